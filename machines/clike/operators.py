@@ -1,0 +1,104 @@
+"""What each operator makes of its operands, and which types it takes.
+
+As in C, a boolean counts as 0 or 1 wherever a number is wanted. Nothing else converts.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from plrepl.machines import unbounded
+from plrepl.machines.clike.arrays import Array
+from plrepl.machines.clike.instructions import Op
+from plrepl.machines.clike.values import MAX_CHARACTERS, described, exported, long_string
+from plrepl.machines.protocol import Fault, Value
+
+Operator = Callable[..., Any]
+
+_ORDER: dict[Op, Operator] = {
+    Op.LT: operator.lt,
+    Op.LE: operator.le,
+    Op.GT: operator.gt,
+    Op.GE: operator.ge,
+}
+_ON_NUMBERS: dict[Op, Operator] = {
+    Op.POS: operator.pos,
+    Op.NEG: operator.neg,
+    Op.POW: unbounded.power,
+    Op.MUL: unbounded.multiply,
+    Op.DIV: unbounded.divide,
+    Op.INTDIV: unbounded.floor_divide,
+    Op.MOD: unbounded.modulo,
+    Op.ADD: unbounded.add,
+    Op.SUB: unbounded.subtract,
+    **_ORDER,
+}
+_ON_INTEGERS: dict[Op, Operator] = {
+    Op.BITNOT: lambda value: unbounded.checked(~value),
+    Op.FAC: unbounded.factorial,
+    Op.ODD: lambda value: value % 2 == 1,
+    Op.LSHIFT: unbounded.shift_left,
+    Op.RSHIFT: unbounded.shift_right,
+    Op.BITAND: lambda left, right: unbounded.checked(left & right),
+    Op.BITOR: operator.or_,
+}
+# Short cuts for numbers of ordinary size. Where one gives None or raises one of Python's own
+# errors, the stepper asks `apply` instead.
+QUICK: dict[Op, Operator] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.DIV: lambda left, right: unbounded.divide(left, right) if right else None,
+    Op.INTDIV: lambda left, right: left // right if type(left) is type(right) is int else None,
+    Op.MOD: operator.mod,
+    Op.LSHIFT: lambda value, count: value << count if count < 256 else None,
+    Op.RSHIFT: operator.rshift,
+    Op.BITAND: lambda left, right: +left & right,
+    Op.BITOR: lambda left, right: +left | right,
+    Op.EQ: operator.eq,
+    Op.NEQ: operator.ne,
+    **_ORDER,
+}
+QUICK_UNARY: dict[Op | None, Operator] = {
+    Op.NOT: operator.not_,
+    Op.NEG: operator.neg,
+    Op.ODD: lambda value: value & 1 == 1,
+}
+
+
+def apply(op: Op, operands: list[Value]) -> Value:
+    """Raises Fault."""
+    if op is Op.NOT:
+        return not operands[0]
+    if op is Op.EQ or op is Op.NEQ:
+        return (exported(operands[0]) == exported(operands[1])) == (op is Op.EQ)
+    kinds = set(map(type, operands))
+    values: list[Value] = [int(value) if type(value) is bool else value for value in operands]
+    if kinds <= {int, bool, float} and op in _ON_NUMBERS:
+        return _ON_NUMBERS[op](*values)
+    if kinds <= {int, bool}:
+        return _ON_INTEGERS[op](*values)
+    if kinds == {str} and op in _ORDER:
+        return _ORDER[op](*values)
+    if kinds == {str} and op is Op.ADD:
+        if len(values[0]) + len(values[1]) > MAX_CHARACTERS:
+            raise long_string()
+        return values[0] + values[1]
+    raise _type_error(op, operands, kinds)
+
+
+def _type_error(op: Op, operands: list[Value], kinds: set[type]) -> Fault:
+    wanted, hint = "numbers", ""
+    if op in _ON_INTEGERS:
+        wanted = "integers"
+        hint = "x /% 1 rounds x down to an integer" if float in kinds else ""
+    elif op is Op.ADD or op in _ORDER:
+        wanted = "two numbers or two strings"
+        hint = 'to print both, part them with a comma: print("n is", n)' if op is Op.ADD else ""
+    if len(operands) == 1:
+        wanted = "an integer" if op in _ON_INTEGERS else "a number"
+    if Array in kinds:
+        hint = "choose an element, as in a[0]"
+    sign = op.value if op.value[0].isalpha() else f"'{op.value}'"
+    found = " and ".join(map(described, operands))
+    return Fault("type", f"type error: {sign} takes {wanted}, but has {found}", hint)

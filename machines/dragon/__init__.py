@@ -1,0 +1,1 @@
+"""The abstract stack machine of the Dragon Book."""

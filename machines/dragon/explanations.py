@@ -1,0 +1,83 @@
+"""What the stack machine's next instruction will do: in cells for `why`, in words for `explain`."""
+
+from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, TAKES, Instruction, Op
+from plrepl.machines.dragon.machine import DragonMachine
+from plrepl.machines.protocol import Effect, Fault, Flow, Namer
+from plrepl.machines.unbounded import brief
+from plrepl.machines.wording import will_fault
+
+_PUSHES = (Op.PUSH, Op.RVALUE, Op.LVALUE, Op.COPY)
+
+
+def effect(m: DragonMachine) -> Effect:
+    try:
+        instruction = _next(m)
+    except Fault:
+        return Effect()
+    op, top = instruction.op, m.top
+    if op in (Op.PUSH, Op.LVALUE):
+        return Effect(Flow.CONSTANT, (), (top - 1,))
+    if op in (Op.RVALUE, Op.COPY):
+        return Effect(Flow.COPY, (top if op is Op.COPY else instruction.address,), (top - 1,))
+    if op is Op.ASSIGN:
+        return Effect(Flow.COPY, (top,), (int(m.memory[top + 1]),))
+    if op in ARITHMETIC:
+        return Effect(Flow.COMPUTE, (top + 1, top), (top + 1,))
+    return Effect(Flow.CONTROL, (top,) if op in TAKES else ())
+
+
+def explain(m: DragonMachine, name: Namer) -> str:
+    try:
+        return _describe(m, _next(m), name)
+    except Fault as fault:
+        return will_fault(fault)
+
+
+def _next(m: DragonMachine) -> Instruction:
+    """The next instruction. Raises the fault that it would meet for want of operands or room."""
+    instruction = m.instruction
+    if instruction is None:
+        raise m.no_instruction(m.pc)
+    if TAKES.get(instruction.op, 0) > MEMORY_SIZE - m.top:
+        raise m.underflow(m.pc, m.top)
+    if instruction.op in _PUSHES and m.top <= m.end:
+        raise m.overflow()
+    if instruction.op is Op.ASSIGN and m.memory[m.top + 1] not in m.variables:
+        raise m.not_an_lvalue(m.memory[m.top + 1])
+    return instruction
+
+
+def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
+    op, word, number, address = instruction
+    match op:
+        case Op.PUSH:
+            return f"push the number {brief(number)}"
+        case Op.RVALUE:
+            return f"push the value of {word}, {brief(m.memory[address])}, from cell {address}"
+        case Op.LVALUE:
+            return f"push the address of {word}, {address}, for ':=' to store at"
+        case Op.LABEL:
+            return f"do nothing: this is where a jump to {word} lands"
+        case Op.GOTO:
+            return f"jump to {word}, at {address}"
+        case Op.HALT:
+            return "stop"
+    value = m.memory[m.top]
+    match op:
+        case Op.POP:
+            return f"pop {brief(value)} and drop it"
+        case Op.COPY:
+            return f"push the top, {brief(value)}, again"
+        case Op.PRINT:
+            return f"pop {brief(value)} and print it"
+        case Op.GOFALSE | Op.GOTRUE:
+            jumps = (value == 0) is (op is Op.GOFALSE)
+            then = f"jump to {word}, at {address}" if jumps else f"go on, and not to {word}"
+            return f"pop {brief(value)}, which is {'true' if value else 'false'}: {then}"
+    beneath = m.memory[m.top + 1]
+    if op is Op.ASSIGN:
+        cell = int(beneath)
+        target = f"{name(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
+        return f"pop {brief(value)} and the address beneath it; store it in {target}"
+    left, right, result = brief(beneath), brief(value), brief(ARITHMETIC[op](beneath, value))
+    return f"pop {right} and {left}; push {left} {op.value} {right} = {result}"

@@ -1,0 +1,69 @@
+"""The stack machine's instructions."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from plrepl.machines import unbounded
+from plrepl.machines.unbounded import Number, Operation
+
+MEMORY_SIZE = 4096
+
+
+class Op(Enum):
+    PUSH = "push"
+    POP = "pop"
+    COPY = "copy"
+    RVALUE = "rvalue"
+    LVALUE = "lvalue"
+    ASSIGN = ":="
+    ADD = "+"
+    SUBTRACT = "-"
+    MULTIPLY = "*"
+    DIVIDE = "/"
+    DIV = "div"
+    MOD = "mod"
+    PRINT = "print"
+    LABEL = "label"
+    GOTO = "goto"
+    GOFALSE = "gofalse"
+    GOTRUE = "gotrue"
+    HALT = "halt"
+
+
+def _whole(operation: Operation) -> Operation:
+    """The machine has one kind of number, so 0.5 + 0.5 is 1, and not 1.0."""
+    return lambda left, right: unbounded.whole_if_exact(operation(left, right))
+
+
+ARITHMETIC: dict[Op, Operation] = {
+    Op.ADD: _whole(unbounded.add),
+    Op.SUBTRACT: _whole(unbounded.subtract),
+    Op.MULTIPLY: _whole(unbounded.multiply),
+    Op.DIVIDE: _whole(unbounded.divide),
+    Op.DIV: _whole(unbounded.floor_divide),
+    Op.MOD: _whole(unbounded.modulo),
+}
+JUMPS = (Op.GOTO, Op.GOFALSE, Op.GOTRUE)
+ON_VARIABLES = (Op.RVALUE, Op.LVALUE)
+# How many values an instruction takes from the stack, if any.
+TAKES = {
+    **dict.fromkeys([Op.POP, Op.COPY, Op.PRINT, Op.GOFALSE, Op.GOTRUE], 1),
+    **dict.fromkeys([Op.ASSIGN, *ARITHMETIC], 2),
+}
+
+
+class Instruction(NamedTuple):
+    op: Op
+    name: str = ""  # of its variable or label
+    number: Number = 0  # what `push` pushes
+    address: int = 0  # where `name` is, once the code is laid out
+
+    def __str__(self) -> str:
+        operand = unbounded.in_full(self.number) if self.op is Op.PUSH else self.name
+        return f"{self.op.value} {operand}".rstrip()
+
+
+class LValue(int):
+    """A number that `lvalue` pushed. It acts like any other; only pictures tell it apart."""
+
+    __slots__ = ()

@@ -1,0 +1,196 @@
+"""The stack machine's state: one memory for code, variables and stack, with `pc` and `top`."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from plrepl.machines import unbounded
+from plrepl.machines.dragon import stepper
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, TAKES, Instruction, LValue, Op
+from plrepl.machines.protocol import (
+    Cell,
+    Channel,
+    Effect,
+    Fault,
+    Jump,
+    Machine,
+    Namer,
+    Outcome,
+    Stops,
+    Value,
+    Written,
+)
+from plrepl.machines.unbounded import Number
+
+
+class State(NamedTuple):
+    pc: int
+    end: int
+    variables: frozenset[int]
+    values: tuple[Number, ...]  # of the variables, as the set lists them
+    stack: tuple[Number, ...]  # the top first
+
+
+class DragonMachine(Machine[Instruction]):
+    """Instructions are kept in `code` and numbers in `memory`, but they share the addresses."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        # One more than there are cells, so that running off the end of memory finds nothing.
+        self.decoded = [stepper.decode(None)] * (MEMORY_SIZE + 1)
+        self.memory: list[Any] = [None] * MEMORY_SIZE
+        self.variables: frozenset[int] = frozenset()
+        self.end = 0  # the first cell past the code and the variables
+        self.top = MEMORY_SIZE
+
+    def execute(self, budget: int, stops: Stops) -> Outcome:
+        return stepper.execute(self, budget, stops)
+
+    def load(self, code: Mapping[int, Instruction | None]) -> None:
+        super().load(code)
+        for address, instruction in code.items():
+            self.decoded[address] = stepper.decode(instruction)
+
+    @property
+    def stack(self) -> tuple[Number, ...]:
+        """The top first."""
+        return tuple(self.memory[self.top :])
+
+    def target(self, cell: int) -> int | None:
+        """The variable that a cell points to, if it holds an l-value."""
+        value = self.memory[cell]
+        return int(value) if isinstance(value, LValue) else None
+
+    # ---- What the stepper calls on
+
+    def print(self, step: int, address: int, value: Number) -> int:
+        """Return the number's length in bits, as a measure of the work done."""
+        return self._put_out(step, address, Channel.OUTPUT, value)
+
+    def record_store(self, step: int, address: int, value: Number) -> int:
+        return self._put_out(step, address, Channel.STORE, value)
+
+    def _put_out(self, step: int, address: int, channel: Channel, value: Number) -> int:
+        if self.muted:
+            return 0
+        text = unbounded.in_full(value) + "\n"
+        self.output.append(Written(step + 1, address, channel, text, +value))
+        return int(value).bit_length()
+
+    def overflow(self) -> Fault:
+        message = (
+            f"memory is full: the stack has grown down from {MEMORY_SIZE - 1} to {self.end}, "
+            "where the code and variables end"
+        )
+        if self.end > MEMORY_SIZE // 2:
+            return Fault("stack-overflow", message, "shorten the program, to leave the stack room")
+        return Fault("stack-overflow", message, "look for a loop that pushes more than it pops")
+
+    def underflow(self, address: int, top: int) -> Fault:
+        op = self.decoded[address][0] or Op.POP
+        needs = "two values" if TAKES[op] == 2 else "a value"
+        holds = "is empty" if top == MEMORY_SIZE else "holds only one"
+        message = f"stack underflow: '{op.value}' needs {needs}, and the stack {holds}"
+        operands = "an lvalue and then the value" if op is Op.ASSIGN else "its operands"
+        return Fault("stack-underflow", message, f"push {operands} first")
+
+    def not_an_lvalue(self, value: Number) -> Fault:
+        message = f"':=' cannot store at {unbounded.brief(value)}, which is no variable's address"
+        return Fault("bad-address", message, "push the target with lvalue, before the value")
+
+    def no_instruction(self, address: int) -> Fault:
+        return Fault("bad-jump", f"there is no instruction at {address}", "end the code with halt")
+
+    # ---- Code that arrives while the machine lives
+
+    def context(self) -> tuple[int, tuple[Number, ...]]:
+        return self.pc, self.stack
+
+    def switch(self, context: tuple[int, tuple[Number, ...]]) -> None:
+        """The stack stays as it is: a `push` typed during a pause is meant to last."""
+        self.pc = context[0]
+
+    def abandon(self, data_end: int) -> None:
+        self._set_stack(self.suspended[-1][1] if self.suspended else ())
+        super().abandon(data_end)
+
+    def _set_stack(self, values: tuple[Number, ...]) -> None:
+        # Code that arrived since may have taken the cells that the stack had.
+        self.top = max(MEMORY_SIZE - len(values), self.end)
+        self.memory[self.top :] = values[len(values) - (MEMORY_SIZE - self.top) :]
+
+    # ---- Time
+
+    def save(self) -> State:
+        values = tuple([self.memory[cell] for cell in self.variables])
+        return State(self.pc, self.end, self.variables, values, self.stack)
+
+    def recall(self, state: State) -> None:
+        self.pc, self.end, self.variables, values, stack = state
+        for cell, value in zip(self.variables, values, strict=True):
+            self.memory[cell] = value
+        self._set_stack(stack)
+
+    def differences(self, state: State) -> dict[Cell, Value]:
+        then, now = _cells(state), _cells(self.save())
+        return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
+
+    def weigh(self, states: Iterable[State]) -> int:
+        parts = (part for s in states for part in (s, s.values, s.stack, *s.values, *s.stack))
+        return sum({id(part): sys.getsizeof(part) for part in parts}.values())
+
+    # ---- Looking inside
+
+    def registers(self) -> dict[str, Value]:
+        return {"pc": self.pc, "top": self.top}
+
+    def read(self, cell: Cell) -> Value:
+        """A cell of code reads as its text, and a free cell as None."""
+        address = _address(cell)
+        if address in self.variables or address >= self.top:
+            return +self.memory[address]  # the sign makes a plain number of an l-value
+        return self.show(address) or None
+
+    def write(self, cell: Cell, value: Value) -> None:
+        """Besides cells this takes "variables": a range of new ones, which ends the used memory."""
+        if cell == "variables":
+            self.variables = self.variables.union(value)
+            self.memory[value.start : value.stop] = [0] * len(value)
+            self.end = value.stop
+            return
+        address = _address(cell)
+        if address not in self.variables and address < self.top:
+            holds = "holds an instruction" if self.show(address) else "is not in use"
+            hint = "variables and the cells of the stack can be set"
+            raise Fault("bad-address", f"cell {address} {holds}", hint)
+        if not isinstance(value, int | float):
+            raise Fault("type", "a cell of the stack machine holds a number")
+        self.memory[address] = unbounded.whole_if_exact(unbounded.checked(+value))
+
+    def effect(self) -> Effect:
+        from plrepl.machines.dragon.explanations import effect
+
+        return effect(self)
+
+    def explain(self, name: Namer) -> str:
+        from plrepl.machines.dragon.explanations import explain
+
+        return explain(self, name)
+
+    def jumps(self) -> Iterable[Jump]:
+        for address, instruction in enumerate(self.code):
+            if instruction and instruction.op in JUMPS:
+                yield Jump(address, instruction.address, instruction.op is not Op.GOTO)
+
+
+def _address(cell: Cell) -> int:
+    if not isinstance(cell, int) or not 0 <= cell < MEMORY_SIZE:
+        shown = unbounded.brief(cell) if isinstance(cell, int) else cell
+        cells = f"0 to {MEMORY_SIZE - 1}"
+        raise Fault("bad-address", f"there is no cell {shown}: cells run from {cells}")
+    return cell
+
+
+def _cells(state: State) -> dict[int, Number]:
+    stack = enumerate(state.stack, MEMORY_SIZE - len(state.stack))
+    return {cell: +v for cell, v in (*zip(state.variables, state.values, strict=True), *stack)}

@@ -1,0 +1,1 @@
+"""Wirth's p-code machine."""

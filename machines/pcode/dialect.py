@@ -1,0 +1,74 @@
+"""A dialect: how one course names and numbers the p-code machine's operations."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+
+TRANSFERS = (Op.JMP, Op.JPC, Op.CAL)  # `a` is a code address
+ACCESSES = (Op.LOD, Op.STO, Op.LDA, Op.READ_INTO)  # `level` and `a` name a cell
+WITH_LEVEL = (*ACCESSES, Op.CAL, Op.CHK)
+WITH_OPERAND = (*WITH_LEVEL, Op.LIT, Op.INT, Op.JMP, Op.JPC, Op.LDT, Op.LDM, Op.STI, Op.WRS)
+
+
+class Spelling(NamedTuple):
+    """A mnemonic; and the operand that selects the operation, if it stands for several."""
+
+    mnemonic: str
+    number: int | None = None
+
+    def __str__(self) -> str:
+        return self.mnemonic if self.number is None else f"{self.mnemonic} 0 {self.number}"
+
+
+class Dialect:
+    """Where an operation has two spellings, both are read and the first is written."""
+
+    def __init__(
+        self,
+        name: str,
+        layout: Layout,
+        instructions: Mapping[Spelling, Op],
+        opcodes: Mapping[str, int],
+        extensions: Mapping[Spelling, Op],
+    ) -> None:
+        self.name = name
+        self.layout = layout
+        self.instructions = instructions
+        self.extensions = extensions
+        self.operations = {**instructions, **extensions}
+        self.mnemonics = {spelling.mnemonic for spelling in self.operations}
+        self.opcodes = {m: opcode for m, opcode in opcodes.items() if m in self.mnemonics}
+        self._by_opcode = {opcode: mnemonic for mnemonic, opcode in self.opcodes.items()}
+
+    def plain(self) -> "Dialect":
+        """The dialect as its course has it, without our extensions."""
+        return Dialect(self.name, self.layout, self.instructions, self.opcodes, {})
+
+    def mnemonic(self, name: str | int) -> str | None:
+        """The mnemonic that a listing's mnemonic or opcode means, if there is one."""
+        if isinstance(name, int):
+            return self._by_opcode.get(name)
+        return name if name in self.mnemonics else None
+
+    def decode(self, name: str | int, level: int, a: int) -> Instruction:
+        """What the dialect lacks becomes Op.INVALID; a target between instructions becomes -1."""
+        mnemonic = self.mnemonic(name) or str(name)
+        text = f"{mnemonic} {level} {a}"
+        op = self.operations.get(Spelling(mnemonic)) or self.operations.get(Spelling(mnemonic, a))
+        if op in TRANSFERS:
+            index, between = divmod(a, self.layout.address_scale)
+            a = -1 if between else index
+        elif op and op not in WITH_OPERAND:
+            a = 0
+        if op and op not in WITH_LEVEL:
+            level = 0
+        return Instruction(op or Op.INVALID, level, a, text)
+
+    def spellings(self, numeric: bool = False) -> dict[Op, Spelling]:
+        """How to write each operation; if `numeric`, with only the mnemonics that have opcodes."""
+        return {
+            op: spelling
+            for spelling, op in reversed(self.operations.items())
+            if not numeric or spelling.mnemonic in self.opcodes
+        }

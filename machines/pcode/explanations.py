@@ -1,0 +1,194 @@
+"""Says in words, and with the real values, what the p-code machine's next instruction will do."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.machines.pcode.effects import coming_fault
+from plrepl.machines.pcode.instructions import ARITHMETIC, SIGNS, Op
+from plrepl.machines.pcode.stepper import BINARY, UNARY
+from plrepl.machines.wording import counted, named_cell, will_fault
+
+if TYPE_CHECKING:
+    from plrepl.machines.pcode.machine import PCodeMachine
+    from plrepl.machines.protocol import Namer
+
+_LONGEST_STRING = 40
+
+
+def explain(m: PCodeMachine, name: Namer) -> str:
+    if fault := coming_fault(m):
+        return will_fault(fault)
+    op, level, a, _ = m.decoded[m.pc]
+    return _Explainer(m, name).instruction(op, level, a)
+
+
+class _Explainer:
+    """Every method may take it that the instruction does not fault."""
+
+    def __init__(self, m: PCodeMachine, name: Namer) -> None:
+        self.m = m
+        self.name = name
+
+    def instruction(self, op: Op, level: int, a: int) -> str:
+        m = self.m
+        if op in BINARY:
+            return self.binary(op)
+        if op in UNARY:
+            return self.unary(op)
+        match op:
+            case Op.LIT:
+                return f"push the constant {a}"
+            case Op.LOD | Op.STO | Op.LDA | Op.READ_INTO:
+                return self.links(level) + self.access(op, m.up(m.base, level) + a)
+            case Op.LDT:
+                return f"push the address {m.top - a}, which is {counted(a, 'cell')} below the top"
+            case Op.LDI:
+                return f"pop the address {self.value(m.top)}; {self.load(self.value(m.top))}"
+            case Op.LDM:
+                first = self.value(m.top)
+                return f"pop the address {first}; push a copy of {self.span(first, a)}"
+            case Op.STI:
+                return self.store_indirect(a)
+            case Op.CHK:
+                index = self.value(m.top)
+                return f"index {index} is within {level}..{a}; leave its offset, {index - level}"
+            case Op.CAL:
+                return self.call(level, a)
+            case Op.INT:
+                return self.allocate(a)
+            case Op.JMP:
+                return f"jump to {m.address_name(a)}"
+            case Op.JPC if m.read(m.top) == 0:
+                return f"pop 0, which is false, so jump to {m.address_name(a)}"
+            case Op.JPC:
+                return f"pop {self.shown(m.top)}, which is true, so go on without jumping"
+            case Op.RETURN:
+                return self.leave()
+            case Op.HALT:
+                return "halt"
+            case Op.READ:
+                return f"read {self.next_input()} and push it"
+        return self.write(op, a)
+
+    # ---- Words for cells
+
+    def value(self, cell: int) -> int:
+        return self.m.read(cell) or 0
+
+    def shown(self, cell: int) -> str:
+        return "?" if self.m.read(cell) is None else str(self.value(cell))
+
+    def place(self, cell: int) -> str:
+        return named_cell(self.name, cell)
+
+    def span(self, first: int, count: int) -> str:
+        if count <= 1:
+            return self.place(first) if count else "no cells"
+        last = first + count - 1
+        names = self.name(first), self.name(last)
+        return f"cells {first} to {last}" + (" ({} to {})".format(*names) if all(names) else "")
+
+    def frame(self, base: int) -> str:
+        name = self.name(f"frame {base}")
+        return f"{name} (base {base})" if name else f"the frame at {base}"
+
+    def links(self, level: int) -> str:
+        if not level:
+            return ""
+        reached = self.frame(self.m.up(self.m.base, level))
+        return f"follow {counted(level, 'static link')} to {reached}; "
+
+    def next_input(self) -> str:
+        word = self.m.next_input()
+        return "a number from the input" if word is None else f"{word} from the input"
+
+    # ---- Instructions
+
+    def binary(self, op: Op) -> str:
+        cells, top = self.m.memory.cells, self.m.top
+        left, right = self.shown(top - 1), self.shown(top)
+        result = int(BINARY[op](cells[top - 1], cells[top]))
+        start, formula = f"pop {right} and {left}", f"{left} {SIGNS[op]} {right}"
+        if op in ARITHMETIC:
+            return f"{start}; push {formula} = {result}"
+        return f"{start}; {formula} is {'true' if result else 'false'}, so push {result}"
+
+    def unary(self, op: Op) -> str:
+        operand = self.shown(self.m.top)
+        result = int(UNARY[op](self.m.memory.cells[self.m.top]))
+        if op is Op.ODD:
+            return f"pop {operand}; it is {'odd' if result else 'even'}, so push {result}"
+        if op is Op.NOT:
+            return f"pop {operand}; it is {'false' if result else 'true'}, so push {result}"
+        return f"pop {operand}; push its negative, {result}"
+
+    def access(self, op: Op, cell: int) -> str:
+        if op is Op.LOD:
+            return self.load(cell)
+        if op is Op.STO:
+            return self.store(cell)
+        if op is Op.LDA:
+            name = self.name(cell)
+            return f"push {cell}, the address of {name}" if name else f"push the address {cell}"
+        return f"read {self.next_input()} into {self.place(cell)}"
+
+    def load(self, cell: int) -> str:
+        if self.m.read(cell) is None:
+            return f"push 0, as {self.place(cell)} has never been assigned"
+        name = self.name(cell)
+        return f"push {name + ' = ' if name else ''}{self.value(cell)} from cell {cell}"
+
+    def store(self, cell: int) -> str:
+        was = "" if self.m.read(cell) is None else f", which held {self.value(cell)}"
+        return f"pop {self.shown(self.m.top)} into {self.place(cell)}{was}"
+
+    def store_indirect(self, count: int) -> str:
+        first = self.value(self.m.top - count)
+        if count == 1:
+            return f"{self.store(first)}; pop its address"
+        return f"pop {counted(count, 'value')} into {self.span(first, count)}; pop their address"
+
+    def call(self, level: int, target: int) -> str:
+        m = self.m
+        name, address = self.name(f"code {target}"), m.address_name(target)
+        return (
+            f"call {name + ' at' if name else 'the code at'} {address}, with a new frame at "
+            f"{m.top + 1}: static link to {self.frame(m.up(m.base, level))}, dynamic link to "
+            f"{self.frame(m.base)}, return address {m.address_name(m.pc + 1)}"
+        )
+
+    def allocate(self, count: int) -> str:
+        m, header = self.m, self.m.layout.header
+        top = m.registers()["top"]
+        moves = f"top goes from {top} to {top + count}"
+        if count < 0:
+            return f"drop {counted(-count, 'cell')}; {moves}"
+        parts = ""
+        if m.top == m.base - 1 and count >= header:
+            parts = f": {header} for the frame's header and {count - header} for its variables"
+        return f"reserve {counted(count, 'cell')}{parts}; {moves}"
+
+    def leave(self) -> str:
+        m, layout = self.m, self.m.layout
+        if m.base == layout.base:
+            return "return from the outermost frame, which halts"
+        caller = self.frame(self.value(m.base + layout.dynamic_link))
+        address = m.address_name(self.value(m.base + layout.return_address) // m.address_scale)
+        return (
+            f"drop the frame at {m.base}; follow its dynamic link to {caller}; go on at {address}"
+        )
+
+    def write(self, op: Op, count: int) -> str:
+        top = self.m.top
+        if op is Op.NEWLINE:
+            return "end the line of output"
+        if op is Op.WRS:
+            cells = range(top - count + 1, top + 1)
+            text = "".join(chr(self.value(cell)) for cell in cells[:_LONGEST_STRING])
+            more = "..." if count > _LONGEST_STRING else ""
+            return f"pop {counted(count, 'character code')} and write {text!r}{more}"
+        if op is Op.WRITE_BOOLEAN:
+            return f"pop {self.shown(top)} and write {'true' if self.value(top) else 'false'}"
+        ending = ", and end the line" if op is Op.WRITE_LINE else ""
+        return f"pop {self.shown(top)} and write it{ending}"

@@ -1,0 +1,146 @@
+"""The p-code machine's named operations, and how the textbook spells each."""
+
+from enum import Enum
+from typing import NamedTuple
+
+
+class Op(Enum):
+    """An operation, as its mnemonic and, for OPR, its number. A dialect may spell it otherwise."""
+
+    LIT = "LIT", None
+    LOD = "LOD", None
+    STO = "STO", None
+    CAL = "CAL", None
+    INT = "INT", None
+    JMP = "JMP", None
+    JPC = "JPC", None
+    RETURN = "OPR", 0
+    NEGATE = "OPR", 1
+    ADD = "OPR", 2
+    SUBTRACT = "OPR", 3
+    MULTIPLY = "OPR", 4
+    DIVIDE = "OPR", 5
+    ODD = "OPR", 6
+    EQUAL = "OPR", 8
+    NOT_EQUAL = "OPR", 9
+    LESS = "OPR", 10
+    GREATER_EQUAL = "OPR", 11
+    GREATER = "OPR", 12
+    LESS_EQUAL = "OPR", 13
+    WRITE = "OPR", 14
+    NEWLINE = "OPR", 15
+    READ = "OPR", 16
+
+    # Ours, for the language's extensions and the shell.
+    REMAINDER = "OPR", 17
+    NOT = "OPR", 18
+    AND = "OPR", 19
+    OR = "OPR", 20
+    WRITE_BOOLEAN = "OPR", 21
+    HALT = "OPR", 22
+    LDA = "LDA", None  # l a: push the address up(l) + a
+    LDT = "LDT", None  # 0 a: push the address top - a
+    LDI = "LDI", None  # 0 0: replace the address on top with the value there
+    LDM = "LDM", None  # 0 a: replace the address on top with a cells from there, unset or not
+    STI = "STI", None  # 0 a: store the top a cells at the address beneath them, and pop it all
+    CHK = "CHK", None  # l a: fault unless l <= the top <= a, and then subtract l from it
+    WRS = "WRS", None  # 0 a: pop a character codes, and write them as a string
+
+    # Other courses'.
+    READ_INTO = "RED", None  # l a: read into up(l) + a
+    WRITE_LINE = "WRT", None  # pop, write, and end the line
+    INVALID = "???", None  # an instruction that the dialect lacks; it faults when reached
+
+    def __init__(self, mnemonic: str, number: int | None) -> None:
+        self.mnemonic = mnemonic
+        self.number = number
+
+    __hash__ = object.__hash__  # Enum's own is written in Python, and slows every table of these
+
+
+WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
+ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
+COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
+
+SIGNS = {
+    Op.RETURN: "return",
+    Op.NEGATE: "negate",
+    Op.ADD: "+",
+    Op.SUBTRACT: "-",
+    Op.MULTIPLY: "*",
+    Op.DIVIDE: "/",
+    Op.REMAINDER: "mod",
+    Op.ODD: "odd",
+    Op.EQUAL: "=",
+    Op.NOT_EQUAL: "<>",
+    Op.LESS: "<",
+    Op.GREATER_EQUAL: ">=",
+    Op.GREATER: ">",
+    Op.LESS_EQUAL: "<=",
+    Op.NOT: "not",
+    Op.AND: "and",
+    Op.OR: "or",
+    Op.WRITE: "write",
+    Op.WRITE_BOOLEAN: "write",
+    Op.WRITE_LINE: "write",
+    Op.NEWLINE: "newline",
+    Op.READ: "read",
+    Op.HALT: "halt",
+}
+
+_GROWTHS = {
+    **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], 1),
+    **dict.fromkeys([Op.CAL, Op.JMP, Op.RETURN, Op.HALT, Op.INVALID, Op.NEWLINE, Op.READ_INTO], 0),
+    **dict.fromkeys([Op.NEGATE, Op.ODD, Op.NOT, Op.LDI, Op.CHK], 0),
+}
+
+
+def growth(op: Op, a: int) -> int:
+    """How far an instruction moves the top; a call, once it has returned."""
+    match op:
+        case Op.INT:
+            return a
+        case Op.LDM:
+            return a - 1
+        case Op.STI:
+            return -a - 1
+        case Op.WRS:
+            return -a
+    return _GROWTHS.get(op, -1)
+
+
+class Instruction(NamedTuple):
+    """`a` of a jump or call is an index into the code. `text` is a listing's own spelling."""
+
+    op: Op
+    level: int = 0
+    a: int = 0
+    text: str = ""
+
+    def __str__(self) -> str:
+        a = self.a if self.op.number is None else self.op.number
+        return self.text or f"{self.op.mnemonic} {self.level} {a}"
+
+
+class Layout(NamedTuple):
+    """What a dialect fixes about frames and registers. The default is the textbook's."""
+
+    header: int = 3  # cells before a frame's variables
+    static_link: int = 0  # these three are offsets in the header
+    dynamic_link: int = 1
+    return_address: int = 2
+    base: int = 1  # the outermost frame, which starts at the lowest cell
+    top: int = 0  # the last cell in use at the start
+    top_is_free: bool = False  # whether the register is shown as the first free cell
+    address_scale: int = 1  # code addresses are shown, and saved by CAL, times this
+    # Whether INT marks new cells as never assigned. Otherwise they keep what they last held.
+    marks_unset: bool = True
+
+    @property
+    def links(self) -> dict[int, str]:
+        """The names of the header's links, by offset."""
+        return {
+            self.static_link: "static link",
+            self.dynamic_link: "dynamic link",
+            self.return_address: "return address",
+        }

@@ -1,0 +1,92 @@
+"""What each instruction but the jumps does to a block. To be read beside the stepper."""
+
+from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.native.block import Block, Value, literal
+from plrepl.machines.pcode.native.shared import Register, const, plus
+from plrepl.machines.pcode.operations import is_character
+
+_ARITHMETIC = {Op.ADD: "add", Op.SUBTRACT: "sub", Op.MULTIPLY: "mul"}
+_COMPARISONS = {
+    Op.EQUAL: "eq",
+    Op.NOT_EQUAL: "ne",
+    Op.LESS: "lt_s",
+    Op.GREATER_EQUAL: "ge_s",
+    Op.GREATER: "gt_s",
+    Op.LESS_EQUAL: "le_s",
+}
+
+
+def translate(block: Block, op: Op, level: int, a: int) -> None:
+    match op:
+        case Op.LIT:
+            block.push(literal(a))
+        case Op.LOD:
+            block.push(block.fetch(block.address(level, a)))
+        case Op.STO:
+            block.store(block.address(level, a), [block.pop()])
+        case Op.INT:
+            block.reserve(a)
+        case Op.LDA:
+            block.push(block.address(level, a))
+        case Op.LDT:
+            block.push(block.address(0, block.depth - a))
+        case Op.LDI:
+            block.push(block.fetch(block.pop()))
+        case Op.LDM:
+            block.load_many(a)
+        case Op.STI:
+            block.store_many(a)
+        case Op.CHK:
+            offset = block.name(plus(block.pop_number(), -level))
+            block.fail_if(f"(i64.ge_u {offset} {const(max(a - level + 1, 0))})")
+            block.push(Value(offset))
+        case Op.NEGATE:
+            _push_checked(block, f"(i64.sub {const(0)} {block.pop_number()})")
+        case Op.ODD:
+            odd = block.name(f"(i64.and {block.pop_number()} {const(1)})")
+            block.push(Value(odd, is_truth=True))
+        case Op.NOT:
+            _push_truth(block, f"(i64.eqz {block.pop_number()})")
+        case Op.WRITE | Op.WRITE_BOOLEAN | Op.WRITE_LINE | Op.NEWLINE:
+            block.log(op, literal(0) if op is Op.NEWLINE else block.pop())
+            block.set_register(Register.AFTER_WORD, const(int(op in (Op.WRITE, Op.WRITE_BOOLEAN))))
+        case Op.WRS:
+            _write_string(block, a)
+        case _:
+            _binary(block, op)
+
+
+def _binary(block: Block, op: Op) -> None:
+    right, left = block.pop_number(), block.pop_number()
+    if op in _ARITHMETIC:
+        _push_checked(block, f"(i64.{_ARITHMETIC[op]} {left} {right})")
+    elif op in _COMPARISONS:
+        _push_truth(block, f"(i64.{_COMPARISONS[op]} {left} {right})")
+    elif op in (Op.AND, Op.OR):
+        sides = f"(i64.ne {left} {const(0)}) (i64.ne {right} {const(0)})"
+        _push_truth(block, f"(i32.{op.name.lower()} {sides})")
+    else:
+        block.fail_if(f"(i64.eqz {right})")
+        _push_checked(block, f"(i64.{'div_s' if op is Op.DIVIDE else 'rem_s'} {left} {right})")
+
+
+def _push_checked(block: Block, code: str) -> None:
+    result = block.name(code)
+    block.fail_if(f"(i64.ne {result} (i64.extend32_s {result}))")
+    block.push(Value(result))
+
+
+def _push_truth(block: Block, condition: str) -> None:
+    block.push(Value(block.name(f"(i64.extend_i32_u {condition})"), is_truth=True))
+
+
+def _write_string(block: Block, count: int) -> None:
+    """Only a string of constants, which is the only kind that a compiler makes."""
+    numbers = [value.number for value in block.pop_many(min(count, len(block.known)))]
+    string = "".join(chr(code) for code in numbers if code is not None and is_character(code))
+    block.depth -= count - len(numbers)
+    if len(string) < count:
+        block.refuse()
+        return
+    block.log(Op.WRS, literal(0), string)
+    block.set_register(Register.AFTER_WORD, const(int(not string[-1].isspace())))

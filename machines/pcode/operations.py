@@ -1,0 +1,142 @@
+"""The p-code operations that the stepper's loop leaves out: I/O, and moves of many cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from plrepl.machines.integers import checked, parse_integer
+from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.memory import UNSET
+from plrepl.machines.pcode.stepper import UNARY
+from plrepl.machines.protocol import Channel, Fault, Written
+
+if TYPE_CHECKING:
+    from plrepl.machines.pcode.machine import PCodeMachine
+
+# Looking a member up on its enum costs as much as the rest of an instruction.
+STI, LDM, WRS, WRITE, NEWLINE = Op.STI, Op.LDM, Op.WRS, Op.WRITE, Op.NEWLINE
+OUTPUT = Channel.OUTPUT
+
+_WRITES = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE}
+_POP_ONE = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.LDM, Op.LDI, Op.CHK, *UNARY}
+
+
+def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None:
+    """Carry out one operation, all but pc. Return the cells written, or None to wait for input."""
+    if a < 0 and op in (STI, LDM, WRS):
+        raise Fault("bad-instruction", f"{m.show(m.pc)} has a negative count")
+    pops = a + 1 if op is STI else a if op is WRS else op in _POP_ONE
+    if m.top - pops < m.layout.base - 1:
+        raise m.underflow()
+    if op is STI:
+        return _store_indirect(m, a)
+    if op in _WRITES:
+        s, top = m.memory.cells, m.top
+        value = _string(s[top - a + 1 : top + 1]) if op is WRS else s[top] if pops else 0
+        put_out(m, m.steps, m.pc, op, value)
+        m.top -= pops
+        return ()
+    if op in UNARY:
+        return _unary(m, op)
+    if op is LDM:
+        return _load_many(m, a)
+    if op is Op.LDT:
+        m.check(m.top - a)
+        return _push(m, m.top - a)
+    if op is Op.READ or op is Op.READ_INTO:
+        return _read(m, op, frame + a)
+    if not 0 <= m.pc < len(m.code) or m.code[m.pc] is None:
+        raise m.off_the_end(m.pc)
+    raise Fault("bad-instruction", f"{m.show(m.pc)} is not an instruction of this machine")
+
+
+def _push(m: PCodeMachine, value: int) -> tuple[int]:
+    m.make_room(m.top + 1)
+    m.top += 1
+    m.memory.cells[m.top] = value
+    return (m.top,)
+
+
+def _unary(m: PCodeMachine, op: Op) -> tuple[int]:
+    m.memory.cells[m.top] = checked(UNARY[op](m.memory.cells[m.top]))
+    return (m.top,)
+
+
+def _span(m: PCodeMachine, first: int, count: int) -> range:
+    if not m.layout.base <= first < first + count <= m.ceiling:
+        m.check(first)
+        m.check(first + max(count - 1, 0))
+        if first < m.memory.limit <= first + count - 1:
+            raise m.no_such_cell(m.memory.limit)
+    return range(first, first + count)
+
+
+def _load_many(m: PCodeMachine, count: int) -> range:
+    s, start = m.memory.cells, m.top
+    source = _span(m, s[start], count)
+    m.make_room(start + count - 1)
+    s[start : start + count] = s[source.start : source.stop]
+    m.top = start + count - 1
+    return range(start, start + count)
+
+
+def _store_indirect(m: PCodeMachine, count: int) -> range:
+    s, start = m.memory.cells, m.top - count + 1
+    target = _span(m, s[start - 1], count)
+    s[target.start : target.stop] = s[start : start + count]
+    m.top = start - 2
+    if m.records_stores and not m.muted:
+        for cell in target:
+            m.record_store(m.steps, m.pc, s[cell])
+    return target
+
+
+def _read(m: PCodeMachine, op: Op, cell: int) -> tuple[int] | None:
+    if (word := m.next_input()) is None:
+        return None
+    value = parse_integer(word)
+    if op is Op.READ:
+        (cell,) = _push(m, value)
+    else:
+        m.check(cell)
+        m.memory.cells[cell] = value
+        if m.records_stores:
+            m.record_store(m.steps, m.pc, value)
+    m.tape_position += 1
+    return (cell,)
+
+
+def put_out(m: PCodeMachine, step: int, address: int, op: Op, value: int | str) -> None:
+    """Write what the instruction at `address` writes when it pops this number or string."""
+    number = None
+    if op is NEWLINE:
+        text = "\n"
+    elif isinstance(value, str):
+        text = value
+    else:
+        number = 0 if value == UNSET else value
+        if op is WRITE:
+            text = str(number)
+        elif op is Op.WRITE_LINE:
+            text = f"{number}\n"
+        else:
+            text, number = "true" if number else "false", None
+    if text:
+        if m.after_word and not text[0].isspace():
+            text = " " + text
+        m.after_word = not text[-1].isspace()
+    if not m.muted:
+        m.output.append(Written(step + 1, address, OUTPUT, text, number))
+
+
+def is_character(code: int) -> bool:
+    return 0 <= code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF
+
+
+def _string(cells: Sequence[int]) -> str:
+    codes = [0 if code == UNSET else code for code in cells]
+    for code in codes:
+        if not is_character(code):
+            raise Fault("bad-character", f"{code} is not the code of a character")
+    return "".join(map(chr, codes))

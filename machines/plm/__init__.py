@@ -1,0 +1,1 @@
+"""PL/M, the machine of PL/Micro."""

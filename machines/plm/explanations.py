@@ -1,0 +1,68 @@
+"""What PL/M's next instruction will do: in cells for `why`, and in words for `explain`."""
+
+from plrepl.machines.integers import checked
+from plrepl.machines.plm.instructions import OPERATORS, S_SIZE, TAKES, Instruction, Op
+from plrepl.machines.plm.machine import PLMachine, S
+from plrepl.machines.protocol import Effect, Fault, Flow
+from plrepl.machines.wording import will_fault
+
+
+def effect(machine: PLMachine) -> Effect:
+    try:
+        op, a, _ = _next(machine)
+    except Fault:
+        return Effect()
+    top = S + machine.k
+    match op:
+        case Op.LIT:
+            return Effect(Flow.CONSTANT, (), (top + 1,))
+        case Op.LOD:
+            return Effect(Flow.COPY, (a,), (top + 1,))
+        case Op.STO:
+            return Effect(Flow.COPY, (top,), (a,))
+        case Op.JPC:
+            return Effect(Flow.CONTROL, (top,))
+        case Op.HLT:
+            return Effect()
+    return Effect(Flow.COMPUTE, (top - 1, top), (top - 1,))
+
+
+def explain(machine: PLMachine) -> str:
+    try:
+        return _describe(machine, _next(machine))
+    except Fault as fault:
+        return will_fault(fault)
+
+
+def _next(machine: PLMachine) -> Instruction:
+    """The next instruction. Raises the fault that it would meet for want of operands or room."""
+    instruction = machine.instruction
+    if instruction is None:
+        raise machine.no_instruction(machine.pc)
+    if TAKES.get(instruction.op, 0) > machine.k:
+        raise machine.underflow(machine.pc)
+    if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
+        raise machine.full()
+    return instruction
+
+
+def _describe(machine: PLMachine, instruction: Instruction) -> str:
+    op, a, letter = instruction
+    m, s, k = machine.m, machine.s, machine.k
+    match op:
+        case Op.LIT:
+            return f"push the number {a} into s[{k + 1}]"
+        case Op.LOD:
+            return f"push {letter} = {m[a]} from m[{a}] into s[{k + 1}]"
+        case Op.STO:
+            return f"pop {s[k]} into {letter} (m[{a}]), which was {m[a]}, and print it"
+        case Op.JPC if s[k]:
+            return f"pop {s[k]}, which is true: go on, and not to {a}"
+        case Op.JPC:
+            return f"pop 0, which is false: jump to {a}"
+        case Op.HLT:
+            return "stop"
+    sign, apply = OPERATORS[op]
+    left, right = s[k - 1], s[k]
+    result = checked(apply(left, right))
+    return f"pop {right} and {left}; push {left} {sign} {right}, which is {result}, into s[{k - 1}]"

@@ -1,0 +1,65 @@
+"""The instructions of PL/M. The handout has the first five; the rest carry out its proposals."""
+
+import operator
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from plrepl.machines.integers import quotient
+
+# m[1] to m[26] are a to z. Letters of other scripts take the cells after them.
+M_SIZE = 100
+S_SIZE = 1000
+
+
+class Op(Enum):
+    """The values are the opcodes."""
+
+    HLT = 0
+    ADD = 1
+    MUL = 2
+    LOD = 3
+    STO = 4
+    LIT = 5
+    SUB = 6
+    DIV = 7
+    JPC = 8
+    EQL = 9
+    NEQ = 10
+    LSS = 11
+    LEQ = 12
+    GTR = 13
+    GEQ = 14
+
+
+class Operator(NamedTuple):
+    sign: str
+    apply: Callable[[int, int], int]
+
+
+OPERATORS = {
+    Op.ADD: Operator("+", operator.add),
+    Op.MUL: Operator("*", operator.mul),
+    Op.SUB: Operator("-", operator.sub),
+    Op.DIV: Operator("/", quotient),
+    Op.EQL: Operator("=", lambda left, right: int(left == right)),
+    Op.NEQ: Operator("<>", lambda left, right: int(left != right)),
+    Op.LSS: Operator("<", lambda left, right: int(left < right)),
+    Op.LEQ: Operator("<=", lambda left, right: int(left <= right)),
+    Op.GTR: Operator(">", lambda left, right: int(left > right)),
+    Op.GEQ: Operator(">=", lambda left, right: int(left >= right)),
+}
+ON_VARIABLES = (Op.LOD, Op.STO)
+WITH_OPERAND = (*ON_VARIABLES, Op.LIT, Op.JPC)
+# How many values an instruction takes from the stack, if any.
+TAKES = {Op.STO: 1, Op.JPC: 1, **dict.fromkeys(OPERATORS, 2)}
+
+
+class Instruction(NamedTuple):
+    op: Op
+    operand: int = 0  # a number, an index into m, or a place in the code
+    letter: str = ""  # the variable's, for `lod` and `sto`
+
+    def __str__(self) -> str:
+        mnemonic = self.op.name.lower()
+        return f"{mnemonic} {self.letter or self.operand}" if self.op in WITH_OPERAND else mnemonic

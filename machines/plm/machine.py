@@ -1,0 +1,221 @@
+"""PL/M: code with the counter i, a memory m, and a stack s with the pointer k."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from plrepl.machines.integers import LARGEST, SMALL, SMALLEST, checked, overflow
+from plrepl.machines.plm.instructions import M_SIZE, OPERATORS, S_SIZE, TAKES, Instruction, Op
+from plrepl.machines.protocol import (
+    Cell,
+    Channel,
+    Effect,
+    Fault,
+    Jump,
+    Machine,
+    Namer,
+    Outcome,
+    Stops,
+    Value,
+    Written,
+)
+
+# To the debugger, m[n] is cell n and s[n] is cell S + n.
+S = M_SIZE
+
+# An instruction as the stepper takes it: a plain tuple, with the function of an operator.
+Decoded = tuple[Op | None, int, Callable[[int, int], int] | None]
+
+# Looking a member up on its enum costs as much as the rest of an instruction.
+LOD, STO, LIT, JPC, HLT = Op.LOD, Op.STO, Op.LIT, Op.JPC, Op.HLT
+OUTPUT = Channel.OUTPUT
+
+
+class State(NamedTuple):
+    i: int
+    m: tuple[int, ...]
+    s: tuple[int, ...]  # s[1] to s[k]
+
+
+class PLMachine(Machine[Instruction]):
+    def __init__(self) -> None:
+        super().__init__()
+        self.decoded: list[Decoded] = [_decode(None)] * 2
+        self._jumps: dict[int, Jump] = {}  # a long program has few, and they are asked for often
+        self.pc = 1
+        self.m = [0] * M_SIZE
+        self.s = [0] * (S_SIZE + 1)
+        self.k = 0
+
+    def execute(self, budget: int, stops: Stops) -> Outcome:
+        """Each case makes its checks first, so that a fault leaves the state intact."""
+        code, m, s = self.decoded, self.m, self.s
+        i, k, step = self.pc, self.k, self.steps
+        breaks, watched, _ = stops
+        stopping = bool(breaks or watched)
+        try:
+            for step in range(self.steps, self.steps + budget):
+                op, a, operate = code[i]
+
+                if operate:
+                    if k < 2:
+                        raise self.underflow(i)
+                    value = operate(s[k - 1], s[k])
+                    if (value < 0 or value > SMALL) and not SMALLEST <= value <= LARGEST:
+                        raise overflow(value)
+                    k -= 1
+                    s[k] = value
+                elif op is LOD:
+                    if k == S_SIZE:
+                        raise self.full()
+                    k += 1
+                    s[k] = m[a]
+                elif op is LIT:
+                    if k == S_SIZE:
+                        raise self.full()
+                    k += 1
+                    s[k] = a
+                elif op is STO:
+                    if k < 1:
+                        raise self.underflow(i)
+                    m[a] = value = s[k]
+                    k -= 1
+                    if not self.muted:
+                        self.output.append(Written(step + 1, i, OUTPUT, f"{value}\n", value))
+                        if self.records_stores:
+                            self.output.append(Written(step + 1, i, Channel.STORE, "", value))
+                elif op is JPC:
+                    if k < 1:
+                        raise self.underflow(i)
+                    if s[k] == 0:
+                        i = a - 1
+                    k -= 1
+                elif op is HLT:
+                    step += 1
+                    return Outcome.HALTED
+                else:
+                    raise self.no_instruction(i)
+                i += 1
+
+                if not stopping:
+                    continue
+                if watched and op is not JPC and (a if op is STO else S + k) in watched:
+                    step += 1
+                    return Outcome.WROTE
+                if i in breaks:
+                    break
+            step += 1
+            return Outcome.PAUSED
+        finally:
+            self.pc, self.k, self.steps = i, k, step
+
+    def full(self) -> Fault:
+        return Fault("stack-overflow", f"stack overflow: s has room for {S_SIZE:,} values")
+
+    def underflow(self, address: int) -> Fault:
+        needs = "two values" if TAKES[self.decoded[address][0] or STO] == 2 else "a value"
+        message = f"stack underflow: '{self.show(address)}' needs {needs} on the stack"
+        return Fault("stack-underflow", message, "push operands first, with lit or lod")
+
+    def no_instruction(self, address: int) -> Fault:
+        return Fault("bad-jump", f"there is no instruction at {address}")
+
+    # ---- Code that arrives while the machine lives
+
+    def load(self, code: Mapping[int, Instruction | None]) -> None:
+        super().load(code)
+        # One more than there are instructions, so that running off the end finds nothing.
+        size = max(len(self.code), max(code, default=0) + 1) + 1
+        self.decoded.extend([_decode(None)] * (size - len(self.decoded)))
+        for address, instruction in code.items():
+            self.decoded[address] = _decode(instruction)
+            self._jumps.pop(address, None)
+            if instruction and instruction.op is JPC:
+                self._jumps[address] = Jump(address, instruction.operand, True)
+
+    def context(self) -> tuple[int, int]:
+        return self.pc, self.k
+
+    def switch(self, context: tuple[int, int]) -> None:
+        self.pc, self.k = context
+
+    def unwind(self, data_end: int) -> None:
+        self.k = 0
+
+    # ---- Time
+
+    def save(self) -> State:
+        return State(self.pc, tuple(self.m), tuple(self.s[1 : self.k + 1]))
+
+    def recall(self, state: State) -> None:
+        self.pc, self.k = state.i, len(state.s)
+        self.m[:] = state.m
+        self.s[1 : self.k + 1] = state.s
+
+    def differences(self, state: State) -> dict[Cell, Value]:
+        then, now = _cells(state), _cells(self.save())
+        return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
+
+    def weigh(self, states: Iterable[State]) -> int:
+        return sum(8 * (len(state.m) + len(state.s)) + 200 for state in states)
+
+    # ---- Looking inside
+
+    def registers(self) -> dict[str, Value]:
+        return {"pc": self.pc, "i": self.pc, "k": self.k}
+
+    def read(self, cell: Cell) -> Value:
+        """The cells of s above k read as None."""
+        address = _address(cell)
+        if address < S:
+            return self.m[address]
+        return self.s[address - S] if S < address <= S + self.k else None
+
+    def write(self, cell: Cell, value: Value) -> None:
+        address = _address(cell)
+        if self.read(address) is None:
+            raise Fault("bad-address", f"s[{address - S}] is not in use: k is {self.k}")
+        if address < S:
+            self.m[address] = word(value)
+        else:
+            self.s[address - S] = word(value)
+
+    def effect(self) -> Effect:
+        from plrepl.machines.plm.explanations import effect
+
+        return effect(self)
+
+    def explain(self, name: Namer) -> str:
+        from plrepl.machines.plm.explanations import explain
+
+        return explain(self)
+
+    def jumps(self) -> Iterable[Jump]:
+        return sorted(self._jumps.values())
+
+
+def word(value: Value) -> int:
+    """A value from outside as a cell holds it. Raises Fault if none can."""
+    if not isinstance(value, int):
+        raise Fault("type", "a cell of PL/M holds a whole number")
+    return checked(int(value))
+
+
+@lru_cache(maxsize=4096)
+def _decode(instruction: Instruction | None) -> Decoded:
+    """Equal instructions share a tuple, so that a long program stays in the processor's cache."""
+    if instruction is None:
+        return None, 0, None
+    operator = OPERATORS.get(instruction.op)
+    return instruction.op, instruction.operand, operator.apply if operator else None
+
+
+def _address(cell: Cell) -> int:
+    if not isinstance(cell, int) or not 0 <= cell <= S + S_SIZE:
+        hint = f"m[n] is cell n, up to {S - 1}, and s[n] is cell {S} + n, up to {S + S_SIZE}"
+        raise Fault("bad-address", f"there is no cell {cell}", hint)
+    return cell
+
+
+def _cells(state: State) -> dict[int, int]:
+    return dict(enumerate(state.m)) | dict(enumerate(state.s, S + 1))

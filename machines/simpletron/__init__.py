@@ -1,0 +1,1 @@
+"""The Simpletron, from the exercises in the Deitels' textbooks."""

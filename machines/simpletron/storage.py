@@ -1,0 +1,103 @@
+"""What the Simpletron shares with any machine that works on its words: memory, input, output."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from plrepl.machines.protocol import (
+    Cell,
+    Channel,
+    Fault,
+    InstructionT,
+    Machine,
+    Value,
+    Written,
+    split_input,
+)
+from plrepl.machines.simpletron import strings
+from plrepl.machines.simpletron.arithmetic import overflow, parse_input, show_number
+from plrepl.machines.simpletron.instructions import Dialect, Word
+
+
+class State(NamedTuple):
+    context: Any
+    memory: tuple[Value, ...]
+    # Python holds 7 and 7.0 equal, but they divide differently.
+    floats: tuple[int, ...]
+
+
+class WordMachine(Machine[InstructionT]):
+    def __init__(self, dialect: Dialect, size: int) -> None:
+        super().__init__()
+        self.dialect = dialect
+        self.memory: list[Value] = [0] * size
+
+    # ---- Input and output
+
+    @abstractmethod
+    def reads_string(self) -> bool:
+        """Whether the next instruction reads a string rather than a number."""
+
+    def accept_input(self, line: str) -> list[str]:
+        """A string is the whole line. What follows a number may be meant for a later string."""
+        if self.reads_string():
+            text = line.rstrip("\r\n")
+            strings.check(text)
+            return [text]
+        words = split_input(line)
+        if words:
+            parse_input(words[0], self.dialect)
+        return words
+
+    def put(self, step: int, address: int, value: Word | str) -> None:
+        """A number ends its line, and a string does not."""
+        if self.muted:
+            return
+        if isinstance(value, str):
+            self.output.append(Written(step + 1, address, Channel.OUTPUT, value))
+        else:
+            text = show_number(value) + "\n"
+            self.output.append(Written(step + 1, address, Channel.OUTPUT, text, value))
+
+    def record_store(self, step: int, address: int, value: Word) -> None:
+        text = show_number(value) + "\n"
+        self.output.append(Written(step + 1, address, Channel.STORE, text, value))
+
+    # ---- Time
+
+    def save(self) -> State:
+        floats: tuple[int, ...] = ()
+        if float in map(type, self.memory):
+            floats = tuple(n for n, word in enumerate(self.memory) if isinstance(word, float))
+        return State(self.context(), tuple(self.memory), floats)
+
+    def recall(self, state: State) -> None:
+        self.switch(state.context)
+        self.memory[:] = state.memory
+
+    def differences(self, state: State) -> dict[Cell, Value]:
+        before = state.memory + (0,) * (len(self.memory) - len(state.memory))
+        pairs = enumerate(zip(before, self.memory, strict=False))
+        return {cell: old for cell, (old, new) in pairs if old != new}
+
+    def weigh(self, states: Iterable[State]) -> int:
+        return sum(300 + 12 * len(state.memory) for state in states)
+
+    # ---- Looking inside
+
+    def checked_address(self, cell: Cell) -> int:
+        if not isinstance(cell, int) or not 0 <= cell < len(self.memory):
+            last = len(self.memory) - 1
+            raise Fault("bad-address", f"there is no word {cell}: addresses run from 0 to {last}")
+        return cell
+
+    def checked_word(self, value: Value) -> Word:
+        if not isinstance(value, int if self.dialect.strict else int | float):
+            kind = "whole number" if self.dialect.strict else "number"
+            raise Fault("type", f"a word holds a {kind}")
+        if not abs(value) <= self.dialect.largest:
+            raise overflow(value, self.dialect)
+        return value + 0  # a truth value becomes 0 or 1
+
+    def read(self, cell: Cell) -> Value:
+        return self.memory[self.checked_address(cell)]
