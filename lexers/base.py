@@ -1,0 +1,57 @@
+"""What every lexer shares: reading typographic and full-width characters as they were meant."""
+
+from collections.abc import Iterable, Iterator
+
+from pygments.lexer import RegexLexer
+from pygments.token import _TokenType
+
+# `\w` lacks the marks that many scripts put on their letters: accents typed apart, Hebrew and
+# Arabic points, the vowels of India and South-East Asia, and the voicing of kana.
+_MARKS = (
+    r"\u0300-\u036f\u0483-\u0487\u0591-\u05bd\u05bf\u05c1\u05c2\u064b-\u065f\u0670"
+    r"\u0900-\u0963\u0981-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e\u0eb1-\u0ecd\u0f71-\u0fbc"
+    r"\u102b-\u103e\u17b6-\u17d3\u3099\u309a"
+)
+NAME = rf"[^\W\d](?-i:[\w{_MARKS}]*)"  # ignoring case would only slow its compiling
+# Word processors curl quotes, and not always the right way round.
+STRING = (
+    r'"[^"\n]*"'
+    r"|'[^'\n]*'"
+    r'|[“”„＂][^“”"＂\n]*[“”"＂]'
+    r"|[‘’＇][^‘’'＇\n]*[‘’'＇]"
+)
+
+_MEANT: dict[int, str] = {
+    # Full-width ASCII, but for the quotes, which STRING reads: a string keeps what it holds.
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F) if code not in (0xFF02, 0xFF07)},
+    **dict.fromkeys([0xA0, 0x202F, 0x205F, 0x3000, *range(0x2000, 0x200B)], " "),
+    **dict.fromkeys([0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010)], ""),
+    **dict.fromkeys([0x2212, *range(0x2010, 0x2016)], "-"),
+    **str.maketrans({"≠": "!=", "≤": "<=", "≥": ">=", "≔": ":=", "×": "*", "∗": "*", "÷": "/"}),
+    **str.maketrans({"。": ".", "、": ",", "【": "[", "】": "]", "ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff"}),
+}
+
+
+def as_meant(text: str) -> str:
+    """Replace what an input method or a word processor puts in place of ASCII."""
+    return text if text.isascii() else text.translate(_MEANT)
+
+
+class CourseLexer(RegexLexer):
+    """Matches its rules against the text as meant, and yields the text as written."""
+
+    def get_tokens_unprocessed(
+        self, text: str, stack: Iterable[str] = ("root",)
+    ) -> Iterator[tuple[int, _TokenType, str]]:
+        meant = as_meant(text)
+        if meant == text:
+            yield from super().get_tokens_unprocessed(text, stack)
+            return
+        written_at = [n for n, char in enumerate(text) for _ in _MEANT.get(ord(char), char)]
+        written_at.append(len(text))
+        start = 0
+        for index, kind, piece in super().get_tokens_unprocessed(meant, stack):
+            end = written_at[index + len(piece)]
+            if end > start:
+                yield start, kind, text[start:end]
+            start = end

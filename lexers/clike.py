@@ -1,0 +1,50 @@
+"""The lexer of the C-like PL/0."""
+
+from pygments.lexer import words
+from pygments.token import (
+    Comment,
+    Error,
+    Keyword,
+    Name,
+    Number,
+    Operator,
+    Punctuation,
+    String,
+    Whitespace,
+)
+
+from plrepl.lexers.base import NAME, STRING, CourseLexer
+
+DECLARATIONS = ("const", "func", "var")
+STATEMENTS = ("begin", "break", "continue", "do", "for", "if", "print", "return", "switch", "while")
+CONNECTIVES = ("case", "elif", "else", "end", "then")
+PREDEFINED = ("true", "false", "E", "PI", "random")
+
+
+class CLikeLexer(CourseLexer):
+    name = "C-like PL/0"
+    aliases = ["clike"]
+    filenames = ["*.clike"]
+
+    tokens = {
+        "root": [
+            (r"\s+", Whitespace),
+            (r"//[^\n]*", Comment.Single),
+            (r"(?s)/\*.*?\*/", Comment.Multiline),
+            (r"(?s)/\*.*", Error),
+            (words(DECLARATIONS, suffix=r"\b"), Keyword.Declaration),
+            (words(STATEMENTS + CONNECTIVES, suffix=r"\b"), Keyword),
+            (r"odd\b", Operator.Word),
+            (words(PREDEFINED, suffix=r"\b"), Name.Builtin),
+            (NAME, Name),
+            # The point in `x := 1.` ends the program, so a fraction needs a digit after it.
+            (r"\d+(?:\.\d+(?:[eE][+-]?\d+)?|[eE][+-]?\d+)", Number.Float),
+            (r"\d+", Number.Integer),
+            (STRING, String),
+            (r"[\"'“”„＂‘’＇][^\n]*", Error),
+            # Other languages' operators are kept whole, so that an error can name ours.
+            (r"==|<>|\*\*|[-+*/]=", Error),
+            (r":=|/%|<<|>>|[<>!]=|&&|\|\||[-+*/%^~!&|=<>?:]", Operator),
+            (r"[()\[\],;.]", Punctuation),
+        ]
+    }

@@ -1,0 +1,44 @@
+"""The lexer of p-code listings."""
+
+import re
+
+from pygments.token import Comment, Keyword, Name, Number, Punctuation, Text, Whitespace
+
+from plrepl.lexers.base import CourseLexer
+
+# An unclosed block comment runs to the end, so that no text is searched twice.
+COMMENT = r"(?:;|#|//|--)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\(\*[\s\S]*?(?:\*\)|\Z)"
+# What courses put around addresses, mnemonics and operands.
+SEPARATOR = r"""[ \t\f\v,:|()\[\]{}<>'"]"""
+AFTER_ADDRESS = rf"(?:{SEPARATOR}|[.=-])*+"
+MNEMONIC = r"[A-Za-z][A-Za-z_]*"
+INTEGER = r"[+-]?[0-9]+"
+
+
+class PCodeLexer(CourseLexer):
+    """An address, a mnemonic and its operands. Whatever follows them is prose."""
+
+    name = "P-code"
+    aliases = ["pcode", "p-code"]
+    filenames = ["*.pcode"]
+    flags = re.MULTILINE
+
+    tokens = {
+        "root": [
+            (COMMENT, Comment),
+            (r"\s+", Whitespace),
+            (rf"[0-9]++(?={AFTER_ADDRESS}{MNEMONIC}{SEPARATOR}+{INTEGER})", Name.Label),
+            (rf"{MNEMONIC}(?={SEPARATOR}*(?:$|[;#/])|{SEPARATOR}+{INTEGER})", Keyword, "operands"),
+            (INTEGER, Number.Integer, "operands"),
+            (SEPARATOR, Punctuation),
+            (r"[^\W\d]\w*|.", Text),
+        ],
+        "operands": [
+            (r"\n", Whitespace, "#pop"),
+            (COMMENT, Comment),
+            (r"[ \t]+", Whitespace),
+            (INTEGER, Number.Integer),
+            (SEPARATOR, Punctuation),
+            (r".+", Comment),
+        ],
+    }

@@ -1,0 +1,66 @@
+"""The lexer of PL/0, in all the spellings that courses give it."""
+
+import re
+
+from pygments.token import (
+    Comment,
+    Error,
+    Keyword,
+    Name,
+    Number,
+    Operator,
+    Punctuation,
+    String,
+    Whitespace,
+)
+
+from plrepl.lexers.base import NAME, STRING, CourseLexer
+
+# Only the core's keywords are reserved. A program may declare any of the other words as a name.
+RESERVED = ("const", "var", "procedure", "call", "begin", "end", "if", "then", "while", "do", "odd")
+DECLARING = ("program", "type", "function", "forward", "array", "of", "record")
+CONTROLLING = (
+    *("else", "elif", "fi", "repeat", "until", "for", "to", "downto"),
+    *("exit", "break", "return"),
+)
+READING = ("read", "readln")
+WRITING = ("write", "writeln", "print")
+OPERATORS = ("and", "or", "not", "mod", "div")
+TYPES = ("integer", "boolean")
+TRUTHS = ("false", "true")
+KEYWORDS = (*RESERVED, *DECLARING, *CONTROLLING, *READING, *WRITING, *OPERATORS, *TYPES, *TRUTHS)
+
+
+def _any_of(*words: str) -> str:
+    """One of these words, unless it only starts a name, as `to` may with an accent typed apart."""
+    return rf"(?:{'|'.join(words)})\b(?-i:(?![\u0300-\u036f]))"
+
+
+class PL0Lexer(CourseLexer):
+    name = "PL/0"
+    aliases = ["pl0"]
+    filenames = ["*.pl0"]
+    flags = re.IGNORECASE | re.MULTILINE
+
+    tokens = {
+        "root": [
+            # Anywhere but at the start of a line, `#` means "not equal".
+            (r"^[ \t]*#.*|//.*", Comment.Single),
+            (r"[^\S\n]+|\n", Whitespace),
+            (_any_of(*RESERVED, *DECLARING, *CONTROLLING), Keyword),
+            (_any_of(*READING, *WRITING), Name.Builtin),
+            (_any_of(*OPERATORS), Operator.Word),
+            (_any_of(*TYPES), Keyword.Type),
+            (_any_of(*TRUTHS), Keyword.Constant),
+            (NAME, Name),
+            (r"\d+\.\d+", Number.Float),
+            (r"\d+", Number.Integer),
+            (r"(?s:\(\*.*?\*\)|/\*.*?\*/|\{.*?\})", Comment.Multiline),
+            (r"(?s:(?:\(\*|/\*|\{).*)", Error),
+            # `++` and `--` are two tokens each, so that `a--1` is a subtraction.
+            (r"[-+*/%:<>=!]=|<>|&&|\|\||\*\*|::|[-+*/%<>=#!?]", Operator),
+            (r"\.\.|[.,;:()\[\]]", Punctuation),
+            (STRING, String),
+            (r"[\"'“”„＂‘’＇].*", Error),
+        ]
+    }

@@ -1,0 +1,1 @@
+"""Text to Program: code, source spans, symbols and diagnostics. Internal."""

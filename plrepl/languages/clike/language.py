@@ -1,0 +1,123 @@
+"""The C-like PL/0, as the debugger sees it."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from plrepl.languages.clike import MARK
+from plrepl.languages.clike.calls import CallIndex
+from plrepl.languages.clike.compiler import Compiler
+from plrepl.languages.clike.hints import KEYWORDS
+from plrepl.languages.clike.inspector import CLikeInspector
+from plrepl.languages.diagnostics import Diagnostic, Refusal
+from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.source import Source
+from plrepl.lexers.base import as_meant
+from plrepl.lexers.clike import PREDEFINED, CLikeLexer
+from plrepl.machines.clike.machine import CLikeMachine
+from plrepl.machines.protocol import Machine
+
+if TYPE_CHECKING:
+    from plrepl.languages.passes import Recorder
+
+_SUMMARY = """\
+C-like PL/0: dynamically typed, with functions, arrays and the operators of C.
+
+  var x, y = 2, a[10][3];   const n = -5;
+  func f(a, b) DECLARATIONS STATEMENT;
+
+  x := y := EXPR            a[i][j] := EXPR
+  begin S; S end            return EXPR, break, continue
+  if C then S elif C then S else S
+  while C do S              do S while C
+  for (i := 0; i < n; i := i + 1) S
+  switch EXPR case 1, 2: S case 3: S
+  print(x, "text")          print("%d and %f", i, x)
+
+Operators, tightest first:
+  + - ~ (prefix)    ! (factorial)    ^    * / /% %    + -
+  << >> & |    = != < <= > >= odd    ! (not)    &&    ||    ? :
+
+Predefined: true, false, E, PI, random(n). Comments are // and /* */.
+In a file, each block ends with a full stop."""
+
+
+class CLike(Language):
+    lexer = CLikeLexer
+    keywords = (*KEYWORDS, *PREDEFINED)
+    first_steps = (
+        ("func f(n) return n < 2 ? 1 : n * f(n - 1);", "declare a function"),
+        ("f(20)", "show a value"),
+        ("debug f(3)", "pause in front of a call; then try stepi and stack"),
+    )
+    summary = _SUMMARY
+    machine_code = "clike"
+    opens = ("begin",)
+    closes = ("end",)
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self._calls = CallIndex()
+
+    def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
+        if _is_listing(source):
+            from plrepl.languages.clike.listing import load_listing
+
+            return load_listing(source)
+        return Compiler(source, recorder).compile()
+
+    def accepts(self, source: Source) -> bool:
+        """`x = 1` is a statement here, but more likely the commonest mistake in PL/0."""
+        return not any(d.is_error or d.code == "unused" for d in self.compile(source).diagnostics)
+
+    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+        from plrepl.languages.clike.entries import EntryCompiler
+
+        return EntryCompiler(context, source, self._calls, recorder).compile()
+
+    def expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.clike.watching import compile_expression
+
+        return compile_expression(context, source)
+
+    def machine(self, unit: Unit | None) -> CLikeMachine:
+        return CLikeMachine(self.options.seed)
+
+    def inspector(self, program: Program, machine: Machine[Any]) -> CLikeInspector:
+        return CLikeInspector(program, machine)
+
+    def write_code(self, unit: Unit, form: str) -> str:
+        from plrepl.languages.clike.listing import write_listing
+
+        if form != "listing":
+            raise self.no_such_form(form)
+        return unit.source.text if _is_listing(unit.source) else write_listing(unit)
+
+    def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
+        from plrepl.languages.clike.usage import verify_source
+        from plrepl.languages.clike.verifier import verify_listing
+
+        if unit.failed:
+            return ()
+        return verify_listing(unit) if _is_listing(unit.source) else verify_source(unit)
+
+    def saved(self, units: list[Unit]) -> str:
+        if len(units) > 1 and any(_is_listing(unit.source) for unit in units):
+            hint = "load the program's source instead, and make the entries there"
+            raise Refusal("one file cannot hold both a listing and source", hint)
+        return "".join(unit.extra or unit.source.text.rstrip("\n") + "\n" for unit in units)
+
+    def claims(self, text: str, context: Context) -> bool:
+        """`print` is the language's. So is a call or an element of a name that is declared."""
+        found = re.match(r"\s*(\w+)([(\[]?)", as_meant(text))
+        if not found:
+            return False
+        name, bracket = found.groups()
+        is_declared = context.scope.find(name) or name in context.program.globals.names
+        return name == "print" or bool(bracket and is_declared)
+
+
+def _is_listing(source: Source) -> bool:
+    return as_meant(source.text.lstrip()[:100]).lstrip().startswith(MARK)

@@ -1,0 +1,42 @@
+"""What the two languages of the stack machine share."""
+
+from typing import Any
+
+from plrepl.languages.annotated import write_listing
+from plrepl.languages.dragon.inspector import DragonInspector
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.language import Context, Expression, Language
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.source import Source
+from plrepl.machines.dragon.instructions import ARITHMETIC, Op
+from plrepl.machines.dragon.machine import DragonMachine
+from plrepl.machines.protocol import Machine
+
+_OPERATORS = {op.value: operate for op, operate in ARITHMETIC.items()} | {"%": ARITHMETIC[Op.MOD]}
+
+
+class StackLanguage(Language):
+    machine_code = "dragon-asm"
+
+    def machine(self, unit: Unit | None) -> DragonMachine:
+        return DragonMachine()
+
+    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+        return DragonInspector(program, machine)
+
+    def expression(self, context: Context, source: Source) -> Expression:
+        """Conditions need comparisons, and `set` a minus sign, though programs have neither."""
+        from plrepl.languages.calculator import calculate
+
+        inspector = self.inspector(context.program, context.machine)
+        return calculate(inspector, source, context.scope, _OPERATORS)
+
+    def write_code(self, unit: Unit, form: str) -> str:
+        if form != "listing":
+            raise self.no_such_form(form)
+        return write_listing(unit, "dragon-asm", "#", lambda at: f"{at:>4}  {unit.code[at]}")
+
+    @staticmethod
+    def may_be_main(context: Context | None) -> bool:
+        """A pasted program becomes what `run` runs, unless a file or a paused run is that."""
+        return not context or not (context.paused or context.program.source_name(1))

@@ -1,0 +1,91 @@
+"""CMPE 230's Simple, as the debugger sees it."""
+
+from collections.abc import Iterator
+
+from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.dragon.assembler import Assembler
+from plrepl.languages.dragon.base import StackLanguage
+from plrepl.languages.dragon.compiler import OPENERS, Compiler
+from plrepl.languages.infix import appended, is_bare_expression, spliced
+from plrepl.languages.language import Context
+from plrepl.languages.passes import Act, Recorder
+from plrepl.languages.program import Unit
+from plrepl.languages.source import Source
+from plrepl.lexers.dragon import KEYWORDS, DragonLexer
+
+_ONLY_IN_STATEMENTS = (*KEYWORDS, ":=", "=", ";")
+
+
+class Dragon(StackLanguage):
+    lexer = DragonLexer
+    keywords = (*KEYWORDS, "div", "mod")
+    opens = ("begin",)
+    closes = ("end",)
+    first_steps = (
+        ("n := 3", "variables need no declaring"),
+        ("while n do begin print n; n := n - 1 end", "any number but 0 is true"),
+        ("debug n := n + 1", "then `stepi` shows an l-value and an r-value"),
+        ("memory", "code, variables and the stack in one memory"),
+    )
+    summary = """\
+CMPE 230's Simple, compiled for the Dragon Book's stack machine.
+
+    x := EXPR                  print EXPR
+    if EXPR then STATEMENT     while EXPR do STATEMENT
+    begin STATEMENT; ... end
+
+Expressions have + - * / div mod and brackets. There are no comparisons: any
+number but 0 is true. Integers are unbounded; 7 / 2 is 3.5 and 7 div 2 is 3.
+Variables need no declaring, start at 0, and differ by case.
+`help dragon-asm` describes the machine."""
+
+    def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
+        return self._compile(source, None, recorder)
+
+    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+        return self._compile(source, context, recorder)
+
+    def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
+        cursor = StreamCursor(_scan(source), recorder)
+        first = cursor.token
+        out = Assembler(cursor, context)
+        compiler = Compiler(cursor, out)
+        if recorder:
+            recorder.record(Act.PASS, "Translate to stack code")
+        bare = context is not None and is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        cursor.parse(compiler.bare_expression if bare else compiler.program)
+        # A block that builds on loose entries is one more of them, and `run` runs them all.
+        loose = compiler.borrows and not any(unit.main for unit in out.program.units)
+        pasted = first.key == "begin" and self.may_be_main(context) and not loose
+        whole = context is None or pasted
+        return out.unit(source)._replace(main=whole)
+
+    def claims(self, text: str, context: Context) -> bool:
+        tokens = _scan(Source(text))
+        if (first := next(tokens)).kind is Kind.END:
+            return False
+        if first.key == "print":
+            return next(tokens).kind is not Kind.END
+        # `x = 1` is a slip for `x := 1` more often than a question, which `p` can ask.
+        return first.key in OPENERS or next(tokens).key in (":=", "=")
+
+    def saved(self, units: list[Unit]) -> str:
+        """The grammar has one statement to a program, so several are made into a block."""
+        if len(units) == 1 and units[0].main:
+            return super().saved(units)
+        lines = [line for unit in units for line in _as_statement(unit.source).lines]
+        return "".join(["begin\n", *(f"  {line}".rstrip() + "\n" for line in lines), "end\n"])
+
+
+def _scan(source: Source) -> Iterator[Token]:
+    return scanning(DragonLexer(), source)
+
+
+def _as_statement(source: Source) -> Source:
+    """An entry as it stands in a block: with `;` after it, and `print` before an expression."""
+    tokens = list(_scan(source))
+    if len(tokens) > 1 and tokens[-2].key != ";":
+        source = appended(source, tokens[-2], ";")
+    if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
+        source = spliced(source, tokens[0].span, f"print {tokens[0].text}")
+    return source

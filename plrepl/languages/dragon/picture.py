@@ -1,0 +1,42 @@
+"""The stack machine's one memory: code from 0, then the variables, and the stack from the end."""
+
+from bisect import bisect_left
+
+from plrepl.languages.columns import column
+from plrepl.languages.dragon.inspector import DragonInspector
+from plrepl.languages.pictures import Picture, Role, Shape, Slot
+from plrepl.machines.dragon.instructions import MEMORY_SIZE, Op
+from plrepl.machines.unbounded import brief
+
+
+def memory_picture(inspector: DragonInspector, rows: int) -> Picture:
+    machine = inspector.machine
+
+    def instruction(address: int) -> Slot:
+        op, _, number, _ = inspector.program.code[address]
+        text = f"push {brief(number)}" if op is Op.PUSH else machine.show(address)
+        pointers = ("pc",) if address == machine.pc else ()
+        return Slot(address, str(address), text, "", Role.CODE, None, pointers)
+
+    def variable(cell: int) -> Slot:
+        return Slot(cell, str(cell), brief(machine.read(cell)), inspector.name(cell), Role.VARIABLE)
+
+    def stacked(cell: int) -> Slot:
+        target = machine.target(cell)
+        name = "" if target is None else f"&{inspector.name(target)}"
+        pointers = ("top",) if cell == machine.top else ()
+        value = brief(machine.read(cell))
+        return Slot(cell, str(cell), value, name, Role.TEMPORARY, target, pointers)
+
+    code, variables = sorted(inspector.program.code), sorted(machine.variables)
+    stack = range(MEMORY_SIZE - 1, machine.top - 1, -1)
+    effect = machine.effect()
+    # Where the variables don't all fit, keep in sight the one that is about to be used.
+    used = [cell for cell in (*effect.reads, *effect.writes) if cell in machine.variables]
+    in_sight = next((n for n, cell in enumerate(variables) if cell in used), 0)
+    groups = (
+        column("code", code, instruction, rows, bisect_left(code, machine.pc)),
+        column("variables", variables, variable, rows, in_sight),
+        column("stack", stack, stacked, rows, len(stack)),
+    )
+    return Picture(Shape.COLUMNS, groups)

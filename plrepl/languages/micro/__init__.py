@@ -1,0 +1,1 @@
+"""PL/Micro: a whole compiler for a first lecture."""

@@ -1,0 +1,48 @@
+"""Reads PL/M's state."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.languages.inspector import Inspector
+from plrepl.machines.plm.machine import PLMachine, S
+
+if TYPE_CHECKING:
+    from plrepl.languages.pictures import Picture, Table
+
+
+class MicroInspector(Inspector):
+    machine: PLMachine
+
+    def picture(self, rows: int) -> Picture:
+        """The code with its counter, m and s, side by side."""
+        from plrepl.languages.columns import column
+        from plrepl.languages.pictures import Picture, Role, Shape, Slot
+
+        machine = self.machine
+
+        def instruction(i: int) -> Slot:
+            pointers = ("i",) if i == machine.pc else ()
+            return Slot(None, str(i), machine.show(i), "", Role.CODE, None, pointers)
+
+        def variable(n: int) -> Slot:
+            return Slot(n, str(n), str(machine.m[n]), self.name(n), Role.VARIABLE)
+
+        def stacked(k: int) -> Slot:
+            return Slot(S + k, str(k), str(machine.s[k]), pointers=("k",) * (k == machine.k))
+
+        cells = [symbol.address for symbol in self.program.globals.cells]
+        effect = machine.effect()
+        used = next((n for n, c in enumerate(cells) if c in (*effect.reads, *effect.writes)), 0)
+        groups = (
+            column("code", range(1, len(machine.code)), instruction, rows, machine.pc - 1),
+            column("m", cells, variable, rows, used),
+            column("s", range(1, machine.k + 1), stacked, rows, machine.k),
+        )
+        return Picture(Shape.COLUMNS, groups)
+
+    def symbol_table(self) -> Table:
+        from plrepl.languages.pictures import Table
+
+        rows = tuple((s.name, "variable", f"m[{s.address}]") for s in self.program.globals.cells)
+        return Table(("name", "kind", "address"), rows)

@@ -1,0 +1,134 @@
+"""PL/Micro, as the debugger sees it."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from plrepl.languages.annotated import check_header
+from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.diagnostics import Diagnostic, Refusal
+from plrepl.languages.infix import appended, is_bare_expression, spliced
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.language import Context, Expression, Language
+from plrepl.languages.micro import listing
+from plrepl.languages.micro.compiler import Compiler
+from plrepl.languages.micro.emitter import CELLS, Emitter
+from plrepl.languages.micro.inspector import MicroInspector
+from plrepl.languages.passes import Recorder
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.source import Source, Span
+from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.lexers.micro import MicroLexer
+from plrepl.machines.plm.instructions import OPERATORS, Op
+from plrepl.machines.plm.machine import PLMachine, word
+from plrepl.machines.protocol import Machine, Value
+
+_ONLY_IN_STATEMENTS = ("if", "then", "=", ":=", ";", "!")
+
+
+class Micro(Language):
+    lexer = MicroLexer
+    keywords = ("if", "then")
+    machine_code = "micro"
+    first_steps = (
+        ("a = 2;", "an assignment prints what it stores"),
+        ("debug b = (a + 3) * a;", "then `stepi` runs one instruction"),
+        ("stack", "the code, the memory m and the stack s"),
+        ("passes", "watch the compiler at work"),
+    )
+    summary = """\
+PL/Micro: assignments to the letters a to z, and a ! to end the program.
+
+    a = 2; b = (a + 3) * a; if b > 9 then c = b / 2; !
+
+Expressions have + - * / and brackets, on 32-bit integers. The condition of an
+if is an expression or a comparison (= <> < <= > >=). Variables start at 0.
+
+The machine PL/M has code with a counter i, a memory m, and a stack s with a
+pointer k. lit and lod push; sto pops, stores and prints; jpc pops, and jumps
+on 0; add, sub, mul, div and the comparisons replace the top two values."""
+
+    def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
+        is_code = listing.is_listing(source)
+        cursor = StreamCursor(_scan(source, newlines=is_code), recorder)
+        out = Emitter(cursor, Program())
+        check_header(source, cursor, "micro")
+        if not cursor.errors:
+            compiler = Compiler(cursor, out, entry=False)
+            cursor.parse(listing.Reader(cursor, out).listing if is_code else compiler.program)
+        return out.unit(source)._replace(main=True)
+
+    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+        cursor = StreamCursor(_scan(source), recorder)
+        out = Emitter(cursor, context.program)
+        compiler = Compiler(cursor, out, entry=True)
+        bare = is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        cursor.parse(compiler.bare_expression if bare else compiler.program)
+        whole = len(cursor.tokens) > 2 and cursor.previous.key == "!" and not context.paused
+        return out.unit(source)._replace(main=whole)
+
+    def expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.calculator import calculate
+
+        # Every letter has its cell in m, whether or not the program has used it.
+        letters = Scope(parent=context.scope)
+        for letter, cell in CELLS.items():
+            letters.names[letter] = Symbol(letter, Sort.VARIABLE, Span(1, 1, 1, 2), address=cell)
+        for letter, symbol in (context.scope.names | letters.names).items():
+            letters.names[letter.upper()] = symbol
+        own = {OPERATORS[op].sign: _in_32_bits(op) for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV)}
+        return calculate(self.inspector(context.program, context.machine), source, letters, own)
+
+    def machine(self, unit: Unit | None) -> PLMachine:
+        return PLMachine()
+
+    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+        return MicroInspector(program, machine)
+
+    def write_code(self, unit: Unit, form: str) -> str:
+        if form not in ("listing", "numeric"):
+            raise self.no_such_form(form)
+        return listing.write(unit, numeric=form == "numeric")
+
+    def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
+        from plrepl.languages.micro.verifier import verify
+
+        return verify(unit)
+
+    def code_strings(self, unit: Unit) -> list[str]:
+        """There is no instruction 0."""
+        return [str(instruction) for instruction in unit.code.values()]
+
+    def claims(self, text: str, context: Context) -> bool:
+        tokens = _scan(Source(text))
+        first = next(tokens)
+        return first.key == "if" or (first.kind is Kind.NAME and next(tokens).key == "=")
+
+    def saved(self, units: list[Unit]) -> str:
+        if len(units) == 1 and units[0].main:
+            return super().saved(units)
+        if any(unit.source.name and listing.is_listing(unit.source) for unit in units):
+            hint = "load the program that the listing was compiled from"
+            raise Refusal("PL/M code and statements cannot be saved in one file", hint)
+        lines = [line for unit in units for line in _as_statements(unit.source)]
+        return "".join(f"{line}\n" for line in (*lines, "!"))
+
+
+def _scan(source: Source, newlines: bool = False) -> Iterator[Token]:
+    return scanning(MicroLexer(), source, ignore_case=True, newlines=newlines)
+
+
+def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
+    return lambda left, right: word(OPERATORS[op].apply(word(left), word(right)))
+
+
+def _as_statements(source: Source) -> list[str]:
+    """An entry's lines as they stand in a longer program: with the last `;`, and without `!`."""
+    tokens = list(_scan(source))
+    if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
+        return []
+    if end := next((token.span for token in tokens if token.key == "!"), None):
+        rest = end._replace(end_column=len(source.text) + 1)
+        return spliced(source, rest, "").lines[: end.line - source.first_line + 1]
+    if len(tokens) > 1 and tokens[-2].key != ";":
+        source = appended(source, tokens[-2], ";")
+    return source.lines

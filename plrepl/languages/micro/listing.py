@@ -1,0 +1,132 @@
+"""Files of PL/M code: an instruction a line, as a mnemonic or as an opcode and an operand."""
+
+import re
+
+from plrepl.languages.annotated import write_listing
+from plrepl.languages.cursor import Cursor, Kind, Token
+from plrepl.languages.diagnostics import nearest
+from plrepl.languages.micro.emitter import CELLS, Emitter
+from plrepl.languages.passes import rule
+from plrepl.languages.program import Unit
+from plrepl.languages.source import Source, Span
+from plrepl.lexers.base import as_meant
+from plrepl.machines.plm.instructions import M_SIZE, ON_VARIABLES, WITH_OPERAND, Instruction, Op
+
+_MNEMONICS = {op.name.lower(): op for op in Op}
+_OPCODES = {str(op.value): op for op in Op}
+_LETTERS = {cell: letter for letter, cell in CELLS.items()}
+_SPACE_AND_COMMENTS = r"(?:\s|(?:#|//).*|(?s:/\*.*?\*/|\(\*.*?\*\)))*+"
+# Code starts with a number, or with a mnemonic that is not assigned to. No program can.
+_STARTS_AS_CODE = re.compile(
+    rf"{_SPACE_AND_COMMENTS}(?:\d+[ \t:]+\w|(?i:{'|'.join(_MNEMONICS)})\b(?!\s*:?=))"
+)
+_LINE_ENDS = (Kind.NEWLINE, Kind.END)
+
+
+def is_listing(source: Source) -> bool:
+    return bool(_STARTS_AS_CODE.match(as_meant(source.text)))
+
+
+def write(unit: Unit, *, numeric: bool) -> str:
+    def row(address: int) -> str:
+        instruction = unit.code[address]
+        if numeric:
+            return f"{instruction.op.value} {instruction.operand}"
+        if len(instruction.letter) > 1:  # a cell past z, which loaded code gave by its number
+            instruction = instruction._replace(letter="")
+        return f"{address:>4}  {instruction}"
+
+    return write_listing(unit, "micro", "//", row)
+
+
+class Reader:
+    def __init__(self, cursor: Cursor, out: Emitter) -> None:
+        self.cursor = cursor
+        self.out = out
+        self.misnumbered: tuple[Token, int] | None = (
+            None  # the first such address, and the true one
+        )
+
+    def listing(self) -> None:
+        cursor, code = self.cursor, self.out.code
+        while not cursor.at_end:
+            if cursor.token.kind is Kind.NEWLINE:
+                cursor.skip()
+                continue
+            errors = cursor.errors
+            with code.statement():
+                self.instruction()
+            if cursor.token.kind not in _LINE_ENDS and cursor.errors == errors:
+                self._refuse("the end of the line")
+            cursor.skip_to("\n")
+        if cursor.errors:
+            return
+        if code.code[code.here - 1].op is not Op.HLT:
+            code.emit(Instruction(Op.HLT), code.notes()[code.here - 1].span)
+        self._check_jumps()
+
+    def _check_jumps(self) -> None:
+        cursor, code, last = self.cursor, self.out.code, self.out.code.here - 1
+        jumps = {address: target for address, (op, target, _) in code.code.items() if op is Op.JPC}
+        for address, target in jumps.items():
+            if not 1 <= target <= last:
+                hint = "usually the jump was never back-patched" if target == 0 else ""
+                message = f"there is no instruction {target}: the code runs from 1 to {last}"
+                cursor.error(code.notes()[address].span, "bad-jump", message, hint)
+        if jumps and self.misnumbered:
+            written, address = self.misnumbered
+            message = f"this is instruction {address}, but is numbered {written}"
+            hint = "a jpc counts the instructions from 1, whatever numbers they are given"
+            cursor.warn(written.span, "address", message, hint)
+
+    @rule
+    def instruction(self) -> None:
+        """instruction = [ADDRESS [":"]] MNEMONIC [operand] | OPCODE operand"""
+        cursor = self.cursor
+        if cursor.token.kind is Kind.NUMBER and (
+            cursor.peek().kind is Kind.NAME or cursor.peek().key == ":"
+        ):
+            written, address = cursor.advance(), self.out.code.here
+            if written.text.lstrip("0") != str(address) and not self.misnumbered:
+                self.misnumbered = written, address
+            cursor.accept(":")
+        op = _MNEMONICS.get(cursor.token.key) or _OPCODES.get(cursor.token.key)
+        if op is None:
+            near = nearest(cursor.token.text, _MNEMONICS)
+            self._refuse("an instruction", f"did you mean {near}?" if near else "")
+            return
+        word = cursor.advance()
+        if op in WITH_OPERAND:
+            self._operand(op, word)
+            return
+        if word.kind is Kind.NUMBER:
+            cursor.accept("0")
+        self.out.code.emit(Instruction(op), cursor.since(word))
+
+    def _operand(self, op: Op, word: Token) -> None:
+        cursor, out = self.cursor, self.out
+        sign = "-" if op is Op.LIT and cursor.accept("-") else ""
+        if op in ON_VARIABLES and cursor.token.kind is Kind.NAME:
+            out.access(op, *out.variable(cursor.advance()), cursor.since(word))
+        elif cursor.token.kind is not Kind.NUMBER:
+            self._refuse("a variable" if op in ON_VARIABLES else "a number")
+        elif op is Op.LIT:
+            out.literal(sign + cursor.advance().text, cursor.since(word))
+        else:
+            number = int(cursor.advance().text.lstrip("0")[:11] or "0")
+            self._numbered(op, number, cursor.since(word))
+
+    def _numbered(self, op: Op, number: int, span: Span) -> None:
+        if op is Op.JPC:
+            self.out.code.emit(Instruction(op, number), span)
+        elif 1 <= number < M_SIZE:
+            letter = _LETTERS.get(number, f"m{number}")
+            self.out.declare(letter, number, span)
+            self.out.access(op, letter, number, span)
+        else:
+            message = f"there is no such variable: m runs from 1 to {M_SIZE - 1}"
+            self.cursor.error(span, "bad-address", message)
+
+    def _refuse(self, what: str, hint: str = "") -> None:
+        found = self.cursor.token
+        self.cursor.error(found.span, "syntax", f"expected {what}, but found {found}", hint)

@@ -1,0 +1,1 @@
+"""P-code as a language: listings, object files and the verifier."""

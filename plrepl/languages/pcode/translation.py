@@ -1,0 +1,140 @@
+"""Rewrites code for another dialect's frames, addresses and choice of operations."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.pcode.flow import Code, Flow
+from plrepl.languages.program import Unit
+from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS, Dialect
+from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
+from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+
+# What stands in for an operation that a dialect lacks. Where every write ends its line, so that
+# there is no newline, the values stay the same and only the line breaks differ.
+_SUBSTITUTES = {
+    Op.NEGATE: (Instruction(Op.LIT, 0, -1), Instruction(Op.MULTIPLY)),
+    Op.WRITE: (Instruction(Op.WRITE_LINE),),
+    Op.WRITE_LINE: (Instruction(Op.WRITE), Instruction(Op.NEWLINE)),
+}
+_PURPOSES = {
+    **dict.fromkeys([Op.LDA, Op.LDT, Op.LDI, Op.LDM, Op.STI], "reach a cell through its address"),
+    **dict.fromkeys([Op.WRITE, Op.WRITE_LINE], "write a number"),
+    **dict.fromkeys([Op.READ, Op.READ_INTO], "read a number"),
+    Op.CHK: "check an index",
+    Op.WRS: "write a string",
+    Op.WRITE_BOOLEAN: "write a boolean",
+    Op.NEWLINE: "end a line",
+    Op.REMAINDER: "take a remainder",
+}
+
+
+class Spelt(NamedTuple):
+    """An instruction in the new dialect."""
+
+    mnemonic: str
+    level: int
+    a: int
+    op: Op
+    origin: int  # the address that it was made from
+
+    def __str__(self) -> str:
+        return f"{self.mnemonic} {self.level} {self.a}"
+
+
+def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = False) -> list[Spelt]:
+    """The code of a unit, which was made for `layout`. Raises Refusal."""
+    spellings = dialect.spellings(numeric)
+    rewriter = _Rewriter(unit.code, layout, dialect, set(spellings))
+    if rewriter.growth and (store := rewriter.flow.hand_over(layout)) is not None:
+        raise Refusal(
+            f"{unit.code[store]} on {_place(unit, store)} passes a value above the top of the "
+            f"stack, and the frames of {dialect.name} have no such cell there",
+            f"choose a dialect whose frames start with {layout.header} cells",
+        )
+    pieces = list(rewriter.rewrite())
+    moved: dict[int, int] = {}
+    for index, (origin, instruction) in enumerate(pieces):
+        if instruction.op not in spellings:
+            raise _lacks(dialect, unit, origin, instruction.op)
+        moved.setdefault(origin, index)
+    following = len(pieces)
+    for address in sorted(unit.code, reverse=True):
+        following = moved.setdefault(address, following)
+    spelt = []
+    for origin, (op, level, a, _) in pieces:
+        if op in TRANSFERS:
+            a = moved.get(a, a) * dialect.layout.address_scale
+        mnemonic, number = spellings[op]
+        spelt.append(Spelt(mnemonic, level, a if number is None else number, op, origin))
+    return spelt
+
+
+class _Rewriter:
+    def __init__(self, code: Code, layout: Layout, dialect: Dialect, has: set[Op]) -> None:
+        self.code = code
+        self.has = has
+        self.header = layout.header
+        self.growth = dialect.layout.header - layout.header
+        self.halts = Op.HALT in has and Op.HALT in dialect.instructions.values()
+        self.flow = Flow(code, layout.header)
+        self.targets = {i.a for i in code.values() if i.op in TRANSFERS}
+
+    def rewrite(self) -> Iterator[tuple[int, Instruction]]:
+        """Each new instruction, with the address that it comes from."""
+        addresses = iter(sorted(self.code))
+        for address in addresses:
+            instruction = self._reframed(address)
+            if instruction.op is Op.READ and self._reads_into_variable(address):
+                instruction = self._reframed(next(addresses))._replace(op=Op.READ_INTO)
+            for piece in self._substitute(instruction):
+                yield address, piece
+
+    def _reframed(self, address: int) -> Instruction:
+        op, level, a, _ = self.code[address]
+        owner = self.flow.owners.get(address)
+        opens_frame = op is Op.INT and a > 0 and self.flow.depths.get(address) == 0
+        if opens_frame or (op in ACCESSES and a >= self.header):
+            a += self.growth
+        elif owner is self.flow.main and op is Op.RETURN and self.halts:
+            op = Op.HALT
+        elif owner in (self.flow.main, None) and op is Op.HALT and not self.halts:
+            op = Op.RETURN
+        return Instruction(op, level, a)
+
+    def _reads_into_variable(self, address: int) -> bool:
+        store = self.code.get(address + 1)
+        stored = store is not None and store.op is Op.STO and address + 1 not in self.targets
+        return stored and Op.READ not in self.has and Op.READ_INTO in self.has
+
+    def _substitute(self, instruction: Instruction) -> tuple[Instruction, ...]:
+        op = instruction.op
+        if op in self.has:
+            return (instruction,)
+        if op is Op.NEWLINE and Op.WRITE_LINE in self.has and Op.WRITE not in self.has:
+            return ()
+        pieces = _SUBSTITUTES.get(op, (instruction,))
+        if op is Op.READ_INTO:
+            pieces = (Instruction(Op.READ), instruction._replace(op=Op.STO))
+        return pieces if all(piece.op in self.has for piece in pieces) else (instruction,)
+
+
+def _place(unit: Unit, address: int) -> str:
+    note = unit.notes.get(address)
+    return f"line {note.span.line}" if note else f"address {address}"
+
+
+def _lacks(dialect: Dialect, unit: Unit, address: int, op: Op) -> Refusal:
+    instruction, where = unit.code[address], _place(unit, address)
+    if op is Op.INVALID:
+        return Refusal(f"{instruction} on {where} is not an instruction, so it cannot be written")
+    if spelling := dialect.spellings().get(op):
+        message = f"the dialect {dialect.name} gives {spelling.mnemonic} no opcode"
+        return Refusal(message, "add one to its [opcodes], or use --format listing")
+    purpose = _PURPOSES.get(op, f"do '{op.name.lower()}'")
+    homes = [name for name in BUILT_IN if op in built_in(name).spellings()]
+    return Refusal(
+        f"the dialect {dialect.name} has no instruction to {purpose}, "
+        f"which {where} needs ({instruction})",
+        f"use --dialect {' or '.join(homes)}",
+    )

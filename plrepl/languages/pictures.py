@@ -1,0 +1,54 @@
+"""A machine's state as plain data, which the terminal and the exported page both draw."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from plrepl.machines.protocol import Cell
+
+
+class Shape(Enum):
+    STACK = "stack"  # the groups are frames, the top one first, and links are drawn as arrows
+    GRID = "grid"  # the first group is memory, ten to a row; any others stand beside it
+    COLUMNS = "columns"  # the groups stand side by side
+
+
+class Role(Enum):
+    CODE = "code"
+    VARIABLE = "variable"
+    CONSTANT = "constant"
+    TEMPORARY = "temporary"
+    FREE = "free"
+    STATIC_LINK = "static link"
+    DYNAMIC_LINK = "dynamic link"
+    RETURN_ADDRESS = "return address"
+    REGISTER = "register"
+    FOLD = "fold"  # stands for cells left out; `name` says which
+
+
+class Slot(NamedTuple):
+    """One row, or one square of a grid."""
+
+    cell: Cell | None  # None if it is no cell, such as an instruction kept apart from the data
+    address: str
+    value: str
+    name: str = ""
+    role: Role = Role.TEMPORARY
+    points_to: Cell | None = None
+    # The registers that point here. In a grid, "next" and "operand" mark the next instruction's.
+    pointers: tuple[str, ...] = ()
+    hides: int = 0  # of a fold in a stack: how many cells or frames it stands for
+
+
+class Group(NamedTuple):
+    title: str
+    slots: tuple[Slot, ...]
+
+
+class Picture(NamedTuple):
+    shape: Shape
+    groups: tuple[Group, ...]
+
+
+class Table(NamedTuple):
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]

@@ -1,0 +1,142 @@
+"""Where the indentation says that a `begin` or an `end` is missing.
+
+The parser notices only when it runs out of one or the other, which may be pages later.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from plrepl.languages.cursor import Token
+from plrepl.languages.diagnostics import error
+from plrepl.languages.pl0.edits import Edit, invented
+from plrepl.languages.pl0.errors import Error
+
+_CLOSER_OF = {"begin": "end", "record": "end", "case": "end", "repeat": "until"}
+_OPENER_OF = {"end": "begin", "until": "repeat"}
+_DECLARING = ("const", "var", "type", "procedure", "function", "program")
+_HEADS = ("then", "do", "else")
+_MOST_SUSPECTS = 12
+
+
+class _Line(NamedTuple):
+    start: int  # the index of its first token
+    indent: int
+    depth: int  # how many openers are open at its start
+
+
+class _Opener(NamedTuple):
+    at: int
+    line: _Line
+
+
+def rebalancings(tokens: list[Token], latest: int) -> list[Edit]:
+    """The edits after which more closers stand under their openers. The best come first."""
+    layout = _Layout(tokens)
+    suspects = [edit for edit in layout.suspects if edit.start <= latest][-_MOST_SUSPECTS:]
+    misfits = {
+        edit: _Layout([*tokens[: edit.start], *edit.new, *tokens[edit.end :]]).misfits
+        for edit in suspects
+    }
+    better = [edit for edit in suspects if misfits[edit] < layout.misfits]
+    return sorted(better, key=lambda edit: (misfits[edit], bool(edit.new)))
+
+
+class _Layout:
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens = tokens
+        self.lines: list[_Line] = []
+        self.open: list[_Opener] = []
+        self.suspects: list[Edit] = []
+        self.misfits = 0  # closers that are not under their openers, and either without the other
+        self._outdented: set[int] = set()  # the openers whose indented lines have ended
+        for index, token in enumerate(tokens[:-1]):
+            if index == 0 or token.span.line > tokens[index - 1].span.line:
+                self._start_line(index)
+            if token.key in _CLOSER_OF:
+                self._note_double(index)
+                self.open.append(_Opener(index, self.lines[-1]))
+            elif token.key in _OPENER_OF:
+                self._note_double(index)
+                self._close(index)
+        self.misfits += len(self.open)
+
+    def _start_line(self, index: int) -> None:
+        token = self.tokens[index]
+        if self.open and (opener := self.open[-1]).at not in self._outdented:
+            closer = _CLOSER_OF[self.tokens[opener.at].key]
+            margin = opener.line.indent - (token.key == closer)
+            if token.span.column <= margin:
+                self._outdented.add(opener.at)
+                if index > opener.at + 1:  # otherwise this program does not indent
+                    self.suspects.append(self._closing(opener, index))
+        self.lines.append(_Line(index, token.span.column, len(self.open)))
+
+    def _closing(self, opener: _Opener, index: int) -> Edit:
+        first, token, previous = (self.tokens[n] for n in (opener.at, index, index - 1))
+        closer, span = _CLOSER_OF[first.key], token.span
+        one_line = opener.line is self.lines[-1]
+        if one_line or token.key not in (";", ".", "else", *_OPENER_OF):
+            span = previous.span.after
+        keys = [closer, *["true"] * (closer == "until")]
+        if previous.key == ";" and token.key not in (";", "."):
+            keys.append(";")
+        message = f"the {first} on line {first.span.line} has no '{closer}'"
+        found = error(span, Error.END_EXPECTED, message, "by the layout, it belongs here")
+        # On the opener's line, or else in its column, so that it fits.
+        place = previous.span._replace(line=token.span.line, column=opener.line.indent)
+        at = previous if one_line else previous._replace(span=place)
+        return Edit(index, index, tuple(invented(key, at) for key in keys), found)
+
+    def _close(self, index: int) -> None:
+        token, line = self.tokens[index], self.lines[-1]
+        opener = self.open[-1] if self.open else None
+        if opener and _CLOSER_OF[self.tokens[opener.at].key] == token.key:
+            self.open.pop()
+            columns = opener.line.indent, self.tokens[opener.at].span.column
+            if opener.line is line or (index == line.start and line.indent in columns):
+                return
+        self.misfits += 1
+        if self.misfits <= _MOST_SUSPECTS:
+            self.suspects.extend(self._opening(index, start) for start in self._starts(index))
+
+    def _starts(self, closer: int) -> Iterator[int]:
+        """Where the statements that a closer ends may begin."""
+        *above, line = self.lines
+        if closer > line.start:
+            yield from (n + 1 for n in range(line.start, closer) if self.tokens[n].key in _HEADS)
+            yield line.start
+            return
+        first = None
+        after_gaps = []  # a blank line often parts the last procedure from the statements
+        for earlier in reversed(above):
+            key = self.tokens[earlier.start].key
+            if key in _DECLARING or earlier.depth < line.depth:
+                break
+            if earlier.indent <= line.indent:
+                # Some write the first statement on the line of the `begin`.
+                if self.tokens[earlier.start - 1].key in _HEADS and key != "begin":
+                    yield earlier.start
+                break
+            if earlier.depth == line.depth and (key != "begin" or first is None):
+                first = earlier.start
+                if self.tokens[first].span.line > self.tokens[first - 1].span.line + 1:
+                    after_gaps.append(first)
+        if first is not None:
+            yield first
+            yield from after_gaps[-2:]
+
+    def _opening(self, closer: int, index: int) -> Edit:
+        last, token = self.tokens[closer], self.tokens[index]
+        opener = _OPENER_OF[last.key]
+        message = f"the {last} on line {last.span.line} has no '{opener}'"
+        hint = f"by the layout, it belongs here; if not, remove the {last}"
+        found = error(token.span, Error.AFTER_BLOCK, message, hint)
+        at = token._replace(span=token.span._replace(column=last.span.column))
+        return Edit(index, index, (invented(opener, at),), found)
+
+    def _note_double(self, index: int) -> None:
+        token, previous = self.tokens[index], self.tokens[index - 1]
+        if token.key == previous.key and index > self.lines[-1].start:
+            code = Error.END_EXPECTED if token.key in _CLOSER_OF else Error.AFTER_BLOCK
+            found = error(token.span, code, f"{token} is written twice", "remove one")
+            self.suspects.append(Edit(index, index + 1, (), found))

@@ -1,0 +1,37 @@
+"""The languages. Each is imported only when it is used."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.languages.language import Language, Options
+
+DEFAULT = "pl0"
+
+
+class Registered(NamedTuple):
+    title: str
+    extension: str
+    path: str  # of its Language class, below this package
+
+
+LANGUAGES = {
+    "pl0": Registered("PL/0", ".pl0", "pl0.language:PL0"),
+    "pcode": Registered("p-code", ".pcode", "pcode.language:PCode"),
+    "simple": Registered("Deitel's Simple", ".simple", "simple.language:Simple"),
+    "sml": Registered("Simpletron Machine Language", ".sml", "sml.language:SML"),
+    "clike": Registered("C-like PL/0", ".clike", "clike.language:CLike"),
+    "dragon": Registered("CMPE 230's Simple", ".dragon", "dragon.language:Dragon"),
+    "dragon-asm": Registered("Dragon Book stack code", ".dasm", "dragon.assembly:DragonAsm"),
+    "micro": Registered("PL/Micro", ".plm", "micro.language:Micro"),
+}
+
+
+def language_named(name: str, options: Options) -> Language:
+    if name not in LANGUAGES:
+        near = nearest(name, LANGUAGES)
+        hint = f"did you mean {near}?" if near else "the languages are " + ", ".join(LANGUAGES)
+        raise Refusal(f"there is no language called '{name}'", hint)
+    module, _, attribute = LANGUAGES[name].path.partition(":")
+    language: Language = getattr(import_module(f"{__package__}.{module}"), attribute)(options)
+    return language

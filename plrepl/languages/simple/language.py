@@ -1,0 +1,116 @@
+"""Simple, as the debugger sees it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.simple.inspector import CompiledInspector, DirectInspector
+from plrepl.languages.simple.parser import stream_of
+from plrepl.languages.simple.translation import Translator
+from plrepl.languages.sml.dialects import dialect_from
+from plrepl.languages.source import Source
+from plrepl.lexers.simple import CONNECTIVES, STATEMENTS, SimpleLexer
+from plrepl.machines.protocol import Machine
+from plrepl.machines.simpletron.machine import Simpletron
+
+if TYPE_CHECKING:
+    from plrepl.languages.passes import Recorder
+
+SUMMARY = """\
+Simple is the Deitels' small BASIC. It is compiled to SML, for the Simpletron.
+A numbered line is stored, a bare number deletes that line, and run runs them.
+A statement with no number runs at once.
+
+  10 rem a remark              40 if x >= 10 goto 70
+  20 input x, y                50 print "sum ", x + y
+  30 let x = (x + 1) * y       60 goto 20            70 end
+
+  dim a(10), s$(20)            let a(i) = 5          let s$ = "text"
+  for i = 1 to 9 step 2        next                  newline
+  gosub 100                    return
+
+Operators, tightest first:  ^   * / %   + -   and, in if,  == != < <= > >=
+A variable is a letter, and holds -9999 to +9999. 7 / 2 is 3, and 7.0 / 2 is 3.5.
+"""
+
+
+class Simple(Language):
+    lexer = SimpleLexer
+    keywords = tuple(dict.fromkeys((*STATEMENTS, *CONNECTIVES)))
+    first_steps = (
+        ("let x = 6 * 7", "a statement runs at once"),
+        ("10 print x + 1", "a numbered line is stored"),
+        ("start", "begin the stored program, paused"),
+        ("memory", "see its code and data"),
+    )
+    summary = SUMMARY
+    machine_code = "sml"
+    opens = ("for",)
+    closes = ("next",)
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.dialect = dialect_from(options)
+
+    def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
+        unit = Translator(self.options, self.dialect, recorder).program(source, stream_of(source))
+        # What a recorder has heard is placed in the source as it stands.
+        if unit.failed and not recorder:
+            from plrepl.languages.simple.stored import Stored, placed_by_number
+
+            return placed_by_number(unit) if isinstance(source, Stored) else unit
+        return unit
+
+    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+        from plrepl.languages.simple.entries import extend
+
+        return extend(Translator(self.options, self.dialect, recorder), context, source)
+
+    def expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.simple.watching import expression
+
+        return expression(context, source, self.dialect)
+
+    def claims(self, text: str, context: Context) -> bool:
+        from plrepl.languages.simple.entries import is_statement
+
+        return is_statement(text, self.dialect)
+
+    def only_stores(self, line: str) -> bool:
+        from plrepl.languages.simple.entries import is_stored_line
+
+        return is_stored_line(line, self.dialect)
+
+    def has_output(self, unit: Unit) -> bool:
+        return any(token.key in ("print", "newline") for token in stream_of(unit.source))
+
+    def saved(self, units: list[Unit]) -> str:
+        from plrepl.languages.simple.entries import saved
+
+        return saved(units)
+
+    def machine(self, unit: Unit | None) -> Machine[Any]:
+        if not self.options.interpret:
+            return Simpletron(self.dialect)
+        from plrepl.languages.simple.interpreter import Interpreter
+
+        return Interpreter(self.dialect)
+
+    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+        return (DirectInspector if self.options.interpret else CompiledInspector)(program, machine)
+
+    def write_code(self, unit: Unit, form: str) -> str:
+        from plrepl.languages.sml.writer import write_listing, write_words
+
+        if self.options.interpret:
+            raise Refusal("the interpreter makes no code to write", "leave out --interpret")
+        if form == "binary":
+            raise self.no_such_form(form)
+        if form == "numeric":
+            return write_words(unit, self.dialect)
+        names = {cell: entry.title_of(cell) for entry in unit.extra.entries for cell in entry.cells}
+        return write_listing(unit, self.dialect, names)

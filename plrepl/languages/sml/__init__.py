@@ -1,0 +1,1 @@
+"""Simpletron Machine Language: its files, its verifier, and the picture of its machine."""

@@ -1,0 +1,72 @@
+"""Memory ten words to a row: as a picture, and as the book's dump."""
+
+from collections.abc import Callable, Mapping
+from itertools import groupby
+
+from plrepl.languages.pictures import Group, Picture, Role, Shape, Slot
+from plrepl.machines.simpletron.arithmetic import show_number
+from plrepl.machines.simpletron.instructions import WITHOUT_OPERAND
+from plrepl.machines.simpletron.machine import Simpletron
+
+_ROW = 10
+_BOOK_NAMES = {
+    "acc": "accumulator",
+    "pc": "instructionCounter",
+    "ir": "instructionRegister",
+    "opcode": "operationCode",
+    "operand": "operand",
+}
+
+
+def _registers(machine: Simpletron) -> dict[str, str]:
+    values, dialect = machine.registers(), machine.dialect
+    return {
+        "acc": dialect.show(values["acc"]),
+        "pc": dialect.address_name(values["pc"]),
+        "ir": dialect.show(values["ir"]),
+        "opcode": f"{values['opcode']:02}",
+        "operand": dialect.address_name(values["operand"]),
+    }
+
+
+def grid(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], str]) -> Picture:
+    """The larger machine shows only the rows that are in use."""
+    op, operand = machine.decode(machine.pc)
+    marks = {} if machine.halted else {"next": machine.pc}
+    if marks and op and op not in WITHOUT_OPERAND:
+        marks["operand"] = operand
+    addresses = range(len(machine.memory))
+    used = {a // _ROW for a in addresses if a in roles or a in marks.values() or machine.memory[a]}
+    whole = len(addresses) == _ROW * _ROW
+
+    def slot(address: int) -> Slot:
+        word, role = machine.memory[address], roles.get(address, Role.FREE)
+        value = machine.show(address)
+        if isinstance(word, float):
+            value = "+" * (word >= 0) + show_number(float(f"{word:.4g}"))
+        pointers = tuple(mark for mark, at in marks.items() if at == address)
+        called = "" if role in (Role.CODE, Role.FREE) else name(address)
+        return Slot(address, machine.address_name(address), value, called, role, None, pointers)
+
+    words: list[Slot] = []
+    for shown, run in groupby(addresses, key=lambda a: whole or a // _ROW in (used or {0})):
+        cells = list(run)
+        ends = " to ".join(machine.address_name(a) for a in (cells[0], cells[-1]))
+        words += map(slot, cells) if shown else [Slot(None, "", "", f"{ends} are empty", Role.FOLD)]
+    registers = tuple(
+        Slot(key if key in machine.register_cells else None, "", value, key, Role.REGISTER)
+        for key, value in _registers(machine).items()
+    )
+    return Picture(Shape.GRID, (Group("memory", tuple(words)), Group("registers", registers)))
+
+
+def dump(machine: Simpletron) -> str:
+    words = [machine.show(address) for address in range(len(machine.memory))]
+    margin, width = machine.address_width, max(map(len, words)) + 1
+    lines = ["REGISTERS:"]
+    lines += [f"{_BOOK_NAMES[key]:<20}{value:>6}" for key, value in _registers(machine).items()]
+    lines += ["", "MEMORY:", " " * margin + "".join(f"{n:>{width}}" for n in range(_ROW))]
+    for first in range(0, len(words), _ROW):
+        row = "".join(f"{word:>{width}}" for word in words[first : first + _ROW])
+        lines.append(f"{first:>{margin}}{row}")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,196 @@
+"""Reads SML in the forms that people write it, and saved dumps."""
+
+from typing import NamedTuple
+
+from plrepl.languages.annotated import check_header
+from plrepl.languages.cursor import Cursor, Kind, Token, scanning
+from plrepl.languages.diagnostics import in_source_order, nearest
+from plrepl.languages.passes import Act, Recorder
+from plrepl.languages.program import Note, Unit
+from plrepl.languages.sml.layout import is_addressed, program_rows, rows_of
+from plrepl.languages.source import Source, Span
+from plrepl.lexers.base import as_meant
+from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
+from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
+from plrepl.machines.simpletron.instructions import FETCHING, WITHOUT_OPERAND, Dialect, Op, Word
+
+HEADER = "plrepl sml code, format"
+SENTINEL = -99999
+_WIDE = 1000
+_ROW = 10  # words, in a dump
+_MOST_NUMBERS = 10 * _WIDE  # by then memory is full, or there are too many errors
+
+
+class Image(NamedTuple):
+    """A unit's `extra`."""
+
+    dialect: Dialect
+    following: int  # the address after the last word read
+    ended: bool  # by the sentinel
+    padded: bool  # it gives every word, and has no header of ours to vouch for its constants
+
+
+def sentinel(dialect: Dialect) -> int:
+    """One digit longer than a word."""
+    return -(dialect.largest * 10 + 9)
+
+
+def load(
+    source: Source,
+    dialect: Dialect,
+    origin: int = 0,
+    *,
+    may_widen: bool = False,
+    recorder: Recorder | None = None,
+) -> Unit:
+    """With `may_widen`, a HALT of five digits selects the machine of 1,000 words."""
+    cursor = Cursor(_tokens(source), recorder)
+    wide = dialect._replace(size=_WIDE)
+    halt = wide.encode(Op.HALT)
+    if may_widen and any(t.kind is Kind.NUMBER and _value(t) == halt for t in cursor.tokens):
+        dialect = wide
+    loader = _Loader(cursor, dialect, origin)
+    check_header(source, cursor, "sml")
+    if not cursor.errors:
+        cursor.parse(lambda: loader.file(source))
+    padded = len(loader.words) == dialect.size and HEADER not in source.text
+    return Unit(
+        source,
+        in_source_order(cursor.diagnostics),
+        loader.words,
+        loader.notes,
+        start=0,
+        end=max(loader.words, default=-1) + 1,
+        data=dict(loader.words.items()),
+        main=True,
+        extra=Image(dialect, loader.address, loader.ended, padded),
+    )
+
+
+def _tokens(source: Source) -> list[Token]:
+    """All that can matter. Only a dump may come after any amount of other text."""
+    tokens: list[Token] = []
+    numbers, has_dump = 0, "memory" in as_meant(source.text).lower()
+    for token in scanning(SimpletronLexer(), source):
+        numbers += token.kind is Kind.NUMBER
+        if numbers > _MOST_NUMBERS and not has_dump:
+            return [*tokens, Token(Kind.END, "", "", token.span)]
+        tokens.append(token)
+    return tokens
+
+
+def _value(token: Token) -> Word:
+    return number_in("".join(token.text.split()))
+
+
+class _Loader:
+    def __init__(self, cursor: Cursor, dialect: Dialect, origin: int) -> None:
+        self.cursor = cursor
+        self.dialect = dialect
+        self.address = origin
+        self.words: dict[int, Word] = {}
+        self.notes: dict[int, Note] = {}
+        self.ended = False
+
+    def file(self, source: Source) -> None:
+        tokens = self.cursor.tokens[:-1]
+        headings = [n for n, token in enumerate(tokens) if token.key.lower().startswith("memory")]
+        if headings and tokens[headings[-1]].kind is Kind.KEYWORD:
+            before = tokens[: headings[0]]
+            # In the record of a whole run, the dump shows the words as the run left them.
+            if any(t.kind is Kind.NUMBER and self.is_sentinel(t, addressed=True) for t in before):
+                self.program(before, source)
+                return
+            for row in rows_of(tokens[headings[-1] + 1 :]):
+                self.dump_row(row)
+            return
+        self.program(tokens, source)
+
+    def program(self, tokens: list[Token], source: Source) -> None:
+        for row in program_rows(tokens, source):
+            if not self.ended:
+                self.row(row)
+
+    def row(self, tokens: list[Token]) -> None:
+        """row = [ADDRESS [":"]] (MNEMONIC [NUMBER] | NUMBER {NUMBER})"""
+        addressed = is_addressed(tokens)
+        if addressed:
+            self.address = int(tokens[0].text)
+            tokens = [token for token in tokens[1:] if token.kind is not Kind.SYMBOL] or tokens
+        if tokens[0].kind is Kind.KEYWORD:
+            self.instruction(*tokens[:2])
+        elif tokens[0].kind is Kind.NUMBER:
+            for token in tokens:
+                self.ended = self.ended or self.is_sentinel(token, addressed)
+                if not self.ended:
+                    self.word(token)
+        else:
+            near = nearest(tokens[0].text[:30], MNEMONICS)
+            hint = "write a word as +1099 or READ 99, and start a comment with ;"
+            message = f"{tokens[0]} is neither a word nor a mnemonic"
+            hint = f"did you mean {near.upper()}?" if near else hint
+            self.cursor.error(tokens[0].span, "syntax", message, hint)
+
+    def is_sentinel(self, token: Token, addressed: bool) -> bool:
+        """Where -99999 fits a word, it ends the program only if it stands last and alone."""
+        last = token is self.cursor.tokens[-2] and not addressed
+        return _value(token) in (sentinel(self.dialect), SENTINEL if last else None)
+
+    def dump_row(self, tokens: list[Token]) -> None:
+        """A row may start with its address, and the first may be the numbers of the columns."""
+        if [token.text.lstrip("0") or "0" for token in tokens] == list("0123456789"):
+            return
+        first, narrow = tokens[0], len(tokens[0].text) <= self.dialect.address_width
+        if first.text.isdecimal() and narrow and len(tokens) not in (1, _ROW):
+            self.address, tokens = int(first.text), tokens[1:]
+        for token in tokens:
+            if not self.is_sentinel(token, addressed=True):
+                self.word(token)
+
+    def instruction(self, mnemonic: Token, operand: Token | None = None) -> None:
+        name = mnemonic.text.lower()
+        op = Op[ABBREVIATIONS.get(name, name).upper()]
+        span = mnemonic.span.to(operand.span) if operand else mnemonic.span
+        address, size = _value(operand) if operand else 0, self.dialect.size
+        if not operand and op not in WITHOUT_OPERAND:
+            self.cursor.error(span, "syntax", f"{op.name} needs an address", f"as in {op.name} 07")
+        elif not isinstance(address, int) or not 0 <= address < size:
+            message = f"{operand} is not an address: they run from 0 to {size - 1}"
+            self.cursor.error(span, "range", message)
+        elif (word := self.dialect.encode(op, address)) is None:
+            why = "--strict leaves it out" if self.dialect.strict else "the dialect lacks it"
+            self.cursor.error(span, "dialect", f"there is no {op.name}: {why}")
+        else:
+            self.put(word, span)
+
+    def word(self, token: Token) -> None:
+        value = _value(token)
+        if abs(value) > self.dialect.largest:
+            message = f"{token} does not fit in a word, which holds {word_range(self.dialect)}"
+            hint = wider_words(self.dialect) if abs(value) <= -SENTINEL else ""
+            self.cursor.error(token.span, "range", message, hint)
+        elif isinstance(value, float) and self.dialect.strict:
+            message = "a number with a point is an extension to the book's Simpletron"
+            self.cursor.error(token.span, "strict", message, "leave out --strict to use it")
+        else:
+            self.put(value, token.span)
+
+    def put(self, word: Word, span: Span) -> None:
+        address, dialect = self.address, self.dialect
+        name = dialect.address_name(address)
+        if address >= dialect.size:
+            self.cursor.token = self.cursor.token._replace(span=span)
+            message = f"there is no word {name}: the machine has {dialect.size:,} words"
+            raise self.cursor.give_up(
+                "memory", message, "--memory 1000 has more" * (dialect.size < _WIDE)
+            )
+        if address in self.words:
+            message = f"word {name} is given twice: first on line {self.notes[address].span.line}"
+            self.cursor.error(span, "address", message, "a file holds one program")
+        op, operand = dialect.decode(word)
+        reads = f"word {dialect.address_name(operand)}" if op in FETCHING else ""
+        self.words[address] = word
+        self.notes[address] = Note(span, span, True, dialect.mnemonic(word), reads=reads)
+        self.address += 1
+        if self.cursor.recorder:
+            self.cursor.recorder.record(Act.EMIT, dialect.show(word), span, address)

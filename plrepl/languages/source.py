@@ -1,0 +1,40 @@
+"""Source text, and places in it."""
+
+from typing import NamedTuple
+
+
+class Span(NamedTuple):
+    """A stretch of source. Lines and columns count from 1, and the end column is not included."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+    def to(self, other: "Span") -> "Span":
+        return Span(self.line, self.column, other.end_line, other.end_column)
+
+    @property
+    def after(self) -> "Span":
+        """The place just past the end, where something is missing."""
+        return Span(self.end_line, self.end_column, self.end_line, self.end_column + 1)
+
+
+class Source(NamedTuple):
+    """A file, or an entry in the shell, whose lines are numbered on from the entries before it."""
+
+    text: str  # line ends are "\n"
+    name: str = ""  # empty for an entry
+    first_line: int = 1
+    binary: bytes = b""  # an object file's bytes; `text` is then empty
+    guessed_encoding: str = ""  # the code page that it was read in, if nothing said which
+
+    @property
+    def lines(self) -> list[str]:
+        return self.text.removesuffix("\n").split("\n")
+
+
+def whole_line(number: int, text: str) -> Span:
+    """The span of a line's text, without the space around it."""
+    start = len(text) - len(text.lstrip())
+    return Span(number, start + 1, number, max(len(text.rstrip()), start + 1) + 1)
