@@ -1,0 +1,166 @@
+"""The Python API. Import it from `plrepl`: all that is public here is kept in every release."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from plrepl.debugger.opening import open_source
+from plrepl.debugger.report import Reason, Stop
+from plrepl.debugger.session import Session
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Invalid, Options
+from plrepl.languages.reader import decode, read_source
+from plrepl.languages.source import Source
+from plrepl.machines.protocol import Fault
+
+_ENDINGS = {Reason.FAULT: "fault", Reason.ENDLESS: "limit", Reason.LIMIT: "limit"}
+
+
+class Error(Exception):
+    """A file that cannot be read or compiled, or a request that cannot be met."""
+
+
+class Debugger:
+    """A program, paused before its first statement.
+
+    `Debugger(text)` takes its text, and `Debugger.open(path)` its file. Each move returns the new
+    `status`. A fault is a status, and not an exception.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        *,
+        lang: str | None = None,
+        input: str = "",
+        dialect: str | None = None,
+        max_steps: int | None = None,
+    ) -> None:
+        with _as_errors():
+            source = Source(decode(text.encode(errors="replace"), "utf-8"))
+        self._start(source, lang, input, dialect, max_steps)
+
+    @classmethod
+    def open(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        lang: str | None = None,
+        input: str = "",
+        dialect: str | None = None,
+        max_steps: int | None = None,
+    ) -> Debugger:
+        debugger = cls.__new__(cls)
+        with _as_errors():
+            source = read_source(path)
+        debugger._start(source, lang, input, dialect, max_steps)
+        return debugger
+
+    def _start(
+        self, source: Source, lang: str | None, given: str, dialect: str | None, most: int | None
+    ) -> None:
+        with _as_errors():
+            opened = open_source(source, lang, Options(dialect=dialect))
+            self._session = Session(opened.name, Options(dialect=dialect), max_steps=most)
+        self._session.queue_input(given)
+        self._move(lambda: self._session.load(opened.unit))
+
+    # ---- Moving
+
+    def run(self) -> str:
+        """Go on to a breakpoint or the end."""
+        return self._move(self._session.resume) if self._session.paused else self.status
+
+    def step(self, count: int = 1) -> str:
+        """Run `count` statements."""
+        return self._move(lambda: self._session.step(_positive(count)))
+
+    def stepi(self, count: int = 1) -> str:
+        """Run `count` instructions."""
+        return self._move(lambda: self._session.step_instructions(_positive(count)))
+
+    def back(self, count: int = 1) -> str:
+        """Go back `count` statements."""
+        return self._move(lambda: self._session.back(_positive(count)))
+
+    def seek(self, step: int) -> str:
+        """Go to the state after `step` instructions, earlier or later."""
+        if step < 0:
+            raise Error(f"there is no step {step}")
+        return self._move(lambda: self._session.seek(step))
+
+    def break_at(self, where: int | str, condition: str = "") -> None:
+        """Stop at a line, a procedure or `*ADDRESS`, as the shell's `break` does."""
+        with _as_errors():
+            self._session.table.add_breakpoint(str(where), condition)
+
+    def _move(self, move: Callable[[], Stop]) -> str:
+        with _as_errors(), self._session.guarded():
+            if move().reason is Reason.INPUT:
+                self._session.answer(None)
+        return self.status
+
+    # ---- Reading
+
+    def value(self, expression: str) -> Any:
+        """Arrays are lists, records are dicts, and what was never assigned is None."""
+        with _as_errors():
+            return self._session.value(expression)
+
+    @property
+    def status(self) -> str:
+        """One of "paused", "halted", "fault" and "limit"."""
+        usual = "paused" if self._session.paused else "halted"
+        return _ENDINGS.get(self._session.last_stop.reason, usual)
+
+    @property
+    def message(self) -> str:
+        """What went wrong, if the status is "fault" or "limit"; otherwise empty."""
+        found = self._session.last_stop.diagnostic
+        return found.message if found else ""
+
+    @property
+    def steps(self) -> int:
+        """How many instructions have run."""
+        return self._session.machine.steps
+
+    @property
+    def line(self) -> int | None:
+        """The line that is about to run, as `break_at` takes it; None at the end."""
+        session = self._session
+        span = session.inspector.statement_at(session.machine.pc)
+        return session.program.line_name(span.line) if session.paused else None
+
+    @property
+    def output(self) -> str:
+        """What the program has written up to this step."""
+        return self._session.output
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        """The outermost variables."""
+        return self._session.inspector.global_variables()
+
+    @property
+    def registers(self) -> dict[str, Any]:
+        return self._session.machine.registers()
+
+
+def _positive(count: int) -> int:
+    if count < 1:
+        raise Error(f"a count must be 1 or more, and not {count}")
+    return count
+
+
+@contextmanager
+def _as_errors() -> Iterator[None]:
+    try:
+        yield
+    except Invalid as invalid:
+        errors = (d for d in invalid.diagnostics if d.is_error)
+        raise Error("\n".join(f"line {d.span.line}: {d.message}" for d in errors)) from None
+    except (Refusal, Fault) as problem:
+        raise Error(problem.message) from None

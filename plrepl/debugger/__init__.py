@@ -1,0 +1,1 @@
+"""Stepping, stops and the timeline. Takes and returns plain data. Internal."""

@@ -1,0 +1,1 @@
+"""Runs files against expectations, for `plrepl test`. Internal."""

@@ -1,0 +1,106 @@
+"""What a variable has held, and how often each instruction has run."""
+
+from itertools import islice
+from typing import NamedTuple
+
+from plrepl.debugger.pace import Pace
+from plrepl.debugger.search import Interrupted, Probe, backwards, birth
+from plrepl.debugger.timeline import Timeline
+from plrepl.languages.inspector import Owner, Place
+from plrepl.machines.protocol import Fault, Outcome, Stops, Value
+
+MOST_VALUES = 200
+_MOST_CELLS = 2_000_000  # in all the values together, so a large array has fewer
+
+
+class Held(NamedTuple):
+    step: int
+    value: Value
+    line: int | None  # as users know it; None for a `set`
+    statement: str
+
+
+class Values(NamedTuple):
+    held: tuple[Held, ...]  # oldest first
+    complete: bool  # if not, these are the last ones
+
+
+class _Assignments(Probe[tuple[Value, str]]):
+    """Finds each value written to a place, with the text of the `set` if it was one."""
+
+    sees_overwritten = True
+
+    def __init__(self, timeline: Timeline, place: Place) -> None:
+        self.timeline = timeline
+        self.place = place
+        self.cells = frozenset(place.cells)
+        self.applied = 0
+
+    def stops(self) -> Stops:
+        return Stops(cells=self.cells)
+
+    def begin(self) -> None:
+        self.applied = self.timeline.applied if self.timeline.step else 0
+
+    def look(self, outcome: Outcome) -> tuple[Value, str] | None:
+        events = self.timeline.events[self.applied : self.timeline.applied]
+        self.applied = self.timeline.applied
+        sets = [e.text for e in events if any(cell in self.cells for cell, _ in e.writes)]
+        if not sets and outcome is not Outcome.WROTE:
+            return None
+        try:
+            value = self.timeline.inspector.value(self.place)
+        except Fault:
+            return None
+        return None if value is None else (value, sets[-1] if sets else "")
+
+
+def values(timeline: Timeline, place: Place, *, of_variable: bool) -> Values:
+    """The writes so far. A variable's begin with its activation; a bare cell's, with the run."""
+    owner = timeline.inspector.owner(place.cell) if of_variable else None
+    first = _first_step(timeline, place, owner) if owner else 0
+    most = max(min(MOST_VALUES, _MOST_CELLS // max(len(place.cells), 1)), 1)
+    with timeline.excursion():
+        writes = backwards(timeline, _Assignments(timeline, place), timeline.step, first)
+        found = list(islice(writes, most + 1))
+        held = [_held(timeline, step, *what) for step, what in reversed(found[:most])]
+    return Values(tuple(held), len(found) <= most)
+
+
+def _first_step(timeline: Timeline, place: Place, owner: Owner) -> int:
+    """Before this step the place's cells were something else's."""
+    if not owner.symbol.level:
+        events = timeline.events[: timeline.applied]
+        return next((e.step for e in events if e.unit and owner.symbol in e.unit.symbols), 0)
+    born = birth(timeline, owner.frame) or 0
+    if owner.symbol.address >= 0:
+        return born
+    # A parameter below its frame got its first value from the caller, before the call.
+    with timeline.excursion():
+        return next((s for s, _ in backwards(timeline, _Assignments(timeline, place), born)), born)
+
+
+def _held(timeline: Timeline, step: int, value: Value, typed: str) -> Held:
+    if typed:
+        return Held(step, value, None, typed)
+    timeline.seek(step - 1)
+    program, span = timeline.program, timeline.inspector.statement_at(timeline.machine.pc)
+    return Held(step, value, program.line_name(span.line), program.text(span))
+
+
+def profile(timeline: Timeline) -> dict[int, int]:
+    """How often each address has run, up to the present step."""
+    last, pace = timeline.step, Pace()
+    # Before a unit that replaced the others, the addresses belonged to other code.
+    events = timeline.events[: timeline.applied]
+    first = max((e.step for e in events if e.unit and e.unit.replaces), default=0)
+    counts: dict[int, int] = {}
+    with timeline.excursion():
+        timeline.seek(first)
+        while timeline.step < last:
+            if timeline.interrupted:
+                raise Interrupted
+            with timeline.silence():
+                pace.run(timeline.machine, timeline.room(last - timeline.step), counts=counts)
+            timeline.settle()
+    return counts

@@ -1,0 +1,122 @@
+"""From what `break` and `until` are given, a LINE, a NAME or *ADDRESS, to code addresses."""
+
+from typing import NamedTuple
+
+from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.symbols import STORED, Scope, Sort
+
+_MOST_LINES_COMPARED = 10_000
+
+
+class Location(NamedTuple):
+    addresses: frozenset[int]
+    line: int  # in the source
+    title: str  # such as "twice, line 4"
+    # A procedure that begins with a loop comes to its first statement again and again. It counts
+    # as entered only straight after one of these addresses.
+    after: frozenset[int] = frozenset()
+
+
+def locate(inspector: Inspector, where: str) -> Location:
+    """Raises Refusal."""
+    if where.startswith("*"):
+        return _at_address(inspector, where[1:].strip())
+    number = where.rpartition(":")[2]  # gdb's FILE:LINE will do
+    if number.isdecimal() and len(number) < 12:
+        return at_line(inspector.program, source_line(inspector.program, int(number)))
+    return _named(inspector, where)
+
+
+def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
+    """Whether `locate` could answer otherwise now that these units have been added."""
+    if location is None or where.startswith("*"):
+        return True
+    names = [symbol.name.casefold() for unit in added for symbol in unit.symbols]
+    names += [scope.name.casefold() for unit in added for scope in unit.scopes]
+    return where.casefold() in names or any(
+        unit.replaces or not location.addresses.isdisjoint(unit.code) for unit in added
+    )
+
+
+def source_line(program: Program, number: int) -> int:
+    """The line of source that users know by this number, or the next one."""
+    if not program.line_names:
+        return number
+    named = [(name, line) for line, name in program.line_names.items() if name >= number]
+    if not named:
+        raise Refusal(f"there is no line {number}", "list shows the lines")
+    return min(named)[1]
+
+
+def at_line(program: Program, line: int) -> Location:
+    """The first statement on a line of source, or on the next line that has one."""
+    statements = {address: program.notes[address].statement for address in program.starts}
+    first = min((span for span in statements.values() if span.line >= line), default=None)
+    if first is None or line < 1:
+        name = program.line_name(line)
+        raise Refusal(f"there is no statement on line {name} or after it", "list shows the lines")
+    addresses = frozenset(address for address, span in statements.items() if span == first)
+    return Location(addresses, first.line, f"line {program.line_name(first.line)}")
+
+
+def moved_lines(old: Program, new: Program) -> dict[int, int]:
+    """The new numbers of the lines that an edit has moved, but not changed."""
+    from difflib import SequenceMatcher
+
+    before, after = ([line.strip() for line in program.lines.values()] for program in (old, new))
+    if old.line_names or new.line_names or len(before) + len(after) > _MOST_LINES_COMPARED:
+        return {}
+    blocks = SequenceMatcher(None, before, after).get_matching_blocks()
+    return {a + n + 1: b + n + 1 for a, b, size in blocks if a != b for n in range(size)}
+
+
+def _at_address(inspector: Inspector, text: str) -> Location:
+    machine, program = inspector.machine, inspector.program
+    if not text.isdecimal() or len(text) > 12:
+        raise Refusal(f"'{text}' is not an address", "an address is a number, as in *4")
+    address, rest = divmod(int(text), machine.address_scale)
+    if rest or not (0 <= address < len(machine.code) or machine.show(address)):
+        raise Refusal(f"there is no instruction at address {text}", "code shows the addresses")
+    line = inspector.span_at(address).line
+    title = f"address {machine.address_name(address)}, line {program.line_name(line)}"
+    return Location(frozenset([address]), line, title)
+
+
+def _named(inspector: Inspector, name: str) -> Location:
+    program = inspector.program
+    scopes = [*program.scopes, program.globals]
+    found = [s for s in scopes if s.name == name] or [
+        s for s in scopes if s.name.casefold() == name.casefold()
+    ]
+    if found:
+        return _procedures(inspector, found)
+    symbol = program.globals.names.get(name)
+    if symbol and symbol.sort is Sort.LABEL:
+        line = inspector.span_at(symbol.address).line
+        title = f"{name}, line {program.line_name(line)}"
+        return Location(frozenset([symbol.address]), line, title)
+    if symbol and symbol.sort in STORED:
+        raise Refusal(f"{name} is a variable", f"watch {name} stops when it changes")
+    near = nearest(name, [scope.name for scope in scopes])
+    hint = f"did you mean {near}?" if near else "give a line, a procedure's name or *ADDRESS"
+    raise Refusal(f"there is no procedure called '{name}'", hint)
+
+
+def _procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
+    program = inspector.program
+    firsts: dict[Scope, int] = {}
+    # Calls pass over what comes before the entry, such as the JMP that starts a block of p-code.
+    for address in sorted(program.starts, key=lambda a: (a < program.scope_at(a).entry, a)):
+        if (scope := program.scope_at(address)) in scopes:
+            firsts.setdefault(scope, address)
+    if not firsts:
+        raise Refusal(f"{scopes[0].name} has no statement to stop at")
+    line = program.notes[max(firsts.values())].statement.line
+    heads = {jump.target for jump in inspector.machine.jumps() if jump.target <= jump.address}
+    after: frozenset[int] = frozenset()
+    if heads.intersection(firsts.values()) and all(s.entry < a for s, a in firsts.items()):
+        after = frozenset(address - 1 for address in firsts.values())
+    title = f"{scopes[0].name}, line {program.line_name(line)}"
+    return Location(frozenset(firsts.values()), line, title, after)

@@ -1,0 +1,87 @@
+"""The snapshots that going back starts from. They thin out, so that memory stays bounded."""
+
+from bisect import bisect_right
+from collections import deque
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from plrepl.machines.protocol import Machine, Snapshot
+
+MOST_MARKS = 4096
+MOST_BYTES = 48 * 1024 * 1024
+_SECONDS_APART = 0.004  # of running; this is what a move back has to replay
+_COST_SHARE = 0.08  # of the running time, at most, goes on snapshots
+_RECENT = 3  # the marks made last are where the user is, and are never thinned out
+
+
+class Moment(NamedTuple):
+    """A point in time. Entries take no steps, so several moments may share a step."""
+
+    step: int
+    events: int  # how many have happened
+
+
+class Marks:
+    def __init__(self, machine: Machine[Any]) -> None:
+        self._machine = machine
+        self._moments: list[Moment] = []
+        self._snapshots: dict[Moment, Snapshot] = {}
+        self._recent: deque[Moment] = deque(maxlen=_RECENT)
+        self._bytes = 0  # never too low
+        self._cost = 0.0
+        self._unmarked = 0.0
+
+    def __len__(self) -> int:
+        return len(self._moments)
+
+    def latest(self, moment: Moment) -> tuple[Moment, Snapshot]:
+        """The last mark that is not after `moment`."""
+        found = self._moments[bisect_right(self._moments, moment) - 1]
+        return found, self._snapshots[found]
+
+    def ran(self, seconds: float, now: Moment) -> None:
+        """Note some running, and make a mark if one is due."""
+        self._unmarked += seconds
+        if self._unmarked > max(_SECONDS_APART, self._cost / _COST_SHARE):
+            self.add(now)
+
+    def add(self, now: Moment) -> None:
+        self._unmarked = 0.0
+        if now in self._snapshots:
+            return
+        started, snapshot = perf_counter(), self._machine.snapshot()
+        index = bisect_right(self._moments, now)
+        shared = [self._snapshots[self._moments[index - 1]].state] if index else []
+        weigh = self._machine.weigh
+        self._bytes += weigh([*shared, snapshot.state]) - weigh(shared)
+        self._moments.insert(index, now)
+        self._snapshots[now] = snapshot
+        self._recent.append(now)
+        self._cost = perf_counter() - started
+        if len(self) > MOST_MARKS or self._bytes > MOST_BYTES:
+            self._thin()
+
+    def drop_after(self, moment: Moment) -> None:
+        while self._moments[-1] > moment:
+            del self._snapshots[self._moments.pop()]
+
+    def _thin(self) -> None:
+        """Take away marks until there is room for a good many more."""
+        while True:
+            self._bytes = self._machine.weigh(s.state for s in self._snapshots.values())
+            roomy = len(self) <= MOST_MARKS * 0.8 and self._bytes <= MOST_BYTES * 0.8
+            if roomy or not self._drop_some():
+                return
+
+    def _drop_some(self) -> bool:
+        """Drop the marks that leave the shortest gaps, and no two that are neighbours."""
+        moments = self._moments
+        inner = [n for n in range(1, len(moments) - 1) if moments[n] not in self._recent]
+        inner.sort(key=lambda n: moments[n + 1].step - moments[n - 1].step)
+        dropped: set[int] = set()
+        for n in inner[: len(inner) // 4 + 1]:
+            if n - 1 not in dropped and n + 1 not in dropped:
+                dropped.add(n)
+                del self._snapshots[moments[n]]
+        self._moments = [moment for n, moment in enumerate(moments) if n not in dropped]
+        return bool(dropped)

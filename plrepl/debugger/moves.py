@@ -1,0 +1,214 @@
+"""The moves through a run, forwards and back. Each returns a Stop that says what it came to."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NamedTuple
+
+from plrepl.debugger import backward, forward
+from plrepl.debugger.backward import Landing
+from plrepl.debugger.forward import Journey, Legs
+from plrepl.debugger.locations import locate
+from plrepl.debugger.report import Reason, Stop
+from plrepl.debugger.runner import end_of_input
+from plrepl.debugger.search import lasting_depth
+from plrepl.debugger.standpoint import Standpoint
+from plrepl.debugger.variables import changes
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Invalid, Options
+from plrepl.machines.protocol import Cell, Fault, Value
+
+TAKEN_BACK_SHOWN = 200  # bytes
+_FEW_WRITES = 8
+
+
+class Origin(NamedTuple):
+    """How things stood when a move began."""
+
+    state: Any
+    step: int
+    depth: int
+    top: int
+
+
+class Moves(Standpoint):
+    def __init__(self, lang: str, options: Options, max_steps: int | None, stores: bool) -> None:
+        super().__init__(lang, options, stores)
+        self.max_steps = max_steps
+        self.pause_at: int | None = None  # the step at which to repeat a Ctrl-C
+        self.write: Callable[[str], None] = lambda text: None  # gets the program's output
+        self.changed: Mapping[Cell, Value] = {}  # by the last move, each with its value before
+        self.last_stop = Stop(Reason.HALTED)
+        self._warned: set[str] = set()
+        self._waiting: Callable[[], Stop] | None = None
+        self._selections: list[int] = []  # of the paused runs that entries have set aside
+        self._origin = Origin(self.machine.save(), 0, 0, 0)
+
+    @property
+    def waiting(self) -> bool:
+        """Whether a move has stopped for input, and would go on with `answer`."""
+        return self._waiting is not None
+
+    # ---- Forwards
+
+    def resume(self) -> Stop:
+        return self._forward(forward.onward())
+
+    def step(self, count: int = 1) -> Stop:
+        return self._forward(forward.statements(count))
+
+    def next(self, count: int = 1) -> Stop:
+        callees = list(islice(self.inspector.frames(), self.selected))
+        callee = callees[-1] if callees else None
+        return self._forward(forward.over_calls(self.timeline, count, callee))
+
+    def step_instructions(self, count: int = 1) -> Stop:
+        self.require_pause()
+        # A push of what the cell held anyway is still worth a flag.
+        written = self.machine.effect().writes if count == 1 else ()
+        before = self.machine.steps
+        stop = self._forward(forward.to_step(before + count))
+        if self.machine.steps > before and 0 < len(written) <= _FEW_WRITES:
+            self.changed = {**dict.fromkeys(written), **self.changed}
+        return stop
+
+    def finish(self) -> Stop:
+        self.require_pause()
+        frame = self.frame
+        if frame.return_address is None:
+            raise Refusal("the outermost frame has no caller to return to", "continue runs on")
+        name, scope = self.inspector.frame_name(frame), self.inspector.scope_of(frame)
+
+        def returned() -> Stop:
+            return Stop(Reason.RETURNED, returned=name, result=self.inspector.result(scope))
+
+        self._begin_move()
+        return self._travel(forward.out_of(self.timeline, frame), on_arrival=returned)
+
+    def until(self, where: str) -> Stop:
+        self.require_pause()
+        return self._forward(forward.to_addresses(locate(self.inspector, where).addresses))
+
+    def answer(self, line: str | None) -> Stop:
+        """Go on with a line of input, or None for its end. Raises Fault if it won't do."""
+        if self._waiting is None:
+            raise Refusal("the program is not waiting for input")
+        if line is None:
+            found = self.inspector.diagnose(end_of_input())
+            return self._end_move(Stop(Reason.FAULT, diagnostic=found))
+        self.timeline.give(self.machine.accept_input(line), prompted=True)
+        return self._waiting()
+
+    def interrupt(self) -> None:
+        """Make the move in progress pause. Safe in a signal handler, and from another thread."""
+        self.timeline.interrupted = True
+
+    def stop_waiting(self) -> Stop:
+        return self._end_move(Stop(Reason.INTERRUPTED))
+
+    def _forward(self, legs: Legs) -> Stop:
+        self.require_pause()
+        self._begin_move()
+        return self._travel(legs)
+
+    def _travel(
+        self, legs: Legs, *, heed: bool = True, on_arrival: Callable[[], Stop] | None = None
+    ) -> Stop:
+        table = self.table if heed else None
+        journey = Journey(self.timeline, table, legs, self.write, self.max_steps)
+
+        def go() -> Stop:
+            stop = journey.go(self.pause_at)
+            self.timeline.interrupted = False  # it has been heeded, and must not end a search below
+            if stop.reason is Reason.INPUT:
+                self._waiting, self.last_stop = go, stop
+                return stop
+            if on_arrival and journey.arrived:
+                stop = on_arrival()._replace(hits=stop.hits)
+            fresh = {w.message: w for w in journey.warnings if w.message not in self._warned}
+            self._warned.update(fresh)
+            ended = self.table.end_absent() if not heed or not self.paused else []
+            notes = (*journey.notes, *ended)
+            return self._end_move(stop._replace(warnings=tuple(fresh.values()), notes=notes))
+
+        return go()
+
+    # ---- Backwards, and anywhere
+
+    def back(self, count: int = 1) -> Stop:
+        return self._land(backward.statements_back(self.timeline, count))
+
+    def back_instructions(self, count: int = 1) -> Stop:
+        step = self.machine.steps - count
+        return self._land(Landing(max(step, 0), short=step < 0))
+
+    def reverse_next(self, count: int = 1) -> Stop:
+        landing = backward.back_over_calls(self.timeline, count)
+        return self._land(backward.last_hit(self.timeline, self.table, landing.step) or landing)
+
+    def reverse_resume(self) -> Stop:
+        return self._land(backward.back_to_a_stop(self.timeline, self.table))
+
+    def seek(self, step: int) -> Stop:
+        """Beyond the furthest step so far, this runs on, past breakpoints."""
+        timeline, origin = self.timeline, self.machine.steps
+        if step < origin:
+            return self._land(Landing(step))
+        self._begin_move()
+        timeline.seek(min(step, timeline.furthest))
+        self.write(timeline.transcript.between(origin, timeline.step))
+        return self._travel(forward.to_step(step) if step > timeline.step else iter(()), heed=False)
+
+    def _land(self, landing: Landing) -> Stop:
+        origin = self.machine.steps
+        if landing.step >= origin:
+            raise Refusal("there is nothing earlier: this is where the run begins")
+        self._begin_move()
+        self.timeline.seek(landing.step)
+        reason = Reason.BEGINNING if landing.short else Reason.ARRIVED
+        return self._end_move(
+            Stop(
+                Reason.HIT if landing.hits else reason,
+                landing.hits,
+                notes=tuple(self.table.end_absent()),
+                backwards=True,
+                taken_back=self.timeline.transcript.between(landing.step, origin, TAKEN_BACK_SHOWN),
+            )
+        )
+
+    # ---- Around every move
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """Wrap a request, so that even a bug of ours in mid-step leaves a sound state."""
+        self.timeline.interrupted = False
+        try:
+            yield
+        except (Refusal, Invalid, Fault):
+            raise
+        except BaseException:
+            self.timeline.recover()
+            raise
+
+    def _begin_move(self) -> None:
+        machine, inspector = self.machine, self.inspector
+        self._origin = Origin(machine.save(), machine.steps, inspector.depth(), inspector.top)
+        self._waiting, self.selected = None, 0
+
+    def _end_move(self, stop: Stop) -> Stop:
+        state, step, depth, top = self._origin
+        self._waiting = None
+        if stop.reason is Reason.RESUMED and self._selections:
+            count = sum(1 for _ in islice(self.inspector.frames(), self._selections[-1] + 1))
+            self.selected = min(self._selections[-1], count - 1)
+        del self._selections[len(self.machine.suspended) :]
+        self.timeline.interrupted = False
+        stop = stop._replace(notes=(*stop.notes, *self.table.revive()))
+        depth = lasting_depth(self.timeline, step, depth)
+        self.changed = self.machine.differences(state)
+        self.last_stop = stop._replace(changes=changes(self.inspector, self.changed, depth, top))
+        return self.last_stop
+
+    def _noted(self, stop: Stop, notes: list[str]) -> Stop:
+        self.last_stop = stop._replace(notes=(*notes, *stop.notes))
+        return self.last_stop

@@ -1,0 +1,242 @@
+"""A run in which any step can be reached again.
+
+The machine is deterministic, and all that comes from outside is logged: input on the machine's
+tape, and entries and `set` as events. Going back restores the nearest mark and replays. Events
+take no steps: the state at a step includes the events of that step.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from plrepl.debugger.marks import Marks, Moment
+from plrepl.debugger.opening import begin
+from plrepl.debugger.pace import Pace
+from plrepl.debugger.transcript import Transcript
+from plrepl.languages.language import Language
+from plrepl.languages.program import Program, Unit
+from plrepl.machines.protocol import (
+    NO_STOPS,
+    Cell,
+    Fault,
+    Frame,
+    Outcome,
+    Stops,
+    Value,
+    Written,
+)
+
+
+class Event(NamedTuple):
+    """A change from outside."""
+
+    step: int
+    text: str = ""  # what was typed; empty for a file, and for what `run` carries over
+    unit: Unit | None = None
+    frame: Frame | None = None  # in which the unit runs, if it was entered during a pause
+    writes: tuple[tuple[Cell, Value], ...] = ()
+    abandons: bool = False  # it gives up the innermost paused run
+
+
+class Timeline:
+    def __init__(self, language: Language, unit: Unit | None) -> None:
+        self.program = Program()
+        self.machine = language.machine(unit)
+        self.inspector = language.inspector(self.program, self.machine)
+        self.events: list[Event] = []
+        self.applied = 0  # how many of the events have happened
+        self.furthest = 0  # the last step that the run has reached
+        self.transcript = Transcript()
+        self.interrupted = False  # set from outside; long work looks at it between slices
+        self._marks = Marks(self.machine)
+        self._pace, self._replay_pace = Pace(), Pace()
+        self._prompted: set[int] = set()  # the places on the tape that a prompt filled
+        self._read = 0  # how much of the tape the furthest step has read
+        self._statements: tuple[int, frozenset[int]] = (-1, frozenset())
+        self.mark()
+        if unit:
+            self.record(Event(0, unit=unit))
+
+    @property
+    def step(self) -> int:
+        return self.machine.steps
+
+    @property
+    def now(self) -> Moment:
+        return Moment(self.machine.steps, self.applied)
+
+    @property
+    def statements(self) -> frozenset[int]:
+        """The addresses at which statements start."""
+        if self._statements[0] != self.program.version:
+            self._statements = self.program.version, frozenset(self.program.starts)
+        return self._statements[1]
+
+    @property
+    def at_statement(self) -> bool:
+        return not self.machine.halted and self.machine.pc in self.program.starts
+
+    def mark(self) -> None:
+        self._marks.add(self.now)
+
+    # ---- Changes from outside
+
+    def record(self, event: Event) -> int:
+        """Make a change now. Return how many steps of an old future that drops. Raises Fault."""
+        self.mark()
+        before = self.machine.snapshot()
+        try:
+            self._apply(event)
+        except Fault:
+            if event.unit:
+                self.machine.load(self.program.pop())
+            self.machine.restore(before)
+            raise
+        dropped = self.drop_future()
+        self.events.append(event)
+        self.applied += 1
+        return dropped
+
+    def drop_future(self) -> int:
+        """What was typed at the program's prompts goes with it. Queued input stays."""
+        dropped, self.furthest = self.furthest - self.step, self.step
+        del self.events[self.applied :]
+        self._marks.drop_after(self.now)
+        self.transcript.drop_after(self.step)
+        tape, position = self.machine.tape, self.machine.tape_position
+        if position < self._read:
+            stale = {n for n in self._prompted if n >= position}
+            tape[position:] = [tape[n] for n in range(position, len(tape)) if n not in stale]
+            self._prompted -= stale
+        self._read = position
+        return dropped
+
+    def give(self, words: list[str], *, prompted: bool = False) -> int:
+        """Add input. In the past it takes the place of what the old future read."""
+        tape, dropped = self.machine.tape, 0
+        if self.machine.tape_position < self._read:
+            dropped = self.drop_future()
+            del tape[self.machine.tape_position :]
+        if prompted:
+            self._prompted.update(range(len(tape), len(tape) + len(words)))
+        tape += words
+        return dropped
+
+    def undo(self, index: int) -> None:
+        """Go to just before an event, and forget it and all that came after."""
+        self.go_before(index)
+        self.drop_future()
+
+    # ---- Moving
+
+    def room(self, most: int) -> int:
+        """How many of `most` steps can be taken before the next event."""
+        if self.applied < len(self.events):
+            return min(most, self.events[self.applied].step - self.step)
+        return most
+
+    def forward(self, most: int, stops: Stops) -> Outcome:
+        """Run one slice. `drain` then gives what it wrote. Raises Fault."""
+        started = perf_counter()
+        outcome = self._pace.run(self.machine, self.room(most), stops)
+        self.settle()
+        self._marks.ran(perf_counter() - started, self.now)
+        return outcome
+
+    def drain(self) -> list[Written]:
+        """Take what `forward` has written, and keep what is new in the transcript."""
+        written, self.machine.output[:] = self.machine.output[:], []
+        # A warning of an unset cell has no text.
+        if fresh := [item for item in written if item.text and item.step > self.furthest]:
+            self.transcript.extend(fresh)
+        self.furthest = max(self.furthest, self.step)
+        self._read = max(self._read, self.machine.tape_position)
+        return written
+
+    def replay(self, last: int, stops: Stops = NO_STOPS) -> Outcome:
+        """Run one slice of known history in silence, up to step `last`, and not past an event."""
+        started, first = perf_counter(), self.step
+        with self.silence():
+            outcome = self._replay_pace.run(self.machine, self.room(last - first), stops)
+        if self.step == first:
+            raise RuntimeError(f"the replay cannot get past step {first}")
+        self._marks.ran(perf_counter() - started, self.now)
+        return outcome
+
+    def settle(self, events: int | None = None) -> bool:
+        """Let the logged events of this step happen. Return whether there were any."""
+        before, count = self.applied, len(self.events) if events is None else events
+        while self.applied < count and self.events[self.applied].step == self.step:
+            self._apply(self.events[self.applied])
+            self.applied += 1
+        return self.applied > before
+
+    def seek(self, step: int) -> None:
+        """Go to a step from 0 to `furthest`."""
+        self._go(Moment(step, bisect_right(self.events, step, key=lambda event: event.step)))
+
+    def go_before(self, index: int) -> None:
+        """Go to just before an event."""
+        self._go(Moment(self.events[index].step, index))
+
+    @contextmanager
+    def silence(self) -> Iterator[None]:
+        self.machine.muted = True
+        try:
+            yield
+        finally:
+            self.machine.muted = False
+            self.machine.output.clear()
+
+    @contextmanager
+    def excursion(self) -> Iterator[None]:
+        """Come back to the present moment afterwards."""
+        self.mark()
+        origin = self.now
+        try:
+            yield
+        finally:
+            self._go(origin)
+
+    def recover(self) -> None:
+        """After an exception in mid-step, rebuild a sound state from the last mark."""
+        self.machine.output.clear()
+        step = min(self.step, self.furthest)
+        self._restore(Moment(step, self.applied))
+        self.seek(step)
+
+    def _go(self, target: Moment) -> None:
+        if not self._marks.latest(target)[0] <= self.now <= target:
+            self._restore(target)
+        self.settle(target.events)
+        while self.step < target.step:
+            self.replay(target.step)
+            self.settle(target.events)
+
+    def _restore(self, target: Moment) -> None:
+        moment, snapshot = self._marks.latest(target)
+        code: dict[int, Any] = {}
+        for event in reversed(self.events[moment.events : self.applied]):
+            code.update(self.program.pop() if event.unit else {})
+        for event in self.events[self.applied : moment.events]:
+            code.update(self.program.push(event.unit) if event.unit else {})
+        if code:
+            self.machine.load(code)
+        self.applied = moment.events
+        self.machine.restore(snapshot)
+
+    def _apply(self, event: Event) -> None:
+        machine, unit = self.machine, event.unit
+        if event.abandons:
+            machine.abandon(self.program.data_end)
+        while unit and unit.replaces and not machine.halted:
+            machine.abandon(self.program.data_end)
+        if unit and unit.replaces and unit.main:
+            machine.unwind(0)
+        if unit:
+            machine.load(self.program.push(unit))
+            begin(machine, unit, None if machine.halted else event.frame)
+        for cell, value in event.writes:
+            machine.write(cell, value)

@@ -1,0 +1,44 @@
+"""What the program has written, and at which steps, so that going back can take it back."""
+
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+
+from plrepl.debugger.runner import MAX_OUTPUT
+from plrepl.machines.protocol import Written
+
+
+class Transcript:
+    """Keeps the last MAX_OUTPUT bytes."""
+
+    def __init__(self) -> None:
+        self._text = bytearray()
+        self._steps = array("q")
+        self._starts = array("q")  # of each piece, counted from the first byte ever written
+        self._lost = 0
+
+    def extend(self, written: Sequence[Written]) -> None:
+        pieces = [item.text.encode("utf-8", "replace") for item in written]
+        self._steps.extend([item.step for item in written])
+        self._starts.extend(accumulate(map(len, pieces), initial=self._lost + len(self._text)))
+        self._starts.pop()
+        self._text += b"".join(pieces)
+        if len(self._text) > MAX_OUTPUT:
+            excess = len(self._text) - MAX_OUTPUT * 9 // 10
+            count = bisect_left(self._starts, self._lost + excess)
+            cut = self._offset(count)
+            del self._text[:cut], self._steps[:count], self._starts[:count]
+            self._lost += cut
+
+    def between(self, first: int, last: int, tail: int = MAX_OUTPUT) -> str:
+        """The last `tail` bytes of what was written after step `first` and up to step `last`."""
+        start, end = (self._offset(bisect_right(self._steps, step)) for step in (first, last))
+        return self._text[max(start, end - tail) : end].decode(errors="ignore")
+
+    def drop_after(self, step: int) -> None:
+        count = bisect_right(self._steps, step)
+        del self._text[self._offset(count) :], self._steps[count:], self._starts[count:]
+
+    def _offset(self, piece: int) -> int:
+        return self._starts[piece] - self._lost if piece < len(self._starts) else len(self._text)

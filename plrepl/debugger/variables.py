@@ -1,0 +1,141 @@
+"""The variables that a frame can see, and which of them a move has changed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from plrepl.debugger.report import Change
+from plrepl.languages.datatypes import Scalar, assemble, scalar_at
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.machines.protocol import Cell, Differences, Fault, Frame, Value
+
+_NAMED = (Sort.VARIABLE, Sort.PARAMETER, Sort.RESULT)
+_FEW_CELLS = 64  # up to here it is quicker to ask whose each cell is than to try each variable
+_FEW_ELEMENTS = 4  # an array with more changes than this is reported whole
+
+
+class Variable(NamedTuple):
+    symbol: Symbol
+    scope: Scope
+    value: Value
+    changed: bool
+    hidden: bool  # by an inner one of the same name
+
+
+def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
+    """The frame, and those that its static links lead to."""
+    chain, outermost = [frame], inspector.outermost()
+    frames = inspector.frames()
+    while (link := chain[-1].static_link) is not None and link < chain[-1].base:
+        # The outermost frame is known, and may be a long way down a deep recursion.
+        linked = (f for f in frames if f.base == link)
+        found = outermost if link == outermost.base else next(linked, None)
+        if found is None:
+            break
+        chain.append(found)
+    return chain
+
+
+def _visible(inspector: Inspector, frame: Frame) -> Iterator[tuple[Symbol, Scope]]:
+    inner = [scope for scope in inspector.scope_of(frame).outward() if scope.parent]
+    for scope in (*inner, inspector.program.globals):
+        results = [symbol for symbol in scope.cells if symbol.sort is Sort.RESULT]
+        for symbol in (*scope.names.values(), *results):
+            if symbol.sort in _NAMED:
+                yield symbol, scope
+
+
+def _cells(inspector: Inspector, symbol: Symbol, frame: Frame) -> Sequence[Cell]:
+    try:
+        return inspector.place(symbol, frame).cells
+    except Fault:
+        return []
+
+
+def _differing(changed: Mapping[Cell, Value], cells: Sequence[Cell]) -> Iterator[Cell]:
+    if isinstance(changed, Differences) and isinstance(cells, range):
+        return changed.within(cells)
+    if isinstance(cells, range) and len(changed) < len(cells):
+        return iter(sorted(c for c in changed if isinstance(c, int) and c in cells))
+    return filter(changed.__contains__, cells)
+
+
+def _inside(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
+    """The changed cells that are elements inside a value."""
+    if isinstance(changed, Differences):
+        return []
+    return [cell for cell in changed if isinstance(cell, tuple)]
+
+
+def variables(
+    inspector: Inspector,
+    frame: Frame,
+    changed: Mapping[Cell, Value],
+    known: Mapping[Symbol, Value] | None = None,
+) -> list[Variable]:
+    """Innermost first. `known` has values from before the change, to save reading them again."""
+    wholes = {cell[0] for cell in _inside(changed)}
+    found, seen = [], set()
+    for symbol, scope in _visible(inspector, frame):
+        cells = _cells(inspector, symbol, frame)
+        flagged = any(True for _ in _differing(changed, cells)) or any(c in cells for c in wholes)
+        if known and symbol in known and not flagged:
+            value = known[symbol]
+        else:
+            value = inspector.variable(symbol, frame)
+        flagged = flagged and value is not None  # being made is no change
+        found.append(Variable(symbol, scope, value, flagged, symbol.name in seen))
+        seen.add(symbol.name)
+    return found
+
+
+def changes(
+    inspector: Inspector, before: Mapping[Cell, Value], depth: int, top: int
+) -> tuple[Change, ...]:
+    """`before` has the cells that differ. Frames past `depth`, and cells past `top`, are new."""
+    if len(few := list(islice(before, _FEW_CELLS + 1))) <= _FEW_CELLS:
+        owners = filter(None, map(inspector.owner, few))
+        symbols = {(o.symbol, o.frame): None for o in owners if o.symbol.sort in _NAMED}
+    else:
+        frame = next(inspector.frames())
+        symbols = {(symbol, frame): None for symbol, _ in _visible(inspector, frame)}
+    found, inside = [], _inside(before)
+    for symbol, frame in sorted(symbols, key=lambda pair: pair[0].span):
+        existed = symbol.level == 0 or frame.base <= depth
+        # Of calls made on the way, only the last is news, and its arguments are shown with it.
+        if not existed and (frame.base != inspector.depth() or symbol.sort is Sort.PARAMETER):
+            continue
+        first = next(iter(_cells(inspector, symbol, frame)), None)
+        existed &= not (isinstance(first, int) and top < first <= inspector.top)
+        if first is None or not inspector.exists(symbol, frame):
+            continue
+        elsewhere = symbol.level > 0 and frame.base != inspector.depth()
+        home = f"{inspector.frame_name(frame)} at base {frame.base}" if elsewhere else ""
+        for change in _changes_of(inspector, symbol, frame, before, inside):
+            if change.new is not None:
+                found.append(change._replace(existed=change.existed and existed, frame=home))
+    return tuple(found)
+
+
+def _changes_of(
+    inspector: Inspector,
+    symbol: Symbol,
+    frame: Frame,
+    before: Mapping[Cell, Value],
+    inside: list[tuple[int, ...]],
+) -> Iterator[Change]:
+    machine, cells = inspector.machine, _cells(inspector, symbol, frame)
+    assigned = (cell for cell in _differing(before, cells) if machine.read(cell) is not None)
+    offsets = [cells.index(cell) for cell in islice(assigned, _FEW_ELEMENTS + 1)]
+    elements = [c for c in inside if len(cells) == 1 and c[0] == cells[0]]
+    packed = isinstance(symbol.type, Scalar) and len(cells) > 1  # as a string may be
+    if len(offsets) + len(elements) > (0 if packed else _FEW_ELEMENTS):
+        yield Change(symbol.name, inspector.variable(symbol, frame), existed=False)
+        return
+    for offset in offsets:
+        path, of = scalar_at(symbol.type, offset)
+        old, new = before[cells[offset]], machine.read(cells[offset])
+        yield Change(symbol.name + path, assemble(of, [new]), assemble(of, [old]))
+    for element in () if offsets else elements:
+        yield Change(inspector.name(element), machine.read(element), before[element])

@@ -1,0 +1,164 @@
+"""Why a cell holds its value: the write that put it there, and the writes behind its operands."""
+
+from __future__ import annotations
+
+from collections import deque
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import cast
+
+from plrepl.debugger.search import Writes, backwards
+from plrepl.debugger.timeline import Event, Timeline
+from plrepl.languages.datatypes import assemble
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.symbols import Sort
+from plrepl.machines.protocol import Cell, Fault, Flow, Value
+
+MOST_CAUSES = 20
+_SHORT_TREE = 10
+_MOST_COPIES = 50  # through unnamed cells, in a row
+_MOST_OPERANDS = 4
+
+
+class Origin(Enum):
+    INSTRUCTION = auto()
+    SET = auto()
+    START = auto()  # nothing has written it
+
+
+@dataclass
+class Cause:
+    """A value, and the write that it came from."""
+
+    cell: Cell
+    name: str  # empty for a temporary
+    value: Value
+    when: int  # the step at which the cell held it
+    origin: Origin = Origin.START
+    flow: Flow = Flow.CONTROL
+    step: int = 0
+    address: int = 0
+    line: int = 0  # as users know it
+    instruction: str = ""  # or what was typed, for Origin.SET
+    label: str = ""
+    expression: str = ""  # the source of the instruction
+    statement: str = ""
+    operands: list[Cause] = field(default_factory=list)
+    repeats: bool = False  # its operands are given elsewhere in the tree
+    loops: bool = False  # it comes from an earlier round of the same instruction
+    cut: bool = False  # it has operands that there is no room for
+
+
+def why(timeline: Timeline, cell: Cell, name: str) -> Cause:
+    """Breadth first, so that one long chain does not crowd out the other operands.
+
+    Earlier rounds of a loop or a recursion come last, and only while the tree is short.
+    """
+    root = _held(timeline.inspector, cell)
+    root.name = name
+    waiting: deque[tuple[Cause, frozenset[int]]] = deque([(root, frozenset())])
+    rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
+    told: set[tuple[Cell, int]] = set()
+    count = 1
+    with timeline.excursion():
+        while waiting or (rounds and count < _SHORT_TREE):
+            if waiting:
+                cause, path = waiting.popleft()
+                operands = _trace(timeline, cause, is_root=cause is root)
+                cause.repeats = bool(operands) and (cause.cell, cause.step) in told
+                told.add((cause.cell, cause.step))
+                if cause.repeats or not operands:
+                    continue
+                if cause.name and cause.address in path:
+                    cause.loops = True
+                    rounds.append((cause, path, operands))
+                    continue
+            else:
+                cause, path, operands = rounds.popleft()
+                cause.loops = False
+            room = min(_MOST_OPERANDS, MOST_CAUSES - count)
+            cause.operands, cause.cut = operands[:room], len(operands) > room
+            count += len(cause.operands)
+            inner = path | {cause.address} if cause.name else path
+            waiting.extend((operand, inner) for operand in cause.operands)
+    return root
+
+
+def _held(inspector: Inspector, cell: Cell) -> Cause:
+    """What a cell holds at the machine's present step."""
+    try:
+        value = inspector.machine.read(cell)
+    except Fault:
+        value = None
+    owner = inspector.owner(cell)
+    if owner is None or owner.symbol.sort is Sort.TEMPORARY:
+        return Cause(cell, "", value, inspector.machine.steps)
+    return Cause(cell, owner.name, assemble(owner.type, [value]), inspector.machine.steps)
+
+
+def _trace(timeline: Timeline, cause: Cause, is_root: bool) -> list[Cause]:
+    """Fill in the write. A temporary that was only copied gives way to what it was copied from."""
+    operands = _find_write(timeline, cause)
+    for _ in range(_MOST_COPIES):
+        if is_root or cause.name or cause.flow is not Flow.COPY or len(operands) != 1:
+            break
+        vars(cause).update(vars(operands[0]))
+        operands = _find_write(timeline, cause)
+    return operands
+
+
+def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
+    event = last_set(timeline, cause.cell, cause.when)
+    first = event.step + 1 if event else 0
+    step = next((s for s, _ in backwards(timeline, Writes(cause.cell), cause.when, first)), None)
+    if step is None:
+        if event and not event.unit:
+            cause.origin, cause.step, cause.instruction = Origin.SET, event.step, event.text
+        return []
+    timeline.seek(step - 1)
+    machine, program, inspector = timeline.machine, timeline.program, timeline.inspector
+    effect, note = machine.effect(), program.notes.get(machine.pc)
+    cause.origin, cause.flow, cause.step = Origin.INSTRUCTION, effect.flow, step
+    cause.address, cause.instruction = machine.pc, machine.show(machine.pc)
+    cause.label = inspector.label(machine.pc)
+    cause.line = program.line_name(inspector.span_at(machine.pc).line)
+    if note:
+        cause.expression, cause.statement = program.text(note.span), program.text(note.statement)
+    reads = effect.reads if effect.flow in (Flow.COPY, Flow.COMPUTE) else ()
+    if effect.flow is Flow.COPY and cause.cell in effect.writes[: len(reads)]:
+        reads = (reads[effect.writes.index(cause.cell)],)
+    elif effect.flow is Flow.COPY and isinstance(cause.cell, tuple):
+        reads = _same_element(cause.cell, reads, effect.writes)
+    elif effect.flow is Flow.COPY:
+        reads = tuple(dict.fromkeys(reads))
+    return [_held(inspector, cell) for cell in reads[: _MOST_OPERANDS + 1]]
+
+
+def _same_element(
+    element: tuple[int, ...], reads: tuple[Cell, ...], writes: tuple[Cell, ...]
+) -> tuple[Cell, ...]:
+    """When a whole array was copied, an element comes from the same element of the source."""
+    for read, write in zip(reads, writes, strict=False):
+        if _holds(write, element):
+            # While an array passes through a register, the register's name stands as its address.
+            return (cast(Cell, (*_path(read), *element[len(_path(write)) :])),)
+    return reads
+
+
+def _path(cell: Cell) -> tuple[int | str, ...]:
+    return cell if isinstance(cell, tuple) else (cell,)
+
+
+def _holds(whole: Cell, part: Cell) -> bool:
+    """Whether `part` is that cell, or an element of the array in it."""
+    return _path(part)[: len(_path(whole))] == _path(whole)
+
+
+def last_set(timeline: Timeline, cell: Cell, step: int) -> Event | None:
+    """The last event up to `step` that wrote the cell: a `set`, or the loading of a unit."""
+
+    def writes(event: Event) -> bool:
+        loaded = event.unit is not None and _path(cell)[0] in event.unit.data
+        return event.step <= step and (loaded or any(_holds(c, cell) for c, _ in event.writes))
+
+    return next(filter(writes, reversed(timeline.events)), None)
