@@ -1,0 +1,1 @@
+"""The prompt, its commands and the full-screen view. Internal."""

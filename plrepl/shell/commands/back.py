@@ -1,0 +1,74 @@
+"""Moving backwards."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.shell.arguments import count, number
+from plrepl.shell.registry import Group, View, command
+from plrepl.views.screen import said, stacked
+from plrepl.views.source import position_view
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+BACK = Group.BACK
+
+
+@command("back [N]", BACK, "back 2", aliases="reverse-step rs", repeats=True)
+def back(shell: Shell, times: str) -> View:
+    """Go back one statement, or N.
+
+    There is no limit. Output is taken back too, and going forward again replays the same input.
+    """
+    return shell.report(shell.session.back(count(times)))
+
+
+@command("backi [N]", BACK, "backi", aliases="reverse-stepi rsi bi", repeats=True)
+def backi(shell: Shell, times: str) -> View:
+    """Go back one instruction, or N."""
+    since = shell.session.machine.steps
+    return shell.report(shell.session.back_instructions(count(times)), since=since)
+
+
+@command("reverse-next [N]", BACK, "reverse-next", aliases="rn", repeats=True)
+def reverse_next(shell: Shell, times: str) -> View:
+    """Go back one statement, or N, passing over calls."""
+    return shell.report(shell.session.reverse_next(count(times)))
+
+
+@command("reverse-continue", BACK, aliases="rc", repeats=True)
+def reverse_continue(shell: Shell) -> View:
+    """Go back to a breakpoint, a watch or the start.
+
+    A watch stops just before the write, with the culprit as the next instruction.
+    """
+    return shell.report(shell.session.reverse_resume())
+
+
+@command("seek STEP", BACK, "seek 1200")
+def seek(shell: Shell, step: str) -> View:
+    """Go to a step by its number, earlier or later.
+
+    A step is one instruction. The toolbar, registers, why and values all give step numbers.
+    """
+    return shell.report(shell.session.seek(number(step, "a step number")))
+
+
+@command("undo", BACK)
+def undo(shell: Shell) -> View:
+    """Take back the last entry or set, and all that it did.
+
+    Straight after load, lang or reset, it brings back what there was before.
+    """
+    if shell.former and not any(event.text for event in shell.session.timeline.events):
+        former, shell.former = shell.former, None
+        shell.replace_session(former.session, former.file)
+        shell.displays, shell.settings = former.displays, former.settings
+        back = said("Undone: the earlier program is back, as it was.", "stop")
+        return stacked([view for view in (back, position_view(shell.session, shell.look)) if view])
+    event, stop = shell.session.undo()
+    first, *more = event.text.strip().split("\n")
+    undone = stacked([said(f"Undone: {first}{' ...' * bool(more)}", "stop")], shell.look.width)
+    views = [undone, shell.report(stop), position_view(shell.session, shell.look)]
+    return stacked([view for view in views if view])

@@ -1,0 +1,46 @@
+"""Changing the state, and giving input."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from plrepl.languages.diagnostics import Refusal
+from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.views.screen import said, stacked
+from plrepl.views.state import brief, named_value
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+CHANGE = Group.CHANGE
+
+
+@command("set NAME = EXPR", CHANGE, "set n = 5", takes=Takes.EXPRESSION)
+def set_(shell: Shell, argument: str) -> View:
+    """Assign to a variable, an element, *ADDRESS or acc.
+
+    In the past, this drops the old future. undo takes it back.
+    """
+    match = re.fullmatch(r"(?:var(?:iable)?\s+(?=\w))?(.+?)\s*[:：]?[=＝]\s*(.+)", argument)
+    if match is None:
+        raise Refusal("set needs a name, = and a value", "as in: set n = 5")
+    session, (target, text) = shell.session, match.groups()
+    place = session.place(target)
+    stop = session.assign(target, text)
+    shown = named_value(target, brief(session.inspector.value(place)), "changed")
+    rest = shell.report(stop._replace(changes=()))
+    return stacked([shown, rest]) if rest else shown
+
+
+@command("input [VALUES]", CHANGE, "input 3 5 0")
+def input_(shell: Shell, values: str) -> View:
+    """Queue input for the program, or show what is queued.
+
+    run and start give the program the same input again.
+    """
+    notes = shell.session.queue_input(values) if values else []
+    machine = shell.session.machine
+    queued = " ".join(machine.tape[machine.tape_position :])
+    status = said(f"Queued input: {queued}" if queued else "No input is queued.")
+    return stacked([*(said(note, "hint") for note in notes), stacked([status], shell.look.width)])

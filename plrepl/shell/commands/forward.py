@@ -1,0 +1,89 @@
+"""Moving forwards."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.languages.diagnostics import Diagnostic
+from plrepl.shell.arguments import count
+from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.views.source import program_diagnostic_view
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+FORWARD = Group.FORWARD
+
+
+@command("run", FORWARD, aliases="r", drastic=True)
+def run(shell: Shell) -> View:
+    """Run the program from its start.
+
+    Breakpoints, watches and queued input stay. With no program loaded, the entries run again.
+    """
+    return _restart(shell, run=True)
+
+
+@command("start", FORWARD)
+def start(shell: Shell) -> View:
+    """Begin again, paused before the first statement."""
+    return _restart(shell, run=False)
+
+
+def _restart(shell: Shell, *, run: bool) -> View:
+    def warn(found: Diagnostic) -> None:
+        shell.show(program_diagnostic_view(shell.session, found, shell.look))
+
+    return shell.report(shell.session.restart(run=run, warn=warn))
+
+
+@command("continue", FORWARD, aliases="c cont", repeats=True)
+def continue_(shell: Shell) -> View:
+    """Run on to a breakpoint, a watch or the end.
+
+    Ctrl-C pauses it. A loop that can never end is stopped, and named.
+    """
+    return shell.report(shell.session.resume())
+
+
+@command("step [N]", FORWARD, "step 3", aliases="s", repeats=True)
+def step(shell: Shell, times: str) -> View:
+    """Run one statement, or N, going into calls."""
+    return shell.report(shell.session.step(count(times)))
+
+
+@command("next [N]", FORWARD, "next", aliases="n", repeats=True)
+def next_(shell: Shell, times: str) -> View:
+    """Run one statement, or N, passing over calls."""
+    return shell.report(shell.session.next(count(times)))
+
+
+@command("stepi [N]", FORWARD, "stepi 4", aliases="si", repeats=True)
+def stepi(shell: Shell, times: str) -> View:
+    """Run one instruction, or N, and say what each did."""
+    since = shell.session.machine.steps
+    return shell.report(shell.session.step_instructions(count(times)), since=since)
+
+
+@command("finish", FORWARD, aliases="fin", repeats=True)
+def finish(shell: Shell) -> View:
+    """Run until the selected procedure returns."""
+    return shell.report(shell.session.finish())
+
+
+@command("until LINE", FORWARD, "until 12", aliases="u", takes=Takes.LOCATION)
+def until(shell: Shell, where: str) -> View:
+    """Run on to a line, a procedure or *ADDRESS."""
+    return shell.report(shell.session.until(where))
+
+
+@command("debug STATEMENT", FORWARD, "debug call twice", takes=Takes.STATEMENT)
+def debug(shell: Shell, statement: str) -> View:
+    """Enter a statement, paused before it runs."""
+    return shell.enter(statement, run=False)
+
+
+@command("kill", FORWARD)
+def kill(shell: Shell) -> View:
+    """Give up the paused run, and keep the variables."""
+    return shell.report(shell.session.abandon())

@@ -1,0 +1,107 @@
+"""Help, all of it made from the registry and the languages."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from plrepl import __version__
+from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.languages.registry import LANGUAGES, language_named
+from plrepl.shell.registry import COMMANDS, Command, Group, Takes, View, command, commands_in
+from plrepl.views.screen import aligned, indented, said, stacked
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+KEYS = (
+    ("Enter", "runs an entry; on an empty line, repeats the last move"),
+    ("Enter again", "on an empty line or two, ends an unfinished entry"),
+    ("Alt-Enter", "adds a line"),
+    ("Tab", "completes"),
+    ("Right", "takes the grey suggestion"),
+    ("Up, Ctrl-R", "recall and search earlier entries"),
+    ("Ctrl-C", "pauses a run, or clears the line"),
+    ("Ctrl-D", "leaves; at a program's prompt, ends its input"),
+    (":word", "is always the command, even if a variable has its name"),
+)
+_GROUPS = {group.value.lower(): group for group in Group}
+
+
+def topics() -> list[str]:
+    named = [name for name, one in COMMANDS.items() if name == one.name]
+    return list(dict.fromkeys([*named, *LANGUAGES, *_GROUPS, "keys", "all"]))
+
+
+@command("help [TOPIC]", Group.SHELL, "help watch", aliases="h", takes=Takes.TOPIC)
+def help_(shell: Shell, topic: str) -> View:
+    """Explain a command, a group, a language or the keys."""
+    topic, width = topic.removeprefix(":").lower(), shell.look.width
+    if not topic:
+        return _overview(shell)
+    if topic in COMMANDS:
+        return _page(COMMANDS[topic], width)
+    if topic in LANGUAGES:
+        return said(language_named(topic, shell.settings.options).summary.rstrip())
+    if topic == "keys":
+        return stacked(_pairs(KEYS, width))
+    if topic in _GROUPS or topic == "all":
+        groups = [_GROUPS[topic]] if topic in _GROUPS else list(Group)
+        return stacked([row for group in groups for row in _group(group, width)])
+    near = nearest(topic, topics())
+    raise Refusal(f"there is no help on '{topic}'", f"did you mean {near}?" if near else "try help")
+
+
+def banner(shell: Shell) -> Text:
+    """The first screen: what to type, for an empty shell or for a loaded program."""
+    session = shell.session
+    title = Text.assemble((f"plrepl {__version__}", "title"), f": {LANGUAGES[session.lang].title}.")
+    picture = "stack" if session.inspector.has_links else "memory"
+    tries = [] if shell.file else list(session.language.first_steps)
+    tries.append(("step, stepi, back, continue", "move through the run"))
+    tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; quit leaves")]
+    return stacked([title.append(" Try:"), *_pairs(tries, shell.look.width), Text()])
+
+
+def _overview(shell: Shell) -> Text:
+    lang, width = shell.session.lang, shell.look.width
+    rows = [said(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
+    for group in Group:
+        names = "  ".join(one.name for one in commands_in(group))
+        lines = textwrap.wrap(names, max(width - 12, 16), break_on_hyphens=False)
+        for title, line in zip([group.value, *[""] * len(lines)], lines, strict=False):
+            rows.append(Text.assemble((f"  {title:9}", "title"), (line, "command")))
+    more = (
+        ("help COMMAND", "one command, with an example"),
+        ("help all", "a line on each"),
+        (f"help {lang}", "the language"),
+        ("help keys", "editing, history and Ctrl-C"),
+    )
+    return stacked([*rows, Text(), *_pairs(more, width)])
+
+
+def _group(group: Group, width: int) -> list[Text]:
+    pairs = [(one.name, one.summary) for one in commands_in(group)]
+    return [said(group.value, "title"), *_pairs(pairs, width)]
+
+
+def _page(one: Command, width: int) -> Text:
+    rows = [said(one.syntax, "command")]
+    for paragraph in one.help.split("\n\n"):
+        rows += indented(map(Text, textwrap.wrap(paragraph, min(width, 80) - 2)))
+    rows.append(Text.assemble("  Example: ", (one.example, "command")))
+    return stacked(rows + [said(f"  Also: {', '.join(one.aliases)}")] * bool(one.aliases))
+
+
+def _pairs(pairs: Sequence[tuple[str, str]], width: int) -> list[Text]:
+    """Things to type, each with a remark that wraps in its own column."""
+    room = max(width - max(len(typed) for typed, _ in pairs) - 5, 16)
+    cells = [
+        (said("" if index else typed, "command"), said(line))
+        for typed, remark in pairs
+        for index, line in enumerate(textwrap.wrap(remark, room) or [""])
+    ]
+    return indented(aligned(cells, gap=3))

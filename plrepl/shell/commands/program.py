@@ -1,0 +1,147 @@
+"""Looking at the program."""
+
+from __future__ import annotations
+
+from itertools import takewhile
+from math import inf
+from typing import TYPE_CHECKING
+
+from plrepl.debugger.locations import locate, source_line
+from plrepl.debugger.session import Session
+from plrepl.languages.cursor import Kind, scanning
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.pictures import Table
+from plrepl.languages.source import Source
+from plrepl.shell.arguments import bounds, number
+from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.views.code import code_end, code_view
+from plrepl.views.screen import said, stacked
+from plrepl.views.source import active_span, around, source_rows
+from plrepl.views.state import table_view
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+PROGRAM = Group.PROGRAM
+_MOST_TOKENS = 2000
+
+
+@command("list [LINE|NAME|FROM..TO|all]", PROGRAM, "list 10..30", aliases="l", takes=Takes.LOCATION)
+def list_(shell: Shell, which: str) -> View:
+    """Show the source, about the present line or another."""
+    session = _with_program(shell)
+    program, active = session.program, active_span(session)
+    first, last = min(program.lines), max(program.lines)
+    if which == "all":
+        lines = range(first, last + 1)
+    elif ends := bounds(which):
+        start, end = (number(text, "a line number") for text in ends)
+        named = [n for n in program.lines if start <= program.line_name(n) <= end]
+        if not named:
+            raise Refusal(f"there are no lines from {start} to {end}", "list all shows every line")
+        lines = range(named[0], named[-1] + 1)
+    else:
+        centre = _line(session, which) if which else active.line if active else last
+        lines = around(centre, min(shell.look.height - 4, 20), first, last)
+    rows = source_rows(session, lines, shell.look, active)
+    if len(lines) <= last - first and not bounds(which):
+        rows.append(
+            said(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
+        )
+    return stacked(rows)
+
+
+def _line(session: Session, where: str) -> int:
+    if where.isdecimal():
+        return source_line(session.program, number(where, "a line number"))
+    return locate(session.inspector, where).line
+
+
+@command(
+    "code [LINE|NAME|*ADDRESS|FROM..TO|all]",
+    PROGRAM,
+    "code twice",
+    aliases="disassemble disas",
+    takes=Takes.LOCATION,
+)
+def code(shell: Shell, which: str) -> View:
+    """Show the instructions, under the lines that made them.
+
+    FROM and TO are addresses. With no argument it shows those about the next instruction.
+    """
+    session = _with_program(shell)
+    program, machine, end = session.program, session.machine, code_end(session)
+    room = min(max(shell.look.height * 2 // 3, 10), 40)
+    addresses: range | list[int]
+    if which == "all":
+        addresses = range(end)
+    elif ends := bounds(which):
+        start, last = (number(e.removeprefix("*"), "an address") for e in ends)
+        scale = machine.address_scale
+        addresses = range(-(-start // scale), min(last // scale + 1, end))
+    elif which.startswith("*"):
+        addresses = around(min(locate(session.inspector, which).addresses), room, 0, end - 1)
+    elif which.isdecimal():
+        line = locate(session.inspector, which).line
+        addresses = sorted(a for a, note in program.notes.items() if note.statement.line == line)
+    elif which:
+        scope = program.scope_at(max(locate(session.inspector, which).addresses))
+        addresses = sorted(a for a in program.notes if program.scope_at(a) is scope)
+    else:
+        addresses = around(session.frame.pc if session.paused else end, room, 0, end - 1)
+    view = code_view(session, addresses, shell.look)
+    if not view:
+        raise Refusal("there are no instructions there", "code all shows all that there are")
+    if not which and len(addresses) < end:
+        view.append("\n(code all shows the rest)", "faint")
+    return view
+
+
+@command("symbols", PROGRAM)
+def symbols(shell: Shell) -> View:
+    """Show the compiler's symbol table."""
+    table = shell.session.inspector.symbol_table()
+    return table_view(table, shell.look) if table.rows else said("The symbol table is empty.")
+
+
+@command("tokens [LINE|TEXT]", PROGRAM, "tokens x := 2 * y", takes=Takes.STATEMENT)
+def tokens(shell: Shell, which: str) -> View:
+    """Show what the scanner makes of a line, or of any text.
+
+    With no argument it takes the present line, or else the last entry.
+    """
+    session, line = shell.session, None
+    if which and not which.isdecimal():
+        source = Source(which)
+    else:
+        program, active = _with_program(shell).program, active_span(session)
+        line = _line(session, which) if which else active.line if active else None
+        earlier = [u.source for u in program.units if line is None or u.source.first_line <= line]
+        source = (earlier or [program.units[0].source])[-1]
+    stream = scanning(session.language.lexer(), source)
+    so_far = takewhile(lambda t: t.kind is not Kind.END and t.span.line <= (line or inf), stream)
+    found = [token for token in so_far if line in (None, token.span.line)]
+    if not found:
+        return said("There are no tokens there: only space and comments.")
+    name = (lambda line: line) if source.text == which else session.program.line_name
+    rows = [
+        (f"{name(t.span.line)}:{t.span.column}", t.kind.value, t.text) for t in found[:_MOST_TOKENS]
+    ]
+    rows += [("...", "", f"{len(found) - len(rows):,} more")] * (len(found) > len(rows))
+    return table_view(Table(("at", "kind", "text"), tuple(rows)), shell.look)
+
+
+@command("profile", PROGRAM)
+def profile(shell: Shell) -> View:
+    """Show how often each line has run, and which never did."""
+    from plrepl.debugger.history import profile as count_steps
+    from plrepl.views.profile import profile_view
+
+    session = _with_program(shell)
+    return profile_view(session, count_steps(session.timeline), shell.look)
+
+
+def _with_program(shell: Shell) -> Session:
+    if not shell.session.program.lines:
+        raise Refusal("there is no program yet", "load FILE, or type a statement")
+    return shell.session

@@ -1,0 +1,48 @@
+"""Turning a sitting into a lecture."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.reader import MAX_FILE_BYTES
+from plrepl.shell.programs import write_file
+from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.views.screen import said
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+
+@command("record [-f] FILE", Group.SHELL, "record demo.md", takes=Takes.FILE, outside=True)
+def record(shell: Shell, argument: str) -> View:
+    """Write all that you have done here as a lecture script.
+
+    plrepl lecture FILE plays it again, with the same input and programs. As your first entry, it
+    writes the script when you leave. It never overwrites a loaded file, and asks before it replaces
+    another, unless given -f.
+    """
+    from plrepl.debugger.files import write_whole
+    from plrepl.shell.recording import script_of, worth_recording
+
+    if not argument or argument == "-f":
+        raise Refusal("record needs a file's name", "as in: record demo.md")
+
+    def write(path: str) -> View:
+        title, _ = os.path.splitext(os.path.basename(path))
+        text = script_of(shell.journal, " ".join(title.split()))
+        if len(text.encode("utf-8", "replace")) > MAX_FILE_BYTES:
+            raise Refusal("the script would be over the limit of 5 MB, and could not be played")
+        write_whole(path, text)
+        if count := sum(map(worth_recording, shell.journal.told)):
+            entries = "1 entry" if count == 1 else f"{count:,} entries"
+            return said(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
+        shell.journal.on_closing = lambda: write_again(path)
+        return said(f"Recording. What you do is written to {path} when you leave.")
+
+    def write_again(path: str) -> View:
+        done_anything = any(map(worth_recording, shell.journal.told))
+        return record(shell, f'-f "{path}"') if done_anything else None
+
+    return write_file(shell, argument, write, *shell.journal.sources)

@@ -1,0 +1,186 @@
+"""Looking at the machine."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.languages.datatypes import show_value
+from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.machines.protocol import MAX_CELLS
+from plrepl.shell.arguments import bounds, count, number
+from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
+from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
+from plrepl.views.picture import picture_view
+from plrepl.views.screen import said, stacked
+from plrepl.views.source import position_view
+from plrepl.views.state import cells_view, displays_view, named_value, registers_text, variable_rows
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+STATE = Group.STATE
+_ELEMENTS_PRINTED = 200
+_MOST_CELLS = 2000  # in one range
+_MOST_ROWS = 5000  # of a stack
+_INFO = {
+    **dict.fromkeys(("locals", "args"), "vars"),
+    **dict.fromkeys(("breakpoints", "watchpoints"), "breaks"),
+    "registers": "registers",
+    "frame": "frame",
+    "stack": "backtrace",
+    "display": "display",
+}
+
+
+@command("p EXPR", STATE, "p a[i] + 1", aliases="print", takes=Takes.EXPRESSION)
+def p(shell: Shell, expression: str) -> View:
+    """Show a value, in the selected frame.
+
+    It changes nothing, even if it calls a function. Registers and *ADDRESS can be named too.
+    """
+    return named_value(expression, show_value(shell.session.value(expression), _ELEMENTS_PRINTED))
+
+
+@command("display [EXPR]", STATE, "display sum", takes=Takes.EXPRESSION)
+def display(shell: Shell, expression: str) -> View:
+    """Show a value at every stop."""
+    if not expression:
+        return displays_view(shell.session, shell.displays) or said("Nothing is displayed here.")
+    shell.session.expression(expression)
+    index = max(shell.displays, default=0) + 1
+    shell.displays[index] = expression
+    return displays_view(shell.session, {index: expression})
+
+
+@command("undisplay [N]", STATE, "undisplay 1")
+def undisplay(shell: Shell, which: str) -> View:
+    """Stop showing display N, or all of them."""
+    if not which:
+        shell.displays.clear()
+    elif not shell.displays.pop(number(which, "a display's number"), ""):
+        raise Refusal(f"there is no display {which}", "display lists them")
+    return None
+
+
+@command("vars", STATE, aliases="locals")
+def vars_(shell: Shell) -> View:
+    """Show the variables in sight; * marks a change."""
+    return stacked(variable_rows(shell.session)) or said("There are no variables.")
+
+
+@command("registers", STATE, aliases="regs")
+def registers(shell: Shell) -> View:
+    """Show the step number and the registers."""
+    return said(registers_text(shell.session))
+
+
+@command("stack [all]", STATE, "stack")
+def stack(shell: Shell, extent: str) -> View:
+    """Draw the stack, with its frames and links.
+
+    Static links are the arrows on the left, and dynamic links those on the right. A * marks what
+    the last move changed, and ? a cell that was never assigned. Long arrays and deep recursion
+    are folded, unless you ask for all.
+    """
+    if extent not in ("", "all"):
+        raise Refusal(f"stack does not take '{extent}'", "type stack, or stack all")
+    inspector = shell.session.inspector
+    picture = inspector.stack(MAX_CELLS if extent else max(shell.look.height * 3 // 4, 32))
+    if sum(len(group.slots) for group in picture.groups) > _MOST_ROWS:
+        raise Refusal(f"the stack has over {_MOST_ROWS:,} cells", "memory FROM..TO shows a part")
+    return picture_view(picture, shell.session.changed, shell.look)
+
+
+@command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=Takes.EXPRESSION)
+def base_chain(shell: Shell, name: str) -> View:
+    """Set the static chain beside the dynamic one.
+
+    With a name, show the hops along static links by which it is found.
+    """
+    session = shell.session
+    if not session.inspector.has_links:
+        hint = "memory shows its state, and backtrace the calls in progress"
+        raise Refusal("this machine has no static links, so there is no chain to follow", hint)
+    if not name:
+        session.require_pause()
+        return chains_view(session, shell.look)
+    scopes = [*session.context.scope.outward(), session.program.globals]
+    symbols = (scope.names.get(name) or scope.ignoring_case(name) for scope in scopes)
+    if symbol := next(filter(None, symbols), None):
+        return lookup_view(session, symbol, shell.look)
+    near = nearest(name, [known for scope in scopes for known in scope.names])
+    hint = f"did you mean {near}?" if near else "vars shows the names in sight"
+    raise Refusal(f"no frame on the static chain declares '{name}'", hint)
+
+
+@command("backtrace [N]", STATE, "backtrace", aliases="bt where")
+def backtrace(shell: Shell, depth: str) -> View:
+    """List the calls in progress, innermost first.
+
+    A deep one is folded after its first frames, or after N.
+    """
+    shell.session.require_pause()
+    return backtrace_view(
+        shell.session, shell.look, min(count(depth), _MOST_ROWS) if depth else None
+    )
+
+
+@command("up [N]", STATE, "up")
+def up(shell: Shell, times: str) -> View:
+    """Select the caller's frame."""
+    return _select(shell, shell.session.selected + count(times))
+
+
+@command("down [N]", STATE, "down")
+def down(shell: Shell, times: str) -> View:
+    """Select the callee's frame."""
+    return _select(shell, shell.session.selected - count(times))
+
+
+@command("frame [N]", STATE, "frame 2", aliases="f")
+def frame(shell: Shell, index: str) -> View:
+    """Select frame N of the backtrace.
+
+    Expressions and statements run in the selected frame.
+    """
+    wanted = number(index.removeprefix("#"), "a frame's number") if index else None
+    return _select(shell, shell.session.selected if wanted is None else wanted)
+
+
+def _select(shell: Shell, index: int) -> View:
+    session = shell.session
+    session.select(index)
+    title = said(f"#{index} ").append_text(call_text(session.inspector, session.frame))
+    return stacked([title, position_view(session, shell.look)])
+
+
+@command("memory [FROM..TO]", STATE, "memory 90..99", aliases="mem")
+def memory(shell: Shell, which: str) -> View:
+    """Draw the machine's memory, or list a range of cells."""
+    session = shell.session
+    if not which:
+        picture = session.inspector.memory(max(shell.look.height - 6, 14))
+        return picture_view(picture, session.changed, shell.look)
+    ends = [session.inspector.parse_cell(e.removeprefix("*")) for e in bounds(which) or [which]]
+    addresses = [end for end in ends if isinstance(end, int)]
+    if len(addresses) < len(ends):
+        raise Refusal(f"'{which}' is not a range of addresses", f"p *{which} shows one cell")
+    if max(addresses) - min(addresses) >= _MOST_CELLS:
+        raise Refusal(f"that is over {_MOST_CELLS:,} cells", "ask for a smaller range")
+    return cells_view(session, range(min(addresses), max(addresses) + 1), shell.look)
+
+
+@command("info WHAT", STATE, "info locals")
+def info(shell: Shell, what: str) -> View:
+    """gdb's way to vars, breaks, registers, frame and display."""
+    if name := next((name for word, name in _INFO.items() if word.startswith(what)), None):
+        return COMMANDS[name].run(shell, "")
+    raise Refusal(f"there is no info on '{what}'", "there is on " + ", ".join(_INFO))
+
+
+@command("dump", STATE)
+def dump_(shell: Shell) -> View:
+    """Print the whole state as plain text, in the course's form."""
+    from plrepl.debugger.dump import dump
+
+    return said(dump(shell.session.inspector).rstrip("\n"))

@@ -1,0 +1,127 @@
+"""Breakpoints and watches."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from plrepl.debugger.locations import locate
+from plrepl.debugger.stops import Breakpoint, StopPoint
+from plrepl.languages.diagnostics import Refusal
+from plrepl.shell.arguments import conditional, number
+from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.views.screen import said, stacked
+from plrepl.views.state import brief, table_view
+from plrepl.views.stops import point_title, points_table
+from plrepl.views.words import counted
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+STOPS = Group.STOPS
+_WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
+
+
+@command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=Takes.LOCATION)
+def break_(shell: Shell, argument: str) -> View:
+    """Stop at a line, a procedure or an instruction."""
+    return _made(shell, shell.session.table.add_breakpoint(*conditional(argument)))
+
+
+@command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=Takes.LOCATION)
+def tbreak(shell: Shell, argument: str) -> View:
+    """Like break, but stop only once."""
+    point = shell.session.table.add_breakpoint(*conditional(argument), temporary=True)
+    return _made(shell, point)
+
+
+def _made(shell: Shell, point: Breakpoint) -> View:
+    """In machine code, a line's number is easily taken for an address."""
+    session, title = shell.session, said(point_title(point))
+    if session.language.is_machine_code and point.where.isdecimal() and point.location:
+        address = session.machine.address_name(min(point.location.addresses))
+        title.append(f"  (that is address {address}; *{point.where} is an address)", "faint")
+    return title
+
+
+@command(
+    "watch NAME|ELEMENT|*ADDRESS|acc [if EXPR]",
+    STOPS,
+    "watch sum if sum > 99",
+    takes=Takes.EXPRESSION,
+)
+def watch(shell: Shell, argument: str) -> View:
+    """Stop when a value changes.
+
+    A watch on a local variable follows that one call, and ends when the call returns.
+    """
+    session = shell.session
+    point = session.table.add_watch(*conditional(argument), session.frame)
+    return said(f"{point_title(point)}, now {brief(point.value)}")
+
+
+@command("ignore N COUNT", STOPS, "ignore 1 10", takes=Takes.STOP)
+def ignore(shell: Shell, argument: str) -> View:
+    """Pass stop N the next COUNT times."""
+    if len(words := argument.split()) != 2:
+        raise Refusal("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
+    (point,) = _chosen(shell, words[0])
+    point.ignore = number(words[1], "a count")
+    return said(f"{point_title(point)} is passed the next {counted(point.ignore, 'time')}.")
+
+
+@command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, drastic=True)
+def delete(shell: Shell, numbers: str) -> View:
+    """Delete these breakpoints and watches, or all."""
+    points = _chosen(shell, numbers)
+    for point in points:
+        del shell.session.table.points[point.number]
+    return _each("Deleted", points)
+
+
+@command("clear LINE|NAME|*ADDRESS", STOPS, "clear 7", takes=Takes.LOCATION)
+def clear(shell: Shell, where: str) -> View:
+    """Delete the breakpoints at a place."""
+    addresses = locate(shell.session.inspector, where).addresses
+    places = [(p, p.location) for p in shell.session.table if isinstance(p, Breakpoint)]
+    numbers = [str(p.number) for p, place in places if place and place.addresses & addresses]
+    if not numbers:
+        raise Refusal(f"there is no breakpoint at {where}", "breaks lists them")
+    return delete(shell, " ".join(numbers))
+
+
+@command("disable [N...]", STOPS, "disable 1", takes=Takes.STOP)
+def disable(shell: Shell, numbers: str) -> View:
+    """Switch these stops off, or all, and keep them."""
+    points = _chosen(shell, numbers)
+    for point in points:
+        point.enabled = False
+    return _each("Disabled", points)
+
+
+@command("enable [N...]", STOPS, "enable 1", takes=Takes.STOP)
+def enable(shell: Shell, numbers: str) -> View:
+    """Switch these stops on again, or all."""
+    points = _chosen(shell, numbers)
+    for point in points:
+        point.enabled = True
+    return _each("Enabled", points)
+
+
+@command("breaks", STOPS)
+def breaks(shell: Shell) -> View:
+    """List the breakpoints and watches."""
+    if not shell.session.table.points:
+        return said("There are no breakpoints or watches. break and watch make them.")
+    return table_view(points_table(shell.session.table), shell.look)
+
+
+def _chosen(shell: Shell, numbers: str) -> list[StopPoint]:
+    table = shell.session.table
+    if not table.points:
+        raise Refusal("there are no breakpoints or watches", "break and watch make them")
+    wanted = [number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
+    return [table.numbered(n) for n in dict.fromkeys(wanted)] or list(table)
+
+
+def _each(verb: str, points: list[StopPoint]) -> View:
+    return stacked([said(f"{verb}: {point_title(point)}") for point in points])

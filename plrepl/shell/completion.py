@@ -1,0 +1,92 @@
+"""Completion: first decide what kind of word fits, and then list the candidates."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from plrepl.debugger.session import Session
+from plrepl.languages.datatypes import Record
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Invalid
+from plrepl.languages.registry import LANGUAGES
+from plrepl.languages.symbols import STORED
+from plrepl.shell.commands.help import topics
+from plrepl.shell.registry import COMMANDS, Takes
+from plrepl.views.stops import point_title
+
+_COMMAND = re.compile(r"\s*:?([a-z-]+)\s+(?!\s*:?=)(.*)")
+_SELECTED = re.compile(r"(\w+(?:\[[^=;]*?\]|\.\w+)*)\.$")
+
+
+class Candidate(NamedTuple):
+    word: str
+    remark: str = ""
+
+
+def complete(session: Session, before: str) -> tuple[str, list[Candidate]]:
+    """The part of a word that is typed already, and the words that it may become."""
+    match = _COMMAND.fullmatch(before)
+    if first := re.fullmatch(r"\s*(:?)([\w-]*)", before):
+        typed = first[2]
+        commands = [Candidate(n, one.summary) for n, one in COMMANDS.items() if n == one.name]
+        found = commands if first[1] else [*commands, *_words(session)]
+    elif match and match[1] in COMMANDS:
+        typed, found = _argument(session, COMMANDS[match[1]].takes, match[2])
+    else:
+        typed, found = _argument(session, Takes.STATEMENT, before)
+    fitting = {
+        one.word: one for one in reversed(found) if one.word.lower().startswith(typed.lower())
+    }
+    return typed, sorted(fitting.values())
+
+
+def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Candidate]]:
+    if takes is Takes.FILE:
+        return _files(text.removeprefix("-f "))
+    if takes is Takes.TOPIC:
+        return text, [Candidate(topic) for topic in topics()]
+    if takes is Takes.LANGUAGE:
+        return text, [Candidate(name, one.title) for name, one in LANGUAGES.items()]
+    typed = re.split(r"\W", text)[-1]
+    if takes is Takes.STOP:
+        return typed, [Candidate(str(point.number), point_title(point)) for point in session.table]
+    if takes is Takes.LOCATION and " if " not in text:
+        return typed, [Candidate(scope.name, "procedure") for scope in session.program.scopes]
+    if takes is Takes.NOTHING:
+        return typed, []
+    if selected := _SELECTED.search(text.removesuffix(typed)[-200:]):
+        return typed, _fields(session, selected[1])
+    if takes is Takes.STATEMENT:
+        return typed, _words(session)
+    registers = [Candidate(name, "register") for name in session.machine.register_cells]
+    return typed, [*_names(session), *registers]
+
+
+def _words(session: Session) -> list[Candidate]:
+    return [*_names(session), *(Candidate(word, "keyword") for word in session.language.keywords)]
+
+
+def _names(session: Session) -> Iterator[Candidate]:
+    for scope in (*session.context.scope.outward(), session.program.globals):
+        for symbol in scope.names.values():
+            typed = symbol.sort in STORED and symbol.type.size > 1
+            yield Candidate(symbol.name, str(symbol.type)[:40] if typed else symbol.sort.value)
+
+
+def _fields(session: Session, text: str) -> list[Candidate]:
+    with suppress(Invalid, Refusal):
+        if isinstance(of := session.expression(text).type, Record):
+            return [Candidate(field.name, str(field.type)[:40]) for field in of.fields]
+    return []
+
+
+def _files(text: str) -> tuple[str, list[Candidate]]:
+    folder, typed = os.path.split(text)
+    try:
+        with os.scandir(os.path.expanduser(folder) or ".") as entries:
+            names = [entry.name + os.sep * entry.is_dir() for entry in entries]
+    except (OSError, ValueError):
+        names = []
+    return typed, [Candidate(name) for name in names if typed or not name.startswith(".")]

@@ -1,0 +1,278 @@
+"""The shell without its keyboard: it is handed entries, and shows what they do.
+
+It never waits. When it needs an answer, its prompt changes and the next entry is that answer. So
+the same Shell serves the prompt, a pipe, the full-screen view and a lecture.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import NamedTuple, Protocol
+
+from rich.text import Text
+
+import plrepl.shell.commands  # noqa: F401  (importing them registers them)
+from plrepl.debugger.bugs import describe_bug
+from plrepl.debugger.report import Reason, Stop
+from plrepl.debugger.session import Session
+from plrepl.languages.datatypes import show_value
+from plrepl.languages.diagnostics import Diagnostic, Refusal, error, in_source_order
+from plrepl.languages.language import Expression, Invalid, Options
+from plrepl.languages.printable import printable
+from plrepl.languages.reader import MAX_FILE_BYTES
+from plrepl.languages.source import Source, whole_line
+from plrepl.machines.protocol import Fault
+from plrepl.shell import dispatch
+from plrepl.shell.dispatch import Call
+from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, Journal
+from plrepl.shell.registry import View
+from plrepl.views.carets import refusal_pieces
+from plrepl.views.screen import Look, assembled, said, stacked
+from plrepl.views.source import active_span, diagnostic_view
+from plrepl.views.state import displays_view, named_value
+from plrepl.views.stops import stop_view
+
+INPUT_PROMPT = "? "
+
+
+class Display(Protocol):
+    """Where the shell shows things. `views.screen.Screen` is one."""
+
+    @property
+    def look(self) -> Look: ...
+
+    def show(self, view: Text) -> None: ...
+
+    def write(self, text: str) -> None:
+        """A program's output, already made printable."""
+
+
+class Settings(NamedTuple):
+    """The command line's choices, which hold for every program that the shell loads."""
+
+    lang: str | None = None  # only if it was chosen
+    options: Options = Options()
+    encoding: str | None = None
+    max_steps: int | None = None
+    stores: bool = False
+    interactive: bool = False  # there is a person to ask
+    theme: str = "auto"
+
+
+class Question(NamedTuple):
+    prompt: str
+    if_yes: Callable[[], View]
+
+
+class Former(NamedTuple):
+    """What there was before `load`, `lang` or `reset`."""
+
+    session: Session
+    file: str | None
+    displays: dict[int, str]
+    settings: Settings
+
+
+class Shell:
+    def __init__(self, display: Display, settings: Settings, lang: str) -> None:
+        self.display = display
+        self.settings = settings
+        self.session = self.new_session(lang)
+        self.file: str | None = None  # what `reload` and `edit` open
+        self.draft = ""  # edited entries that did not compile, for the next `edit`
+        self.displays: dict[int, str] = {}  # the expressions shown at every stop
+        self.former: Former | None = None
+        self.question: Question | None = None
+        self.journal = Journal(settings, lang)
+        self.errors = 0
+        self.finished = False
+        self.full_screen = False
+        # Wraps the running of another program, for a display that has to step aside.
+        self.lending_terminal: Callable[[], AbstractContextManager[None]] = nullcontext
+        self._repeat: Call | None = None
+        self._frame: tuple[int, str] | None = None  # the base and name at the last stop
+        self._move: tuple[bool, int | None] = (False, None)  # how to report one that is waiting
+
+    def new_session(self, lang: str) -> Session:
+        settings = self.settings
+        session = Session(
+            lang, settings.options, max_steps=settings.max_steps, stores=settings.stores
+        )
+        session.write = lambda text: self.display.write(printable(text))
+        return session
+
+    def replace_session(self, session: Session, file: str | None) -> None:
+        """The old one is kept for `undo`, if there is anything in it."""
+        if self.session.program.units:
+            self.former = Former(self.session, self.file, self.displays, self.settings)
+        self.session, self.file, self.displays, self.draft = session, file, {}, ""
+
+    @property
+    def look(self) -> Look:
+        return self.display.look
+
+    @property
+    def asking(self) -> bool:
+        """Whether the next entry will be taken as an answer."""
+        return self.question is not None or self.session.waiting
+
+    @property
+    def prompt(self) -> str:
+        session = self.session
+        if self.asking:
+            return self.question.prompt if self.question else INPUT_PROMPT
+        where = session.language.prompt(session.program)
+        if span := active_span(session):
+            name = session.inspector.frame_name(session.frame)[:20]
+            where = f"{name}:{session.program.line_name(span.line)}"
+        return printable(f"{session.lang} {where}".rstrip()) + "> "
+
+    # ---- Entries
+
+    def is_unfinished(self, text: str) -> bool:
+        if len(text) > MAX_FILE_BYTES:
+            return False
+        try:
+            return not self.asking and dispatch.is_unfinished(self.session, text)
+        except Exception:
+            return False  # `handle` will meet it again, and report it
+
+    def handle(self, text: str) -> None:
+        """Carry out an entry. Whatever goes wrong is shown, and the shell lives on."""
+        with self.journal.noting(self, text), self.reporting():
+            self.show(self._answer(text) if self.asking else self._carry_out(text))
+
+    def decline(self, *, end_of_input: bool) -> None:
+        """There will be no answer: the person pressed Ctrl-C, or the input has ended."""
+        if not self.asking:
+            return
+        key = END_OF_INPUT if end_of_input else INTERRUPT
+        with self.journal.noting(self, key), self.reporting():
+            if self.question:
+                self.show(self._answer("no"))
+            else:
+                stop = self.session.answer(None) if end_of_input else self.session.stop_waiting()
+                self.show(self._go_on(stop))
+
+    def _carry_out(self, text: str) -> View:
+        if len(text) > MAX_FILE_BYTES:
+            raise Refusal("the entry is over the limit of 5 MB")
+        if not text.strip():
+            return self._call(self._repeat) if self._repeat and self.settings.interactive else None
+        if call := dispatch.as_command(self.session, text):
+            return self._call(call)
+        if expression := dispatch.as_expression(self.session, text):
+            return self._evaluate(text.strip(), expression)
+        self._repeat = None
+        try:
+            return self.enter(text)
+        except Invalid as invalid:
+            if hint := dispatch.misspelt(self.session, text):
+                first, *_ = (found for found in invalid.diagnostics if found.is_error)
+                if not first.hint.startswith("did you mean"):
+                    raise Invalid(invalid.source, (first._replace(hint=hint),)) from None
+            raise
+
+    def _evaluate(self, text: str, expression: Expression) -> View:
+        try:
+            value = show_value(expression.value(self.session.machine, self.session.frame))
+        except Fault as fault:
+            source = Source(text, "", self.session.program.next_line)
+            found = error(
+                whole_line(source.first_line, text), fault.code, fault.message, fault.hint
+            )
+            raise Invalid(source, (found,)) from None
+        if meant := dispatch.as_assignment(self.session, text):
+            hint = said(f"  (that compares; {meant} assigns)", "faint")
+            return Text.assemble(said(value, "value"), hint)
+        return said(value, "value") if text == value else named_value(text, value)
+
+    def _call(self, call: Call) -> View:
+        self.journal.now.call = call
+        if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
+            hint = f"({call.word} is the command {call.command.name}; p {call.word} shows your own)"
+            self.show(said(hint, "faint"))
+            if call.command.drastic and not call.argument and self.settings.interactive:
+                self.journal.now.call = None
+                meant = call._replace(is_variable_too=False)
+                self.question = Question(
+                    f"Really {call.command.name}? (y/n) ", lambda: self._call(meant)
+                )
+                return None
+        view = call.command.run(self, call.argument)
+        if call.command.repeats:
+            self._repeat = call._replace(is_variable_too=False)
+        return view
+
+    def enter(self, text: str, *, run: bool = True) -> View:
+        """Compile text onto the live program, and run it or pause at its start."""
+        unit = self.session.compile_entry(text)
+        if not unit.failed:
+            self.show_diagnostics(unit.source, unit.diagnostics)
+        # A typed instruction may change no variable, so it says what it did.
+        explained = run and self.session.language.is_machine_code and "\n" not in text
+        since = self.session.machine.steps if explained else None
+        return self.report(self.session.enter(unit, run=run, typed=text), entry=run, since=since)
+
+    def _answer(self, text: str) -> View:
+        if question := self.question:
+            self.question = None
+            if text.strip().lower() in ("y", "yes"):
+                return question.if_yes()
+            return said("Nothing is changed.", "faint")
+        try:
+            stop = self.session.answer(text)
+        except Fault as fault:
+            hint = "type it again" + ", or press Ctrl-C to pause" * self.settings.interactive
+            raise Refusal(fault.message, hint) from None
+        return self._go_on(stop)
+
+    # ---- Showing
+
+    def report(self, stop: Stop, *, entry: bool = False, since: int | None = None) -> View:
+        """The view of a stop. `since` is the step at which a move by instructions began."""
+        session = self.session
+        if stop.reason is Reason.INPUT:
+            self._move = entry, since
+            return stacked([said(note, "hint") for note in stop.notes]) or None
+        self.errors += stop.diagnostic is not None
+        frame = session.frame
+        before, self._frame = self._frame, (frame.base, session.inspector.frame_name(frame))
+        new_frame = before != self._frame and (before is not None or frame.return_address)
+        moved = None if since is None else abs(session.machine.steps - since)
+        view = stop_view(
+            session, stop, self.look, entry=entry, instructions=moved, new_frame=bool(new_frame)
+        )
+        self._frame = self._frame if session.paused else None
+        views = [view, displays_view(session, self.displays)]
+        return stacked([part for part in views if part]) or None
+
+    def _go_on(self, stop: Stop) -> View:
+        entry, since = self._move
+        return self.report(stop, entry=entry, since=since)
+
+    def show(self, view: View) -> None:
+        if view is not None:
+            self.display.show(view)
+
+    def show_diagnostics(self, source: Source, diagnostics: Iterable[Diagnostic]) -> None:
+        for found in in_source_order(diagnostics):
+            self.show(diagnostic_view(found, source, self.look))
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        try:
+            with self.session.guarded():
+                yield
+        except Invalid as invalid:
+            self.errors += 1
+            self.show_diagnostics(invalid.source, invalid.diagnostics)
+        except (Refusal, Fault) as problem:
+            self._refuse(Refusal(problem.message, problem.hint))
+        except BrokenPipeError:
+            raise
+        except Exception as bug:
+            self._refuse(describe_bug(bug))
+
+    def _refuse(self, refusal: Refusal) -> None:
+        self.errors += 1
+        self.show(assembled(refusal_pieces(refusal)))

@@ -1,0 +1,89 @@
+"""All that a shell has been told, kept so that `record` can write it as a script."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from plrepl.debugger.opening import Opened
+from plrepl.debugger.report import Reason
+from plrepl.debugger.session import Session
+from plrepl.languages.reader import Disk
+from plrepl.shell.dispatch import Call, as_command
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Settings, Shell
+    from plrepl.shell.registry import View
+
+# How a script spells the keys that are not text.
+END_OF_INPUT = "^D"
+INTERRUPT = "^C"
+INTERRUPTED_AT = "^C at step "
+
+
+@dataclass
+class Told:
+    """An entry, an answer or a key, and what came of it."""
+
+    text: str
+    is_input: bool = False  # the program was reading
+    call: Call | None = None
+    opened: Opened | None = None  # the program that it loaded, or tried to
+    needs_colon: bool = False  # its command's name could be read as something else
+    failed: bool = False
+    paused_at: int | None = None  # the step at which Ctrl-C stopped its run
+
+
+class Journal:
+    def __init__(self, settings: Settings, lang: str) -> None:
+        self.settings = settings  # these two as they were at the start
+        self.lang = lang
+        self.script = ""  # the lecture that the shell has broken out of
+        self.disk = Disk()
+        self.on_closing: Callable[[], View] | None = None
+        self.told: list[Told] = []
+        self.now = Told("")  # what is being carried out
+
+    @property
+    def sources(self) -> list[str]:
+        return [self.script, *(told.opened.unit.source.name for told in self.told if told.opened)]
+
+    def begin(self, opened: Opened | None, given: str | None, seek: int | None) -> None:
+        """Note what the command line asked for, as the entries that would do the same."""
+        if opened:
+            self.told.append(Told("", opened=opened, failed=opened.unit.failed))
+        if given:
+            self.told.append(Told(":input " + " ".join(given.split())))
+        if opened and not opened.unit.failed and seek is not None:
+            self.told.append(Told(f":seek {seek}"))
+
+    def close(self, shell: Shell) -> None:
+        if self.on_closing:
+            with shell.reporting():
+                shell.show(self.on_closing())
+
+    @contextmanager
+    def noting(self, shell: Shell, text: str) -> Iterator[None]:
+        session, errors, stop = shell.session, shell.errors, shell.session.last_stop
+        self.now = told = Told(text, session.waiting)
+        is_reply = shell.question is not None
+        try:
+            yield
+        finally:
+            self.now, told.failed = Told(""), shell.errors > errors
+            if session.last_stop is not stop and session.last_stop.reason is Reason.INTERRUPTED:
+                told.paused_at = None if text == INTERRUPT else session.machine.steps
+            if told.call and (text.startswith(":") or not text.strip()):
+                told.needs_colon = _is_ambiguous(session, told.call)
+            if not is_reply and (text.strip() or told.call or told.opened or told.is_input):
+                self.told.append(told)
+
+
+def _is_ambiguous(session: Session, call: Call) -> bool:
+    try:
+        plain = as_command(session, f"{call.command.name} {call.argument}")
+    except Exception:  # the entry itself has met it, and reported it
+        return True
+    return plain is None or plain.is_variable_too

@@ -1,0 +1,98 @@
+"""The shell on a terminal."""
+
+from collections.abc import Callable
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import InMemoryHistory
+from prompt_toolkit.utils import is_dumb_terminal
+
+from plrepl.shell.core import Shell
+from plrepl.shell.editing import (
+    EntryCompleter,
+    EntryLexer,
+    continuation,
+    entry_keys,
+    is_given_up,
+    style_for,
+)
+from plrepl.shell.feeder import handle_paste
+from plrepl.shell.history import open_history
+from plrepl.shell.interrupts import pausing_on_interrupt
+from plrepl.views.screen import Screen, said
+from plrepl.views.state import status_text
+
+
+class Prompt:
+    def __init__(self, shell: Shell, screen: Screen) -> None:
+        self.shell = shell
+        self.screen = screen
+        self.history = open_history()
+        self._entries: PromptSession[str] = PromptSession(
+            lexer=EntryLexer(shell),
+            completer=EntryCompleter(shell),
+            complete_while_typing=False,
+            reserve_space_for_menu=5,
+            auto_suggest=AutoSuggestFromHistory(),
+            history=self.history,
+            multiline=True,
+            prompt_continuation=continuation,
+            key_bindings=entry_keys(shell),
+            style=style_for(screen.theme),
+            include_default_pygments_style=False,
+        )
+        self._answers: PromptSession[str] | None = None
+
+    def run(self) -> None:
+        while not self.shell.finished:
+            self.converse()
+
+    def converse(self) -> None:
+        """Take one entry or answer, and carry it out."""
+        shell = self.shell
+        try:
+            text = self._read()
+        except KeyboardInterrupt:
+            shell.decline(end_of_input=False)
+        except EOFError:
+            shell.finished = not shell.asking
+            shell.decline(end_of_input=True)
+        else:
+            errors, version = shell.errors, shell.session.program.version
+            with pausing_on_interrupt(shell):
+                handle_paste(shell, text)
+            if "\n" in text and shell.errors > errors and shell.session.program.version == version:
+                shell.show(said("None of that was entered. Up brings it back to mend.", "faint"))
+        if shell.full_screen:
+            self.fill_screen()
+
+    def fill_screen(self, first: Callable[[], None] | None = None) -> None:
+        """Hand the shell to the full-screen view, until it is left. `first` is done there."""
+        from plrepl.shell.tui.app import FullScreen
+
+        FullScreen(self.shell, self.screen, self.history).run(first)
+
+    def _read(self) -> str:
+        shell = self.shell
+        self.screen.end_line()
+        if is_dumb_terminal():
+            return self._read_plainly()
+        message: StyleAndTextTuples = [("class:prompt", shell.prompt)]
+        if not shell.asking:
+            return self._entries.prompt(message, bottom_toolbar=" " + status_text(shell.session))
+        # Answers have a history of their own, which is not kept.
+        self._answers = self._answers or PromptSession(
+            history=InMemoryHistory(), style=style_for(self.screen.theme)
+        )
+        waiting = " The program is reading. Ctrl-C pauses it, and Ctrl-D ends its input."
+        self._answers.bottom_toolbar = None if shell.question else waiting
+        return self._answers.prompt(message)
+
+    def _read_plainly(self) -> str:
+        """A terminal that cannot move its cursor gets no editor, and so no colours or keys."""
+        prompt = self.shell.prompt
+        lines = [input(prompt)]
+        while not is_given_up(lines) and self.shell.is_unfinished("\n".join(lines)):
+            lines.append(input("... ".rjust(len(prompt))))
+        return "\n".join(lines).rstrip()

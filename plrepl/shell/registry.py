@@ -1,0 +1,111 @@
+"""The commands. Each is registered once, and help, completion and the reference come from here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum, auto
+from inspect import cleandoc
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from rich.text import Text
+
+from plrepl.languages.diagnostics import Refusal
+
+if TYPE_CHECKING:
+    from plrepl.shell.core import Shell
+
+View = Text | None
+ActionT = TypeVar("ActionT", bound=Callable[..., View])
+
+
+class Group(Enum):
+    FORWARD = "Forward"
+    BACK = "Back"
+    STOPS = "Stops"
+    STATE = "State"
+    PROGRAM = "Program"
+    REASONS = "Reasons"
+    CHANGE = "Change"
+    SHELL = "Shell"
+
+
+class Takes(Enum):
+    """The kind of word that completion offers after a command."""
+
+    NOTHING = auto()
+    EXPRESSION = auto()
+    STATEMENT = auto()
+    LOCATION = auto()
+    STOP = auto()
+    FILE = auto()
+    LANGUAGE = auto()
+    TOPIC = auto()
+
+
+class Command(NamedTuple):
+    syntax: str  # the name, then the arguments; those in brackets may be left out
+    group: Group
+    example: str
+    aliases: tuple[str, ...]
+    takes: Takes
+    repeats: bool  # Enter does it again
+    outside: bool  # it writes files or starts programs, which a stranger's script may not
+    drastic: bool  # what it does cannot be taken back
+    action: Callable[..., View]
+
+    @property
+    def name(self) -> str:
+        return self.syntax.split()[0]
+
+    @property
+    def summary(self) -> str:
+        return self.help.partition("\n")[0]
+
+    @property
+    def help(self) -> str:
+        return cleandoc(self.action.__doc__ or "")
+
+    @property
+    def usage(self) -> str:
+        return f"use {self.syntax}, as in: {self.example}"
+
+    def run(self, shell: Shell, argument: str) -> View:
+        parameters = self.syntax.removeprefix(self.name).strip()
+        if not parameters:
+            if argument:
+                first = ", after input 3 5 to give it input" * (self.name in ("run", "start"))
+                raise Refusal(f"{self.name} takes no argument", f"type just {self.name}{first}")
+            return self.action(shell)
+        if not argument and not parameters.startswith("["):
+            raise Refusal(f"{self.name} needs more", self.usage)
+        return self.action(shell, argument)
+
+
+COMMANDS: dict[str, Command] = {}  # by name and by alias
+
+
+def command(
+    syntax: str,
+    group: Group,
+    example: str = "",
+    *,
+    aliases: str = "",
+    takes: Takes = Takes.NOTHING,
+    repeats: bool = False,
+    outside: bool = False,
+    drastic: bool = False,
+) -> Callable[[ActionT], ActionT]:
+    """Register a function of the shell and, if the syntax has arguments, of their text."""
+
+    def register(action: ActionT) -> ActionT:
+        names = tuple(aliases.split())
+        traits = takes, repeats, outside, drastic
+        made = Command(syntax, group, example or syntax, names, *traits, action)
+        COMMANDS.update(dict.fromkeys((made.name, *names), made))
+        return action
+
+    return register
+
+
+def commands_in(group: Group) -> list[Command]:
+    return [one for name, one in COMMANDS.items() if one.group is group and name == one.name]

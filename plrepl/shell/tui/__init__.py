@@ -1,0 +1,1 @@
+"""The full-screen view: another display for the same Shell. Internal."""

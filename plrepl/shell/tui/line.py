@@ -1,0 +1,76 @@
+"""The prompt at the foot of the screen: the ordinary line editor, with the ordinary history."""
+
+from collections.abc import Callable
+
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.buffer import Buffer
+from prompt_toolkit.enums import DEFAULT_BUFFER
+from prompt_toolkit.filters import is_searching
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import History
+from prompt_toolkit.layout import BufferControl, FormattedTextControl, Window
+from prompt_toolkit.layout.processors import AppendAutoSuggestion, TabsProcessor
+from prompt_toolkit.widgets import SearchToolbar
+
+from plrepl.shell.core import Shell
+from plrepl.shell.editing import EntryCompleter, EntryLexer, continuation
+from plrepl.shell.tui.state import State
+
+
+class Line:
+    def __init__(
+        self, shell: Shell, state: State, history: History, accept: Callable[[str], None]
+    ) -> None:
+        def accepted(buffer: Buffer) -> bool:
+            accept(buffer.text)
+            return False
+
+        self._shell = shell
+        self._state = state
+        self.entry = Buffer(
+            name=DEFAULT_BUFFER,
+            completer=EntryCompleter(shell),
+            auto_suggest=AutoSuggestFromHistory(),
+            history=history,
+            accept_handler=accepted,
+        )
+        # Answers have a history of their own, which is not kept.
+        self.answer = Buffer(multiline=False, accept_handler=accepted)
+        search = SearchToolbar(backward_search_prompt=" search: ")
+        editor = BufferControl(
+            self.entry,
+            [AppendAutoSuggestion(), TabsProcessor(char1=" ", char2=" ")],
+            lexer=EntryLexer(shell),
+            search_buffer_control=search.control,
+            preview_search=True,
+        )
+        self._entry, self._answer = (
+            Window(control, wrap_lines=True, get_line_prefix=self._prefix)
+            for control in (editor, BufferControl(self.answer))
+        )
+        self._idle = Window(
+            FormattedTextControl(self._invitation, focusable=True, show_cursor=False)
+        )
+        self._search = Window(search.control)
+        self.windows = (self._idle, self._entry, self._answer, self._search)
+
+    def window(self) -> Window | None:
+        """The one that keys should go to. While an entry is at work, they have to wait."""
+        if self._state.running:
+            return None
+        if self._shell.asking:
+            return self._answer
+        return self._entry if self._state.typing else self._idle
+
+    def search_window(self) -> Window | None:
+        return self._search if is_searching() else None
+
+    def _prefix(self, line: int, wraps: int) -> StyleAndTextTuples:
+        prompt = " " + self._shell.prompt
+        if line or wraps:
+            # A prompt may be as wide as a narrow screen, and the text must get somewhere.
+            return [] if wraps else continuation(len(prompt), line, wraps)
+        return [("class:prompt", prompt)]
+
+    def _invitation(self) -> StyleAndTextTuples:
+        return [("class:faint", f" {self._shell.prompt}press : to type, q to leave")]

@@ -1,0 +1,128 @@
+"""What the panes hold: a title, a remark beside it, and rows that fit the room in `look`."""
+
+import os
+from typing import NamedTuple
+
+from rich.text import Text
+
+from plrepl.debugger.session import Session
+from plrepl.languages.pictures import Picture, Role, Shape
+from plrepl.languages.printable import printable
+from plrepl.shell.core import Shell
+from plrepl.shell.tui.fitting import fitted_stack, liveliest
+from plrepl.shell.tui.layout import Pane
+from plrepl.shell.tui.listings import Listings
+from plrepl.shell.tui.sketch import sketch_rows
+from plrepl.views.frames import call_text
+from plrepl.views.picture import picture_rows
+from plrepl.views.screen import Look, flowed, joined, said, stacked, wrapped
+from plrepl.views.slots import CHANGED
+from plrepl.views.state import brief, displays_view, variable_rows
+
+_LONGEST_ITEM = 30  # columns
+_CELLS_TO_A_FRAME = 8  # a guess, for asking for about as many frames as there are rows
+
+
+class Content(NamedTuple):
+    title: str
+    rows: list[Text]
+    remark: Text = Text()
+
+
+def content(pane: Pane, shell: Shell, listings: Listings, look: Look) -> Content:
+    session = shell.session
+    match pane:
+        case Pane.SOURCE:
+            name = os.path.basename(shell.file or "") or "source"
+            call = call_text(session.inspector, session.frame) if session.paused else Text()
+            return Content(name, listings.source(session, look), call)
+        case Pane.CODE:
+            return Content("code", listings.code(session, look))
+        case Pane.MACHINE:
+            return _machine(session, look)
+        case Pane.VARIABLES:
+            return Content("variables", _variables(shell, look))
+        case Pane.OUTPUT:
+            return Content("output", _output(session, look))
+
+
+def _machine(session: Session, look: Look) -> Content:
+    picture = _data_of(session.inspector.picture(look.height - 1 - look.height // 8))
+    is_stack = picture.shape is Shape.STACK
+    if is_stack:
+        rows = _stack(picture, session, look)
+    else:
+        rows = picture_rows(picture, session.changed, look)
+        rows = rows if len(rows) <= look.height else liveliest(rows, look.height)
+    registers = [
+        joined((f"{name}=", "faint"), _flagged(brief(value), name in session.changed))
+        for name, value in session.machine.registers().items()
+    ]
+    title = "stack" if is_stack else "memory"
+    fitting = flowed(registers, look.width - len(title) - 6, " ")
+    return Content(title, rows, fitting[0] if fitting else Text())
+
+
+def _stack(picture: Picture, session: Session, look: Look) -> list[Text]:
+    if fitted := fitted_stack(picture, session.changed, look.height):
+        return picture_rows(fitted, session.changed, look)
+    deeper = _data_of(session.inspector.picture(look.height * _CELLS_TO_A_FRAME))
+    return sketch_rows(deeper, session.changed, look)
+
+
+def _flagged(value: str, changed: bool) -> Text:
+    return said(value + CHANGED, "changed") if changed else said(value, "value")
+
+
+def _data_of(picture: Picture) -> Picture:
+    """The code has a pane of its own, and the registers stand in the title."""
+    if picture.shape is Shape.GRID:
+        return picture._replace(groups=picture.groups[:1])
+    elsewhere = Role.REGISTER if picture.shape is Shape.STACK else Role.CODE
+    data = (g for g in picture.groups if all(slot.role is not elsewhere for slot in g.slots))
+    return picture._replace(groups=tuple(data))
+
+
+def _top(rows: list[Text], height: int) -> list[Text]:
+    if height < 8 or len(rows) <= height:
+        return rows[:height]
+    return [*rows[: height - 1], said(f"  ... {len(rows) - height + 1:,} more rows", "fold")]
+
+
+def _variables(shell: Shell, look: Look) -> list[Text]:
+    displays = displays_view(shell.session, shell.displays)
+    rows = [*(displays.split() if displays else ()), *variable_rows(shell.session)]
+    if len(rows) <= look.height:
+        return rows
+    items = [_shortened(row) for row in rows[: look.width * look.height // 4]]
+    if look.height == 1:
+        return [Text("  ").join(items)]
+    scopes: list[list[Text]] = [[]]
+    for item in items:
+        scopes += [[]] * any(span.style == "procedure" for span in item.spans)
+        scopes[-1].append(item)
+    rows = [row for scope in scopes for row in flowed(scope, look.width)]
+    return rows if len(rows) <= look.height else _top(flowed(items, look.width), look.height)
+
+
+def _shortened(row: Text) -> Text:
+    """For where variables stand side by side, so that an array cannot crowd the others out."""
+    item = row[2:] if row.plain.startswith("  ") else row
+    if item.cell_len <= _LONGEST_ITEM:
+        return item
+    flag = f" {CHANGED}" * item.plain.endswith(CHANGED)
+    return joined(stacked([item], _LONGEST_ITEM - 4), (flag, "changed"))
+
+
+def _output(session: Session, look: Look) -> list[Text]:
+    """The end of what has been written up to this step."""
+    most = 4 * look.width * look.height  # bytes
+    text = printable(session.timeline.transcript.between(0, session.machine.steps, most))
+    lines = [said(line) for line in text.splitlines()[-max(look.height, look.width // 2) :]]
+    if look.height == 1:
+        strip = Text("  ").join(lines)
+        if strip.cell_len <= look.width:
+            return [strip]
+        return [Text.assemble(("...", "faint"), strip[3 - look.width :])]
+    rows = [part for line in lines[-look.height :] for part in wrapped(line, look.width)]
+    return rows[-look.height :]

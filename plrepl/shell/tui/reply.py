@@ -1,0 +1,35 @@
+"""The rows above the prompt, which hold the shell's reply to the last key or entry."""
+
+from rich.text import Text
+
+from plrepl.views.screen import Look, stacked, wrapped
+
+
+def least_rows(look: Look) -> int:
+    return 2 if look.height >= 32 else 1
+
+
+def most_rows(look: Look) -> int:
+    """A reply takes these from the panes. A longer one is shown as a page."""
+    return max(look.height * 9 // 20, 1)
+
+
+def overflows(reply: list[Text], look: Look) -> bool:
+    return len(_rows(reply, look)) > most_rows(look)
+
+
+def reply_rows(reply: list[Text], look: Look, *, terse: bool) -> list[Text]:
+    """A terse reply keeps to the least rows, so that the panes hold still from step to step."""
+    rows, least = _rows(reply, look), least_rows(look)
+    if terse and len(rows) > least:
+        parts = [line[len(line) - len(line.plain.lstrip()) :] for line in reply]
+        # Why it stopped is said last, and matters most.
+        parts.sort(key=lambda line: all(span.style != "stop" for span in line.spans))
+        rows = wrapped(Text("   ").join(parts), look.width) if least > 1 else []
+        last = Text(" ").join(rows[least - 1 :]) if rows else Text("   ").join(parts)
+        rows = [*rows[: least - 1], stacked([last], look.width)]
+    return rows[: most_rows(look)]
+
+
+def _rows(reply: list[Text], look: Look) -> list[Text]:
+    return [row for line in reply[: most_rows(look) + 1] for row in wrapped(line, look.width)]

@@ -1,0 +1,88 @@
+"""The machine's code, under the source lines that it was made from."""
+
+from collections.abc import Iterable
+
+from rich.text import Text
+
+from plrepl.debugger.session import Session
+from plrepl.debugger.trail import Done
+from plrepl.views.carets import columns, shown
+from plrepl.views.screen import Look, aligned, joined, said, stacked
+from plrepl.views.source import source_text
+from plrepl.views.themes import tint
+
+_LEAST_ROOM = 30  # for an explanation beside its instruction
+
+
+def code_end(session: Session) -> int:
+    """The address past the last instruction."""
+    machine = session.machine
+    return max(len(machine.code), session.program.end, machine.pc + 1 if session.paused else 0)
+
+
+def code_rows(
+    session: Session,
+    addresses: Iterable[int],
+    look: Look,
+    *,
+    with_source: bool = True,
+    digits: int = 4,
+) -> list[Text]:
+    machine, program = session.machine, session.program
+    places = [point.location for point in session.table.breakpoints() if point.location]
+    stops = {address for place in places for address in place.addresses}
+    next_one = session.frame.pc if session.paused else None
+    listed = [(address, shown(text)) for address in addresses if (text := machine.show(address))]
+    width = max((columns(text) for _, text in listed), default=0)
+    rows, line = [], None
+    for address, text in listed:
+        note = program.notes.get(address)
+        if with_source and note and note.statement.line != line:
+            line = note.statement.line
+            rows.append(_heading(session, line, look))
+        style, label = (
+            tint(note.statement.line) if note else "code",
+            session.inspector.label(address),
+        )
+        row = joined(
+            (look.draw("●"), "breakpoint") if address in stops else " ",
+            (">", "pointer") if address == next_one else " ",
+            (f" {machine.address_name(address):>{digits}}  ", style),
+            (text, style),
+            " " * (width - columns(text) + 2) + shown(label) if label else "",
+        )
+        if address == next_one:
+            _, end, _ = row.spans[-1]
+            row.stylize("next", end - len(text), end)
+        rows.append(row)
+    return rows
+
+
+def _heading(session: Session, line: int, look: Look) -> Text:
+    text = source_text(session, line, look.width * 2)
+    label = "" if session.program.line_names else f"line {line}: "
+    return Text.assemble((label, tint(line)), text[len(text) - len(text.plain.lstrip()) :])
+
+
+def code_view(session: Session, addresses: Iterable[int], look: Look) -> Text:
+    # Each line of a file of machine code is its own instruction, and need not be shown twice.
+    compiled = not session.language.is_machine_code
+    return stacked(code_rows(session, addresses, look, with_source=compiled), look.width)
+
+
+def explained_view(done: Iterable[Done], look: Look, marker: str = " ") -> Text:
+    """Instructions, each with what it does, wrapped under itself."""
+    import textwrap
+
+    done = list(done)
+    heads = [(Text(f"{d.address:>4}"), said(d.instruction)) for d in done]
+    rows = []
+    for one, head in zip(done, aligned(heads), strict=True):
+        head.stylize(tint(one.line))
+        row = Text.assemble((marker, "pointer"), head, "   ")
+        indent = row.cell_len if look.width - row.cell_len >= _LEAST_ROOM else 7
+        lines = textwrap.wrap(said(one.explanation).plain, max(look.width - indent, 10))
+        if indent == row.cell_len and lines:
+            row.append(lines.pop(0))
+        rows += [row, *(Text(" " * indent + line) for line in lines)]
+    return stacked(rows)

@@ -1,0 +1,152 @@
+"""The calls in progress: the backtrace, and the static chain beside the dynamic one."""
+
+from itertools import islice, zip_longest
+
+from rich.text import Text
+
+from plrepl.debugger.session import Session
+from plrepl.debugger.variables import static_chain
+from plrepl.languages.datatypes import show_value
+from plrepl.languages.inspector import Inspector
+from plrepl.languages.symbols import STORED, Sort, Symbol
+from plrepl.machines.protocol import Frame
+from plrepl.views.screen import Look, aligned, beside, indented, said, stacked
+from plrepl.views.words import counted
+
+_INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
+
+
+def call_text(inspector: Inspector, frame: Frame) -> Text:
+    """Such as `fact(n = 3)`."""
+    names = inspector.scope_of(frame).names.values()
+    arguments = ", ".join(
+        f"{symbol.name} = {show_value(inspector.variable(symbol, frame), 4, whole=False)}"
+        for symbol in names
+        if symbol.sort is Sort.PARAMETER
+    )
+    text = said(inspector.frame_name(frame), "procedure")
+    return text.append_text(said(f"({arguments})" if arguments else ""))
+
+
+def backtrace_view(session: Session, look: Look, count: int | None = None) -> Text:
+    inspector, program = session.inspector, session.program
+    frames = list(inspector.frames())
+    shown = _unfolded(len(frames), count or _INNERMOST, {session.selected})
+    cells = []
+    for index in shown:
+        frame = frames[index]
+        span = inspector.statement_at(frame.pc)
+        chosen = "(selected)" if 0 < index == session.selected else ""
+        line = said(f"line {program.line_name(span.line)}", "faint")
+        call = call_text(inspector, frame)
+        cells.append(
+            (Text(f"#{index}"), call, line, said(chosen, "pointer"), said(program.text(span)))
+        )
+    rows = []
+    for before, index, row in zip([-1, *shown], shown, aligned(cells), strict=False):
+        rows += [said(f"... {_more(index - before - 1)}", "fold")] * (index > before + 1) + [row]
+    return stacked(rows, look.width)
+
+
+def _unfolded(total: int, innermost: int, wanted: set[int]) -> list[int]:
+    if total <= innermost + _OUTERMOST + 1:
+        return list(range(total))
+    return sorted({*range(innermost), *range(total - _OUTERMOST, total), *wanted})
+
+
+def _more(count: int) -> str:
+    return counted(count, "more frame")
+
+
+def chains_view(session: Session, look: Look) -> Text:
+    """A frame keeps its row in both columns, which shows those that a static link leaps over."""
+    inspector, first = session.inspector, session.selected
+    frames = list(islice(inspector.frames(), first, None))
+    static = static_chain(inspector, frames[0])
+    on_chain = {frame.base for frame in static}
+    wanted = {n for n, frame in enumerate(frames) if frame.base in on_chain}
+    shown = _unfolded(len(frames), 5, wanted)
+    width = max(said(inspector.frame_name(frames[n])).cell_len for n in shown)
+    left = [said("static chain", "title"), said("where names are found", "faint")]
+    right = [said("dynamic chain", "title"), said("who called whom", "faint")]
+    for index, following in zip_longest(shown, shown[1:]):
+        frame = frames[index]
+        title = _title(inspector, frame, first + index, width)
+        passing = frame.base > static[-1].base
+        left.append(title if index in wanted else _link("│" * passing, "", "static_link", look))
+        right.append(title)
+        if following is None:
+            break
+        arrow = ("▼" if following in wanted else "│") * passing
+        label = f"SL = {frame.static_link}" if index in wanted else ""
+        left.append(_link(arrow, label, "static_link", look))
+        skipped = following - index - 1
+        label = f"... {_more(skipped)}" if skipped else f"DL = {frames[following].base}"
+        right.append(_link("▼", label, "dynamic_link", look))
+    rows = stacked(indented(beside(left, right, gap=5)), look.width)
+    return stacked([rows, *_verdict(inspector, frames, static)])
+
+
+def _title(inspector: Inspector, frame: Frame, index: int, width: int) -> Text:
+    name = said(inspector.frame_name(frame), "procedure")
+    padding = " " * (width - name.cell_len)
+    return Text.assemble((f"#{index} ", "faint"), name, padding, f"  base {frame.base}")
+
+
+def _link(arrow: str, label: str, style: str, look: Look) -> Text:
+    return said(f"   {look.draw(arrow)} {label}".rstrip(), style)
+
+
+def _verdict(inspector: Inspector, frames: list[Frame], static: list[Frame]) -> list[Text]:
+    name = inspector.frame_name(frames[0])
+    if len(frames) == 1:
+        return [said(f"{name} is the outermost frame, so both chains end here.")]
+    caller = inspector.frame_name(frames[1])
+    home = f"to {inspector.frame_name(static[1])}, where {name} is declared." if static[1:] else ""
+    wrong = f"{frames[0].static_link}, which is the base of no frame below."
+    return [
+        Text.assemble(("Static link", "static_link"), said(f" {home or 'is ' + wrong}")),
+        Text.assemble(
+            ("Dynamic link", "dynamic_link"), said(f" to {caller}, which called {name}.")
+        ),
+    ]
+
+
+def lookup_view(session: Session, symbol: Symbol, look: Look) -> Text:
+    """The hops by which a name is found."""
+    inspector, frame = session.inspector, session.frame
+    level = inspector.scope_of(frame).level
+    hops = level - symbol.level
+    chain = static_chain(inspector, frame)[: hops + 1]
+    bases = {one.base for one in chain}
+    index = {one.base: n for n, one in enumerate(inspector.frames()) if one.base in bases}
+    width = max(said(inspector.frame_name(one)).cell_len for one in chain)
+    rows = []
+    for hop, one in enumerate(chain):
+        here = said(f"{symbol.name} is here", "good") if hop == hops else None
+        title = _title(inspector, one, index.get(one.base, 0), width)
+        rows.append(Text.assemble(title, "   ", here or said(f"no {symbol.name}", "faint")))
+        if hop < hops:
+            rows.append(_link("▼", f"hop {hop + 1}: SL = {one.static_link}", "static_link", look))
+    heading = (
+        f"{symbol.name} is declared at level {symbol.level} and used at level {level}: "
+        f"{counted(hops, 'hop')}."
+    )
+    found = (
+        _found(inspector, symbol, frame, chain[-1]) if len(chain) > hops else "The chain breaks."
+    )
+    return stacked([said(heading), stacked(indented(rows), look.width), said(found)])
+
+
+def _found(inspector: Inspector, symbol: Symbol, frame: Frame, home: Frame) -> str:
+    if symbol.body:
+        return f"A call of {symbol.name} from here gets {home.base} as its static link."
+    if symbol.sort not in STORED:
+        return f"{symbol.name} is a {symbol.sort.value}: the compiler finds it, and it has no cell."
+    cell = inspector.home(symbol, frame)
+    value = show_value(inspector.variable(symbol, frame), whole=False)
+    if not isinstance(cell, int):
+        return f"{symbol.name} = {value}"
+    through = f", which points to cell {inspector.machine.read(cell)}" * symbol.by_reference
+    sum_ = f"base {home.base} + offset {cell - home.base} = cell {cell}"
+    return f"{sum_}{through}: {symbol.name} = {value}"

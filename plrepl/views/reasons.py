@@ -1,0 +1,111 @@
+"""Why a value is what it is, and what it has been."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.text import Text
+
+from plrepl.debugger.history import Values
+from plrepl.debugger.why import Cause, Origin
+from plrepl.machines.protocol import Flow, Value
+from plrepl.views.screen import Look, aligned, indented, said, stacked
+from plrepl.views.state import brief, named_value
+from plrepl.views.themes import tint
+from plrepl.views.words import counted
+
+_BARS = "▁▂▃▄▅▆▇█"
+_LISTED = 12  # values, unless all are asked for
+_SOURCES = {Flow.INPUT: "input", Flow.RANDOM: "random"}
+
+
+def why_view(root: Cause, look: Look) -> Text:
+    """Where both do not fit in a row, each cause's place goes under it."""
+    nodes = list(_nodes(root, "", "", look, set()))
+    rows = aligned([(head, place) for head, _, place in nodes], gap=3)
+    if any(len(row.plain.rstrip()) > look.width for row in rows):
+        rows = []
+        for head, stem, place in nodes:
+            joined = Text.assemble(head, "  ", place)
+            fits = joined.cell_len <= look.width
+            rows += [joined] if fits else [head, Text.assemble((stem, "faint"), place)]
+    return stacked(rows, look.width)
+
+
+def _nodes(
+    cause: Cause, branch: str, stem: str, look: Look, told: set[int]
+) -> Iterator[tuple[Text, str, Text]]:
+    """Each cause, the lines that lead on past it, and where it came from."""
+    head = Text.assemble((look.draw(branch), "faint"), _what(cause))
+    place = _whence(cause, not branch)
+    if cause.repeats:
+        place.append("  as above" if cause.step in told else "  as below", "hint")
+    else:
+        place.append("  and so on" * cause.loops, "hint")
+        told.add(cause.step)
+    yield head, look.draw(stem + ("│  " if cause.operands else "   ")), place
+    for index, operand in enumerate(cause.operands):
+        last = index == len(cause.operands) - 1 and not cause.cut
+        forks = ("└─ ", "   ") if last else ("├─ ", "│  ")
+        yield from _nodes(operand, stem + forks[0], stem + forks[1], look, told)
+    if cause.cut:
+        yield said(look.draw(stem + "└─ ..."), "faint"), "", Text()
+
+
+def _what(cause: Cause) -> Text:
+    value = brief(cause.value)
+    name = cause.name or cause.expression
+    if not cause.name and (cause.flow in _SOURCES or name in ("", value, cause.statement)):
+        return said(value, "value")
+    return named_value(name, value)
+
+
+def _whence(cause: Cause, is_root: bool) -> Text:
+    if cause.origin is Origin.SET:
+        return said(f"you typed '{cause.instruction}', at step {cause.step:,}", "faint")
+    if cause.value is None:
+        return said("nothing has been assigned to it", "warning")
+    if cause.origin is Origin.START:
+        return said("there from the start", "faint")
+    instruction = f"{cause.instruction} {cause.label}".rstrip()
+    text = said(f"step {cause.step:,}, ", "faint")
+    if cause.name:
+        text.append(f"line {cause.line}", tint(cause.line))
+        text.append_text(said(f": {cause.statement}" if cause.statement else ""))
+        text.append_text(said(f"  ({cause.instruction})" * is_root, "faint"))
+    else:
+        text.append_text(said(instruction, tint(cause.line)))
+    remark = _SOURCES.get(cause.flow, "constant" if cause.flow is Flow.CONSTANT else "")
+    return text.append(f"  {remark}" if remark else "", "hint")
+
+
+def values_view(name: str, values: Values, look: Look, everything: bool = False) -> Text:
+    held = values.held
+    if not held:
+        return said(f"Nothing has been assigned to {name} so far.")
+    count = counted(len(held), "value") if values.complete else f"its last {len(held)} values"
+    line = sparkline([one.value for one in held][-max(look.width - 30, 10) :])
+    rows = [Text.assemble(said(f"{name}: {count}  "), (look.draw(line), "number"))]
+    listed = held if everything else held[-_LISTED:]
+    if earlier := len(held) - len(listed):
+        rows.append(said(f"  ... {earlier} earlier; 'values {name} all' lists them", "fold"))
+    cells = [
+        (
+            said(f"step {one.step:,}", "faint"),
+            said(brief(one.value), "value"),
+            said("" if one.line is None else f"line {one.line}", tint(one.line or 0)),
+            said(one.statement),
+        )
+        for one in listed
+    ]
+    return stacked([*rows, *indented(aligned(cells, right=(1,)))], look.width)
+
+
+def sparkline(values: Sequence[Value]) -> str:
+    """Empty unless there are two or more, and all are finite numbers."""
+    numbers = [v for v in values if isinstance(v, int) or (isinstance(v, float) and v - v == 0)]
+    if len(numbers) < max(len(values), 2):
+        return ""
+    from fractions import Fraction  # an unbounded integer may be too large for a float
+
+    low, high = Fraction(min(numbers)), Fraction(max(numbers))
+    steps = ((Fraction(n) - low) / (high - low or 1) * (len(_BARS) - 1) for n in numbers)
+    return "".join(_BARS[round(step)] for step in steps)

@@ -1,0 +1,112 @@
+"""The program's source: the line that is about to run, and listings."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from rich.text import Text
+
+from plrepl.debugger.session import Session
+from plrepl.languages.diagnostics import Diagnostic
+from plrepl.languages.source import Source, Span
+from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
+from plrepl.views.highlight import coloured_line
+from plrepl.views.screen import Look, assembled, stacked
+from plrepl.views.themes import tint
+
+GUTTER = 5  # columns, besides the line's number
+_NEAR = 60  # instructions among which another statement of the same line is looked for
+
+
+def active_span(session: Session, *, expression: bool = False) -> Span | None:
+    """The statement that the selected frame is at, or the part of it that is next."""
+    if not session.paused:
+        return None
+    inspector, pc = session.inspector, session.frame.pc
+    return inspector.span_at(pc) if expression else inspector.statement_at(pc)
+
+
+def source_text(session: Session, number: int, room: int, active: Span | None = None) -> Text:
+    """One line in colour, cut to `room` columns so that its active part stays in sight."""
+    units, line = session.program.units, session.program.lines.get(number, "")
+    start = end = 0
+    if active and active.line <= number <= active.end_line:
+        start = active.column - 1 if number == active.line else len(line) - len(line.lstrip())
+        end = active.end_column - 1 if number == active.end_line else len(line)
+    first = 0 if columns(shown(line[:end])) <= room else max(start - room // 4, 0)
+    text = Text.assemble(("...", "faint")) if first else Text()
+    if index := bisect_right(units, number, key=lambda unit: unit.source.first_line):
+        source, offset = units[index - 1].source, 0
+        pieces = coloured_line(session.language.lexer, source.text, number - source.first_line)
+        for piece, style in pieces:
+            if offset > first + room and not text.plain.endswith(" "):
+                break
+            if offset + len(piece) > first:
+                text.append(shown(piece[max(first - offset, 0) :][: room + 1]), style)
+            offset += len(piece)
+    if end > start:
+        before = (3 if first else 0) + len(shown(line[first:start]))
+        text.stylize("active", before, before + len(shown(line[start:end])))
+    return stacked([text], room)
+
+
+def source_rows(
+    session: Session, numbers: Iterable[int], look: Look, active: Span | None, digits: int = 3
+) -> list[Text]:
+    """Each line with its number, a dot if it has a breakpoint, and `>` if it is next."""
+    stops = {point.location.line for point in session.table.breakpoints() if point.location}
+    rows = []
+    for number in numbers:
+        # Where lines carry numbers of their own, a second number would only mislead.
+        label = "" if session.program.line_names else str(number)
+        row = Text.assemble(
+            (look.draw("●") if number in stops else " ", "breakpoint" if number in stops else ""),
+            (f"{label:>{digits}} ", tint(number)),
+            (">" if active and active.line == number else " ", "pointer"),
+            " ",
+        )
+        room = look.width - GUTTER - digits
+        rows.append(row.append_text(source_text(session, number, room, active)))
+    return rows
+
+
+def position_view(session: Session, look: Look) -> Text:
+    """The line that the selected frame is at, with the statement underlined."""
+    span = active_span(session)
+    if span is None:
+        return Text()
+    rows = source_rows(session, [span.line], look, span)
+    marked = [part for part in rows[0].spans if part.style == "active"]
+    if not look.styled and marked and _shares_its_line(session, span):
+        plain, (start, end, _) = rows[0].plain, marked[0]
+        rows.append(Text(" " * columns(plain[:start]) + "~" * columns(plain[start:end])))
+    return stacked(rows)
+
+
+def _shares_its_line(session: Session, span: Span) -> bool:
+    program, pc = session.program, session.frame.pc
+    near = (
+        program.notes[a].statement for a in range(pc - _NEAR, pc + _NEAR) if a in program.starts
+    )
+    return any(other.line == span.line and other != span for other in near)
+
+
+def around(centre: int, count: int, first: int, last: int) -> range:
+    """`count` numbers about `centre`, moved to stay from `first` to `last`."""
+    start = max(min(centre - count // 2, last - count + 1), first)
+    return range(start, min(start + count, last + 1))
+
+
+def diagnostic_view(found: Diagnostic, source: Source, look: Look) -> Text:
+    """A diagnostic of text that is not part of the program."""
+    line = line_of(source, found.span.line)
+    return assembled(diagnostic_pieces(found, source.name, line, look.width))
+
+
+def program_diagnostic_view(session: Session, found: Diagnostic, look: Look) -> Text:
+    """A fault or a warning that arose as the program ran."""
+    program, span = session.program, found.span
+    name, line = program.source_name(span.line), program.lines.get(span.line)
+    if not name and span.line in program.line_names:
+        known_as = program.line_name(span.line)
+        found = found._replace(span=span._replace(line=known_as, end_line=known_as))
+    return assembled(diagnostic_pieces(found, name, line, look.width))

@@ -1,0 +1,94 @@
+"""Values, variables, registers, cells and tables."""
+
+from collections.abc import Iterable, Mapping
+from itertools import groupby
+
+from rich.text import Text
+
+from plrepl.debugger.session import Session
+from plrepl.debugger.variables import variables
+from plrepl.languages.datatypes import show_value
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Invalid
+from plrepl.languages.pictures import Role, Slot, Table
+from plrepl.machines.protocol import Fault, Value
+from plrepl.views.carets import shown
+from plrepl.views.screen import Look, aligned, indented, said, stacked
+from plrepl.views.slots import CHANGED, slot_rows
+from plrepl.views.source import active_span
+
+_LONGEST = 200  # characters of a value that was not asked for by name
+
+
+def brief(value: Value) -> str:
+    return _cut(show_value(value, whole=False))
+
+
+def _cut(text: str) -> str:
+    if len(text) <= _LONGEST:
+        return text
+    return f"{text[: _LONGEST // 4]}...{text[-10:]} ({len(text):,} characters)"
+
+
+def named_value(name: str, value: str, style: str = "value") -> Text:
+    """The fixed form `x = 7`."""
+    return Text.assemble(said(f"{name} = "), said(value, style))
+
+
+def variable_rows(session: Session) -> list[Text]:
+    """By scope, from the selected frame outwards."""
+    found = variables(session.inspector, session.frame, session.changed)
+    nested = any(variable.scope.parent for variable in found)
+    rows = []
+    for scope, group in groupby(found, key=lambda variable: variable.scope):
+        rows += [said(scope.name, "procedure")] * nested
+        for variable in group:
+            style = "changed" if variable.changed else "value"
+            row = named_value(variable.symbol.name, brief(variable.value), style)
+            row.append(f" {CHANGED}" * variable.changed, "changed")
+            row.append("  (hidden)" * variable.hidden, "faint")
+            rows += indented([row]) if nested else [row]
+    return rows
+
+
+def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
+    """One that means nothing in the selected frame is left out, as a local does elsewhere."""
+    rows = []
+    for number, text in displays.items():
+        try:
+            value = named_value(text, brief(session.value(text)))
+        except Fault as fault:
+            value = named_value(text, f"? ({fault.message})", "warning")
+        except (Invalid, Refusal):
+            continue
+        rows.append(Text.assemble((f"{number}: ", "faint"), value))
+    return stacked(rows)
+
+
+def registers_text(session: Session) -> str:
+    registers = {"step": session.machine.steps, **session.machine.registers()}
+    return " ".join(f"{name}={brief(value)}" for name, value in registers.items())
+
+
+def status_text(session: Session) -> str:
+    """The position and the registers, on one line."""
+    position = "ready"
+    if span := active_span(session):
+        name = session.inspector.frame_name(session.frame)[:20]
+        position = f"{name}, line {session.program.line_name(span.line)}"
+    ahead = session.timeline.furthest - session.machine.steps
+    past = f" | {ahead:,} back" if ahead else ""
+    return shown(f"{position}{past} | {registers_text(session)}")[:200]
+
+
+def cells_view(session: Session, cells: Iterable[int], look: Look) -> Text:
+    """Raises Fault if there is no such cell."""
+    show, name = session.inspector.show_cell, session.inspector.name
+    slots = [Slot(cell, str(cell), _cut(show(cell)), name(cell), Role.VARIABLE) for cell in cells]
+    return stacked(indented(slot_rows(slots, session.changed, look)), look.width)
+
+
+def table_view(table: Table, look: Look) -> Text:
+    rows = [[said(heading, "title") for heading in table.headings]]
+    rows += [[said(cell) for cell in row] for row in table.rows]
+    return stacked(indented(aligned(rows)), look.width)

@@ -1,0 +1,181 @@
+"""What is said when a move stops: why, what changed, and where. And the list of stops."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich.text import Text
+
+from plrepl.debugger.report import Change, Reason, Stop
+from plrepl.debugger.session import Session
+from plrepl.debugger.stops import Breakpoint, Hit, StopPoint, Watch
+from plrepl.debugger.trail import trail, upcoming
+from plrepl.languages.pictures import Table
+from plrepl.views.code import explained_view
+from plrepl.views.frames import call_text
+from plrepl.views.screen import Look, said, stacked
+from plrepl.views.source import position_view, program_diagnostic_view
+from plrepl.views.state import brief, named_value, registers_text
+from plrepl.views.words import counted
+
+_MOST_CHANGES = 8
+_MOST_INSTRUCTIONS = 12
+_TAKEN_BACK = 3  # lines
+
+
+def stop_view(
+    session: Session,
+    stop: Stop,
+    look: Look,
+    *,
+    entry: bool = False,
+    instructions: int | None = None,
+    new_frame: bool = False,
+) -> Text:
+    """An `entry` that ends well says only what it changed.
+
+    A move by `instructions` shows that many that ran, or the next one if it went back.
+    """
+    rows = [said(note, "hint") for note in stop.notes]
+    ended_well = entry and stop.reason in (Reason.HALTED, Reason.RESUMED)
+    if instructions and not stop.backwards:
+        rows += _instruction_rows(session, instructions, look, but_last=ended_well)
+    rows += [program_diagnostic_view(session, warning, look) for warning in stop.warnings]
+    if stop.taken_back:
+        rows.append(_taken_back(stop.taken_back, look))
+    watched = {hit.point.where for hit in stop.hits if not isinstance(hit.point, Breakpoint)}
+    rows += _change_rows([change for change in stop.changes if change.name not in watched])
+    if stop.diagnostic:
+        return stacked([*rows, *_trouble(session, stop, look)])
+    quiet = ended_well or stop.reason is Reason.CHANGED
+    if not quiet:
+        rows += _headlines(session, stop, new_frame)
+    if not quiet and session.paused and not look.source_in_sight:
+        if instructions is None or session.timeline.at_statement or stop.backwards:
+            rows.append(position_view(session, look))
+        if instructions is not None and stop.backwards:
+            rows.append(explained_view([upcoming(session.inspector)], look, ">"))
+    return stacked(rows)
+
+
+def _instruction_rows(session: Session, count: int, look: Look, but_last: bool) -> list[Text]:
+    """The last instruction of an entry is the halt that the compiler added."""
+    done = trail(session.timeline, min(count, _MOST_INSTRUCTIONS))
+    rows = [said(f"  ... {count - len(done):,} before", "fold")] if count > len(done) else []
+    done = done[:-1] if but_last else done
+    return [*rows, explained_view(done, look)] if done else rows
+
+
+def _change_rows(changes: Sequence[Change]) -> list[Text]:
+    rows = []
+    for change in changes[:_MOST_CHANGES]:
+        row = named_value(change.name, brief(change.new), "changed")
+        if change.existed and change.old is not None:
+            row.append_text(said(f"  (was {brief(change.old)})", "faint"))
+        rows.append(row.append_text(said(change.frame and f"  in {change.frame}", "faint")))
+    if rest := len(changes[_MOST_CHANGES:]):
+        rows.append(said(f"... and {rest:,} more; vars shows them", "fold"))
+    return rows
+
+
+def _taken_back(output: str, look: Look) -> Text:
+    lines = output.splitlines()
+    last = " | ".join(["..."] * (len(lines) > _TAKEN_BACK) + lines[-_TAKEN_BACK:])
+    return stacked([said(f"Output taken back: {last}", "faint")], look.width)
+
+
+def _trouble(session: Session, stop: Stop, look: Look) -> Iterator[Text]:
+    if stop.diagnostic:
+        yield program_diagnostic_view(session, stop.diagnostic, look)
+    next_one = upcoming(session.inspector)
+    at = f"{next_one.address}  {next_one.instruction}"
+    yield said(f"Paused at {at}   {registers_text(session)}")
+    units = session.program.units
+    way_out = "kill ends the run" if units and units[-1].main else "undo takes the entry back"
+    yield said(f"The state is kept: back goes back, and {way_out}.", "faint")
+
+
+def _headlines(session: Session, stop: Stop, new_frame: bool) -> Iterator[Text]:
+    steps = session.machine.steps
+    call = call_text(session.inspector, session.frame)
+    if stop.returned:
+        result = "" if stop.result is None else f" {brief(stop.result)}"
+        yield Text.assemble(said(f"{stop.returned} returned{result}", "stop"), ", to ", call)
+    for hit in stop.hits:
+        yield from _hit_rows(session, hit, stop.backwards)
+    if stop.reason is Reason.HALTED or (stop.reason is Reason.ARRIVED and not session.paused):
+        ended = f"The run has ended, after {counted(steps, 'step')}."
+        yield said(ended if steps >= session.timeline.furthest else f"At step {steps:,}.", "stop")
+    elif stop.reason is Reason.STARTED:
+        yield said("Paused before the first statement.", "stop")
+    elif stop.reason is Reason.BEGINNING:
+        yield said("This is where the run begins.", "stop")
+    elif stop.reason is Reason.RESUMED:
+        yield Text.assemble(("Back at the earlier pause", "stop"), ", in ", call)
+    elif stop.reason is Reason.INTERRUPTED:
+        yield Text.assemble((f"Interrupted at step {steps:,}", "stop"), ", in ", call)
+    elif new_frame and not stop.hits and not stop.returned:
+        yield Text.assemble("In ", call)
+
+
+def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
+    point = hit.point
+    if isinstance(point, Breakpoint):
+        call = call_text(session.inspector, session.frame)
+        yield Text.assemble((f"Breakpoint {point.number}", "stop"), ", in ", call)
+    elif backwards:
+        change = f"{point.where} is about to change from {brief(hit.old)} to {brief(hit.new)}"
+        yield Text.assemble((f"Watch {point.number}", "stop"), said(f": {change}"))
+        if typed := _set_by(session, point, session.machine.steps + 1):
+            yield said(f"  by '{typed}', which you typed after the next instruction", "faint")
+    else:
+        yield Text.assemble(
+            (f"Watch {point.number}", "stop"),
+            ": ",
+            named_value(point.where, brief(hit.new), "changed"),
+            said(f"  (was {brief(hit.old)})", "faint"),
+        )
+        if typed := _set_by(session, point, session.machine.steps):
+            yield said(f"  you typed '{typed}'", "faint")
+        for done in () if typed else trail(session.timeline, 1):
+            line = session.program.line_name(done.line)
+            yield said(f"  written by line {line}: {done.statement[:200]}", "faint")
+    if hit.problem:
+        yield said(f"Its condition, {point.condition}, cannot be tested: {hit.problem}", "warning")
+
+
+def _set_by(session: Session, point: StopPoint, step: int) -> str:
+    """The `set` of a watched place that was typed at a step, if there was one."""
+    cells = point.place.cells if isinstance(point, Watch) else ()
+    events = (event for event in reversed(session.timeline.events) if event.step == step)
+    return next((e.text for e in events if any(cell in cells for cell, _ in e.writes)), "")
+
+
+def point_title(point: StopPoint) -> str:
+    """Such as `Breakpoint 1 at twice, line 4`."""
+    condition = f" if {point.condition}" if point.condition else ""
+    if isinstance(point, Breakpoint):
+        kind = "Temporary breakpoint" if point.temporary else "Breakpoint"
+        return f"{kind} {point.number} at {_place(point)}{condition}"
+    return f"Watch {point.number} on {_place(point)}{condition}"
+
+
+def points_table(points: Iterable[StopPoint]) -> Table:
+    rows = []
+    for point in points:
+        kind = (
+            ("tbreak" if point.temporary else "break") if isinstance(point, Breakpoint) else "watch"
+        )
+        remarks = [
+            *["disabled"] * (not point.enabled),
+            *["ended"] * (isinstance(point, Watch) and point.ended),
+            *[f"if {point.condition}"] * bool(point.condition),
+            *[f"ignore {point.ignore:,}"] * bool(point.ignore),
+        ]
+        rows.append((str(point.number), kind, _place(point), f"{point.hits:,}", ", ".join(remarks)))
+    return Table(("#", "kind", "where", "hits", ""), tuple(rows))
+
+
+def _place(point: StopPoint) -> str:
+    if isinstance(point, Breakpoint):
+        return point.location.title if point.location else f"{point.where} (not in the program now)"
+    activation = point.activation if isinstance(point, Watch) else None
+    return point.where + (f", in this call of {activation.name}" if activation else "")
