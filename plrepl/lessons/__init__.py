@@ -1,0 +1,1 @@
+"""Lecture scripts and the exported page. Internal."""
