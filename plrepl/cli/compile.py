@@ -1,0 +1,91 @@
+"""`plrepl compile`: writes code that `run` loads."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from plrepl.cli import flags, statuses
+from plrepl.cli.messages import report_diagnostics, report_refusal
+from plrepl.debugger.files import refuse_to_overwrite, write_whole
+from plrepl.debugger.opening import Opened, boot
+from plrepl.debugger.records import Json, diagnostic_records, to_json
+from plrepl.languages.diagnostics import Diagnostic, Refusal
+from plrepl.languages.printable import printable
+from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a program; - is stdin")
+    parser.add_argument("-o", "--output", metavar="OUT", help="the file to write, not stdout")
+    forms = ("listing", "numeric", "binary")
+    parser.add_argument("--format", choices=forms, default="listing", help="(default listing)")
+    flags.add_json_flag(parser)
+    flags.add_language_flags(parser)
+
+
+def main(args: Namespace) -> int:
+    to_file = args.output not in (None, "-")
+    try:
+        if to_file:
+            refuse_to_overwrite(args.output, args.file, args.dialect or "")
+        elif args.format == "binary" and sys.stdout.isatty() and not args.json:
+            raise Refusal("an object file cannot be shown on a terminal", "name a file with -o")
+        opened = flags.open_argument(args.file, args)
+    except Refusal as refusal:
+        _print_failure(args, args.lang, (refusal.diagnostic,))
+        raise
+    unit = opened.unit
+    if not args.json:
+        report_diagnostics(unit.diagnostics, unit.source)
+    if unit.failed:
+        _print_failure(args, opened.name, unit.diagnostics)
+        return statuses.ERRORS
+    try:
+        record = _record(opened) if args.json else None
+        code = opened.language.write_code(unit, args.format) if to_file or not record else ""
+    except Refusal as refusal:
+        _print_failure(args, opened.name, (*unit.diagnostics, refusal.diagnostic))
+        report_refusal(refusal)
+        return statuses.ERRORS
+    if to_file:
+        write_whole(args.output, code)
+    if record:
+        print(to_json(record))
+    elif not to_file and isinstance(code, bytes):
+        sys.stdout.buffer.write(code)
+    elif not to_file and isinstance(code, str):
+        sys.stdout.write(printable(code))
+    return statuses.FINE
+
+
+def _print_failure(args: Namespace, lang: str | None, found: tuple[Diagnostic, ...]) -> None:
+    if args.json:
+        empty: Json = {"language": lang, "code": [], "symbols": []}
+        print(to_json({**empty, "diagnostics": diagnostic_records(found)}))
+
+
+def _record(opened: Opened) -> Json:
+    name, language, unit = opened
+    inspector = boot(language, unit)
+    code = language.code_strings(unit)
+    if code is None:
+        addresses = range(min(unit.code, default=0), max(unit.code, default=-1) + 1)
+        code = [inspector.machine.show(address) for address in addresses]
+    scopes = (inspector.program.globals, *inspector.program.scopes)
+    return {
+        "language": name,
+        "code": code,
+        "symbols": [_symbol(symbol, scope) for scope in scopes for symbol in scope.names.values()],
+        "diagnostics": diagnostic_records(unit.diagnostics),
+    }
+
+
+def _symbol(symbol: Symbol, scope: Scope) -> Json:
+    record: Json = {"name": symbol.name, "kind": symbol.sort.value, "scope": scope.name}
+    record |= {"level": symbol.level, "line": symbol.span.line}
+    if symbol.sort is Sort.CONSTANT:
+        record["value"] = symbol.value
+    elif symbol.sort is not Sort.TYPE:
+        record["address"] = symbol.body.entry if symbol.body else symbol.address
+    if symbol.sort in (*STORED, Sort.TYPE):
+        record["type"] = str(symbol.type)
+    return record

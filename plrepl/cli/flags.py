@@ -1,0 +1,128 @@
+"""The flags that several subcommands share."""
+
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+
+from plrepl.cli.messages import report_refusal
+from plrepl.debugger.opening import Opened, open_file
+from plrepl.debugger.runner import Ask, lines_of
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Options
+from plrepl.languages.reader import MAX_FILE_BYTES, decode
+from plrepl.languages.registry import LANGUAGES
+from plrepl.machines.protocol import Fault
+
+THEMES = ("auto", "light", "dark", "high-contrast")
+
+
+def count(text: str) -> int:
+    """A whole number, 0 or more, that may be written as 1_000_000 or 1,000,000."""
+    digits = text.replace(",", "").replace("_", "")
+    if not digits.isdecimal() or len(digits) > 18:
+        raise ArgumentTypeError(f"{text!r} is not a count, such as 1000")
+    return int(digits)
+
+
+def seconds(text: str) -> int:
+    if not count(text):
+        raise ArgumentTypeError("it must be 1 or more; there is no way to turn it off")
+    return count(text)
+
+
+def add_language_flags(parser: ArgumentParser) -> None:
+    """The flags that `options_from` and `open_argument` read."""
+    add = parser.add_argument_group("language").add_argument
+    add("--lang", choices=LANGUAGES, metavar="NAME", help="one of " + ", ".join(LANGUAGES))
+    add("--encoding", metavar="NAME", help="the file's encoding, if it is guessed wrong")
+    add("--dialect", metavar="NAME|FILE.toml", help="how a course numbers its machine code")
+    add("--strict", action="store_true", help="accept the textbook's language and no more")
+    add("-O", dest="optimise", action="store_true", help="Simple: optimise")
+    add("--memory", type=int, choices=(100, 1000), help="Simpletron: words of memory")
+    add("--interpret", action="store_true", help="Simple: run it directly, with no SML")
+    add("--params", choices=("value", "value-result"), help="PL/0: how arguments are passed")
+    add("--no-short-circuit", action="store_true", help="PL/0: evaluate both sides of and, or")
+    add("--seed", type=int, default=0, metavar="N", help="for random numbers (default 0)")
+    add("--no-native", action="store_true", help="p-code: use only the reference stepper")
+
+
+def add_run_flags(parser: ArgumentParser, max_steps: int | None = None) -> None:
+    add = parser.add_argument
+    add("--input", metavar='"3 5 0"', help="the program's input, in place of standard input")
+    default = f" (default {max_steps:,})" if max_steps else ""
+    text = f"stop after N instructions{default}"
+    add("--max-steps", type=count, default=max_steps, metavar="N", help=text)
+
+
+def add_timeout_flag(parser: ArgumentParser, what: str, default: float) -> None:
+    text = f"how long {what} may run (default {default:g})"
+    parser.add_argument("--timeout", type=seconds, default=default, metavar="SECONDS", help=text)
+
+
+def add_stores_flag(parser: ArgumentParser) -> None:
+    text = "print each stored value (the default for PL/0 with no output statement)"
+    parser.add_argument("--stores", action=BooleanOptionalAction, help=text)
+
+
+def add_json_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_theme_flag(parser: ArgumentParser) -> None:
+    parser.add_argument("--theme", choices=THEMES, default="auto", help="the colours")
+
+
+def options_from(args: Namespace) -> Options:
+    return Options(
+        dialect=args.dialect,
+        strict=args.strict,
+        optimise=args.optimise,
+        short_circuit=not args.no_short_circuit,
+        params=args.params,
+        memory=args.memory,
+        interpret=args.interpret,
+        seed=args.seed,
+        native=not args.no_native,
+        seeks_faults=getattr(args, "seeks_faults", False),
+    )
+
+
+def open_argument(path: str, args: Namespace) -> Opened:
+    return open_file(path, args.lang, options_from(args), args.encoding)
+
+
+def asks_a_person(args: Namespace) -> bool:
+    return args.input is None and sys.stdin is not None and sys.stdin.isatty()
+
+
+def input_from(args: Namespace) -> Ask:
+    """The program's input: --input, or else standard input, with a prompt on a terminal."""
+    if args.input is not None or sys.stdin is None:
+        return lines_of(args.input or "")
+    return _ask_person if asks_a_person(args) else _PipedInput().ask
+
+
+def _ask_person(refused: Fault | None) -> str | None:
+    if refused:
+        report_refusal(Refusal(refused.message, "type it again"))
+    sys.stdout.flush()
+    print("? ", end="", file=sys.stderr, flush=True)
+    return decode(sys.stdin.buffer.readline()) or None
+
+
+class _PipedInput:
+    """Reads no further ahead than it must, since the writer may be waiting for our output."""
+
+    def __init__(self) -> None:
+        self._lines: list[str] = []
+
+    def ask(self, refused: Fault | None) -> str | None:
+        if not self._lines:
+            sys.stdout.flush()
+            data = sys.stdin.buffer.readline(MAX_FILE_BYTES)
+            if b"\0" in data:  # UTF-16, which cannot be split before it is decoded
+                data += sys.stdin.buffer.read(MAX_FILE_BYTES)
+            try:
+                self._lines = decode(data, name="the input").splitlines()[::-1]
+            except Refusal as refusal:
+                raise Fault("bad-input", refusal.message) from None
+        return self._lines.pop() if self._lines else None

@@ -1,0 +1,44 @@
+"""Errors and warnings on standard error: plain, or in colour on a terminal."""
+
+import sys
+from collections.abc import Iterable
+
+from plrepl.languages.diagnostics import Diagnostic, Refusal, in_source_order
+from plrepl.languages.printable import printable
+from plrepl.languages.source import Source
+from plrepl.views.carets import Pieces, diagnostic_pieces, line_of, refusal_pieces
+
+
+def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> None:
+    width = 100
+    if sys.stderr.isatty():
+        from shutil import get_terminal_size
+
+        width = get_terminal_size().columns
+    for found in in_source_order(diagnostics):
+        _write(diagnostic_pieces(found, source.name, line_of(source, found.span.line), width))
+
+
+def report_refusal(refusal: Refusal) -> None:
+    _write(refusal_pieces(refusal))
+
+
+def report_skipped(paths: Iterable[str]) -> None:
+    for path in paths:
+        _write([(printable(f"skipped {path}: name it to have it read") + "\n", "warning")])
+
+
+def report_bug(bug: Exception) -> None:
+    from plrepl.debugger.bugs import describe_bug
+
+    report_refusal(describe_bug(bug))
+
+
+def _write(pieces: Pieces) -> None:
+    sys.stdout.flush()
+    if sys.stderr.isatty():
+        from plrepl.views.screen import Screen, assembled
+
+        Screen(file=sys.stderr).show(assembled(pieces))
+    else:
+        sys.stderr.write("".join(text for text, _ in pieces))

@@ -1,0 +1,110 @@
+"""`plrepl run`: only the program's output goes to standard output."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from plrepl.cli import flags, statuses
+from plrepl.cli.messages import report_diagnostics
+from plrepl.debugger.opening import Opened
+from plrepl.debugger.runner import MAX_OUTPUT, Result, Run, refused
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.printable import printable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a program or machine code; - is stdin")
+    flags.add_run_flags(parser)
+    flags.add_stores_flag(parser)
+    flags.add_json_flag(parser)
+    parser.add_argument("--output", metavar="FILE", help="copy the output to a file")
+    parser.add_argument("--dump", action="store_true", help="print the machine's state at the end")
+    flags.add_language_flags(parser)
+
+
+def main(args: Namespace) -> int:
+    try:
+        if args.output == "-":
+            raise Refusal("--output needs a file's name", "standard output has the output already")
+        if args.output:
+            from plrepl.debugger.files import refuse_to_overwrite
+
+            refuse_to_overwrite(args.output, args.file, args.dialect or "")
+        opened = flags.open_argument(args.file, args)
+    except Refusal as refusal:
+        if args.json:
+            _print_json(refused((refusal.diagnostic,)), args.lang, args)
+        raise
+    if opened.unit.failed:
+        return _report(refused(opened.unit.diagnostics), opened, args)
+    run = Run(
+        opened.language,
+        opened.unit,
+        flags.input_from(args),
+        max_steps=args.max_steps,
+        stores=args.stores,
+        retry=flags.asks_a_person(args),
+    )
+    printer = _Printer(keeps=bool(args.output))
+    result = run.finish(None if args.json else printer.write)
+    printer.end_line()
+    dump = _dump(run) if args.dump else None
+    if dump and not args.json:
+        printer.write(dump)
+    status = _report(result, opened, args, dump)
+    if args.output and not run.interrupted:
+        printer.save(args.output, result.output + (dump or "") if args.json else None)
+    return statuses.INTERRUPTED if run.interrupted else status
+
+
+def _report(result: Result, opened: Opened, args: Namespace, dump: str | None = None) -> int:
+    if args.json:
+        _print_json(result, opened.name, args, dump)
+    else:
+        report_diagnostics(result.diagnostics, opened.unit.source)
+    return statuses.OF_RUN[result.status.value]
+
+
+def _print_json(result: Result, lang: str | None, args: Namespace, dump: str | None = None) -> None:
+    from plrepl.debugger.records import result_record, to_json
+
+    record = result_record(result, lang, stores=bool(args.stores))
+    print(to_json({**record, "dump": dump} if dump else record))
+
+
+def _dump(run: Run) -> str:
+    from plrepl.debugger.dump import dump
+
+    return dump(run.inspector)
+
+
+class _Printer:
+    """Prints the output as it comes, and keeps it if it is to be copied to a file."""
+
+    def __init__(self, keeps: bool) -> None:
+        self._keeps = keeps
+        self._kept: list[str] = []
+        self._size = 0
+        self._mid_line = False
+        self._terminal = sys.stdout.isatty()
+
+    def write(self, text: str) -> None:
+        if not text:
+            return
+        sys.stdout.write(printable(text))
+        if self._terminal:
+            sys.stdout.flush()
+        self._mid_line = not text.endswith("\n")
+        if self._keeps and self._size <= MAX_OUTPUT:
+            self._kept.append(text)
+            self._size += len(text)
+
+    def end_line(self) -> None:
+        if self._mid_line:
+            self.write("\n")
+
+    def save(self, path: str, text: str | None) -> None:
+        from plrepl.debugger.files import write_whole
+
+        if self._size > MAX_OUTPUT:
+            raise Refusal(f"{path} is not written: the output passed 10 MB", f"use > {path}")
+        write_whole(path, "".join(self._kept) if text is None else text)

@@ -1,0 +1,11 @@
+"""The exit statuses. Scripts rely on them."""
+
+FINE = 0
+ERRORS = 1  # the file has errors, differs, or fails its test
+USAGE = 2  # bad usage, or a file that cannot be read or written
+FAULT = 3
+LIMIT = 4  # the step limit, or a proven endless loop
+BUG = 70  # a fault in plrepl itself
+INTERRUPTED = 130
+
+OF_RUN = {"halted": FINE, "error": ERRORS, "fault": FAULT, "limit": LIMIT}
