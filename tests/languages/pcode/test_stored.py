@@ -1,0 +1,29 @@
+"""Files that users keep must open in every later release. Never write these samples again."""
+
+from pathlib import Path
+
+import pytest
+
+from plrepl.debugger.opening import open_file
+from plrepl.languages.language import Options
+from tests.languages.pcode.codefiles import checked, ran
+
+STORED = Path(__file__).parent / "stored"
+COUNTDOWN, SQUARES = "2\n1\n0\n", "last: 4 true\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "dialect", "output"),
+    [
+        ("squares.pcode", "wirth", SQUARES),
+        ("squares.numeric", "wirth", SQUARES),
+        ("squares.bin", "wirth", SQUARES),
+        ("countdown.pcode", "course.toml", COUNTDOWN),
+        ("countdown.numeric", "pm0", COUNTDOWN),
+        ("countdown.bin", "dlut", COUNTDOWN),
+    ],
+)
+def test_a_stored_file_still_runs(name, dialect, output):
+    code = open_file(str(STORED / name), "pcode", Options())
+    assert checked(code) == []
+    assert (code.unit.extra.dialect.name, ran(code).output) == (dialect, output)

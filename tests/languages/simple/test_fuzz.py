@@ -1,0 +1,63 @@
+"""Damaged files get diagnostics, never exceptions. Run this file to fuzz for longer."""
+
+import random
+import sys
+from pathlib import Path
+
+import pytest
+
+from plrepl.debugger.opening import boot
+from tests.languages.simple.running import opened
+from tests.running import run_unit
+
+PROGRAMS = Path(__file__).parents[2] / "programs"
+PIECES = [
+    *"()[],$\"'+-*/%^=<>.:;#\n 019ax²é٣\u200b（“",
+    *("rem", " goto 10", "gosub 20", "next", "return", "for i=1to", "dim a(", "a$", "step", "end"),
+    *("9" * 400, "-99999", "43000", "MEMORY:\n", "REGISTERS", "load ", "halt", "1.5e-9", "\n99 "),
+    *("+1300", "+1499", "+3500", "+2100", "+4000", "0.0"),
+]
+
+
+def mutated(rng, text):
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        at, lines = rng.randrange(len(text) + 1), text.split("\n")
+        if rng.random() < 0.2:
+            lines.insert(rng.randrange(len(lines)), lines.pop(rng.randrange(len(lines))))
+            text = "\n".join(lines)
+        else:
+            text = text[:at] + rng.choice(["", *PIECES]) + text[at + rng.choice([0, 0, 1, 3]) :]
+    return text
+
+
+def try_one(rng, lang, samples):
+    text = mutated(rng, rng.choice(samples))
+    options = {flag: rng.random() < 0.2 for flag in ("strict", "optimise", "interpret")}
+    _, language, unit = opened(text, lang, memory=rng.choice([None, 1000]), **options)
+    for found in unit.diagnostics:
+        assert 1 <= found.span.line <= text.count("\n") + 1, text
+    if not unit.failed:
+        language.verify(unit)
+        result = run_unit(language, unit, "3 1.5 -2\n7", max_steps=2500)
+        assert result.status.value == "halted" or any(d.is_error for d in result.diagnostics), text
+        inspector = boot(language, unit)
+        inspector.picture(20), inspector.symbol_table(), inspector.machine.effect()
+        assert inspector.machine.explain(inspector.name_for_explaining), text
+    return not unit.failed
+
+
+def samples_of(lang):
+    return [path.read_text(encoding="utf-8") for path in sorted(PROGRAMS.glob(f"{lang}/*.{lang}"))]
+
+
+@pytest.mark.parametrize("lang", ["simple", "sml"])
+def test_damaged_programs_are_refused_or_run(lang):
+    rng, samples = random.Random(0), samples_of(lang)
+    assert {try_one(rng, lang, samples) for _ in range(300)} == {True, False}
+
+
+if __name__ == "__main__":
+    chosen, texts = sys.argv[1], samples_of(sys.argv[1])
+    for seed in range(int(sys.argv[2])):
+        print(seed, end="\r")
+        try_one(random.Random(seed), chosen, texts)

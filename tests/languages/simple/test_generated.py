@@ -1,0 +1,69 @@
+"""The interpreter is the oracle for the compiler, the optimiser, the writers and the verifier."""
+
+import random
+
+import pytest
+
+from plrepl.debugger.opening import boot
+from tests.generators.simple import RELATIONS, program, wild_program
+from tests.languages.simple.running import opened, run
+
+INPUT = "3\n-2\n1\n0\n2\n7\n-1\n4"
+
+
+def outcome(result):
+    faults = [found.code for found in result.diagnostics if found.is_error]
+    return result.status.value, result.output, faults
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_interpreter_the_compiler_and_the_optimiser_agree(seed):
+    rng = random.Random(seed)
+    sources = [wild_program(rng) for _ in range(30)]
+    for source in sources:
+        direct = run(source, INPUT, memory=1000, interpret=True)
+        assert direct.status.value != "error", source
+        for optimise in (False, True):
+            compiled = run(source, INPUT, memory=1000, optimise=optimise)
+            assert outcome(compiled) == outcome(direct), source
+            assert direct.status.value == "fault" or compiled.variables == direct.variables, source
+    for feature in (*(f" {r} " for r in RELATIONS), "v(", "gosub", "step -", "s$"):
+        assert feature in "".join(sources)
+
+
+@pytest.mark.parametrize(("make", "memory"), [(program, 100), (wild_program, 1000)])
+def test_written_code_loads_runs_alike_and_passes_the_verifier(make, memory):
+    rng = random.Random(1)
+    for count in range(24):
+        source = make(rng)
+        _, language, unit = opened(source, memory=memory, optimise=count % 2)
+        expected = run(source, INPUT, memory=memory, interpret=True)
+        assert make is wild_program or expected.status.value == "halted", source
+        text = language.write_code(unit, "numeric" if count % 3 == 0 else "listing")
+        assert outcome(run(text, INPUT, "sml"))[:2] == outcome(expected)[:2], source
+        _, sml, loaded = opened(text, "sml")
+        assert sml.verify(loaded) == (), source
+
+
+def backtraces(source, **options):
+    """The lines of the gosubs in progress, each time that a statement starts."""
+    _, language, unit = opened(source, memory=1000, **options)
+    inspector, seen = boot(language, unit), []
+    machine, notes = inspector.machine, unit.notes
+    machine.tape += INPUT.split()
+    while not machine.halted:
+        if notes[machine.pc].starts:
+            frames = inspector.frames()
+            seen.append([(notes[f.pc].span.line, inspector.frame_name(f)) for f in frames])
+        machine.run(1)
+    return seen
+
+
+def test_the_frames_found_in_memory_are_the_interpreters():
+    rng, deepest = random.Random(2), 0
+    for source in (wild_program(rng) for _ in range(150)):
+        if source.count("gosub") > 2 and run(source, INPUT, memory=1000).status.value == "halted":
+            found = backtraces(source)
+            assert found == backtraces(source, interpret=True), source
+            deepest = max(deepest, *map(len, found))
+    assert deepest >= 3

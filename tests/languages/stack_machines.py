@@ -1,0 +1,69 @@
+"""What the tests of PL/Micro and of the Dragon Book's machine share."""
+
+from pathlib import Path
+
+from plrepl.debugger.opening import open_source
+from plrepl.debugger.runner import Run, lines_of
+from plrepl.debugger.session import Session
+from plrepl.languages.language import Options
+from plrepl.languages.passes import Recorder
+from plrepl.languages.source import Source
+
+PROGRAMS = Path(__file__).parent.parent / "programs"
+
+
+def compiled(lang, text):
+    return open_source(Source(text, "test"), lang, Options())
+
+
+def errors(lang, text):
+    return [d for d in compiled(lang, text).unit.diagnostics if d.is_error]
+
+
+def code(lang, text):
+    return [str(instruction) for instruction in compiled(lang, text).unit.code.values()]
+
+
+def run(lang, text, max_steps=100_000):
+    _, language, unit = compiled(lang, text)
+    assert not unit.failed, unit.diagnostics
+    return Run(language, unit, lines_of(""), max_steps=max_steps).finish()
+
+
+def findings(lang, text):
+    _, language, unit = compiled(lang, text)
+    assert not unit.failed, unit.diagnostics
+    return language.verify(unit)
+
+
+def listing(lang, text, form="listing"):
+    _, language, unit = compiled(lang, text)
+    return language.write_code(unit, form)
+
+
+def recorded(lang, text):
+    recorder = Recorder()
+    compiled(lang, text).language.compile(Source(text), recorder)
+    return recorder.events
+
+
+def loaded(lang, text):
+    """A session that is paused before the first statement."""
+    session = Session(lang, Options())
+    session.load(compiled(lang, text).unit)
+    return session
+
+
+def typed(lang, *entries):
+    session = Session(lang, Options())
+    for entry in entries:
+        enter(session, entry)
+    return session
+
+
+def enter(session, entry):
+    return session.enter(session.compile_entry(entry))
+
+
+def columns(picture):
+    return {group.title: group.slots for group in picture.groups}

@@ -1,0 +1,143 @@
+"""Every lesson plays to its end, and what it says is so."""
+
+import re
+import tomllib
+from functools import cache
+
+import pytest
+
+from plrepl.lessons.catalogue import FOLDER, lesson_named, lessons
+from plrepl.shell.lecture import Act, Player
+from plrepl.views.screen import Look
+from tests.cli.invoke import plrepl
+from tests.lessons.playing import Page
+
+ANSWERS = {
+    "first-steps": ["x = 10", "x = 80"],
+    "expressions": ["*102 = 12", "b = 20"],
+    "l-values": ["x = 51", "y = 50", "y = 2"],
+    "jumps": ["pc = 9", "pc = 14"],
+    "frames": ["k = 2", "k = 3"],
+    "links": ["x = 1", "x = 2"],
+    "parameters": ["*6 = 9", "a + b = 3"],
+    "simpletron": ["acc = -5", "pc = 7", "*9 = 3"],
+    "two-passes": ["*2 = 4205", "step = 8", "step = 4"],
+    "backwards": ["sum = 60", "average = 20"],
+    "your-compiler": ["c = 5", "*8 = 3"],
+}
+
+# Words of the prose, and what the machine must show to bear them out. Every figure needs a row.
+CLAIMS = {
+    "expressions": {"that cell `*102`": "which is 12, into s[2]\nAnswer: *102 = 12"},
+    "l-values": {
+        "`x := x + 1`": "debug x := x + 1",
+        "`x + 1 := y` means nothing": "lvalue x   push the address of x",
+        "`y` now points at `x`": "2  50    x",
+    },
+    "jumps": {"the address that the compiler patched in": "8  JPC 0 14"},
+    "frames": {"the factorial of 3": "n = 3", "the second call": "#2  fact(k = 2)"},
+    "links": {"The outer one": "cell 4: x = 1", "first operand of `LOD`": "LOD 1 3"},
+    "parameters": {
+        "are 1 now": "In bump(own = 1, shared = 1)",
+        "the *address* of `b`": "&shared -> b",
+    },
+    "simpletron": {
+        "`+3110`: subtract word 10": "+3110   subtract word 10",
+        "in word 07, is about to write word 10": "07  +1110  WRITE 10",
+        "It wrote the smaller number": "continue\n3\n",
+    },
+    "two-passes": {
+        "Pass 1 emits `+4200`": "open    02: +4200",
+        "Pass 2 reads no source": "the jumps forward\n10 if x == 0 goto 30\n  patch",
+        "The branch is in word 02": "patch   02:",
+    },
+    "backwards": {
+        "the average of 10, 20 and 30": "sum = 60",
+        "It printed 15": "continue\n15\n",
+        "should have printed 20": "continue\n20\n",
+        "`count` is 4": "count = 4",
+    },
+    "your-compiler": {
+        "in cell 6": "*6 = 7",
+        "computes `a - (b - 1)`": "push 4 - 1 = 3",
+    },
+}
+NAMES = [lesson.name for lesson in lessons()]
+
+
+@cache
+def sitting(name):
+    """The steps, the prose, and all else that was shown."""
+    page, prose, shown = Page(), "", ""
+    player = Player(lesson_named(name).read(), page)
+    for step in player.play_through():
+        text = page.take()
+        if step.act is Act.PROSE:
+            prose += " " + " ".join(step.text.split())
+        else:
+            shown += text
+    return player.steps, prose, shown
+
+
+def test_every_lesson_is_checked():
+    assert list(ANSWERS) == NAMES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_plays_cleanly_with_these_answers(name):
+    steps, _, shown = sitting(name)
+    assert [step for step in steps if step.failed] == []
+    assert "warning" not in shown
+    assert [f"{s.text} = {s.answer}" for s in steps if s.act is Act.ANSWER] == ANSWERS[name]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_its_prose_is_borne_out(name):
+    _, prose, shown = sitting(name)
+    for words, evidence in CLAIMS.get(name, {}).items():
+        assert words in prose
+        assert evidence in shown
+        prose = prose.replace(words, "")
+    assert re.findall(r".{0,20}(?<!PL/)\d+", prose) == []
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_tall_picture_is_introduced_before_it_fills_a_projector(name):
+    page = Page(Look(60, 20))
+    player = Player(lesson_named(name).read(), page)
+    for step in player.play_through():
+        if page.take().count("\n") > 13:
+            assert player.steps[-2].act is Act.PROSE, step
+
+
+def test_the_programs_do_what_their_comments_say():
+    programs = list(FOLDER.glob("examples/*"))
+    assert plrepl("test", *programs).status == 0
+
+
+def test_the_wheel_would_hold_all_that_they_load():
+    settings = tomllib.loads((FOLDER.parent / "pyproject.toml").read_text("utf-8"))
+    patterns = settings["tool"]["setuptools"]["package-data"]
+    shipped = {
+        p for key in ("*", "plrepl.tutorials") for g in patterns[key] for p in FOLDER.glob(g)
+    }
+    assert {*FOLDER.glob("examples/*"), *(lesson.path for lesson in lessons())} <= shipped
+
+
+def test_the_list_and_the_ways_to_name_one():
+    listed = plrepl("tutorial").out
+    assert [name for name in NAMES if name not in listed] == []
+    assert {lesson_named(word).name for word in ("5", "05", "Frames", "fr")} == {"frames"}
+    ran = plrepl("tutorial", "first-steps")
+    assert ran.status == 0
+    assert ran.out.endswith("Next: plrepl tutorial expressions\n")
+
+
+@pytest.mark.parametrize(
+    ("word", "hint"),
+    [("framse", "mean frames?"), ("l", "l-values or links"), ("a.md", "plrepl lecture a.md")],
+)
+def test_no_such_lesson(word, hint):
+    ran = plrepl("tutorial", word)
+    assert ran.status == 2
+    assert hint in ran.err

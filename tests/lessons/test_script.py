@@ -1,0 +1,168 @@
+"""The format of a script."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.language import Options
+from plrepl.lessons.prose import prose_view
+from plrepl.lessons.script import Fence, Kind, Prose, parse_script, write_fence
+from plrepl.lessons.setup import Setup
+from plrepl.views.screen import Look
+from tests.cli.invoke import plrepl
+from tests.lessons.playing import fenced, played, player_of
+
+STORED = Path(__file__).parent / "stored" / "format-1.md"
+
+
+def test_the_stored_script_plays():
+    ran = plrepl("lecture", STORED)
+    assert (ran.status, ran.err) == (0, "")
+    for said in (
+        "Prose has `code`, bold, stress and links (notes.html).",
+        "    this is shown, and not run",
+        "? 5\nn = 5",
+        "Answer: total = 6",
+        "end of input",
+        "Interrupted at step 1,000",
+        "*0 = 4500",
+        "continue\n7",
+    ):
+        assert said in ran.out
+    assert "change nothing" not in ran.out
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk"])
+def test_a_script_as_people_save_it(tmp_path, encoding):
+    text = "#\u3000第一课：表达式和变量\n\n```plrepl\u3000pl0\nvar x；\nx ：＝ ６ * 7\n```"
+    (tmp_path / "a.md").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    ran = plrepl("lecture", tmp_path / "a.md")
+    assert ran.status == 0
+    assert ran.out.startswith("第一课：表达式和变量\n")
+    assert ran.out.endswith("x = 42\n")
+
+
+def test_a_heading_goes_with_the_paragraph_under_it():
+    script = parse_script("# A\n## B\none\ntwo\n\nthree\n# C\n" + fenced("x"))
+    assert script.title == "A"
+    assert script.parts == (
+        Prose(1, "# A\n\n## B\n\none\ntwo"),
+        Prose(6, "three"),
+        Prose(7, "# C"),
+        Fence(8, ("x",)),
+    )
+
+
+@pytest.mark.parametrize(
+    ("markdown", "kept"),
+    [
+        ("What is x? <!-- it is 4 --> Think.", "What is x? Think."),
+        ("<!-- slowly --> Look<!-- a --> here<!-- b -->.", "Look here."),
+        ("One <!-- a\nb --> two\nthree", "One two\nthree"),
+        ("<!-- a\n\n```plrepl\nb --> Two", "Two"),
+        ("It opens with <!-- and goes on.", "It opens with <!-- and goes on."),
+        ("Write `<!-- a -->` or \\<!-- b -->.", "Write `<!-- a -->` or \\<!-- b -->."),
+        ("# Title <!-- week 3 -->", "# Title"),
+    ],
+)
+def test_a_comment_is_left_out_wherever_it_stands(markdown, kept):
+    assert parse_script(markdown).parts == (Prose(1, kept),)
+
+
+@pytest.mark.parametrize(("heading", "title"), [("# In C#", "In C#"), ("## In C ##", "In C")])
+def test_only_a_headings_closing_marks_are_dropped(heading, title):
+    assert parse_script(heading).title == title
+    assert prose_view(heading, Look()).plain.startswith(f"{title}\n")
+
+
+@pytest.mark.parametrize(
+    "fence",
+    [
+        Fence(1, ("```", "````plrepl", "~~~"), Kind.FILE, name="my `odd' file.txt"),
+        Fence(1, ("a", "", "  b"), Kind.FILE, name="fails"),
+        Fence(1, ("x",), Kind.WHOLE, fails=True),
+        Fence(1, ("x",), setup=Setup("sml", Options("a b.toml", True, True, False), True, 0)),
+        Fence(1, (), setup=Setup(None, Options(params="value", memory=1000, seed=-3))),
+    ],
+)
+def test_a_fence_reads_back_as_it_was_written(fence):
+    assert parse_script(write_fence(fence)).parts == (fence,)
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "hint"),
+    [
+        ("\n```plrepl\nx", "a.md:2: this fence is never closed", "```"),
+        ("<!-- note", "a.md:1: this comment is never closed", "-->"),
+        (fenced("x", "predcit"), "'predcit' means nothing", "did you mean predict?"),
+        (fenced("x", "--memory 5"), "--memory needs 100 or 1000", ""),
+        (fenced("x", "whole predict"), "cannot be both", ""),
+        (fenced("x", "file"), "needs a name", "gcd.pl0"),
+        (fenced("x", "file 'a"), "quote", ""),
+        (fenced("xyz", "binary a"), "hexadecimal", ""),
+        (fenced(" ", "predict"), "nothing to predict", "p x"),
+    ],
+)
+def test_mistakes_are_named(text, message, hint):
+    with pytest.raises(Refusal) as refused:
+        parse_script(text, "a.md")
+    assert message in refused.value.message
+    assert hint in refused.value.hint
+
+
+@pytest.mark.parametrize(
+    ("markdown", "shown"),
+    [
+        ("a[i] = [bold]x[/] :smile: 2 * 3 * 4", "a[i] = [bold]x[/] :smile: 2 * 3 * 4"),
+        ("snake_case_name \\* `*p`", "snake_case_name * *p"),
+        ("it is in word\n10. Then", "it is in word 10. Then"),
+        ("1. " + "word " * 9 + "\n2. b", "1. " + "word " * 6 + "word\n   word word\n2. b"),
+        ("| a | b |\n|---|---|", "| a | b |\n|---|---|"),
+    ],
+)
+def test_prose(markdown, shown):
+    assert prose_view(markdown, Look(40)).plain == shown
+
+
+def test_nothing_in_a_script_reaches_the_terminal_as_a_control():
+    bad = "\x1b]8;;file\x07\x9b\u202e"
+    parts = [f"# {bad}", f"- [{bad}]({bad}) `{bad}` &#27;", f"    {bad}", f"```\n{bad}\n```"]
+    parts += [fenced(bad, info) for info in ("", "predict", "program", f"file '{bad}'")]
+    parts += [fenced(f"load {bad}\np {bad}"), fenced("x", f"--dialect '{bad}'")]
+    text = played("\n\n".join(parts))
+    assert text.replace("\n", "").isprintable()
+    assert "\\x1b]8" in text
+    view = prose_view("[here](https://example.org)", Look())
+    assert [span.style for span in view.spans] == ["faint"]
+
+
+def mutated(rng, text):
+    lines = text.split("\n")
+    for _ in range(rng.randint(1, 6)):
+        at, other = rng.randrange(len(lines)), rng.choice(lines)
+        cut = rng.randint(0, len(lines[at]))
+        word = rng.choice([*other.split(), "^C", "?", "quit", "*", "`", "#", "\0", "'", "run"])
+        lines[at : at + 1] = rng.choice(
+            [[], [other, lines[at]], [lines[at][:cut]], [f"{lines[at]} {word}"], [word, lines[at]]]
+        )
+    return "\n".join(lines)
+
+
+def fuzz(seed, text, path=""):
+    rng = random.Random(seed)
+    try:
+        player, page = player_of(mutated(rng, text), path, timeout=0.2)
+        for _ in player.play_through():
+            page.take()
+    except Refusal:
+        return False
+    player.rewind(rng.randint(0, len(player.steps)), 0)
+    page.take()
+    return True
+
+
+def test_damaged_scripts_are_played_or_refused():
+    outcomes = {fuzz(seed, STORED.read_text("utf-8")) for seed in range(16)}
+    assert outcomes == {True, False}

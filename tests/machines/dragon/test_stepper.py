@@ -1,0 +1,63 @@
+import random
+
+import pytest
+
+from plrepl.machines.protocol import Fault, Outcome, Stops
+from tests.generators.dragon import program
+from tests.languages.stack_machines import loaded
+
+
+def machine_for(instructions):
+    return loaded("dragon-asm", instructions.replace(", ", "\n")).machine
+
+
+@pytest.mark.parametrize(
+    ("instructions", "kind"),
+    [
+        *((word, "stack-underflow") for word in ("pop", "copy", "print", "label a, gotrue a")),
+        *((f"push 1, {sign}", "stack-underflow") for sign in (":=", "+", "mod")),
+        *((f"push 1, push 0, {sign}", "division-by-zero") for sign in ("/", "div", "mod")),
+        ("push 0, push 1, :=", "bad-address"),
+        ("push 1e308, copy, *", "overflow"),
+        ("push 1, label a, copy, goto a", "stack-overflow"),
+    ],
+)
+def test_a_fault_changes_nothing_and_explain_foretells_it(instructions, kind):
+    machine = machine_for(instructions)
+    with pytest.raises(Fault) as raised:
+        machine.run(100_000)
+    before = machine.snapshot()
+    with pytest.raises(Fault):
+        machine.run(1)
+    assert (raised.value.code, machine.snapshot()) == (kind, before)
+    assert machine.explain(str) == f"this will fault: {raised.value.message}"
+
+
+def test_explanations_have_the_real_values():
+    machine = machine_for("lvalue x, push 7, push 2, /, :=, rvalue x, gofalse a, label a, halt")
+    told = []
+    while not machine.halted:
+        told.append(machine.explain(lambda cell: "x"))
+        machine.run(1)
+    assert told[3:7] == [
+        "pop 2 and 7; push 7 / 2 = 3.5",
+        "pop 3.5 and the address beneath it; store it in x (cell 9), which was 0",
+        "push the value of x, 3.5, from cell 9",
+        "pop 3.5, which is true: go on, and not to a",
+    ]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_step_writes_what_its_effect_says(seed):
+    machine = loaded("dragon", program(random.Random(seed))).machine
+    while not machine.halted:
+        before, writes = machine.save(), machine.effect().writes
+        outcome = machine.run(1, Stops(cells=frozenset(writes)))
+        assert (outcome is Outcome.WROTE) == bool(writes)
+        assert {c for c in machine.differences(before) if machine.read(c) is not None} <= {*writes}
+
+
+def test_work_on_long_numbers_pauses_early():
+    machine = machine_for(f"push 1{'0' * 20_000}, label a, copy, copy, *, pop, goto a")
+    assert machine.run(1_000_000) is Outcome.PAUSED
+    assert machine.steps < 100

@@ -1,0 +1,28 @@
+"""Machines for tests, from p-code written as text."""
+
+from plrepl.machines.pcode.instructions import Instruction, Op
+from plrepl.machines.pcode.machine import TEXTBOOK, PCodeMachine
+from plrepl.machines.protocol import Channel
+
+
+def assemble(text, origin=0):
+    """Instructions are parted by `;` or line ends: `loop: LOD 0 3; ADD; LIT 7; JMP loop`."""
+    lines = [line.split() for line in text.replace(";", "\n").splitlines() if line.strip()]
+    labels = {w.pop(0)[:-1]: n for n, w in enumerate(lines, origin) if w[0].endswith(":")}
+    code = {}
+    for address, (name, *operands) in enumerate(lines, origin):
+        numbers = [labels[word] if word in labels else int(word) for word in operands]
+        code[address] = Instruction(Op[name], *[0, 0, *numbers][-2:])
+    return code
+
+
+def boot(code, layout=TEXTBOOK, tape="", native=False):
+    machine = PCodeMachine(layout, native)
+    machine.load(assemble(code) if isinstance(code, str) else code)
+    machine.tape = tape.split()
+    machine.enter(0)
+    return machine
+
+
+def printed(machine):
+    return "".join(item.text for item in machine.output if item.channel is Channel.OUTPUT)

@@ -1,0 +1,74 @@
+"""Runs a machine with the native tier beside one without, and compares all that can be seen."""
+
+from plrepl.machines.pcode.native.tier import Prices, Tier
+from plrepl.machines.protocol import NO_STOPS, Fault, Outcome, Stops
+
+# Go native at once and at every chance, however short the run. Only retranslating has a price.
+EAGER = Prices(loading=0, module=0, instruction=40, call=0, stint=1, longest_wait=0)
+
+
+def make_eager(machine, prices=EAGER):
+    machine.native, machine.lead_in, machine.tier = True, 1, Tier(prices)
+    return machine
+
+
+def observe(machine, move):
+    try:
+        outcome = move(machine)
+    except Fault as fault:
+        outcome = fault.code, fault.message
+    output, machine.output = machine.output, []
+    return outcome, machine.snapshot(), None if machine.muted else output
+
+
+class Pair:
+    def __init__(self, make, prices=EAGER):
+        self.native, self.stepper = make_eager(make(), prices), make()
+        self.stepper.native = False
+
+    @property
+    def native_steps(self):
+        return self.native.tier.native_steps
+
+    def both(self, move):
+        seen = observe(self.stepper, move)
+        assert observe(self.native, move) == seen
+        return seen[0]
+
+    def set(self, **attributes):
+        for machine in (self.native, self.stepper):
+            vars(machine).update(attributes)
+
+    def run(self, budget, stops=NO_STOPS):
+        return self.both(lambda machine: machine.run(budget, stops))
+
+    def tally(self, budget):
+        def move(machine):
+            counts = {}
+            return machine.tally(budget, counts), counts
+
+        return self.both(move)[0]
+
+    def wander(self, rng, moves):
+        """Random budgets and stops, with a step back in time after a fault or the end."""
+        history = [self.stepper.snapshot()]
+        counting = rng.random() < 0.15
+        self.set(records_stores=rng.random() < 0.2)
+        for _ in range(moves):
+            self.set(muted=rng.random() < 0.2)
+            budget = rng.choice([2, 7, 30, 200, 200, 1500]) + rng.randrange(9)
+            outcome = self.tally(budget) if counting else self.run(budget, self._stops(rng))
+            if outcome in (Outcome.PAUSED, Outcome.WROTE, Outcome.LEFT):
+                history.append(self.stepper.snapshot())
+            else:
+                earlier = rng.choice(history)
+                self.both(lambda machine, earlier=earlier: machine.restore(earlier))
+
+    def _stops(self, rng):
+        m = self.stepper
+        addresses = [rng.randrange(len(m.code)) for _ in range(rng.choice([0, 0, 1, 3]))]
+        cells = [rng.randrange(m.top + 12) for _ in range(rng.choice([0, 0, 1, 3]))]
+        if rng.random() < 0.2:
+            cells += ["acc", m.memory.limit + rng.randrange(5)]
+        leave = rng.choice([-1, -1, -1, m.base, m.top + 1])
+        return Stops(frozenset(addresses), frozenset(cells), leave)

@@ -1,0 +1,139 @@
+"""The debugger gives the same answers with native code as without, and does use it."""
+
+import random
+from functools import partial
+
+import pytest
+
+from plrepl.debugger.history import profile, values
+from plrepl.debugger.report import Reason
+from plrepl.debugger.session import Session
+from plrepl.debugger.why import why
+from plrepl.languages.language import Options
+from plrepl.languages.source import Source
+from plrepl.machines.pcode.native.tier import Prices
+from tests.machines.pcode.native.lockstep import make_eager
+
+# As in earnest, but for a run a hundredth as long.
+CHEAP = Prices(loading=300, module=100, instruction=2, call=8, stint=100, longest_wait=400)
+
+PROGRAM = """\
+var early, late, total: integer; a: array [0..9] of integer;
+function sum(n: integer): integer;
+  if n = 0 then sum := 0 else sum := n + sum(n - 1);
+procedure work;
+  var i, k: integer;
+begin
+  for i := 1 to 40 do
+  begin
+    for k := 0 to 9 do a[k] := sum(k) + i;
+    total := total + a[i mod 10];
+    if i mod 16 = 0 then
+      late := total
+  end;
+  write(total)
+end;
+begin
+  early := 6 * 7; total := 0;
+  call work;
+  write(early)
+end.
+"""
+
+
+class Twins:
+    def __init__(self):
+        self.sessions = [Session("pl0", Options(native=False)) for _ in range(2)]
+        for session in self.sessions:
+            session.load(session.language.compile(Source(PROGRAM)))
+        self.machine = make_eager(self.sessions[0].machine, CHEAP)
+
+    def both(self, request):
+        seen = [(_plain(request(s)), s.machine.snapshot(), s.output) for s in self.sessions]
+        assert seen[0] == seen[1]
+        return seen[0][0]
+
+    def natively(self, request):
+        """Make a request that has to run a good many steps, most of them as native code."""
+        interpreted, interpret = [], self.machine.interpret
+
+        def counting(budget, stops):
+            before = self.machine.steps
+            outcome = interpret(budget, stops)
+            interpreted.append(self.machine.steps - before)
+            return outcome
+
+        self.machine.interpret, before = counting, self.machine.tier.native_steps
+        answer = self.both(request)
+        del self.machine.interpret
+        assert self.machine.tier.native_steps - before > sum(interpreted)
+        return answer
+
+    def enter(self, text):
+        return self.both(lambda s: s.enter(s.compile_entry(text)))
+
+
+def _plain(answer):
+    """Each session has stop points of its own."""
+    if hasattr(answer, "hits"):
+        return answer._replace(hits=[(hit.point.number, *hit[1:]) for hit in answer.hits])
+    return answer
+
+
+@pytest.fixture
+def twins():
+    return Twins()
+
+
+def test_continue_stops_at_breakpoints_and_watches(twins):
+    twins.both(lambda s: s.table.add_watch("late", "", s.frame).number)
+    twins.both(lambda s: s.table.add_breakpoint("10", "i = 30").number)
+    numbers = [twins.natively(Session.resume).hits[0][0] for _ in range(2)]
+    numbers.append(twins.both(Session.resume).hits[0][0])
+    assert numbers == [1, 2, 1]
+    assert twins.natively(Session.resume).reason is Reason.HALTED
+    twins.both(Session.reverse_resume)
+    assert twins.both(lambda s: s.value("i")) == 32
+
+
+def test_next_passes_over_a_call(twins):
+    twins.both(lambda s: s.next(2))
+    twins.natively(Session.next)
+    assert twins.sessions[0].output == "1480\n"
+
+
+def test_finish_leaves_the_selected_frame(twins):
+    twins.both(lambda s: s.step(7))
+    twins.both(lambda s: s.select(len(list(s.inspector.frames())) - 2))
+    assert twins.natively(Session.finish).returned == "work"
+
+
+def test_questions_about_the_past(twins):
+    twins.both(Session.resume)
+    cause = twins.natively(lambda s: why(s.timeline, s.place("early").cell, "early"))
+    assert [operand.value for operand in cause.operands[0].operands] == [6, 7]
+    held = twins.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
+    assert len(held) == 2
+    counts = twins.natively(lambda s: profile(s.timeline))
+    assert sum(counts.values()) == twins.machine.steps
+
+
+def test_any_mix_of_moves(twins):
+    rng = random.Random(1)
+    twins.both(Session.resume)
+    end = twins.machine.steps
+    for _ in range(15):
+        twins.both(partial(Session.seek, step=rng.randrange(200, end - 2000)))
+        twins.both(rng.choice([Session.back, Session.reverse_next, Session.step]))
+
+
+def test_entries_made_later_run_natively_too(twins):
+    twins.both(Session.resume)
+    twins.enter("function sum(n: integer): integer; for late := 1 to 9 do sum := n * late;")
+    twins.natively(lambda s: s.enter(s.compile_entry("call work")))
+    twins.both(lambda s: s.seek(5000))
+    twins.both(lambda s: s.assign("total", "1000000"))
+    twins.enter("var extra;")
+    twins.natively(lambda s: s.enter(s.compile_entry("for extra := 1 to 3000 do late := extra")))
+    twins.natively(Session.resume)
+    assert twins.both(lambda s: s.value("total")) > 1_000_000

@@ -1,0 +1,71 @@
+"""The compiler at work."""
+
+import re
+
+import pytest
+
+from plrepl.debugger.compilation import desk_after, record_present
+from plrepl.views.passes import moment_rows
+from plrepl.views.screen import Look
+from tests.every_language import SAMPLES
+from tests.shell.driver import Driver
+from tests.terminal import ENTER, LEFT, RIGHT, Terminal
+
+COMPILED = [sample for sample in SAMPLES if sample.lang != "pcode"]
+
+
+def test_a_jump_is_left_open_and_then_patched():
+    shell = Driver()
+    shown = shell("var x;", "passes if x > 0 then x := 1")
+    assert re.search(r"read +if +.*if statement", shown)
+    assert re.search(r"open +5: JPC 0 0 .*\n(.*\n)+.*patch +5: JPC 0 8 +\(was JPC 0 0\)", shown)
+    assert len(shell.session.program.units) == 1
+
+
+def test_an_earlier_entry_is_compiled_as_it_was_then():
+    shell = Driver()
+    before = shell("var x;", "passes var y; y := x")
+    assert shell("var y; y := x", "passes") == before
+    assert shell("p y") == "y = 0"
+
+
+def test_simple_shows_postfix_the_flags_and_the_second_pass():
+    shell = Driver("10 if x == 0 goto 30\n20 let y = 2 * (x + 1)\n30 end\n", "simple")
+    shown = " ".join(shell("passes").split())
+    assert re.search(
+        r"open 02: \+4200.*flags \[02\] = 30.*postfix 2 x 1 \+ \*.*Pass 2.*patch 02: \+4211", shown
+    )
+
+
+def test_a_mistake_is_shown_after_the_work_up_to_it():
+    shown = Driver()("passes write(1 + )")
+    assert shown.index("LIT 0 1") < shown.index("expected an expression")
+
+
+@pytest.mark.parametrize("sample", COMPILED, ids=lambda sample: sample.lang)
+def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
+    session = Driver(sample.text, sample.lang).session
+    compilation, look = record_present(session), Look(60, 19, unicode=False)
+    for index in range(0, len(compilation.events), 3):
+        rows = moment_rows(compilation, index, session.language.lexer, str, look)
+        assert len(rows) <= look.height
+        assert all(row.cell_len <= look.width and row.plain.isascii() for row in rows)
+    desk = desk_after(compilation.events)
+    assert not desk.open
+    assert all(text.startswith(session.machine.show(a)) for a, text in desk.code.items())
+
+
+def test_on_a_terminal_it_goes_a_key_at_a_time_and_back():
+    with Terminal() as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var x;", "pl0>")
+        terminal.send("passes if x > 0 then x := 1" + ENTER)
+        terminal.wait_for("Compiling: 1 of")
+        terminal.send("nnnn")
+        terminal.wait_for("? JPC 0 0")
+        terminal.send("nnn")
+        terminal.wait_for("* JPC 0 8")
+        terminal.send(RIGHT + LEFT + LEFT)
+        terminal.wait_for("? JPC 0 0")
+        terminal.send("q")
+        terminal.wait_for_prompt("pl0>")

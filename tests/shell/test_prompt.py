@@ -1,0 +1,178 @@
+"""The shell in a pseudo-terminal."""
+
+import pytest
+
+from tests.shell.samples import ADDER, SUM
+from tests.terminal import CTRL_C, CTRL_D, CTRL_R, ENTER, RIGHT, TAB, UP, Terminal
+
+
+def test_a_first_sitting_with_its_colours():
+    with Terminal("--lang", "pl0", rows=50) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        assert "var x, y;" in terminal.text and "help" in terminal.text
+        terminal.enter("var x, y;", "pl0>")
+        terminal.enter("procedure twice;", "...")
+        terminal.enter("var t;", "...")
+        terminal.enter("begin t := x; y := t + t end;", "pl0>")
+        terminal.enter("x := 21", "pl0>")
+        terminal.enter("break twice", "pl0>")
+        terminal.enter("call twice", "pl0 twice:4>")
+        terminal.enter("stepi", "pl0 twice:4>")
+        terminal.enter("stack", "pl0 twice:4>")
+        terminal.wait_for("twice, line 4 | step=8 pc=5 base=6 top=10")
+        first = terminal.lines.index("pl0> var x, y;")
+        assert terminal.lines[first : first + 29] == [
+            "pl0> var x, y;",
+            "pl0> procedure twice;",
+            " ...   var t;",
+            " ...   begin t := x; y := t + t end;",
+            "pl0> x := 21",
+            "x = 21",
+            "pl0> break twice",
+            "Breakpoint 1 at twice, line 4",
+            "pl0> call twice",
+            "Breakpoint 1, in twice",
+            "●  4 >   begin t := x; y := t + t end;",
+            "pl0 twice:4> stepi",
+            "    4  LOD 1 3   follow 1 static link to main (base 1); push x = 21 from cell 4",
+            "pl0 twice:4> stack",
+            "static ╭─ twice ───────────────────────╮ dynamic",
+            "       │ 10  21 *               ← top  │",
+            "       │  9   ?    t                   │",
+            "       │  8  15    RA  line 6          │",
+            "       │  7   1    DL  to main         ├──╮",
+            "    ╭──┤  6   1    SL  to main  ← base │  │",
+            "    │  ├─ main ────────────────────────┤  │",
+            "    │  │  5   ?    y                   │  │",
+            "    │  │  4  21    x                   │  │",
+            "    │  │  3   0    RA                  │  │",
+            "    │  │  2   0    DL                  │  │",
+            "    ╰─▶│  1   0    SL                  │◀─╯",
+            "       ╰───────────────────────────────╯",
+            "pl0 twice:4>",
+            "",
+        ]
+        keyword, name = terminal.looks("var", "pl0>")[0], terminal.looks("x, y", "pl0>")[0]
+        assert keyword.bold and keyword.fg != "default" and name.fg == "default"
+        assert terminal.looks("21", "pl0>")[0].fg == "magenta"
+        assert all(char.underscore for char in terminal.looks("t := x", "4 >"))
+        assert not any(char.underscore for char in terminal.looks("y := t + t", "4 >"))
+        assert terminal.looks("4", "4 >")[0].fg == terminal.looks("LOD")[0].fg != "default"
+        assert terminal.looks("21 *")[0].fg == "red"
+        assert terminal.looks("▶")[0].fg == terminal.looks("SL", "base")[0].fg == "magenta"
+        assert terminal.looks("◀")[0].fg == terminal.looks("DL", "to main")[0].fg != "magenta"
+        terminal.send(CTRL_D)
+        assert terminal.exit_status() == 0
+
+
+def test_blocks_indent_and_a_paste_is_one_entry():
+    with Terminal(rows=50) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.paste(SUM)
+        terminal.send(ENTER)
+        terminal.wait_for("sum = 10")
+        terminal.wait_for_prompt("pl0>")
+        for line in ("begin", "repeat", "if i > 0 then", "i := i + 1", "until i > 9"):
+            terminal.enter(line, "...")
+        terminal.enter("end", "pl0>")
+        first = terminal.lines.index("pl0> begin")
+        assert terminal.lines[first + 1 : first + 7] == [
+            " ...   repeat",
+            " ...     if i > 0 then",
+            " ...       i := i + 1",
+            " ...   until i > 9",
+            " ... end",
+            "i = 10  (was 5)",
+        ]
+
+
+@pytest.mark.parametrize("body", ["i := i + 1", "begin i := i + 1; write(i) end"])
+def test_ctrl_c_pauses_a_loop_and_keeps_everything(body):
+    with Terminal("--no-native") as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var i;", "pl0>")
+        terminal.send(f"begin i := 0; write(404040); while i >= 0 do {body} end" + ENTER)
+        terminal.wait(lambda: b"404040\r\n" in terminal.received)
+        terminal.send(CTRL_C)
+        terminal.wait_for("Interrupted at step")
+        terminal.wait_for_prompt("pl0 main:2>")
+        assert any(line.startswith("i = ") for line in terminal.lines)
+        terminal.enter("p i >= 0", "pl0 main:2>")
+        assert "i >= 0 = true" in terminal.lines
+
+
+def test_a_programs_input_is_asked_for_again_and_can_be_ended(tmp_path):
+    (tmp_path / "add.pl0").write_text(ADDER)
+    with Terminal("add.pl0", cwd=tmp_path) as terminal:
+        terminal.wait_for_prompt("pl0 main:3>")
+        terminal.enter("c", "?")
+        terminal.enter("three", "?")
+        assert "not a whole number" in terminal.text
+        terminal.enter("3", "?")
+        terminal.send(CTRL_D)
+        terminal.wait_for_prompt("pl0 main:4>")
+        assert "add.pl0:4" in terminal.text
+
+
+def test_history_outlives_the_shell_and_a_damaged_file(tmp_path):
+    history = tmp_path / "history"
+    history.write_bytes(b"\xff\xfe\x00junk\n\n# 2026-01-05 10:00:00\n+write(6 * 7)\n\n+\xc3(")
+    with Terminal(PLREPL_HISTORY=str(history)) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var total;", "pl0>")
+        terminal.send("p tot" + TAB)
+        terminal.wait_for_prompt("pl0> p total")
+    with Terminal(PLREPL_HISTORY=str(history)) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.wait_for("step=0")
+        terminal.send(UP)
+        terminal.wait_for_prompt("pl0> var total;")
+        terminal.send(CTRL_C)
+        terminal.wait_for_prompt("pl0>")
+        terminal.send("wri")
+        terminal.wait_for("pl0> write(6 * 7)")
+        terminal.send(RIGHT + ENTER)
+        terminal.wait(lambda: "42" in terminal.lines)
+        terminal.wait_for_prompt("pl0>")
+        terminal.send(CTRL_R + "tota" + ENTER)
+        terminal.wait(lambda: terminal.before_cursor == "pl0> var ")
+
+
+@pytest.mark.parametrize(
+    "circumstances",
+    [
+        {"TERM": "dumb"},
+        {"NO_COLOR": "1"},
+        {"PYTHONIOENCODING": "ascii"},
+        {"PYTHONIOENCODING": "gbk"},
+        {"PLREPL_HISTORY": "/dev/null/history"},
+        {"columns": 24, "rows": 5},
+    ],
+    ids=str,
+)
+def test_a_poor_terminal_or_home_degrades_quietly(circumstances):
+    with Terminal(**circumstances) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var x;", "pl0>")
+        terminal.enter("procedure p1;", "...")
+        terminal.enter("x := 1;", "pl0>")
+        terminal.enter("debug call p1", "pl0 main:4>")
+        terminal.enter("s", "pl0 p1:3>")
+        terminal.enter("stack", "pl0 p1:3>")
+        if "NO_COLOR" in circumstances:
+            cells = (char for row in terminal.screen.buffer.values() for char in row.values())
+            assert {char.fg for char in cells} == {"default"}
+        terminal.send("quit" + ENTER)
+        assert terminal.exit_status() == 0
+        assert b"SL" in terminal.received
+        assert b"rror" not in terminal.received
+        assert "PYTHONIOENCODING" not in circumstances or terminal.received.isascii()
+
+
+def test_one_empty_line_is_layout_and_two_end_the_entry():
+    with Terminal() as terminal:
+        terminal.wait_for_prompt("pl0>")
+        for line in ("begin", "write(1);", ""):
+            terminal.enter(line, "...")
+        terminal.enter("", "pl0>")
+        assert "Up brings it back" in terminal.text
