@@ -1,0 +1,1 @@
+"""Measures plrepl against its speed targets. Run it as `python -m benchmarks`."""

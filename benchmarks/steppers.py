@@ -1,0 +1,58 @@
+"""Each machine's reference stepper, with history on."""
+
+from collections.abc import Iterator
+from statistics import median
+
+from benchmarks.baselines import in_python, numbered
+from benchmarks.table import Row, speeds
+from benchmarks.timing import cpu_seconds, side_by_side
+from benchmarks.workloads import PROGRAMS, expect
+from plrepl.debugger.opening import open_source
+from plrepl.debugger.report import Reason
+from plrepl.debugger.session import Session
+from plrepl.languages.language import Options
+from plrepl.languages.source import Source
+
+MACHINES = {
+    "pl0": "p-code",
+    "simple": "Simpletron",
+    "clike": "C-like",
+    "dragon": "Dragon Book",
+    "micro": "PL/M",
+}
+_STEPS = 1_000_000
+_TRIES = 15
+_FORMULA = "(a + b) * 2 + a * b + (b + 1) * (a + 2)"
+_STATEMENTS = 5000
+
+
+def _sources(lang: str) -> tuple[str, str]:
+    """A program in the language, and one in PL/0 that does the same, for the plain loop."""
+    if lang != "micro":
+        return (PROGRAMS / f"primes.{lang}").read_text(), (PROGRAMS / "primes.pl0").read_text()
+    # PL/Micro has no loops, and prints all that it stores.
+    micro, pl0 = f"c = {_FORMULA};\n" * _STATEMENTS, f"c := {_FORMULA}; ! c;\n" * _STATEMENTS
+    return f"a = 3; b = 4;\n{micro}!", f"var a, b, c; begin a := 3; b := 4;\n{pl0}end."
+
+
+def stepper(lang: str) -> Iterator[Row]:
+    text, in_pl0 = _sources(lang)
+    plain_code = numbered(open_source(Source(in_pl0), "pl0", Options()).unit)
+    session = Session(lang, Options(native=False), max_steps=_STEPS)
+    unit = session.language.compile(Source(text))
+    session.queue_input("1")
+
+    def ours() -> float:
+        session.load(unit)
+        seconds = cpu_seconds(session.resume)
+        expect(session.last_stop, Reason.LIMIT if session.paused else Reason.HALTED)
+        return seconds / session.machine.steps
+
+    def plain() -> float:
+        return in_python(plain_code, 1, _STEPS).step_seconds
+
+    # The median, since the best time favours the shorter run wherever speed comes in bursts.
+    rates = [1 / seconds for seconds in side_by_side(ours, plain, tries=_TRIES, pick=median)]
+    yield speeds(
+        f"{MACHINES[lang]} stepper with history; against plain Python", rates[0], rates[1], 0.5
+    )

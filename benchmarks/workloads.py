@@ -1,0 +1,61 @@
+"""The programs in programs/, run through the debugger as the shell runs them.
+
+Each PL/0 program reads a number of rounds, and does the same work in each. It has a procedure
+`report`, called once at the end, and a variable `spare`, which is set once at the start.
+"""
+
+from pathlib import Path
+from time import process_time
+from typing import NamedTuple
+
+from plrepl.debugger.opening import open_file
+from plrepl.debugger.report import Reason, Stop
+from plrepl.debugger.session import Session
+from plrepl.languages.language import Options
+from plrepl.languages.program import Unit
+
+PROGRAMS = Path(__file__).with_name("programs")
+
+
+class Timed(NamedTuple):
+    steps: int
+    seconds: float
+    output: str
+
+    @property
+    def step_seconds(self) -> float:
+        return self.seconds / self.steps
+
+
+def compiled(program: str) -> Unit:
+    return open_file(str(PROGRAMS / f"{program}.pl0"), "pl0", Options()).unit
+
+
+def expect(stop: Stop, reason: Reason) -> None:
+    """A figure counts only if the move did what it was meant to."""
+    if stop.reason is not reason:
+        raise RuntimeError(f"expected {reason.name}, but the move ended with {stop}")
+
+
+def armed(program: str, rounds: int, *, native: bool = True) -> Session:
+    """Paused before the first round, with a breakpoint on `report` and a watch on `spare`."""
+    session = Session("pl0", Options(native=native))
+    session.queue_input(str(rounds))
+    session.load(compiled(program))
+    session.step(2)
+    session.table.add_breakpoint("report", "")
+    session.table.add_watch("spare", "", session.frame)
+    return session
+
+
+def continued(
+    program: str, rounds: int, *, native: bool = True, stop: tuple[str, str] | None = None
+) -> Timed:
+    """Time `continue` up to `report` and on to the end. `stop` is a conditional breakpoint."""
+    session = armed(program, rounds, native=native)
+    if stop:
+        session.table.add_breakpoint(*stop)
+    started = process_time()
+    expect(session.resume(), Reason.HIT)
+    expect(session.resume(), Reason.HALTED)
+    return Timed(session.machine.steps, process_time() - started, session.output)
