@@ -34,6 +34,12 @@ LONG_RUNS = {
 }
 
 
+@pytest.fixture(autouse=True)
+def stopped_clock(monkeypatch):
+    """Where a page is cut must not depend on how fast the machine is."""
+    monkeypatch.setattr(film, "monotonic", lambda: 0)
+
+
 @in_every_language
 def test_each_step_is_what_the_debugger_shows_there(sample, tmp_path):
     page = Page(tmp_path, sample.text, "--lang", sample.lang)
