@@ -14,7 +14,7 @@ class Sample(NamedTuple):
     text: str
     total: str
     line: int
-    comment: str  # how a comment is written, with {} for its text; empty if there are none
+    comment: str  # how a comment is written, with {} for its text
 
 
 SAMPLES = [

@@ -91,8 +91,11 @@ class Terminal:
         self.screen.resize(rows, columns)
         self.child.setwinsize(rows, columns)
 
-    def exit_status(self):
+    def wait_for_exit(self):
         self.wait(lambda: not self._read())
+
+    def exit_status(self):
+        self.wait_for_exit()
         self.child.close()
         return self.child.exitstatus
 

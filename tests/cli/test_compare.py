@@ -1,11 +1,10 @@
-import io
 import json
 import re
 import shlex
 
 import pytest
 
-from plrepl.cli.main import main, parser_for
+from plrepl.cli.main import parser_for
 from plrepl.debugger import timed
 from plrepl.debugger.compare import sides
 from plrepl.debugger.compare.behaviour import Agreement
@@ -42,13 +41,13 @@ WRONG = CODE.replace("OPR 0 2", "OPR 0 4")
 
 
 @pytest.fixture
-def compare(tmp_path, monkeypatch, capsys):
+def compare(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(code, *flags, source=SOURCE, name="code.txt"):
+    def run(code, *flags, source=SOURCE, name="code.txt", stdin=""):
         (tmp_path / "p.pl0").write_text(source)
         (tmp_path / name).write_text(code)
-        return main(["compare", "p.pl0", name, *flags]), *capsys.readouterr()
+        return plrepl("compare", "p.pl0", name, *flags, stdin=stdin)
 
     return run
 
@@ -92,9 +91,8 @@ def test_the_shell_takes_the_command(compare):
     assert parser_for(None).parse_args(shlex.split(out.splitlines()[-1])[1:]).seek == 8
 
 
-def test_both_runs_read_the_one_standard_input(compare, monkeypatch):
-    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"5\n")))
-    status, out, _ = compare(WRONG)
+def test_both_runs_read_the_one_standard_input(compare):
+    status, out, _ = compare(WRONG, stdin="5\n")
     assert (status, '--input "5"' in out, "writes 25" in out) == (1, True, True)
 
 
@@ -138,10 +136,11 @@ def test_a_file_with_errors(compare, source, code, file):
     assert (status, record["status"], record["diagnostics"][0]["file"]) == (1, "error", file)
 
 
-def test_files_in_the_wrong_order(compare, capsys):
+def test_files_in_the_wrong_order(compare):
     compare(CODE, "--input", "1", name="code.pcode")
-    assert main(["compare", "code.pcode", "p.pl0"]) == 2
-    assert "plrepl compare p.pl0 code.pcode" in capsys.readouterr().err
+    ran = plrepl("compare", "code.pcode", "p.pl0")
+    assert ran.status == 2
+    assert "plrepl compare p.pl0 code.pcode" in ran.err
 
 
 def test_control_characters_stay_off_the_terminal(compare):

@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from plrepl.cli.main import main
 from plrepl.debugger import timed
 from plrepl.debugger.grading import grader, pool
+from tests.cli.invoke import plrepl
 
 CASES = str(Path(__file__).parent.parent / "debugger" / "grading" / "cases-1.toml")
 PRODUCT = "var a, b; begin ? a; ? b; ! a * b end."
@@ -27,7 +27,7 @@ CLASS = {
 
 
 @pytest.fixture
-def grade(tmp_path, monkeypatch, capsys):
+def grade(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(files, *flags):
@@ -35,7 +35,7 @@ def grade(tmp_path, monkeypatch, capsys):
             path = tmp_path / "in" / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, "utf-8")
-        return main(["test", "in", *flags]), *capsys.readouterr()
+        return plrepl("test", "in", *flags)
 
     return run
 
@@ -150,7 +150,7 @@ def test_a_students_text_stays_text_in_every_report(grade):
     assert ("\x1b" in out, "<a>" in out) == (False, True)
     assert "]]>" in ElementTree.parse("m.xml").find("*/testcase/failure").get("message")
     os.chdir("in")
-    main(["test", *files, "--csv", "../m.csv"])
+    plrepl("test", *files, "--csv", "../m.csv")
     assert Path("../m.csv").read_text("utf-8").splitlines()[1].startswith("'=1+1 &.pl0,")
 
 
@@ -184,7 +184,8 @@ def test_an_interrupted_run_leaves_the_old_report(grade, monkeypatch):
 )
 def test_a_bad_place_for_a_report_is_refused_before_grading(grade, flags):
     Path("late.txt").write_text(PRODUCT)
-    assert grade(CLASS, *flags)[:2] == (2, "")
+    status, out, err = grade(CLASS, *flags)
+    assert (status, out, "usage:" in err) == (2, "", False)
     assert Path("late.txt").read_text() == Path("in", "ann.txt").read_text() == PRODUCT
 
 

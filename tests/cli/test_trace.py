@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.cli.main import main
 from plrepl.debugger.grading.submissions import find_submissions
+from tests.cli.invoke import plrepl
 
 DOUBLE = "var x;\nbegin ? x;\n! x * 2 end.\n"
 
 
 @pytest.fixture
-def trace(tmp_path, capsys):
+def trace(tmp_path):
     def run(source, *flags, name="p.pl0"):
         (tmp_path / name).write_text(source)
-        return main(["trace", str(tmp_path / name), *flags]), *capsys.readouterr()
+        return plrepl("trace", tmp_path / name, *flags)
 
     return run
 
@@ -85,12 +85,12 @@ SAMPLES = Path(__file__).parent.parent / "programs"
 
 
 @pytest.mark.parametrize("folder", sorted(p.name for p in SAMPLES.iterdir() if p.is_dir()))
-def test_a_trace_has_the_steps_and_output_of_a_run(folder, capsys):
+def test_a_trace_has_the_steps_and_output_of_a_run(folder):
     for path in find_submissions([str(SAMPLES / folder)]).files[::5]:
         flags = [path, "--input", "3 4 5 0", "--max-steps", "200"]
-        status = main(["run", "--json", "--no-stores", *flags])
-        result = json.loads(capsys.readouterr().out)
-        assert main(["trace", "--json", *flags]) == status, path
-        rows = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+        ran = plrepl("run", "--json", "--no-stores", *flags)
+        traced = plrepl("trace", "--json", *flags)
+        assert traced.status == ran.status, path
+        result, rows = ran.json, [json.loads(line) for line in traced.out.splitlines()]
         assert len(rows) == result["steps"], path
         assert "".join(row["output"] for row in rows) == result["output"], path

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from plrepl.debugger.opening import open_source
-from plrepl.debugger.runner import Run, lines_of
 from plrepl.debugger.session import Session
 from plrepl.languages.language import Options
 from plrepl.languages.passes import Recorder
 from plrepl.languages.source import Source
+from tests.running import run_unit
 
 PROGRAMS = Path(__file__).parent.parent / "programs"
 
@@ -27,7 +27,7 @@ def code(lang, text):
 def run(lang, text, max_steps=100_000):
     _, language, unit = compiled(lang, text)
     assert not unit.failed, unit.diagnostics
-    return Run(language, unit, lines_of(""), max_steps=max_steps).finish()
+    return run_unit(language, unit, max_steps=max_steps)
 
 
 def findings(lang, text):

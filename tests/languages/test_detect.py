@@ -178,8 +178,8 @@ def test_the_end_of_a_long_file_counts():
     assert (detect(Source(body + "end")), detect(Source(body + "end."))) == ("dragon", "pl0")
 
 
-def test_any_text_gets_a_language_or_a_refusal(seed=0):
-    rng = random.Random(seed)
+def test_any_text_gets_a_language_or_a_refusal():
+    rng = random.Random(0)
     words = [*" ".join(text for _, text in CASES).split(" "), *"\n\n\n²٣{'-+", "9" * 5000]
     for _ in range(400):
         text = rng.choice(["", " ", "\n"]).join(rng.choices(words, k=rng.randint(0, 8)))

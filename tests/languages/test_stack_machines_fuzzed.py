@@ -43,8 +43,8 @@ def damaged(rng, text):
 
 
 @pytest.mark.parametrize("lang", ENTRIES)
-def test_a_damaged_file_is_refused_at_a_place_or_else_survives_a_listing(lang, seed=0):
-    rng = random.Random(seed)
+def test_a_damaged_file_is_refused_at_a_place_or_else_survives_a_listing(lang):
+    rng = random.Random(0)
     paths = sorted((PROGRAMS / lang).iterdir())
     samples = [path.read_text() for path in paths if path.stem != "tower"]
     for _ in range(300):

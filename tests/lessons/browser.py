@@ -5,7 +5,6 @@ import os
 import select
 import shutil
 import subprocess
-from base64 import b64decode
 
 import pytest
 
@@ -116,9 +115,6 @@ class Browser:
         point = {"x": box["x"] + box["width"] * across, "y": box["y"] + box["height"] / 2}
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, **point, button="left", clickCount=1)
-
-    def screenshot(self):
-        return b64decode(self.call("Page.captureScreenshot")["data"])
 
     def _heard(self, *methods):
         return [event["params"] for event in self.events if event.get("method") in methods]

@@ -103,7 +103,7 @@ def test_a_run_through_input_a_resize_and_a_fault(share, size, other):
         left = terminal.received.rpartition(b"\x1b[?1049l")[2]
         assert b"division by zero" in left and b"\n21\r" in left
         terminal.send(CTRL_D)
-        terminal.wait(lambda: not terminal._read())
+        terminal.wait_for_exit()
         assert_left_as_found(terminal)
         assert terminal.exit_status() == 0
 
@@ -168,7 +168,7 @@ def test_the_editor_and_passes_get_the_real_terminal(share, tmp_path):
 def test_being_killed_leaves_the_terminal_as_it_was(share):
     with opened(share) as terminal:
         terminal.child.kill(signal.SIGTERM)
-        terminal.wait(lambda: not terminal._read())
+        terminal.wait_for_exit()
         assert_left_as_found(terminal)
         assert terminal.exit_status() == 128 + signal.SIGTERM
 

@@ -2,9 +2,14 @@ import random
 
 import pytest
 
-from plrepl.machines.protocol import Fault, Outcome, Stops
+from plrepl.machines.protocol import Outcome
 from tests.generators.dragon import program
 from tests.languages.stack_machines import loaded
+from tests.machines.promises import (
+    assert_a_foretold_fault_that_changes_nothing,
+    assert_each_step_writes_what_its_effect_says,
+    explanations,
+)
 
 
 def machine_for(instructions):
@@ -24,21 +29,12 @@ def machine_for(instructions):
 )
 def test_a_fault_changes_nothing_and_explain_foretells_it(instructions, kind):
     machine = machine_for(instructions)
-    with pytest.raises(Fault) as raised:
-        machine.run(100_000)
-    before = machine.snapshot()
-    with pytest.raises(Fault):
-        machine.run(1)
-    assert (raised.value.code, machine.snapshot()) == (kind, before)
-    assert machine.explain(str) == f"this will fault: {raised.value.message}"
+    assert_a_foretold_fault_that_changes_nothing(machine, kind)
 
 
 def test_explanations_have_the_real_values():
     machine = machine_for("lvalue x, push 7, push 2, /, :=, rvalue x, gofalse a, label a, halt")
-    told = []
-    while not machine.halted:
-        told.append(machine.explain(lambda cell: "x"))
-        machine.run(1)
+    told = explanations(machine, lambda cell: "x")
     assert told[3:7] == [
         "pop 2 and 7; push 7 / 2 = 3.5",
         "pop 3.5 and the address beneath it; store it in x (cell 9), which was 0",
@@ -50,11 +46,7 @@ def test_explanations_have_the_real_values():
 @pytest.mark.parametrize("seed", range(5))
 def test_each_step_writes_what_its_effect_says(seed):
     machine = loaded("dragon", program(random.Random(seed))).machine
-    while not machine.halted:
-        before, writes = machine.save(), machine.effect().writes
-        outcome = machine.run(1, Stops(cells=frozenset(writes)))
-        assert (outcome is Outcome.WROTE) == bool(writes)
-        assert {c for c in machine.differences(before) if machine.read(c) is not None} <= {*writes}
+    assert_each_step_writes_what_its_effect_says(machine)
 
 
 def test_work_on_long_numbers_pauses_early():
