@@ -7,7 +7,7 @@ import pytest
 
 from plrepl.languages.reader import MAX_FILE_BYTES
 from tests.cli.invoke import plrepl
-from tests.every_language import in_every_language
+from tests.every_language import SAMPLES, in_every_language
 
 FULL_WIDTH = {ord(char): ord(char) + 0xFEE0 for char in ";:=(),+0123456789"}
 # For each form: a comment's text, and what turns the clean text into the file.
@@ -41,12 +41,21 @@ def run(path, content, *flags):
     return plrepl("run", path, "--json", *flags)
 
 
+def clean_text(sample):
+    return sample.comment.format("sum") + "\n" + sample.text
+
+
+@pytest.fixture(scope="module")
+def clean_results(tmp_path_factory):
+    path = tmp_path_factory.mktemp("clean") / "clean"
+    return {s.lang: run(path, clean_text(s).encode(), "--lang", s.lang).json for s in SAMPLES}
+
+
 @in_every_language
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_clean_files_result(sample, form, tmp_path):
+def test_each_form_gives_the_clean_files_result(sample, form, clean_results, tmp_path):
     remark, save = FORMS[form]
-    clean = sample.comment.format("sum") + "\n" + sample.text
-    expected = run(tmp_path / "clean", clean.encode(), "--lang", sample.lang).json
+    clean, expected = clean_text(sample), clean_results[sample.lang]
     assert expected["values"][-1] == 6
     assert run(tmp_path / "saved", save(clean.replace("sum", remark, 1))).json == expected
 
