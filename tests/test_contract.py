@@ -64,7 +64,7 @@ def test_a_breakpoint_stops_before_its_line_both_ways(shell, sample):
 
 
 def test_a_watch_sees_each_value_both_ways(shell, sample):
-    shell(f"watch {sample.total} if {sample.total}" + " > 0" * (sample.lang != "dragon"))
+    shell(f"watch {sample.total} if {sample.total} > 0")
     seen = [(shell("continue"), total(shell, sample))[1] for _ in range(3)]
     assert seen == [1, 3, 6]
     shell("continue")

@@ -12,6 +12,7 @@ from tests.transcripts import BLOCK, ROOT, replayed
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 TEXTS = {name: path.read_text("utf-8") for name, path in PAGES.items()}
+FLAG = re.compile(r"(?<![\w-])--?[a-zA-Z][\w-]*")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the transcripts are those of a POSIX shell")
@@ -36,8 +37,8 @@ def test_the_command_reference_is_the_registrys():
 
 @pytest.mark.parametrize("subcommand", [None, *SUBCOMMANDS])
 def test_every_flag_is_in_the_manual(subcommand):
-    flags = set(re.findall(r"(?<![\w-])--?[a-zA-Z][\w-]*", parser_for(subcommand).format_usage()))
-    assert {flag for flag in flags - {"-h"} if flag not in TEXTS["command-line.md"]} == set()
+    flags = set(FLAG.findall(parser_for(subcommand).format_usage()))
+    assert flags - {"-h", *FLAG.findall(TEXTS["command-line.md"])} == set()
 
 
 def test_the_readme_lists_every_page_and_language():

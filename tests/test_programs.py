@@ -12,7 +12,7 @@ from plrepl.debugger.grading.submissions import find_submissions
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = [ROOT / "tests" / "programs", ROOT / "tutorials" / "exercises"]
-PATHS = find_submissions([str(folder) for folder in FOLDERS if folder.is_dir()]).files
+PATHS = find_submissions([str(folder) for folder in FOLDERS]).files
 GRADER = grader_from(parser_for("test").parse_args(["."]))
 
 

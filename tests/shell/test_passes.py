@@ -52,6 +52,7 @@ def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
         assert all(row.cell_len <= look.width and row.plain.isascii() for row in rows)
     desk = desk_after(compilation.events)
     assert not desk.open
+    assert desk.code.keys() >= compilation.unit.code.keys()
     assert all(text.startswith(session.machine.show(a)) for a, text in desk.code.items())
 
 
