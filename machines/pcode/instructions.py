@@ -61,6 +61,7 @@ class Op(Enum):
 WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
+OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])
 
 SIGNS = {
     Op.RETURN: "return",
@@ -88,25 +89,32 @@ SIGNS = {
     Op.HALT: "halt",
 }
 
-_GROWTHS = {
-    **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], 1),
-    **dict.fromkeys([Op.CAL, Op.JMP, Op.RETURN, Op.HALT, Op.INVALID, Op.NEWLINE, Op.READ_INTO], 0),
-    **dict.fromkeys([Op.NEGATE, Op.ODD, Op.NOT, Op.LDI, Op.CHK], 0),
+# How many cells each operation pops, and how many it then pushes, unless its operand says.
+EFFECTS = {
+    **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], (0, 1)),
+    **dict.fromkeys([Op.STO, Op.JPC, Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN], (1, 0)),
+    **dict.fromkeys([Op.NEGATE, Op.ODD, Op.NOT, Op.LDI, Op.CHK], (1, 1)),
+    **dict.fromkeys([*ARITHMETIC, *COMPARISONS, Op.AND, Op.OR], (2, 1)),
 }
 
 
+def stack_effect(op: Op, a: int) -> tuple[int, int]:
+    """The cells popped, and then pushed; by a call, once it has returned."""
+    if effect := EFFECTS.get(op):
+        return effect
+    if op is Op.INT:
+        return max(-a, 0), max(a, 0)
+    if op is Op.LDM:
+        return 1, a
+    if op is Op.STI:
+        return a + 1, 0
+    return (a, 0) if op is Op.WRS else (0, 0)
+
+
 def growth(op: Op, a: int) -> int:
-    """How far an instruction moves the top; a call, once it has returned."""
-    match op:
-        case Op.INT:
-            return a
-        case Op.LDM:
-            return a - 1
-        case Op.STI:
-            return -a - 1
-        case Op.WRS:
-            return -a
-    return _GROWTHS.get(op, -1)
+    """How far an instruction moves the top."""
+    pops, pushes = stack_effect(op, a)
+    return pushes - pops
 
 
 class Instruction(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from plrepl.machines.integers import checked, parse_integer
-from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.instructions import OUTPUTS, Op
 from plrepl.machines.pcode.memory import UNSET
 from plrepl.machines.pcode.stepper import UNARY
 from plrepl.machines.protocol import Channel, Fault, Written
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 STI, LDM, WRS, WRITE, NEWLINE = Op.STI, Op.LDM, Op.WRS, Op.WRITE, Op.NEWLINE
 OUTPUT = Channel.OUTPUT
 
-_WRITES = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE}
 _POP_ONE = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.LDM, Op.LDI, Op.CHK, *UNARY}
 
 
@@ -31,7 +30,7 @@ def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None
         raise m.underflow()
     if op is STI:
         return _store_indirect(m, a)
-    if op in _WRITES:
+    if op in OUTPUTS:
         s, top = m.memory.cells, m.top
         value = _string(s[top - a + 1 : top + 1]) if op is WRS else s[top] if pops else 0
         put_out(m, m.steps, m.pc, op, value)

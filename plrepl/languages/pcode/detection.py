@@ -4,10 +4,17 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from plrepl.languages.diagnostics import Diagnostic, warning
-from plrepl.languages.pcode.flow import EFFECTS, ENDINGS, Code, Flow
+from plrepl.languages.pcode.flow import ENDINGS, Code, Flow
 from plrepl.languages.pcode.listing import Row
 from plrepl.machines.pcode.dialect import ACCESSES, Dialect
-from plrepl.machines.pcode.instructions import ARITHMETIC, COMPARISONS, SIGNS, Instruction, Op
+from plrepl.machines.pcode.instructions import (
+    ARITHMETIC,
+    COMPARISONS,
+    EFFECTS,
+    SIGNS,
+    Instruction,
+    Op,
+)
 
 _SELECTORS = 32  # no built-in dialect has an operation with a higher number
 # PM/0 is renumbered from term to term, so code that verifies as one of these may be another's.

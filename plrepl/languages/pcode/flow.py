@@ -9,32 +9,11 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
-from plrepl.machines.pcode.stepper import BINARY, UNARY
+from plrepl.machines.pcode.instructions import Instruction, Layout, Op, stack_effect
 
 Code = Mapping[int, Instruction]
 ENDINGS = (Op.RETURN, Op.HALT)
 _LOOKAHEAD = 100  # instructions: longer than most statements
-# How many cells each operation pops, and how many it then pushes. The others do neither.
-EFFECTS = {
-    **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], (0, 1)),
-    **dict.fromkeys([Op.STO, Op.JPC, Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN], (1, 0)),
-    **dict.fromkeys([*UNARY, Op.LDI, Op.CHK], (1, 1)),
-    **dict.fromkeys(BINARY, (2, 1)),
-}
-
-
-def stack_effect(instruction: Instruction) -> tuple[int, int]:
-    op, _, a, _ = instruction
-    if effect := EFFECTS.get(op):
-        return effect
-    if op is Op.INT:
-        return max(-a, 0), max(a, 0)
-    if op is Op.LDM:
-        return 1, a
-    if op is Op.STI:
-        return a + 1, 0
-    return (a, 0) if op is Op.WRS else (0, 0)
 
 
 class Flaw(Enum):
@@ -175,7 +154,7 @@ class Flow:
 
     def _depth_after(self, address: int, instruction: Instruction) -> int:
         procedure, depth = self.owners[address], self.depths[address]
-        pops, pushes = stack_effect(instruction)
+        pops, pushes = stack_effect(instruction.op, instruction.a)
         if not procedure.size and not depth and (pushes or instruction.op is Op.CAL):
             opens = instruction.op is Op.INT
             procedure.size = pushes if opens else 0
@@ -227,10 +206,11 @@ class Flow:
         for address in range(start, start + _LOOKAHEAD):
             if address not in self.code:
                 break
-            pops, pushes = stack_effect(self.code[address])
+            op, _, a, _ = self.code[address]
+            pops, pushes = stack_effect(op, a)
             if pops > spare:
                 return True
-            if self.code[address].op in (*TRANSFERS, *ENDINGS):
+            if op in (*TRANSFERS, *ENDINGS):
                 break
             spare += pushes - pops
         return False

@@ -27,9 +27,7 @@ from plrepl.languages.reader import is_file
 from plrepl.languages.source import Source, Span, whole_line
 from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, built_in
-from plrepl.machines.pcode.instructions import Layout, Op
-
-OUTPUTS = (Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE)
+from plrepl.machines.pcode.instructions import OUTPUTS, Layout, Op
 
 
 class Loaded(NamedTuple):

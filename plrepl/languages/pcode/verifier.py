@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, Severity
 from plrepl.languages.pcode.findings import Finding, Wording
-from plrepl.languages.pcode.flow import Flaw, Flow, Problem, stack_effect, target_flaw
+from plrepl.languages.pcode.flow import Flaw, Flow, Problem, target_flaw
 from plrepl.languages.pcode.levels import check_levels
 from plrepl.languages.pcode.loader import Loaded
 from plrepl.languages.pcode.remarks import Misnomer
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import TRANSFERS
-from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.instructions import Op, stack_effect
 
 _MISNAMED = "wrong-name"
 
@@ -143,7 +143,7 @@ def _jump_over_operand(flow: Flow, address: int) -> int | None:
     while flow.sources.get(address) == address - 1:
         address -= 1
     skipped = flow.code.get(address - 1)
-    if skipped is None or address - 1 in flow.owners or not stack_effect(skipped)[1]:
+    if skipped is None or address - 1 in flow.owners or not stack_effect(skipped.op, skipped.a)[1]:
         return None
     return flow.sources.get(address)
 

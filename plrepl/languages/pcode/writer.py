@@ -7,7 +7,7 @@ from plrepl.languages.language import Options
 from plrepl.languages.pcode import objectfile
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.flow import Flow, Procedure
-from plrepl.languages.pcode.loader import OUTPUTS, Loaded, load
+from plrepl.languages.pcode.loader import Loaded, load
 from plrepl.languages.pcode.nesting import by_calls
 from plrepl.languages.pcode.signature import Signature
 from plrepl.languages.pcode.translation import Spelt, translate
@@ -17,7 +17,7 @@ from plrepl.languages.reader import MAX_FILE_BYTES
 from plrepl.languages.source import Source
 from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
 from plrepl.machines.pcode.dialect_file import built_in
-from plrepl.machines.pcode.instructions import SIGNS, Layout, Op
+from plrepl.machines.pcode.instructions import OUTPUTS, SIGNS, Layout, Op
 
 FORMS = ("listing", "numeric", "binary")
 # The reader knows an object file by its first byte, which is below that of any text.
