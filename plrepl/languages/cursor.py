@@ -98,6 +98,13 @@ def scanning(
     yield Token(Kind.END, "", "", end)
 
 
+def comment_closer(token: Token) -> str:
+    """What a comment that runs to the end of the text lacks; for any other token, nothing."""
+    if token.kind is not Kind.INVALID:
+        return ""
+    return "}" if token.text[0] == "{" else {"(*": "*)", "/*": "*/"}.get(token.text[:2], "")
+
+
 class GiveUp(Exception):
     """A limit was passed. The error is already reported, and reading on would be no use."""
 
@@ -140,6 +147,10 @@ class Cursor:
     def at_end(self) -> bool:
         return self.token.kind is Kind.END
 
+    @property
+    def on_new_line(self) -> bool:
+        return self.token.span.line > self.previous.span.end_line
+
     def skip(self) -> Token:
         """Pass over a token while recovering."""
         self.previous = self.token
@@ -171,8 +182,7 @@ class Cursor:
 
     def missing(self, what: str, code: str, hint: str = "") -> None:
         """What is missing at the end of a line is reported there, and not on the next."""
-        next_line = self.token.span.line > self.previous.span.end_line
-        span = self.previous.span.after if next_line else self.token.span
+        span = self.previous.span.after if self.on_new_line else self.token.span
         self.syntax_error(code, f"expected {what}, but found {self.token}", hint, span)
 
     def syntax_error(

@@ -3,12 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from plrepl.languages.cursor import Cursor, Kind, Token
+from plrepl.languages.cursor import Cursor, Kind, Token, comment_closer
 from plrepl.languages.passes import rule
 from plrepl.languages.source import Source, Span
 
 COMPARISONS = ("=", "==", "<>", "!=", "<", "<=", ">", ">=")
-_COMMENT_ENDS = {"(*": "*)", "/*": "*/", "{": "}"}
 
 
 class InfixParser(ABC):
@@ -83,7 +82,7 @@ class InfixParser(ABC):
         cursor, token = self.cursor, self.cursor.token
         if token.kind is not Kind.INVALID:
             cursor.missing(what, "syntax", hint)
-        elif not (end := _COMMENT_ENDS.get(token.text[:2]) or _COMMENT_ENDS.get(token.text[0])):
+        elif not (end := comment_closer(token)):
             cursor.syntax_error("character", f"{token} has no meaning in this language")
         else:
             opening = Span(*token.span[:2], token.span.line, token.span.column + len(end))

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.cursor import Kind, Token, comment_closer
 from plrepl.languages.diagnostics import Diagnostic, error
 from plrepl.languages.source import Span
 
@@ -104,10 +104,3 @@ def unreadable(token: Token) -> tuple[str, str]:
         return "this '}' closes no comment", "statements are grouped by 'begin' and 'end'"
     shown = f"'{token.text}'" if token.text.isprintable() else f"U+{ord(token.text[0]):04X}"
     return f"the character {shown} means nothing in PL/0", "remove it"
-
-
-def comment_closer(token: Token) -> str:
-    """What a comment that runs to the end of the text lacks; for any other token, nothing."""
-    if token.kind is not Kind.INVALID:
-        return ""
-    return "}" if token.text[0] == "{" else {"(*": "*)", "/*": "*/"}.get(token.text[:2], "")

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from plrepl.languages import diagnostics
 from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.cursor import Cursor, GiveUp, Kind, Token
+from plrepl.languages.cursor import Cursor, GiveUp, Kind, Token, comment_closer
 from plrepl.languages.diagnostics import Diagnostic, nearest
 from plrepl.languages.language import Options
 from plrepl.languages.passes import Recorder
 from plrepl.languages.pl0.blocks import Block
 from plrepl.languages.pl0.conventions import Conventions
-from plrepl.languages.pl0.errors import Error, beyond_the_core, comment_closer, foreign, unreadable
+from plrepl.languages.pl0.errors import Error, beyond_the_core, foreign, unreadable
 from plrepl.languages.pl0.names import Names
 from plrepl.languages.pl0.usage import Usage
 from plrepl.languages.source import Span
@@ -96,10 +96,6 @@ class Parser(Cursor):
     def at_infix(self, *keys: str) -> bool:
         """Where no name can stand, a word is a keyword even if it is also declared."""
         return self.token.key in keys and self.peek().key != ":="
-
-    @property
-    def on_new_line(self) -> bool:
-        return self.token.span.line > self.previous.span.end_line
 
     def past_brackets(self, index: int) -> int:
         """The index of the token after the bracket that closes the one at `index`."""
