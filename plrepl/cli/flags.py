@@ -11,8 +11,7 @@ from plrepl.languages.language import Options
 from plrepl.languages.reader import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import LANGUAGES
 from plrepl.machines.protocol import Fault
-
-THEMES = ("auto", "light", "dark", "high-contrast")
+from plrepl.views.themes import THEMES
 
 
 def count(text: str) -> int:
