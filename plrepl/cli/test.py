@@ -5,11 +5,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 from copy import copy
 from functools import partial
+from itertools import combinations
 from typing import NoReturn
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_skipped
-from plrepl.debugger.files import refuse_to_overwrite, write_whole
+from plrepl.debugger.files import (
+    STDOUT,
+    descriptor_named,
+    destination,
+    refuse_to_overwrite,
+    same_file,
+    write_whole,
+)
 from plrepl.debugger.grading import reports
 from plrepl.debugger.grading.cases import Grade, Mark
 from plrepl.debugger.grading.grader import Grader, Settings
@@ -109,12 +117,14 @@ def _amended(args: Namespace, text: str, folder: str) -> Settings:
 def _check_outputs(args: Namespace, paths: list[str]) -> None:
     """Refuse now what could otherwise be found wrong only after all the grading."""
     outputs = [out for out in (args.junit, args.csv, "-" if args.json else None) if out]
-    if len(set(outputs)) < len(outputs):
+    files = [STDOUT if out == "-" or descriptor_named(out) == STDOUT else out for out in outputs]
+    if any(one == other or same_file(one, other) for one, other in combinations(files, 2)):
         raise Refusal("two reports would go to one place", "give --junit and --csv a file each")
     extensions = tuple(language.extension for language in LANGUAGES.values())
     for out in set(outputs) - {"-"}:
         refuse_to_overwrite(out, *paths, args.cases or "", args.dialect or "")
-        if out.endswith(extensions) or os.path.isdir(out) or _holds_other_work(out):
+        file = destination(out)
+        if file.endswith(extensions) or os.path.isdir(file) or _holds_other_work(file):
             hint = "the word after --junit or --csv names the report"
             raise Refusal(f"{out} is no place for a report", hint)
         if not os.path.isdir(os.path.dirname(out) or "."):
@@ -124,6 +134,8 @@ def _check_outputs(args: Namespace, paths: list[str]) -> None:
 def _holds_other_work(path: str) -> bool:
     """In `--csv ann.txt bob.txt`, ann.txt was surely meant to be graded."""
     if path.lower().endswith((".csv", ".xml")) or not os.path.isfile(path):
+        return False
+    if descriptor_named(path) is not None:  # `--csv /dev/stdout >> log` replaces nothing
         return False
     with open(path, "rb") as file:
         start = file.read(20)

@@ -74,13 +74,13 @@ def _show_findings(shell: Shell, opened: Opened) -> None:
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
     """Call `write` with the path in `[-f] FILE`, once it is clear that nothing will be lost."""
-    from plrepl.debugger.files import refuse_to_overwrite
+    from plrepl.debugger.files import destination, refuse_to_overwrite
     from plrepl.shell.core import Question
 
     forced = argument.startswith("-f ")
     path = arguments.path(argument.removeprefix("-f ").strip())
     refuse_to_overwrite(path, shell.file or "", shell.settings.options.dialect or "", *sources)
-    if forced or not os.path.isfile(path):
+    if forced or not os.path.isfile(destination(path)):
         return write(path)
     if not shell.settings.interactive:
         raise Refusal(

@@ -1,5 +1,7 @@
 """The shell in a pseudo-terminal."""
 
+import sys
+
 import pytest
 
 from tests.shell.samples import ADDER, SUM
@@ -176,3 +178,23 @@ def test_one_empty_line_is_layout_and_two_end_the_entry():
             terminal.enter(line, "...")
         terminal.enter("", "pl0>")
         assert "Up brings it back" in terminal.text
+
+
+def test_ctrl_c_in_the_editor_belongs_to_the_editor(tmp_path):
+    (tmp_path / "one.pl0").write_text("! 1.")
+    (tmp_path / "editor.py").write_text(
+        "import signal, sys, time\n"
+        "signal.signal(signal.SIGINT, lambda *_: (time.sleep(1.1), print('pressed')))\n"
+        "open(sys.argv[-1], 'w').write(input('editing\\n'))\n"
+    )
+    with Terminal("one.pl0", cwd=tmp_path, VISUAL=f"{sys.executable} editor.py") as terminal:
+        terminal.wait_for_prompt("pl0 main:1>")
+        terminal.send("edit" + ENTER)
+        terminal.wait_for("editing")
+        for presses in (1, 2):
+            terminal.send(CTRL_C)
+            terminal.wait(lambda n=presses: terminal.text.count("pressed") == n)
+        terminal.send("! 77." + ENTER)
+        terminal.wait_for_prompt("pl0 main:1>")
+        terminal.send("continue" + ENTER)
+        terminal.wait(lambda: "77" in terminal.lines)

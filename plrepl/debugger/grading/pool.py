@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import signal
 from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import chdir, suppress
 from time import perf_counter
 from typing import TYPE_CHECKING
 
@@ -43,8 +44,12 @@ class _Worker:
 
         context = get_context("spawn")  # the one way that every system has
         self.pipe, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(grader, far_end), daemon=True)
-        self._process.start()
+        arguments = (grader, far_end, os.getcwd())
+        self._process = context.Process(target=_serve, args=arguments, daemon=True)
+        # A new process first imports from the folder that it starts in, where a student may have
+        # a struct.py. So it starts in Python's own library.
+        with chdir(os.path.dirname(signal.__file__)):
+            self._process.start()
         far_end.close()
 
     def stop(self) -> None:
@@ -53,8 +58,9 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(grader: Grader, pipe: Connection) -> None:
+def _serve(grader: Grader, pipe: Connection, folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    os.chdir(folder)
     with suppress(EOFError, OSError):
         while True:
             pipe.send(grader.grade(pipe.recv()))

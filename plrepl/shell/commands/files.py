@@ -72,9 +72,13 @@ def edit(shell: Shell) -> View:
             edit_file(shell.file, active.line if active else 1)
         return reload(shell)
     text = shell.draft or session.language.saved(session.program.units)
+
+    def keep(edited: str) -> None:
+        shell.draft = edited
+
     with shell.lending_terminal():
-        source = edit_text(text, LANGUAGES[session.lang].extension)
-    if not source.text.strip() or (source.text == text and not shell.draft):
+        source = edit_text(text, LANGUAGES[session.lang].extension, keep)
+    if not source.text.strip() or not shell.draft:
         return said("Nothing is changed.", "faint")
     opened = open_source(source, session.lang, shell.settings.options)
     shell.draft = source.text if opened.unit.failed else ""
