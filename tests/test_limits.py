@@ -169,7 +169,7 @@ def test_many_stored_lines_on_a_pipe_make_few_entries():
 @pytest.mark.parametrize("after", ["", "\np a", "\na\na\np a"])
 def test_a_piped_entry_of_many_procedures_is_compiled_a_few_times(after, monkeypatch):
     shell = Driver()
-    tries = count_calls(monkeypatch, shell.shell, "is_unfinished")
+    tries = count_calls(monkeypatch, shell.shell, "progress")
     inner = "".join(f"procedure q{n};\nbegin a := {n} end;\n" for n in range(100))
     said = shell.lines(f"var a;\nprocedure r;\n{inner}call q77;\ncall r{after}")
     assert said.count("a = 77") == 1 + after.count("\n")

@@ -27,6 +27,7 @@ class Session(Moves):
         super().__init__(lang, options, max_steps, stores)
         self._script: list[str] = []  # the input that a fresh run starts with
         self._script_at = 0  # where on the tape it begins
+        self.may_join = False  # whether the next entry may add to the last one
 
     # ---- Starting
 
@@ -155,14 +156,20 @@ class Session(Moves):
             raise Refusal("there is no entry to undo", "back goes back a statement")
         event, later = timeline.events[index], len(timeline.events) - index - 1
         taken = timeline.transcript.between(event.step, timeline.step, TAKEN_BACK_SHOWN)
-        self._begin_move()
-        timeline.undo(index)
-        self._warned.clear()
         notes = ["The entries that came after it are dropped too."] if later else []
-        notes += self.table.end_absent() + self.table.find_globals()
-        self.table.forget_future()
+        notes += self.rewind_to(index)
         stop = self._end_move(Stop(Reason.CHANGED, backwards=True, taken_back=taken))
         return event, self._noted(stop, notes)
+
+    def rewind_to(self, index: int, *, keep_input: bool = False) -> list[str]:
+        """Take back an event and all that came after it. Return notes on the watches."""
+        self._begin_move()
+        self.timeline.undo(index, keep_input=keep_input)
+        self._warned.clear()
+        del self._selections[len(self.machine.suspended) :]
+        notes = self.table.end_absent() + self.table.find_globals()
+        self.table.forget_future()
+        return notes
 
     def queue_input(self, text: str) -> list[str]:
         """Give the program input before it asks. A fresh run gets it again. Return notes."""

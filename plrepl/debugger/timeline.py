@@ -124,9 +124,11 @@ class Timeline:
         tape += words
         return dropped
 
-    def undo(self, index: int) -> None:
+    def undo(self, index: int, *, keep_input: bool = False) -> None:
         """Go to just before an event, and forget it and all that came after."""
         self.go_before(index)
+        if keep_input:
+            self._read = self.machine.tape_position
         self.drop_future()
 
     # ---- Moving

@@ -61,6 +61,16 @@ def nearest(word: str, candidates: Iterable[str]) -> str | None:
     return by_fold[matches[0]] if matches else None
 
 
+def is_one_slip_from(word: str, meant: str) -> bool:
+    """Whether at most one letter is added, left out, changed, or swapped with the next."""
+    same = 0
+    while word[same : same + 1] == meant[same : same + 1] != "":
+        same += 1
+    rest, wanted = word[same:], meant[same:]
+    swapped = rest[:2][::-1] + rest[2:]
+    return wanted in (rest[1:], swapped) or wanted[1:] in (rest, rest[1:])
+
+
 class Refusal(Exception):
     """A request that cannot be met. Nothing has changed; `hint` says what would work."""
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pygments.lexer import Lexer
@@ -82,12 +83,32 @@ class Language(ABC):
     summary = ""  # the page that `help LANGUAGE` shows
     machine_code: str | None = None  # the language of the files that `compile` writes
     is_machine_code = False  # its lines are instructions
-    # Words that, first or last on a line, open and close an indented block at the prompt.
+    # The words by which the prompt follows a block, even one that has a mistake in it.
     opens: tuple[str, ...] = ()
     closes: tuple[str, ...] = ()
+    heads: tuple[str, ...] = ()  # start a statement that holds another, as `while` does
+    routine_words: tuple[str, ...] = ()  # start the heading of a procedure
+    extensions: tuple[str, ...] = ()  # go on with a statement that is complete, as `else` does
 
     def __init__(self, options: Options) -> None:
         self.options = options
+
+    @property
+    def continues(self) -> tuple[str, ...]:
+        """The words that can start a line only in the middle of a statement."""
+        words = (*self.extensions, "then", "elif", "fi", "do")
+        return tuple(word for word in words if word in self.keywords and word not in self.heads)
+
+    @property
+    def block_words(self) -> tuple[str, ...]:
+        return (*self.opens, *self.heads, *self.routine_words, *self.continues)
+
+    def blocks_opened(self, words: Iterable[str]) -> int:
+        return sum((word in self.opens) - (word in self.closes) for word in words)
+
+    def awaits_statement(self, words: Sequence[str]) -> bool:
+        """Whether the last word is one such as `then`, which a statement must follow."""
+        return any(word in ("then", "else", "do") and word in self.keywords for word in words[-1:])
 
     @abstractmethod
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
@@ -138,6 +159,10 @@ class Language(ABC):
     def saved(self, units: list[Unit]) -> str:
         """One file that does what these files and entries did."""
         return "".join(unit.source.text.rstrip("\n") + "\n" for unit in units)
+
+    def saving_warnings(self, units: list[Unit]) -> list[str]:
+        """The known ways in which the `saved` program would behave differently from the units."""
+        return []
 
     def claims(self, text: str, context: Context) -> bool:
         """Whether an entry that starts with a command's name is a statement, like `print x`."""

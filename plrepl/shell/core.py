@@ -12,6 +12,7 @@ from rich.text import Text
 
 import plrepl.shell.commands  # noqa: F401  (importing them registers them)
 from plrepl.debugger.bugs import describe_bug
+from plrepl.debugger.joining import enter_joined
 from plrepl.debugger.report import Reason, Stop
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import show_value
@@ -24,6 +25,7 @@ from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch
 from plrepl.shell.dispatch import Call
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, Journal
+from plrepl.shell.progress import FINISHED, Progress, progress_of
 from plrepl.shell.registry import View
 from plrepl.views.carets import refusal_pieces
 from plrepl.views.screen import Look, assembled, said, stacked
@@ -128,13 +130,29 @@ class Shell:
 
     # ---- Entries
 
-    def is_unfinished(self, text: str) -> bool:
-        if len(text) > MAX_FILE_BYTES:
-            return False
+    def progress(self, text: str) -> Progress:
+        """Whether an entry is finished, and what is wrong with it so far."""
+        if len(text) > MAX_FILE_BYTES or self.asking:
+            return FINISHED
         try:
-            return not self.asking and dispatch.is_unfinished(self.session, text)
+            return progress_of(self.session, text)
         except Exception:
-            return False  # `handle` will meet it again, and report it
+            return FINISHED  # `handle` will meet it again, and report it
+
+    def command_in(self, text: str) -> str:
+        """The name of the command that an entry calls, if it does."""
+        try:
+            call = dispatch.as_command(self.session, text)
+        except Exception:
+            return ""  # as above
+        return call.command.name if call else ""
+
+    def continues_last_entry(self, line: str) -> bool:
+        """Whether a line such as `else` goes on with the entry that is waiting for input."""
+        first = "".join(line.lower().split()[:1])
+        if not self.session.waiting or first not in self.session.language.continues:
+            return False
+        return dispatch.compile_typed(self.session, line).is_joined
 
     def handle(self, text: str) -> None:
         """Carry out an entry. Whatever goes wrong is shown, and the shell lives on."""
@@ -205,9 +223,14 @@ class Shell:
 
     def enter(self, text: str, *, run: bool = True) -> View:
         """Compile text onto the live program, and run it or pause at its start."""
-        unit = self.session.compile_entry(text)
+        self.session.may_join &= run
+        unit, is_joined = dispatch.compile_typed(self.session, text)
+        # The `else` of an `if` that did not compile must not be joined to an earlier one.
+        self.session.may_join = is_joined or (run and not unit.failed)
         if not unit.failed:
             self.show_diagnostics(unit.source, unit.diagnostics)
+        if is_joined:
+            return self.report(enter_joined(self.session, unit), entry=True)
         # A typed instruction may change no variable, so it says what it did.
         explained = run and self.session.language.is_machine_code and "\n" not in text
         since = self.session.machine.steps if explained else None

@@ -1,16 +1,20 @@
-"""Tells a command from text in the language, and a finished entry from one that goes on."""
+"""Decides what an entry is: a command, an expression, a statement, or more of the last entry."""
 
 import re
 from typing import NamedTuple
 
+from plrepl.debugger.joining import compile_joined
 from plrepl.debugger.session import Session
 from plrepl.languages.diagnostics import Refusal, nearest
 from plrepl.languages.language import Expression, Invalid
+from plrepl.languages.program import Unit
 from plrepl.lexers.base import as_meant
-from plrepl.shell.registry import COMMANDS, Command
+from plrepl.shell.registry import COMMANDS, Command, Takes
 
 _FIRST_WORD = re.compile(r"\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)", re.DOTALL)
-_ASSIGNMENT = re.compile(r"(\[.*\]\s*)?(:=|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)")
+_ASSIGNMENT = re.compile(r"(\[.*\]\s*)?(:|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)")
+# A line such as `+ y` goes on with the statement before it, though `-5` is a number.
+_LEADING_OPERATOR = re.compile(r"\s*[-+*]\s")
 _LONGEST_QUESTION = 200_000  # characters; a longer line is compiled just once, as an entry
 
 
@@ -19,6 +23,15 @@ class Call(NamedTuple):
     argument: str
     word: str  # as it was typed
     is_variable_too: bool = False
+
+
+class Compiled(NamedTuple):
+    unit: Unit
+    is_joined: bool = False  # the unit starts with the last entry, and takes its place
+
+
+def starts_with_command(line: str) -> bool:
+    return any(word.removeprefix(":") in COMMANDS for word in line.split()[:1])
 
 
 def as_command(session: Session, text: str) -> Call | None:
@@ -38,6 +51,9 @@ def as_command(session: Session, text: str) -> Call | None:
         return call
     if _ASSIGNMENT.match(as_meant(argument)) or session.language.claims(text, session.context):
         return None
+    is_head = session.language.awaits_statement(argument.lower().split())
+    if is_head and call.command.takes is not Takes.STATEMENT:
+        return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
     if not session.context.scope.find(word) and not session.program.globals.find(word):
         return call
     if len(word) == 1 and not session.paused and _expression(session, text):
@@ -50,6 +66,8 @@ def as_expression(session: Session, text: str) -> Expression | None:
     if "\n" in text or len(text) > _LONGEST_QUESTION:
         return None
     if session.language.claims(text, session.context):
+        return None
+    if _LEADING_OPERATOR.match(text) and compile_typed(session, text).is_joined:
         return None
     expression = _expression(session, text)
     return expression if expression and expression.pure else None
@@ -68,18 +86,34 @@ def _expression(session: Session, text: str) -> Expression | None:
         return None
 
 
-def is_unfinished(session: Session, text: str) -> bool:
-    """Whether more lines could complete it."""
-    try:
-        call = as_command(session, text)
-        if call and call.command.name not in ("debug", "passes"):
-            return False
-        entry = re.sub(r"^all\b", "", call.argument) if call else text
-        if not entry.strip() or (not call and as_expression(session, entry)):
-            return False
-        return session.compile_entry(entry).unfinished
-    except Refusal:
-        return False
+def compile_typed(session: Session, text: str) -> Compiled:
+    """Compile an entry alone; or after the last one, if it makes more sense there."""
+    alone = session.compile_entry(text)
+    reach = _correct_part(alone, text)
+    if reach is None and not _LEADING_OPERATOR.match(text):
+        return Compiled(alone)
+    if session.language.is_machine_code or not (joined := compile_joined(session, text)):
+        return Compiled(alone)
+    further = _correct_part(joined, text)
+    is_better = further is None or (reach is not None and further > reach)
+    return Compiled(joined, is_joined=True) if is_better else Compiled(alone)
+
+
+def _correct_part(unit: Unit, text: str) -> tuple[int, int] | None:
+    """The line and column of the first mistake, counted in the `text` that ends the unit."""
+    first = unit.source.first_line + unit.source.text.count("\n") - text.count("\n")
+    mistakes = (found for found in unit.diagnostics if found.is_error and not found.at_end)
+    return next(((found.span.line - first, found.span.column) for found in mistakes), None)
+
+
+def code_in(session: Session, text: str) -> str:
+    """The part of an entry that is compiled as statements, and so may go on for more lines."""
+    call = as_command(session, text)
+    if call is None:
+        return "" if as_expression(session, text) else text
+    if call.command.takes is not Takes.STATEMENT or call.command.name == "tokens":
+        return ""
+    return re.sub(r"^all\b", "", call.argument)
 
 
 def misspelt(session: Session, text: str) -> str:

@@ -1,6 +1,6 @@
 """The parts of the line editor: colours, completion, and what Enter does."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 
 from prompt_toolkit.buffer import Buffer
@@ -9,22 +9,26 @@ from prompt_toolkit.document import Document
 from prompt_toolkit.filters import has_focus
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.layout.utils import explode_text_fragments
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.diagnostics import Diagnostic, Refusal
 from plrepl.languages.language import Language
 from plrepl.languages.printable import printable
 from plrepl.shell.completion import complete
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import as_command
-from plrepl.shell.gathering import blocks_opened, words_of
+from plrepl.shell.enter_key import HandOver, on_enter
+from plrepl.shell.gathering import words_of
+from plrepl.shell.progress import FINISHED, Progress, Stage
 from plrepl.shell.registry import Takes
 from plrepl.views.highlight import coloured_lines
 from plrepl.views.themes import THEMES
 
 INDENT = "  "
 _LONGEST_COLOURED = 50_000  # characters
+_LONGEST_CHECKED = 10_000  # characters; it is compiled again at each key, except on its last line
 _IN_THE_LANGUAGE = (Takes.EXPRESSION, Takes.STATEMENT, Takes.LOCATION)
 _WORDS = {"none": "", "default": "", **{c: f"ansi{c}" for c in ("red", "green", "magenta")}}
 
@@ -42,9 +46,79 @@ def continuation(width: int, line: int, wraps: int) -> StyleAndTextTuples:
     return [("class:faint", " " * width if wraps else "... ".rjust(width))]
 
 
-class EntryLexer(Lexer):
+class Editor:
+    """The state of an entry that is being typed over several lines."""
+
     def __init__(self, shell: Shell) -> None:
-        self._shell = shell
+        self.shell = shell
+        self._kept: HandOver | None = None
+        self.is_open = False  # Enter has added a line to this entry
+        self._checked: tuple[str, Progress] = ("", FINISHED)
+
+    def press_enter(self, entry: Buffer) -> None:
+        """Hand the entry over, or go on at its end, wherever the cursor was."""
+        entry.complete_state = None
+        lines = entry.document.lines
+        if not entry.document.on_last_line and not lines[-1].strip():
+            # An earlier line has been corrected. The empty last one is not meant to end the entry.
+            entry.text = entry.text.rstrip()
+        self.is_open &= len(lines) > 1
+        if handed := on_enter(self.shell, entry.text, line_by_line=self.is_open):
+            self._kept, self.is_open, self._checked = handed, False, ("", FINISHED)
+            entry.text = handed.entry
+            entry.validate_and_handle()
+        else:
+            entry.cursor_position = len(entry.text)
+            self.add_line(entry)
+
+    def add_line(self, entry: Buffer) -> None:
+        lines = entry.document.text_before_cursor.split("\n")
+        entry.insert_text("\n" + _indentation(self.shell.session.language, lines))
+        self.is_open = True
+
+    def resume(self, entry: Buffer) -> None:
+        """Start a prompt with the text that the last one has kept, if any."""
+        kept, self._kept = self._kept, None
+        self.is_open, self._checked = False, ("", FINISHED)
+        if kept and kept.kept:
+            entry.document = Document(kept.kept.rstrip())
+            if kept.is_entered:
+                self.press_enter(entry)
+            else:
+                self.add_line(entry)
+
+    @property
+    def has_kept_text(self) -> bool:
+        return bool(self._kept and self._kept.kept)
+
+    def progress(self, text: str) -> Progress:
+        """That of the lines before the last, which is still being typed."""
+        lines = text.rpartition("\n")[0].rstrip()
+        if not self.is_open or not lines or len(lines) > _LONGEST_CHECKED:
+            return FINISHED
+        if lines != self._checked[0]:
+            self._checked = lines, self.shell.progress(lines)
+        return self._checked[1]
+
+    def advice(self, text: str) -> list[str]:
+        """What an open entry is waiting for, and the keys that end it."""
+        progress = self.progress(text)
+        if progress.mistakes:
+            hint = progress.mistakes[0].hint
+            keys = "Nothing runs until it is fixed. Up goes there; Ctrl-C cancels."
+            return [printable(f"Hint: {hint}"), keys] if hint else [keys]
+        if progress.stage is Stage.MAY_GO_ON:
+            return ["It may go on, as with 'else'. An empty line runs it."]
+        if progress.stage is Stage.UNFINISHED:
+            awaited = progress.awaited.removesuffix(", but found the end of text")
+            return [printable(f"Unfinished: {awaited}. Ctrl-C cancels.")]
+        return ["Enter runs it."] if self.is_open and "\n" in text else []
+
+
+class EntryLexer(Lexer):
+    def __init__(self, editor: Editor) -> None:
+        self._editor = editor
+        self._shell = editor.shell
 
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
         lines: list[StyleAndTextTuples] = [[("", line)] for line in document.lines]
@@ -52,7 +126,14 @@ class EntryLexer(Lexer):
         if not self._shell.asking and 0 < len(document.text) <= _LONGEST_COLOURED:
             coloured = self._coloured(document.text)
             lines[: len(coloured)] = coloured
+        # Later errors may only follow from the first.
+        for found in self._editor.progress(document.text).mistakes[:1]:
+            if 0 <= found.span.line < len(lines):
+                lines[found.span.line] = _marked(lines[found.span.line], found)
         return lambda number: lines[number] if number < len(lines) else []
+
+    def invalidation_hash(self) -> Hashable:
+        return self._editor.is_open
 
     def _coloured(self, text: str) -> list[StyleAndTextTuples]:
         session, head = self._shell.session, ""
@@ -70,6 +151,16 @@ class EntryLexer(Lexer):
         return [[("class:command", head), *lines[0]], *lines[1:]]
 
 
+def _marked(line: StyleAndTextTuples, found: Diagnostic) -> StyleAndTextTuples:
+    """The line with its mistake underlined, and the message after it."""
+    columns = range(found.span.column, found.span.end_column)
+    marked: StyleAndTextTuples = [
+        ("class:invalid" if column in columns else style, character)
+        for column, (style, character, *_) in enumerate(explode_text_fragments(line), 1)
+    ]
+    return [*marked, ("class:error", printable(f"   <- {found.message}"))]
+
+
 class EntryCompleter(Completer):
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
@@ -84,59 +175,41 @@ class EntryCompleter(Completer):
         ]
 
 
-def entry_keys(shell: Shell, buffer: str | Buffer = "DEFAULT_BUFFER") -> KeyBindings:
+def entry_keys(editor: Editor, buffer: str | Buffer = "DEFAULT_BUFFER") -> KeyBindings:
     keys, focused = KeyBindings(), has_focus(buffer)
 
     @keys.add("enter", filter=focused)
     def _enter(event: KeyPressEvent) -> None:
-        entry = event.current_buffer
-        entry.complete_state = None
-        document = entry.document
-        if (document.on_last_line and is_given_up(document.lines)) or not shell.is_unfinished(
-            entry.text
-        ):
-            entry.text = entry.text.rstrip()
-            entry.validate_and_handle()
-        else:
-            _new_line(shell, entry)
+        editor.press_enter(event.current_buffer)
 
     @keys.add("escape", "enter", filter=focused)
     def _add_line(event: KeyPressEvent) -> None:
-        _new_line(shell, event.current_buffer)
+        editor.add_line(event.current_buffer)
 
     @keys.add("<any>", filter=focused)
     def _type(event: KeyPressEvent) -> None:
         if event.data.isprintable():
-            _dedent_closer(shell, event.current_buffer, event.data)
+            _dedent_closer(editor.shell.session.language, event.current_buffer, event.data)
 
     return keys
 
 
-def is_given_up(lines: Sequence[str]) -> bool:
-    """An empty line ends an unfinished entry. A longer one takes two, as one may be layout."""
-    return not "".join(lines[-1:] if len(lines) <= 2 else lines[-2:]).strip()
+def _indentation(language: Language, lines: Sequence[str]) -> str:
+    """As deep as the open blocks, and one step more after a heading or a word such as `then`."""
+    words = [words_of(line) for line in lines]
+    steps = sum(map(language.blocks_opened, words))
+    if any(word in language.routine_words for word in words[0][:1]):
+        steps += language.blocks_opened(words[0]) <= 0
+    if language.awaits_statement(words[-1]):
+        steps += 1
+    return INDENT * max(steps, 0)
 
 
-def _new_line(shell: Shell, entry: Buffer) -> None:
-    """Indent as deep as the open blocks. After an unfinished first line, go in one step more."""
-    language, lines = shell.session.language, entry.document.text_before_cursor.split("\n")
-    depth = sum(blocks_opened(language, line) for line in lines)
-    hanging = blocks_opened(language, lines[0]) <= 0 and not lines[0][:1].isdigit()
-    dangling = len(lines) > 1 and _dangles(language, lines[-1])
-    entry.insert_text("\n" + INDENT * max(depth + hanging + dangling, 0))
-
-
-def _dangles(language: Language, line: str) -> bool:
-    """Whether a line ends in a word such as `then`, whose statement is on the next."""
-    last = "".join(words_of(line)[-1:])
-    return last in ("then", "else", "do") and last in language.keywords
-
-
-def _dedent_closer(shell: Shell, entry: Buffer, typed: str) -> None:
+def _dedent_closer(language: Language, entry: Buffer, typed: str) -> None:
     """Type a character. A line steps out as its first word becomes `end`, and back as it grows."""
-    language, row = shell.session.language, entry.document.cursor_position_row
-    dangling = row > 1 and _dangles(language, entry.document.lines[row - 1])
-    closes = language.closes + language.opens * dangling
+    row, closes = entry.document.cursor_position_row, language.closes
+    if row and language.awaits_statement(words_of(entry.document.lines[row - 1])):
+        closes += language.opens
     before = entry.document.current_line_before_cursor
     was, now = (words_of(text)[:1] for text in (before, before + typed))
     closed, closing = (any(word in closes for word in words) for words in (was, now))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from copy import copy
 from enum import Enum, auto
+from itertools import islice
 from time import monotonic
 from typing import NamedTuple
 
@@ -22,8 +23,8 @@ from plrepl.lessons.folder import Folder
 from plrepl.lessons.prose import prose_view
 from plrepl.lessons.script import Fence, Kind, Prose, Script
 from plrepl.shell.core import Display, Settings, Shell
-from plrepl.shell.feeder import Feeder
-from plrepl.shell.gathering import starts_with_command
+from plrepl.shell.dispatch import starts_with_command
+from plrepl.shell.gathering import Belongs, Gathering
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT
 from plrepl.shell.lecture_shell import ScriptedShell
 from plrepl.shell.lecture_views import (
@@ -246,13 +247,12 @@ class Player:
         if kind is Kind.WHOLE:
             self._row = len(lines) - bool(len(lines) > 1 and _PAUSE.fullmatch(lines[-1]))
             return "\n".join(lines[: self._row])
-        entries: list[str] = []
-        feeder = Feeder(self.shell, entries.append)
-        while not entries and self._row < len(lines):
-            feeder.feed(lines[self._row])
-            self._row += 1
-        feeder.flush()
-        return entries[0]
+        entry = Gathering(self.shell, eager=True)
+        for line in islice(lines, self._row, None):
+            if entry.place_of(line) is Belongs.TO_NEXT_ENTRY or entry.add(line):
+                break
+        self._row += len(entry.lines)
+        return "\n".join(entry.lines).rstrip()
 
     def _skip_blanks(self, lines: tuple[str, ...]) -> bool:
         """Return whether any line is left."""

@@ -16,6 +16,7 @@ from plrepl.shell.core import Display, Settings, Shell
 from plrepl.shell.dispatch import Call
 from plrepl.shell.journal import Journal
 from plrepl.shell.lecture_watchdog import Watchdog
+from plrepl.shell.progress import FINISHED, Progress
 from plrepl.shell.registry import Takes, View
 from plrepl.views.screen import Look
 
@@ -120,9 +121,9 @@ class ScriptedShell(Shell):
         with reading_from(self.folder), super().reporting():
             yield
 
-    def is_unfinished(self, text: str) -> bool:
+    def progress(self, text: str) -> Progress:
         with reading_from(self.folder):
-            return not self._resumes(text) and super().is_unfinished(text)
+            return FINISHED if self._resumes(text) else super().progress(text)
 
     def handle(self, text: str) -> None:
         if self._resumes(text):

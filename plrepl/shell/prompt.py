@@ -1,5 +1,6 @@
 """The shell on a terminal."""
 
+import asyncio
 from collections.abc import Callable
 
 from prompt_toolkit import PromptSession
@@ -10,13 +11,14 @@ from prompt_toolkit.utils import is_dumb_terminal
 
 from plrepl.shell.core import Shell
 from plrepl.shell.editing import (
+    Editor,
     EntryCompleter,
     EntryLexer,
     continuation,
     entry_keys,
-    is_given_up,
     style_for,
 )
+from plrepl.shell.enter_key import HandOver, on_enter
 from plrepl.shell.feeder import handle_paste
 from plrepl.shell.history import open_history
 from plrepl.shell.interrupts import pausing_on_interrupt
@@ -29,8 +31,10 @@ class Prompt:
         self.shell = shell
         self.screen = screen
         self.history = open_history()
+        self._editor = Editor(shell)
+        self._handed = HandOver("")  # by the last prompt of a dumb terminal
         self._entries: PromptSession[str] = PromptSession(
-            lexer=EntryLexer(shell),
+            lexer=EntryLexer(self._editor),
             completer=EntryCompleter(shell),
             complete_while_typing=False,
             reserve_space_for_menu=5,
@@ -38,7 +42,7 @@ class Prompt:
             history=self.history,
             multiline=True,
             prompt_continuation=continuation,
-            key_bindings=entry_keys(shell),
+            key_bindings=entry_keys(self._editor),
             style=style_for(screen.theme),
             include_default_pygments_style=False,
         )
@@ -63,7 +67,7 @@ class Prompt:
             with pausing_on_interrupt(shell):
                 handle_paste(shell, text)
             if "\n" in text and shell.errors > errors and shell.session.program.version == version:
-                shell.show(said("None of that was entered. Up brings it back to mend.", "faint"))
+                shell.show(said("None of that was entered. Up brings it back to fix.", "faint"))
         if shell.full_screen:
             self.fill_screen()
 
@@ -80,7 +84,7 @@ class Prompt:
             return self._read_plainly()
         message: StyleAndTextTuples = [("class:prompt", shell.prompt)]
         if not shell.asking:
-            return self._entries.prompt(message, bottom_toolbar=" " + status_text(shell.session))
+            return self._read_entry(message)
         # Answers have a history of their own, which is not kept.
         self._answers = self._answers or PromptSession(
             history=InMemoryHistory(), style=style_for(self.screen.theme)
@@ -89,10 +93,34 @@ class Prompt:
         self._answers.bottom_toolbar = None if shell.question else waiting
         return self._answers.prompt(message)
 
+    def _read_entry(self, message: StyleAndTextTuples) -> str:
+        buffer, status = self._entries.default_buffer, status_text(self.shell.session)
+
+        def toolbar() -> str:
+            return "\n".join(f" {row}" for row in self._editor.advice(buffer.text) or [status])
+
+        def resume() -> None:
+            # A line that is entered at once must wait until the prompt can show it.
+            asyncio.get_running_loop().call_soon(self._editor.resume, buffer)
+
+        try:
+            return self._entries.prompt(message, bottom_toolbar=toolbar, pre_run=resume)
+        except KeyboardInterrupt:
+            if "\n" in buffer.text.strip():
+                self.history.append_string(buffer.text.rstrip())
+                self.shell.show(said("Cancelled. Up brings it back.", "faint"))
+            raise
+
     def _read_plainly(self) -> str:
         """A terminal that cannot move its cursor gets no editor, and so no colours or keys."""
         prompt = self.shell.prompt
-        lines = [input(prompt)]
-        while not is_given_up(lines) and self.shell.is_unfinished("\n".join(lines)):
-            lines.append(input("... ".rjust(len(prompt))))
-        return "\n".join(lines).rstrip()
+        if self.shell.asking:
+            return input(prompt)
+        more = "... ".rjust(len(prompt))
+        (_, text, is_entered), self._handed = self._handed, HandOver("")
+        if not is_entered:
+            text += input(more if text else prompt)
+        while not (handed := on_enter(self.shell, text, line_by_line=True)):
+            text += "\n" + input(more)
+        self._handed = handed
+        return handed.entry

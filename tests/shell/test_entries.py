@@ -3,6 +3,7 @@
 import pytest
 
 from plrepl.shell.feeder import handle_paste
+from plrepl.shell.progress import Stage
 from tests.shell.driver import Driver
 from tests.shell.samples import ADDER, FACTORIAL, SUM
 
@@ -117,13 +118,13 @@ def test_a_slip_in_a_command_is_named(shell):
 )
 def test_unfinished_entries_go_on(shell, text):
     shell("var x;")
-    assert shell.shell.is_unfinished(text)
+    assert shell.shell.progress(text).stage is Stage.UNFINISHED
 
 
 @pytest.mark.parametrize("text", ["x := 1", "x", "step", "x := ) 1", "", ":nonsense", "debug"])
 def test_finished_and_hopeless_entries_do_not(shell, text):
     shell("var x;")
-    assert not shell.shell.is_unfinished(text)
+    assert shell.shell.progress(text).stage is Stage.FINISHED
 
 
 def test_a_pasted_program_is_one_entry(shell):

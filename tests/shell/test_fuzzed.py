@@ -62,7 +62,7 @@ def fuzz(seed):
     shell = Driver(text if rng.random() < 0.8 else None, lang, look=look, max_steps=3000)
     for _ in range(60):
         entry = random_entry(rng, text)
-        shell.shell.is_unfinished(entry)
+        shell.shell.progress(entry)
         assert "\x1b" not in shell(entry) + shell.shell.prompt
     timeline = shell.session.timeline
     timeline.seek(timeline.step)

@@ -171,13 +171,54 @@ def test_a_poor_terminal_or_home_degrades_quietly(circumstances):
         assert "PYTHONIOENCODING" not in circumstances or terminal.received.isascii()
 
 
-def test_one_empty_line_is_layout_and_two_end_the_entry():
+def test_two_empty_lines_are_layout_and_three_end_a_block():
     with Terminal() as terminal:
         terminal.wait_for_prompt("pl0>")
-        for line in ("begin", "write(1);", ""):
+        for line in ("begin", "write(1);", "", ""):
             terminal.enter(line, "...")
         terminal.enter("", "pl0>")
         assert "Up brings it back" in terminal.text
+
+
+def test_a_typo_is_shown_on_its_line_and_corrected_there():
+    with Terminal(rows=40) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var x, y; x := 5", "pl0>")
+        for line in ("procedure sq;", "begin", "y := x * xx;", "x := 0", "end;"):
+            terminal.enter(line, "...")
+        terminal.wait_for("y := x * xx;   <- 'xx' is not declared")
+        assert all(char.underscore for char in terminal.looks("xx", "y := x"))
+        assert "'end'" not in terminal.text and "x = 0" not in terminal.text
+        terminal.send(UP * 3 + "\x05\x7f\x7f;")
+        terminal.wait_for("Enter runs it")
+        terminal.send(ENTER + "call sq" + ENTER)
+        terminal.wait_for("y = 25")
+
+
+def test_the_next_entry_runs_an_if_that_was_waiting_for_else():
+    with Terminal(rows=40) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.enter("var x;", "pl0>")
+        for line in ("if 1 < 2 then", "read(x)"):
+            terminal.enter(line, "...")
+        terminal.send("write(x * 2)" + ENTER)
+        terminal.wait_for_prompt("?")
+        terminal.send("21" + ENTER)
+        terminal.wait(lambda: "42" in terminal.lines)
+        assert terminal.text.count("write(x * 2)") == 1
+
+
+@pytest.mark.parametrize(
+    ("lang", "line", "awaited"),
+    [("clike", "1 +", "Unfinished: expected"), ("pcode", "JMP 0 20", "no instruction at 20 yet")],
+)
+def test_an_open_entry_says_what_it_awaits_and_swallows_no_command(lang, line, awaited):
+    with Terminal("--lang", lang) as terminal:
+        terminal.wait_for("step=0")
+        terminal.enter(line, "...")
+        terminal.wait_for(awaited)
+        terminal.send("registers" + ENTER)
+        terminal.wait(lambda: any(row.startswith("step=0 pc=") for row in terminal.lines))
 
 
 def test_ctrl_c_in_the_editor_belongs_to_the_editor(tmp_path):

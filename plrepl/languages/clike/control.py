@@ -65,12 +65,10 @@ class ControlCompiler(StatementCompiler):
         cursor, done = self.cursor, []
         self.expression()
         self.code.end_head()
-        span, last = cursor.since(keyword), keyword
+        span = cursor.since(keyword)
         while cursor.at("case"):
-            last = cursor.token
             done.append(self.case())
-        if cursor.at_end and (last is keyword or last.span.line > keyword.span.line):
-            # An entry with a line for each case may have more to come.
+        if cursor.at_end and not done:
             hints.unexpected(cursor, "'case' or ';'")
         self.code.operate(Op.BACK, 1, span, "no case matches")
         self.code.land(*done)

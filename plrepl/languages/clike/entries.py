@@ -88,8 +88,9 @@ class EntryCompiler(Compiler):
         cursor, start, parted = self.cursor, self.code.here, False
         self._statements_from = first = cursor.token
         if cursor.at("else", "elif", "case") and not cursor.index:
-            hint = "to spread a statement over lines, open it with begin"
-            cursor.syntax_error("syntax", f"{first} cannot add to an entry that has run", hint)
+            opener = "switch" if cursor.at("case") else "if"
+            hint = f"it must come straight after its '{opener}', with no ';' between them"
+            cursor.syntax_error("syntax", f"no '{opener}' is open for this {first}", hint)
         self.statement()
         while not cursor.at("", ".") and not (cursor.at(*DECLARATIONS) and parted):
             parted = True

@@ -56,6 +56,9 @@ class CLike(Language):
     machine_code = "clike"
     opens = ("begin",)
     closes = ("end",)
+    heads = ("if", "while", "for", "do", "switch")
+    routine_words = ("func",)
+    extensions = ("else", "case")
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plrepl.languages.builder import CodeBuilder
 from plrepl.languages.cursor import Cursor, GiveUp, Token
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.diagnostics import in_source_order, nearest
+from plrepl.languages.diagnostics import error, in_source_order, nearest
 from plrepl.languages.language import Context
 from plrepl.languages.passes import Act
 from plrepl.languages.program import Program, Unit
@@ -84,9 +84,8 @@ class Assembler:
         for label, jumps in self._waiting.items():
             near = nearest(label, self.labels)
             hint = f"did you mean {near}?" if near else f"put 'label {label}' where it should land"
-            if self._in_shell and not near:
-                hint += "; a jump forward and its label must be pasted as one entry"
-            self.cursor.error(notes[jumps[0]].span, "label", f"there is no label {label}", hint)
+            found = error(notes[jumps[0]].span, "label", f"there is no label {label}", hint)
+            self.cursor.report(found._replace(at_end=self._in_shell))
 
     def unit(self, source: Source) -> Unit:
         diagnostics = in_source_order(self.cursor.diagnostics)

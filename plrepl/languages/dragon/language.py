@@ -21,6 +21,7 @@ class Dragon(StackLanguage):
     keywords = (*KEYWORDS, "div", "mod")
     opens = ("begin",)
     closes = ("end",)
+    heads = ("if", "while")
     first_steps = (
         ("n := 3", "variables need no declaring"),
         ("while n do begin print n; n := n - 1 end", "any number but 0 is true"),

@@ -28,6 +28,7 @@ _ONLY_IN_STATEMENTS = ("if", "then", "=", ":=", ";", "!")
 class Micro(Language):
     lexer = MicroLexer
     keywords = ("if", "then")
+    heads = ("if",)
     machine_code = "micro"
     first_steps = (
         ("a = 2;", "an assignment prints what it stores"),

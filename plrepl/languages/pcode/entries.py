@@ -27,7 +27,9 @@ def compile_entry(context: Context, source: Source, live: Loaded, named: Dialect
     origin = program.end + (context.paused and program.end in program.code)
     code = decode(rows, live.dialect, origin)
     found = found or list(strangers(rows, code, live.dialect, lenient=False))
-    found = found or _mistakes(rows, code, live)
+    # Even after a mistake, a jump forward shows that more lines belong to this entry.
+    mistakes = _mistakes(rows, code, live)
+    found = [*found, *(one for one in mistakes if one.at_end)] if found else mistakes
     extra = live._replace(flow=None, aside=context.paused)
     unit = Unit(source, end=program.end, data_end=program.data_end, extra=extra)
     if found or not rows:

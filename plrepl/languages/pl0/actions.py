@@ -19,6 +19,8 @@ MAX_STRING = 100_000
 
 class Actions(Expressions):
     writes_output = False
+    uses_writeln = False
+    write_line = 0  # of the first `write` that ends its line
 
     def at_assignment(self) -> bool:
         if not self.at_name():
@@ -201,6 +203,9 @@ class Actions(Expressions):
             if self.at_expression() and not self.on_new_line:
                 self.expected("',' or ')'", Error.BRACKET_EXPECTED, "part the values with commas")
             self.close_bracket(bracket)
+        self.uses_writeln |= keyword.key == "writeln"
+        if keyword.key == "write" and not self.conventions.writeln:
+            self.write_line = self.write_line or keyword.span.line
         if not (keyword.key == "write" and self.conventions.writeln):
             self.emit(Op.NEWLINE, span=self.since(keyword))
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from plrepl.languages.diagnostics import Diagnostic, in_source_order
 from plrepl.languages.passes import rule
-from plrepl.languages.pl0.conventions import Conventions
+from plrepl.languages.pl0.conventions import Conventions, Reliance
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import is_name
 from plrepl.languages.pl0.routines import Piece, Routines
@@ -29,6 +29,7 @@ class Extra(NamedTuple):
     spare: Mapping[str, Symbol]  # the outermost frame's temporaries
     pieces: list[Piece]
     mentions: list[tuple[Span, Symbol]]
+    reliance: Reliance = Reliance()
 
 
 class Compiler(Routines):
@@ -92,6 +93,10 @@ class Compiler(Routines):
         idle = self.usage.idle(with_globals=self.is_whole)
         return in_source_order([*self.diagnostics, *idle, *self.usage.ambiguous_copies()])
 
+    def reliance(self) -> Reliance:
+        copies = self.usage.copies
+        return Reliance(copies[0].span.line if copies else 0, self.write_line)
+
     def unit(self, source: Source) -> Unit:
         outermost = self.names.globals
         hidden = [symbol for symbol in outermost.cells if symbol.sort is Sort.TEMPORARY]
@@ -107,5 +112,11 @@ class Compiler(Routines):
             data_end=self.current.size,
             writes_output=self.writes_output,
             main=True,
-            extra=Extra(self.conventions, self.current.spare, self.pieces, self.names.mentions),
+            extra=Extra(
+                self.conventions,
+                self.current.spare,
+                self.pieces,
+                self.names.mentions,
+                self.reliance(),
+            ),
         )

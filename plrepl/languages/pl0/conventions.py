@@ -1,8 +1,13 @@
 """The two choices that a program makes as a whole, which one pass must know from the start."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.languages.cursor import Token
+from plrepl.languages.diagnostics import Diagnostic, warning
+from plrepl.languages.source import Span
+
+_REMEDY = "in a file, the rule holds everywhere; 'edit' compiles all the entries as one program"
 
 
 class Conventions(NamedTuple):
@@ -10,7 +15,7 @@ class Conventions(NamedTuple):
     writeln: bool = False  # it uses `writeln`, so `write` does not end the line
 
     def including(self, tokens: list[Token]) -> "Conventions":
-        """These conventions, and those that more text brings."""
+        """These conventions, and those that more text brings if `writeln` is not its own name."""
         var_parameters, writeln = self
         in_parameters = False
         keys = ["", "", *(token.key for token in tokens), ""]
@@ -26,3 +31,25 @@ class Conventions(NamedTuple):
             elif key == "." and keys[index - 1] == "end":
                 break
         return Conventions(var_parameters, writeln)
+
+
+class Reliance(NamedTuple):
+    """The first lines whose code the other convention would change; 0 if there is none."""
+
+    copy_back_line: int = 0
+    write_line: int = 0
+
+    def conflicts(self, conventions: Conventions, at: Span) -> Iterator[Diagnostic]:
+        """Warn of entries that were compiled before a later one changed the conventions."""
+        if conventions.var_parameters and (line := self.copy_back_line):
+            message = (
+                "a 'var' parameter makes all the other parameters pass by value, "
+                f"but line {line} was compiled before, and still copies its argument back"
+            )
+            yield warning(at, "earlier-code", message, _REMEDY)
+        if conventions.writeln and (line := self.write_line):
+            message = (
+                "in a program that uses 'writeln', 'write' does not end the line, "
+                f"but line {line} was compiled before, and still does"
+            )
+            yield warning(at, "earlier-code", message, _REMEDY)

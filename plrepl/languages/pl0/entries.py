@@ -2,16 +2,17 @@
 
 from plrepl.languages.cursor import Token
 from plrepl.languages.datatypes import Scalar, Type, scalar_at
+from plrepl.languages.diagnostics import Diagnostic
 from plrepl.languages.language import Context, Options
 from plrepl.languages.passes import Recorder, rule
 from plrepl.languages.pl0.blocks import HEADER, ROUTINES, Block, signature_of
 from plrepl.languages.pl0.compiler import Compiler, Extra
-from plrepl.languages.pl0.conventions import Conventions
+from plrepl.languages.pl0.conventions import Conventions, Reliance
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import touches
 from plrepl.languages.pl0.routines import Piece, Role
 from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
-from plrepl.languages.program import Note, Unit
+from plrepl.languages.program import Note, Program, Unit
 from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.lexers.pl0 import READING, WRITING
@@ -22,6 +23,10 @@ from plrepl.machines.protocol import MAX_CELLS, Cell, Value
 MAX_CELLS_SHOWN = 1000
 
 
+def last_extra(program: Program) -> Extra:
+    return program.units[-1].extra if program.units else Extra(Conventions(), {}, [], [])
+
+
 class EntryCompiler(Compiler):
     """Declarations are outermost, even in a pause. Statements run in the selected frame."""
 
@@ -30,11 +35,12 @@ class EntryCompiler(Compiler):
         tokens: list[Token],
         options: Options,
         context: Context,
+        conventions: Conventions | None = None,
         recorder: Recorder | None = None,
     ) -> None:
         program = context.program
-        last = program.units[-1].extra if program.units else Extra(Conventions(), {}, [], [])
-        conventions = last.conventions.including(tokens)
+        self.last = last = last_extra(program)
+        conventions = conventions or last.conventions
         super().__init__(tokens, options, conventions, recorder, program.end, program.globals)
         assert isinstance(context.machine, PCodeMachine)
         self.context = context
@@ -104,7 +110,7 @@ class EntryCompiler(Compiler):
             self.emit(Op.INT, 0, size - top, self.tokens[0].span)
         first = self.token
         if self.index == 0 and self.at_word("else", "elif"):
-            hint = f"keep {first} on the line before, or put the whole 'if' in 'begin ... end'"
+            hint = "it must come straight after its 'if ... then' and one statement"
             self.fail(Error.STATEMENT_EXPECTED, f"no 'if' is open for this {first}", hint)
         if self._at_bare_expression():
             role = Role.EXPRESSION if isinstance(self._show(), Scalar) else None
@@ -213,6 +219,21 @@ class EntryCompiler(Compiler):
                 if callers and callers[-1].name not in self.names.globals.names:
                     return note.span.line
         return None
+
+    def reliance(self) -> Reliance:
+        if self.is_whole:
+            return super().reliance()
+        pairs = zip(self.last.reliance, super().reliance(), strict=True)
+        return Reliance(*(earlier or own for earlier, own in pairs))
+
+    def findings(self) -> tuple[Diagnostic, ...]:
+        """A change of convention is reported once, by the entry that brings it."""
+        if self.errors or self.is_whole:
+            return super().findings()
+        pairs = zip(self.conventions, self.last.conventions, strict=True)
+        new = Conventions(*(now and not before for now, before in pairs))
+        cause = next((t for t in self.tokens if t.key == "writeln" and new.writeln), self.tokens[0])
+        return (*super().findings(), *self.last.reliance.conflicts(new, cause.span))
 
     def unit(self, source: Source) -> Unit:
         unit = super().unit(source)

@@ -13,7 +13,7 @@ from plrepl.languages.pcode.inspector import PCodeInspector
 from plrepl.languages.pl0.conventions import Conventions
 from plrepl.languages.pl0.strictness import spelling_errors
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source
+from plrepl.languages.source import Source, Span
 from plrepl.lexers.pl0 import KEYWORDS, PL0Lexer
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Machine
@@ -55,29 +55,37 @@ class PL0(Language):
     machine_code = "pcode"
     opens = ("begin", "repeat", "record")
     closes = ("end", "until")
+    heads = ("if", "while", "for", "program")
+    routine_words = ("procedure", "function")
+    extensions = ("else",)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        return _translate(source, self._file_compiler, recorder)
+        return _translate(source, self._file_compiler, Conventions(), recorder)
 
     def accepts(self, source: Source) -> bool:
         tokens = _tokens(source)
-        compiler = self._file_compiler(tokens, None)
+        compiler = self._file_compiler(tokens, Conventions().including(tokens), None)
         compiler.run()
         return not compiler.unit(source).failed
 
-    def _file_compiler(self, tokens: list[Token], recorder: Recorder | None) -> Compiler:
+    def _file_compiler(
+        self, tokens: list[Token], conventions: Conventions, recorder: Recorder | None
+    ) -> Compiler:
         # Imported late, like the other compilers, so that the first prompt need not wait for it.
         from plrepl.languages.pl0.compiler import Compiler
 
-        return Compiler(tokens, self.options, Conventions().including(tokens), recorder)
+        return Compiler(tokens, self.options, conventions, recorder)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        from plrepl.languages.pl0.entries import EntryCompiler
+        from plrepl.languages.pl0.entries import EntryCompiler, last_extra
 
-        def compiler(tokens: list[Token], recorder: Recorder | None) -> Compiler:
-            return EntryCompiler(tokens, self.options, context, recorder)
+        def make(
+            tokens: list[Token], conventions: Conventions, recorder: Recorder | None
+        ) -> Compiler:
+            return EntryCompiler(tokens, self.options, context, conventions, recorder)
 
-        return _translate(source, compiler, recorder, is_entry=True)
+        earlier = last_extra(context.program).conventions
+        return _translate(source, make, earlier, recorder, is_entry=True)
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.pl0.watching import ExpressionCompiler
@@ -100,6 +108,12 @@ class PL0(Language):
 
         return gather(units)
 
+    def saving_warnings(self, units: list[Unit]) -> list[str]:
+        last = units[-1].extra
+        return [
+            found.message for found in last.reliance.conflicts(last.conventions, Span(1, 1, 1, 2))
+        ]
+
     def machine(self, unit: Unit | None) -> Machine[Any]:
         return PCodeMachine(native=self.options.native)
 
@@ -121,19 +135,25 @@ class PL0(Language):
 
 def _translate(
     source: Source,
-    make: Callable[[list[Token], Recorder | None], Compiler],
+    make: Callable[[list[Token], Conventions, Recorder | None], Compiler],
+    earlier: Conventions,
     recorder: Recorder | None,
     is_entry: bool = False,
 ) -> Unit:
     from plrepl.languages.pl0.hopeless import refused_early
 
     def unrecorded(tokens: list[Token]) -> Compiler:
-        return make(tokens, None)
+        return make(tokens, earlier.including(tokens), None)
 
     if refused := refused_early(source, unrecorded):
         return refused
-    compiler = make(_tokens(source), recorder)
+    compiler = unrecorded(_tokens(source))
     compiler.run()
+    # Only now is it known whether `writeln` was the statement, or a name that the text declares.
+    conventions = compiler.conventions._replace(writeln=earlier.writeln or compiler.uses_writeln)
+    if recorder or conventions != compiler.conventions:
+        compiler = make(compiler.tokens, conventions, recorder)
+        compiler.run()
     unit = compiler.unit(source)
     if is_entry and unit.unfinished:
         return unit

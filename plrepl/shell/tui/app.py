@@ -14,7 +14,7 @@ from prompt_toolkit.layout import CompletionsMenu, Float, FloatContainer, Layout
 from prompt_toolkit.styles import Style, merge_styles
 
 from plrepl.shell.core import Shell
-from plrepl.shell.editing import entry_keys, style_for
+from plrepl.shell.editing import Editor, entry_keys, style_for
 from plrepl.shell.interrupts import pausing_on_interrupt
 from plrepl.shell.tui.canvas import Canvas
 from plrepl.shell.tui.controls import Controls, Work
@@ -48,11 +48,12 @@ class FullScreen:
         self._state = state = State()
         self._log = log = Log(self._look)
         self.controls = Controls(shell, state, log, self._run)
-        self._line = line = Line(shell, state, history, self.controls.enter)
+        self._editor = editor = Editor(shell)
+        self._line = line = Line(editor, state, history, self.controls.enter)
         surfaces = _SURFACES[screen.theme]
         canvas = Canvas(Scene(shell, state, log), line, log, paper="" in surfaces)
         menu = Float(CompletionsMenu(max_height=8), xcursor=True, ycursor=True)
-        keys = [load_auto_suggest_bindings(), entry_keys(shell), bindings(self.controls, line)]
+        keys = [load_auto_suggest_bindings(), entry_keys(editor), bindings(self.controls, line)]
         self.app: Application[None] = Application(
             Layout(FloatContainer(canvas, [menu]), line.window()),
             merge_styles([Style.from_dict(surfaces), style_for(screen.theme)]),

@@ -12,20 +12,19 @@ from prompt_toolkit.layout import BufferControl, FormattedTextControl, Window
 from prompt_toolkit.layout.processors import AppendAutoSuggestion, TabsProcessor
 from prompt_toolkit.widgets import SearchToolbar
 
-from plrepl.shell.core import Shell
-from plrepl.shell.editing import EntryCompleter, EntryLexer, continuation
+from plrepl.shell.editing import Editor, EntryCompleter, EntryLexer, continuation
 from plrepl.shell.tui.state import State
 
 
 class Line:
     def __init__(
-        self, shell: Shell, state: State, history: History, accept: Callable[[str], None]
+        self, editor: Editor, state: State, history: History, accept: Callable[[str], None]
     ) -> None:
         def accepted(buffer: Buffer) -> bool:
             accept(buffer.text)
             return False
 
-        self._shell = shell
+        self._shell = shell = editor.shell
         self._state = state
         self.entry = Buffer(
             name=DEFAULT_BUFFER,
@@ -37,16 +36,16 @@ class Line:
         # Answers have a history of their own, which is not kept.
         self.answer = Buffer(multiline=False, accept_handler=accepted)
         search = SearchToolbar(backward_search_prompt=" search: ")
-        editor = BufferControl(
+        control = BufferControl(
             self.entry,
             [AppendAutoSuggestion(), TabsProcessor(char1=" ", char2=" ")],
-            lexer=EntryLexer(shell),
+            lexer=EntryLexer(editor),
             search_buffer_control=search.control,
             preview_search=True,
         )
         self._entry, self._answer = (
-            Window(control, wrap_lines=True, get_line_prefix=self._prefix)
-            for control in (editor, BufferControl(self.answer))
+            Window(each, wrap_lines=True, get_line_prefix=self._prefix)
+            for each in (control, BufferControl(self.answer))
         )
         self._idle = Window(
             FormattedTextControl(self._invitation, focusable=True, show_cursor=False)

@@ -81,9 +81,9 @@ def test_an_unfinished_entry_asks_for_more(text):
     assert live.compile_entry(text).unfinished
 
 
-def test_an_else_of_its_own_is_told_why_it_comes_too_late():
+def test_an_else_of_its_own_is_told_where_it_belongs():
     (found,) = Live().compile_entry("else print(2)").diagnostics
-    assert "open it with begin" in found.hint
+    assert "straight after its 'if'" in found.hint
 
 
 def test_an_entry_that_does_not_compile_changes_nothing():

@@ -1,0 +1,148 @@
+"""Decides whether an entry is finished, by compiling the lines that it has so far.
+
+The compiler alone can answer for correct text. After a mistake it may be confused, so then the
+words that open and close blocks decide. No line of a faulty block may run as an entry of its own.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from itertools import islice
+from typing import NamedTuple
+
+from plrepl.debugger.session import Session
+from plrepl.languages.cursor import Kind, scan
+from plrepl.languages.diagnostics import Diagnostic, is_one_slip_from
+from plrepl.languages.language import Language
+from plrepl.languages.program import Unit
+from plrepl.languages.source import Source, Span
+from plrepl.shell import dispatch
+
+_MOST_TRIALS = 12  # of keywords in the place of a misspelt word
+_LONGEST_RESPELT = 20_000  # characters
+_WORD = re.compile(r"[A-Za-z]+")
+_OPERAND = re.compile(r"\A\w *([-+*/=<>]|\Z)")  # `i + 1` is no mistake for `if + 1`
+
+
+class Stage(Enum):
+    FINISHED = auto()
+    MAY_GO_ON = auto()  # it could end here, but the next line may belong to it, as `else` does
+    UNFINISHED = auto()
+
+
+class Progress(NamedTuple):
+    stage: Stage
+    is_block: bool = False  # its later lines would do harm on their own
+    awaited: str = ""  # what the compiler expects next
+    mistakes: tuple[Diagnostic, ...] = ()  # with lines counted from 0, in the text as it was typed
+    next_words: tuple[str, ...] = ()  # a line that starts with one of these belongs to it
+
+
+FINISHED = Progress(Stage.FINISHED)
+
+
+def progress_of(session: Session, text: str) -> Progress:
+    """Raises Refusal for a `:word` that is no command."""
+    entry = dispatch.code_in(session, text)
+    if not entry.strip():
+        return FINISHED
+    unit, language = dispatch.compile_typed(session, entry).unit, session.language
+    has_lines, mistakes = "\n" in entry, _mistakes(unit)
+    if not unit.failed:
+        if has_lines and _takes_more(session, entry):
+            return Progress(Stage.MAY_GO_ON, next_words=language.continues)
+        return FINISHED
+    typed = tuple(_as_typed(mistakes, unit, entry, text))
+    if mistakes:
+        entry, unit = _respelt(session, entry, unit)
+    words = keywords_in(language, entry)
+    is_block = has_lines or any(word in language.block_words for word in words)
+    awaited = [found.message for found in unit.diagnostics if found.at_end]
+    if (awaited and (is_block or not _mistakes(unit))) or _is_open(language, words):
+        return Progress(Stage.UNFINISHED, is_block, "".join(awaited[:1]), typed)
+    is_only_a_head = "".join(words[:1]) in language.heads and not {"then", "do"} & set(words)
+    if has_lines or is_only_a_head:
+        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=_next_words(language, words))
+    return FINISHED
+
+
+def keywords_in(language: Language, text: str) -> list[str]:
+    """Each token in lower case, without comments. A token that is no word is its kind's name."""
+    tokens = scan(language.lexer(), Source(text), ignore_case=True)[:-1]
+    return [t.key if t.kind in (Kind.KEYWORD, Kind.NAME) else f"<{t.kind.name}>" for t in tokens]
+
+
+def _mistakes(unit: Unit) -> list[Diagnostic]:
+    """The errors that more lines could not fix."""
+    return [found for found in unit.diagnostics if found.is_error and not found.at_end]
+
+
+def _takes_more(session: Session, entry: str) -> bool:
+    longer = (f"{entry}\n{word}" for word in session.language.extensions)
+    return any(not _mistakes(dispatch.compile_typed(session, text).unit) for text in longer)
+
+
+def _is_open(language: Language, words: Sequence[str]) -> bool:
+    if words[:1] == ["<NUMBER>"]:  # a numbered line is stored, whatever it opens
+        return False
+    return language.blocks_opened(words) > 0 or language.awaits_statement(words)
+
+
+def _next_words(language: Language, words: Sequence[str]) -> tuple[str, ...]:
+    """What could go on with a faulty entry. A procedure with no body yet takes declarations too."""
+    depth = bodies = 0
+    for word in words:
+        bodies += word == "begin" and depth <= 0
+        depth += language.blocks_opened([word])
+    usual = (*language.continues, *language.closes)
+    if sum(word in language.routine_words for word in words) > bodies:
+        return (*usual, "begin", "var", "const", "type")
+    return usual
+
+
+def _as_typed(
+    mistakes: list[Diagnostic], unit: Unit, entry: str, text: str
+) -> Iterator[Diagnostic]:
+    """The compiled text may start with an earlier entry, and the typed text with a command."""
+    if not unit.source.text.endswith(entry):
+        return
+    first = unit.source.first_line + unit.source.text.count("\n") - entry.count("\n")
+    before = text[: text.rindex(entry)]
+    for found in mistakes:
+        line, column, end_line, end_column = found.span
+        shift = len(before.rpartition("\n")[2]) if line == first else 0
+        row = line - first + before.count("\n")
+        end = end_column + shift if end_line == line else column + shift + 1
+        yield found._replace(span=Span(row, column + shift, row, end))
+
+
+def _respelt(session: Session, entry: str, unit: Unit) -> tuple[str, Unit]:
+    """The entry with its misspelt keywords put right, since `begn` opens a block too."""
+    trials = _MOST_TRIALS if len(entry) <= _LONGEST_RESPELT else 0
+    while trials and (mistakes := _mistakes(unit)):
+        for text in islice(_respellings(session.language, entry, unit, mistakes[0]), trials):
+            trials -= 1
+            better = dispatch.compile_typed(session, text).unit
+            # A single line may be no block at all, so it must come out with no mistake.
+            left = _mistakes(better)
+            if not left or ("\n" in entry and left[0].span.line > mistakes[0].span.line):
+                entry, unit = text, better
+                break
+        else:
+            break
+    return entry, unit
+
+
+def _respellings(language: Language, entry: str, unit: Unit, found: Diagnostic) -> Iterator[str]:
+    """The entry with a keyword in the place of a similar word, on or next to the faulty line."""
+    last_line = unit.source.first_line + unit.source.text.count("\n")
+    row = entry.count("\n") - (last_line - found.span.line)
+    keywords = [keyword.lower() for keyword in language.keywords]
+    is_one_word = len(entry.split()) == 1  # more likely a command or a variable
+    for word in _WORD.finditer(entry):
+        is_near = abs(entry.count("\n", 0, word.start()) - row) <= 1
+        if not is_near or word[0] in keywords or _OPERAND.match(entry, word.start()):
+            continue
+        for keyword in language.block_words if is_one_word else keywords:
+            if is_one_slip_from(word[0].lower(), keyword):
+                yield entry[: word.start()] + keyword + entry[word.end() :]
