@@ -27,8 +27,15 @@ _QUOTABLE = re.compile(r"""(?:[^"$`!%\\]|\\(?=\w))*+""")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="the program; --lang is its language")
-    parser.add_argument("code", metavar="CODE", help="what your compiler made of it")
+    parser.add_argument(
+        "source",
+        type=flags.file_named,
+        metavar="SOURCE",
+        help="the program; --lang is its language",
+    )
+    parser.add_argument(
+        "code", type=flags.file_named, metavar="CODE", help="what your compiler made of it"
+    )
     flags.add_run_flags(parser, Limits().steps)
     flags.add_timeout_flag(parser, "each program", Limits().seconds)
     flags.add_json_flag(parser)

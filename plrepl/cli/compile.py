@@ -14,7 +14,7 @@ from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a program; - is stdin")
+    parser.add_argument("file", type=flags.file_named, metavar="FILE", help="a program; - is stdin")
     parser.add_argument("-o", "--output", metavar="OUT", help="the file to write, not stdout")
     forms = ("listing", "numeric", "binary")
     parser.add_argument("--format", choices=forms, default="listing", help="(default listing)")

@@ -36,7 +36,12 @@ class Filmed(NamedTuple):
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a program, machine code or a lecture; - is stdin")
+    add(
+        "file",
+        type=flags.file_named,
+        metavar="FILE",
+        help="a program, machine code or a lecture; - is stdin",
+    )
     add("-o", "--output", metavar="OUT.html", required=True, help="the page; - is stdout")
     flags.add_run_flags(parser, DEFAULT_MAX_STEPS)
     parser.set_defaults(max_steps=None)  # a lecture's entries have no limit unless it is given

@@ -1,5 +1,6 @@
 """The flags that several subcommands share."""
 
+import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
@@ -8,6 +9,7 @@ from plrepl.debugger.opening import Opened, open_file
 from plrepl.debugger.runner import Ask, lines_of
 from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.language import Options
+from plrepl.languages.printable import printable
 from plrepl.languages.reader import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import LANGUAGES
 from plrepl.machines.protocol import Fault
@@ -83,6 +85,17 @@ def options_from(args: Namespace) -> Options:
         native=not args.no_native,
         seeks_faults=getattr(args, "seeks_faults", False),
     )
+
+
+def file_named(path: str) -> str:
+    """The path itself; or our own copy, if it names a lesson's example that is not there."""
+    if os.path.exists(path):
+        return path
+    from plrepl.lessons.examples import shipped_example
+
+    if example := shipped_example(path):
+        print(printable(f"This is the {path} that comes with plrepl."), file=sys.stderr)
+    return example or path
 
 
 def open_argument(path: str, args: Namespace) -> Opened:

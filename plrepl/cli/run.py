@@ -12,7 +12,9 @@ from plrepl.languages.printable import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a program or machine code; - is stdin")
+    parser.add_argument(
+        "file", type=flags.file_named, metavar="FILE", help="a program or machine code; - is stdin"
+    )
     flags.add_run_flags(parser)
     flags.add_stores_flag(parser)
     flags.add_json_flag(parser)

@@ -17,7 +17,13 @@ from plrepl.views.screen import Screen
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", nargs="?", metavar="FILE", help="a program to load, paused at its start")
+    add(
+        "file",
+        type=flags.file_named,
+        nargs="?",
+        metavar="FILE",
+        help="a program to load, paused at its start",
+    )
     add("--seek", type=flags.count, metavar="STEP", help="start paused at this step")
     add("--tui", action="store_true", help="start in the full-screen view")
     flags.add_theme_flag(parser)

@@ -12,7 +12,9 @@ DEFAULT_MAX_STEPS = 100_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a program or machine code; - is stdin")
+    parser.add_argument(
+        "file", type=flags.file_named, metavar="FILE", help="a program or machine code; - is stdin"
+    )
     parser.add_argument("--format", choices=FORMATS, default="table", help="(default table)")
     text = "the same as --format jsonl"
     parser.add_argument("--json", dest="format", action="store_const", const="jsonl", help=text)

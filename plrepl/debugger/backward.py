@@ -66,9 +66,10 @@ class _Hits(Probe[tuple[list[Hit], list[Hit]]]):
         self.timeline = timeline
         self.table = table
         self.applied = 0
+        self.stops_vary = bool(table.followed_calls())
 
     def stops(self) -> Stops:
-        return self.table.stops()._replace(leave=-1)
+        return self.table.stops(returns=False)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied
@@ -76,14 +77,14 @@ class _Hits(Probe[tuple[list[Hit], list[Hit]]]):
 
     def look(self, outcome: Outcome) -> tuple[list[Hit], list[Hit]] | None:
         crossed, self.applied = self.applied != self.timeline.applied, self.timeline.applied
-        changed = self.table.changed() if outcome is Outcome.WROTE or crossed else []
+        changed = self.table.changed(outcome, crossed)
         reached = self.table.reached() if outcome is not Outcome.RESUMED else []
         return (reached, changed) if reached or changed else None
 
 
 def last_hit(timeline: Timeline, table: StopTable, first: int) -> Landing | None:
     """The last breakpoint or watch from step `first` on. A watch stops just before the write."""
-    if not table.breakpoints() and not table.watches():
+    if not (table.breakpoints() or table.watches() or table.followed_calls()):
         return None
     now = timeline.step
     with timeline.excursion():

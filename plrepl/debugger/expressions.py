@@ -1,48 +1,151 @@
-"""Compiles the expressions that commands are given."""
+"""Compiles the expressions that commands are given.
+
+They are in the program's language, but may also name a register or `*ADDRESS`.
+"""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any
 
 from plrepl.languages.calculator import calculate
 from plrepl.languages.diagnostics import Diagnostic, Refusal
 from plrepl.languages.inspector import Inspector, Place
 from plrepl.languages.language import Context, Expression, Invalid, Language
-from plrepl.languages.source import Source
+from plrepl.languages.source import Source, whole_line
 from plrepl.languages.symbols import Scope
-from plrepl.machines.protocol import Frame
+from plrepl.machines.protocol import Fault, Frame, Machine, Value
 
-_CELL = re.compile(r"(^|[-+*/(<>=#])\s*\*")
+# A `*` starts an address where an operand should stand. The second one in `x ** 5` does not.
+_CELL = r"(?:^|[-+/(\[<>=#,&|]|\*\s|\b(?:and|or|not|odd|mod|div)\s)\s*(?P<cell>\*\d*)"
+_TERM = re.compile(rf"""'[^']*'|"[^"]*"|{_CELL}|(?<![\w.])(?P<name>\$?[^\W\d]\w*)""")
 
 
 def compile_expression(
     language: Language, inspector: Inspector, text: str, scope: Scope
 ) -> Expression:
-    """In the language itself; or else over registers and `*ADDRESS`. Raises Invalid."""
-    source = Source(re.sub(r"^\$(?=\w)", "", text))  # gdb writes a register as $pc
+    """Raises Invalid."""
+
+    def in_language(text: str) -> Expression:
+        context = Context(inspector.program, inspector.machine, scope)
+        return language.expression(context, Source(text))
+
+    if text.startswith("$") and not _machine_terms(inspector, text, scope):
+        text = text[1:]
     try:
-        return language.expression(Context(inspector.program, inspector.machine, scope), source)
+        return in_language(text)
     except Invalid as invalid:
-        registers = {"step", *inspector.machine.registers(), *inspector.machine.register_cells}
-        named = (word for word in re.findall(r"\w+", text) if not scope.find(word))
-        if _CELL.search(text) or registers.intersection(named):
-            return calculate(inspector, source, scope)
-        found = tuple(_out_of_sight(inspector, source, d, scope) for d in invalid.diagnostics)
-        raise Invalid(invalid.source, found) from None
+        terms = _machine_terms(inspector, text, scope)
+        found = tuple(_out_of_sight(inspector, text, d, scope) for d in invalid.diagnostics)
+        own_error = Invalid(invalid.source, found)
+    if not terms:
+        raise own_error
+    calculation = None
+    with suppress(Invalid):
+        calculation = calculate(inspector, Source(text), scope)
+    # The calculator is quicker, and knows where a cell is. Variables get the language's arithmetic.
+    if calculation and not any(map(scope.find, re.findall(r"\w+", text))):
+        return calculation
+    try:
+        return _WithMachineTerms(inspector, text, terms, in_language)
+    except Invalid as invalid:
+        if calculation:
+            return calculation
+        is_about_a_term = any(start == found[0].span.column - 1 for start, _ in terms)
+        raise (invalid if is_about_a_term else own_error) from None
 
 
-def _out_of_sight(
-    inspector: Inspector, source: Source, found: Diagnostic, scope: Scope
-) -> Diagnostic:
+def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[int, int]]:
+    """The start and end of each register and `*ADDRESS`. gdb writes a register as $pc."""
+    machine, terms = inspector.machine, []
+    registers = {"step", *machine.registers(), *machine.register_cells}
+    for term in _TERM.finditer(text):
+        name = term["name"] or ""
+        is_declared = any(outer.ignoring_case(name) for outer in scope.outward())
+        if term["cell"]:
+            terms.append(term.span("cell"))
+        elif name.removeprefix("$") in registers and not is_declared:
+            terms.append(term.span("name"))
+    return terms
+
+
+def register_remarks(inspector: Inspector, text: str, scope: Scope) -> list[str]:
+    """Say so wherever a name means a register, though a procedure has a variable of that name."""
+    names = dict.fromkeys(text[start:end] for start, end in _machine_terms(inspector, text, scope))
+    homes = {name: _home_of(inspector, name) for name in names}
+    return [
+        f"{name} is the register here. The variable is {home.name}.{name}, and is not in scope."
+        for name, home in homes.items()
+        if home
+    ]
+
+
+class _WithMachineTerms(Expression):
+    """Text that is compiled with the current number in the place of each register and cell."""
+
+    def __init__(
+        self,
+        inspector: Inspector,
+        text: str,
+        terms: list[tuple[int, int]],
+        in_language: Callable[[str], Expression],
+    ) -> None:
+        edges = [0, *(edge for term in terms for edge in term), len(text)]
+        self._between = [
+            text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)
+        ]
+        self._terms = [calculate(inspector, Source(text[a:b]), Scope()) for a, b in terms]
+        self._compile = lru_cache(maxsize=64)(in_language)
+        try:
+            sample = self._compile(self._text([1] * len(terms)))
+        except Invalid as invalid:
+            found = invalid.diagnostics[0]._replace(span=whole_line(1, text))
+            raise Invalid(Source(text), (found,)) from None
+        self.type, self.pure = sample.type, sample.pure
+
+    def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
+        return self._now(machine, frame).cells(machine, frame)
+
+    def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
+        return self._now(machine, frame).place(machine, frame)
+
+    def _now(self, machine: Machine[Any], frame: Frame) -> Expression:
+        values = [term.value(machine, frame) or 0 for term in self._terms]
+        if not all(isinstance(value, int | float) for value in values):
+            raise Fault("type", "a register or a cell in an expression must hold a number")
+        try:
+            return self._compile(self._text(values))
+        except Invalid as invalid:
+            raise Fault("type", str(invalid)) from None
+
+    def _text(self, values: list[Value]) -> str:
+        """Every language can write a number as a sum, even one that has no minus sign."""
+        numbers = [f"(0 {'-' if value < 0 else '+'} {abs(value)})" for value in values]
+        return "".join(map(str.__add__, self._between, [*numbers, ""]))
+
+
+def _home_of(inspector: Inspector, name: str) -> Scope | None:
+    return next((scope for scope in inspector.program.scopes if name in scope.names), None)
+
+
+def _out_of_sight(inspector: Inspector, text: str, found: Diagnostic, scope: Scope) -> Diagnostic:
     """Someone who asks for another procedure's variable does not want to declare one."""
-    name = source.text[found.span.column - 1 : found.span.end_column - 1]
-    home = next((other for other in inspector.program.scopes if name in other.names), None)
+    name = text[found.span.column - 1 : found.span.end_column - 1]
+    home = _home_of(inspector, name)
     if home is None or scope.find(name):
         return found
-    hint = f"{name} is local to {home.name}: stop there, or select its frame with up or down"
+    hint = (
+        f"{name} is local to {home.name}: stop there, or select its frame with up or down; "
+        f"'values {home.name}.{name}' lists it in all calls"
+    )
     return found._replace(hint=hint)
 
 
 def find_place(language: Language, inspector: Inspector, text: str, frame: Frame) -> Place:
     """Where a variable, an element, `*ADDRESS` or a register is. Raises Refusal, Invalid, Fault."""
+    if text.isdecimal() and language.is_machine_code:
+        text = "*" + text
     expression = compile_expression(language, inspector, text, inspector.scope_of(frame))
     place = expression.place(inspector.machine, frame)
     if place is None:

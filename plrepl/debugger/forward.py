@@ -126,6 +126,7 @@ class Journey:
         watching = leg.step == sys.maxsize
         heads, stops = loops.heads, self._stops(leg, loops)
         revival = self._table.next_revival() if self._table else sys.maxsize
+        follows_calls = bool(self._table and self._table.followed_calls())
         while not (stop := self._obstacle()):
             applied, replaying = timeline.applied, timeline.furthest
             last = min(leg.step, self._max_steps, loops.next_look if watching else sys.maxsize)
@@ -154,7 +155,7 @@ class Journey:
                 loops = LoopWatch(timeline.inspector)
             elif watching and not machine.halted and (endless := loops.look()):
                 return Stop(Reason.ENDLESS, diagnostic=endless)
-            if crossed or loops.heads is not heads:
+            if crossed or loops.heads is not heads or follows_calls:
                 heads, stops = loops.heads, self._stops(leg, loops)
         return stop
 
@@ -183,7 +184,7 @@ class Journey:
             return None
         ended = table.end_returned() if outcome is Outcome.LEFT else []
         self.notes += ended
-        hits = table.changed() if outcome is Outcome.WROTE or crossed else []
+        hits = table.changed(outcome, crossed)
         if heeded := table.counted(hits + table.reached()):
             return Stop(Reason.HIT, heeded)
         return Stop(Reason.WATCH_ENDED) if ended else None

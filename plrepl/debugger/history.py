@@ -3,6 +3,7 @@
 from itertools import islice
 from typing import NamedTuple
 
+from plrepl.debugger.locals import Calls, Local, is_unset
 from plrepl.debugger.pace import Pace
 from plrepl.debugger.search import Interrupted, Probe, backwards, birth
 from plrepl.debugger.timeline import Timeline
@@ -18,6 +19,7 @@ class Held(NamedTuple):
     value: Value
     line: int | None  # as users know it; None for a `set`
     statement: str
+    position: str = ""
 
 
 class Values(NamedTuple):
@@ -55,14 +57,63 @@ class _Assignments(Probe[tuple[Value, str]]):
         return None if value is None else (value, sets[-1] if sets else "")
 
 
+class _AssignmentsInCalls(Probe[tuple[Value, str]]):
+    """Finds each value that a local variable is given, in any call of its procedure."""
+
+    sees_overwritten = stops_vary = True
+
+    def __init__(self, timeline: Timeline, local: Local) -> None:
+        self.timeline = timeline
+        self.calls = Calls(timeline, local)
+        self.applied = 0
+        self.places: dict[int, Place] = {}  # by the step of each find
+
+    def stops(self) -> Stops:
+        return self.calls.stops()
+
+    def begin(self) -> None:
+        self.applied = self.timeline.applied
+        self.calls.begin()
+
+    def look(self, outcome: Outcome) -> tuple[Value, str] | None:
+        events = self.timeline.events[self.applied : self.timeline.applied]
+        self.applied = self.timeline.applied
+        changed = [found.call for found in self.calls.look(outcome, bool(events))]
+        if not changed and outcome is Outcome.WROTE:  # it was given the value that it had
+            changed = [
+                call for call in self.calls.live[-1:] if not self.calls.is_making_frame(call)
+            ]
+        if not changed or is_unset(changed[-1].value):
+            return None
+        self.places[self.timeline.step] = changed[-1].place
+        return changed[-1].value, events[-1].text if events else ""
+
+
 def values(timeline: Timeline, place: Place, *, of_variable: bool) -> Values:
     """The writes so far. A variable's begin with its activation; a bare cell's, with the run."""
     owner = timeline.inspector.owner(place.cell) if of_variable else None
     first = _first_step(timeline, place, owner) if owner else 0
-    most = max(min(MOST_VALUES, _MOST_CELLS // max(len(place.cells), 1)), 1)
+    return _last_values(timeline, _Assignments(timeline, place), len(place.cells), first)
+
+
+def values_in_calls(timeline: Timeline, local: Local) -> Values:
+    return _last_values(timeline, _AssignmentsInCalls(timeline, local), local.symbol.type.size, 0)
+
+
+def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | None:
+    """When a local variable was last given a value in any call, and where it was then."""
+    probe = _AssignmentsInCalls(timeline, local)
     with timeline.excursion():
-        writes = backwards(timeline, _Assignments(timeline, place), timeline.step, first)
-        found = list(islice(writes, most + 1))
+        steps = (step for step, _ in backwards(timeline, probe, timeline.step))
+        return next(((step, probe.places[step]) for step in steps), None)
+
+
+def _last_values(
+    timeline: Timeline, probe: Probe[tuple[Value, str]], size: int, first: int
+) -> Values:
+    most = max(min(MOST_VALUES, _MOST_CELLS // max(size, 1)), 1)
+    with timeline.excursion():
+        found = list(islice(backwards(timeline, probe, timeline.step, first), most + 1))
         held = [_held(timeline, step, *what) for step, what in reversed(found[:most])]
     return Values(tuple(held), len(found) <= most)
 
@@ -85,7 +136,8 @@ def _held(timeline: Timeline, step: int, value: Value, typed: str) -> Held:
         return Held(step, value, None, typed)
     timeline.seek(step - 1)
     program, span = timeline.program, timeline.inspector.statement_at(timeline.machine.pc)
-    return Held(step, value, program.line_name(span.line), program.text(span))
+    position = timeline.inspector.position(timeline.machine.pc)
+    return Held(step, value, program.line_name(span.line), program.text(span), position)
 
 
 def profile(timeline: Timeline) -> dict[int, int]:

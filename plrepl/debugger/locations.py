@@ -1,7 +1,9 @@
 """From what `break` and `until` are given, a LINE, a NAME or *ADDRESS, to code addresses."""
 
+import os
 from typing import NamedTuple
 
+from plrepl.debugger.files import same_file
 from plrepl.languages.diagnostics import Refusal, nearest
 from plrepl.languages.inspector import Inspector
 from plrepl.languages.program import Program, Unit
@@ -23,10 +25,32 @@ def locate(inspector: Inspector, where: str) -> Location:
     """Raises Refusal."""
     if where.startswith("*"):
         return _at_address(inspector, where[1:].strip())
-    number = where.rpartition(":")[2]  # gdb's FILE:LINE will do
-    if number.isdecimal() and len(number) < 12:
-        return at_line(inspector.program, source_line(inspector.program, int(number)))
+    where = without_file(inspector.program, where)
+    if is_address(inspector, where):
+        return _at_address(inspector, where)
+    if where.isdecimal() and len(where) < 12:
+        location = at_line(inspector.program, source_line(inspector.program, int(where)))
+        return location._replace(title=inspector.position(min(location.addresses)))
     return _named(inspector, where)
+
+
+def is_address(inspector: Inspector, where: str) -> bool:
+    """Whether a number is written as only an address is, such as the Simpletron's `04`."""
+    is_padded = where.isdecimal() and len(where) > 1 and where.startswith("0")
+    return is_padded and inspector.by_address and inspector.machine.address_width > 0
+
+
+def without_file(program: Program, where: str) -> str:
+    """The LINE of gdb's FILE:LINE, or of the prompt's PROCEDURE:LINE. Raises Refusal."""
+    name, _, line = where.rpartition(":")
+    name, line, loaded = name.strip(" '\""), line.strip(), program.file_name
+    procedures = [scope.name for scope in (program.globals, *program.scopes)]
+    if name in ("", "line", *procedures):
+        return line
+    if loaded and (same_file(name, loaded) or name == os.path.basename(loaded)):
+        return line
+    hint = f"the program is {loaded}" if loaded else "no file is loaded"
+    raise Refusal(f"'{name}' is not the loaded file", f"{hint}; '{line}' alone names a place in it")
 
 
 def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
@@ -80,7 +104,7 @@ def _at_address(inspector: Inspector, text: str) -> Location:
     if rest or not (0 <= address < len(machine.code) or machine.show(address)):
         raise Refusal(f"there is no instruction at address {text}", "code shows the addresses")
     line = inspector.span_at(address).line
-    title = f"address {machine.address_name(address)}, line {program.line_name(line)}"
+    title = f"address {machine.address_name(address)} (line {program.line_name(line)})"
     return Location(frozenset([address]), line, title)
 
 
@@ -95,7 +119,7 @@ def _named(inspector: Inspector, name: str) -> Location:
     symbol = program.globals.names.get(name)
     if symbol and symbol.sort is Sort.LABEL:
         line = inspector.span_at(symbol.address).line
-        title = f"{name}, line {program.line_name(line)}"
+        title = f"{name}, {inspector.position(symbol.address)}"
         return Location(frozenset([symbol.address]), line, title)
     if symbol and symbol.sort in STORED:
         raise Refusal(f"{name} is a variable", f"watch {name} stops when it changes")
@@ -118,5 +142,5 @@ def _procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
     after: frozenset[int] = frozenset()
     if heads.intersection(firsts.values()) and all(s.entry < a for s, a in firsts.items()):
         after = frozenset(address - 1 for address in firsts.values())
-    title = f"{scopes[0].name}, line {program.line_name(line)}"
+    title = f"{scopes[0].name}, {inspector.position(max(firsts.values()))}"
     return Location(frozenset(firsts.values()), line, title, after)

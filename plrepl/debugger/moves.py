@@ -29,6 +29,7 @@ class Origin(NamedTuple):
     step: int
     depth: int
     top: int
+    units: int  # how many the program had
 
 
 class Moves(Standpoint):
@@ -39,15 +40,21 @@ class Moves(Standpoint):
         self.write: Callable[[str], None] = lambda text: None  # gets the program's output
         self.changed: Mapping[Cell, Value] = {}  # by the last move, each with its value before
         self.last_stop = Stop(Reason.HALTED)
+        self._answers: dict[int, str] = {}  # the last line typed for each place on the tape
         self._warned: set[str] = set()
         self._waiting: Callable[[], Stop] | None = None
         self._selections: list[int] = []  # of the paused runs that entries have set aside
-        self._origin = Origin(self.machine.save(), 0, 0, 0)
+        self._origin = Origin(self.machine.save(), 0, 0, 0, 0)
 
     @property
     def waiting(self) -> bool:
         """Whether a move has stopped for input, and would go on with `answer`."""
         return self._waiting is not None
+
+    @property
+    def last_answer(self) -> str:
+        """What was typed when an earlier run had read as much input as this one."""
+        return self._answers.get(len(self.machine.tape), "") if self.waiting else ""
 
     # ---- Forwards
 
@@ -96,7 +103,9 @@ class Moves(Standpoint):
         if line is None:
             found = self.inspector.diagnose(end_of_input())
             return self._end_move(Stop(Reason.FAULT, diagnostic=found))
-        self.timeline.give(self.machine.accept_input(line), prompted=True)
+        if words := self.machine.accept_input(line):
+            self._answers[len(self.machine.tape)] = line
+        self.timeline.give(words, prompted=True)
         return self._waiting()
 
     def interrupt(self) -> None:
@@ -192,11 +201,14 @@ class Moves(Standpoint):
 
     def _begin_move(self) -> None:
         machine, inspector = self.machine, self.inspector
-        self._origin = Origin(machine.save(), machine.steps, inspector.depth(), inspector.top)
+        units = len(self.program.units)
+        self._origin = Origin(
+            machine.save(), machine.steps, inspector.depth(), inspector.top, units
+        )
         self._waiting, self.selected = None, 0
 
     def _end_move(self, stop: Stop) -> Stop:
-        state, step, depth, top = self._origin
+        state, step, depth, top, units = self._origin
         self._waiting = None
         if stop.reason is Reason.RESUMED and self._selections:
             count = sum(1 for _ in islice(self.inspector.frames(), self._selections[-1] + 1))
@@ -206,7 +218,10 @@ class Moves(Standpoint):
         stop = stop._replace(notes=(*stop.notes, *self.table.revive()))
         depth = lasting_depth(self.timeline, step, depth)
         self.changed = self.machine.differences(state)
-        self.last_stop = stop._replace(changes=changes(self.inspector, self.changed, depth, top))
+        found = changes(
+            self.inspector, self.changed, depth, top, self.program.variables_since(units)
+        )
+        self.last_stop = stop._replace(changes=found)
         return self.last_stop
 
     def _noted(self, stop: Stop, notes: list[str]) -> Stop:

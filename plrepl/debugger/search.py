@@ -29,6 +29,7 @@ class Probe(ABC, Generic[FoundT]):
     """What a search looks for."""
 
     sees_overwritten = False  # it looks before the events of a step as well as after them
+    stops_vary = False  # `stops` must be asked again after every look
 
     @abstractmethod
     def stops(self) -> Stops:
@@ -101,10 +102,11 @@ def _within(
             if (found := probe.look(outcome)) is not None:
                 finds.append((timeline.step, found))
             outcome = Outcome.PAUSED
-        if timeline.settle():
-            stops = probe.stops()
+        crossed = timeline.settle()
         if (found := probe.look(outcome)) is not None:
             finds.append((timeline.step, found))
+        if crossed or probe.stops_vary:
+            stops = probe.stops()
     if (reached := timeline.step) < last:
         timeline.mark()
         middle = (reached + last) // 2

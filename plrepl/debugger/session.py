@@ -38,11 +38,13 @@ class Session(Moves):
         *,
         run: bool = False,
         warn: Warn | None = None,
+        file_name: str = "",
     ) -> Stop:
         """Start a compiled file on a fresh machine, and add the declarations in `carried`."""
         if unit.failed:
             raise Invalid(unit.source, unit.diagnostics)
         self.timeline = timeline = self._new_timeline(unit)
+        timeline.program.file_name = unit.source.name or file_name
         timeline.give(self._script)
         self._script_at, self.selected, self._selections = 0, 0, []
         self._warned.clear()
@@ -63,7 +65,14 @@ class Session(Moves):
         if mains := [e.unit for e in self.timeline.events if e.unit and e.unit.main]:
             unit = self.language.compile(mains[-1].source)
             unjudged = mains[-1].replaces and not mains[-1].diagnostics
-            return self.load(unit, self.declarations(), run=run, warn=warn if unjudged else None)
+            is_from_file = mains[-1].replaces or mains[-1] is self.timeline.events[0].unit
+            return self.load(
+                unit,
+                self.declarations(),
+                run=run,
+                warn=warn if unjudged else None,
+                file_name=self.program.file_name if is_from_file else "",
+            )
         if not self.timeline.furthest and not self.paused:
             raise Refusal("there is no program to run", "load FILE, or type a statement")
         self._begin_move()
@@ -118,9 +127,14 @@ class Session(Moves):
             return self.load(self.language.compile(unit.source), run=run)
         selected, paused = self.selected, self.paused
         text, frame = typed or unit.source.text, self.frame if paused else None
+        deleted = self._lines_deleted_by(unit)
         notes = self._record(Event(self.machine.steps, text, unit, frame))
         if unit.replaces:
-            notes += ["The program has changed, so the paused run is given up."] * paused
+            notes += [f"Deleted: {line}" for line in deleted]
+            if paused:
+                notes.append("The program has changed, so the paused run is given up.")
+            if paused or deleted:
+                notes.append("'undo' takes this back.")
             notes += self.table.end_absent() + self.table.find_globals()
         if unit.start is None:
             self.selected = selected if self.paused else 0
@@ -128,6 +142,15 @@ class Session(Moves):
         if self.machine.suspended:
             self._selections.append(selected)
         return self._noted(self._set_off(run, Reason.ARRIVED), notes)
+
+    def _lines_deleted_by(self, unit: Unit) -> list[str]:
+        """The numbered lines that a new version of a stored program lacks."""
+        if not unit.replaces:
+            return []
+        program, kept = self.program, set(unit.line_names.values())
+        return [
+            program.lines[n].strip() for n, name in program.line_names.items() if name not in kept
+        ]
 
     def assign(self, target: str, text: str) -> Stop:
         place, expression = self.place(target), self.expression(text)
@@ -182,14 +205,14 @@ class Session(Moves):
         return _dropped(dropped)
 
     def _record(self, event: Event) -> list[str]:
-        state, depth = self.machine.save(), self.inspector.depth()
+        state, depth, units = self.machine.save(), self.inspector.depth(), len(self.program.units)
         dropped = self.timeline.record(event)
         self.table.forget_future()
         self._begin_move()
         # Loading code may move variables, or put new ones in used cells. That is no change to them.
         loaded = event.unit and (event.unit.replaces or event.unit.start is not None)
         state = self._origin.state if loaded else state
-        self._origin = self._origin._replace(state=state, depth=depth)
+        self._origin = self._origin._replace(state=state, depth=depth, units=units)
         return _dropped(dropped)
 
 

@@ -4,6 +4,7 @@ from itertools import islice
 from typing import Any
 
 from plrepl.debugger.expressions import compile_expression, find_place
+from plrepl.debugger.locals import Local, find_local
 from plrepl.debugger.stops import StopTable
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.diagnostics import Refusal
@@ -67,6 +68,20 @@ class Standpoint:
 
     def place(self, text: str) -> Place:
         return find_place(self.language, self.inspector, text, self.frame)
+
+    def local(self, text: str) -> Local | None:
+        """The variable, in all calls, that `PROC.NAME` or a name out of scope means."""
+        return find_local(self.inspector, text, self.context.scope)
+
+    def paused_frames(self) -> list[list[Frame]]:
+        """The frames of each run that a typed statement has set aside, the latest first."""
+        machine, chains = self.machine, []
+        current = machine.context()
+        for context in reversed(machine.suspended):
+            machine.switch(context)
+            chains.append(list(self.inspector.frames()))
+        machine.switch(current)
+        return chains
 
     def select(self, index: int) -> None:
         self.require_pause()

@@ -10,14 +10,22 @@ from typing import NamedTuple
 
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
-from plrepl.debugger.locations import Location, locate, may_move, moved_lines
+from plrepl.debugger.locals import Calls, Local, differ, find_local, is_unset
+from plrepl.debugger.locations import (
+    Location,
+    is_address,
+    locate,
+    may_move,
+    moved_lines,
+    without_file,
+)
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.inspector import Place
 from plrepl.languages.language import Expression, Invalid, Language
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope
-from plrepl.machines.protocol import Fault, Frame, Stops, Value
+from plrepl.machines.protocol import Fault, Frame, Outcome, Stops, Value
 
 
 @dataclass(eq=False, kw_only=True)
@@ -47,6 +55,13 @@ class Watch(StopPoint):
     ended: bool = False  # its activation is not in progress; time travel may bring that back
 
 
+@dataclass(eq=False, kw_only=True)
+class CallsWatch(StopPoint):
+    """A watch on a local variable in every call of its procedure."""
+
+    calls: Calls | None  # None while the program has no such variable
+
+
 class Hit(NamedTuple):
     point: StopPoint
     old: Value = None
@@ -73,6 +88,10 @@ class StopTable:
     def watches(self) -> list[Watch]:
         return [p for p in self if isinstance(p, Watch) and p.enabled and not p.ended]
 
+    def followed_calls(self) -> list[tuple[CallsWatch, Calls]]:
+        """While there are any, `stops` changes as the program runs."""
+        return [(p, p.calls) for p in self if isinstance(p, CallsWatch) and p.enabled and p.calls]
+
     def numbered(self, number: int) -> StopPoint:
         if number not in self.points:
             raise Refusal(f"there is no breakpoint or watch {number}", "breaks lists them")
@@ -83,6 +102,7 @@ class StopTable:
     def add_breakpoint(self, where: str, condition: str, temporary: bool = False) -> Breakpoint:
         self._follow_program()
         inspector = self._timeline.inspector
+        where = without_file(inspector.program, where)
         location = locate(inspector, where)
         if condition:
             scope = inspector.program.scope_at(max(location.addresses))
@@ -100,6 +120,7 @@ class StopTable:
     def add_watch(self, where: str, condition: str, frame: Frame) -> Watch:
         inspector = self._timeline.inspector
         place = find_place(self._language, inspector, where, frame)
+        where = "*" + where if where.isdecimal() else where
         owner = None if where.startswith("*") else inspector.owner(place.cell)
         activation = (
             Activation(self._timeline, owner.frame) if owner and owner.symbol.level else None
@@ -120,6 +141,19 @@ class StopTable:
         )
         return point
 
+    def add_calls_watch(self, local: Local, condition: str) -> CallsWatch:
+        self._follow_program()
+        if condition:
+            compile_expression(self._language, self._timeline.inspector, condition, local.scope)
+        self._count += 1
+        self.points[self._count] = point = CallsWatch(
+            number=self._count,
+            where=".".join(local.path),
+            condition=condition,
+            calls=Calls(self._timeline, local),
+        )
+        return point
+
     # ---- Keeping up with the program and with time
 
     def move_to(self, language: Language, timeline: Timeline) -> list[str]:
@@ -136,7 +170,8 @@ class StopTable:
     def _follow_lines(self, old: Program, new: Program) -> list[str]:
         """A breakpoint stays with its line when an edit moves that."""
         points = [p for p in self.points.values() if isinstance(p, Breakpoint)]
-        points = [point for point in points if point.where.isdecimal()]
+        inspector = self._timeline.inspector
+        points = [p for p in points if p.where.isdecimal() and not is_address(inspector, p.where)]
         moves, notes = moved_lines(old, new) if points else {}, []
         for point in points:
             if line := moves.get(int(point.where)):
@@ -210,6 +245,8 @@ class StopTable:
             self._followed += added
         for point in self.points.values():
             point.compiled.clear()
+            if isinstance(point, CallsWatch):
+                self._find_calls(point)
             if not isinstance(point, Breakpoint):
                 continue
             if added is None or may_move(point.where, point.location, added):
@@ -217,21 +254,35 @@ class StopTable:
                 with suppress(Refusal):
                     point.location = locate(self._timeline.inspector, point.where)
 
+    def _find_calls(self, watch: CallsWatch) -> None:
+        timeline, local = self._timeline, None
+        with suppress(Refusal):
+            local = find_local(timeline.inspector, watch.where, timeline.program.globals)
+        if not (watch.calls and watch.calls.local == local and watch.calls.timeline is timeline):
+            watch.calls = Calls(timeline, local) if local else None
+
     # ---- Running
 
-    def stops(self) -> Stops:
+    def stops(self, *, returns: bool = True) -> Stops:
+        """With `returns`, they include the return of each call that has a watch of its own."""
         places = [point.location for point in self.breakpoints() if point.location]
-        return Stops(
-            frozenset(address for place in places for address in place.addresses | place.after),
-            frozenset(cell for watch in self.watches() for cell in watch.place.cells),
-            max((call.frame.base for _, call in self._locals(ended=False)), default=-1),
-        )
+        addresses = {address for place in places for address in place.addresses | place.after}
+        cells = {cell for watch in self.watches() for cell in watch.place.cells}
+        bases = [call.frame.base for _, call in self._locals(ended=False) if returns]
+        for _, calls in self.followed_calls():
+            more = calls.stops()
+            addresses.update(more.addresses)
+            cells.update(more.cells)
+            bases.append(more.leave)
+        return Stops(frozenset(addresses), frozenset(cells), max(bases, default=-1))
 
     def begin(self) -> None:
         """A run, or a replay, starts here."""
         machine = self._timeline.machine
         for watch in self.watches():
             watch.value = self._value(watch)
+        for _, calls in self.followed_calls():
+            calls.begin()
         for point in self.breakpoints():
             if point.location and machine.pc in point.location.after:
                 point.armed = machine.steps + 1
@@ -249,12 +300,15 @@ class StopTable:
                 point.armed = machine.steps + 1
         return hits
 
-    def changed(self) -> list[Hit]:
+    def changed(self, outcome: Outcome, crossed: bool) -> list[Hit]:
         """The watches whose values have changed and whose conditions hold."""
         hits = []
-        for watch in self.watches():
+        for point, calls in self.followed_calls():
+            for call, old, new in calls.look(outcome, crossed):
+                hits += self._tested(Hit(point, old, new), call.frame)
+        for watch in self.watches() if outcome is Outcome.WROTE or crossed else ():
             old, watch.value = watch.value, self._value(watch)
-            if _differ(old, watch.value) and not _unset(watch.value):
+            if differ(old, watch.value) and not is_unset(watch.value):
                 hits += self._tested(Hit(watch, old, watch.value), self._frame_of(watch))
         return hits
 
@@ -305,15 +359,3 @@ class StopTable:
 def _end(watch: Watch, call: Activation) -> str:
     watch.ended = True
     return f"Watch {watch.number} on {watch.where} ends: its activation of {call.name} is gone."
-
-
-def _differ(old: Value, new: Value) -> bool:
-    """1, 1.0 and true are equal in Python, but not on the screen."""
-    return bool(old != new) or type(old) is not type(new)
-
-
-def _unset(value: Value) -> bool:
-    """Making a frame marks its variables as unset. That is no assignment."""
-    if isinstance(value, dict):
-        value = list(value.values())
-    return bool(value) and all(map(_unset, value)) if isinstance(value, list) else value is None

@@ -45,9 +45,11 @@ class Timeline:
         self.program = Program()
         self.machine = language.machine(unit)
         self.inspector = language.inspector(self.program, self.machine)
+        self.inspector.by_address = language.is_machine_code
         self.events: list[Event] = []
         self.applied = 0  # how many of the events have happened
         self.furthest = 0  # the last step that the run has reached
+        self.revision = 0  # changes whenever steps are dropped
         self.transcript = Transcript()
         self.interrupted = False  # set from outside; long work looks at it between slices
         self._marks = Marks(self.machine)
@@ -102,6 +104,7 @@ class Timeline:
     def drop_future(self) -> int:
         """What was typed at the program's prompts goes with it. Queued input stays."""
         dropped, self.furthest = self.furthest - self.step, self.step
+        self.revision += dropped > 0
         del self.events[self.applied :]
         self._marks.drop_after(self.now)
         self.transcript.drop_after(self.step)

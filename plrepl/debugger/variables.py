@@ -1,6 +1,6 @@
 """The variables that a frame can see, and which of them a move has changed."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -91,9 +91,16 @@ def variables(
 
 
 def changes(
-    inspector: Inspector, before: Mapping[Cell, Value], depth: int, top: int
+    inspector: Inspector,
+    before: Mapping[Cell, Value],
+    depth: int,
+    top: int,
+    declared: Container[str],
 ) -> tuple[Change, ...]:
-    """`before` has the cells that differ. Frames past `depth`, and cells past `top`, are new."""
+    """`before` has the cells that differ.
+
+    Frames past `depth`, cells past `top` and the outermost names in `declared` are new.
+    """
     if len(few := list(islice(before, _FEW_CELLS + 1))) <= _FEW_CELLS:
         owners = filter(None, map(inspector.owner, few))
         symbols = {(o.symbol, o.frame): None for o in owners if o.symbol.sort in _NAMED}
@@ -108,6 +115,7 @@ def changes(
             continue
         first = next(iter(_cells(inspector, symbol, frame)), None)
         existed &= not (isinstance(first, int) and top < first <= inspector.top)
+        existed &= symbol.level > 0 or symbol.name not in declared
         if first is None or not inspector.exists(symbol, frame):
             continue
         elsewhere = symbol.level > 0 and frame.base != inspector.depth()

@@ -39,6 +39,7 @@ class Cause:
     step: int = 0
     address: int = 0
     line: int = 0  # as users know it
+    position: str = ""
     instruction: str = ""  # or what was typed, for Origin.SET
     label: str = ""
     expression: str = ""  # the source of the instruction
@@ -48,13 +49,21 @@ class Cause:
     loops: bool = False  # it comes from an earlier round of the same instruction
     cut: bool = False  # it has operands that there is no room for
 
+    def rows(self) -> list[Cause]:
+        """This cause and all those under it, in the order in which they are drawn and numbered."""
+        return [self, *(row for operand in self.operands for row in operand.rows())]
 
-def why(timeline: Timeline, cell: Cell, name: str) -> Cause:
-    """Breadth first, so that one long chain does not crowd out the other operands.
 
+def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> Cause:
+    """Trace what a cell holds now, or held at a `step`.
+
+    It goes breadth first, so that one long chain does not crowd out the other operands.
     Earlier rounds of a loop or a recursion come last, and only while the tree is short.
     """
-    root = _held(timeline.inspector, cell)
+    with timeline.excursion():
+        if step is not None:
+            timeline.seek(step)
+        root = _held(timeline.inspector, cell)
     root.name = name
     waiting: deque[tuple[Cause, frozenset[int]]] = deque([(root, frozenset())])
     rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
@@ -122,6 +131,7 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
     cause.address, cause.instruction = machine.pc, machine.show(machine.pc)
     cause.label = inspector.label(machine.pc)
     cause.line = program.line_name(inspector.span_at(machine.pc).line)
+    cause.position = inspector.position(machine.pc)
     if note:
         cause.expression, cause.statement = program.text(note.span), program.text(note.statement)
     reads = effect.reads if effect.flow in (Flow.COPY, Flow.COMPUTE) else ()

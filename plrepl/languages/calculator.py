@@ -50,8 +50,8 @@ class _Lexer(CourseLexer):
         "root": [
             (r"\s+", token.Whitespace),
             (r"\d+(\.\d+)?", token.Number),
-            (NAME + r"\$?", token.Name),
-            (r"<=|>=|<>|!=|==|&&|\|\||[-+*/%()<>=#]", token.Operator),
+            (rf"\$?{NAME}\$?", token.Name),
+            (r"\*\*|<=|>=|<>|!=|==|&&|\|\||[-+*/%()<>=#]", token.Operator),
         ]
     }
 
@@ -136,8 +136,11 @@ class _Parser:
         cursor = self.cursor
         if sign := cursor.accept("+", "-"):
             return _applied(operator.neg if sign.key == "-" else operator.pos, self.operand())
-        if cursor.accept("*"):
-            return self.cell_at(self.operand())
+        # In `x * * 5` the second sign is a mistake, and not the start of an address.
+        is_apart = cursor.index > 0 and cursor.token.span.after[:2] != cursor.peek().span[:2]
+        if not is_apart and (stars := cursor.accept("*", "**")):
+            term = self.cell_at(self.operand())
+            return self.cell_at(term) if stars.key == "**" else term
         if cursor.accept("("):
             term = self.disjunction()
             cursor.expect(")", "syntax")
@@ -168,11 +171,12 @@ class _Parser:
             return self.stored(lambda frame: self.inspector.place(symbol, frame), symbol.type)
         if symbol and symbol.sort is Sort.CONSTANT:
             return _constant(symbol.value)
-        if word.text in machine.register_cells:
-            return self.stored(lambda frame: Place(word.text))
-        if word.text in machine.registers():
-            return _Term(lambda frame: machine.registers()[word.text])
-        if word.text == "step":
+        register = word.text.removeprefix("$")
+        if register in machine.register_cells:
+            return self.stored(lambda frame: Place(register))
+        if register in machine.registers():
+            return _Term(lambda frame: machine.registers()[register])
+        if register == "step":
             return _Term(lambda frame: machine.steps)
         names = [name for scope in self.scope.outward() for name in scope.names]
         near = nearest(word.text, [*names, *machine.registers()])

@@ -1,9 +1,11 @@
 """The first chapter's grammar of expressions, which two of the compilers have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from plrepl.languages.cursor import Cursor, Kind, Token, comment_closer
+from plrepl.languages.language import Context, Invalid, Language
 from plrepl.languages.passes import rule
 from plrepl.languages.source import Source, Span
 
@@ -106,6 +108,18 @@ def is_bare_expression(tokens: Iterable[Token], statement_keys: tuple[str, ...])
             return False
         count += 1
     return count > 1
+
+
+@contextmanager
+def with_own_errors(language: Language, context: Context, source: Source) -> Iterator[None]:
+    """If the calculator refuses an operator from another language, let the compiler explain it."""
+    try:
+        yield
+    except Invalid:
+        unit = language.extend(context, source)
+        if own := [found for found in unit.diagnostics if found.code == "operator"]:
+            raise Invalid(source, tuple(own)) from None
+        raise
 
 
 def spliced(source: Source, span: Span, text: str) -> Source:

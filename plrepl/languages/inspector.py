@@ -43,6 +43,7 @@ class Inspector(ABC):
     """The defaults suit a machine whose variables sit at their symbols' addresses."""
 
     has_links = False  # whether frames have static links, for `base-chain`
+    by_address = False  # the source is machine code, so a place is known by its address first
 
     def __init__(self, program: Program, machine: Machine[Any]) -> None:
         self.program = program
@@ -70,7 +71,7 @@ class Inspector(ABC):
         from plrepl.languages.pictures import Table
 
         rows = []
-        for scope in (self.program.globals, *filter(self._is_current, self.program.scopes)):
+        for scope in (self.program.globals, *filter(self.is_current, self.program.scopes)):
             for symbol in scope.names.values():
                 where = symbol.body.entry if symbol.body else symbol.address
                 detail = str(symbol.type) if symbol.sort in (*STORED, Sort.TYPE) else ""
@@ -81,7 +82,7 @@ class Inspector(ABC):
                 rows.append((symbol.name, symbol.sort.value, scope.name, level, address, detail))
         return Table(("name", "kind", "in", "level", "address", ""), tuple(rows))
 
-    def _is_current(self, scope: Scope) -> bool:
+    def is_current(self, scope: Scope) -> bool:
         """A procedure that has been declared again leaves its old scopes behind."""
         outer = next((s for s in scope.outward() if s.level == 1), scope)
         symbol = self.program.globals.names.get(outer.name)
@@ -197,6 +198,11 @@ class Inspector(ABC):
         """What stands beside an instruction in a listing."""
         note = self.program.notes.get(address)
         return note.label if note else ""
+
+    def position(self, address: int) -> str:
+        """An instruction's place, as messages name it: `line 7`, or `address 04 (line 7)`."""
+        line = f"line {self.program.line_name(self.statement_at(address).line)}"
+        return f"address {self.machine.address_name(address)} ({line})" if self.by_address else line
 
     def span_at(self, address: int) -> Span:
         """The source of an instruction; if it has none, that of the nearest one before it."""

@@ -79,6 +79,7 @@ class Program:
         self.starts: set[int] = set()
         self.globals = Scope()
         self.scopes: list[Scope] = []
+        self.file_name = ""  # of the file that it was loaded from, even if it has been changed
         self.version = 0  # changes whenever the program does
         self._covered: list[_Covered] = []
 
@@ -120,6 +121,15 @@ class Program:
         if count > len(self.units) or (count and self.units[count - 1] is not seen[-1]):
             return None
         return self.units[count:]
+
+    def variables_since(self, count: int) -> set[str]:
+        """The outermost names that got a cell of their own after the first `count` units."""
+        return {
+            symbol.name
+            for unit, covered in zip(self.units[count:], self._covered[count:], strict=True)
+            for symbol in unit.symbols
+            if (old := covered.names[symbol.name]) is None or old.address != symbol.address
+        }
 
     def push(self, unit: Unit) -> dict[int, Any]:
         """Add a unit. Return the changes to make to the machine's code."""

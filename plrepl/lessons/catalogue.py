@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import plrepl.tutorials
 from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.lessons import examples
 from plrepl.lessons.script import Script, read_script
 
-FOLDER = Path(plrepl.tutorials.__file__).resolve().parent
+FOLDER = Path(examples.FOLDER)
 
 
 class Lesson(NamedTuple):

@@ -2,6 +2,8 @@
 
 import os
 import re
+import shlex
+from contextlib import suppress
 
 from plrepl.languages.diagnostics import Refusal
 from plrepl.lexers.base import as_meant
@@ -9,7 +11,7 @@ from plrepl.lexers.base import as_meant
 
 def number(text: str, what: str) -> int:
     """A whole number from 0 up, which may be written as 1,000,000."""
-    digits = re.sub("[,_]", "", as_meant(text).strip())
+    digits = re.sub(r"(?<=\d)(_(?=\d)|,(?=\d{3}(?!\d)))", "", as_meant(text).strip())
     if not digits.isdecimal() or len(digits) > 18:
         raise Refusal(f"'{text[:40]}' is not {what}", "give a whole number, such as 3")
     return int(digits)
@@ -38,7 +40,28 @@ def conditional(text: str) -> tuple[str, str]:
     return as_meant(where), "".join(condition)
 
 
+def assignment(text: str) -> tuple[str, str] | None:
+    """The two sides of `NAME = EXPR`. An `=` inside brackets belongs to an index."""
+    depth = 0
+    for sign in re.finditer(r"[\[(（［\])）］]|[:：]?[=＝]", text):
+        meant = as_meant(sign[0])
+        depth += (meant in "([") - (meant in ")]")
+        if meant.endswith("=") and depth <= 0:
+            target, value = text[: sign.start()].strip(), text[sign.end() :].strip()
+            return (target, value) if target and value else None
+    return None
+
+
 def path(text: str) -> str:
-    """A file's name, as it is or in the quotes that dragging a file into a terminal adds."""
-    quoted = len(text) > 2 and text[0] == text[-1] and text[0] in "'\""
-    return os.path.expanduser(text[1:-1] if quoted else text)
+    """A file's name, as it is or as a terminal writes it when the file is dragged in."""
+    text = text.removeprefix("& ")  # PowerShell puts this before it
+    is_quoted = len(text) > 2 and text[0] == text[-1] and text[0] in "'\""
+    plain = text[1:-1] if is_quoted else text
+    if os.name != "nt" and re.search(r"\\\W", text) and not os.path.lexists(plain):
+        with suppress(ValueError):  # it is not one word to a Unix shell either
+            (plain,) = shlex.split(text)
+    if plain.startswith("file:///"):
+        from urllib.request import url2pathname
+
+        plain = url2pathname(plain.removeprefix("file://"))
+    return os.path.expanduser(plain)

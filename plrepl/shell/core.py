@@ -6,12 +6,13 @@ the same Shell serves the prompt, a pipe, the full-screen view and a lecture.
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from rich.text import Text
 
 import plrepl.shell.commands  # noqa: F401  (importing them registers them)
 from plrepl.debugger.bugs import describe_bug
+from plrepl.debugger.expressions import register_remarks
 from plrepl.debugger.joining import enter_joined
 from plrepl.debugger.report import Reason, Stop
 from plrepl.debugger.session import Session
@@ -21,17 +22,23 @@ from plrepl.languages.language import Expression, Invalid, Options
 from plrepl.languages.printable import printable
 from plrepl.languages.reader import MAX_FILE_BYTES
 from plrepl.languages.source import Source, whole_line
+from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch
 from plrepl.shell.dispatch import Call
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, Journal
+from plrepl.shell.loaded_file import mention_newer_source
 from plrepl.shell.progress import FINISHED, Progress, progress_of
-from plrepl.shell.registry import View
+from plrepl.shell.registry import Group, View
 from plrepl.views.carets import refusal_pieces
 from plrepl.views.screen import Look, assembled, said, stacked
 from plrepl.views.source import active_span, diagnostic_view
 from plrepl.views.state import displays_view, named_value
 from plrepl.views.stops import stop_view
+
+if TYPE_CHECKING:
+    from plrepl.debugger.timeline import Timeline
+    from plrepl.debugger.why import Cause
 
 INPUT_PROMPT = "? "
 
@@ -63,6 +70,7 @@ class Settings(NamedTuple):
 class Question(NamedTuple):
     prompt: str
     if_yes: Callable[[], View]
+    at_end_of_input: str = "no"
 
 
 class Former(NamedTuple):
@@ -70,6 +78,7 @@ class Former(NamedTuple):
 
     session: Session
     file: str | None
+    file_source: Source | None
     displays: dict[int, str]
     settings: Settings
 
@@ -80,6 +89,10 @@ class Shell:
         self.settings = settings
         self.session = self.new_session(lang)
         self.file: str | None = None  # what `reload` and `edit` open
+        self.file_source: Source | None = None  # that file, as it was loaded
+        self.mentioned_source: Source | None = None  # its last change that has been reported
+        self.saved_text = ""  # what `save` last wrote
+        self.last_why: tuple[Timeline, int, Cause] | None = None  # with the timeline's revision
         self.draft = ""  # edited entries that did not compile, for the next `edit`
         self.displays: dict[int, str] = {}  # the expressions shown at every stop
         self.former: Former | None = None
@@ -105,7 +118,9 @@ class Shell:
     def replace_session(self, session: Session, file: str | None) -> None:
         """The old one is kept for `undo`, if there is anything in it."""
         if self.session.program.units:
-            self.former = Former(self.session, self.file, self.displays, self.settings)
+            self.former = Former(
+                self.session, self.file, self.file_source, self.displays, self.settings
+            )
         self.session, self.file, self.displays, self.draft = session, file, {}, ""
 
     @property
@@ -126,6 +141,9 @@ class Shell:
         if span := active_span(session):
             name = session.inspector.frame_name(session.frame)[:20]
             where = f"{name}:{session.program.line_name(span.line)}"
+            if session.inspector.by_address:
+                line = where if session.inspector.has_links else f"line:{span.line}"
+                where = f"{session.machine.address_name(session.frame.pc)} {line}"
         return printable(f"{session.lang} {where}".rstrip()) + "> "
 
     # ---- Entries
@@ -156,6 +174,8 @@ class Shell:
 
     def handle(self, text: str) -> None:
         """Carry out an entry. Whatever goes wrong is shown, and the shell lives on."""
+        if self.settings.interactive and not text.strip():
+            text = self.session.last_answer
         with self.journal.noting(self, text), self.reporting():
             self.show(self._answer(text) if self.asking else self._carry_out(text))
 
@@ -166,7 +186,7 @@ class Shell:
         key = END_OF_INPUT if end_of_input else INTERRUPT
         with self.journal.noting(self, key), self.reporting():
             if self.question:
-                self.show(self._answer("no"))
+                self.show(self._answer(self.question.at_end_of_input if end_of_input else "no"))
             else:
                 stop = self.session.answer(None) if end_of_input else self.session.stop_waiting()
                 self.show(self._go_on(stop))
@@ -202,7 +222,15 @@ class Shell:
         if meant := dispatch.as_assignment(self.session, text):
             hint = said(f"  (that compares; {meant} assigns)", "faint")
             return Text.assemble(said(value, "value"), hint)
-        return said(value, "value") if text == value else named_value(text, value)
+        shown = said(value, "value") if text == value else named_value(text, value)
+        return stacked([shown, *self.register_remarks(text)])
+
+    def register_remarks(self, text: str, scope: Scope | None = None) -> list[Text]:
+        """A line for each name in an expression that is a register, but looks like a variable."""
+        remarks = register_remarks(
+            self.session.inspector, text, scope or self.session.context.scope
+        )
+        return [said(remark, "hint") for remark in remarks]
 
     def _call(self, call: Call) -> View:
         self.journal.now.call = call
@@ -216,6 +244,8 @@ class Shell:
                     f"Really {call.command.name}? (y/n) ", lambda: self._call(meant)
                 )
                 return None
+        if call.command.group in (Group.FORWARD, Group.BACK) and not call.command.reloads:
+            mention_newer_source(self)
         view = call.command.run(self, call.argument)
         if call.command.repeats:
             self._repeat = call._replace(is_variable_too=False)

@@ -12,9 +12,9 @@ from plrepl.languages.diagnostics import Refusal, in_source_order
 from plrepl.languages.language import Invalid
 from plrepl.languages.source import Source
 from plrepl.shell import arguments
+from plrepl.shell.loaded_file import change_summary, has_typed_changes
 from plrepl.shell.registry import View
 from plrepl.views.screen import said
-from plrepl.views.words import counted
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -35,30 +35,42 @@ def compile_file(shell: Shell, source: Source) -> Opened:
     return chosen or open_source(source, current, options)
 
 
-def start_program(shell: Shell, opened: Opened, *, afresh: bool, carry: bool = True) -> View:
-    """Pause before the first statement. Unless `afresh`, the stops stay.
+def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
+    """Start the loaded file's new text, and say how much of it is new."""
+    if shell.file_source and shell.file_source.name == source.name:
+        summary = change_summary(shell.file_source, source)
+        shell.show(said(f"Loading {source.name} again: {summary}.", "hint"))
+    if shell.session.program.file_name != source.name:  # it has never compiled
+        return start_program(shell, compile_file(shell, source), afresh=True, run=run)
+    opened = open_source(source, shell.session.lang, shell.settings.options)
+    if has_typed_changes(shell) and not opened.unit.failed:
+        note = "The file takes the place of the changes typed here; Up recalls them."
+        shell.show(said(note, "warning"))
+    return start_program(shell, opened, afresh=False, run=run)
+
+
+def start_program(
+    shell: Shell, opened: Opened, *, afresh: bool, carry: bool = True, run: bool = False
+) -> View:
+    """Pause before the first statement, or `run`. Unless `afresh`, the stops stay.
 
     So do the declarations typed since the last program, if they are to be carried.
     """
     unit, shell.journal.now.opened = opened.unit, opened
     if unit.failed:
+        if shell.session.program.file_name != unit.source.name:
+            shell.file_source = unit.source
         raise Invalid(unit.source, unit.diagnostics)
     shell.show_diagnostics(unit.source, unit.diagnostics)
     _show_findings(shell, opened)
-    session = shell.new_session(opened.name) if afresh else shell.session
-    if afresh and not shell.session.program.units:
-        session.queue_input(" ".join(shell.session.machine.tape))
-    events = session.timeline.events
-    edits = sum(bool(event.text and event.unit and event.unit.replaces) for event in events)
-    stop = session.load(unit, session.declarations(but_for=unit) if carry else ())
     if afresh:
+        session = shell.new_session(opened.name)
+        if not shell.session.program.units:
+            session.queue_input(" ".join(shell.session.machine.tape))
         shell.replace_session(session, unit.source.name or None)
-    elif edits and carry:
-        note = (
-            f"The file takes the place of {counted(edits, 'change')} typed here; Up recalls them."
-        )
-        stop = stop._replace(notes=(note, *stop.notes))
-    return shell.report(stop)
+    shell.file_source, session = unit.source, shell.session
+    carried = session.declarations(but_for=unit) if carry else ()
+    return shell.report(session.load(unit, carried, run=run))
 
 
 def _show_findings(shell: Shell, opened: Opened) -> None:

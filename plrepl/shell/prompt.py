@@ -9,6 +9,7 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import InMemoryHistory
 from prompt_toolkit.utils import is_dumb_terminal
 
+from plrepl.languages.printable import printable
 from plrepl.shell.core import Shell
 from plrepl.shell.editing import (
     Editor,
@@ -60,8 +61,10 @@ class Prompt:
         except KeyboardInterrupt:
             shell.decline(end_of_input=False)
         except EOFError:
-            shell.finished = not shell.asking
-            shell.decline(end_of_input=True)
+            if shell.asking:
+                shell.decline(end_of_input=True)
+            else:
+                shell.handle(":quit")
         else:
             errors, version = shell.errors, shell.session.program.version
             with pausing_on_interrupt(shell):
@@ -90,7 +93,10 @@ class Prompt:
             history=InMemoryHistory(), style=style_for(self.screen.theme)
         )
         waiting = " The program is reading. Ctrl-C pauses it, and Ctrl-D ends its input."
+        if last := printable(shell.session.last_answer):
+            waiting = f" Enter gives {last} again, as in the last run.\n{waiting}"
         self._answers.bottom_toolbar = None if shell.question else waiting
+        self._answers.placeholder = [("class:auto-suggestion", last)]
         return self._answers.prompt(message)
 
     def _read_entry(self, message: StyleAndTextTuples) -> str:
@@ -115,7 +121,8 @@ class Prompt:
         """A terminal that cannot move its cursor gets no editor, and so no colours or keys."""
         prompt = self.shell.prompt
         if self.shell.asking:
-            return input(prompt)
+            last = printable(self.shell.session.last_answer)
+            return input(f"{prompt}[{last}] " if last else prompt)
         more = "... ".rjust(len(prompt))
         (_, text, is_entered), self._handed = self._handed, HandOver("")
         if not is_entered:

@@ -73,6 +73,9 @@ class _Recorder:
                 yield from self._file(_name(path), decode(data))
         name = _name(source.name)
         yield from self._file(name, source.binary or source.text)
+        if told.call and told.call.command.reloads:
+            yield _entry(told)
+            return
         again = told.call and told.call.command.name != "load"
         entry = "reload" if again else f"load {name}"
         yield Fence(0, (":" * told.needs_colon + entry,), fails=told.failed)

@@ -51,6 +51,7 @@ class Command(NamedTuple):
     repeats: bool  # Enter does it again
     outside: bool  # it writes files or starts programs, which a stranger's script may not
     drastic: bool  # what it does cannot be taken back
+    reloads: bool  # it starts the program again, from its file if that has changed
     action: Callable[..., View]
 
     @property
@@ -94,12 +95,13 @@ def command(
     repeats: bool = False,
     outside: bool = False,
     drastic: bool = False,
+    reloads: bool = False,
 ) -> Callable[[ActionT], ActionT]:
     """Register a function of the shell and, if the syntax has arguments, of their text."""
 
     def register(action: ActionT) -> ActionT:
         names = tuple(aliases.split())
-        traits = takes, repeats, outside, drastic
+        traits = takes, repeats, outside, drastic, reloads
         made = Command(syntax, group, example or syntax, names, *traits, action)
         COMMANDS.update(dict.fromkeys((made.name, *names), made))
         return action

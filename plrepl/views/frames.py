@@ -29,23 +29,36 @@ def call_text(inspector: Inspector, frame: Frame) -> Text:
 
 
 def backtrace_view(session: Session, look: Look, count: int | None = None) -> Text:
+    """Calls that a typed statement has set aside have no number, since they cannot be selected."""
     inspector, program = session.inspector, session.program
-    frames = list(inspector.frames())
-    shown = _unfolded(len(frames), count or _INNERMOST, {session.selected})
+    frames: list[tuple[int | None, Frame]] = list(enumerate(inspector.frames()))
+    for paused in session.paused_frames():
+        frames = _with_paused(frames, paused, inspector.has_links)
+    selected = next(row for row, (number, _) in enumerate(frames) if number == session.selected)
+    shown = _unfolded(len(frames), count or _INNERMOST, {selected})
     cells = []
     for index in shown:
-        frame = frames[index]
-        span = inspector.statement_at(frame.pc)
-        chosen = "(selected)" if 0 < index == session.selected else ""
-        line = said(f"line {program.line_name(span.line)}", "faint")
-        call = call_text(inspector, frame)
-        cells.append(
-            (Text(f"#{index}"), call, line, said(chosen, "pointer"), said(program.text(span)))
-        )
+        number, frame = frames[index]
+        label = said("paused", "faint") if number is None else Text(f"#{number}")
+        chosen = said("(selected)" if 0 < index == selected else "", "pointer")
+        position = said(inspector.position(frame.pc), "faint")
+        statement = said(program.text(inspector.statement_at(frame.pc)))
+        cells.append((label, call_text(inspector, frame), position, chosen, statement))
     rows = []
     for before, index, row in zip([-1, *shown], shown, aligned(cells), strict=False):
         rows += [said(f"... {_more(index - before - 1)}", "fold")] * (index > before + 1) + [row]
     return stacked(rows, look.width)
+
+
+def _with_paused(
+    frames: list[tuple[int | None, Frame]], paused: list[Frame], has_links: bool
+) -> list[tuple[int | None, Frame]]:
+    """Put a paused run's calls under the frame in which the statement was typed."""
+    bases = {frame.base for frame in paused} if has_links else {paused[-1].base}
+    host = max((frame.base for _, frame in frames if frame.base in bases), default=paused[-1].base)
+    row = max((n for n, (_, frame) in enumerate(frames) if frame.base >= host), default=0)
+    above = [(None, frame) for frame in paused if frame.base >= host]
+    return [*frames[: row + 1], *above, *frames[row + 1 :]]
 
 
 def _unfolded(total: int, innermost: int, wanted: set[int]) -> list[int]:

@@ -1,6 +1,6 @@
 """Why a value is what it is, and what it has been."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from rich.text import Text
 
@@ -19,7 +19,8 @@ _SOURCES = {Flow.INPUT: "input", Flow.RANDOM: "random"}
 
 def why_view(root: Cause, look: Look) -> Text:
     """Where both do not fit in a row, each cause's place goes under it."""
-    nodes = list(_nodes(root, "", "", look, set()))
+    numbers = {id(cause): f"#{number}" for number, cause in enumerate(root.rows(), 1)}
+    nodes = list(_nodes(root, "", "", look, set(), numbers))
     rows = aligned([(head, place) for head, _, place in nodes], gap=3)
     if any(len(row.plain.rstrip()) > look.width for row in rows):
         rows = []
@@ -27,27 +28,31 @@ def why_view(root: Cause, look: Look) -> Text:
             joined = Text.assemble(head, "  ", place)
             fits = joined.cell_len <= look.width
             rows += [joined] if fits else [head, Text.assemble((stem, "faint"), place)]
+    if open_rows := [numbers[id(cause)] for cause in root.rows() if cause.loops or cause.cut]:
+        rows.append(said(f"'why {open_rows[-1]}' goes on from that row.", "hint"))
     return stacked(rows, look.width)
 
 
 def _nodes(
-    cause: Cause, branch: str, stem: str, look: Look, told: set[int]
+    cause: Cause, branch: str, stem: str, look: Look, told: set[int], numbers: Mapping[int, str]
 ) -> Iterator[tuple[Text, str, Text]]:
     """Each cause, the lines that lead on past it, and where it came from."""
-    head = Text.assemble((look.draw(branch), "faint"), _what(cause))
+    margin = " " * len(f"#{len(numbers)} ")
+    number = numbers[id(cause)].ljust(len(margin))
+    head = Text.assemble((number + look.draw(branch), "faint"), _what(cause))
     place = _whence(cause, not branch)
     if cause.repeats:
         place.append("  as above" if cause.step in told else "  as below", "hint")
     else:
         place.append("  and so on" * cause.loops, "hint")
         told.add(cause.step)
-    yield head, look.draw(stem + ("│  " if cause.operands else "   ")), place
+    yield head, margin + look.draw(stem + ("│  " if cause.operands else "   ")), place
     for index, operand in enumerate(cause.operands):
         last = index == len(cause.operands) - 1 and not cause.cut
         forks = ("└─ ", "   ") if last else ("├─ ", "│  ")
-        yield from _nodes(operand, stem + forks[0], stem + forks[1], look, told)
+        yield from _nodes(operand, stem + forks[0], stem + forks[1], look, told, numbers)
     if cause.cut:
-        yield said(look.draw(stem + "└─ ..."), "faint"), "", Text()
+        yield said(margin + look.draw(stem + "└─ ..."), "faint"), "", Text()
 
 
 def _what(cause: Cause) -> Text:
@@ -68,7 +73,7 @@ def _whence(cause: Cause, is_root: bool) -> Text:
     instruction = f"{cause.instruction} {cause.label}".rstrip()
     text = said(f"step {cause.step:,}, ", "faint")
     if cause.name:
-        text.append(f"line {cause.line}", tint(cause.line))
+        text.append(cause.position, tint(cause.line))
         text.append_text(said(f": {cause.statement}" if cause.statement else ""))
         text.append_text(said(f"  ({cause.instruction})" * is_root, "faint"))
     else:
@@ -91,7 +96,7 @@ def values_view(name: str, values: Values, look: Look, everything: bool = False)
         (
             said(f"step {one.step:,}", "faint"),
             said(brief(one.value), "value"),
-            said("" if one.line is None else f"line {one.line}", tint(one.line or 0)),
+            said(one.position, tint(one.line or 0)),
             said(one.statement),
         )
         for one in listed

@@ -1,12 +1,15 @@
 """The program's source: the line that is about to run, and listings."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from rich.text import Text
 
 from plrepl.debugger.session import Session
 from plrepl.languages.diagnostics import Diagnostic
+from plrepl.languages.inspector import Inspector
 from plrepl.languages.source import Source, Span
 from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
 from plrepl.views.highlight import coloured_line
@@ -58,15 +61,29 @@ def source_rows(
     for number in numbers:
         # Where lines carry numbers of their own, a second number would only mislead.
         label = "" if session.program.line_names else str(number)
+        if session.inspector.by_address:
+            address = _address_column(session.inspector, session.program.version)[number]
+            label = f" {address} " + f"({number})".rjust(digits + 2)
         row = Text.assemble(
             (look.draw("●") if number in stops else " ", "breakpoint" if number in stops else ""),
             (f"{label:>{digits}} ", tint(number)),
             (">" if active and active.line == number else " ", "pointer"),
             " ",
         )
-        room = look.width - GUTTER - digits
+        room = look.width - GUTTER - max(digits, len(label))
         rows.append(row.append_text(source_text(session, number, room, active)))
     return rows
+
+
+@lru_cache(maxsize=1)
+def _address_column(inspector: Inspector, version: int) -> Mapping[int, str]:
+    """For each line of machine code, its first address. All of them have the same width."""
+    notes, name = inspector.program.notes, inspector.machine.address_name
+    width = len(name(max(notes, default=0)))
+    column = defaultdict[int, str](lambda: " " * width)
+    for address in sorted(notes, reverse=True):
+        column[notes[address].span.line] = name(address).rjust(width)
+    return column
 
 
 def position_view(session: Session, look: Look) -> Text:

@@ -15,7 +15,6 @@ from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import shown
 from plrepl.views.screen import Look, aligned, indented, said, stacked
 from plrepl.views.slots import CHANGED, slot_rows
-from plrepl.views.source import active_span
 
 _LONGEST = 200  # characters of a value that was not asked for by name
 
@@ -73,9 +72,9 @@ def registers_text(session: Session) -> str:
 def status_text(session: Session) -> str:
     """The position and the registers, on one line."""
     position = "ready"
-    if span := active_span(session):
+    if session.paused:
         name = session.inspector.frame_name(session.frame)[:20]
-        position = f"{name}, line {session.program.line_name(span.line)}"
+        position = f"{name}, {session.inspector.position(session.frame.pc)}"
     ahead = session.timeline.furthest - session.machine.steps
     past = f" | {ahead:,} back" if ahead else ""
     return shown(f"{position}{past} | {registers_text(session)}")[:200]

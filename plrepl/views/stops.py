@@ -6,7 +6,7 @@ from rich.text import Text
 
 from plrepl.debugger.report import Change, Reason, Stop
 from plrepl.debugger.session import Session
-from plrepl.debugger.stops import Breakpoint, Hit, StopPoint, Watch
+from plrepl.debugger.stops import Breakpoint, CallsWatch, Hit, StopPoint, Watch
 from plrepl.debugger.trail import trail, upcoming
 from plrepl.languages.pictures import Table
 from plrepl.views.code import explained_view
@@ -41,7 +41,7 @@ def stop_view(
     rows += [program_diagnostic_view(session, warning, look) for warning in stop.warnings]
     if stop.taken_back:
         rows.append(_taken_back(stop.taken_back, look))
-    watched = {hit.point.where for hit in stop.hits if not isinstance(hit.point, Breakpoint)}
+    watched = {hit.point.where for hit in stop.hits if isinstance(hit.point, Watch)}
     rows += _change_rows([change for change in stop.changes if change.name not in watched])
     if stop.diagnostic:
         return stacked([*rows, *_trouble(session, stop, look)])
@@ -136,8 +136,9 @@ def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
         if typed := _set_by(session, point, session.machine.steps):
             yield said(f"  you typed '{typed}'", "faint")
         for done in () if typed else trail(session.timeline, 1):
-            line = session.program.line_name(done.line)
-            yield said(f"  written by line {line}: {done.statement[:200]}", "faint")
+            line = f"line {session.program.line_name(done.line)}"
+            place = f"address {done.address} ({line})" if session.inspector.by_address else line
+            yield said(f"  written by {place}: {done.statement[:200]}", "faint")
     if hit.problem:
         yield said(f"Its condition, {point.condition}, cannot be tested: {hit.problem}", "warning")
 
@@ -177,5 +178,7 @@ def points_table(points: Iterable[StopPoint]) -> Table:
 def _place(point: StopPoint) -> str:
     if isinstance(point, Breakpoint):
         return point.location.title if point.location else f"{point.where} (not in the program now)"
+    if isinstance(point, CallsWatch):
+        return point.where + (", in all calls" if point.calls else " (not in the program now)")
     activation = point.activation if isinstance(point, Watch) else None
     return point.where + (f", in this call of {activation.name}" if activation else "")

@@ -6,6 +6,7 @@ from contextlib import suppress
 import pytest
 
 from plrepl.debugger.opening import boot
+from plrepl.debugger.report import Reason
 from plrepl.debugger.session import Session
 from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.language import Options
@@ -48,6 +49,27 @@ def straight_run(language, unit, steps):
     return machine.snapshot(), output
 
 
+def set_stops_that_are_hit(session, rng):
+    """A breakpoint on a statement that runs, and a watch on a variable that is assigned."""
+    first, before, addresses = session.machine.steps, session.inspector.global_variables(), set()
+    while session.step().reason is Reason.ARRIVED and session.paused:
+        addresses.add(session.machine.pc)
+    changed = [n for n, value in session.inspector.global_variables().items() if value != before[n]]
+    session.seek(first)
+    points = [session.table.add_breakpoint(f"*{rng.choice(sorted(addresses))}", "")]
+    if changed:
+        points.append(session.table.add_watch(rng.choice(sorted(changed)), "", session.frame))
+    for point in points:
+        point.ignore = 10**9
+    session.resume()
+    assert all(point.hits for point in points)
+    for point in points:
+        point.ignore = 0
+    assert session.reverse_resume().reason is Reason.HIT
+    session.seek(first)
+    assert session.resume().reason is Reason.HIT
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_moves_agree_with_a_straight_run(seed):
     rng = random.Random(seed)
@@ -55,11 +77,7 @@ def test_moves_agree_with_a_straight_run(seed):
     session = Session(lang, Options())
     unit = session.language.compile(Source(generate(rng)))
     session.load(unit)
-    with suppress(Refusal):
-        session.table.add_breakpoint(f"*{rng.choice(sorted(session.program.starts))}", "")
-        session.table.add_watch(
-            rng.choice(sorted(session.inspector.global_variables())), "", session.frame
-        )
+    set_stops_that_are_hit(session, rng)
     visited = set()
     for _ in range(30):
         move_at_random(session, rng)

@@ -260,3 +260,47 @@ def test_stored_lines_show_only_the_code_that_they_have():
     shell = Driver(lang="simple")
     assert shell("let x = 2", "10 end", "code").split() == ["10", "end", "00", "+4300", "HALT"]
     assert "no compiled statement" in shell("5 goto 50", "profile")
+
+
+def test_an_else_joins_the_if_before_it_with_its_input_and_no_output_twice(shell):
+    shell("var x;", "if 1 < 2 then begin read(x); write(x) end", "7", "{ why not }")
+    assert shell("else write(0)").splitlines() == [
+        "This is joined to the entry before it, which is undone and run again.",
+        "x = 7",
+    ]
+    assert shell.session.output == "7\n"
+
+
+def test_output_that_the_joined_entry_does_not_repeat_is_taken_back(shell):
+    shown = shell("var i;", "for i := 1 to 2 do if i = 2 then write(i)", "else write(0)")
+    assert (shown.startswith("0\n2\n"), "Output taken back: 2" in shown) == (True, True)
+
+
+def test_an_else_on_a_pipe_is_not_taken_as_input(shell):
+    assert shell.lines("var x;\nif 1 < 2 then read(x)\nelse x := 0\n7").endswith("x = 7")
+    assert shell.shell.errors == 0
+
+
+def test_the_else_of_a_faulty_if_joins_no_earlier_one(shell):
+    shell.lines("if 1 > 2 then write(1)\nif oops then write(2)\nelse\nwrite(3)")
+    assert shell.session.output == ""
+
+
+def test_an_else_joins_in_the_selected_frame():
+    shell = Driver(FACTORIAL)
+    shell("tbreak fact if n = 1", "continue", "up", "if n = 1 then write(0)")
+    assert shell("else write(n)").startswith("2\n")
+
+
+def test_a_leading_operator_goes_on_but_a_negative_number_does_not(shell):
+    assert shell("var x;", "x := 5", "-2", "* 3", "p x") == "x = 15"
+
+
+def test_only_the_typo_in_a_block_is_reported_and_later_entries_run(shell):
+    shown = shell.lines("var x; x := 5\nprocedure sq;\nbegin\nx := xx;\nx := 0\nend;\nwrite(x)")
+    assert (shown.count("error"), shell.session.output) == (1, "5\n")
+
+
+def test_a_command_inside_a_block_runs_and_the_block_goes_on(shell):
+    shown = shell.lines("var x; x := 1\nbegin\nx := 2;\nvars\np x\n{\nstack\n}\nx := x * 3\nend")
+    assert shown.splitlines()[1:] == ["x = 1 *", "x = 1", "x = 6  (was 1)"]

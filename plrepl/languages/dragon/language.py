@@ -6,8 +6,8 @@ from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.compiler import OPENERS, Compiler
-from plrepl.languages.infix import appended, is_bare_expression, spliced
-from plrepl.languages.language import Context
+from plrepl.languages.infix import appended, is_bare_expression, spliced, with_own_errors
+from plrepl.languages.language import Context, Expression
 from plrepl.languages.passes import Act, Recorder
 from plrepl.languages.program import Unit
 from plrepl.languages.source import Source
@@ -45,6 +45,10 @@ Variables need no declaring, start at 0, and differ by case.
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
         return self._compile(source, context, recorder)
+
+    def expression(self, context: Context, source: Source) -> Expression:
+        with with_own_errors(self, context, source):
+            return super().expression(context, source)
 
     def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)

@@ -6,7 +6,7 @@ from typing import Any
 from plrepl.languages.annotated import check_header
 from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
 from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.infix import appended, is_bare_expression, spliced
+from plrepl.languages.infix import appended, is_bare_expression, spliced, with_own_errors
 from plrepl.languages.inspector import Inspector
 from plrepl.languages.language import Context, Expression, Language
 from plrepl.languages.micro import listing
@@ -77,7 +77,9 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         for letter, symbol in (context.scope.names | letters.names).items():
             letters.names[letter.upper()] = symbol
         own = {OPERATORS[op].sign: _in_32_bits(op) for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV)}
-        return calculate(self.inspector(context.program, context.machine), source, letters, own)
+        inspector = self.inspector(context.program, context.machine)
+        with with_own_errors(self, context, source):
+            return calculate(inspector, source, letters, own)
 
     def machine(self, unit: Unit | None) -> PLMachine:
         return PLMachine()

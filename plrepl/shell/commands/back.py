@@ -65,6 +65,7 @@ def undo(shell: Shell) -> View:
         former, shell.former = shell.former, None
         shell.replace_session(former.session, former.file)
         shell.displays, shell.settings = former.displays, former.settings
+        shell.file_source = former.file_source
         back = said("Undone: the earlier program is back, as it was.", "stop")
         return stacked([view for view in (back, position_view(shell.session, shell.look)) if view])
     event, stop = shell.session.undo()

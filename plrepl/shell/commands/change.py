@@ -6,6 +6,7 @@ import re
 from typing import TYPE_CHECKING
 
 from plrepl.languages.diagnostics import Refusal
+from plrepl.shell.arguments import assignment
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
 from plrepl.views.state import brief, named_value
@@ -22,15 +23,16 @@ def set_(shell: Shell, argument: str) -> View:
 
     In the past, this drops the old future. undo takes it back.
     """
-    match = re.fullmatch(r"(?:var(?:iable)?\s+(?=\w))?(.+?)\s*[:：]?[=＝]\s*(.+)", argument)
-    if match is None:
+    sides = assignment(re.sub(r"^var(?:iable)?\s+(?=\w)", "", argument))
+    if sides is None:
         raise Refusal("set needs a name, = and a value", "as in: set n = 5")
-    session, (target, text) = shell.session, match.groups()
+    session, (target, text) = shell.session, sides
+    remarks = shell.register_remarks(f"{target} {text}")
     place = session.place(target)
     stop = session.assign(target, text)
     shown = named_value(target, brief(session.inspector.value(place)), "changed")
     rest = shell.report(stop._replace(changes=()))
-    return stacked([shown, rest]) if rest else shown
+    return stacked([shown, *remarks, rest] if rest else [shown, *remarks])
 
 
 @command("input [VALUES]", CHANGE, "input 3 5 0")

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 from plrepl.debugger.opening import open_source
 from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.pictures import Table
-from plrepl.languages.program import Unit
 from plrepl.languages.reader import read_source
 from plrepl.languages.registry import LANGUAGES
+from plrepl.languages.source import Source
+from plrepl.lessons.examples import is_example, shipped_example
 from plrepl.shell import arguments
-from plrepl.shell.programs import compile_file, start_program, write_file
+from plrepl.shell.loaded_file import change_summary, has_typed_changes
+from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
 from plrepl.views.source import active_span
@@ -29,9 +31,13 @@ def load(shell: Shell, name: str) -> View:
     """Load a program in place of all that is here, paused.
 
     Its content tells the language. If it has errors nothing changes, but edit and reload open it.
+    The lessons' files, such as examples/scopes.pl0, load from any folder.
     """
     if (path := arguments.path(name)) == "-":
         raise Refusal("the shell is reading standard input already", "name a file")
+    if example := shipped_example(path):
+        shell.show(said(f"This is the {path} that comes with plrepl.", "faint"))
+        path = example
     opened = compile_file(shell, read_source(path, shell.settings.encoding))
     if opened.unit.failed:
         shell.file = path
@@ -43,15 +49,7 @@ def reload(shell: Shell) -> View:
     """Load the file again, and keep the breakpoints."""
     if shell.file is None:
         raise Refusal("no file has been loaded", "load FILE")
-    source = read_source(shell.file, shell.settings.encoding)
-    if all(unit.source.name != source.name for unit in _first_units(shell)):
-        return start_program(shell, compile_file(shell, source), afresh=True)
-    opened = open_source(source, shell.session.lang, shell.settings.options)
-    return start_program(shell, opened, afresh=False)
-
-
-def _first_units(shell: Shell) -> list[Unit]:
-    return [event.unit for event in shell.session.timeline.events[:1] if event.unit]
+    return reload_program(shell, read_source(shell.file, shell.settings.encoding))
 
 
 @command("edit", SHELL, outside=True)
@@ -66,7 +64,7 @@ def edit(shell: Shell) -> View:
     session = shell.session
     if not shell.settings.interactive:
         raise Refusal("edit needs a terminal", "change the file, and then use reload")
-    if shell.file:
+    if shell.file and not is_example(shell.file):
         active = active_span(session)
         with shell.lending_terminal():
             edit_file(shell.file, active.line if active else 1)
@@ -80,8 +78,10 @@ def edit(shell: Shell) -> View:
         source = edit_text(text, LANGUAGES[session.lang].extension, keep)
     if not source.text.strip() or not shell.draft:
         return said("Nothing is changed.", "faint")
+    shell.show(said(f"Loading the edited text: {change_summary(Source(text), source)}.", "hint"))
     opened = open_source(source, session.lang, shell.settings.options)
-    shell.draft = source.text if opened.unit.failed else ""
+    if not opened.unit.failed:
+        shell.draft, shell.file = "", None
     return start_program(shell, opened, afresh=False, carry=False)
 
 
@@ -90,8 +90,10 @@ def save(shell: Shell, argument: str) -> View:
     """Write the program and entries so far as one program.
 
     It never overwrites the loaded file, and asks before it replaces another, unless given -f.
+    It warns if the saved program does not do what the entries did.
     """
     from plrepl.debugger.files import write_whole
+    from plrepl.debugger.saving import saving_warnings
 
     session = shell.session
     if not argument or argument == "-f":
@@ -105,9 +107,8 @@ def save(shell: Shell, argument: str) -> View:
     def write(path: str) -> View:
         write_whole(path, text)
         saved = said(f"Saved {counted(len(text.splitlines()), 'line')} to {path}.")
-        left_out = [line for line in session.asides() if line.rstrip(";") not in text]
-        notes = [f"Left out, as it was typed while a run was paused: {line}" for line in left_out]
-        return stacked([saved, *(said(note, "warning") for note in notes)])
+        shell.saved_text = text
+        return stacked([saved, *(said(note, "warning") for note in saving_warnings(session, text))])
 
     return write_file(shell, argument, write, *(unit.source.name for unit in session.program.units))
 
@@ -144,6 +145,30 @@ def _afresh(shell: Shell, name: str) -> View:
 
 @command("quit", SHELL, aliases="q exit", drastic=True)
 def quit_(shell: Shell) -> View:
-    """Leave. So does Ctrl-D."""
-    shell.finished = True
+    """Leave. So does Ctrl-D.
+
+    On a terminal it asks first, if you have changed the loaded program and not saved it.
+    """
+    from plrepl.shell.core import Question
+
+    def leave() -> View:
+        shell.finished = True
+        return None
+
+    if not (shell.settings.interactive and _has_unsaved_changes(shell)):
+        return leave()
+    shell.show(
+        said("Your changes to the program are not saved. 'save FILE' keeps them.", "warning")
+    )
+    shell.question = Question("Quit and lose them? (y/n) ", leave, at_end_of_input="yes")
     return None
+
+
+def _has_unsaved_changes(shell: Shell) -> bool:
+    session = shell.session
+    if shell.draft or not has_typed_changes(shell):
+        return bool(shell.draft)
+    try:
+        return session.language.saved(session.program.units) != shell.saved_text
+    except Refusal:  # there is no way to save them
+        return False

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from plrepl.languages.diagnostics import Diagnostic
 from plrepl.shell.arguments import count
+from plrepl.shell.loaded_file import newer_source
+from plrepl.shell.programs import reload_program
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.source import program_diagnostic_view
 
@@ -15,22 +17,29 @@ if TYPE_CHECKING:
 FORWARD = Group.FORWARD
 
 
-@command("run", FORWARD, aliases="r", drastic=True)
+@command("run", FORWARD, aliases="r", drastic=True, reloads=True)
 def run(shell: Shell) -> View:
     """Run the program from its start.
 
-    Breakpoints, watches and queued input stay. With no program loaded, the entries run again.
+    Breakpoints, watches and queued input stay. If the file has changed, it is loaded again. With no
+    program loaded, the entries run again.
     """
     return _restart(shell, run=True)
 
 
-@command("start", FORWARD)
+@command("start", FORWARD, reloads=True)
 def start(shell: Shell) -> View:
-    """Begin again, paused before the first statement."""
+    """Begin again, paused before the first statement.
+
+    If the file has changed, it is loaded again.
+    """
     return _restart(shell, run=False)
 
 
 def _restart(shell: Shell, *, run: bool) -> View:
+    if source := newer_source(shell):
+        return reload_program(shell, source, run=run)
+
     def warn(found: Diagnostic) -> None:
         shell.show(program_diagnostic_view(shell.session, found, shell.look))
 

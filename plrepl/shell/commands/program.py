@@ -6,7 +6,7 @@ from itertools import takewhile
 from math import inf
 from typing import TYPE_CHECKING
 
-from plrepl.debugger.locations import locate, source_line
+from plrepl.debugger.locations import is_address, locate, source_line
 from plrepl.debugger.session import Session
 from plrepl.languages.cursor import Kind, scanning
 from plrepl.languages.diagnostics import Refusal
@@ -44,6 +44,8 @@ def list_(shell: Shell, which: str) -> View:
         centre = _line(session, which) if which else active.line if active else last
         lines = around(centre, min(shell.look.height - 4, 20), first, last)
     rows = source_rows(session, lines, shell.look, active)
+    if session.inspector.by_address:
+        rows.insert(0, said("address (line)", "faint"))
     if len(lines) <= last - first and not bounds(which):
         rows.append(
             said(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
@@ -52,7 +54,7 @@ def list_(shell: Shell, which: str) -> View:
 
 
 def _line(session: Session, where: str) -> int:
-    if where.isdecimal():
+    if where.isdecimal() and not is_address(session.inspector, where):
         return source_line(session.program, number(where, "a line number"))
     return locate(session.inspector, where).line
 

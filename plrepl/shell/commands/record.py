@@ -9,24 +9,26 @@ from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.reader import MAX_FILE_BYTES
 from plrepl.shell.programs import write_file
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import said
+from plrepl.views.screen import said, stacked
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
 
 
-@command("record [-f] FILE", Group.SHELL, "record demo.md", takes=Takes.FILE, outside=True)
+@command("record [-f] FILE|off", Group.SHELL, "record demo.md", takes=Takes.FILE, outside=True)
 def record(shell: Shell, argument: str) -> View:
     """Write all that you have done here as a lecture script.
 
     plrepl lecture FILE plays it again, with the same input and programs. As your first entry, it
-    writes the script when you leave. It never overwrites a loaded file, and asks before it replaces
-    another, unless given -f.
+    writes the script when you leave, or at record off. It never overwrites a loaded file, and asks
+    before it replaces another, unless given -f.
     """
     from plrepl.debugger.files import write_whole
     from plrepl.shell.recording import script_of, worth_recording
 
-    if not argument or argument == "-f":
+    if argument.lower() in ("off", "stop"):
+        return _stop_recording(shell)
+    if argument.lower() in ("", "-f", "on", "start"):
         raise Refusal("record needs a file's name", "as in: record demo.md")
 
     def write(path: str) -> View:
@@ -39,10 +41,19 @@ def record(shell: Shell, argument: str) -> View:
             entries = "1 entry" if count == 1 else f"{count:,} entries"
             return said(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
         shell.journal.on_closing = lambda: write_again(path)
-        return said(f"Recording. What you do is written to {path} when you leave.")
+        return said(f"Recording. What you do is written to {path} at 'record off', or at the end.")
 
     def write_again(path: str) -> View:
         done_anything = any(map(worth_recording, shell.journal.told))
         return record(shell, f'-f "{path}"') if done_anything else None
 
     return write_file(shell, argument, write, *shell.journal.sources)
+
+
+def _stop_recording(shell: Shell) -> View:
+    if (write := shell.journal.on_closing) is None:
+        hint = "'record FILE' writes all that you have done so far"
+        raise Refusal("nothing is being recorded", hint)
+    written = write()
+    shell.journal.on_closing = None
+    return stacked([said("Recording has stopped."), written or said("Nothing was entered.")])

@@ -38,7 +38,8 @@ def p(shell: Shell, expression: str) -> View:
 
     It changes nothing, even if it calls a function. Registers and *ADDRESS can be named too.
     """
-    return named_value(expression, show_value(shell.session.value(expression), _ELEMENTS_PRINTED))
+    value = show_value(shell.session.value(expression), _ELEMENTS_PRINTED)
+    return stacked([named_value(expression, value), *shell.register_remarks(expression)])
 
 
 @command("display [EXPR]", STATE, "display sum", takes=Takes.EXPRESSION)
@@ -49,7 +50,8 @@ def display(shell: Shell, expression: str) -> View:
     shell.session.expression(expression)
     index = max(shell.displays, default=0) + 1
     shell.displays[index] = expression
-    return displays_view(shell.session, {index: expression})
+    shown = displays_view(shell.session, {index: expression})
+    return stacked([shown, *shell.register_remarks(expression)])
 
 
 @command("undisplay [N]", STATE, "undisplay 1")

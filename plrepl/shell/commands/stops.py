@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.debugger.locations import locate
+from plrepl.debugger.locations import is_address, locate
 from plrepl.debugger.stops import Breakpoint, StopPoint
 from plrepl.languages.diagnostics import Refusal
 from plrepl.shell.arguments import conditional, number
@@ -36,15 +36,18 @@ def tbreak(shell: Shell, argument: str) -> View:
 
 def _made(shell: Shell, point: Breakpoint) -> View:
     """In machine code, a line's number is easily taken for an address."""
-    session, title = shell.session, said(point_title(point))
-    if session.language.is_machine_code and point.where.isdecimal() and point.location:
-        address = session.machine.address_name(min(point.location.addresses))
-        title.append(f"  (that is address {address}; *{point.where} is an address)", "faint")
-    return title
+    inspector, rows = shell.session.inspector, [said(point_title(point))]
+    if inspector.by_address and point.where.isdecimal() and not is_address(inspector, point.where):
+        remark = f"{point.where} is a line of the file. For an address: break *{point.where}"
+        rows.append(said(remark, "hint"))
+    if point.location:
+        scope = inspector.program.scope_at(max(point.location.addresses))
+        rows += shell.register_remarks(point.condition, scope)
+    return stacked(rows)
 
 
 @command(
-    "watch NAME|ELEMENT|*ADDRESS|acc [if EXPR]",
+    "watch NAME|PROC.NAME|ELEMENT|*ADDRESS|acc [if EXPR]",
     STOPS,
     "watch sum if sum > 99",
     takes=Takes.EXPRESSION,
@@ -52,11 +55,16 @@ def _made(shell: Shell, point: Breakpoint) -> View:
 def watch(shell: Shell, argument: str) -> View:
     """Stop when a value changes.
 
-    A watch on a local variable follows that one call, and ends when the call returns.
+    A watch on a local variable follows that one call, and ends when the call returns. PROC.NAME
+    follows it in all calls. In machine code, a number is an address.
     """
-    session = shell.session
-    point = session.table.add_watch(*conditional(argument), session.frame)
-    return said(f"{point_title(point)}, now {brief(point.value)}")
+    session, (where, condition) = shell.session, conditional(argument)
+    if local := session.local(where):
+        title = said(point_title(session.table.add_calls_watch(local, condition)))
+        return stacked([title, *shell.register_remarks(condition, local.scope)])
+    point = session.table.add_watch(where, condition, session.frame)
+    title = said(f"{point_title(point)}, now {brief(point.value)}")
+    return stacked([title, *shell.register_remarks(f"{where} {condition}")])
 
 
 @command("ignore N COUNT", STOPS, "ignore 1 10", takes=Takes.STOP)
@@ -64,7 +72,7 @@ def ignore(shell: Shell, argument: str) -> View:
     """Pass stop N the next COUNT times."""
     if len(words := argument.split()) != 2:
         raise Refusal("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
-    (point,) = _chosen(shell, words[0])
+    point = shell.session.table.numbered(number(words[0], "one stop's number"))
     point.ignore = number(words[1], "a count")
     return said(f"{point_title(point)} is passed the next {counted(point.ignore, 'time')}.")
 
@@ -120,6 +128,8 @@ def _chosen(shell: Shell, numbers: str) -> list[StopPoint]:
     if not table.points:
         raise Refusal("there are no breakpoints or watches", "break and watch make them")
     wanted = [number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
+    if numbers and not wanted:
+        raise Refusal(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
     return [table.numbered(n) for n in dict.fromkeys(wanted)] or list(table)
 
 

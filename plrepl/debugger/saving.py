@@ -1,0 +1,42 @@
+"""Checks that a saved program does what the entries did, by running it."""
+
+from plrepl.debugger.report import Reason
+from plrepl.debugger.session import Session
+from plrepl.languages.datatypes import show_value
+from plrepl.languages.source import Source
+
+_MOST_STEPS = 2_000_000  # past these, only the output so far is compared
+
+
+def saving_warnings(session: Session, text: str) -> list[str]:
+    """How `text`, the saved form of the session's program, differs from what was seen here."""
+    asides = (line for line in session.asides() if line.rstrip(";") not in text)
+    warnings = [f"Left out, as it was typed while a run was paused: {line}" for line in asides]
+    for known in session.language.saving_warnings(session.program.units):
+        warnings.append(f"The saved program may behave differently: {known}.")
+    # Stored lines are a program already, and the statements typed beside them are no part of it.
+    is_stored = session.program.line_names or any(unit.replaces for unit in session.program.units)
+    if not (warnings or is_stored) and (difference := _first_difference(session, text)):
+        warnings.append(f"The saved program behaves differently: {difference}.")
+    return warnings
+
+
+def _first_difference(session: Session, text: str) -> str:
+    steps = min(2 * session.machine.steps + 1000, _MOST_STEPS)
+    trial = Session(session.lang, session.language.options, max_steps=steps, stores=session.stores)
+    unit = trial.language.compile(Source(text))
+    if errors := [found for found in unit.diagnostics if found.is_error]:
+        return f"line {errors[0].span.line} does not compile, since {errors[0].message}"
+    trial.queue_input(" ".join(session.machine.tape))
+    stop = trial.load(unit, run=True)
+    here, there = session.output, trial.output
+    both_ended = not session.paused and stop.reason not in (Reason.LIMIT, Reason.INPUT)
+    common = min(len(here), len(there))
+    if here[:common] != there[:common] or (both_ended and here.strip() != there.strip()):
+        return "its output is not what was printed here"
+    ours, theirs = session.inspector.global_variables(), trial.inspector.global_variables()
+    for name in ours if both_ended else ():
+        if name in theirs and ours[name] != theirs[name]:
+            value, wanted = (show_value(one[name], whole=False)[:60] for one in (theirs, ours))
+            return f"it ends with {name} = {value}, and not {wanted}"
+    return ""
