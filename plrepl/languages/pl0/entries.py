@@ -58,7 +58,8 @@ class EntryCompiler(Compiler):
         (sequence | expression) ["."]
         """
         headed = self.program_heading()
-        self.declarations()
+        if self.at_section() or not self._at_bare_expression():
+            self.declarations()
         declared = bool(self.names.globals.names)
         if headed and self.at_end:
             self.expected("the program's statement", Error.STATEMENT_EXPECTED)
