@@ -40,9 +40,16 @@ def as_command(session: Session, text: str) -> Call | None:
         return None
     if not session.context.scope.find(word) and not session.program.globals.find(word):
         return call
+    if call.command.gives_way and _compiles_so_far(session, text):
+        return None
     if len(word) == 1 and not session.paused and _expression(session, text):
         return None
     return call._replace(is_variable_too=True)
+
+
+def _compiles_so_far(session: Session, text: str) -> bool:
+    unit = session.compile_entry(text)
+    return unit.unfinished or not unit.failed
 
 
 def as_expression(session: Session, text: str) -> Expression | None:

@@ -51,6 +51,7 @@ class Command(NamedTuple):
     repeats: bool  # Enter does it again
     outside: bool  # it writes files or starts programs, which a stranger's script may not
     drastic: bool  # what it does cannot be taken back
+    gives_way: bool  # a program's own name of this spelling wins wherever the entry compiles
     action: Callable[..., View]
 
     @property
@@ -94,12 +95,13 @@ def command(
     repeats: bool = False,
     outside: bool = False,
     drastic: bool = False,
+    gives_way: bool = False,
 ) -> Callable[[ActionT], ActionT]:
     """Register a function of the shell and, if the syntax has arguments, of their text."""
 
     def register(action: ActionT) -> ActionT:
         names = tuple(aliases.split())
-        traits = takes, repeats, outside, drastic
+        traits = takes, repeats, outside, drastic, gives_way
         made = Command(syntax, group, example or syntax, names, *traits, action)
         COMMANDS.update(dict.fromkeys((made.name, *names), made))
         return action
