@@ -33,8 +33,9 @@ class ControlCompiler(StatementCompiler):
         return self.code.jump(Op.JPC, self.cursor.since(first), label)
 
     @rule
-    def if_statement(self, keyword: Token) -> None:
+    def if_statement(self) -> None:
         """if = "if" branch {"elif" branch} ["else" statement]"""
+        self.cursor.advance()
         cursor, code = self.cursor, self.code
         done, otherwise = [], self.branch()
         while cursor.at("elif", "else"):
@@ -60,8 +61,9 @@ class ControlCompiler(StatementCompiler):
         return otherwise
 
     @rule
-    def switch_statement(self, keyword: Token) -> None:
+    def switch_statement(self) -> None:
         """switch = "switch" expression {case}"""
+        keyword = self.cursor.advance()
         cursor, done = self.cursor, []
         self.expression()
         self.code.end_head()
@@ -116,8 +118,9 @@ class ControlCompiler(StatementCompiler):
         self.code.land(*loop.breaks)
 
     @rule
-    def while_statement(self, keyword: Token) -> None:
+    def while_statement(self) -> None:
         """while = "while" expression "do" statement"""
+        keyword = self.cursor.advance()
         test = self.code.here
         leave = self.condition("leave the loop")
         self.expect("do", "write: while CONDITION do STATEMENT")
@@ -125,8 +128,9 @@ class ControlCompiler(StatementCompiler):
         self.code.land(leave)
 
     @rule
-    def do_statement(self, keyword: Token) -> None:
+    def do_statement(self) -> None:
         """do = "do" statement "while" expression"""
+        keyword = self.cursor.advance()
         code, start = self.code, self.code.here
         loop = self._body()
         code.land(*loop.continues)
@@ -139,11 +143,12 @@ class ControlCompiler(StatementCompiler):
             self._repeat(loop._replace(continues=[]), start, keyword)
 
     @rule
-    def for_statement(self, keyword: Token) -> None:
+    def for_statement(self) -> None:
         """for = "for" "(" [assignment] ";" [expression] ";" [assignment] ")" statement
 
         The step is read before the body and runs after it, so jumps lead round it and back.
         """
+        keyword = self.cursor.advance()
         cursor, code, leave = self.cursor, self.code, []
         form = "write: for (i := 0; i < n; i := i + 1) STATEMENT"
         if not self.expect("(", form):
@@ -180,12 +185,14 @@ class ControlCompiler(StatementCompiler):
             cursor.accept(end)
 
     @rule
-    def break_statement(self, keyword: Token) -> None:
+    def break_statement(self) -> None:
+        keyword = self.cursor.advance()
         loop = self._loop_of(keyword, "a case never falls through, so a switch needs none")
         loop.breaks.append(self.code.jump(Op.JMP, label="break"))
 
     @rule
-    def continue_statement(self, keyword: Token) -> None:
+    def continue_statement(self) -> None:
+        keyword = self.cursor.advance()
         loop = self._loop_of(keyword, "it starts the next round of a while, do or for")
         loop.continues.append(self.code.jump(Op.JMP, label="continue"))
 

@@ -122,13 +122,14 @@ class EntryCompiler(Compiler):
         self._leave_out(")")
         return True
 
-    def return_statement(self, keyword: Token) -> None:
+    def return_statement(self) -> None:
         if self.context.paused and self.names.scope is self.context.scope:
             hint = "to run until the function returns, use finish"
+            keyword = self.cursor.advance()
             self.cursor.error(keyword.span, "paused", "a paused run cannot be made to return", hint)
             self.cursor.skip_to(";", "end")
         else:
-            super().return_statement(keyword)
+            super().return_statement()
 
     # ---- Declarations
 

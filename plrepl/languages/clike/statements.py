@@ -5,7 +5,7 @@ from typing import NamedTuple
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import NO_RESULT
 from plrepl.languages.clike.expressions import ExpressionCompiler
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.cursor import Kind
 from plrepl.languages.passes import rule
 from plrepl.languages.source import Span
 from plrepl.languages.symbols import STORED, Symbol
@@ -33,7 +33,7 @@ class StatementCompiler(ExpressionCompiler):
             self.compound()
         elif cursor.at(*STATEMENTS):
             with self.code.statement():
-                getattr(self, f"{cursor.token.key}_statement")(cursor.advance())
+                getattr(self, f"{cursor.token.key}_statement")()
         elif self.at_assignment():
             with self.code.statement():
                 self.assignment()
@@ -143,9 +143,10 @@ class StatementCompiler(ExpressionCompiler):
         return False
 
     @rule
-    def print_statement(self, keyword: Token) -> None:
+    def print_statement(self) -> None:
         """print = "print" arguments"""
         cursor, start = self.cursor, self.code.here
+        keyword = cursor.advance()
         if not cursor.at("("):
             message = "print needs brackets around its values"
             cursor.error(keyword.span, "syntax", message, "write print(x, y)")
@@ -162,8 +163,9 @@ class StatementCompiler(ExpressionCompiler):
         self.code.operate(Op.PRINTF if wanted else Op.PRINT, count, cursor.since(keyword))
 
     @rule
-    def return_statement(self, keyword: Token) -> None:
+    def return_statement(self) -> None:
         """return = "return" [expression]"""
+        keyword = self.cursor.advance()
         if self.at_expression():
             self.expression()
             if function := self.names.scope.signature:

@@ -3,7 +3,6 @@
 from plrepl.languages.cursor import Cursor, Kind, Token
 from plrepl.languages.diagnostics import nearest
 from plrepl.languages.dragon.assembler import Assembler
-from plrepl.languages.passes import rule
 from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
 
 MNEMONICS = {op.value: op for op in Op}
@@ -43,7 +42,6 @@ class Reader:
                 cursor.skip()
         self.out.report_unknown_labels()
 
-    @rule
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand]"""
         cursor = self.cursor

@@ -6,7 +6,6 @@ from plrepl.languages.annotated import write_listing
 from plrepl.languages.cursor import Cursor, Kind, Token
 from plrepl.languages.diagnostics import nearest
 from plrepl.languages.micro.emitter import CELLS, Emitter
-from plrepl.languages.passes import rule
 from plrepl.languages.program import Unit
 from plrepl.languages.source import Source, Span
 from plrepl.lexers.base import as_meant
@@ -79,7 +78,6 @@ class Reader:
             hint = "a jpc counts the instructions from 1, whatever numbers they are given"
             cursor.warn(written.span, "address", message, hint)
 
-    @rule
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand] | OPCODE operand"""
         cursor = self.cursor

@@ -37,7 +37,7 @@ class ExpressionParser:
         """value = TEXT | STRING | expression"""
         if self.cursor.token.kind is Kind.STRING:
             return self.noted([self.text(self.cursor.advance())])
-        return self.place() if self.at_string() else self.expression()
+        return self.place() if self.at_string() else self.terms()
 
     def at_string(self) -> bool:
         """Whether the token is text in quotes, or a name such as a$."""
@@ -49,15 +49,16 @@ class ExpressionParser:
             raise self.expected("a variable")
         return self.noted([self.name()] if self.at_string() else self.variable())
 
-    @rule
-    def expression(self) -> Terms:
-        return self.noted(self.infix())
+    def terms(self) -> Terms:
+        """Read an expression, and note its names and constants for the symbol table."""
+        return self.noted(self.expression())
 
     def noted(self, terms: list[Term]) -> Terms:
         self.symbols += (term for term in terms if term.part in (*NAMES, *CONSTANTS))
         return tuple(terms)
 
-    def infix(self) -> list[Term]:
+    @rule
+    def expression(self) -> list[Term]:
         """expression = operand {("+"|"-"|"*"|"/"|"%"|"^") operand}"""
         terms = self.operand()
         while sign := self.cursor.accept(*OPERATIONS):
@@ -67,6 +68,7 @@ class ExpressionParser:
             terms += self.operand()
         return terms
 
+    @rule
     def operand(self) -> list[Term]:
         """operand = ("+"|"-") operand | NUMBER | variable | "(" expression ")" """
         cursor = self.cursor
@@ -88,6 +90,7 @@ class ExpressionParser:
             return self.bracketed()
         raise self.expected("a number, a variable or '('")
 
+    @rule
     def variable(self) -> list[Term]:
         """variable = LETTER ["(" expression ")" | "[" expression "]"]"""
         name = self.name()
@@ -102,7 +105,7 @@ class ExpressionParser:
     def bracketed(self) -> list[Term]:
         opening = self.cursor.advance()
         with self.cursor.nested():
-            terms = self.infix()
+            terms = self.expression()
         hint = f"it should close the {opening} in column {opening.span.column}"
         closing = self.require(_BRACKETS[opening.key], hint)
         return [Term(Part.OPEN, "(", opening.span), *terms, Term(Part.CLOSE, ")", closing.span)]

@@ -85,36 +85,41 @@ class Parser(ExpressionParser):
             raise self.expected(f"a line number of at most {_LONGEST_LINE_NUMBER} digits")
         return Target(int(self.cursor.advance().text), token.span)
 
+    @rule
     def statement(self) -> tuple[Action, ...]:
         """statement = "rem" TEXT | input | let | print | goto | if | "end" | ..."""
-        keyword = self.cursor.token
-        if keyword.key not in STATEMENTS:
+        if self.cursor.token.key not in STATEMENTS:
             raise self.no_statement()
-        self.require(keyword.key)
-        if keyword.key in EXTENSIONS:
-            self.extension(keyword.span, str(keyword))
-        match keyword.key:
-            case "rem":
-                return ()
+        match self.cursor.token.key:
             case "input":
-                return self.several(self.input)
+                return self.input()
             case "print":
-                return self.several(self.print)
+                return self.print()
             case "dim":
-                return self.several(self.dim)
+                return self.dim()
             case "let":
                 return (self.let(),)
             case "if":
                 return (self.if_(),)
             case "for":
                 return (self.for_(),)
+        match key := self.keyword():
+            case "rem":
+                return ()
             case "next":
                 return (Next(self.counter() if self.cursor.token.kind is Kind.NAME else None),)
             case "goto":
                 return (Goto(self.line_number()),)
             case "gosub":
                 return (Gosub(self.line_number()),)
-        return (Bare(keyword.key),)
+        return (Bare(key),)
+
+    def keyword(self) -> str:
+        """Accept the word that starts a statement."""
+        keyword = self.require(self.cursor.token.key)
+        if keyword.key in EXTENSIONS:
+            self.extension(keyword.span, str(keyword))
+        return keyword.key
 
     def several(self, item: Callable[[], Action]) -> tuple[Action, ...]:
         actions = [item()]
@@ -124,33 +129,37 @@ class Parser(ExpressionParser):
         return tuple(actions)
 
     @rule
-    def input(self) -> Input:
+    def input(self) -> tuple[Action, ...]:
         """input = "input" place {"," place}"""
-        return Input(self.place())
+        self.keyword()
+        return self.several(lambda: Input(self.place()))
 
     @rule
-    def print(self) -> Print:
+    def print(self) -> tuple[Action, ...]:
         """print = "print" value {"," value}"""
-        return Print(self.value())
+        self.keyword()
+        return self.several(lambda: Print(self.value()))
 
     @rule
     def let(self) -> Let:
         """let = "let" place "=" value"""
+        self.keyword()
         place = self.place()
         self.require("=")
         if is_string(place) and not self.at_string():
             raise self.expected("a string", f'as in let {place[0].text} = "text"')
-        return Let(place, self.value() if is_string(place) else self.expression())
+        return Let(place, self.value() if is_string(place) else self.terms())
 
     @rule
     def if_(self) -> If:
         """if = "if" expression RELATION expression "goto" NUMBER"""
-        left = self.expression()
+        self.keyword()
+        left = self.terms()
         if not self.cursor.at(*RELATIONS):
             meant = _MISSPELT_RELATIONS.get(self.cursor.token.key)
             hint = f"write {meant}" if meant else "one of " + " ".join(RELATIONS)
             raise self.expected("a comparison", hint)
-        relation, right = self.cursor.advance().key, self.expression()
+        relation, right = self.cursor.advance().key, self.terms()
         if (word := self.word()).key == "then":
             self.cursor.error(word.span, "syntax", "Simple has no 'then'", "use goto")
             raise Mistake
@@ -160,15 +169,16 @@ class Parser(ExpressionParser):
     @rule
     def for_(self) -> For:
         """for = "for" LETTER "=" expression "to" expression ["step" expression]"""
+        self.keyword()
         counter = self.counter()
         self.noted([counter])
         self.require("=")
-        first = self.expression()
+        first = self.terms()
         self.require("to")
-        last = self.expression()
+        last = self.terms()
         if not self.cursor.accept("step"):
             return For(counter, first, last, self.noted([number(1, counter.span)]))
-        step = self.expression()
+        step = self.terms()
         if constant_in(step) == 0:
             self.cursor.error(step[0].span, "step", "with a step of 0 the loop would never end")
         return For(counter, first, last, step)
@@ -179,8 +189,14 @@ class Parser(ExpressionParser):
         return self.name()
 
     @rule
-    def dim(self) -> Dim:
-        """dim = "dim" (LETTER | STRING) "(" NUMBER ")" {"," ...}"""
+    def dim(self) -> tuple[Action, ...]:
+        """dim = "dim" array {"," array}"""
+        self.keyword()
+        return self.several(self.array)
+
+    @rule
+    def array(self) -> Dim:
+        """array = (LETTER | STRING) "(" NUMBER ")" """
         if self.cursor.token.kind is not Kind.NAME:
             raise self.expected("a name", "as in dim a(10), or dim a$(20)")
         name = self.name()

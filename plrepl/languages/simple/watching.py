@@ -76,7 +76,7 @@ def expression(context: Context, source: Source, dialect: Dialect) -> Expression
             sides.append(parser.value())
             if not is_string(sides[0]) and (sign := cursor.accept(*RELATIONS)):
                 relation = sign.key
-                sides.append(parser.expression())
+                sides.append(parser.terms())
             if not cursor.at_end:
                 raise parser.expected("an operator", "== compares" if cursor.at("=") else "")
             for term in parser.symbols:
