@@ -51,12 +51,13 @@ def desk_after(events: Sequence[Event]) -> Desk:
     return desk
 
 
-def record_entry(session: Session, text: str) -> Compilation:
+def record_entry(session: Session, text: str, *, syntax_only: bool = False) -> Compilation:
     """Compile text as if it were the next entry, and change nothing."""
-    return _record(session, Source(text, "", session.program.next_line), session.context)
+    source = Source(text, "", session.program.next_line)
+    return _record(session, source, session.context, syntax_only)
 
 
-def record_present(session: Session) -> Compilation:
+def record_present(session: Session, *, syntax_only: bool = False) -> Compilation:
     """Compile again the file or entry that the run is paused in, or else the last one."""
     timeline, inspector = session.timeline, session.inspector
     line = inspector.span_at(session.frame.pc).line if session.paused else None
@@ -65,25 +66,25 @@ def record_present(session: Session) -> Compilation:
         if unit is None or (line is not None and unit.source.first_line > line):
             continue
         if unit.main:
-            return _record(session, unit.source, None)
+            return _record(session, unit.source, None, syntax_only)
         with timeline.excursion():
             timeline.go_before(index)
             context = Context(
                 session.program, session.machine, inspector.scope_of(frame or inspector.outermost())
             )
-            return _record(session, unit.source, context)
+            return _record(session, unit.source, context, syntax_only)
     raise Refusal("there is nothing to compile yet", "give it some text, or load FILE")
 
 
-def _record(session: Session, source: Source, context: Context | None) -> Compilation:
+def _record(
+    session: Session, source: Source, context: Context | None, syntax_only: bool
+) -> Compilation:
     if len(source.text) > MOST_CHARACTERS:
-        hint = "give it a piece, as in: passes STATEMENT"
-        raise Refusal(f"passes shows at most {MOST_CHARACTERS:,} characters of source", hint)
-    recorder, language = Recorder(), session.language
+        message = f"at most {MOST_CHARACTERS:,} characters of source can be shown this way"
+        raise Refusal(message, "type one statement after the command")
+    recorder, language = Recorder(syntax_only=syntax_only), session.language
     if context is None:
         unit = language.compile(source, recorder)
     else:
         unit = language.extend(context, source, recorder)
-    if not recorder.events and not unit.failed:
-        raise Refusal("this is machine code, so no compiler has worked on it", "code lists it")
     return Compilation(unit, recorder.events)

@@ -259,6 +259,8 @@ class ExpressionCompiler(Parser):
     def call(self, name: Token, function: Symbol) -> None:
         """call = NAME arguments"""
         cursor, code, body = self.cursor, self.code, function.body
+        if cursor.recorder:
+            cursor.recorder.claim_last_token()
         self.pure = False
         if not cursor.at("("):
             hint = f"call it with brackets: {heading(body) if body else 'random(n)'}"

@@ -81,6 +81,8 @@ class Places(Parser, ABC):
 
         The name has been accepted. Without a symbol it was in error, and the rest is only read.
         """
+        if self.recorder:
+            self.recorder.claim_last_token()
         start = self.index - 1
         symbol = symbol or Symbol(name.text, Sort.VARIABLE, name.span, type=UNKNOWN)
         place = whole(symbol, name.span)

@@ -123,7 +123,9 @@ def _store(translator: Translator, context: Context, source: Source, tokens: lis
     """Only a line's own syntax is checked now, as the lines that it needs may be still to come."""
     layout = layout_of(context.program)
     stored = by_number(layout.program)
-    cursor = Cursor(tokens)
+    # `tree` shows the typed lines, and `passes` the whole program that they make.
+    recorder = translator.recorder
+    cursor = Cursor(tokens, recorder if recorder and recorder.syntax_only else None)
     parser = Parser(cursor, translator.dialect)
 
     def edit() -> None:
@@ -144,6 +146,8 @@ def _store(translator: Translator, context: Context, source: Source, tokens: lis
         return placed_by_number(Unit(source, in_source_order(cursor.diagnostics)))
     text = "".join(stored[number] + "\n" for number in sorted(stored))
     names = dict(enumerate(sorted(stored), 1))
+    if cursor.recorder:
+        return Unit(source, (), line_names=names)
     unit = _with_live_variables(translator, context, Stored(text))
     return unit._replace(diagnostics=(), start=None, replaces=True, line_names=names)
 

@@ -1,0 +1,40 @@
+"""Builds a parse tree from the tokens that a compiler recorded, and the rule that read each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from plrepl.languages.passes import Act, Event, RuleUse
+
+
+class Leaf(NamedTuple):
+    text: str
+    line: int
+
+
+class Node(NamedTuple):
+    rule: str
+    children: list[Node | Leaf]
+
+
+def parse_tree(events: Iterable[Event]) -> Node | None:
+    """Return None if no token was read. A rule that read no token has no node."""
+    # One leaf for each place in the text. A token that the compiler supplies itself, such as
+    # Simple's `print` before a bare expression, shares the place of the real one after it.
+    tokens = {event.span: event for event in events if event.act is Act.TOKEN and event.span}
+    root = Node("program", [])  # for a parser whose outermost rule is the line
+    nodes: dict[RuleUse | None, Node] = {None: root}
+    for span, token in tokens.items():
+        child: Node | Leaf = Leaf(token.text, span.line)
+        use = token.rule
+        while use and use not in nodes:
+            child = nodes[use] = Node(use.name, [child])
+            use = use.parent
+        nodes[use].children.append(child)
+    match root.children:
+        case []:
+            return None
+        case [Node() as only]:
+            return only
+    return root

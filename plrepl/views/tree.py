@@ -1,0 +1,93 @@
+"""Draws a parse tree downwards, with the tokens in the order of the text.
+
+    assignment
+    ├─ designator → 'x'
+    ├─ ':='
+    └─ expression → sum → term → factor → '1'
+
+A node's only child shares its row, since most of a tree is such chains.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rich.text import Text
+
+from plrepl.debugger.parse_tree import Leaf, Node
+from plrepl.views.screen import Look, joined, said, stacked, wrapped
+
+_INDENT = 3  # columns for each level
+
+
+class _Chain(NamedTuple):
+    """A node, its only child, that child's only child, and so on."""
+
+    items: list[Node | Leaf]
+    later_siblings: tuple[bool, ...]  # for each level down to this one, whether more follow it
+
+
+def tree_view(root: Node, look: Look, *, numbered: bool) -> Text:
+    """With `numbered`, the first token of each source line has that line's number beside it."""
+    chains = list(_chains(root))
+    lines = [chain.items[-1].line for chain in chains if isinstance(chain.items[-1], Leaf)]
+    gutter = len(str(lines[-1])) + 2 if numbered else 0
+    most_levels = max(look.width * 2 // 5 // _INDENT, 1)
+    rows, line = [], None
+    for items, later_siblings in chains:
+        first, below = _branches(later_siblings, most_levels, look)
+        parts = _chain_rows(items, max(look.width - gutter - len(first), 4), look)
+        number = ""
+        if numbered and isinstance(leaf := items[-1], Leaf) and leaf.line != line:
+            number, line = f"{leaf.line}  ", leaf.line
+        rows.append(joined((number.rjust(gutter), "gutter"), (first, "faint"), parts[0]))
+        rows += [joined(" " * gutter, (below, "faint"), part) for part in parts[1:]]
+    legend = ["a → b: the only child of a is b. Tokens are in quotes."]
+    if any(len(chain.later_siblings) > most_levels for chain in chains):
+        legend.append("+N: this row belongs N levels further to the right.")
+    rows += [row for text in legend for row in wrapped(said(look.draw(text), "faint"), look.width)]
+    return stacked(rows)
+
+
+def _chains(root: Node) -> Iterator[_Chain]:
+    """Yield them from the top row down. This uses a list, as a tree may be very deep."""
+    waiting = [_Chain([root], ())]
+    while waiting:
+        items, later_siblings = chain = waiting.pop()
+        while isinstance(last := items[-1], Node) and len(last.children) == 1:
+            items.append(last.children[0])
+        yield chain
+        if isinstance(last, Node):
+            for index, child in enumerate(reversed(last.children)):
+                waiting.append(_Chain([child], (*later_siblings, index > 0)))
+
+
+def _branches(later_siblings: tuple[bool, ...], most_levels: int, look: Look) -> tuple[str, str]:
+    """The lines to the left of a chain's first row, and those to the left of its other rows."""
+    if not later_siblings:
+        return "", ""
+    hidden = (len(later_siblings) - 1) // most_levels * most_levels
+    *outer, more = later_siblings[hidden:]
+    left = f"+{hidden} " if hidden else ""
+    left += "".join("│  " if continues else "   " for continues in outer)
+    first, below = ("├─ ", "│  ") if more else ("└─ ", "   ")
+    return look.draw(left + first), look.draw(left + below)
+
+
+def _chain_rows(items: list[Node | Leaf], width: int, look: Look) -> list[Text]:
+    """A chain that is too long for one row goes on below, starting with an arrow."""
+    arrow = look.draw(" → "), "faint"
+    stem = look.draw("│") if isinstance(items[-1], Node) else " "  # leads on to the children
+    rows = [_label(items[0])]
+    for label in map(_label, items[1:]):
+        if rows[-1].cell_len + len(arrow[0]) + label.cell_len <= width:
+            rows[-1] = joined(rows[-1], arrow, label)
+        else:
+            rows.append(joined((stem, "faint"), arrow, label))
+    return [part for row in rows for part in wrapped(row, width)]
+
+
+def _label(item: Node | Leaf) -> Text:
+    if isinstance(item, Node):
+        return said(item.rule, "code")
+    quote = '"' if "'" in item.text else "'"
+    return said(quote + item.text + quote, "value")
