@@ -5,6 +5,7 @@ import re
 import pytest
 
 from plrepl.debugger.compilation import desk_after, record_present
+from plrepl.languages.passes import Act
 from plrepl.views.passes import moment_rows
 from plrepl.views.screen import Look
 from tests.every_language import SAMPLES
@@ -54,6 +55,52 @@ def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
     assert not desk.open
     assert desk.code.keys() >= compilation.unit.code.keys()
     assert all(text.startswith(session.machine.show(a)) for a, text in desk.code.items())
+
+
+LONG_NAMES = """var accumulated_total_of_all_the_rows, n;
+procedure add_the_square_of_the_current_row;
+  var square_of_the_current_row;
+  begin square_of_the_current_row := n * n; accumulated_total_of_all_the_rows := 12345 end;
+begin n := 3; call add_the_square_of_the_current_row end."""
+
+
+@pytest.mark.parametrize("width", [59, 79, 119])
+def test_no_moment_cuts_off_a_symbol_or_the_token_being_read(width):
+    session = Driver(LONG_NAMES).session
+    compilation, look = record_present(session), Look(width, 19)
+    for index, event in enumerate(compilation.events):
+        rows = moment_rows(compilation, index, session.language.lexer, str, look)
+        assert len(rows) <= look.height and not any(row.plain.endswith("...") for row in rows)
+        if event.act is Act.SYMBOL:
+            assert styled(rows, "changed") == event.text.replace(" ", "")
+        elif event.act is Act.TOKEN:
+            assert styled(rows, "next") == event.text
+
+
+def styled(rows, style):
+    spans = ((row, span) for row in rows for span in row.spans if span.style == style)
+    return "".join(row.plain[span.start : span.end] for row, span in spans).replace(" ", "")
+
+
+def test_the_whole_sequence_fits_60_columns_with_nothing_cut_off():
+    shown = Driver(LONG_NAMES, look=Look(60, 20))("passes")
+    assert max(map(len, shown.split("\n"))) <= 60 and not re.search(r"(?m)\.\.\.$", shown)
+    words = " ".join(shown.split())
+    assert "accumulated_total_of_all_the_rows: variable, level 0, offset 3" in words
+    assert all(" ".join(line.split()) in words for line in LONG_NAMES.split("\n"))
+
+
+def test_lines_have_numbers_unless_they_carry_their_own():
+    shell = Driver("var x;\n\nx := 1.")
+    assert re.search(r"(?m)^3  x := 1\.$", shell("passes"))
+    compilation = record_present(shell.session)
+    rows = moment_rows(compilation, 0, shell.session.language.lexer, str, Look(60, 19))
+    assert [row.plain for row in rows[1:4]] == [" 1  var x;", " 2", " 3  x := 1."]
+    assert re.search(r"(?m)^10 end$", Driver("10 end\n", "simple")("passes"))
+
+
+def test_a_stored_line_that_cannot_be_compiled_yet_is_not_called_machine_code():
+    assert "nothing to translate yet" in Driver(lang="simple")("passes 10 goto 99")
 
 
 def test_on_a_terminal_it_goes_a_key_at_a_time_and_back():
