@@ -129,6 +129,15 @@ class Timeline:
         self.go_before(index)
         self.drop_future()
 
+    def rewind(self, moment: Moment, furthest: int) -> None:
+        """Go to a moment, and forget that the run went past `furthest`. All input stays."""
+        self.interrupted = False
+        if self.furthest > furthest:
+            self.seek(furthest)
+            self._read = self.machine.tape_position
+            self.drop_future()
+        self._go(moment)
+
     # ---- Moving
 
     def room(self, most: int) -> int:
