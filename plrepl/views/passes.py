@@ -65,7 +65,8 @@ def _fitted(rows: list[Text], width: int) -> list[Text]:
 def sequence_view(compilation: Compilation, name: AddressName, look: Look) -> Text:
     """Each event, with the open rules beside it whenever they have changed."""
     source, desk = compilation.unit.source, Desk()
-    lines, rows, line, rules = source.lines, [], 0, None
+    lines, rows, line = source.lines, [], 0
+    rules: tuple[str, ...] = ()
     for event in compilation.events:
         if event.act is Act.PASS:
             line = 0

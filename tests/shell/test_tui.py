@@ -20,7 +20,7 @@ from plrepl.languages.registry import LANGUAGES
 from plrepl.shell.core import Settings, Shell
 from plrepl.shell.tui.app import FullScreen
 from plrepl.shell.tui.keys import MOVES, OTHERS
-from plrepl.shell.tui.layout import Box, Needs, Pane, arrange
+from plrepl.shell.tui.layout import Box, Layout, Needs, Pane, arrange
 from plrepl.shell.tui.log import KEPT, Log
 from plrepl.views.screen import Look, Screen
 
@@ -42,11 +42,17 @@ SAMPLES = {
 class View:
     """It is drawn only when it is looked at."""
 
-    def __init__(self, shell, app, keyboard, drawn):
-        self.shell, self._app, self._keyboard, self._drawn = shell, app, keyboard, drawn
+    def __init__(self, shell, full, keyboard, drawn):
+        self.shell, self._app, self._keyboard, self._drawn = shell, full.app, keyboard, drawn
+        self.pause = full.keyboard.pause
         self.size = Size(rows=40, columns=120)
 
     def press(self, keys):
+        self.burst(keys)
+        self.pause()
+
+    def burst(self, keys):
+        """Press keys with no pause between them or after them."""
         self._keyboard.send_text(keys)
         presses = self._keyboard.read_keys() + self._keyboard.flush_keys()
         # Esc waits to see whether it starts a longer key, and this one ends the wait.
@@ -97,9 +103,9 @@ def viewing(tmp_path, monkeypatch):
             output = Vt100_Output(drawn, lambda: view.size, "xterm", ColorDepth.DEPTH_24_BIT)
             with create_pipe_input() as keyboard, create_app_session(keyboard, output):
                 full = FullScreen(shell, screen, InMemoryHistory())
-                view = View(shell, full.app, keyboard, drawn)
+                view = View(shell, full, keyboard, drawn)
                 with full.attached():
-                    full.app.run(lambda: (scenario(view), full.app.exit()))
+                    full.app.run(lambda: (scenario(view), full.app.is_done or full.app.exit()))
 
         return run
 
@@ -165,7 +171,7 @@ def test_steps_leave_the_panes_where_they_are(viewing):
         for key in "iiiiiiss":
             view.press(key)
             view.look(60, 20)
-            assert "●" in view.lines[14]
+            assert "●" in view.lines[15]
 
 
 def test_long_replies_are_paged_and_the_prompt_stays_in_use(viewing):
@@ -232,7 +238,7 @@ def test_a_question_is_answered_in_the_view(viewing, tmp_path):
 @pytest.mark.parametrize("lang", LANGUAGES)
 def test_any_keys_at_any_size(viewing, lang):
     rng = random.Random(lang)
-    keys = [*"sSiInNcCfr059$+-jkbul?<>\t\t x", "\x1b", "\x03", "\x1b[6~", "\x1b[A"]
+    keys = [*"sSiInNcCfr059$+-jkbulw?<>\t\t x", "\x1b", "\x03", "\x1b[6~", "\x1b[A"]
     typed = ("reset", "undo", "up", "help", "run", "display 1", "kill", "1 +")
     keys += [f":{entry}\r\x03\x03\x03" for entry in typed]
 
@@ -247,15 +253,15 @@ def test_any_keys_at_any_size(viewing, lang):
 
 
 def test_panes_never_overlap_or_leave_the_room():
-    sizes = itertools.product(range(1, 200, 9), range(1, 60, 5), (20, 90), (False, True))
-    for width, height, source, grid in sizes:
-        plan = arrange(Box(0, 0, width, height), Needs(source, source, grid))
+    sizes = itertools.product(range(1, 200, 3), range(1, 60, 2), (20, 90), (False, True), Layout)
+    for width, height, source, grid, layout in sizes:
+        plan = arrange(Box(0, 0, width, height), Needs(source, source, grid), layout)
         for x, y, w, h in plan.values():
             assert 0 <= x < x + w <= width and 0 <= y <= y + h <= height
         for a, b in itertools.combinations(plan.values(), 2):
             apart = a.x + a.width <= b.x or b.x + b.width <= a.x
             assert apart or a.y + a.height <= b.y or b.y + b.height <= a.y
-        assert set(plan) == set(Pane) or width < 60 or height < 10
+        assert set(plan) == set(Pane) or layout is not Layout.ALL or width < 60 or height < 10
 
 
 def test_the_log_joins_output_and_is_bounded():
@@ -301,13 +307,12 @@ def test_a_projector_shows_the_stack_from_its_operands_down_to_main(viewing):
         view.shell.handle("break 4")
         view.press("ci")
         view.look(60, 20)
-        assert [" ".join(line[26:].split()) for line in view.lines[5:12]] == [
+        assert [" ".join(line[26:].split()) for line in view.lines[8:14]] == [
             "30 1 * ← top",
             "╭── 26 fact k=1 ──╮",
             "├── 22 fact k=2 ◀─╯",
             "├── 18 fact k=3",
-            "├── 14 fact k=4",
-            "│ ... 2 more frames",
+            "│ ... 3 more frames",
             "╰─▶ 1 main n=0",
         ]
         view.press("\t")

@@ -132,11 +132,24 @@ def test_ctrl_c_pauses_a_run_that_floods_its_output(tmp_path):
     with opened(tmp_path / "flood.pl0") as terminal:
         press(terminal, "c", "running", "Ctrl-C pause")
         seen = step_of(terminal)
-        assert "press :" not in terminal.text
         terminal.wait(lambda: step_of(terminal) > seen)
         press(terminal, "qq" + CTRL_C, "Interrupted at step", "paused", "? keys")
         press(terminal, "0", "Output taken back")
         assert step_of(terminal) == 0
+
+
+def test_a_typed_command_takes_back_the_endless_run_that_its_first_letter_began(tmp_path):
+    (tmp_path / "flood.pl0").write_text(FLOOD)
+    with opened(tmp_path / "flood.pl0") as terminal:
+        before = re.search(r"step +\d+ of \d+", terminal.text)[0]
+        press(terminal, "c", "running")
+        press(terminal, "ontinue", "pl0 main:1> continue", before, "n = ?")
+
+
+def test_keys_straight_after_q_go_to_the_ordinary_prompt(share):
+    with opened(share) as terminal:
+        press(terminal, "qp 6 * 7" + ENTER, "6 * 7 = 42")
+        assert "? keys" not in terminal.text
 
 
 def test_play_stops_at_a_breakpoint_and_its_speed_changes(share):

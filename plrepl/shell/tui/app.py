@@ -18,7 +18,7 @@ from plrepl.shell.editing import entry_keys, style_for
 from plrepl.shell.interrupts import pausing_on_interrupt
 from plrepl.shell.tui.canvas import Canvas
 from plrepl.shell.tui.controls import Controls, Work
-from plrepl.shell.tui.keys import bindings
+from plrepl.shell.tui.keys import bindings, keyboard_for
 from plrepl.shell.tui.line import Line
 from plrepl.shell.tui.log import Log
 from plrepl.shell.tui.scene import Scene
@@ -52,7 +52,9 @@ class FullScreen:
         surfaces = _SURFACES[screen.theme]
         canvas = Canvas(Scene(shell, state, log), line, log, paper="" in surfaces)
         menu = Float(CompletionsMenu(max_height=8), xcursor=True, ycursor=True)
-        keys = [load_auto_suggest_bindings(), entry_keys(shell), bindings(self.controls, line)]
+        self.keyboard = keyboard_for(self.controls, line)
+        own_keys = bindings(self.controls, line, self.keyboard)
+        keys = [load_auto_suggest_bindings(), entry_keys(shell), own_keys]
         self.app: Application[None] = Application(
             Layout(FloatContainer(canvas, [menu]), line.window()),
             merge_styles([Style.from_dict(surfaces), style_for(screen.theme)]),
@@ -64,7 +66,7 @@ class FullScreen:
         )
         self.app.ttimeoutlen = self.app.timeoutlen = _ESCAPE_WAIT
         self.app.key_processor.after_key_press += lambda _: self._settle()
-        self._watcher = Watcher(self.app)
+        self._watcher = Watcher(self.app, self._pause_if_typing)
 
     def run(self, first: Work | None = None) -> None:
         """Until the person leaves. Then say on the ordinary screen what happened, and where to."""
@@ -111,6 +113,11 @@ class FullScreen:
             self._state.running = False
         self._settle()
         self.app.invalidate()
+
+    def _pause_if_typing(self, waiting: str) -> None:
+        """The `c` of a typed `continue` may have started a run that never ends."""
+        if self.keyboard.burst.becomes_typing_with(waiting):
+            self._shell.session.interrupt()
 
     def _settle(self) -> None:
         """Bring the focus into line with the shell, or leave if it says so."""

@@ -14,16 +14,17 @@ from plrepl.views.themes import tint
 Hints = tuple[tuple[str, str, int], ...]
 _MOVING: Hints = (
     ("s", "step", 0),
-    ("i", "instruction", 3),
+    ("i", "instruction", 5),
     ("n", "next", 4),
     ("←", "back", 0),
-    ("c", "continue", 1),
-    ("b", "break", 1),
-    ("Space", "play", 2),
+    ("c", "continue", 3),
+    ("b", "break", 2),
+    ("Space", "play", 5),
     ("Tab", "zoom", 6),
-    (":", "type", 5),
+    ("w", "layout", 1),
+    (":", "type", 0),
     ("?", "keys", 0),
-    ("q", "leave", 5),
+    ("q", "leave", 1),
 )
 _PLAYING: Hints = (("Space", "pause", 0), ("+", "faster", 0), ("-", "slower", 0), ("?", "keys", 1))
 _TYPING: Hints = (

@@ -51,9 +51,9 @@ class Canvas(Container):
     ) -> None:
         width, height = write_position.width, write_position.height
         look = self._log.look._replace(width=width, height=height)
-        window, most = self._line.window(), max(height // 3, 1)
-        rows = min(window.preferred_height(width, most).preferred, most) if window else 1
-        frame = self._scene.compose(look, max(rows, 1))
+        window, most = self._line.shown_window(), max(height // 3, 1)
+        rows = min(max(window.preferred_height(width, most).preferred, 1), most) if window else 0
+        frame = self._scene.compose(look, rows)
         if self._paper:
             blank = dict.fromkeys(range(width), _cell(" ", ""))
             for y in range(height):

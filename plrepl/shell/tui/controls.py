@@ -5,13 +5,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 
+from plrepl.debugger.bookmark import Attributes, Bookmark
 from plrepl.debugger.locations import at_line
 from plrepl.debugger.report import Reason
 from plrepl.debugger.stops import Breakpoint
 from plrepl.languages.diagnostics import Refusal
 from plrepl.shell.core import Shell
 from plrepl.shell.feeder import handle_paste
-from plrepl.shell.tui.layout import Pane
+from plrepl.shell.tui.layout import Layout, Pane
 from plrepl.shell.tui.log import Log
 from plrepl.shell.tui.reply import overflows
 from plrepl.shell.tui.state import FAR, SPEEDS, Page, State
@@ -69,6 +70,20 @@ class Controls:
             goes_on = last.reason in (Reason.ARRIVED, Reason.INPUT) and session.paused
             state.playing = goes_on and shell.errors == errors
             self._await_beat()
+
+    def bookmark(self) -> Work:
+        """Return a function that takes back all that single keys do from now on."""
+        shell, state = self.shell, self.state
+        session = Bookmark(shell.session)
+        rest = Attributes(shell, shell.journal, state, self._log)
+
+        def take_back() -> None:
+            entries = state.entries
+            session.restore()
+            rest.restore()
+            state.entries = entries + 1
+
+        return take_back
 
     def say(self, text: str) -> None:
         """A remark of the view's own, which is not kept."""
@@ -148,7 +163,15 @@ class Controls:
         order = [None, Pane.MACHINE, Pane.CODE, Pane.SOURCE, Pane.VARIABLES, Pane.OUTPUT]
         self.state.zoom = order[(order.index(self.state.zoom) + by) % len(order)]
         self.state.page = None
-        self.say("Tab shows the next pane, and Esc all of them." * bool(self.state.zoom))
+        self.say(
+            "Tab shows the next pane, and Esc goes back to the layout." * bool(self.state.zoom)
+        )
+
+    def next_layout(self) -> None:
+        state, layouts = self.state, list(Layout)
+        index = (layouts.index(state.layout) + 1) % len(layouts)
+        state.layout, state.zoom, state.page = layouts[index], None, None
+        self.say(f"Layout {index + 1} of {len(layouts)}: {state.layout.value}.")
 
     def restore(self) -> None:
         self.state.zoom = self.state.cursor = None
@@ -164,5 +187,17 @@ class Controls:
     def show_page(self, page: Page) -> None:
         self.state.page, self.state.playing, self._log.reply = page, False, []
 
+    def scroll(self, rows: int = 0, *, pages: int = 0) -> None:
+        if page := self.state.page:
+            page.top = max(page.top + rows + pages * max(page.height - 1, 1), 0)
+
+    def close_page(self) -> None:
+        self.state.page = None
+
+    def prepare_to_leave(self) -> None:
+        self.state.leaving, self.state.playing = True, False
+        self.say("Leaving for the ordinary prompt.")
+
     def leave(self) -> None:
-        self.shell.full_screen = False
+        self.state.leaving = self.shell.full_screen = False
+        self._run(lambda: None)  # the view closes after a piece of work

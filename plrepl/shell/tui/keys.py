@@ -10,6 +10,7 @@ from prompt_toolkit.keys import Keys
 from rich.text import Text
 
 from plrepl.shell.tui.controls import Controls
+from plrepl.shell.tui.keyboard import Action, Keyboard
 from plrepl.shell.tui.line import Line
 from plrepl.shell.tui.state import FAR, Page
 from plrepl.views.screen import Look, aligned, beside, said
@@ -18,7 +19,7 @@ from plrepl.views.screen import Look, aligned, beside, said
 class Key(NamedTuple):
     label: str  # as it is shown
     does: str
-    actions: dict[str, Callable[[Controls], None]]  # by prompt_toolkit's names, parted by spaces
+    actions: dict[str, Callable[[Controls], None]]  # by prompt_toolkit's names, separated by spaces
 
 
 def _move(command: str, *, finely: bool = False) -> Callable[[Controls], None]:
@@ -81,11 +82,12 @@ OTHERS = (
         "enlarge each pane in turn",
         {"tab": partial(Controls.zoom, by=1), "s-tab": partial(Controls.zoom, by=-1)},
     ),
-    Key("Esc", "show all the panes, and follow the run", {"escape": Controls.restore}),
-    Key(":  Enter", "type commands and statements", {": enter": Controls.start_typing}),
+    Key("w", "change the layout of the panes", {"w": Controls.next_layout}),
+    Key("Esc", "stop enlarging, and follow the run", {"escape": Controls.restore}),
+    Key(":  Enter", "type commands and statements", {":": Controls.start_typing}),
     Key("l", "read the log of what was said", {"l": Controls.show_log}),
     Key("?", "show these keys", {"? h": _show_keys}),
-    Key("q", "leave for the ordinary prompt", {"q": Controls.leave}),
+    Key("q", "leave for the ordinary prompt", {"q": Controls.prepare_to_leave}),
 )
 
 
@@ -97,7 +99,36 @@ def key_rows(look: Look) -> list[Text]:
     return both if all(row.cell_len <= look.width for row in both) else rows(MOVES + OTHERS)
 
 
-def bindings(controls: Controls, line: Line) -> KeyBindings:
+def keyboard_for(controls: Controls, line: Line) -> Keyboard:
+    """The keys that are characters, and so may also be part of a typed word."""
+    actions: dict[str, Action] = {
+        " " if name == "space" else name: action
+        for name, action in _actions(controls).items()
+        if _is_character(name)
+    }
+    page_actions: dict[str, Action] = {
+        "k": partial(controls.scroll, -1),
+        "j": partial(controls.scroll, 1),
+        " ": partial(controls.scroll, pages=1),
+        "q": controls.close_page,
+    }
+    return Keyboard(controls, line, actions, page_actions)
+
+
+def _actions(controls: Controls) -> dict[str, Action]:
+    return {
+        name: partial(action, controls)
+        for key in MOVES + OTHERS
+        for names, action in key.actions.items()
+        for name in names.split()
+    }
+
+
+def _is_character(name: str) -> bool:
+    return len(name) == 1 or name == "space"
+
+
+def bindings(controls: Controls, line: Line, keyboard: Keyboard) -> KeyBindings:
     """Of two bindings for a key, the later is used."""
     keys, shell, state = KeyBindings(), controls.shell, controls.state
     single = Condition(lambda: not state.typing and not shell.asking)
@@ -105,33 +136,34 @@ def bindings(controls: Controls, line: Line) -> KeyBindings:
     asking = Condition(lambda: shell.asking)
     empty = Condition(lambda: not (line.answer if shell.asking else line.entry).text)
     reading = Condition(lambda: state.page is not None) & ~asking & ~is_searching
+    leaving = Condition(lambda: state.leaving)
+    in_burst = Condition(lambda: bool(keyboard.burst.text))
 
-    def bind(names: str, when: Filter, action: Callable[[], None]) -> None:
+    def bind(names: str, when: Filter, action: Action) -> None:
+        def press(event: KeyPressEvent) -> None:
+            keyboard.pause()
+            action()
+
         for name in names.split():
-            keys.add(name, filter=when)(lambda event: action())
-
-    def scroll(rows: int, pages: int = 0) -> None:
-        if page := state.page:
-            page.top = max(page.top + rows + pages * max(page.height - 1, 1), 0)
-
-    def close_page() -> None:
-        state.page = None
+            keys.add(name, filter=when)(press)
 
     def stop_typing() -> None:
         state.typing = False
 
     @keys.add(Keys.Any, filter=single)
-    def _unknown(event: KeyPressEvent) -> None:
-        controls.say("Keys act at once here. Press : to type, or ? for the keys.")
+    def _character(event: KeyPressEvent) -> None:
+        keyboard.press(event.data if len(event.data) == 1 else "\0")
 
     @keys.add(Keys.BracketedPaste, filter=single)
     def _paste(event: KeyPressEvent) -> None:
+        keyboard.pause()
         controls.start_typing()
         line.entry.insert_text(event.data.replace("\r\n", "\n").replace("\r", "\n"))
 
-    for key in MOVES + OTHERS:
-        for names, action in key.actions.items():
-            bind(names, single, partial(action, controls))
+    for name, action in _actions(controls).items():
+        if not _is_character(name):
+            bind(name, single, action)
+    keys.add("enter", filter=single)(lambda event: keyboard.enter())
     bind("c-c", single, controls.restore)
     bind("escape c-c", editing, stop_typing)
     bind("escape", has_completions, line.entry.cancel_completion)
@@ -143,17 +175,27 @@ def bindings(controls: Controls, line: Line) -> KeyBindings:
 
     # A page leaves the prompt in use, so it takes only the keys that could not start an entry.
     idle = reading & (single | empty)
-    bind("up", idle, partial(scroll, -1))
-    bind("down", idle, partial(scroll, 1))
-    bind("k", reading & single, partial(scroll, -1))
-    bind("j", reading & single, partial(scroll, 1))
-    bind("home", idle, partial(scroll, -FAR))
-    bind("end", idle, partial(scroll, FAR))
-    bind("space", idle, partial(scroll, 0, 1))
-    bind("pagedown", reading, partial(scroll, 0, 1))
-    bind("pageup", reading, partial(scroll, 0, -1))
-    bind("q enter c-c", idle, close_page)
-    bind("escape", reading & ~has_completions, close_page)
-    bind("<sigint> <ignore>", single, lambda: None)  # these are no one's keys
+    bind("up", idle, partial(controls.scroll, -1))
+    bind("down", idle, partial(controls.scroll, 1))
+    bind("home", idle, partial(controls.scroll, -FAR))
+    bind("end", idle, partial(controls.scroll, FAR))
+    bind("space", idle & ~single, partial(controls.scroll, pages=1))
+    bind("pagedown", reading, partial(controls.scroll, pages=1))
+    bind("pageup", reading, partial(controls.scroll, pages=-1))
+    bind("q", idle & ~single, controls.close_page)
+    bind("enter c-c", idle, controls.close_page)
+    bind("escape", reading & ~has_completions, controls.close_page)
     keys.add("c-z")(lambda event: event.app.suspend_to_background())
+
+    @keys.add(Keys.Any, filter=in_burst & (asking | leaving), eager=True)
+    def _before_another_prompt(event: KeyPressEvent) -> None:
+        """The last key led to a read, or out of the view. This one may be meant for there."""
+        if keyboard.burst.is_continued_by(event.data):
+            keyboard.press(event.data)
+        else:
+            keyboard.pause()
+            event.key_processor.feed(event.key_sequence[0], first=True)
+
+    for name in ("<sigint>", "<ignore>"):  # these are no one's keys
+        keys.add(name, filter=single, eager=True)(lambda event: None)
     return keys

@@ -6,6 +6,7 @@ from typing import NamedTuple
 GAP = 2  # columns between panes
 _CODE_WIDTH = 26
 _STACK_WIDTH = 38
+_VALUES_WIDTH = 18  # the least for the variables
 _GRID_WIDTH, _GRID_HEIGHT = 74, 15
 
 
@@ -15,6 +16,13 @@ class Pane(Enum):
     MACHINE = "machine"
     VARIABLES = "variables"
     OUTPUT = "output"
+
+
+class Layout(Enum):
+    ALL = "all the panes"
+    SOURCE = "source, variables and output"
+    MACHINE = "source and machine"
+    CODE = "source and code"
 
 
 class Box(NamedTuple):
@@ -51,13 +59,19 @@ class Needs(NamedTuple):
 Plan = dict[Pane, Box]
 
 
-def arrange(room: Box, needs: Needs, zoom: Pane | None = None) -> Plan:
+def arrange(room: Box, needs: Needs, layout: Layout = Layout.ALL, zoom: Pane | None = None) -> Plan:
     """A pane of one row has its title beside it, and not above."""
     if zoom is Pane.SOURCE or (zoom is None and (room.width < 44 or room.height < 8)):
         return {Pane.SOURCE: room}
     if zoom:
         line, rest = room.cut_top(2 if room.height >= 6 else 0)
         return {Pane.SOURCE: line, zoom: rest}
+    if layout is Layout.SOURCE:
+        return _source_and_values(room, needs)
+    if layout is Layout.MACHINE:
+        return _source_and_machine(room, needs)
+    if layout is Layout.CODE:
+        return _source_and_code(room, needs)
     if room.width >= 100 and room.height >= 20:
         return _over_grid(room, needs) if needs.grid else _beside_stack(room, needs)
     return _compact(room, needs)
@@ -86,15 +100,47 @@ def _over_grid(room: Box, needs: Needs) -> Plan:
 
 
 def _compact(room: Box, needs: Needs) -> Plan:
-    room, strips = room.cut_bottom(2)
-    variables, output = strips.cut_top(1)
+    room, output = room.cut_bottom(1)
     if needs.grid:
-        above, machine = room.cut_bottom(min(_GRID_HEIGHT, room.height * 4 // 7))
-        source, code = above.cut_right(min(_CODE_WIDTH + 2, room.width // 2))
+        above, machine = room.cut_bottom(min(_GRID_HEIGHT, room.height * 4 // 9))
+        source, right = above.cut_right(min(_CODE_WIDTH + 2, room.width * 2 // 5))
+        code, variables = right.cut_top(right.height // 2)
     elif room.width >= 76:
         left, machine = room.cut_right(min(_STACK_WIDTH, room.width * 15 // 32))
-        source, code = left.cut_top(min(needs.source_height, (room.height + 1) // 2))
+        source, below = left.cut_top(min(needs.source_height, room.height * 2 // 3))
+        code, variables = below.cut_right(_VALUES_WIDTH)
     else:
-        source, below = room.cut_top(min(needs.source_height, room.height * 3 // 8))
+        above, below = room.cut_top(room.height // 2)
+        source, variables = above.cut_right(min(_VALUES_WIDTH, room.width // 4))
         code, machine = below.cut_left(room.width * 2 // 5)
     return dict(zip(Pane, (source, code, machine, variables, output), strict=True))
+
+
+def _source_and_values(room: Box, needs: Needs) -> Plan:
+    """The variables and the output stand beside the source, unless that would cut its lines."""
+    spare = room.width - needs.source_width - GAP
+    if spare >= _VALUES_WIDTH:
+        source, values = room.cut_right(min(spare, max(room.width // 3, _VALUES_WIDTH)))
+        variables, output = values.cut_bottom(values.height * 2 // 5)
+    else:
+        source, values = room.cut_top(min(needs.source_height, room.height * 2 // 3))
+        variables, output = values.cut_left(values.width * 3 // 5)
+    return {Pane.SOURCE: source, Pane.VARIABLES: variables, Pane.OUTPUT: output}
+
+
+def _source_and_machine(room: Box, needs: Needs) -> Plan:
+    room, output = room.cut_bottom(1)
+    if needs.grid and room.width >= _GRID_WIDTH + GAP + needs.source_width:
+        source, machine = room.cut_right(_GRID_WIDTH)
+    elif needs.grid or room.width < 76:
+        source, machine = room.cut_bottom(min(_GRID_HEIGHT, room.height * 2 // 3))
+    else:
+        source, machine = room.cut_right(max(_STACK_WIDTH, room.width * 2 // 5))
+    return {Pane.SOURCE: source, Pane.MACHINE: machine, Pane.OUTPUT: output}
+
+
+def _source_and_code(room: Box, needs: Needs) -> Plan:
+    room, output = room.cut_bottom(1)
+    spare = room.width - needs.source_width - GAP
+    source, code = room.cut_right(min(max(spare, _CODE_WIDTH), room.width * 2 // 5))
+    return {Pane.SOURCE: source, Pane.CODE: code, Pane.OUTPUT: output}

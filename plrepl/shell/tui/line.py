@@ -48,9 +48,8 @@ class Line:
             Window(control, wrap_lines=True, get_line_prefix=self._prefix)
             for control in (editor, BufferControl(self.answer))
         )
-        self._idle = Window(
-            FormattedTextControl(self._invitation, focusable=True, show_cursor=False)
-        )
+        # It only holds the focus while keys act singly, and is never drawn.
+        self._idle = Window(FormattedTextControl(focusable=True, show_cursor=False))
         self._search = Window(search.control)
         self.windows = (self._idle, self._entry, self._answer, self._search)
 
@@ -62,6 +61,10 @@ class Line:
             return self._answer
         return self._entry if self._state.typing else self._idle
 
+    def shown_window(self) -> Window | None:
+        window = self.window()
+        return None if window is self._idle else window
+
     def search_window(self) -> Window | None:
         return self._search if is_searching() else None
 
@@ -71,6 +74,3 @@ class Line:
             # A prompt may be as wide as a narrow screen, and the text must get somewhere.
             return [] if wraps else continuation(len(prompt), line, wraps)
         return [("class:prompt", prompt)]
-
-    def _invitation(self) -> StyleAndTextTuples:
-        return [("class:faint", f" {self._shell.prompt}press : to type, q to leave")]

@@ -83,26 +83,39 @@ def _data_of(picture: Picture) -> Picture:
     return picture._replace(groups=tuple(data))
 
 
-def _top(rows: list[Text], height: int) -> list[Text]:
-    if height < 8 or len(rows) <= height:
-        return rows[:height]
-    return [*rows[: height - 1], said(f"  ... {len(rows) - height + 1:,} more rows", "fold")]
-
-
 def _variables(shell: Shell, look: Look) -> list[Text]:
+    """One to a row if there is room, and otherwise side by side."""
     displays = displays_view(shell.session, shell.displays)
     rows = [*(displays.split() if displays else ()), *variable_rows(shell.session)]
     if len(rows) <= look.height:
-        return rows
-    items = [_shortened(row) for row in rows[: look.width * look.height // 4]]
-    if look.height == 1:
-        return [Text("  ").join(items)]
+        whole = [part for row in rows for part in wrapped(row, look.width)]
+        if len(whole) <= look.height:
+            return whole
+    most = look.width * look.height // 4  # more than could be shown
+    start = max(_first_changed(rows) - most // 2, 0)
     scopes: list[list[Text]] = [[]]
-    for item in items:
-        scopes += [[]] * any(span.style == "procedure" for span in item.spans)
+    for item in map(_shortened, rows[start : start + most]):
+        if any(span.style == "procedure" for span in item.spans):
+            scopes.append([])
         scopes[-1].append(item)
-    rows = [row for scope in scopes for row in flowed(scope, look.width)]
-    return rows if len(rows) <= look.height else _top(flowed(items, look.width), look.height)
+    by_scope = [row for scope in scopes for row in flowed(scope, look.width)]
+    if len(by_scope) > look.height:
+        by_scope = flowed((item for scope in scopes for item in scope), look.width)
+    return _with_change([part for row in by_scope for part in wrapped(row, look.width)], look)
+
+
+def _first_changed(rows: list[Text]) -> int:
+    changed = (n for n, row in enumerate(rows) if any(s.style == "changed" for s in row.spans))
+    return next(changed, 0)
+
+
+def _with_change(rows: list[Text], look: Look) -> list[Text]:
+    """As many rows as fit, with the first that the last move changed among them."""
+    if len(rows) <= look.height:
+        return rows
+    count = max(look.height - 1, 1)
+    start = max(_first_changed(rows) - count + 1, 0)
+    return [*rows[start : start + count], said("... see :vars", "fold")][: look.height]
 
 
 def _shortened(row: Text) -> Text:

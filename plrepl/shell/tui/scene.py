@@ -8,7 +8,7 @@ from plrepl.debugger.bugs import describe_bug
 from plrepl.languages.pictures import Shape
 from plrepl.shell.core import Shell
 from plrepl.shell.tui import bars
-from plrepl.shell.tui.layout import Box, Needs, Pane, arrange
+from plrepl.shell.tui.layout import Box, Layout, Needs, Pane, arrange
 from plrepl.shell.tui.listings import Listings
 from plrepl.shell.tui.log import Log
 from plrepl.shell.tui.panes import Content, content
@@ -50,11 +50,12 @@ class Scene:
         room, prompt = room.cut_bottom(prompt_rows)
         reply = self._reply(look._replace(width=max(look.width - 1, 1)))
         room, replies = room.cut_bottom(max(len(reply), least_rows(look)))
-        room, line = room.cut_bottom(0 if state.page else min(room.height // 5, 2))
+        explains = not state.page and (state.zoom or state.layout is not Layout.SOURCE)
+        room, line = room.cut_bottom(min(room.height // 5, 2) if explains else 0)
         room, track = room.cut_bottom(look.height >= 8)
         room, _ = room.cut_bottom(look.height >= 32)
         # Typing changes none of these, and so stays quick however large the machine's state is.
-        inputs = room, line, state.entries, state.typing, state.cursor, state.zoom
+        inputs = room, line, state.entries, state.typing, state.cursor, state.layout, state.zoom
         if not state.running and (state.page or inputs != self._inputs):
             self._panes = self._of_session(room, line, look)
             self._inputs = None if state.page else inputs
@@ -77,7 +78,7 @@ class Scene:
         if page := self._state.page:
             return [self._page(page, room, look)]
         try:
-            plan = arrange(room, self._program_needs(), self._state.zoom)
+            plan = arrange(room, self._program_needs(), self._state.layout, self._state.zoom)
             panes = [self._pane(pane, box, look) for pane, box in plan.items() if box.height]
             return [*panes, Placed(line, bars.explanation(self._shell.session, self._state, look))]
         except Exception as bug:  # the prompt still works, and so does the way out

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from rich.text import Text
 
-from plrepl.shell.tui.layout import Pane
+from plrepl.shell.tui.layout import Layout, Pane
 
 SPEEDS = (0.5, 1, 2, 4, 8, 15, 30)  # steps a second
 FAR = 1 << 30  # rows: past the end of any page
@@ -31,5 +31,7 @@ class State:
     by_instruction: bool = False  # how far the arrows and play move
     cursor: int | None = None  # a line of source that was chosen; None follows the run
     terse: bool = False  # the reply is a move's, and keeps to its own rows
+    leaving: bool = False  # the key to leave was pressed, and may yet be the start of a word
+    layout: Layout = Layout.ALL
     zoom: Pane | None = None
     page: Page | None = None

@@ -5,7 +5,7 @@ so another thread reads the keys meanwhile, and turns that one into the usual si
 """
 
 from _thread import interrupt_main
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import copy_context
 from threading import Event, Lock, Thread
@@ -18,8 +18,10 @@ _GLANCES_TO_A_DRAWING = 5
 
 
 class Watcher:
-    def __init__(self, app: Application[None]) -> None:
+    def __init__(self, app: Application[None], on_waiting: Callable[[str], None]) -> None:
+        """`on_waiting` is given the keys that have been pressed meanwhile."""
         self._app = app
+        self._on_waiting = on_waiting
         self._terminal = Lock()
 
     @contextmanager
@@ -49,6 +51,7 @@ class Watcher:
                 if app.input.closed or any(k.key == Keys.ControlC for k in keys.input_queue):
                     keys.empty_queue()
                     interrupt_main()
+                self._on_waiting("".join(key.data for key in keys.input_queue))
                 glances += 1
                 if glances % _GLANCES_TO_A_DRAWING == 0 and app.is_running:
                     app.renderer.render(app, app.layout)
