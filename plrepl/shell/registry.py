@@ -52,6 +52,7 @@ class Command(NamedTuple):
     outside: bool  # it writes files or starts programs, which a stranger's script may not
     drastic: bool  # what it does cannot be taken back
     reloads: bool  # it starts the program again, from its file if that has changed
+    gives_way: bool  # a program's own name of this spelling wins wherever the entry compiles
     action: Callable[..., View]
 
     @property
@@ -96,12 +97,13 @@ def command(
     outside: bool = False,
     drastic: bool = False,
     reloads: bool = False,
+    gives_way: bool = False,
 ) -> Callable[[ActionT], ActionT]:
     """Register a function of the shell and, if the syntax has arguments, of their text."""
 
     def register(action: ActionT) -> ActionT:
         names = tuple(aliases.split())
-        traits = takes, repeats, outside, drastic, reloads
+        traits = takes, repeats, outside, drastic, reloads, gives_way
         made = Command(syntax, group, example or syntax, names, *traits, action)
         COMMANDS.update(dict.fromkeys((made.name, *names), made))
         return action
