@@ -22,7 +22,12 @@ def newer_source(shell: Shell) -> Source | None:
     if loaded is None or loaded.name != shell.file or not is_file(loaded.name):
         return None
     source = read_source(loaded.name, shell.settings.encoding)
-    return None if (source.text, source.binary) == (loaded.text, loaded.binary) else source
+    return None if _content(source) == _content(loaded) else source
+
+
+def _content(source: Source) -> str | bytes:
+    """The text of an object file is only a listing, made as it was loaded."""
+    return source.binary or source.text
 
 
 def mention_newer_source(shell: Shell) -> None:
@@ -43,7 +48,7 @@ def change_summary(old: Source, new: Source) -> str:
     """Such as `2 lines have changed`."""
     from difflib import SequenceMatcher
 
-    if (old.text, old.binary) == (new.text, new.binary):
+    if _content(old) == _content(new):
         return "no line has changed"
     if old.binary or new.binary or len(old.lines) + len(new.lines) > _MOST_LINES_COMPARED:
         return "it has changed"

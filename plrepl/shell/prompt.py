@@ -11,18 +11,12 @@ from prompt_toolkit.utils import is_dumb_terminal
 
 from plrepl.languages.printable import printable
 from plrepl.shell.core import Shell
-from plrepl.shell.editing import (
-    Editor,
-    EntryCompleter,
-    EntryLexer,
-    continuation,
-    entry_keys,
-    style_for,
-)
+from plrepl.shell.editing import EntryCompleter, EntryLexer, continuation, style_for
 from plrepl.shell.enter_key import HandOver, on_enter
 from plrepl.shell.feeder import handle_paste
 from plrepl.shell.history import open_history
 from plrepl.shell.interrupts import pausing_on_interrupt
+from plrepl.shell.multiline import Editor, entry_keys
 from plrepl.views.screen import Screen, said
 from plrepl.views.state import status_text
 
@@ -112,6 +106,7 @@ class Prompt:
         try:
             return self._entries.prompt(message, bottom_toolbar=toolbar, pre_run=resume)
         except KeyboardInterrupt:
+            self._editor.close()
             if "\n" in buffer.text.strip():
                 self.history.append_string(buffer.text.rstrip())
                 self.shell.show(said("Cancelled. Up brings it back.", "faint"))

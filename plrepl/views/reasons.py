@@ -37,22 +37,21 @@ def _nodes(
     cause: Cause, branch: str, stem: str, look: Look, told: set[int], numbers: Mapping[int, str]
 ) -> Iterator[tuple[Text, str, Text]]:
     """Each cause, the lines that lead on past it, and where it came from."""
-    margin = " " * len(f"#{len(numbers)} ")
-    number = numbers[id(cause)].ljust(len(margin))
-    head = Text.assemble((number + look.draw(branch), "faint"), _what(cause))
-    place = _whence(cause, not branch)
+    head = Text.assemble((look.draw(branch), "faint"), _what(cause))
+    number = numbers[id(cause)].ljust(len(f"#{len(numbers)} "))
+    place = Text.assemble((number, "title"), _whence(cause, not branch))
     if cause.repeats:
         place.append("  as above" if cause.step in told else "  as below", "hint")
     else:
         place.append("  and so on" * cause.loops, "hint")
         told.add(cause.step)
-    yield head, margin + look.draw(stem + ("│  " if cause.operands else "   ")), place
+    yield head, look.draw(stem + ("│  " if cause.operands else "   ")), place
     for index, operand in enumerate(cause.operands):
         last = index == len(cause.operands) - 1 and not cause.cut
         forks = ("└─ ", "   ") if last else ("├─ ", "│  ")
         yield from _nodes(operand, stem + forks[0], stem + forks[1], look, told, numbers)
     if cause.cut:
-        yield said(margin + look.draw(stem + "└─ ..."), "faint"), "", Text()
+        yield said(look.draw(stem + "└─ ..."), "faint"), "", Text()
 
 
 def _what(cause: Cause) -> Text:

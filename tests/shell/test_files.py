@@ -148,7 +148,7 @@ def test_save_and_reload_say_what_they_leave_out(folder):
     shown = Driver()("var x;", "x := 1 / 0", "x := 2", "save mine.pl0")
     assert shown.endswith("while a run was paused: x := 2")
     (folder / "basic.txt").write_text("10 print 1\n20 end\n")
-    assert "place of 1 change" in Driver()("load basic.txt", "15 print 2", "reload")
+    assert "place of the changes" in Driver()("load basic.txt", "15 print 2", "reload")
 
 
 def test_a_failed_load_does_not_expose_the_running_programs_source(folder):

@@ -91,9 +91,9 @@ def test_why_goes_on_from_a_numbered_row():
     tree, sums = shell("continue", "why sum"), []
     for _ in range(3):
         number = re.search(r"'why (#\d+)' goes on", tree)[1]
-        row = re.search(rf"^{number} \W*(.+? = \d+)", tree, re.MULTILINE)[1]
+        row = re.search(rf"^\W*(.+? = \d+)\W+{number} ", tree, re.MULTILINE)[1]
         tree = shell(f"why {number}")
-        assert re.match(rf"#1 +{re.escape(row)} ", tree)
+        assert re.match(rf"{re.escape(row)} +#1 ", tree)
         sums.append(row)
     assert len(set(sums)) == 3
     assert "no row #99" in shell("why #99")

@@ -140,7 +140,7 @@ def test_explain_has_real_values_and_takes_no_step():
 def test_why_follows_a_value_back_to_input_and_constants():
     shell = Driver(ADDER.replace("write(a + b)", "b := a * 2 + b"))
     rows = shell("input 3 4", "continue", "why b").split("\n")
-    assert re.fullmatch(r"b = 10 +step \d+, line 5: b := a \* 2 \+ b  \(STO 0 4\)", rows[0])
+    assert re.fullmatch(r"b = 10 +#1 step \d+, line 5: b := a \* 2 \+ b  \(STO 0 4\)", rows[0])
     leaves = [re.search(r"─ (\d+) .* (\w+)$", row) for row in rows]
     assert [leaf.groups() for leaf in leaves if leaf] == [
         ("3", "input"),
@@ -197,7 +197,7 @@ def test_another_procedures_variable_is_said_to_be_local():
         ("info locals", "vars"),
         ("info b", "breaks"),
         ("p $pc + 0", "p pc + 0"),
-        ("break sum.pl0:7", "break 7"),
+        ("break main:7", "break 7"),
         ("set var i = 3", "set i = 3"),
         ("clear 5", "delete 1"),
     ],
@@ -207,7 +207,7 @@ def test_gdbs_forms(gdbs, ours):
 
 
 def test_in_machine_code_a_breakpoint_on_a_line_names_its_address():
-    assert "that is address 01" in Driver("+2003\n+1103\n+4300\n", "sml")("break 2")
+    assert "at address 01 (line 2)" in Driver("+2003\n+1103\n+4300\n", "sml")("break 2")
 
 
 def test_folding_spares_the_static_chain():

@@ -242,4 +242,4 @@ def test_in_machine_code_addresses_come_first():
         "3 is a line of the file. For an address: break *3",
     ]
     assert "written by address 02 (line 4)" in shell("delete", "watch 7", "continue")
-    assert shell("why 07").startswith("#1 *07 = 5")
+    assert shell("why 07").startswith("*07 = 5")

@@ -201,3 +201,12 @@ def test_a_dumb_terminal_gets_the_ordinary_prompt(share):
         terminal.wait_for_prompt("pl0 main:10>")
         assert "needs a terminal that can move its cursor" in terminal.text
         assert b"?1049h" not in terminal.received
+
+
+def test_an_entry_of_several_lines_works_as_at_the_ordinary_prompt():
+    with Terminal("--tui", columns=100, rows=30) as terminal:
+        terminal.wait_for_prompt("pl0>")
+        terminal.send("var x;" + ENTER + "if 1 > 2 then" + ENTER)
+        terminal.wait_for("Unfinished: expected a statement")
+        terminal.send(ENTER.join(["x := 1", "else", "if 1 < 2 then x := 21", "x := 2 * x", ""]))
+        terminal.wait_for("x = 42")

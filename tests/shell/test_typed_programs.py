@@ -10,8 +10,8 @@ from plrepl import Debugger
 from plrepl.languages.language import Options
 from plrepl.languages.registry import language_named
 from plrepl.languages.source import Source
-from plrepl.shell.editing import Editor
 from plrepl.shell.feeder import handle_paste
+from plrepl.shell.multiline import Editor
 from tests.generators import clike, dragon, pl0, simple
 from tests.shell.driver import Driver
 

@@ -14,8 +14,9 @@ from prompt_toolkit.layout import CompletionsMenu, Float, FloatContainer, Layout
 from prompt_toolkit.styles import Style, merge_styles
 
 from plrepl.shell.core import Shell
-from plrepl.shell.editing import Editor, entry_keys, style_for
+from plrepl.shell.editing import style_for
 from plrepl.shell.interrupts import pausing_on_interrupt
+from plrepl.shell.multiline import Editor, entry_keys
 from plrepl.shell.tui.canvas import Canvas
 from plrepl.shell.tui.controls import Controls, Work
 from plrepl.shell.tui.keys import bindings, keyboard_for
@@ -48,7 +49,7 @@ class FullScreen:
         self._state = state = State()
         self._log = log = Log(self._look)
         self.controls = Controls(shell, state, log, self._run)
-        self._editor = editor = Editor(shell)
+        editor = Editor(shell)
         self._line = line = Line(editor, state, history, self.controls.enter)
         surfaces = _SURFACES[screen.theme]
         canvas = Canvas(Scene(shell, state, log), line, log, paper="" in surfaces)
@@ -66,6 +67,7 @@ class FullScreen:
             enable_page_navigation_bindings=False,
         )
         self.app.ttimeoutlen = self.app.timeoutlen = _ESCAPE_WAIT
+        self.app.key_processor.after_key_press += lambda _: line.resume()
         self.app.key_processor.after_key_press += lambda _: self._settle()
         self._watcher = Watcher(self.app, self._pause_if_typing)
 

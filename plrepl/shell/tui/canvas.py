@@ -53,7 +53,7 @@ class Canvas(Container):
         look = self._log.look._replace(width=width, height=height)
         window, most = self._line.shown_window(), max(height // 3, 1)
         rows = min(max(window.preferred_height(width, most).preferred, 1), most) if window else 0
-        frame = self._scene.compose(look, rows)
+        frame = self._scene.compose(look, rows, self._line.advice())
         if self._paper:
             blank = dict.fromkeys(range(width), _cell(" ", ""))
             for y in range(height):

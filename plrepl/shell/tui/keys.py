@@ -167,7 +167,7 @@ def bindings(controls: Controls, line: Line, keyboard: Keyboard) -> KeyBindings:
     bind("c-c", single, controls.restore)
     bind("escape c-c", editing, stop_typing)
     bind("escape", has_completions, line.entry.cancel_completion)
-    bind("c-c", has_focus(line.entry) & ~empty, line.entry.reset)
+    bind("c-c", has_focus(line.entry) & ~empty, line.cancel)
     bind("c-d", empty & ~asking & ~is_searching, partial(controls.command, "quit"))
     bind("c-c", asking, line.answer.reset)
     bind("c-c escape", asking & empty, partial(controls.decline, end_of_input=False))

@@ -12,7 +12,9 @@ from prompt_toolkit.layout import BufferControl, FormattedTextControl, Window
 from prompt_toolkit.layout.processors import AppendAutoSuggestion, TabsProcessor
 from prompt_toolkit.widgets import SearchToolbar
 
-from plrepl.shell.editing import Editor, EntryCompleter, EntryLexer, continuation
+from plrepl.languages.printable import printable
+from plrepl.shell.editing import EntryCompleter, EntryLexer, continuation
+from plrepl.shell.multiline import Editor
 from plrepl.shell.tui.state import State
 
 
@@ -25,6 +27,7 @@ class Line:
             return False
 
         self._shell = shell = editor.shell
+        self._editor = editor
         self._state = state
         self.entry = Buffer(
             name=DEFAULT_BUFFER,
@@ -63,6 +66,22 @@ class Line:
     def shown_window(self) -> Window | None:
         window = self.window()
         return None if window is self._idle else window
+
+    def advice(self) -> list[str]:
+        """What an unfinished entry is waiting for, or what Enter alone would answer."""
+        if last := self._shell.session.last_answer:
+            return [printable(f"Enter gives {last} again, as in the last run.")]
+        return self._editor.advice(self.entry.text) if self.window() is self._entry else []
+
+    def resume(self) -> None:
+        """Put back the text that an entry has kept for after it."""
+        if self._state.typing and not self.entry.text:
+            self._editor.resume(self.entry)
+
+    def cancel(self) -> None:
+        """Clear the entry. One of several lines stays in the history."""
+        self._editor.close()
+        self.entry.reset(append_to_history="\n" in self.entry.text.strip())
 
     def search_window(self) -> Window | None:
         return self._search if is_searching() else None

@@ -1,5 +1,6 @@
 """Puts the screen together, as boxes with rows of text in them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rich.text import Text
@@ -43,12 +44,16 @@ class Scene:
         self._panes: list[Placed] = []
         self._inputs: object = None  # what they were made from
 
-    def compose(self, look: Look, prompt_rows: int) -> Frame:
+    def compose(self, look: Look, prompt_rows: int, advice: Sequence[str] = ()) -> Frame:
         """From the bottom up. On a tiny screen, what is higher gives way."""
         shell, state = self._shell, self._state
         room, keys = Box(0, 0, look.width, look.height).cut_bottom(look.height > 2)
         room, prompt = room.cut_bottom(prompt_rows)
         reply = self._reply(look._replace(width=max(look.width - 1, 1)))
+        if advice and not state.running:  # it takes the last of the reply's rows
+            reply = [*reply, *(said(row, "hint") for row in advice)][
+                -max(len(reply), least_rows(look)) :
+            ]
         room, replies = room.cut_bottom(max(len(reply), least_rows(look)))
         explains = not state.page and (state.zoom or state.layout is not Layout.SOURCE)
         room, line = room.cut_bottom(min(room.height // 5, 2) if explains else 0)
