@@ -77,7 +77,7 @@ def test_why_names_the_last_write_and_its_operands(shell, sample):
     ).split("\n")
     assert first.startswith(f"{sample.total} = 6")
     assert f"line {sample.line}" in first
-    assert sum(bool(re.search(r"\b3 +step", row)) for row in operands) >= 2
+    assert sum(bool(re.search(r"\b3 +#\d+ +step", row)) for row in operands) >= 2
     step = int(re.search(r"step (\d+)", first)[1])
     assert [(shell(f"seek {n}"), total(shell, sample))[1] for n in (step, step - 1)] == [6, 3]
 

@@ -108,7 +108,9 @@ class Language(ABC):
 
     def awaits_statement(self, words: Sequence[str]) -> bool:
         """Whether the last word is one such as `then`, which a statement must follow."""
-        return any(word in ("then", "else", "do") and word in self.keywords for word in words[-1:])
+        last = "".join(words[-1:])
+        # An `else` is followed by its branch even in a language that will refuse it.
+        return last == "else" or (last in ("then", "do") and last in self.keywords)
 
     @abstractmethod
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:

@@ -51,8 +51,7 @@ def as_command(session: Session, text: str) -> Call | None:
         return call
     if _ASSIGNMENT.match(as_meant(argument)) or session.language.claims(text, session.context):
         return None
-    is_head = session.language.awaits_statement(argument.lower().split())
-    if is_head and call.command.takes is not Takes.STATEMENT:
+    if len(word) == 1 and session.language.awaits_statement(argument.lower().split()):
         return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
     if not session.context.scope.find(word) and not session.program.globals.find(word):
         return call

@@ -20,6 +20,7 @@ from plrepl.shell import dispatch
 
 _MOST_TRIALS = 12  # of keywords in the place of a misspelt word
 _LONGEST_RESPELT = 20_000  # characters
+_NUMBER = "0"
 _WORD = re.compile(r"[A-Za-z]+")
 _OPERAND = re.compile(r"\A\w *([-+*/=<>]|\Z)")  # `i + 1` is no mistake for `if + 1`
 
@@ -67,9 +68,9 @@ def progress_of(session: Session, text: str) -> Progress:
 
 
 def keywords_in(language: Language, text: str) -> list[str]:
-    """Each token in lower case, without comments. A token that is no word is its kind's name."""
+    """Each token in lower case, without comments. Every number is the same to us."""
     tokens = scan(language.lexer(), Source(text), ignore_case=True)[:-1]
-    return [t.key if t.kind in (Kind.KEYWORD, Kind.NAME) else f"<{t.kind.name}>" for t in tokens]
+    return [_NUMBER if token.kind is Kind.NUMBER else token.key for token in tokens]
 
 
 def _mistakes(unit: Unit) -> list[Diagnostic]:
@@ -83,7 +84,7 @@ def _takes_more(session: Session, entry: str) -> bool:
 
 
 def _is_open(language: Language, words: Sequence[str]) -> bool:
-    if words[:1] == ["<NUMBER>"]:  # a numbered line is stored, whatever it opens
+    if words[:1] == [_NUMBER]:  # a numbered line is stored, whatever it opens
         return False
     return language.blocks_opened(words) > 0 or language.awaits_statement(words)
 

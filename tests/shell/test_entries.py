@@ -304,3 +304,17 @@ def test_only_the_typo_in_a_block_is_reported_and_later_entries_run(shell):
 def test_a_command_inside_a_block_runs_and_the_block_goes_on(shell):
     shown = shell.lines("var x; x := 1\nbegin\nx := 2;\nvars\np x\n{\nstack\n}\nx := x * 3\nend")
     assert shown.splitlines()[1:] == ["x = 1 *", "x = 1", "x = 6  (was 1)"]
+
+
+@pytest.mark.parametrize(
+    ("lang", "text", "cause"),
+    [
+        ("clike", "if (1 > 0) {\nprint(1);\nprint(2);\n}", "begin and end"),
+        ("dragon", "if 0 then\nprint 1\nelse\nprint 2", "there is no else"),
+        ("micro", "if 0 then a = 1\nelse\na = 2", "there is no else"),
+    ],
+)
+def test_no_part_of_another_languages_block_runs(lang, text, cause):
+    shell = Driver(lang=lang)
+    assert cause in shell.lines(text)
+    assert shell.session.output == ""

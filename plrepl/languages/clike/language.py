@@ -54,8 +54,8 @@ class CLike(Language):
     )
     summary = _SUMMARY
     machine_code = "clike"
-    opens = ("begin",)
-    closes = ("end",)
+    opens = ("begin", "{")  # a block in braces is a mistake, and none of it may run
+    closes = ("end", "}")
     heads = ("if", "while", "for", "do", "switch")
     routine_words = ("func",)
     extensions = ("else", "case")

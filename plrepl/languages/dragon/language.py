@@ -13,7 +13,7 @@ from plrepl.languages.program import Unit
 from plrepl.languages.source import Source
 from plrepl.lexers.dragon import KEYWORDS, DragonLexer
 
-_ONLY_IN_STATEMENTS = (*KEYWORDS, ":=", "=", ";")
+_ONLY_IN_STATEMENTS = (*KEYWORDS, "else", ":=", "=", ";")
 
 
 class Dragon(StackLanguage):

@@ -22,7 +22,7 @@ from plrepl.machines.plm.instructions import OPERATORS, Op
 from plrepl.machines.plm.machine import PLMachine, word
 from plrepl.machines.protocol import Machine, Value
 
-_ONLY_IN_STATEMENTS = ("if", "then", "=", ":=", ";", "!")
+_ONLY_IN_STATEMENTS = ("if", "then", "else", "=", ":=", ";", "!")
 
 
 class Micro(Language):

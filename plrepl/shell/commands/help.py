@@ -19,12 +19,12 @@ if TYPE_CHECKING:
 
 KEYS = (
     ("Enter", "runs an entry; on an empty line, repeats the last move"),
-    ("Enter again", "on an empty line or two, ends an unfinished entry"),
+    ("Enter again", "on an empty line, ends an unfinished entry; a block takes three"),
     ("Alt-Enter", "adds a line"),
     ("Tab", "completes"),
     ("Right", "takes the grey suggestion"),
     ("Up, Ctrl-R", "recall and search earlier entries"),
-    ("Ctrl-C", "pauses a run, or clears the line"),
+    ("Ctrl-C", "pauses a run, or cancels the entry"),
     ("Ctrl-D", "leaves; at a program's prompt, ends its input"),
     (":word", "is always the command, even if a variable has its name"),
 )
