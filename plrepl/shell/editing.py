@@ -32,7 +32,7 @@ _WORDS = {"none": "", "default": "", **{c: f"ansi{c}" for c in ("red", "green", 
 def style_for(theme: str) -> Style:
     """The theme of the views, in prompt_toolkit's terms."""
     rules = {
-        name: " ".join(_WORDS.get(word, word) for word in style.split())
+        name: " ".join(_WORDS.get(word, word) for word in style.replace("on #", "bg:#").split())
         for name, style in THEMES[theme].items()
     }
     return Style.from_dict({**rules, "auto-suggestion": rules["faint"] or "italic"})
