@@ -1,27 +1,30 @@
 """The columns of a picture, folded to fit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from plrepl.languages.folding import filled, stretches
 from plrepl.languages.pictures import Group, Role, Slot
 
 _FEWEST_ROWS = 3
 
 
 def column(
-    title: str, addresses: Sequence[int], slot: Callable[[int], Slot], rows: int, focus: int = 0
+    title: str,
+    addresses: Sequence[int],
+    slot: Callable[[int], Slot],
+    rows: int,
+    needed: Iterable[object] = (),
 ) -> Group:
-    """A slot for each address. Past `rows`, only those around `addresses[focus]` are kept."""
+    """A slot for each address. Past `rows`, only those in `needed` and around them are kept."""
     count, rows = len(addresses), max(rows, _FEWEST_ROWS)
     if count <= rows:
         return Group(title, tuple(map(slot, addresses)))
-    start = min(max(focus - rows // 2, 0), count - rows)
-    slots = [slot(address) for address in addresses[start : start + rows]]
-    if start:
-        slots[0] = _fold(start + 1)
-    if start + rows < count:
-        slots[-1] = _fold(count - start - rows + 1)
+    kept = [addresses.index(a) for a in needed if isinstance(a, int) and a in addresses] or [0]
+    near = (index + side * n for n in range(1, rows) for index in kept for side in (-1, 1))
+    parts = stretches(filled(kept, near, count, rows), count)
+    slots = (_fold(len(p)) if isinstance(p, range) else slot(addresses[p]) for p in parts)
     return Group(title, tuple(slots))
 
 
 def _fold(count: int) -> Slot:
-    return Slot(None, "", "", f"{count:,} more", Role.FOLD)
+    return Slot(None, "", "", f"{count:,} more", Role.FOLD, hides=count)

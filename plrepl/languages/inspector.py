@@ -16,6 +16,8 @@ from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Value, Written
 if TYPE_CHECKING:
     from plrepl.languages.pictures import Picture, Table
 
+_MOST_USED = 6  # cells that one instruction reads, or writes, before they count as a block
+
 
 class Place(NamedTuple):
     """Where a value is stored: `type.size` cells from `cell`."""
@@ -52,7 +54,10 @@ class Inspector(ABC):
 
     @abstractmethod
     def picture(self, rows: int) -> Picture:
-        """The picture for this machine, folded to about `rows` rows where that is possible."""
+        """The picture for this machine, folded to about `rows` rows where that is possible.
+
+        A frame can be drawn in one row, so a stack has about `rows` frames.
+        """
 
     def stack(self, rows: int) -> Picture:
         """What `stack` shows. Raises Refusal if there is none."""
@@ -61,6 +66,20 @@ class Inspector(ABC):
     def memory(self, rows: int) -> Picture:
         """What `memory` shows without a range."""
         return self.picture(rows)
+
+    def next_cells(self) -> list[Cell]:
+        """The cells that the next instruction reads or writes, which no picture folds away.
+
+        Of a long block, such as an array that is copied, only the ends are given.
+        """
+        if self.machine.halted:
+            return []
+        effect = self.machine.effect()
+        found: list[Cell] = []
+        for cells in effect.reads, effect.writes:
+            ends = cells if len(cells) <= _MOST_USED else (cells[0], cells[-1])
+            found += [cell[0] if isinstance(cell, tuple) else cell for cell in ends]
+        return found
 
     def dump(self) -> str | None:
         """The course's own dump format, if it has one."""

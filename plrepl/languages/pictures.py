@@ -24,6 +24,13 @@ class Role(Enum):
     REGISTER = "register"
     FOLD = "fold"  # stands for cells left out; `name` says which
 
+    # Views look up slots in caches at every step, and an Enum's own hash is written in Python.
+    __hash__ = object.__hash__
+
+
+LINKS = (Role.STATIC_LINK, Role.DYNAMIC_LINK)
+HEADER = (*LINKS, Role.RETURN_ADDRESS)
+
 
 class Slot(NamedTuple):
     """One row, or one square of a grid."""
@@ -36,12 +43,16 @@ class Slot(NamedTuple):
     points_to: Cell | None = None
     # The registers that point here. In a grid, "next" and "operand" mark the next instruction's.
     pointers: tuple[str, ...] = ()
-    hides: int = 0  # of a fold in a stack: how many cells or frames it stands for
+    hides: int = 0  # of a fold: how many cells or frames it stands for
+    leads_to: str = ""  # of a link: the name of the frame whose base it holds
+    used: bool = False  # of a cell in a stack: the next instruction reads or writes it
 
 
 class Group(NamedTuple):
     title: str
     slots: tuple[Slot, ...]
+    base: int | None = None  # of a frame
+    unlisted: tuple[Slot, ...] = ()  # of a frame that was made to fit: the cells that have no row
 
 
 class Picture(NamedTuple):

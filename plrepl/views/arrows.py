@@ -1,41 +1,75 @@
-"""Routes arrows down the side of a picture, from row to row."""
+"""Routes arrows down the side of a picture, from row to row.
+
+An arrow normally starts at the picture's wall. Where one row is both the end of an arrow and the
+start of another, they would touch. So an arrow can start at a dot instead, outside the other:
+
+    ╭──┤ from the wall           ○╮     from a dot
+    ╰─▶│                      ○╮  ╰─▶
+                               ╰────▶
+
+Arrows join only if they have the same end. Where two others must cross, the upright line is drawn
+unbroken and the level one passes behind it.
+"""
 
 from functools import lru_cache
+from typing import NamedTuple
 
-_UP, _DOWN, _IN, _OUT = 1, 2, 4, 8  # _IN is towards the picture
-# By the directions that meet in a square, for arrows on the picture's right.
-_GLYPHS = " │││─╯╮┤─╰╭├─┴┬┼"
+DOT = "○"
+_LANE_WIDTH = 3  # at most: a line, a dot and a space
 _MIRRORED = str.maketrans("╯╮┤╰╭├◀", "╰╭├╯╮┤▶")
-MOST_LANES = 4
+
+
+class Arrow(NamedTuple):
+    start: int  # a row
+    end: int  # a lower row
+    from_dot: bool = False
+
+
+class Margin(NamedTuple):
+    rows: list[str]  # all of one width
+    starts: set[int]  # the rows whose arrows there was room for
 
 
 @lru_cache(maxsize=64)
-def route(links: tuple[tuple[int, int], ...], height: int, *, left: bool = False) -> list[str]:
-    """A string for each row. Links are pairs of rows, and those to one row share a lane."""
-    sources: dict[int, list[int]] = {}
-    for source, target in links:
-        if source != target:
-            sources.setdefault(target, []).append(source)
-    bundles = [(min(target, *rows), max(target, *rows), target) for target, rows in sources.items()]
-    squares = [[0] * (2 * MOST_LANES + 1) for _ in range(height)]
-    lanes: list[set[int]] = [set() for _ in range(MOST_LANES)]
-    heads = set()
-    # Short arrows go inside long ones, so that few cross.
-    for first, last, target in sorted(bundles, key=lambda bundle: bundle[1] - bundle[0]):
-        rows = range(first, last + 1)
-        lane = next((n for n, taken in enumerate(lanes) if taken.isdisjoint(rows)), None)
-        if lane is None:
+def route(arrows: tuple[Arrow, ...], height: int, room: int, nearest: int, *, left: bool) -> Margin:
+    """Draw the arrows in `room` columns. The first is always drawn, and the others if they fit.
+
+    Columns count from the wall, and `nearest` is the first in which a line may run down.
+    """
+    by_end: dict[int, list[Arrow]] = {}
+    for arrow in arrows:
+        by_end.setdefault(arrow.end, []).append(arrow)
+    squares: list[dict[int, str]] = [{} for _ in range(height)]
+    free = [nearest] * height  # each row's first column that is clear of the lines so far
+    starts: set[int] = set()
+    # Arrows that end higher go inside. So in a stack whose links are intact, none cross.
+    for end, group in sorted(by_end.items()):
+        first = min(arrow.start for arrow in group)
+        column = max(free[first : end + 1])
+        spare = _LANE_WIDTH if end < arrows[0].end else 0
+        if end != arrows[0].end and column + 2 + spare > room:
             continue
-        lanes[lane].update(rows)
-        heads.add(target)
-        column = 2 * lane + 2
-        for row in rows:
-            squares[row][column] |= (_UP if row > first else 0) | (_DOWN if row < last else 0)
-        for row in (target, *sources[target]):
-            squares[row][column] |= _IN
+        _draw(squares, group, first, column)
+        free[first : end + 1] = [column + 2] * (end + 1 - first)
+        for arrow in group:
+            free[arrow.start] += 1 if arrow.from_dot else 0
+            starts.add(arrow.start)
+    width = max((max(row) + 1 for row in squares if row), default=0)
+    rows = ["".join(row.get(column, " ") for column in range(width)) for row in squares]
+    return Margin([row[::-1].translate(_MIRRORED) for row in rows] if left else rows, starts)
+
+
+def _draw(squares: list[dict[int, str]], group: list[Arrow], first: int, column: int) -> None:
+    """Draw arrows that share an end, as they look on the picture's right."""
+    end = group[0].end
+    for row in range(first, end):
+        squares[row][column] = "│"
+    squares[end].update({**dict.fromkeys(range(column), "─"), 0: "◀", column: "╯"})
+    for arrow in group:
+        square = squares[arrow.start]
+        if arrow.from_dot:
+            square.update({column: "╭" if arrow.start == first else "├", column + 1: DOT})
+        else:
+            square[column] = "╮" if arrow.start == first else "┤"
             for inner in range(column):
-                squares[row][inner] |= _IN | _OUT
-    width = 2 * sum(map(bool, lanes)) + bool(heads)
-    drawn = ["".join(_GLYPHS[square] for square in row[:width]) for row in squares]
-    drawn = ["◀" + text[1:] if row in heads else text for row, text in enumerate(drawn)]
-    return [text[::-1].translate(_MIRRORED) for text in drawn] if left else drawn
+                square.setdefault(inner, "─")

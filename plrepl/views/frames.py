@@ -1,12 +1,13 @@
 """The calls in progress: the backtrace, and the static chain beside the dynamic one."""
 
-from itertools import islice, zip_longest
+from itertools import islice, pairwise
 
 from rich.text import Text
 
 from plrepl.debugger.session import Session
 from plrepl.debugger.variables import static_chain
 from plrepl.languages.datatypes import show_value
+from plrepl.languages.folding import filled, stretches
 from plrepl.languages.inspector import Inspector
 from plrepl.languages.symbols import STORED, Sort, Symbol
 from plrepl.machines.protocol import Frame
@@ -14,6 +15,8 @@ from plrepl.views.screen import Look, aligned, beside, indented, said, stacked
 from plrepl.views.words import counted
 
 _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
+_PIPED_CHAIN = 12  # frames
+_AROUND_CHAINS = 6  # rows: headings, verdicts and the prompt's, less the last frame's link
 
 
 def call_text(inspector: Inspector, frame: Frame) -> Text:
@@ -59,36 +62,50 @@ def _more(count: int) -> str:
 
 
 def chains_view(session: Session, look: Look) -> Text:
-    """A frame keeps its row in both columns, which shows those that a static link leaps over."""
+    """A frame keeps its row in both columns, which shows those that a static link passes over."""
     inspector, first = session.inspector, session.selected
     frames = list(islice(inspector.frames(), first, None))
     static = static_chain(inspector, frames[0])
     on_chain = {frame.base for frame in static}
-    wanted = {n for n, frame in enumerate(frames) if frame.base in on_chain}
-    shown = _unfolded(len(frames), 5, wanted)
-    width = max(said(inspector.frame_name(frames[n])).cell_len for n in shown)
+    chain = [n for n, frame in enumerate(frames) if frame.base in on_chain]
+    # A frame takes two rows, and so does a fold.
+    room = _PIPED_CHAIN + 2 * len(chain) if look.piped else (look.height - _AROUND_CHAINS) // 2
+    wanted = [*chain, len(frames) - 1, *range(min(len(frames), room))]
+    kept = filled(chain if look.piped else chain[:2], wanted, len(frames), room)
+    width = max(said(inspector.frame_name(frames[n])).cell_len for n in kept)
+    last = max(kept)
+    width = min(width, (look.width - 7) // 2 - len(f"#{first + last}   base {frames[0].base}"))
     left = [said("static chain", "title"), said("where names are found", "faint")]
     right = [said("dynamic chain", "title"), said("who called whom", "faint")]
-    for index, following in zip_longest(shown, shown[1:]):
-        frame = frames[index]
-        title = _title(inspector, frame, first + index, width)
-        passing = frame.base > static[-1].base
-        left.append(title if index in wanted else _link("│" * passing, "", "static_link", look))
-        right.append(title)
-        if following is None:
+    parents = {child: parent for child, parent in pairwise(chain) if parent in kept}
+    line_ends = -1  # the frame that the static link now being drawn leads to
+    for part in stretches(kept, len(frames)):
+        if isinstance(part, range):
+            index, label, skipped = part[-1], "", said(f"... {_more(len(part))}", "fold")
+            left.append(skipped if index > line_ends and part.start <= chain[-1] else Text())
+            right.append(skipped)
+        else:
+            index, label = part, f"SL = {frames[part].static_link}" if part in chain else ""
+            title = _title(inspector, frames[part], first + part, width)
+            left.append(title if part in chain else Text())
+            right.append(title)
+        if index < line_ends:
+            left[-1] = _link("│", "", "static_link", look)
+        if index == len(frames) - 1:
             break
-        arrow = ("▼" if following in wanted else "│") * passing
-        label = f"SL = {frame.static_link}" if index in wanted else ""
+        line_ends = parents.get(index, line_ends)
+        arrow = "▼" if index + 1 == line_ends else "│" if index < line_ends else " "
         left.append(_link(arrow, label, "static_link", look))
-        skipped = following - index - 1
-        label = f"... {_more(skipped)}" if skipped else f"DL = {frames[following].base}"
-        right.append(_link("▼", label, "dynamic_link", look))
+        # An arrow is drawn only if both of its frames are.
+        label = f"DL = {frames[index + 1].base}" if index in kept else ""
+        arrow = "▼" if label and index + 1 in kept else " "
+        right.append(_link(arrow, label, "dynamic_link", look))
     rows = stacked(indented(beside(left, right, gap=5)), look.width)
     return stacked([rows, *_verdict(inspector, frames, static)])
 
 
 def _title(inspector: Inspector, frame: Frame, index: int, width: int) -> Text:
-    name = said(inspector.frame_name(frame), "procedure")
+    name = stacked([said(inspector.frame_name(frame), "procedure")], max(width, 4))
     padding = " " * (width - name.cell_len)
     return Text.assemble((f"#{index} ", "faint"), name, padding, f"  base {frame.base}")
 

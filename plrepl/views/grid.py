@@ -1,115 +1,159 @@
-"""Memory as a grid of ten words to a row, with the registers beside it."""
+"""Memory as a grid of ten words to a row, with its registers, and notes on its words."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 
 from rich.text import Text
 
+from plrepl.languages.folding import filled, row_count, stretches
 from plrepl.languages.pictures import Picture, Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views.screen import Look, aligned, beside, flowed, joined, said
-from plrepl.views.slots import CHANGED, role_style
+from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
+from plrepl.views.screen import Look, Part, beside, flowed, joined, said, stacked
+from plrepl.views.slots import is_new, named_cell, role_style
 
 ACROSS = 10
-# Without colour, a word's role is told by the letter after it.
-_LETTERS = {Role.VARIABLE: "v", Role.CONSTANT: "c", Role.TEMPORARY: "t"}
-_POINTERS = {"next": ">", "operand": "@"}
+_POINTERS = {"next": NEXT_WORD, "operand": OPERAND_WORD}
+_KINDS = {
+    Role.CODE: "code",
+    Role.VARIABLE: "variables",
+    Role.CONSTANT: "constants",
+    Role.TEMPORARY: "temporaries",
+}
+_MOST_RANGES = 6  # that are listed for one kind of word
+
+Line = tuple[Slot, ...]  # a row of words, or one fold
 
 
-def grid_rows(picture: Picture, changed: Container[Cell], look: Look) -> list[Text]:
+def grid_rows(
+    picture: Picture, changed: Container[Cell], look: Look, height: int | None
+) -> list[Text]:
+    """Draw the grid in at most `height` rows. Words in use have rows before the notes do."""
     memory, *others = picture.groups
     words = [slot for slot in memory.slots if slot.role is not Role.FOLD]
     width = max((len(slot.value) for slot in words), default=1)
     margin = max((len(slot.address) for slot in words), default=1)
-    across = next((n for n in (ACROSS, 5) if margin + n * (width + 2) <= look.width), 2)
-    grid = _grid(memory.slots, across, margin, width, changed, look)
+    across = next((n for n in (ACROSS, 5) if margin + 1 + n * (width + 2) <= look.width), 2)
+    lines = _lines(memory.slots, across)
+
     registers = [slot for group in others for slot in group.slots]
-    side = aligned([(said(slot.name, "register"), _value(slot, changed)) for slot in registers])
-    narrow = [text for s in registers for text in (said(s.name, "register"), _value(s, changed))]
-    spare = look.width - margin - across * (width + 2)
-    if max(map(len, side), default=0) + 2 <= spare:
-        rows = beside(grid, [Text(), *side], gap=2)
-    elif max(map(len, narrow), default=0) + 1 <= spare and len(narrow) < len(grid):
-        rows = beside(grid, [Text(), *narrow], gap=1)
-    else:
-        pairs = [Text.assemble((s.name, "register"), " ", _value(s, changed)) for s in registers]
-        rows = [*flowed(pairs, look.width), *grid]
-    named = [
-        _named(slot, pointer) for pointer in _POINTERS for slot in words if pointer in slot.pointers
-    ]
-    return [*rows, *flowed(named, look.width), *flowed(_legend(), look.width)]
-
-
-def _grid(
-    slots: Sequence[Slot],
-    across: int,
-    margin: int,
-    width: int,
-    changed: Container[Cell],
-    look: Look,
-) -> list[Text]:
+    box = _register_box(registers, changed, look)
+    has_box = bool(box) and margin + 2 + across * (width + 2) + box[0].cell_len <= look.width
+    above = [] if has_box else _register_line(registers, changed, look)
+    notes = _notes(words, changed, look)
     offsets = "".join(f"{n if across == ACROSS else f'+{n}':>{width + 1}} " for n in range(across))
-    lines: list[list[Slot]] = []
-    for slot in slots:
-        if not lines or len(lines[-1]) == across or Role.FOLD in (slot.role, lines[-1][0].role):
-            lines.append([])
-        lines[-1].append(slot)
-    if across < ACROSS and len(lines) + 6 > look.height:
-        lines = _without_empty(lines)
-    words = (tuple((slot, slot.cell in changed) for slot in line) for line in lines)
-    rows = [_row(line, margin, width, look).copy() for line in words]
-    return [Text(" " * margin + offsets, "faint"), *rows]
+    heading = [Text(" " * (margin + 1) + offsets, "faint")]
+    if height is not None:
+        room = max(height - len(above), 1)
+        in_use = {n for n, line in enumerate(lines) if not _is_empty(line)}
+        heading = heading if room > 3 else []
+        notes = notes[: max(room - len(heading) - row_count(in_use, len(lines)), room // 6)]
+        lines = _fitted(lines, changed, room - len(heading) - len(notes))
+    flagged = (tuple((slot, is_new(slot, changed)) for slot in line) for line in lines)
+    grid = [*heading, *(_row(line, margin, width, look) for line in flagged)]
+    return [*above, *(beside(grid, box, gap=1) if has_box else grid), *notes][:height]
 
 
-def _without_empty(lines: list[list[Slot]]) -> list[list[Slot]]:
-    kept = []
-    for empty, run in groupby(lines, key=lambda line: all(map(_is_empty, line))):
-        rows = list(run)
-        name = f"{rows[0][0].address} to {rows[-1][-1].address} are empty"
-        kept += [[Slot(None, "", "", name, Role.FOLD)]] if empty and len(rows) > 1 else rows
-    return kept
+def _lines(slots: Sequence[Slot], across: int) -> list[Line]:
+    lines: list[Line] = []
+    for is_fold, run in groupby(slots, key=lambda slot: slot.role is Role.FOLD):
+        each, step = tuple(run), 1 if is_fold else across
+        lines += [each[start : start + step] for start in range(0, len(each), step)]
+    return lines
 
 
-def _is_empty(slot: Slot) -> bool:
-    return slot.role is Role.FREE and _is_zero(slot) and not slot.pointers
+def _fitted(lines: list[Line], changed: Container[Cell], height: int) -> list[Line]:
+    """Keep the next instruction and its operand, then what has changed, then what is in use."""
+    if len(lines) <= height:
+        return lines
+    rows = [n for n, line in enumerate(lines) if line[0].role is not Role.FOLD]
+    needed = [n for n in rows if any(slot.pointers for slot in lines[n])]
+    news = [n for n in rows if any(is_new(slot, changed) for slot in lines[n])]
+    in_use = [n for n in rows if not _is_empty(lines[n])]
+    kept = filled(needed, [*news, *in_use, *rows], len(lines), height)
+    if row_count(kept, len(lines)) > height:
+        return [lines[n] for n in sorted(list(dict.fromkeys([*needed, *news, *rows]))[:height])]
+    parts = stretches(kept, len(lines))
+    return [lines[p] if isinstance(p, int) else _fold(lines[p.start : p.stop]) for p in parts]
+
+
+def _fold(lines: list[Line]) -> Line:
+    """A fold in the picture has a name such as "010 to 999 are empty"."""
+    first, last = lines[0][0], lines[-1][-1]
+    start, end = first.address or first.name.split()[0], last.address or last.name.split()[2]
+    state = "empty" if all(map(_is_empty, lines)) else "not shown"
+    return (Slot(None, "", "", f"{start} to {end} are {state}", Role.FOLD),)
+
+
+def _is_empty(line: Line) -> bool:
+    return line[0].role is Role.FOLD or all(_is_unused(s) and not s.pointers for s in line)
+
+
+def _is_unused(slot: Slot) -> bool:
+    return slot.role is Role.FREE and not slot.value.strip("+-0.")
 
 
 @lru_cache(maxsize=256)
 def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, look: Look) -> Text:
-    """Each word comes with whether it has changed. A step leaves most rows as they were."""
+    """Each word comes with whether it has changed. A step leaves most rows as they were.
+
+    A word has one mark at most, in front of it, so that a space always separates two words.
+    """
     first = words[0][0]
     if first.role is Role.FOLD:
-        return said(f"{'':{margin}} ... {first.name}", "fold")
-    pieces = [(first.address.rjust(margin), "faint")]
-    for slot, flagged in words:
-        pointer = next((sign for name, sign in _POINTERS.items() if name in slot.pointers), " ")
-        value = look.draw("·") if slot.role is Role.FREE and _is_zero(slot) else slot.value
-        style = "next" if "next" in slot.pointers else role_style(slot.role)
-        pieces += [
-            (pointer, "pointer"),
-            (value.rjust(width), "changed" if flagged else style),
-            (CHANGED, "changed") if flagged else (_LETTERS.get(slot.role, " "), "faint"),
-        ]
+        return said(f"{'':{margin}}{look.draw('│')} ... {first.name}", "fold")
+    pieces: list[Part] = [(first.address.rjust(margin) + look.draw("│"), "faint")]
+    for slot, new in words:
+        mark = _POINTERS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
+        value = look.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
+        style = NEW.style if new else "next" if mark is NEXT_WORD else role_style(slot.role)
+        sign = (look.draw(mark.sign), mark.style) if mark else " "
+        pieces += [" " * (width - len(value)), sign, (value, style), " "]
     return joined(*pieces)
 
 
-def _is_zero(slot: Slot) -> bool:
-    return not slot.value.strip("+-0.")
+# ---- Around the grid
 
 
-def _value(slot: Slot, changed: Container[Cell]) -> Text:
-    flagged = slot.cell is not None and slot.cell in changed
-    return said(slot.value + CHANGED * flagged, "changed" if flagged else "value")
+def _register_line(registers: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
+    items = [named_cell(slot.name, slot, is_new(slot, changed), look) for slot in registers]
+    return flowed([said("registers:", "title"), *items], look.width, "  ") if items else []
 
 
-def _named(slot: Slot, pointer: str) -> Text:
-    sign = (f"{_POINTERS[pointer]} {pointer} ", "pointer")
-    return Text.assemble(sign, said(f"{slot.address}: {slot.value} {slot.name}".rstrip()))
-
-
-def _legend() -> list[Text]:
-    roles = [
-        Text.assemble((f"{_LETTERS[r]} ", "faint"), (r.value, role_style(r))) for r in _LETTERS
+def _register_box(registers: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
+    """Its width allows for the mark of a change, so that it is the same at every step."""
+    if not registers:
+        return []
+    items = [named_cell(slot.name, slot, is_new(slot, changed), look) for slot in registers]
+    width = max(len(f"{s.name}={s.value}" + (f" {NEW.sign}" if s.cell else "")) for s in registers)
+    wall = (look.draw("│"), "faint")
+    return [
+        Text(look.draw("╭─ registers ".ljust(width + 3, "─") + "╮"), "faint"),
+        *(joined(wall, " ", item, " " * (width - item.cell_len + 1), wall) for item in items),
+        Text(look.draw(f"╰{'─' * (width + 2)}╯"), "faint"),
     ]
-    return [said("code", "code"), *roles, said(". free", "free"), said("* changed", "changed")]
+
+
+def _notes(words: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
+    """The legend, with the words that its marks are on, and where each kind of word lies."""
+    marks = []
+    for pointer, mark in _POINTERS.items():
+        for slot in (slot for slot in words if pointer in slot.pointers):
+            new = NEW.sign if is_new(slot, changed) else ""
+            what = " ".join(filter(None, (pointer, slot.address, slot.name, new)))
+            marks.append(mark._replace(meaning=said(what).plain))
+    legend = short_legend([*marks, NEW_WORD._replace(meaning="changed"), FREE_WORD], look)
+    return [*legend, *(stacked([row], look.width) for row in flowed(_kinds(words), look.width))]
+
+
+def _kinds(words: Sequence[Slot]) -> Iterator[Text]:
+    """Such as `code 00-12`."""
+    ranges: dict[Role, list[str]] = {}
+    for role, run in groupby(words, key=lambda slot: slot.role):
+        first, *rest = run
+        ranges.setdefault(role, []).append(first.address + (f"-{rest[-1].address}" if rest else ""))
+    for role, name in _KINDS.items():
+        if found := ranges.get(role):
+            listed = [*found[:_MOST_RANGES], "..."] if len(found) > _MOST_RANGES else found
+            yield joined((name, role_style(role)), (" " + " ".join(listed), "faint"))

@@ -1,43 +1,114 @@
-"""Draws a machine's picture, whatever its shape."""
+"""Draws a machine's picture, whatever its shape, to fit a pane or the screen."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container, Sequence
 
 from rich.text import Text
 
-from plrepl.languages.pictures import Group, Picture, Shape
+from plrepl.languages.pictures import Group, Picture, Role, Shape
 from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
+from plrepl.views.marks import legend_of
 from plrepl.views.screen import Look, beside, said, stacked
-from plrepl.views.slots import slot_rows
+from plrepl.views.slots import CRAMPED, slot_rows
 from plrepl.views.stack import stack_rows
 
+PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
+_PIPED_FRAMES = 15
+_COLUMN_GAP = 3
 
-def picture_rows(picture: Picture, changed: Container[Cell], look: Look) -> list[Text]:
-    draw = {Shape.STACK: stack_rows, Shape.GRID: grid_rows, Shape.COLUMNS: _column_rows}
-    return draw[picture.shape](picture, changed, look)
-
-
-def picture_view(picture: Picture, changed: Container[Cell], look: Look) -> Text:
-    return stacked(picture_rows(picture, changed, look), look.width)
+Source = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
 
 
-def _column_rows(picture: Picture, changed: Container[Cell], look: Look) -> list[Text]:
+def picture_rows(source: Source, changed: Container[Cell], look: Look) -> list[Text]:
+    """The picture in a pane, of at most `look.height` rows. They must not be changed."""
+    picture = source(max(look.height - 1, 1))  # a column has a heading, and a stack a floor
+    if picture.shape is Shape.COLUMNS:
+        return _fitted_columns(picture.groups, changed, look)
+    draw = stack_rows if picture.shape is Shape.STACK else grid_rows
+    return draw(picture, changed, look, look.height)
+
+
+def picture_view(source: Source, changed: Container[Cell], look: Look) -> Text:
+    """The picture and its legend at the prompt. On a terminal they fit the screen."""
+    picture = source(look.height)
+    if look.piped:
+        is_stack = picture.shape is Shape.STACK
+        return whole_view(source(_PIPED_FRAMES) if is_stack else picture, changed, look)
+    # The legend depends on what is drawn, and takes rows from it.
+    screen = look.height - PROMPT_ROWS
+    for height in range(max(screen, 1), 0, -1):
+        rows = picture_rows(source, changed, look._replace(height=height))
+        legend = _legend(picture, rows, look)
+        if len(rows) + len(legend) <= screen:
+            break
+    return _view([*rows, *legend], look)
+
+
+def whole_view(picture: Picture, changed: Container[Cell], look: Look) -> Text:
+    """The picture and its legend, with a row for everything in it."""
+    if picture.shape is Shape.COLUMNS:
+        rows = _column_rows(picture.groups, changed, look)
+    else:
+        draw = stack_rows if picture.shape is Shape.STACK else grid_rows
+        rows = draw(picture, changed, look, None)
+    return _view([*rows, *_legend(picture, rows, look)], look)
+
+
+def _view(rows: list[Text], look: Look) -> Text:
+    return stacked([row.copy() for row in rows], look.width)
+
+
+def _legend(picture: Picture, rows: list[Text], look: Look) -> list[Text]:
+    """A grid explains its own marks."""
+    return [] if picture.shape is Shape.GRID else legend_of(rows, look)
+
+
+# ---- Columns
+
+
+def _fitted_columns(groups: Sequence[Group], changed: Container[Cell], look: Look) -> list[Text]:
+    """Columns that do not fit as they are share the width, and stay side by side."""
+    rows = _column_rows(groups, changed, look)
+    if len(rows) <= look.height:
+        return rows
+    room, height = look.width, max(look.height - 1, 1)
+    groups = tuple(_without_folds(group, height) for group in groups)
+    look = look._replace(width=min(look.width, CRAMPED - 1))
+    widths = [max(row.cell_len for row in _column(group, changed, look)) for group in groups]
+    while sum(widths) + _COLUMN_GAP * (len(widths) - 1) > room and max(widths) > 4:
+        widths[widths.index(max(widths))] -= 1
+    rows = []
+    for group, width in zip(groups, widths, strict=True):
+        column = _column(group, changed, look, width)
+        rows = beside(rows, column, _COLUMN_GAP) if rows else column
+    return rows[-look.height :]
+
+
+def _without_folds(group: Group, height: int) -> Group:
+    """In the lowest panes, the rows that say how much is folded must go too."""
+    slots = list(group.slots)
+    for fold in [slot for slot in slots if slot.role is Role.FOLD][: max(len(slots) - height, 0)]:
+        slots.remove(fold)
+    return group._replace(slots=tuple(slots[-height:]))
+
+
+def _column_rows(groups: Sequence[Group], changed: Container[Cell], look: Look) -> list[Text]:
     """Side by side as far as there is room, and then underneath."""
     finished: list[Text] = []
     band: list[Text] = []
-    for group in picture.groups:
-        column = _column(group, changed, look)
-        joined = beside(band, column) if band else column
+    for group in groups:
+        column = _column(group, changed, look, look.width)
+        joined = beside(band, column, _COLUMN_GAP) if band else column
         if band and max(row.cell_len for row in joined) > look.width:
             finished, joined = [*finished, *band, Text()], column
         band = joined
     return finished + band
 
 
-def _column(group: Group, changed: Container[Cell], look: Look) -> list[Text]:
-    rows = slot_rows(group.slots, changed, look) or [said("(empty)", "faint")]
-    for row in rows:
-        row.rstrip()
+def _column(
+    group: Group, changed: Container[Cell], look: Look, room: int | None = None
+) -> list[Text]:
+    rows = slot_rows(group.slots, changed, look, room) or [said("(empty)", "faint")]
     title = said(group.title + " " if group.title else "", "title")
     rule = "─" * (max(row.cell_len for row in rows) - title.cell_len)
     return [title.append(look.draw(rule), "faint"), *rows]

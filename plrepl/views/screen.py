@@ -6,6 +6,7 @@ through `shown` or `printable`, and never as markup.
 
 import sys
 from collections.abc import Container, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple, TextIO
 
@@ -23,10 +24,11 @@ NARROWEST = 20
 
 # Views draw with these, and `Look.draw` swaps them for ASCII where it must.
 _ASCII = str.maketrans(
-    "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v"
+    "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓◆", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v!"
 )
 
 Part = Text | tuple[str, str] | str  # of a line; a pair is text and its style
+Pairs = tuple[tuple[str, str], ...]
 
 
 class Look(NamedTuple):
@@ -37,6 +39,7 @@ class Look(NamedTuple):
     unicode: bool = True
     styled: bool = True  # if not, an underline has to be spelt out
     source_in_sight: bool = False  # if so, a stop need not quote it
+    piped: bool = False  # if so, nothing scrolls out of sight, and a picture need not fit
 
     def draw(self, glyphs: str) -> str:
         return glyphs if self.unicode else glyphs.translate(_ASCII)
@@ -70,6 +73,16 @@ def joined(*parts: Part) -> Text:
     return Text(plain, spans=spans)
 
 
+def flanked(before: Pairs, line: Text, after: Pairs = ()) -> Text:
+    """A line between other text. The result is shared between calls, and must not be changed."""
+    return _flanked(before, line.plain, str(line.style), tuple(line.spans), after)
+
+
+@lru_cache(maxsize=512)
+def _flanked(before: Pairs, plain: str, style: str, spans: tuple[Span, ...], after: Pairs) -> Text:
+    return joined(*before, Text(plain, style, spans=list(spans)), *after)
+
+
 def stacked(lines: list[Text], width: int | None = None) -> Text:
     """Lines as one view. With `width`, those that are too long are cut and not wrapped."""
     for line in lines:
@@ -84,7 +97,7 @@ def beside(left: list[Text], right: list[Text], gap: int = 3) -> list[Text]:
     """Two blocks of lines, side by side."""
     width = max((line.cell_len for line in left), default=0) + gap
     pairs = zip_longest(left, right, fillvalue=Text())
-    return [Text.assemble(one, " " * (width - one.cell_len), other) for one, other in pairs]
+    return [joined(one, " " * (width - one.cell_len), other) for one, other in pairs]
 
 
 def aligned(rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int = 2) -> list[Text]:
@@ -159,7 +172,7 @@ class Screen:
     def look(self) -> Look:
         unicode = can_draw(getattr(self.file, "encoding", None) or "utf-8")
         if not self.is_terminal:
-            return Look(unicode=unicode, styled=False)
+            return Look(unicode=unicode, styled=False, piped=True)
         width, height = self._console.size
         return Look(
             max(width, NARROWEST), max(height, 10), unicode, not self._console.is_dumb_terminal

@@ -3,47 +3,89 @@
 from collections.abc import Container, Sequence
 from functools import lru_cache
 
+from rich.cells import cell_len
 from rich.text import Text
 
 from plrepl.languages.pictures import Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views.screen import Look, aligned, joined, said
+from plrepl.views.carets import shown
+from plrepl.views.marks import NEW, UNSET
+from plrepl.views.screen import Look, joined, said, stacked
 
-CHANGED = "*"
+CHANGED = NEW.sign
 CRAMPED = 52  # in fewer columns, a picture keeps to what matters most
+_LONGEST_CRAMPED = 10  # characters of a value that is not a number
 
 
 def role_style(role: Role) -> str:
     return role.value.replace(" ", "_")
 
 
-def slot_rows(slots: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
-    """A row for each: address, value, a sign if it has changed, name, and what points at it."""
-    cells = [
-        _cells(slot, slot.cell is not None and slot.cell in changed and slot.value != "?", look)
-        for slot in slots
-        if slot.role is not Role.FOLD
-    ]
-    numbers = not any(slot.role is Role.CODE for slot in slots)
-    gap = 1 if look.width < CRAMPED else 2
-    rows = iter(aligned(cells, right=(0, 1) if numbers else (0,), gap=gap))
-    return [
-        said(f"... {slot.name}", "fold") if slot.role is Role.FOLD else next(rows) for slot in slots
-    ]
+def is_new(slot: Slot, changed: Container[Cell]) -> bool:
+    """Whether the last move changed a cell. Making room for a variable is no change."""
+    return slot.cell is not None and slot.cell in changed and slot.value != UNSET.sign
+
+
+def value_style(slot: Slot, new: bool) -> str:
+    if new:
+        return NEW.style
+    if slot.value == UNSET.sign:
+        return UNSET.style
+    return role_style(slot.role) if slot.role in (Role.CODE, Role.FREE) else "value"
+
+
+def named_cell(name: str, slot: Slot, new: bool, look: Look) -> Text:
+    """Such as `n=3 (new)`, for where cells stand side by side."""
+    return joined(
+        (shown(f"{name}="), role_style(slot.role)),
+        (_value(slot, look), value_style(slot, new)),
+        (f" {CHANGED}" if new else "", NEW.style),
+    )
+
+
+def slot_rows(
+    slots: Sequence[Slot], changed: Container[Cell], look: Look, room: int | None = None
+) -> list[Text]:
+    """A row for each slot, of at most `room` columns: address, value, name and marks.
+
+    The rows are shared between calls, so they must not be changed.
+    """
+    digits = max((len(slot.address) for slot in slots), default=0)
+    width = max((cell_len(_value(slot, look)) for slot in slots), default=0)
+    return [_row(slot, is_new(slot, changed), digits, width, room, look) for slot in slots]
+
+
+def _value(slot: Slot, look: Look) -> str:
+    text = slot.value
+    if look.width < CRAMPED and len(text) > _LONGEST_CRAMPED and slot.role is not Role.CODE:
+        text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
+    return shown(text)
 
 
 @lru_cache(maxsize=512)
-def _cells(slot: Slot, flagged: bool, look: Look) -> tuple[Text, ...]:
-    style = {Role.CODE: "code", Role.FREE: "free"}.get(slot.role, "value")
-    text = slot.value
-    if look.width < CRAMPED and len(text) > 10 and not text.lstrip("+-").isdecimal():
-        text = text if slot.role is Role.CODE else text[:5] + "..."
-    value = said(text, "changed" if flagged else "faint" if slot.value == "?" else style)
-    if slot.role is not Role.CODE:
-        value.append(f" {CHANGED}" if flagged else "  ", "changed" if flagged else "")
-    pointers = f"{look.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
-    name = said(slot.name, role_style(slot.role))
-    address, pointing = said(slot.address, "faint"), said(pointers, "pointer")
-    if look.width < CRAMPED:
-        return address, value, joined(name, " " if slot.name and pointers else "", pointing)
-    return address, value, name, pointing
+def _row(slot: Slot, new: bool, digits: int, width: int, room: int | None, look: Look) -> Text:
+    """Where room is short, the gaps narrow, the name is cut to a word, and the padding goes."""
+    if slot.role is Role.FOLD:
+        whole = said(f"... {slot.name}", "fold")
+        fits = room is None or whole.cell_len <= room
+        return whole if fits else stacked([said(f"... {slot.name.split(', ')[0]}", "fold")], room)
+    value, name = _value(slot, look), shown(slot.name)
+    whole_name = f"{name}  to {shown(slot.leads_to)}" if slot.leads_to else name
+    first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))
+    forms = [(padding, whole_name.replace("  ", " ")), (padding, first_word), ("", first_word)]
+    roomy = [("  ", padding, whole_name)] if look.width >= CRAMPED else []
+    for gap, pad, label in [*roomy, *((" ", *form) for form in forms)]:
+        pointers = f"{gap}{look.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
+        before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
+        row = joined(
+            (slot.address.rjust(digits), "faint"),
+            gap + before,
+            (value, value_style(slot, new)),
+            after + gap if label else after if pointers else "",
+            (label, role_style(slot.role)),
+            (f" {CHANGED}" if new else "", NEW.style),
+            (pointers, "pointer"),
+        )
+        if room is None or row.cell_len <= room:
+            break
+    return stacked([row], room)

@@ -1,95 +1,171 @@
-"""The stack of frames, with static links as arrows on its left and dynamic ones on its right."""
+"""The stack of frames, with static links as arrows on its left and dynamic ones on its right.
 
-from collections.abc import Container
+An arrow ends at the title of the frame that its link names. If that frame is not drawn, or there
+is no room for the arrow, the link only says in words where it leads.
+"""
+
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 
 from rich.text import Text
 
-from plrepl.languages.pictures import Group, Picture, Role, Slot
+from plrepl.languages.pictures import HEADER, Group, Picture, Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views.arrows import route
-from plrepl.views.screen import Look, Part, joined, said, stacked
-from plrepl.views.slots import CRAMPED, slot_rows
+from plrepl.views import marks
+from plrepl.views.arrows import Arrow, Margin, route
+from plrepl.views.fitting import fitted_stack, stack_height
+from plrepl.views.screen import Look, flanked, joined, said, stacked
+from plrepl.views.slots import CRAMPED, is_new, named_cell, slot_rows
 
-_LEAST_WIDTH = 24
+_USUAL_WIDTH, _LEAST_WIDTH = 24, 16  # between the walls
+_WALLS = 4  # columns, with the space inside each
+_LEAST_MARGIN = 3  # kept even when empty, so that a call does not shift the picture
+_CAPTIONS = "static ", " dynamic"
+_ROWS_FOR_A_FLOOR = 12  # a lower picture has better uses for the row
+
+Row = Group | Slot  # a frame's title, or one of its cells
 
 
-def stack_rows(picture: Picture, changed: Container[Cell], look: Look) -> list[Text]:
-    """Registers that are cells stand above the frames."""
+def stack_rows(
+    picture: Picture, changed: Container[Cell], look: Look, height: int | None
+) -> list[Text]:
+    """Draw the stack in at most `height` rows. Registers that are cells stand above it."""
     apart = [g for g in picture.groups if g.slots and g.slots[0].role is Role.REGISTER]
-    groups = [group for group in picture.groups if group not in apart and group.slots]
+    frames = [group for group in picture.groups if group.slots and group not in apart]
     registers = [
-        Text.assemble("  ", (slot.name, "register"), " = ", row)
+        joined("  ", named_cell(slot.name, slot, is_new(slot, changed), look))
         for group in apart
         for slot in group.slots
-        for row in slot_rows([slot._replace(name="")], changed, look)
     ]
-    if not groups:
+    if not frames:
         return [*registers, Text("  The stack is empty.", "faint")]
-    return [*registers, *_frames(groups, changed, look)]
+    if height is None:
+        return [*registers, *_drawn(frames, changed, look, floor=True)]
+    height = max(height - len(registers), 1)
+    # The floor never costs a frame its row.
+    floor = height >= _ROWS_FOR_A_FLOOR and not height - 4 < len(frames) <= height
+    frames = fitted_stack(frames, changed, height - 1 if floor else height)
+    return [*registers, *_drawn(frames, changed, look, floor=stack_height(frames) < height)]
 
 
-def _frames(groups: list[Group], changed: Container[Cell], look: Look) -> list[Text]:
-    roomy = look.width >= CRAMPED
-    titles = {slot.cell: group.title for group in groups for slot in group.slots if roomy}
-    # A string is the rule above a frame, and None is the floor.
-    rows: list[Slot | str | None] = []
-    for group in groups:
-        rows += [group.title, *(_with_target(slot, titles) for slot in group.slots)]
-    rows.append(None)
-    lefts = route(_links(rows, Role.STATIC_LINK), len(rows), left=True)
-    rights = route(_links(rows, Role.DYNAMIC_LINK), len(rows))
-    cells = slot_rows([row for row in rows if isinstance(row, Slot)], changed, look)
-    # The margins of a cramped picture are kept even when empty, so that a call does not shift it.
-    captions = ("static ", " dynamic") if roomy else ("", "")
-    margin = max(len(lefts[0]), len(captions[0]) if lefts[0] else 1, 0 if roomy else 3)
-    room = look.width - margin - max(len(rights[0]), len(captions[1]) if rights[0] else 0) - 4
-    width = max(min(max(_LEAST_WIDTH, *(cell.cell_len for cell in cells)), room), 8)
+def _drawn(
+    frames: Sequence[Group], changed: Container[Cell], look: Look, *, floor: bool
+) -> list[Text]:
+    rows: list[Row] = []
+    for frame in frames:
+        rows += [frame, *frame.slots] if frame.title else frame.slots
+    right = _margin(rows, Role.DYNAMIC_LINK, look.width // 4, look)
+    after = max(len(right.rows[0]), _LEAST_MARGIN)
+    left = _margin(rows, Role.STATIC_LINK, look.width - after - _WALLS - _LEAST_WIDTH, look)
+    before = max(len(left.rows[0]), _LEAST_MARGIN)
+    lefts, rights = list(left.rows), list(right.rows)
+    if look.width >= CRAMPED and lefts[0].isspace() and rights[0].isspace():
+        lefts[0], rights[0] = _CAPTIONS
+        before, after = max(before, len(lefts[0])), max(after, len(rights[0]))
+    room = max(look.width - before - after - _WALLS, 8)
+
+    cells = slot_rows([row for row in rows if isinstance(row, Slot)], changed, look, room)
+    titles = {
+        index: _title(row, _news(row, changed), index in left.starts, room, look)
+        for index, row in enumerate(rows)
+        if isinstance(row, Group)
+    }
+    widths = [cell.cell_len for cell in cells]
+    widths += [a.cell_len + len(b) + 1 for a, b in titles.values()]
+    width = min(max(_USUAL_WIDTH, *widths), room)
     contents, drawn = iter(cells), []
-    for index, (row, left, right) in enumerate(zip(rows, lefts, rights, strict=True)):
-        if index == 0:
-            left, right = left and captions[0], right and captions[1]
-        if isinstance(row, Slot):
-            middle = _walled(next(contents), width, row, look)
+    for index in range(len(rows)):
+        if index in titles:
+            content, base = titles[index]
+            start, end = ("├─ ", "┤") if index else ("╭─ ", "╮")
+            end = " " + base.rjust(width - content.cell_len - 1, "─") + end
         else:
-            middle = [_rule(row, width, "╰╯" if row is None else "├┤" if index else "╭╮", look)]
-        left, right = look.draw(left.rjust(margin)), look.draw(right)
-        drawn.append(joined((left, "static_link"), *middle, (right, "dynamic_link")))
+            content = next(contents)
+            start = "┤ " if index in left.starts else "│ "
+            end = " " * (width - content.cell_len + 1) + ("├" if index in right.starts else "│")
+        static = look.draw(lefts[index].rjust(before)), "static_link"
+        dynamic = look.draw(rights[index]), "dynamic_link"
+        walls = (look.draw(start), "faint"), (look.draw(end), "faint")
+        drawn.append(flanked((static, walls[0]), content, (walls[1], dynamic)))
+    if floor:
+        drawn.append(joined(" " * before, (look.draw(f"╰{'─' * (width + 2)}╯"), "faint")))
     return drawn
 
 
-def _with_target(slot: Slot, titles: dict[Cell | None, str]) -> Slot:
-    """A link names its frame too, for where arrows are hard to follow."""
-    title = titles.get(slot.points_to) if slot.points_to is not None else None
-    is_link = slot.role in (Role.STATIC_LINK, Role.DYNAMIC_LINK)
-    return slot._replace(name=f"{slot.name}  to {title}") if title and is_link else slot
+def _margin(rows: Sequence[Row], role: Role, room: int, look: Look) -> Margin:
+    nearest = 2 if look.width >= CRAMPED else 1
+    arrows = tuple(_arrows(rows, role))
+    return route(arrows, len(rows), room, nearest, left=role is Role.STATIC_LINK)
 
 
-def _links(rows: list[Slot | str | None], role: Role) -> tuple[tuple[int, int], ...]:
-    """A link into frames that are folded away ends at the fold."""
-    slots = [(index, row) for index, row in enumerate(rows) if isinstance(row, Slot)]
-    row_of = {slot.cell: index for index, slot in slots}
-    folds = [index for index, slot in slots if slot.role is Role.FOLD and rows[index - 1] == ""]
-    links = []
-    for index, slot in slots:
-        if slot.role is role and slot.points_to is not None:
-            target = row_of.get(slot.points_to, next((f for f in folds if f > index), None))
-            links += [] if target is None else [(index, target)]
-    return tuple(links)
+def _arrows(rows: Sequence[Row], role: Role) -> Iterator[Arrow]:
+    """A link whose cell has no row starts at a dot, beside its frame's title.
+
+    Of such dynamic links only the first is drawn, since each leads to the very next frame.
+    """
+    row_of = {row.base: index for index, row in enumerate(rows) if isinstance(row, Group)}
+    for index, row in enumerate(rows):
+        if isinstance(row, Slot):
+            slots: Sequence[Slot] = (row,)
+        else:
+            slots = row.unlisted if role is Role.STATIC_LINK or index == 0 else ()
+        for slot in slots:
+            if slot.role is role and isinstance(slot.points_to, int):
+                end = row_of.get(slot.points_to, index)
+                if end > index:
+                    yield Arrow(index, end, from_dot=isinstance(row, Group))
 
 
-def _walled(content: Text, width: int, slot: Slot, look: Look) -> list[Part]:
-    if content.cell_len > width:
-        content = stacked([content], width)
-    linked = slot.points_to is not None
-    left = "┤" if linked and slot.role is Role.STATIC_LINK else "│"
-    right = "├" if linked and slot.role is Role.DYNAMIC_LINK else "│"
-    padding = " " * (width - content.cell_len + 1)
-    return [(look.draw(left), "faint"), " ", content, padding, (look.draw(right), "faint")]
+def _news(frame: Group, changed: Container[Cell]) -> tuple[Slot, ...]:
+    return tuple(
+        slot for slot in frame.unlisted if slot.role not in HEADER and is_new(slot, changed)
+    )
 
 
-@lru_cache(maxsize=64)
-def _rule(title: str | None, width: int, corners: str, look: Look) -> Text:
-    name = stacked([said(f" {title}", "procedure")], width - 1).append(" ") if title else Text()
-    rest = "─" * (width + 1 - name.cell_len) + corners[1]
-    return joined((look.draw(corners[0] + "─"), "faint"), name, (look.draw(rest), "faint"))
+@lru_cache(maxsize=256)
+def _title(
+    frame: Group, news: tuple[Slot, ...], has_arrow: bool, room: int, look: Look
+) -> tuple[Text, str]:
+    """The two ends of a title: the name with the cells that have no row, and the base."""
+    upwards = frame.unlisted[::-1]
+    own = [slot for slot in upwards if slot.role not in HEADER]
+    own.sort(key=lambda slot: (not slot.used, slot not in news, slot.value == marks.UNSET.sign))
+    items = [_listed(slot, slot in news, look) for slot in own[: room // 4]]
+    links = [slot for slot in upwards if slot.leads_to]
+    for slot in links:
+        if slot.role is Role.STATIC_LINK and not has_arrow:
+            place = sum(each.used for each in own)
+            items.insert(place, said(f"{slot.name} to {slot.leads_to}", "static_link"))
+
+    dash = (look.draw(" ─"), "faint")
+    name = stacked([said(frame.title, "procedure")], room // 2 if items else room - 1)
+    text = joined(name, dash) if items else name
+    complete = len(own) <= room // 4
+    for index, item in enumerate(items):
+        is_last = complete and index == len(items) - 1
+        if text.cell_len + 1 + item.cell_len + (0 if is_last else len(" ...")) >= room:
+            # What the next instruction uses is shown even if it has to be cut.
+            is_used = index < len(own) and own[index].used
+            rest = item if is_used else said("...", "fold")
+            return stacked([joined(text, " ", rest)], room - 1), ""
+        text = joined(text, " ", item)
+
+    base = "" if frame.base is None else f"─ base {frame.base} ─"
+    if text.cell_len + len(base) >= room:
+        return text, ""
+    header = [slot for slot in upwards if slot.role in HEADER]
+    if not header or not any(slot.leads_to for slot in (*frame.slots, *links)):
+        return text, base
+    # A frame of one row is plainly a summary, but one with some rows must say that it has more.
+    listed = Text(" ").join(_listed(slot, False, look) for slot in header)
+    for rest in [listed, said("...", "fold")] if frame.slots else [listed]:
+        longer = joined(text, "" if items else dash, " ", rest)
+        if longer.cell_len + len(base) < room:
+            return longer, base
+    return text, base
+
+
+def _listed(slot: Slot, new: bool, look: Look) -> Text:
+    if slot.role is Role.FOLD:
+        return said("...", "fold")
+    return named_cell(slot.name.partition(" ")[0] or f"[{slot.address}]", slot, new, look)

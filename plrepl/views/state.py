@@ -1,5 +1,6 @@
 """Values, variables, registers, cells and tables."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
@@ -13,6 +14,7 @@ from plrepl.languages.language import Invalid
 from plrepl.languages.pictures import Role, Slot, Table
 from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import shown
+from plrepl.views.marks import UNSET, legend_of, short_legend
 from plrepl.views.screen import Look, aligned, indented, said, stacked
 from plrepl.views.slots import CHANGED, slot_rows
 from plrepl.views.source import active_span
@@ -45,10 +47,19 @@ def variable_rows(session: Session) -> list[Text]:
         for variable in group:
             style = "changed" if variable.changed else "value"
             row = named_value(variable.symbol.name, brief(variable.value), style)
-            row.append(f" {CHANGED}" * variable.changed, "changed")
-            row.append("  (hidden)" * variable.hidden, "faint")
+            row.append(" (unset)" if variable.value is None else "", "faint")
+            row.append(" (hidden)" if variable.hidden else "", "faint")
+            row.append(f" {CHANGED}" if variable.changed else "", "changed")
             rows += indented([row]) if nested else [row]
     return rows
+
+
+def variables_view(session: Session, look: Look) -> Text:
+    """The words in brackets explain themselves, but a `?` inside an array or a record does not."""
+    rows = variable_rows(session)
+    has_mark = any(re.search(r"[\[(:,] ?\?", row.plain) for row in rows)
+    legend = short_legend([UNSET] if has_mark else [], look)
+    return stacked([*rows, *legend]) or said("There are no variables.")
 
 
 def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
@@ -85,7 +96,8 @@ def cells_view(session: Session, cells: Iterable[int], look: Look) -> Text:
     """Raises Fault if there is no such cell."""
     show, name = session.inspector.show_cell, session.inspector.name
     slots = [Slot(cell, str(cell), _cut(show(cell)), name(cell), Role.VARIABLE) for cell in cells]
-    return stacked(indented(slot_rows(slots, session.changed, look)), look.width)
+    rows = indented(slot_rows(slots, session.changed, look, look.width - 2))
+    return stacked([*rows, *legend_of(rows, look)])
 
 
 def table_view(table: Table, look: Look) -> Text:

@@ -1,7 +1,5 @@
 """The stack machine's one memory: code from 0, then the variables, and the stack from the end."""
 
-from bisect import bisect_left
-
 from plrepl.languages.columns import column
 from plrepl.languages.dragon.inspector import DragonInspector
 from plrepl.languages.pictures import Picture, Role, Shape, Slot
@@ -30,13 +28,10 @@ def memory_picture(inspector: DragonInspector, rows: int) -> Picture:
 
     code, variables = sorted(inspector.program.code), sorted(machine.variables)
     stack = range(MEMORY_SIZE - 1, machine.top - 1, -1)
-    effect = machine.effect()
-    # Where the variables don't all fit, keep in sight the one that is about to be used.
-    used = [cell for cell in (*effect.reads, *effect.writes) if cell in machine.variables]
-    in_sight = next((n for n, cell in enumerate(variables) if cell in used), 0)
+    used = inspector.next_cells()
     groups = (
-        column("code", code, instruction, rows, bisect_left(code, machine.pc)),
-        column("variables", variables, variable, rows, in_sight),
-        column("stack", stack, stacked, rows, len(stack)),
+        column("code", code, instruction, rows, [min(machine.pc, max(code, default=0))]),
+        column("variables", variables, variable, rows, used),
+        column("stack", stack, stacked, rows, [machine.top, *used]),
     )
     return Picture(Shape.COLUMNS, groups)

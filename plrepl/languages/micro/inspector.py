@@ -32,12 +32,12 @@ class MicroInspector(Inspector):
             return Slot(S + k, str(k), str(machine.s[k]), pointers=("k",) * (k == machine.k))
 
         cells = [symbol.address for symbol in self.program.globals.cells]
-        effect = machine.effect()
-        used = next((n for n, c in enumerate(cells) if c in (*effect.reads, *effect.writes)), 0)
+        code, used = range(1, len(machine.code)), self.next_cells()
+        operands = [cell - S for cell in used if isinstance(cell, int)]
         groups = (
-            column("code", range(1, len(machine.code)), instruction, rows, machine.pc - 1),
+            column("code", code, instruction, rows, [min(machine.pc, code.stop - 1)]),
             column("m", cells, variable, rows, used),
-            column("s", range(1, machine.k + 1), stacked, rows, machine.k),
+            column("s", range(1, machine.k + 1), stacked, rows, [machine.k, *operands]),
         )
         return Picture(Shape.COLUMNS, groups)
 

@@ -145,7 +145,8 @@ class DirectInspector(SimpleInspector):
             return Slot(cell, str(cell), value, name, Role.VARIABLE if name else Role.TEMPORARY)
 
         size = max((entry.cells.stop for entry in self.entries() if entry.words), default=0)
-        return Picture(Shape.COLUMNS, (column("variables", range(size), slot, rows),))
+        variables = column("variables", range(size), slot, rows, self.next_cells())
+        return Picture(Shape.COLUMNS, (variables,))
 
     def stack(self, rows: int) -> Picture:
         raise Refusal("Simple has no stack", "memory shows the variables, and backtrace the gosubs")

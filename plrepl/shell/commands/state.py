@@ -10,10 +10,16 @@ from plrepl.machines.protocol import MAX_CELLS
 from plrepl.shell.arguments import bounds, count, number
 from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
-from plrepl.views.picture import picture_view
+from plrepl.views.picture import picture_view, whole_view
 from plrepl.views.screen import said, stacked
 from plrepl.views.source import position_view
-from plrepl.views.state import cells_view, displays_view, named_value, registers_text, variable_rows
+from plrepl.views.state import (
+    cells_view,
+    displays_view,
+    named_value,
+    registers_text,
+    variables_view,
+)
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -64,8 +70,8 @@ def undisplay(shell: Shell, which: str) -> View:
 
 @command("vars", STATE, aliases="locals")
 def vars_(shell: Shell) -> View:
-    """Show the variables in sight; * marks a change."""
-    return stacked(variable_rows(shell.session)) or said("There are no variables.")
+    """Show the variables in sight, and which of them the last move changed."""
+    return variables_view(shell.session, shell.look)
 
 
 @command("registers", STATE, aliases="regs")
@@ -78,17 +84,19 @@ def registers(shell: Shell) -> View:
 def stack(shell: Shell, extent: str) -> View:
     """Draw the stack, with its frames and links.
 
-    Static links are the arrows on the left, and dynamic links those on the right. A * marks what
-    the last move changed, and ? a cell that was never assigned. Long arrays and deep recursion
-    are folded, unless you ask for all.
+    Static links are the arrows on the left, and dynamic links those on the right. Each ends at the
+    name of its frame. The picture is folded to fit the screen, and so are long arrays and deep
+    recursion, unless you ask for all.
     """
     if extent not in ("", "all"):
         raise Refusal(f"stack does not take '{extent}'", "type stack, or stack all")
-    inspector = shell.session.inspector
-    picture = inspector.stack(MAX_CELLS if extent else max(shell.look.height * 3 // 4, 32))
+    session = shell.session
+    if not extent:
+        return picture_view(session.inspector.stack, session.changed, shell.look)
+    picture = session.inspector.stack(MAX_CELLS)
     if sum(len(group.slots) for group in picture.groups) > _MOST_ROWS:
         raise Refusal(f"the stack has over {_MOST_ROWS:,} cells", "memory FROM..TO shows a part")
-    return picture_view(picture, shell.session.changed, shell.look)
+    return whole_view(picture, session.changed, shell.look)
 
 
 @command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=Takes.EXPRESSION)
@@ -159,8 +167,7 @@ def memory(shell: Shell, which: str) -> View:
     """Draw the machine's memory, or list a range of cells."""
     session = shell.session
     if not which:
-        picture = session.inspector.memory(max(shell.look.height - 6, 14))
-        return picture_view(picture, session.changed, shell.look)
+        return picture_view(session.inspector.memory, session.changed, shell.look)
     ends = [session.inspector.parse_cell(e.removeprefix("*")) for e in bounds(which) or [which]]
     addresses = [end for end in ends if isinstance(end, int)]
     if len(addresses) < len(ends):

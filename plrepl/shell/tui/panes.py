@@ -9,10 +9,8 @@ from plrepl.debugger.session import Session
 from plrepl.languages.pictures import Picture, Role, Shape
 from plrepl.languages.printable import printable
 from plrepl.shell.core import Shell
-from plrepl.shell.tui.fitting import fitted_stack, liveliest
 from plrepl.shell.tui.layout import Pane
 from plrepl.shell.tui.listings import Listings
-from plrepl.shell.tui.sketch import sketch_rows
 from plrepl.views.frames import call_text
 from plrepl.views.picture import picture_rows
 from plrepl.views.screen import Look, flowed, joined, said, stacked, wrapped
@@ -20,7 +18,6 @@ from plrepl.views.slots import CHANGED
 from plrepl.views.state import brief, displays_view, variable_rows
 
 _LONGEST_ITEM = 30  # columns
-_CELLS_TO_A_FRAME = 8  # a guess, for asking for about as many frames as there are rows
 
 
 class Content(NamedTuple):
@@ -47,31 +44,19 @@ def content(pane: Pane, shell: Shell, listings: Listings, look: Look) -> Content
 
 
 def _machine(session: Session, look: Look) -> Content:
-    picture = _data_of(session.inspector.picture(look.height - 1 - look.height // 8))
-    is_stack = picture.shape is Shape.STACK
-    if is_stack:
-        rows = _stack(picture, session, look)
-    else:
-        rows = picture_rows(picture, session.changed, look)
-        rows = rows if len(rows) <= look.height else liveliest(rows, look.height)
+    inspector = session.inspector
+    rows = picture_rows(lambda rows: _data_of(inspector.picture(rows)), session.changed, look)
     registers = [
         joined((f"{name}=", "faint"), _flagged(brief(value), name in session.changed))
         for name, value in session.machine.registers().items()
     ]
-    title = "stack" if is_stack else "memory"
+    title = "stack" if inspector.has_links else "memory"
     fitting = flowed(registers, look.width - len(title) - 6, " ")
     return Content(title, rows, fitting[0] if fitting else Text())
 
 
-def _stack(picture: Picture, session: Session, look: Look) -> list[Text]:
-    if fitted := fitted_stack(picture, session.changed, look.height):
-        return picture_rows(fitted, session.changed, look)
-    deeper = _data_of(session.inspector.picture(look.height * _CELLS_TO_A_FRAME))
-    return sketch_rows(deeper, session.changed, look)
-
-
 def _flagged(value: str, changed: bool) -> Text:
-    return said(value + CHANGED, "changed") if changed else said(value, "value")
+    return said(f"{value} {CHANGED}", "changed") if changed else said(value, "value")
 
 
 def _data_of(picture: Picture) -> Picture:

@@ -1,0 +1,41 @@
+"""Chooses the items of a long list that get a row. Each stretch of the others folds into one."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+
+def stretches(kept: Iterable[int], count: int) -> Iterator[int | range]:
+    """Yield the rows of a list of `count` items: a kept item's index, or a folded range."""
+    start = 0
+    for index in sorted(kept):
+        if index > start:
+            yield range(start, index)
+        yield index
+        start = index + 1
+    if start < count:
+        yield range(start, count)
+
+
+def row_count(kept: Collection[int], count: int) -> int:
+    """The rows that the kept items and the folds between them take."""
+    folds = sum(index > 0 and index - 1 not in kept for index in kept)
+    return len(kept) + folds + (count > 0 and count - 1 not in kept)
+
+
+def filled(kept: Iterable[int], wanted: Iterable[int], count: int, rows: int) -> set[int]:
+    """Return `kept`, and as many of `wanted` as fit in `rows`. The first wanted are preferred."""
+    chosen, waiting = set(kept), list(wanted)
+    used = row_count(chosen, count)
+
+    def is_folded(index: int) -> bool:
+        return 0 <= index < count and index not in chosen
+
+    # An item that did not fit may fit later, once its neighbour has a row.
+    while True:
+        before = len(chosen)
+        for index in filter(is_folded, waiting):
+            cost = is_folded(index - 1) + is_folded(index + 1)
+            if cost == 0 or used + cost <= rows:
+                chosen.add(index)
+                used += cost
+        if len(chosen) == before:
+            return chosen
