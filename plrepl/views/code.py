@@ -1,6 +1,7 @@
 """The machine's code, under the source lines that it was made from."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from rich.text import Text
 
@@ -40,34 +41,40 @@ def code_rows(
         if with_source and note and note.statement.line != line:
             line = note.statement.line
             rows.append(_heading(session, line, look))
-        style, label = (
-            tint(note.statement.line) if note else "code",
-            session.inspector.label(address),
-        )
-        row = joined(
-            (look.draw("●"), "breakpoint") if address in stops else " ",
-            (">", "pointer") if address == next_one else " ",
-            (f" {machine.address_name(address):>{digits}}  ", style),
-            (text, style),
-            " " * (width - columns(text) + 2) + shown(label) if label else "",
-        )
-        if address == next_one:
-            _, end, _ = row.spans[-1]
-            row.stylize("next", end - len(text), end)
-        rows.append(row)
+        style = tint(note.statement.line) if note else "faint"
+        name = machine.address_name(address).rjust(digits)
+        label = shown(session.inspector.label(address))
+        tail = " " * (width - columns(text) + 2) + label if label else ""
+        stop = look.draw("●") if address in stops else " "
+        rows.append(_row(stop, name, style, text, tail, address == next_one))
     return rows
+
+
+@lru_cache(maxsize=256)
+def _row(stop: str, address: str, style: str, text: str, tail: str, is_next: bool) -> Text:
+    """A step leaves most rows as they were. They are shared, so they must not be changed."""
+    return joined(
+        (stop, "breakpoint" if stop.strip() else ""),
+        (">", "pointer") if is_next else " ",
+        (f" {address} ", style),
+        " ",
+        (text, "next" if is_next else "code"),
+        tail,
+    )
 
 
 def _heading(session: Session, line: int, look: Look) -> Text:
     text = source_text(session, line, look.width * 2)
-    label = "" if session.program.line_names else f"line {line}: "
-    return Text.assemble((label, tint(line)), text[len(text) - len(text.plain.lstrip()) :])
+    label = "" if session.program.line_names else f"line {line}:"
+    gap = " " if label else ""
+    return Text.assemble((label, tint(line)), gap, text[len(text) - len(text.plain.lstrip()) :])
 
 
 def code_view(session: Session, addresses: Iterable[int], look: Look) -> Text:
     # Each line of a file of machine code is its own instruction, and need not be shown twice.
     compiled = not session.language.is_machine_code
-    return stacked(code_rows(session, addresses, look, with_source=compiled), look.width)
+    rows = code_rows(session, addresses, look, with_source=compiled)
+    return stacked([row.copy() for row in rows], look.width)
 
 
 def explained_view(done: Iterable[Done], look: Look, marker: str = " ") -> Text:
@@ -78,7 +85,7 @@ def explained_view(done: Iterable[Done], look: Look, marker: str = " ") -> Text:
     heads = [(Text(f"{d.address:>4}"), said(d.instruction)) for d in done]
     rows = []
     for one, head in zip(done, aligned(heads), strict=True):
-        head.stylize(tint(one.line))
+        head.stylize(tint(one.line), 0, len(f"{one.address:>4} "))
         row = Text.assemble((marker, "pointer"), head, "   ")
         indent = row.cell_len if look.width - row.cell_len >= _LEAST_ROOM else 7
         lines = textwrap.wrap(said(one.explanation).plain, max(look.width - indent, 10))

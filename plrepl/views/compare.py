@@ -14,7 +14,11 @@ from plrepl.languages.printable import printable
 from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
 from plrepl.views.screen import Look, assembled, stacked
 
-_HEADLINES = {Agreement.SAME: "good", Agreement.DIFFERENT: "error", Agreement.UNDECIDED: "warning"}
+_HEADLINES = {
+    Agreement.SAME: "passed",
+    Agreement.DIFFERENT: "error",
+    Agreement.UNDECIDED: "warning",
+}
 _WITH_VALUE = (Role.CONSTANT, Role.INPUT, Role.LOAD, Role.COMPUTE, Role.STORE, Role.OUTPUT)
 _BEFORE, _AFTER = 6, 4  # instructions shown around the first two that differ
 _WIDEST_COLUMN = 44
@@ -29,7 +33,7 @@ def comparison_view(account: Account, look: Look) -> Text:
     if account.behaviour.agreed:
         lines.append(Text(f"  both        {account.agreed}, and then"))
     differs = agreement is Agreement.DIFFERENT
-    actual = Text(printable(account.actual), "changed" if differs else "value")
+    actual = Text(printable(account.actual), "error" if differs else "value")
     lines.append(Text.assemble("  the source  ", (printable(account.expected), "value")))
     lines.append(Text.assemble("  your code   ", actual))
     if not differs:
@@ -105,9 +109,9 @@ def _column(
         cell = Text.assemble(
             ("> " if marked else "  ", "error"),
             (f"{address:>{widths[0]}} ", "gutter"),
-            _fitted(text, widths[1], "error" if marked else "code"),
+            _fitted(text, widths[1], "title" if marked else "code"),
             _fitted(label, widths[2], "faint"),
-            (f" {outcome}", "changed" if step is different else "value"),
+            (f" {outcome}", "error" if step is different else "value"),
         )
         cells.append(stacked([cell], room))
     return cells

@@ -12,7 +12,7 @@ from plrepl.views.screen import Look, stacked
 from plrepl.views.words import counted
 
 _MARKS = {
-    Mark.PASSED: ("passed", "good"),
+    Mark.PASSED: ("passed", "passed"),
     Mark.FAILED: ("FAILED", "error"),
     Mark.ERROR: ("ERROR", "error"),
     Mark.UNTESTED: ("UNTESTED", "warning"),

@@ -37,7 +37,7 @@ def profile_view(session: Session, counts: Mapping[int, int], look: Look) -> Tex
             Text.assemble(
                 (ran.rjust(width), "warning" if ran == "never" else "value"),
                 (f" {f'{spent:,}' if spent else '':>{width}} ", "faint"),
-                (look.draw("█" * round(_BAR * spent / most)).ljust(_BAR), "number"),
+                (look.draw("█" * round(_BAR * spent / most)).ljust(_BAR), "faint"),
                 source,
             )
         )

@@ -1,68 +1,84 @@
 """The colours. Views name a style, and the theme says what it looks like.
 
-A style is attributes and colour names that rich reads. `auto` keeps to the terminal's own
-mid-tones, which are legible on light and dark backgrounds alike.
+A colour has one meaning:
+
+    red      an error, or a breakpoint        blue     a keyword, a literal or a command
+    yellow   a warning                        purple   a static link
+    green    what has just changed            cyan     a dynamic link
+
+A coloured background means a source line, and nothing else. All other differences are made with
+weight, underlining and grey. Reports on homework show no changes, and use green for a pass.
+
+A style is attributes and colour names that rich reads. `auto` keeps to mid-tones, which are
+legible on light and dark backgrounds alike.
 """
 
 TINTS = 5  # a source line and its instructions share the style `tint{line % TINTS}`
 
+_PALE = ("#d7d7ff", "#d7ffd7", "#ffffaf", "#d7ffff", "#d0d0d0")
+_MUTED = ("#5f5f87", "#5f875f", "#87875f", "#5f8787", "#585858")
 
-def _theme(
-    red: str, green: str, blue: str, magenta: str, cyan: str, amber: str, faint: str
-) -> dict[str, str]:
-    tints = (blue, green, magenta, cyan, amber)
+
+def _theme(colours: str, tints: list[str]) -> dict[str, str]:
+    red, yellow, green, blue, purple, cyan, grey = colours.split()
     return {
         # Messages
         "error": f"bold {red}",
-        "warning": f"bold {amber}",
-        "hint": f"bold {cyan}",
+        "warning": f"bold {yellow}",
+        "hint": "bold",
         "message": "bold",
         "place": "none",
         "title": "bold",
-        "stop": f"bold {green}",
-        "faint": faint,
-        "gutter": faint,
-        "command": f"bold {cyan}",
-        "prompt": f"bold {green}",
-        "good": f"bold {green}",
+        "stop": "bold",
+        "faint": grey,
+        "gutter": grey,
+        "command": f"bold {blue}",
+        "prompt": "bold",
+        "good": "bold",
+        "passed": f"bold {green}",
         # Source text
         "keyword": f"bold {blue}",
         "name": "none",
-        "procedure": f"bold {cyan}",
-        "number": magenta,
-        "string": green,
-        "comment": f"italic {faint}",
+        "procedure": "bold",
+        "number": blue,
+        "string": blue,
+        "comment": f"italic {grey}",
         "invalid": f"underline {red}",
         "active": "underline",
         "breakpoint": f"bold {red}",
         # The machine
         "value": "bold",
-        "changed": f"bold {red}",
-        "pointer": f"bold {green}",
+        "changed": f"bold {green}",
+        "pointer": "bold",
         "next": "reverse",
-        "code": blue,
-        "variable": f"bold {green}",
-        "constant": magenta,
-        "temporary": amber,
-        "free": faint,
-        "register": "bold",
-        "fold": faint,
-        "static_link": magenta,
+        "code": "none",
+        "variable": "bold",
+        "constant": "italic",
+        "temporary": "none",
+        "free": grey,
+        "register": "none",
+        "fold": grey,
+        "static_link": purple,
         "dynamic_link": cyan,
-        "return_address": amber,
+        "return_address": "none",
         **{f"tint{n}": tint for n, tint in enumerate(tints)},
     }
 
 
+_WHITE_ON_MUTED = [f"#ffffff on {colour}" for colour in _MUTED]
+
 THEMES = {
-    "auto": _theme("red", "green", "#3f7fdf", "magenta", "#008f9f", "#af6f00", "#808080"),
-    "light": _theme("#c00000", "#006f00", "#0040c0", "#9000a0", "#006878", "#8f5000", "#666666"),
-    "dark": _theme("#ff6f6f", "#5fd75f", "#6fafff", "#e78fff", "#4fd7df", "#ffbf4f", "#9a9a9a"),
+    "auto": _theme("red #878700 green #3f7fdf #af5fd7 #008f9f #808080", _WHITE_ON_MUTED),
+    "light": _theme(
+        "#c00000 #707000 #007f00 #0040c0 #8700af #007888 #666666",
+        [f"#000000 on {colour}" for colour in _PALE],
+    ),
+    "dark": _theme("#ff6f6f #e7d74f #5fd75f #6fafff #d78fff #4fd7df #9a9a9a", _WHITE_ON_MUTED),
     # The terminal's own foreground is the greatest contrast there is, so weight does the work.
     "high-contrast": {
-        **_theme(*["default"] * 7),
+        **_theme("default " * 7, ["bold", "none", "bold", "none", "bold"]),
         **dict.fromkeys(("error", "changed", "breakpoint"), "bold reverse"),
-        **dict.fromkeys(("tint0", "tint2", "tint4", "static_link"), "bold"),
+        "static_link": "bold",
         "active": "bold underline",
     },
 }

@@ -1,4 +1,4 @@
-"""The source and the code. A bar of one colour stands beside a line and its instructions."""
+"""The source and the code. A line's number and its instructions' addresses share a colour."""
 
 from rich.text import Text
 
@@ -7,9 +7,8 @@ from plrepl.languages.program import Program
 from plrepl.languages.source import Span
 from plrepl.shell.tui.state import State
 from plrepl.views.code import code_end, code_rows
-from plrepl.views.screen import Look, joined, said
+from plrepl.views.screen import Look, flanked, joined, said
 from plrepl.views.source import GUTTER, active_span, source_rows
-from plrepl.views.themes import tint
 
 _MARGIN = 3  # rows kept in sight on each side of the present one
 _LEAST_HEIGHT = 8
@@ -77,7 +76,7 @@ class Listings:
         rows = []
         for number in numbers:
             if number == cursor:
-                rows.append(row(number))
+                rows.append(row(number).copy())
                 rows[-1].stylize("next", 2, 3 + outline.digits)
             elif active and active.line <= number <= active.end_line:
                 rows.append(row(number))
@@ -107,8 +106,12 @@ class Listings:
 
 
 def _barred(row: Text, line: int | None, active: Span | None, look: Look) -> Text:
-    """The present line's bar is thicker, for where there is no colour."""
-    present = active is not None and active.line == line
-    barred = joined(" " if line is None else (look.draw("█" if present else "▌"), tint(line)), row)
-    barred.style = "present" if present else ""
+    """The current line and its instructions have a bar, which needs no colour to be seen."""
+    if line is None:
+        spans = [span for span in row.spans if not str(span.style).startswith("tint")]
+        return flanked(((" ", ""),), Text(row.plain, spans=spans))
+    if active is None or active.line != line:
+        return flanked(((" ", ""),), row)
+    barred = joined((look.draw("█"), "pointer"), row)
+    barred.style = "present"
     return barred
