@@ -9,17 +9,20 @@ from pygments.lexer import Lexer
 from plrepl.debugger.trail import upcoming
 from plrepl.debugger.variables import variables
 from plrepl.languages.inspector import Inspector
-from plrepl.languages.pictures import Group, Role, Shape, Slot
+from plrepl.languages.pictures import HEADER, Group, Role, Shape, Slot
 from plrepl.languages.source import Span
 from plrepl.languages.symbols import Symbol
 from plrepl.lessons.export.film import Film
 from plrepl.machines.protocol import Cell, Frame, Value
 from plrepl.views.carets import shown
+from plrepl.views.fitting import fitted_stack
 from plrepl.views.frames import call_text
 from plrepl.views.highlight import coloured_lines
+from plrepl.views.slots import is_new
 from plrepl.views.state import brief
 
 _PICTURE_ROWS = 24
+_MOST_IN_TITLE = 6  # cells
 _LARGE = 500  # cells; a variable of more is not read again until it changes
 _LONGEST = 400  # characters of an explanation, or of a call with its arguments
 
@@ -124,11 +127,27 @@ class Camera:
 
     def _picture(self, changed: Mapping[Cell, Value], flagged: list[str]) -> dict[str, Any]:
         shape, groups = self._inspector.picture(_PICTURE_ROWS)
-        groups = tuple(group for group in groups if not _is_shown_elsewhere(group, shape))
-        slots = (slot for group in groups for slot in group.slots if slot.value != "?")
-        flagged += [_key(s.cell) for s in slots if s.cell is not None and s.cell in changed]
-        drawn = ((shown(title), self._film.rows(map(_slot_row, slots))) for title, slots in groups)
-        return {"shape": shape.value, "picture": self._film.rows(drawn)}
+        kept = [group for group in groups if not _is_shown_elsewhere(group, shape)]
+        if shape is Shape.STACK:
+            kept = fitted_stack([group for group in kept if group.slots], changed, _PICTURE_ROWS)
+        slots = (slot for group in kept for slot in (*group.slots, *_in_title(group)))
+        flagged += [_key(slot.cell) for slot in slots if is_new(slot, changed)]
+        return {"shape": shape.value, "picture": self._film.rows(map(self._group_row, kept))}
+
+    def _group_row(self, group: Group) -> tuple[str, int, str, int]:
+        slots, unlisted = (
+            self._film.rows(map(_slot_row, each)) for each in (group.slots, _in_title(group))
+        )
+        return shown(group.title), slots, _key(group.base), unlisted
+
+
+def _in_title(frame: Group) -> list[Slot]:
+    """Of the cells that have no row, the links and the first few others."""
+    links = [slot for slot in frame.unlisted if slot.leads_to]
+    own = [slot for slot in reversed(frame.unlisted) if slot.role not in HEADER]
+    own.sort(key=lambda slot: not slot.used)
+    more = [Slot(None, "", "", "", Role.FOLD)] if len(own) > _MOST_IN_TITLE else []
+    return [*links, *own[:_MOST_IN_TITLE], *more]
 
 
 def _common(one: Mapping[Any, Any], other: Mapping[Any, Any]) -> Iterator[Cell]:
@@ -145,8 +164,8 @@ def _is_shown_elsewhere(group: Group, shape: Shape) -> bool:
 
 @lru_cache(maxsize=2048)
 def _slot_row(slot: Slot) -> tuple[Any, ...]:
-    cell, address, value, name, role, target, pointers, _ = slot
-    return _key(cell), address, _cut(value), _cut(name), role.value, _key(target), pointers
+    texts = slot.address, _cut(slot.value), _cut(slot.name), slot.role.value
+    return _key(slot.cell), *texts, _key(slot.points_to), slot.pointers, _cut(slot.leads_to)
 
 
 def _key(cell: Cell | None) -> str:

@@ -27,10 +27,12 @@ function drawn(tag, attributes) {
 
 const styled = (pieces) => pieces.map(([text, style]) => (style ? make("span", style, text) : text));
 
-// A change has a sign as well as a colour.
-function valueOf(text, changed) {
+// A change has a word as well as a colour.
+const newMark = () => make("span", "sign changed", "new");
+
+function valueOf(text, changed, marked = changed) {
   const classes = changed ? "value changed" : text === "?" ? "value faint" : "value";
-  return make("span", classes, text, make("span", "sign", changed && "*"));
+  return make("span", classes, text, marked && newMark());
 }
 
 // Scrolls only when it must, so that the eye can follow the pointer.

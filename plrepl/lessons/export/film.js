@@ -28,9 +28,10 @@ class Film {
   }
 
   picture(step) {
-    const slot = ([cell, address, value, name, role, target, pointers]) =>
-      ({ cell, address, value, name, role, target, pointers });
-    return this.rows(step.picture).map(([title, slots]) => ({ title, slots: this.rows(slots).map(slot) }));
+    const slots = (number) => this.rows(number).map(([cell, address, value, name, role, target, pointers, leadsTo]) =>
+      ({ cell, address, value, name, role, target, pointers, leadsTo }));
+    return this.rows(step.picture).map(([title, listed, base, unlisted]) =>
+      ({ title, base, slots: slots(listed), unlisted: slots(unlisted) }));
   }
 
   // The last pieces of the output, to about `room` characters.

@@ -76,7 +76,7 @@ function drawVariables(rows, changed) {
   const scopes = [];
   for (const [key, scope, name, value, hidden] of rows) {
     if (scopes.at(-1)?.name !== scope) scopes.push({ name: scope, items: [] });
-    const parts = [`${name} = `, valueOf(value, changed.has(key)), hidden && make("span", "faint", "(hidden)")];
+    const parts = [`${name} = `, valueOf(value, changed.has(key)), value === "?" && make("span", "faint", " (unset)"), hidden && make("span", "faint", " (hidden)")];
     scopes.at(-1).items.push(make("span", hidden ? "binding shadowed" : "binding", parts));
   }
   const made = scopes.map(({ name, items }) => make("div", "scope", scopes.length > 1 && make("span", "procedure", name), items));
@@ -97,7 +97,7 @@ function drawExplanation(film, index, place) {
     make("p", `remark ${kind}`, make("b", "tag", tags[kind]), make("span", "", message, hint && make("span", "faint", ` (${hint})`))));
   if (step.next !== undefined) {
     const [address, instruction, words] = film.parts[step.next];
-    const head = make("code", tint(place.statement[0]), make("span", "faint", `${address} `), instruction);
+    const head = make("code", tint(place.statement[0]), `${address} `, instruction);
     rows.unshift(make("p", "", make("b", "tag", "Next"), make("span", "", head, " ", words)));
   }
   fill(byId("explanation"), rows.length ? rows : [make("p", "faint", "Nothing is running.")]);

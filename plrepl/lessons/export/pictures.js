@@ -8,6 +8,7 @@ const LETTERS = { variable: "v", constant: "c", temporary: "t" };
 const roleClass = (slot) => slot.role.replace(" ", "_");
 const isBlank = (slot) => slot.role === "free" && !/[1-9]/.test(slot.value);
 const isLink = (slot) => slot.role.endsWith(" link");
+const SPLIT = 5; // pixels above and below the middle of a title at which arrows end and start
 
 function drawPicture(pane, shape, groups, changed) {
   const picture = { stack: stackOf, grid: gridOf, columns: columnsOf }[shape](groups, changed, pane);
@@ -17,18 +18,24 @@ function drawPicture(pane, shape, groups, changed) {
   keepInSight(pane, picture.querySelector(shape === "grid" ? ".words .next" : ".pointed"));
 }
 
-function slotRow(slot, changed, targetTitle) {
+function slotRow(slot, changed) {
   if (slot.role === "fold") return make("div", "slot fold", `⋯ ${slot.name}`);
+  const isNew = changed.has(slot.cell);
   const row = make(
     "div",
     slot.pointers.length ? "slot pointed" : "slot",
     make("span", "address", slot.address),
-    valueOf(slot.value, changed.has(slot.cell)),
-    make("span", `label ${roleClass(slot)}`, slot.name, targetTitle && make("span", "faint", ` to ${targetTitle}`)),
-    make("span", "pointers", slot.pointers.map((name) => make("span", "register-tag", name))),
+    valueOf(slot.value, isNew, false),
+    make("span", `label ${roleClass(slot)}`, slot.name, slot.leadsTo && ` to ${slot.leadsTo}`),
+    make("span", "pointers", isNew && newMark(), slot.pointers.map((name) => make("span", "register-tag", name))),
   );
-  Object.assign(row.dataset, { cell: slot.cell, target: slot.target, role: roleClass(slot) });
-  return row;
+  row.dataset.cell = slot.cell;
+  return withLink(row, slot);
+}
+
+function withLink(element, slot) {
+  if (slot.target) Object.assign(element.dataset, { target: slot.target, role: roleClass(slot) });
+  return element;
 }
 
 function alignValues(element, slots) {
@@ -41,14 +48,33 @@ function box(title, rows) {
   return make("div", title ? "box" : "box untitled", title && make("div", "box-title", title), rows);
 }
 
+// A frame's title lists the cells that have no row of their own.
+function frameOf({ title, base, slots, unlisted }, changed) {
+  const rows = slots.map((slot) => slotRow(slot, changed));
+  if (!title) return box("", rows);
+  const listed = (slot) => (slot.role === "fold"
+    ? make("span", "fold", "⋯")
+    : make("span", "", `${slot.name.split(" ")[0] || `[${slot.address}]`}=`, valueOf(slot.value, changed.has(slot.cell))));
+  const link = (slot) => withLink(make("span", roleClass(slot), `${slot.name} to ${slot.leadsTo}`), slot);
+  const cells = [...unlisted.filter((slot) => !isLink(slot)).map(listed), ...unlisted.filter(isLink).reverse().map(link)];
+  const parts = [make("span", "frame-name", title), make("span", "unlisted", cells), base && make("span", "faint", `base ${base}`)];
+  const frame = box(parts, rows);
+  frame.firstChild.dataset.base = base;
+  return frame;
+}
+
 function stackOf(groups, changed) {
-  const titles = new Map(groups.flatMap(({ title, slots }) => slots.map((slot) => [slot.cell, title])));
-  const row = (slot) => slotRow(slot, changed, isLink(slot) && slot.target && titles.get(slot.target));
-  const frames = groups.filter(({ slots }) => slots.length).map(({ title, slots }) => box(title, slots.map(row)));
-  if (!frames.length) return make("div", "stack", make("p", "empty", "The stack is empty."));
-  const legend = [make("span", "static_link", "↓ static links"), make("span", "dynamic_link", "dynamic links ↓")];
-  const linked = groups.some(({ slots }) => slots.some((slot) => slot.target));
-  return make("div", "stack", frames, make("div", "legend", linked && legend[0], linked && legend[1]));
+  if (!groups.length) return make("div", "stack", make("p", "empty", "The stack is empty."));
+  const legend = make(
+    "div",
+    "legend",
+    make("span", "static_link", "SL static link (left)"),
+    make("span", "dynamic_link", "DL dynamic link (right)"),
+    make("span", "faint", "RA return address"),
+    make("span", "faint", "? never assigned"),
+    make("span", "faint", newMark(), " just changed"),
+  );
+  return make("div", "stack", groups.map((group) => frameOf(group, changed)), legend);
 }
 
 function columnsOf(groups, changed) {
@@ -76,7 +102,7 @@ function gridOf([memory, ...others], changed, pane) {
     make("div", "dial", make("span", "faint", slot.name), valueOf(slot.value, changed.has(slot.cell))));
   const key = (classes, text) => make("span", `word ${classes}`, text);
   const roles = Object.entries(LETTERS).map(([role, letter]) => key(role, `${letter} ${role}`));
-  const legend = [key("code", "code"), ...roles, key("next", "next"), key("operand", "operand")];
+  const legend = [key("code", "code"), ...roles, key("next", "next"), key("operand", "operand"), key("changed", "◆ just changed"), key("free", "· unused")];
   return make("div", "grid", make("div", "dials", registers), grid, make("div", "legend", legend));
 }
 
@@ -109,64 +135,78 @@ function withBlanksFolded(lines) {
 
 function word(slot, changed) {
   const classes = ["word", roleClass(slot), ...slot.pointers, changed ? "changed" : ""].join(" ");
-  const element = make("span", classes, isBlank(slot) ? "·" : slot.value, make("sup", "sign", changed ? "*" : LETTERS[slot.role]));
+  const element = make("span", classes, isBlank(slot) ? "·" : slot.value, make("sup", "sign", changed ? "◆" : LETTERS[slot.role]));
   element.title = `${slot.address}: ${slot.name || slot.role}`;
   return element;
 }
 
 // ---- Arrows
 
+// A link ends at the title of the frame that it names, and an address at its cell. If that is
+// folded away there is no arrow, and the words beside the link say where it leads.
 function drawArrows(picture) {
-  const rows = [...picture.querySelectorAll(".slot")];
-  const links = rows.filter((row) => row.dataset.target).flatMap((from) => {
-    // A link into frames that are folded away ends at the fold.
-    const to = rows.find((row) => row.dataset.cell === from.dataset.target)
-      ?? rows.slice(rows.indexOf(from)).find((row) => row.parentNode.matches(".stack .untitled"));
-    return to ? [{ from, to, role: from.dataset.role, span: [rows.indexOf(from), rows.indexOf(to)].sort((a, b) => a - b) }] : [];
+  const ends = picture.matches(".stack") ? "base" : "cell";
+  const targets = new Map([...picture.querySelectorAll(`[data-${ends}]`)].map((row) => [row.dataset[ends], row]));
+  const links = [...picture.querySelectorAll("[data-target]")].flatMap((source) => {
+    const [from, to] = [source.closest(".slot, .box-title"), targets.get(source.dataset.target)];
+    return to && from !== to ? [{ from, to, role: source.dataset.role }] : [];
   });
   const lanes = Math.max(...["static_link", "dynamic_link"].map((role) => giveLanes(links.filter((link) => link.role === role))));
-  picture.style.setProperty("--margin", `${Math.max(lanes, 2) * LANE + 16}px`);
+  // However many lanes there are, the frames keep half of the width.
+  const pitch = Math.min(LANE, (picture.clientWidth / 4 - 16) / Math.max(lanes, 1));
+  picture.style.setProperty("--margin", `${Math.max(lanes, 2) * pitch + 16}px`);
   const origin = picture.getBoundingClientRect();
   const sheet = drawn("svg", { class: "arrows", "aria-hidden": "true" });
-  for (const link of links) sheet.append(arrow(link, origin));
+  for (const link of links) sheet.append(arrow(link, origin, pitch));
   picture.append(sheet);
 }
 
-// Short arrows run nearest the frames, and those with one target share a lane. Returns the count.
-function giveLanes(links) {
-  const placed = [];
-  for (const link of links.sort((a, b) => a.span[1] - a.span[0] - (b.span[1] - b.span[0]))) {
-    const meets = (other) => other.to !== link.to && other.span[0] <= link.span[1] && link.span[0] <= other.span[1];
-    const taken = new Set(placed.filter(meets).map((other) => other.lane));
-    for (link.lane = 0; taken.has(link.lane); link.lane++);
-    placed.push(link);
-  }
-  return Math.max(0, ...placed.map((link) => link.lane + 1));
+// The heights at which an arrow starts and ends. On a title, one that ends is above one that starts.
+function heights({ from, to }) {
+  const level = (row, shift) => {
+    const { top, height } = row.getBoundingClientRect();
+    return top + height / 2 + (row.querySelector("[data-target]") ? shift : 0);
+  };
+  return [level(from, SPLIT), level(to, -SPLIT)];
 }
 
-function arrow({ from, to, role, lane = 0 }, origin) {
+// Arrows share a lane only if they have one end, and those that end higher go inside. Returns the count.
+function giveLanes(links) {
+  const bundles = [...new Set(links.map((link) => link.to))].map((to) => {
+    const members = links.filter((link) => link.to === to);
+    const levels = members.flatMap(heights);
+    return { members, top: Math.min(...levels), bottom: Math.max(...levels) };
+  });
+  const placed = [];
+  for (const bundle of bundles.sort((a, b) => a.bottom - b.bottom)) {
+    bundle.lane = Math.max(0, ...placed.filter((other) => other.bottom >= bundle.top).map((other) => other.lane + 1));
+    for (const link of bundle.members) link.lane = bundle.lane;
+    placed.push(bundle);
+  }
+  return Math.max(0, ...placed.map((bundle) => bundle.lane + 1));
+}
+
+function arrow(link, origin, pitch) {
+  const { from, to, role, lane = 0 } = link;
   const [a, b] = [from, to].map((row) => row.getBoundingClientRect());
   const sideBySide = b.right <= a.left || a.right <= b.left;
   // -1 is a row's left edge, and 1 its right.
   const leaves = sideBySide ? Math.sign(b.left - a.left) : role === "static_link" ? -1 : 1;
   const arrives = sideBySide ? -leaves : leaves;
-  const edge = (row, side) => [(side < 0 ? row.left : row.right) - origin.left, row.top + row.height / 2 - origin.top];
-  const [x, y] = edge(a, leaves);
-  let [tipX, tipY] = edge(b, arrives);
-  tipX += 2 * arrives;
-  // A frame's base may hold a link of its own, which must not be taken for this one going on.
-  if (to.dataset.role === role && to.dataset.target) tipY -= 7;
-  const far = x + leaves * (18 + lane * LANE);
-  const bend = Math.sign(tipY - y) * 7;
+  const edge = (row, side) => (side < 0 ? row.left : row.right) - origin.left;
+  const [x, tipX] = [edge(a, leaves), edge(b, arrives) + 2 * arrives];
+  const [y, tipY] = heights(link).map((level) => level - origin.top);
+  const far = x + leaves * (18 + lane * pitch);
+  const bend = Math.sign(tipY - y) * Math.min(7, Math.abs(tipY - y) / 2);
   const middle = (x + tipX) / 2;
   const route = sideBySide
     ? `C${middle} ${y} ${middle} ${tipY} ${tipX + 6 * arrives} ${tipY}`
     : `H${far - 7 * leaves}Q${far} ${y} ${far} ${y + bend}V${tipY - bend}Q${far} ${tipY} ${far - 7 * leaves} ${tipY}H${tipX + 6 * arrives}`;
   const group = drawn("g", { class: `arrow ${role}` });
   group.append(
-    drawn("circle", { cx: x, cy: y, r: 3 }),
+    drawn("circle", { cx: x, cy: y, r: 2.5 }),
     drawn("path", { class: "shaft", d: `M${x} ${y}${route}` }),
-    drawn("path", { class: "head", d: `M${tipX} ${tipY}l${8 * arrives} -4v8z` }),
+    drawn("path", { class: "head", d: `M${tipX} ${tipY}l${8 * arrives} -3.5v7z` }),
   );
   return group;
 }
