@@ -16,6 +16,7 @@ from plrepl.languages.folding import filled, row_count, stretches
 from plrepl.languages.pictures import HEADER, LINKS, Group, Role, Slot
 from plrepl.languages.stack_picture import folded_frames
 from plrepl.machines.protocol import Cell
+from plrepl.views.marks import UNSET
 from plrepl.views.slots import is_new
 from plrepl.views.words import counted
 
@@ -64,6 +65,12 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
     while plan.add_cells(upwards) or plan.add_cells(cells):
         pass
     return plan.groups()
+
+
+def title_cells(frame: Group, changed: Container[Cell]) -> list[Slot]:
+    """A frame's cells that have no row, but for its header, in the order that its title has."""
+    own = (slot for slot in reversed(frame.unlisted) if slot.role not in HEADER)
+    return sorted(own, key=lambda s: (not s.used, not is_new(s, changed), s.value == UNSET.sign))
 
 
 def _is_news(slot: Slot, changed: Container[Cell]) -> bool:

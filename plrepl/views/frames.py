@@ -70,7 +70,7 @@ def chains_view(session: Session, look: Look) -> Text:
     chain = [n for n, frame in enumerate(frames) if frame.base in on_chain]
     # A frame takes two rows, and so does a fold.
     room = _PIPED_CHAIN + 2 * len(chain) if look.piped else (look.height - _AROUND_CHAINS) // 2
-    wanted = [*chain, len(frames) - 1, *range(min(len(frames), room))]
+    wanted = [min(1, len(frames) - 1), *chain, len(frames) - 1, *range(min(len(frames), room))]
     kept = filled(chain if look.piped else chain[:2], wanted, len(frames), room)
     width = max(said(inspector.frame_name(frames[n])).cell_len for n in kept)
     last = max(kept)

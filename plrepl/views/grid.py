@@ -107,10 +107,14 @@ def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, look: Lo
     for slot, new in words:
         mark = _POINTERS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
         value = look.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
-        style = NEW.style if new else "next" if mark is NEXT_WORD else role_style(slot.role)
+        style = NEW.style if new else "next" if mark is NEXT_WORD else _style(slot.role)
         sign = (look.draw(mark.sign), mark.style) if mark else " "
         pieces += [" " * (width - len(value)), sign, (value, style), " "]
     return joined(*pieces)
+
+
+def _style(role: Role) -> str:
+    return "value" if role is Role.VARIABLE else role_style(role)
 
 
 # ---- Around the grid
@@ -141,7 +145,8 @@ def _notes(words: Sequence[Slot], changed: Container[Cell], look: Look) -> list[
     for pointer, mark in _POINTERS.items():
         for slot in (slot for slot in words if pointer in slot.pointers):
             new = NEW.sign if is_new(slot, changed) else ""
-            what = " ".join(filter(None, (pointer, slot.address, slot.name, new)))
+            name = "" if slot.role is Role.CONSTANT else slot.name  # which is its value
+            what = " ".join(filter(None, (pointer, slot.address, name, new)))
             marks.append(mark._replace(meaning=said(what).plain))
     legend = short_legend([*marks, NEW_WORD._replace(meaning="changed"), FREE_WORD], look)
     return [*legend, *(stacked([row], look.width) for row in flowed(_kinds(words), look.width))]
@@ -156,4 +161,4 @@ def _kinds(words: Sequence[Slot]) -> Iterator[Text]:
     for role, name in _KINDS.items():
         if found := ranges.get(role):
             listed = [*found[:_MOST_RANGES], "..."] if len(found) > _MOST_RANGES else found
-            yield joined((name, role_style(role)), (" " + " ".join(listed), "faint"))
+            yield joined((name, _style(role)), (" " + " ".join(listed), "faint"))

@@ -34,7 +34,7 @@ FREE_WORD = Mark("·", "free", "unused")
 _EVERYWHERE = (
     NEXT_WORD,
     Mark("●", "breakpoint", "breakpoint"),
-    Mark("█", "pointer", "the current line, and its instructions"),
+    Mark("▌", "pointer", "the current line, and its instructions"),
     NEW,
     UNSET,
     Mark("←", "pointer", "a register points here"),

@@ -11,9 +11,8 @@ from rich.text import Text
 
 from plrepl.languages.pictures import HEADER, Group, Picture, Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views import marks
 from plrepl.views.arrows import Arrow, Margin, route
-from plrepl.views.fitting import fitted_stack, stack_height
+from plrepl.views.fitting import fitted_stack, stack_height, title_cells
 from plrepl.views.screen import Look, flanked, joined, said, stacked
 from plrepl.views.slots import CRAMPED, is_new, named_cell, slot_rows
 
@@ -128,8 +127,7 @@ def _title(
 ) -> tuple[Text, str]:
     """The two ends of a title: the name with the cells that have no row, and the base."""
     upwards = frame.unlisted[::-1]
-    own = [slot for slot in upwards if slot.role not in HEADER]
-    own.sort(key=lambda slot: (not slot.used, slot not in news, slot.value == marks.UNSET.sign))
+    own = title_cells(frame, {slot.cell for slot in news if slot.cell is not None})
     items = [_listed(slot, slot in news, look) for slot in own[: room // 4]]
     links = [slot for slot in upwards if slot.leads_to]
     for slot in links:
@@ -154,7 +152,8 @@ def _title(
     if text.cell_len + len(base) >= room:
         return text, ""
     header = [slot for slot in upwards if slot.role in HEADER]
-    if not header or not any(slot.leads_to for slot in (*frame.slots, *links)):
+    # The outermost frame's header holds nothing, and is not missed unless some of it is drawn.
+    if not header or not (links or any(slot.role in HEADER for slot in frame.slots)):
         return text, base
     # A frame of one row is plainly a summary, but one with some rows must say that it has more.
     listed = Text(" ").join(_listed(slot, False, look) for slot in header)

@@ -52,7 +52,7 @@ def _theme(colours: str, tints: list[str]) -> dict[str, str]:
         "pointer": "bold",
         "next": "reverse",
         "code": "none",
-        "variable": "bold",
+        "variable": "none",
         "constant": "italic",
         "temporary": "none",
         "free": grey,

@@ -1,6 +1,6 @@
 """Takes a machine's state as a step of a film: what each of the page's panes will show."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -9,19 +9,20 @@ from pygments.lexer import Lexer
 from plrepl.debugger.trail import upcoming
 from plrepl.debugger.variables import variables
 from plrepl.languages.inspector import Inspector
-from plrepl.languages.pictures import HEADER, Group, Role, Shape, Slot
+from plrepl.languages.pictures import Group, Role, Shape, Slot
 from plrepl.languages.source import Span
 from plrepl.languages.symbols import Symbol
 from plrepl.lessons.export.film import Film
 from plrepl.machines.protocol import Cell, Frame, Value
 from plrepl.views.carets import shown
-from plrepl.views.fitting import fitted_stack
+from plrepl.views.fitting import fitted_stack, stack_height, title_cells
 from plrepl.views.frames import call_text
 from plrepl.views.highlight import coloured_lines
 from plrepl.views.slots import is_new
 from plrepl.views.state import brief
 
 _PICTURE_ROWS = 24
+_WHOLE_STACK_ROWS, _FOLDED_STACK_ROWS = 26, 20  # a title is taller on the page than a cell is
 _MOST_IN_TITLE = 6  # cells
 _LARGE = 500  # cells; a variable of more is not read again until it changes
 _LONGEST = 400  # characters of an explanation, or of a call with its arguments
@@ -129,23 +130,22 @@ class Camera:
         shape, groups = self._inspector.picture(_PICTURE_ROWS)
         kept = [group for group in groups if not _is_shown_elsewhere(group, shape)]
         if shape is Shape.STACK:
-            kept = fitted_stack([group for group in kept if group.slots], changed, _PICTURE_ROWS)
-        slots = (slot for group in kept for slot in (*group.slots, *_in_title(group)))
-        flagged += [_key(slot.cell) for slot in slots if is_new(slot, changed)]
-        return {"shape": shape.value, "picture": self._film.rows(map(self._group_row, kept))}
+            kept = [group for group in kept if group.slots]
+            if stack_height(kept) > _WHOLE_STACK_ROWS:
+                kept = fitted_stack(kept, changed, _FOLDED_STACK_ROWS)
+        rows = []
+        for group in kept:
+            parts = group.slots, _in_title(group, changed)
+            flagged += [_key(slot.cell) for part in parts for slot in part if is_new(slot, changed)]
+            slots, unlisted = (self._film.rows(map(_slot_row, part)) for part in parts)
+            rows.append((shown(group.title), slots, _key(group.base), unlisted))
+        return {"shape": shape.value, "picture": self._film.rows(rows)}
 
-    def _group_row(self, group: Group) -> tuple[str, int, str, int]:
-        slots, unlisted = (
-            self._film.rows(map(_slot_row, each)) for each in (group.slots, _in_title(group))
-        )
-        return shown(group.title), slots, _key(group.base), unlisted
 
-
-def _in_title(frame: Group) -> list[Slot]:
+def _in_title(frame: Group, changed: Container[Cell]) -> list[Slot]:
     """Of the cells that have no row, the links and the first few others."""
     links = [slot for slot in frame.unlisted if slot.leads_to]
-    own = [slot for slot in reversed(frame.unlisted) if slot.role not in HEADER]
-    own.sort(key=lambda slot: not slot.used)
+    own = title_cells(frame, changed)
     more = [Slot(None, "", "", "", Role.FOLD)] if len(own) > _MOST_IN_TITLE else []
     return [*links, *own[:_MOST_IN_TITLE], *more]
 

@@ -71,6 +71,7 @@ function stackOf(groups, changed) {
     make("span", "static_link", "SL static link (left)"),
     make("span", "dynamic_link", "DL dynamic link (right)"),
     make("span", "faint", "RA return address"),
+    groups.some(({ unlisted }) => unlisted.some((slot) => slot.cell && !slot.name)) && make("span", "faint", "[9] cell 9"),
     make("span", "faint", "? never assigned"),
     make("span", "faint", newMark(), " just changed"),
   );

@@ -112,6 +112,6 @@ def _barred(row: Text, line: int | None, active: Span | None, look: Look) -> Tex
         return flanked(((" ", ""),), Text(row.plain, spans=spans))
     if active is None or active.line != line:
         return flanked(((" ", ""),), row)
-    barred = joined((look.draw("█"), "pointer"), row)
+    barred = joined((look.draw("▌"), "pointer"), row)
     barred.style = "present"
     return barred
