@@ -1,6 +1,6 @@
 """Takes a machine's state as a step of a film: what each of the page's panes will show."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -15,11 +15,15 @@ from plrepl.languages.symbols import Symbol
 from plrepl.lessons.export.film import Film
 from plrepl.machines.protocol import Cell, Frame, Value
 from plrepl.views.carets import shown
+from plrepl.views.fitting import fitted_stack, stack_height, title_cells
 from plrepl.views.frames import call_text
 from plrepl.views.highlight import coloured_lines
+from plrepl.views.slots import is_new
 from plrepl.views.state import brief
 
 _PICTURE_ROWS = 24
+_WHOLE_STACK_ROWS, _FOLDED_STACK_ROWS = 26, 20  # a title is taller on the page than a cell is
+_MOST_IN_TITLE = 6  # cells
 _LARGE = 500  # cells; a variable of more is not read again until it changes
 _LONGEST = 400  # characters of an explanation, or of a call with its arguments
 
@@ -124,11 +128,26 @@ class Camera:
 
     def _picture(self, changed: Mapping[Cell, Value], flagged: list[str]) -> dict[str, Any]:
         shape, groups = self._inspector.picture(_PICTURE_ROWS)
-        groups = tuple(group for group in groups if not _is_shown_elsewhere(group, shape))
-        slots = (slot for group in groups for slot in group.slots if slot.value != "?")
-        flagged += [_key(s.cell) for s in slots if s.cell is not None and s.cell in changed]
-        drawn = ((shown(title), self._film.rows(map(_slot_row, slots))) for title, slots in groups)
-        return {"shape": shape.value, "picture": self._film.rows(drawn)}
+        kept = [group for group in groups if not _is_shown_elsewhere(group, shape)]
+        if shape is Shape.STACK:
+            kept = [group for group in kept if group.slots]
+            if stack_height(kept) > _WHOLE_STACK_ROWS:
+                kept = fitted_stack(kept, changed, _FOLDED_STACK_ROWS)
+        rows = []
+        for group in kept:
+            parts = group.slots, _in_title(group, changed)
+            flagged += [_key(slot.cell) for part in parts for slot in part if is_new(slot, changed)]
+            slots, unlisted = (self._film.rows(map(_slot_row, part)) for part in parts)
+            rows.append((shown(group.title), slots, _key(group.base), unlisted))
+        return {"shape": shape.value, "picture": self._film.rows(rows)}
+
+
+def _in_title(frame: Group, changed: Container[Cell]) -> list[Slot]:
+    """Of the cells that have no row, the links and the first few others."""
+    links = [slot for slot in frame.unlisted if slot.leads_to]
+    own = title_cells(frame, changed)
+    more = [Slot(None, "", "", "", Role.FOLD)] if len(own) > _MOST_IN_TITLE else []
+    return [*links, *own[:_MOST_IN_TITLE], *more]
 
 
 def _common(one: Mapping[Any, Any], other: Mapping[Any, Any]) -> Iterator[Cell]:
@@ -145,8 +164,8 @@ def _is_shown_elsewhere(group: Group, shape: Shape) -> bool:
 
 @lru_cache(maxsize=2048)
 def _slot_row(slot: Slot) -> tuple[Any, ...]:
-    cell, address, value, name, role, target, pointers, _ = slot
-    return _key(cell), address, _cut(value), _cut(name), role.value, _key(target), pointers
+    texts = slot.address, _cut(slot.value), _cut(slot.name), slot.role.value
+    return _key(slot.cell), *texts, _key(slot.points_to), slot.pointers, _cut(slot.leads_to)
 
 
 def _key(cell: Cell | None) -> str:
