@@ -71,7 +71,7 @@ def _fitted(lines: list[Line], changed: Container[Cell], height: int) -> list[Li
     needed = [n for n in rows if any(slot.pointers for slot in lines[n])]
     news = [n for n in rows if any(is_new(slot, changed) for slot in lines[n])]
     in_use = [n for n in rows if not _is_empty(lines[n])]
-    kept = filled(needed, [*news, *in_use, *rows], len(lines), height)
+    kept = filled(needed, [*news, *in_use], len(lines), height)
     if row_count(kept, len(lines)) > height:
         return [lines[n] for n in sorted(list(dict.fromkeys([*needed, *news, *rows]))[:height])]
     parts = stretches(kept, len(lines))

@@ -1,6 +1,5 @@
 """Values, variables, registers, cells and tables."""
 
-import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
@@ -46,7 +45,6 @@ def variable_rows(session: Session) -> list[Text]:
         for variable in group:
             style = "changed" if variable.changed else "value"
             row = named_value(variable.symbol.name, brief(variable.value), style)
-            row.append(" (unset)" if variable.value is None else "", "faint")
             row.append(" (hidden)" if variable.hidden else "", "faint")
             row.append(f" {CHANGED}" if variable.changed else "", "changed")
             rows += indented([row]) if nested else [row]
@@ -54,9 +52,9 @@ def variable_rows(session: Session) -> list[Text]:
 
 
 def variables_view(session: Session, look: Look) -> Text:
-    """The words in brackets explain themselves, but a `?` inside an array or a record does not."""
+    """The variables, with a legend for `?`. The words in brackets explain themselves."""
     rows = variable_rows(session)
-    has_mark = any(re.search(r"[\[(:,] ?\?", row.plain) for row in rows)
+    has_mark = any(UNSET.sign in row.plain for row in rows)
     legend = short_legend([UNSET] if has_mark else [], look)
     return stacked([*rows, *legend]) or said("There are no variables.")
 

@@ -13,6 +13,7 @@ from plrepl.shell.tui.controls import Controls
 from plrepl.shell.tui.keyboard import Action, Keyboard
 from plrepl.shell.tui.line import Line
 from plrepl.shell.tui.state import FAR, Page
+from plrepl.views.marks import legend_rows
 from plrepl.views.screen import Look, aligned, beside, said
 
 
@@ -27,7 +28,9 @@ def _move(command: str, *, finely: bool = False) -> Callable[[Controls], None]:
 
 
 def _show_keys(controls: Controls) -> None:
-    controls.show_page(Page("keys", key_rows(controls.shell.look)))
+    look = controls.shell.look
+    marks = [Text(), said(" Marks", "title"), *legend_rows(look)]
+    controls.show_page(Page("keys and marks", [*key_rows(look), *marks]))
 
 
 MOVES = (
@@ -86,7 +89,7 @@ OTHERS = (
     Key("Esc", "stop enlarging, and follow the run", {"escape": Controls.restore}),
     Key(":  Enter", "type commands and statements", {":": Controls.start_typing}),
     Key("l", "read the log of what was said", {"l": Controls.show_log}),
-    Key("?", "show these keys", {"? h": _show_keys}),
+    Key("?", "show these keys, and the marks", {"? h": _show_keys}),
     Key("q", "leave for the ordinary prompt", {"q": Controls.prepare_to_leave}),
 )
 
