@@ -1,5 +1,6 @@
 """Values, variables, registers, cells and tables."""
 
+import re
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 
@@ -54,7 +55,7 @@ def variable_rows(session: Session) -> list[Text]:
 def variables_view(session: Session, look: Look) -> Text:
     """The variables, with a legend for `?`. The words in brackets explain themselves."""
     rows = variable_rows(session)
-    has_mark = any(UNSET.sign in row.plain for row in rows)
+    has_mark = any(re.search(r"[=\[(:,] ?\?", row.plain) for row in rows)
     legend = short_legend([UNSET] if has_mark else [], look)
     return stacked([*rows, *legend]) or said("There are no variables.")
 

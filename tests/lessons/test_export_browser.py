@@ -34,12 +34,16 @@ p x
 ```
 """
 
-# For each arrow, the addresses of the rows that its tail and its head are level with.
-ARROW_ENDS = """[e.querySelector('circle'), e.querySelector('.head')].map((end) => {
-  const { top, bottom } = end.getBoundingClientRect(), y = (top + bottom) / 2;
-  const level = (row) => y < row.getBoundingClientRect().bottom;
-  return Number([...document.querySelectorAll('.slot')].find(level).firstChild.textContent);
-})"""
+# For each arrow, the address of the row where it starts, and the base of the frame where it ends.
+ARROW_ENDS = """{
+  const level = (end, rows) => {
+    const { top, bottom } = e.querySelector(end).getBoundingClientRect(), y = (top + bottom) / 2;
+    const holds = (box) => box.top < y && y < box.bottom;
+    return [...document.querySelectorAll(rows)].find((row) => holds(row.getBoundingClientRect()));
+  };
+  const [start, end] = [level('circle', '.slot'), level('.head', '.box-title')];
+  return [start.firstChild.textContent, end.dataset.base].map(Number);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +79,7 @@ def test_keys_buttons_slider_and_address(browser, tmp_path):
     other = browser.each("[data-line='9']", "getComputedStyle(e).borderLeftColor")
     assert bars[0] == bars[1] != other[0]
     browser.click("#statement-forward")
-    assert browser.text("#variables") == "Variablesx = 21*"
+    assert browser.text("#variables") == "Variablesx = 21new"
     browser.wait("location.hash === '#step=6'")
     browser.press("End", "ArrowRight")
     assert (step(browser), browser.text("#output pre")) == (last, "21\n")
@@ -93,7 +97,7 @@ def test_keys_buttons_slider_and_address(browser, tmp_path):
 def test_arrows_join_each_link_to_its_frame(browser, tmp_path):
     browser.open(Page(tmp_path, NESTED).path)
     browser.click("[data-line='3']")
-    assert browser.each(".box-title") == ["show", "caller", "main"]
+    assert browser.each(".frame-name") == ["show", "caller", "main"]
     assert sorted(browser.each(".arrow.static_link", ARROW_ENDS)) == [[5, 1], [9, 1]]
     assert sorted(browser.each(".arrow.dynamic_link", ARROW_ENDS)) == [[6, 1], [10, 5]]
 
@@ -121,9 +125,9 @@ def test_each_shape_on_a_phone(sample, browser, tmp_path):
     flags = browser.value(
         f"Array.from({{ length: {len(page.steps)} }}, () => {{"
         "document.getElementById('forward').click();"
-        "return document.querySelector('#machine .changed .sign')?.textContent; })"
+        "return document.querySelector('#machine :is(.slot, .dial, .words .changed) .sign')?.textContent; })"
     )
-    assert "*" in flags
+    assert {"new", "◆"} & set(flags)
     assert browser.each("html", "[e.scrollWidth, e.scrollHeight]") == [list(PHONE)]
     assert browser.each("#machine .pane", "e.scrollWidth <= e.clientWidth") == [True]
     browser.click("[data-pane='output']")

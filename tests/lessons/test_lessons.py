@@ -32,7 +32,7 @@ CLAIMS = {
     "l-values": {
         "`x := x + 1`": "debug x := x + 1",
         "`x + 1 := y` means nothing": "lvalue x   push the address of x",
-        "`y` now points at `x`": "2  50    x",
+        "`y` now points at `x`": "2  50  x",
     },
     "jumps": {"the address that the compiler patched in": "8  JPC 0 14"},
     "frames": {"the factorial of 3": "n = 3", "the second call": "#2  fact(k = 2)"},

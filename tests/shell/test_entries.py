@@ -303,7 +303,7 @@ def test_only_the_typo_in_a_block_is_reported_and_later_entries_run(shell):
 
 def test_a_command_inside_a_block_runs_and_the_block_goes_on(shell):
     shown = shell.lines("var x; x := 1\nbegin\nx := 2;\nvars\np x\n{\nstack\n}\nx := x * 3\nend")
-    assert shown.splitlines()[1:] == ["x = 1 *", "x = 1", "x = 6  (was 1)"]
+    assert shown.splitlines()[1:] == ["x = 1 (new)", "x = 1", "x = 6  (was 1)"]
 
 
 @pytest.mark.parametrize(

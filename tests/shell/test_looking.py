@@ -56,13 +56,8 @@ def test_the_stack_names_cells_and_links():
     assert re.findall(r"─ (\w+) ─", shown) == ["B", "C", "B", "A", "main"]
     assert re.findall(r"SL  to (\w+)", shown) == ["A", "B", "A", "main"]
     assert re.findall(r"DL  to (\w+)", shown) == ["C", "B", "A", "main"]
-    assert re.findall(r"▶. +(\d+)", shown) == ["9", "5", "1"]
-    assert re.findall(r"│ +(\d+) .*◀|┤ +(\d+) .*◀", shown) == [
-        ("", "13"),
-        ("", "9"),
-        ("", "5"),
-        ("1", ""),
-    ]
+    assert re.findall(r"▶.─ (\w+) ─+ base (\d+)", shown) == [("B", "9"), ("A", "5"), ("main", "1")]
+    assert re.findall(r"base (\d+) ─.◀", shown) == ["13", "9", "5", "1"]
 
 
 @pytest.mark.parametrize(
@@ -88,13 +83,14 @@ def test_vars_marks_a_change_with_a_sign_and_shows_types():
     shown = shell("p1 := true", "r.y := 2", "vars").split("\n")
     assert shown[0] == "p1 = true"
     assert "more ..." in shown[1]
-    assert shown[2] == "r = (x: ?; y: 2) *"
+    assert shown[2] == "r = (x: ?; y: 2) (new)"
+    assert shown[3] == "? never assigned"
 
 
 def test_set_and_memory_take_addresses():
     shell = Driver(SUM)
     assert shell("set *4 = 9") == "*4 = 9"
-    assert shell("memory 4..5").split() == ["4", "9", "*", "i", "5", "?", "sum"]
+    assert shell("memory 4..5").split("\n")[:2] == ["  4  9  i (new)", "  5  ?  sum"]
 
 
 def test_code_stands_under_its_line_and_shares_its_colour():
@@ -174,11 +170,11 @@ def test_a_range_of_memory_is_written_as_its_course_writes_it():
     assert Driver("push 1\nprint\nhalt\n", "dragon-asm")("memory 0").split() == ["0", "push", "1"]
 
 
-@pytest.mark.parametrize("width", [80, 100])
-def test_the_accumulator_stands_beside_the_grid(width):
-    rows = Driver("+2002\n+4300\n+0007\n", "sml", look=Look(width))("stepi", "memory").split("\n")
-    assert re.match(r"00 \+2002 >\+4300 .* acc", rows[1])
-    assert "+0007*" in rows[1][72:] + rows[2][72:]
+@pytest.mark.parametrize("width", [60, 80, 100])
+def test_the_registers_are_labelled_and_apart_from_the_grid(width):
+    shown = Driver("+2002\n+4300\n+0007\n", "sml", look=Look(width))("stepi", "memory")
+    assert "\n00│ +2002 >+4300  +0007 " in shown
+    assert re.search(r"registers(:  | ─+╮\n.*│ )acc=\+0007 \(new\)", shown)
 
 
 def test_why_follows_a_short_recursion_to_its_start():
@@ -213,11 +209,11 @@ def test_in_machine_code_a_breakpoint_on_a_line_names_its_address():
 def test_folding_spares_the_static_chain():
     shell = Driver(
         "procedure outer; var n;\n  procedure rec;\n"
-        "    if n < 20 then begin n := n + 1; call rec end\n"
+        "    if n < 99 then begin n := n + 1; call rec end\n"
         "    else\n      write(n);\nbegin n := 0; call rec end;\ncall outer."
     )
     shown = shell("until 5", "stack")
-    assert re.findall(r"─ (\w+) ─", shown)[-3:] == ["rec", "outer", "main"]
+    assert re.findall(r"[├╭]─ (\w+) ─", shown)[-2:] == ["outer", "main"]
     assert "more frames, of rec " in shown
 
 

@@ -229,7 +229,7 @@ def test_a_first_assignment_of_zero_is_a_change():
 def test_a_variable_has_no_value_before_its_frame_is_made():
     shell = Driver(COPY)
     assert "x = " not in shell("continue", "seek 0")
-    assert shell("vars") == "x = ?\ny = ?"
+    assert shell("vars") == "x = ?\ny = ?\n? never assigned"
 
 
 def test_a_change_in_an_outer_call_names_its_frame():

@@ -23,7 +23,7 @@ def test_a_first_sitting_with_its_colours():
         terminal.enter("stack", "pl0 twice:4>")
         terminal.wait_for("twice, line 4 | step=8 pc=5 base=6 top=10")
         first = terminal.lines.index("pl0> var x, y;")
-        assert terminal.lines[first : first + 29] == [
+        assert terminal.lines[first : first + 31] == [
             "pl0> var x, y;",
             "pl0> procedure twice;",
             " ...   var t;",
@@ -38,19 +38,21 @@ def test_a_first_sitting_with_its_colours():
             "pl0 twice:4> stepi",
             "    4  LOD 1 3   follow 1 static link to main (base 1); push x = 21 from cell 4",
             "pl0 twice:4> stack",
-            "static ╭─ twice ───────────────────────╮ dynamic",
-            "       │ 10  21 *               ← top  │",
-            "       │  9   ?    t                   │",
-            "       │  8  15    RA  line 6          │",
-            "       │  7   1    DL  to main         ├──╮",
-            "    ╭──┤  6   1    SL  to main  ← base │  │",
-            "    │  ├─ main ────────────────────────┤  │",
-            "    │  │  5   ?    y                   │  │",
-            "    │  │  4  21    x                   │  │",
-            "    │  │  3   0    RA                  │  │",
-            "    │  │  2   0    DL                  │  │",
-            "    ╰─▶│  1   0    SL                  │◀─╯",
-            "       ╰───────────────────────────────╯",
+            "static ╭─ twice ──────────── base 6 ─╮ dynamic",
+            "       │ 10  21  (new)  ← top        │",
+            "       │  9   ?  t                   │",
+            "       │  8  15  RA  line 6          │",
+            "       │  7   1  DL  to main         ├──╮",
+            "    ╭──┤  6   1  SL  to main  ← base │  │",
+            "    ╰─▶├─ main ───────────── base 1 ─┤◀─╯",
+            "       │  5   ?  y                   │",
+            "       │  4  21  x                   │",
+            "       │  3   0  RA                  │",
+            "       │  2   0  DL                  │",
+            "       │  1   0  SL                  │",
+            "       ╰─────────────────────────────╯",
+            "SL static link (left)   DL dynamic link (right)   RA return address",
+            "? never assigned   (new) changed by the last move",
             "pl0 twice:4>",
             "",
         ]
@@ -59,8 +61,8 @@ def test_a_first_sitting_with_its_colours():
         assert terminal.looks("21", "pl0>")[0].fg == "magenta"
         assert all(char.underscore for char in terminal.looks("t := x", "4 >"))
         assert not any(char.underscore for char in terminal.looks("y := t + t", "4 >"))
-        assert terminal.looks("4", "4 >")[0].fg == terminal.looks("LOD")[0].fg != "default"
-        assert terminal.looks("21 *")[0].fg == "red"
+        assert terminal.looks("4", "4 >")[0].bg == terminal.looks("4", "LOD")[0].bg != "default"
+        assert terminal.looks("21", "← top")[0].fg == "green"
         assert terminal.looks("▶")[0].fg == terminal.looks("SL", "base")[0].fg == "magenta"
         assert terminal.looks("◀")[0].fg == terminal.looks("DL", "to main")[0].fg != "magenta"
         terminal.send(CTRL_D)

@@ -139,8 +139,10 @@ def test_a_line_and_its_instructions_share_a_colour(viewing, theme):
     @viewing(SAMPLES["pl0"], theme=theme)
     def _(view):
         view.look()
-        assert view.cell("5 >").fg == view.cell("STO 0 3").fg != "default"
-        assert view.cell("6     call").fg == view.cell("CAL 0").fg != view.cell("5 >").fg
+        fifth, sixth = view.cell("5 >").bg, view.cell("6     call").bg
+        assert fifth != sixth
+        assert view.cell("  LIT 0 7", -1).bg == fifth
+        assert view.cell("  CAL 0", -1).bg == sixth
         assert view.screen.buffer[30][119].bg == {"light": "ffffff", "dark": "1c1c1c"}.get(
             theme, "default"
         )
@@ -151,7 +153,7 @@ def test_high_contrast_flags_a_change_without_colour(viewing):
     def _(view):
         view.press("s")
         view.look()
-        assert view.cell("n = 7 *", 4).reverse and view.cell("n = 7 *", 4).fg == "default"
+        assert view.cell("n = 7 (new)", 4).reverse and view.cell("n = 7 (new)", 4).fg == "default"
 
 
 def test_the_arrows_move_as_far_as_the_last_step_did(viewing):
@@ -221,7 +223,8 @@ def test_wide_and_control_characters_keep_the_panes_straight(viewing):
         def _(view):
             assert "[b]\\x1b[2J宽" in view.look()
             column = view.lines[0].index("─ code")
-            assert view.screen.buffer[1][column].data == "▌"
+            first_address = "".join(view.screen.buffer[1][column + n].data for n in range(8))
+            assert first_address == "     0  "
 
 
 def test_a_question_is_answered_in_the_view(viewing, tmp_path):
@@ -295,10 +298,9 @@ def test_a_recursion_keeps_main_and_the_ends_of_its_arrows_in_sight(viewing, mor
         view.shell.handle("break 4")
         view.press("ci")
         text = view.look(80, 24)
-        assert "... 5 more frames " in text and "more rows" not in text
-        assert ("─ main " in text, text.count("▶"), text.count("◀")) == (True, 1, 1)
-        assert re.search(r"│ +4 +0 [ *] n", text)
-        assert ("more cells" in text) == bool(more)
+        assert re.findall(r"[├╭]─ (\w+) ─", text) == ["fact"] * 6 + ["main"]
+        assert re.findall(r"▶.─ (\w+)", text) == ["main"]
+        assert re.search(r"│ +5 +\? f", text)
 
 
 def test_a_projector_shows_the_stack_from_its_operands_down_to_main(viewing):
@@ -307,23 +309,32 @@ def test_a_projector_shows_the_stack_from_its_operands_down_to_main(viewing):
         view.shell.handle("break 4")
         view.press("ci")
         view.look(60, 20)
-        assert [" ".join(line[26:].split()) for line in view.lines[8:14]] == [
-            "30 1 * ← top",
-            "╭── 26 fact k=1 ──╮",
-            "├── 22 fact k=2 ◀─╯",
-            "├── 18 fact k=3",
-            "│ ... 3 more frames",
-            "╰─▶ 1 main n=0",
+        rows = [re.findall(r"[\w=?.]+", line[20:]) for line in view.lines[8:14]]
+        assert list(map(" ".join, rows)) == [
+            "fact k=1 base 26",
+            "30 1 new top",
+            "fact k=2 base 22",
+            "... 4 more frames",
+            "main n=0 base 1",
+            "5 ? f",
         ]
         view.press("\t")
-        assert re.search(r"26 fact +SL=1 DL=22 RA=\d+ k=1", view.look(60, 16))
+        assert "fact ─ k=2 SL=1 DL=18 RA=14 ─" in view.look(60, 16)
 
 
 def test_rows_that_the_grid_leaves_out_are_marked(viewing):
     @viewing(SAMPLES["simple"], "simple")
     def _(view):
         view.look(80, 24)
-        starts = re.findall(r"(?m)^(?:   )?(\d0\b|\.\.\.)", "\n".join(view.lines))
-        assert "..." in starts and (starts[0], starts[-1]) == ("00", "90")
-        for one, other in itertools.pairwise(starts):
-            assert "..." in (one, other) or int(other) == int(one) + 10
+        grid = [line[:26].rstrip() for line in view.lines if line[2] == "│"]
+        assert [row[:3] for row in grid] == ["00│", "  │", "90│"]
+        assert grid[1] == "  │ ... 10 to 89 are empty"
+
+
+def test_the_page_of_keys_says_what_the_marks_mean(viewing):
+    @viewing(SAMPLES["pl0"])
+    def _(view):
+        view.press("?")
+        text = view.look(80, 50)
+        assert re.search(r"\(new\) +changed by the last move", text)
+        assert re.search(r"SL +static link", text)

@@ -52,4 +52,4 @@ def test_of_too_many_variables_the_changed_one_is_shown_and_the_rest_are_marked(
     @view_of(LONG.format(", ".join([*(f"v{n}" for n in range(200)), "total"])))
     def _(view):
         view.press("s")
-        assert "total = 1 *" in view.look(60, 20) and "... see :vars" in view.look()
+        assert "total = 1 (new)" in view.look(60, 20) and "... see :vars" in view.look()

@@ -79,10 +79,10 @@ def assert_left_as_found(terminal):
 def test_a_run_through_input_a_resize_and_a_fault(share, size, other):
     with opened(share, columns=size[0], rows=size[1]) as terminal:
         terminal.wait(lambda: shows_every_pane(terminal))
-        press(terminal, "s", "total = 84 *", "11 >   ? people")
+        press(terminal, "s", "total = 84 (new)", "11 >   ? people")
         press(terminal, "s", "reading input", "Ctrl-D")
         press(terminal, "four" + ENTER, "error", "reading input")
-        press(terminal, "4" + ENTER, "people = 4 *", "12 >   call divide", "? keys")
+        press(terminal, "4" + ENTER, "people = 4 (new)", "12 >   call divide", "? keys")
         press(terminal, "sii", "push", "OPR 0 5")
         assert all(cell.underscore for cell in terminal.looks("total / people"))
         assert not any(cell.underscore for cell in terminal.looks("each :="))
@@ -117,7 +117,7 @@ def test_going_in_and_out_keeps_the_session_and_the_history():
         press(terminal, ":", "single keys")
         press(terminal, "procedure bump;" + ENTER, "...")
         press(terminal, "x := x + 1;" + ENTER + "call bu" + TAB, "pl0> call bump")
-        press(terminal, ENTER, "x = 21 *")
+        press(terminal, ENTER, "x = 21 (new)")
         press(terminal, CTRL_R + ":= 2", "search: := 2", "pl0> x := 20")
         press(terminal, ENTER, "single keys")
         terminal.send(CTRL_C)
@@ -175,7 +175,7 @@ def test_the_editor_and_passes_get_the_real_terminal(share, tmp_path):
         press(terminal, "passes" + ENTER, "n, p leap")
         press(terminal, "q", "total := 96", "single keys")
         press(terminal, ESC, "? keys")
-        press(terminal, "s", "total = 96 *")
+        press(terminal, "s", "total = 96 (new)")
 
 
 def test_being_killed_leaves_the_terminal_as_it_was(share):
@@ -188,7 +188,7 @@ def test_being_killed_leaves_the_terminal_as_it_was(share):
 
 def test_ascii_without_colour(share):
     with opened(share, "--theme", "dark", NO_COLOR="1", PYTHONIOENCODING="ascii") as terminal:
-        press(terminal, "s", "total = 84 *", "< back")
+        press(terminal, "s", "total = 84 (new)", "< back")
         press(terminal, "<", "total = ?")
         press(terminal, "?", "- keys -", "choose a line")
         assert terminal.received.isascii() and b"\\u" not in terminal.received
