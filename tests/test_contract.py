@@ -107,13 +107,33 @@ def test_set_changes_the_future_and_undo_restores_it(shell, sample):
     assert total(shell, sample) == 6
 
 
-@pytest.mark.parametrize("moment", ["stepi 7", "continue"])
-def test_every_view_is_legible_at_60_columns_in_ascii(shell, moment):
-    shell(moment)
-    for name in ("stack", "memory", "list", "code", "symbols", "tokens", "vars", "backtrace"):
-        shown = shell(name)
-        assert shown
+@pytest.mark.parametrize("has_ended", [False, True])
+def test_every_view_is_legible_at_60_columns_in_ascii(shell, sample, has_ended):
+    shell(f"break {sample.line}", "continue", "delete")
+    session = shell.session
+    lines = sample.text.split("\n")
+    source = lines[1 if sample.lang == "simple" else sample.line - 1].strip()
+    instruction = session.machine.show(session.machine.pc)
+    if has_ended:
+        shell("continue")
+    value = total(shell, sample)
+    name = {"pcode": "g3", "sml": "12"}.get(sample.lang, sample.total)
+    has_stack = sample.lang not in ("simple", "sml")
+    expected = {
+        "stack": rf"\b{value} +{name}\b" if has_stack else "has no stack",
+        "memory": rf"\b{value} +{name}\b" if has_stack else rf"\+000{value}\b",
+        f"list {sample.line}": re.escape(source),
+        f"code {sample.line}": re.escape(instruction),
+        "symbols": rf"\n +{name} ",
+        f"tokens {sample.line}": rf"\n +{sample.line}:\d+ +\w+ +{re.escape(source[0])}",
+        "vars": "There are no variables" if sample.lang == "sml" else rf"{name} = {value}\b",
+        "backtrace": "nothing is running" if has_ended else rf"#0 +main .*line {sample.line}\b",
+    }
+    for command, pattern in expected.items():
+        shown = shell(command)
+        assert re.search(pattern, shown), (command, shown)
         assert shown.isascii()
+        # The terminal wraps a message, but a picture must fit.
         assert shown.startswith("error: ") or max(map(len, shown.split("\n"))) <= 60
 
 

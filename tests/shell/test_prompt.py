@@ -39,7 +39,7 @@ def test_a_first_sitting_with_its_colours():
             "    4  LOD 1 3   follow 1 static link to main (base 1); push x = 21 from cell 4",
             "pl0 twice:4> stack",
             "static ╭─ twice ──────────── base 6 ─╮ dynamic",
-            "       │ 10  21  (new)  ← top        │",
+            "       │ 10  21 (new)  ← top         │",
             "       │  9   ?  t                   │",
             "       │  8  15  RA  line 6          │",
             "       │  7   1  DL  to main         ├──╮",
@@ -58,13 +58,15 @@ def test_a_first_sitting_with_its_colours():
         ]
         keyword, name = terminal.looks("var", "pl0>")[0], terminal.looks("x, y", "pl0>")[0]
         assert keyword.bold and keyword.fg != "default" and name.fg == "default"
-        assert terminal.looks("21", "pl0>")[0].fg == "magenta"
+        assert terminal.looks("21", "pl0>")[0].fg == keyword.fg
         assert all(char.underscore for char in terminal.looks("t := x", "4 >"))
         assert not any(char.underscore for char in terminal.looks("y := t + t", "4 >"))
         assert terminal.looks("4", "4 >")[0].bg == terminal.looks("4", "LOD")[0].bg != "default"
-        assert terminal.looks("21", "← top")[0].fg == "green"
-        assert terminal.looks("▶")[0].fg == terminal.looks("SL", "base")[0].fg == "magenta"
-        assert terminal.looks("◀")[0].fg == terminal.looks("DL", "to main")[0].fg != "magenta"
+        static, dynamic = terminal.looks("▶")[0].fg, terminal.looks("◀")[0].fg
+        assert terminal.looks("SL", "← base")[0].fg == static
+        assert terminal.looks("DL", "to main")[0].fg == dynamic
+        changed, stop = terminal.looks("21", "← top")[0].fg, terminal.looks("●")[0].fg
+        assert len({"default", keyword.fg, static, dynamic, changed, stop}) == 6
         terminal.send(CTRL_D)
         assert terminal.exit_status() == 0
 

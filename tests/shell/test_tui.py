@@ -309,7 +309,7 @@ def test_a_projector_shows_the_stack_from_its_operands_down_to_main(viewing):
         view.shell.handle("break 4")
         view.press("ci")
         view.look(60, 20)
-        rows = [re.findall(r"[\w=?.]+", line[20:]) for line in view.lines[8:14]]
+        rows = [re.findall(r"[\w=?.]+", line[26:]) for line in view.lines[8:14]]
         assert list(map(" ".join, rows)) == [
             "fact k=1 base 26",
             "30 1 new top",

@@ -190,7 +190,7 @@ def test_ascii_without_colour(share):
     with opened(share, "--theme", "dark", NO_COLOR="1", PYTHONIOENCODING="ascii") as terminal:
         press(terminal, "s", "total = 84 (new)", "< back")
         press(terminal, "<", "total = ?")
-        press(terminal, "?", "- keys -", "choose a line")
+        press(terminal, "?", "- keys and marks -", "choose a line")
         assert terminal.received.isascii() and b"\\u" not in terminal.received
         cells = [cell for row in terminal.screen.buffer.values() for cell in row.values()]
         assert {(cell.fg, cell.bg) for cell in cells} == {("default", "default")}

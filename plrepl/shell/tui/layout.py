@@ -111,7 +111,7 @@ def _compact(room: Box, needs: Needs) -> Plan:
         code, variables = below.cut_right(_VALUES_WIDTH)
     else:
         above, below = room.cut_top(room.height // 2)
-        source, variables = above.cut_right(min(_VALUES_WIDTH, room.width // 4))
+        source, variables = above.cut_right(min(_VALUES_WIDTH, room.width // 3))
         code, machine = below.cut_left(room.width * 2 // 5)
     return dict(zip(Pane, (source, code, machine, variables, output), strict=True))
 

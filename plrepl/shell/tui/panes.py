@@ -108,7 +108,7 @@ def _shortened(row: Text) -> Text:
     item = row[2:] if row.plain.startswith("  ") else row
     if item.cell_len <= _LONGEST_ITEM:
         return item
-    flag = f" {CHANGED}" * item.plain.endswith(CHANGED)
+    flag = f" {CHANGED}" if item.plain.endswith(CHANGED) else ""
     return joined(stacked([item], _LONGEST_ITEM - 4), (flag, "changed"))
 
 
