@@ -156,6 +156,15 @@ def test_the_first_screens_entries_work(sample):
         assert shell.shell.errors == 0, shown
 
 
+@pytest.mark.parametrize("after", ["", " ignored"])
+def test_the_end_of_a_typed_program_swallows_no_later_mistake(sample, after):
+    shell = Driver(lang=sample.lang)
+    shell.lines(sample.text.rstrip() + after)
+    errors = shell.shell.errors
+    assert "joined" not in shell("oops ) (")
+    assert shell.shell.errors == errors + 1
+
+
 def test_a_pasted_program_runs_and_saves(sample, tmp_path):
     shell, path = Driver(lang=sample.lang), tmp_path / f"mine{LANGUAGES[sample.lang].extension}"
     shell("debug " + sample.text if sample.lang in ("pcode", "dragon-asm") else sample.text)

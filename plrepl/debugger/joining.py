@@ -58,7 +58,7 @@ def _last_entry(session: Session) -> int | None:
         return None
     for index in reversed(range(timeline.applied)):
         event = timeline.events[index]
-        if not event.text or not event.unit or event.unit.replaces:
+        if not event.text or not event.unit or event.unit.replaces or event.unit.is_closed:
             return None
         if next(scanning(session.language.lexer(), event.unit.source)).kind is not Kind.END:
             return index

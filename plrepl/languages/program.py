@@ -42,6 +42,7 @@ class Unit(NamedTuple):
     writes_output: bool = True  # if not, `plrepl run` prints every stored value
     declares: bool = False  # an entry that `run` and `reload` carry over, without running it
     main: bool = False  # a whole program: `run` compiles its source as a file and starts that
+    is_closed: bool = False  # it has the mark that ends a program, so text added to it is not read
     replaces: bool = False  # it stands for all earlier units, and ends a paused run
     line_names: Mapping[int, int] = _EMPTY  # where lines carry numbers of their own, as in Simple
     extra: Any = None  # the language's own

@@ -50,7 +50,7 @@ def progress_of(session: Session, text: str) -> Progress:
     unit, language = dispatch.compile_typed(session, entry).unit, session.language
     has_lines, mistakes = "\n" in entry, _mistakes(unit)
     if not unit.failed:
-        if has_lines and _takes_more(session, entry):
+        if has_lines and not unit.is_closed and _takes_more(session, entry):
             return Progress(Stage.MAY_GO_ON, next_words=language.continues)
         return FINISHED
     typed = tuple(_as_typed(mistakes, unit, entry, text))

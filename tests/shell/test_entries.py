@@ -292,6 +292,11 @@ def test_an_else_joins_in_the_selected_frame():
     assert shell("else write(n)").startswith("2\n")
 
 
+@pytest.mark.parametrize("text", ["begin\nwrite(1)\nend.", "if 1 < 2 then\nwrite(1)."])
+def test_a_full_stop_ends_an_entry_at_once(shell, text):
+    assert shell.shell.progress(text).stage is Stage.FINISHED
+
+
 def test_a_leading_operator_goes_on_but_a_negative_number_does_not(shell):
     assert shell("var x;", "x := 5", "-2", "* 3", "p x") == "x = 15"
 

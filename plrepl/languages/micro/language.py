@@ -64,8 +64,9 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         compiler = Compiler(cursor, out, entry=True)
         bare = is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
         cursor.parse(compiler.bare_expression if bare else compiler.program)
-        whole = len(cursor.tokens) > 2 and cursor.previous.key == "!" and not context.paused
-        return out.unit(source)._replace(main=whole)
+        is_closed = cursor.previous.key == "!"
+        whole = is_closed and len(cursor.tokens) > 2 and not context.paused
+        return out.unit(source)._replace(main=whole, is_closed=is_closed)
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.calculator import calculate

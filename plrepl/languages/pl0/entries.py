@@ -52,6 +52,7 @@ class EntryCompiler(Compiler):
         self.outermost.spare = {} if context.paused else dict(last.spare)
         self.start: int | None = None
         self.is_whole = False
+        self.is_closed = False
         self.redeclared: list[tuple[Symbol, Symbol]] = []  # each new symbol, with the old
         self.redirects: list[tuple[int, Symbol]] = []  # old entry points, with their successors
 
@@ -74,7 +75,8 @@ class EntryCompiler(Compiler):
         if self.context.paused:
             self.enter_frame(sees_locals=not shaped)
         self._executable_part()
-        if not (self.at_end or self.accept(".")):
+        self.is_closed = bool(self.accept("."))
+        if not (self.is_closed or self.at_end):
             self._overrun()
         earlier = self.context.program.globals.names
         self.is_whole = (shaped or (dotted and self.tokens[0].key == "begin")) and not any(
@@ -258,5 +260,6 @@ class EntryCompiler(Compiler):
             writes_output=True,
             declares=bool(self.names.globals.names) and not self.is_whole,
             main=self.is_whole,
+            is_closed=self.is_closed,
             extra=unit.extra._replace(spare=spare),
         )
