@@ -109,8 +109,8 @@ class Language(ABC):
     def awaits_statement(self, words: Sequence[str]) -> bool:
         """Whether the last word is one such as `then`, which a statement must follow."""
         last = "".join(words[-1:])
-        # An `else` is followed by its branch even in a language that will refuse it.
-        return last == "else" or (last in ("then", "do") and last in self.keywords)
+        # A branch or a loop has a body even in a language that will refuse it.
+        return last == "else" or (last in ("then", "do") and "then" in self.keywords)
 
     @abstractmethod
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:

@@ -105,6 +105,16 @@ def compile_typed(session: Session, text: str) -> Compiled:
     return Compiled(joined, is_joined=True) if is_better else Compiled(alone)
 
 
+def with_advice_on_end(session: Session, unit: Unit, text: str) -> Unit:
+    """An `end` with no block may show that a `begin` was forgotten, too late to stop its lines."""
+    first = "".join(re.findall(r"\w+", text.lower())[:1])
+    if not unit.failed or first != "end" or first not in session.language.closes:
+        return unit
+    hint = "if a 'begin' is missing, the lines after it have run alone; 'undo' takes one back"
+    found, *others = unit.diagnostics
+    return unit._replace(diagnostics=(found._replace(hint=hint), *others))
+
+
 def _correct_part(unit: Unit, text: str) -> tuple[int, int] | None:
     """The line and column of the first mistake, counted in the `text` that ends the unit."""
     first = unit.source.first_line + unit.source.text.count("\n") - text.count("\n")

@@ -73,6 +73,8 @@ def _is_command(shell: Shell, text: str, progress: Progress, line: str) -> bool:
     word, *arguments = line.split() or [""]
     if not _may_be_command(shell, line) or word in words_of(text) or not shell.command_in(line):
         return False
+    if word in progress.next_words:  # `until` is a command too
+        return False
     language, longer = shell.session.language, f"{text}\n{line}"
     if len(keywords_in(language, longer)) == len(keywords_in(language, text)):
         return False

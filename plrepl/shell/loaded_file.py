@@ -57,6 +57,12 @@ def change_summary(old: Source, new: Source) -> str:
     return f"{counted(count, 'line')} changed"
 
 
+def has_typed_procedures(shell: Shell) -> bool:
+    """Whether an entry has added a procedure to the loaded program."""
+    program = shell.session.program
+    return bool(program.file_name) and any(unit.scopes for unit in program.units[1:])
+
+
 def has_typed_changes(shell: Shell) -> bool:
     """Whether an entry has replaced a line, a word or a procedure of the loaded program."""
     session = shell.session

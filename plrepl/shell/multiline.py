@@ -74,7 +74,7 @@ class Editor:
         progress = self.progress(text)
         if progress.mistakes:
             hint = progress.mistakes[0].hint
-            keys = "Nothing runs until it is fixed. Up goes there; Ctrl-C cancels."
+            keys = "Nothing runs yet. Move up to fix it; Ctrl-C cancels."
             return [printable(f"Hint: {hint}"), keys] if hint else [keys]
         if progress.stage is Stage.MAY_GO_ON:
             return ["It may go on, as with 'else'. An empty line runs it."]

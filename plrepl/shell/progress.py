@@ -21,6 +21,10 @@ from plrepl.shell import dispatch
 _MOST_TRIALS = 12  # of keywords in the place of a misspelt word
 _LONGEST_RESPELT = 20_000  # characters
 _NUMBER = "0"
+# Students bring these from other languages. They are mistakes here, but still start a block.
+_ROUTINE_WORDS = ("procedure", "function", "proc", "func", "fun", "def", "sub", "void")
+_RESULT_TYPES = ("int", "float", "double", "bool", "char")  # as in `int f(`
+_LOOP_ENDS = {"do": "while", "repeat": "until"}
 _WORD = re.compile(r"[A-Za-z]+")
 _OPERAND = re.compile(r"\A\w *([-+*/=<>]|\Z)")  # `i + 1` is no mistake for `if + 1`
 
@@ -59,10 +63,14 @@ def progress_of(session: Session, text: str) -> Progress:
     words = keywords_in(language, entry)
     is_block = has_lines or any(word in language.block_words for word in words)
     awaited = [found.message for found in unit.diagnostics if found.at_end]
+    if end := _end_of_other_loop(language, entry):
+        if end in words and language.blocks_opened(words) <= 0:
+            return Progress(Stage.MAY_GO_ON, mistakes=typed)
+        return Progress(Stage.UNFINISHED, True, mistakes=typed, next_words=(end,))
     if (awaited and (is_block or not _mistakes(unit))) or _is_open(language, words):
         return Progress(Stage.UNFINISHED, is_block, "".join(awaited[:1]), typed)
     is_only_a_head = "".join(words[:1]) in language.heads and not {"then", "do"} & set(words)
-    if has_lines or is_only_a_head:
+    if has_lines or is_only_a_head or _bodies_awaited(language, words):
         return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=_next_words(language, words))
     return FINISHED
 
@@ -89,15 +97,32 @@ def _is_open(language: Language, words: Sequence[str]) -> bool:
     return language.blocks_opened(words) > 0 or language.awaits_statement(words)
 
 
-def _next_words(language: Language, words: Sequence[str]) -> tuple[str, ...]:
-    """What could go on with a faulty entry. A procedure with no body yet takes declarations too."""
+def _end_of_other_loop(language: Language, entry: str) -> str | None:
+    """The word that closes a lone `do` or `repeat` on the first line, if the language lacks it."""
+    first = entry.partition("\n")[0].strip().lower()
+    is_own = first in (*language.opens, *language.heads)
+    return _LOOP_ENDS.get(first) if "begin" in language.opens and not is_own else None
+
+
+def _bodies_awaited(language: Language, words: Sequence[str]) -> int:
+    """How many procedures have a heading in a faulty entry, and no `begin` yet."""
+    if "begin" not in language.opens or not words:
+        return 0
     depth = bodies = 0
     for word in words:
-        bodies += word == "begin" and depth <= 0
+        bodies += word in ("begin", "{") and depth <= 0
         depth += language.blocks_opened([word])
+    has_result_type = words[0] in _RESULT_TYPES and "(" in words[2:3]
+    headings = sum(word in language.routine_words for word in words[1:])
+    headings += words[0] in _ROUTINE_WORDS or has_result_type
+    return max(headings - bodies, 0)
+
+
+def _next_words(language: Language, words: Sequence[str]) -> tuple[str, ...]:
+    """What could go on with a faulty entry. A procedure with no body yet takes declarations too."""
     usual = (*language.continues, *language.closes)
-    if sum(word in language.routine_words for word in words) > bodies:
-        return (*usual, "begin", "var", "const", "type")
+    if _bodies_awaited(language, words):
+        return (*usual, "begin", "{", "var", "const", "type")
     return usual
 
 

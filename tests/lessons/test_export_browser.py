@@ -125,7 +125,8 @@ def test_each_shape_on_a_phone(sample, browser, tmp_path):
     flags = browser.value(
         f"Array.from({{ length: {len(page.steps)} }}, () => {{"
         "document.getElementById('forward').click();"
-        "return document.querySelector('#machine :is(.slot, .dial, .words .changed) .sign')?.textContent; })"
+        "const marks = '#machine :is(.slot, .dial, .words .changed) .sign';"
+        "return document.querySelector(marks)?.textContent; })"
     )
     assert {"new", "◆"} & set(flags)
     assert browser.each("html", "[e.scrollWidth, e.scrollHeight]") == [list(PHONE)]

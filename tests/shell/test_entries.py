@@ -323,3 +323,41 @@ def test_no_part_of_another_languages_block_runs(lang, text, cause):
     shell = Driver(lang=lang)
     assert cause in shell.lines(text)
     assert shell.session.output == ""
+
+
+BODY = "\nbegin\nx := 5;\nx := 6\nend;"
+
+
+@pytest.mark.parametrize(
+    ("lang", "text"),
+    [
+        *(("clike", head + BODY) for head in ("function f(n)", "int f(n)", "def f():")),
+        *(("pl0", head + BODY) for head in ("proc f;", "procedure;", "void f()\nvar t;")),
+        ("clike", "void f()\n{\nx := 5;\nx := 6\n}"),
+        ("clike", "repeat\nx := 5;\nx := 6\nuntil x > 0"),
+        ("pl0", "do\nx := 5;\nx := 6\nwhile x < 0"),
+        ("dragon", "procedure f;" + BODY),
+        ("micro", "while x > 1 do\nx = 5;"),
+    ],
+)
+def test_the_body_under_another_languages_heading_does_not_run(lang, text):
+    shell = Driver(lang=lang)
+    first = {"micro": "x = 1", "dragon": "x := 1"}.get(lang, "var x; x := 1")
+    shell.lines(f"{first}\n{text}\n{first.removeprefix('var x; ')} + x")
+    assert (shell.shell.errors, shell.session.value("x")) == (1, 2)
+
+
+def test_a_stray_end_says_that_the_lines_before_it_have_run(shell):
+    assert "'undo' takes one back" in shell("var x;", "x := 3", "end;")
+
+
+@pytest.mark.parametrize("before", ["y := z", "y := 1"])
+def test_a_declaration_among_statements_is_told_to_move(shell, before):
+    shown = shell(f"var y;\nprocedure p;\nbegin\n{before};\nvar z;\nend;")
+    assert "move it above the 'begin'" in shown
+
+
+def test_the_dragons_print_may_end_a_line():
+    shell = Driver(lang="dragon")
+    shell.lines("s := 6\nprint\ns")
+    assert (shell.session.output, shell.shell.errors) == ("6\n", 0)

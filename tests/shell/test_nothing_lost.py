@@ -73,6 +73,7 @@ def test_a_deleted_line_is_shown_and_undo_is_named():
         ["load basic.simple", "65 print 2"],
         ["load basic.simple", "60", "run", "run"],
         ["load examples/larger.sml", "00 +4300"],
+        ["load sum.pl0", "continue", "procedure clear; sum := 0;"],
         ["load examples/scopes.pl0", "var t;", "load fact.pl0", "function fact(n); fact := 1;"],
     ],
 )

@@ -70,7 +70,7 @@ Variables need no declaring, start at 0, and differ by case.
         if (first := next(tokens)).kind is Kind.END:
             return False
         if first.key == "print":
-            return next(tokens).kind is not Kind.END
+            return True
         # `x = 1` is a slip for `x := 1` more often than a question, which `p` can ask.
         return first.key in OPENERS or next(tokens).key in (":=", "=")
 

@@ -90,6 +90,8 @@ def slips(tokens: list[Token], near: list[int], found: Diagnostic) -> Iterator[E
 
 def _explained(found: Diagnostic, token: Token, cause: str) -> Diagnostic:
     """An error of syntax keeps its number and words. One of meaning was only a symptom."""
+    if found.code is Error.MISPLACED:  # this names the cause already
+        return found
     if found.code in OF_MEANING:
         return error(token.span, Error.SYNTAX, cause, "swap them")
     return found._replace(hint=f"perhaps {cause}")
@@ -97,4 +99,5 @@ def _explained(found: Diagnostic, token: Token, cause: str) -> Diagnostic:
 
 def _guessing(found: Diagnostic, cause: str) -> Diagnostic:
     """Other insertions may work as well, so the parser's own report stands."""
-    return found._replace(hint=f"perhaps {cause}") if found.code in OF_MEANING else found
+    is_symptom = found.code in OF_MEANING and found.code is not Error.MISPLACED
+    return found._replace(hint=f"perhaps {cause}") if is_symptom else found

@@ -12,7 +12,7 @@ from plrepl.languages.registry import LANGUAGES
 from plrepl.languages.source import Source
 from plrepl.lessons.examples import is_example, shipped_example
 from plrepl.shell import arguments
-from plrepl.shell.loaded_file import change_summary, has_typed_changes
+from plrepl.shell.loaded_file import change_summary, has_typed_changes, has_typed_procedures
 from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
@@ -166,7 +166,7 @@ def quit_(shell: Shell) -> View:
 
 def _has_unsaved_changes(shell: Shell) -> bool:
     session = shell.session
-    if shell.draft or not has_typed_changes(shell):
+    if shell.draft or not (has_typed_changes(shell) or has_typed_procedures(shell)):
         return bool(shell.draft)
     try:
         return session.language.saved(session.program.units) != shell.saved_text
