@@ -112,10 +112,17 @@ def _bodies_awaited(language: Language, words: Sequence[str]) -> int:
     for word in words:
         bodies += word in ("begin", "{") and depth <= 0
         depth += language.blocks_opened([word])
-    has_result_type = words[0] in _RESULT_TYPES and "(" in words[2:3]
-    headings = sum(word in language.routine_words for word in words[1:])
-    headings += words[0] in _ROUTINE_WORDS or has_result_type
+    headings = sum(word in language.routine_words for word in words)
+    if words[0] not in language.routine_words and _is_other_heading(words):
+        headings += 1
     return max(headings - bodies, 0)
+
+
+def _is_other_heading(words: Sequence[str]) -> bool:
+    """Whether the words start as `def f` or `int f(` do."""
+    first, name, after = [*words, "", ""][:3]
+    starts_one = first in _ROUTINE_WORDS or (first in _RESULT_TYPES and after == "(")
+    return starts_one and name.isidentifier()
 
 
 def _next_words(language: Language, words: Sequence[str]) -> tuple[str, ...]:

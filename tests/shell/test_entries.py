@@ -361,3 +361,8 @@ def test_the_dragons_print_may_end_a_line():
     shell = Driver(lang="dragon")
     shell.lines("s := 6\nprint\ns")
     assert (shell.session.output, shell.shell.errors) == ("6\n", 0)
+
+
+@pytest.mark.parametrize("text", ["sub := 3", "fun(3)", "int x;"])
+def test_a_faulty_line_that_is_no_heading_is_refused_at_once(shell, text):
+    assert shell.shell.progress(text).stage is Stage.FINISHED
