@@ -60,12 +60,14 @@ def _sitting(driver, lines):
     entries, in_entry = [], False
     for line in lines:
         if found := ENTRY.match(line):
-            entries.append([found[1] or ""])
+            entries.append([line.startswith("?"), found[1] or ""])
         elif found := in_entry and MORE.match(line):
             entries[-1].append(found[1] or "")
         in_entry = bool(found)
     text = ""
-    for first, *more in entries:
+    for is_answer, first, *more in entries:
+        if is_answer and not driver.shell.asking:
+            continue  # a picture's legend can start with `?` too
         prompt = driver.shell.prompt
         typed = [prompt + first, *("... ".rjust(len(prompt)) + line for line in more)]
         shown = driver("\n".join([first, *more])).split("\n")
