@@ -10,7 +10,8 @@ from plrepl.lexers.base import as_meant
 from plrepl.lexers.pcode import AFTER_ADDRESS, COMMENT, INTEGER, MNEMONIC, SEPARATOR
 from plrepl.machines.integers import LARGEST, SMALLEST
 
-_OPERANDS = rf"((?:{SEPARATOR}++{INTEGER}(?!\.?[0-9A-Za-z]))*+)"
+# An atomic group, since Python 3.11.2 gets `*+` wrong after a group that has a lookahead.
+_OPERANDS = rf"((?>(?:{SEPARATOR}++{INTEGER}(?!\.?[0-9A-Za-z]))*))"
 _ADDRESS = rf"([0-9]++){AFTER_ADDRESS}"
 _NAMED = re.compile(rf"{SEPARATOR}*+(?:{_ADDRESS})?({MNEMONIC}+){_OPERANDS}(.*)")
 _NUMERIC = re.compile(rf"{_OPERANDS}(.*)")
