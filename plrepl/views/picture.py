@@ -30,14 +30,19 @@ def picture_rows(source: Source, changed: Container[Cell], look: Look) -> list[T
 
 def picture_view(source: Source, changed: Container[Cell], look: Look) -> Text:
     """The picture and its legend at the prompt. On a terminal they fit the screen."""
-    picture = source(look.height)
+    picture = source(_PIPED_FRAMES if look.piped else look.height)
+    # Making the picture of a stack visits every frame, so that is done only once.
+    is_stack = picture.shape is Shape.STACK
     if look.piped:
-        is_stack = picture.shape is Shape.STACK
-        return whole_view(source(_PIPED_FRAMES) if is_stack else picture, changed, look)
+        return whole_view(picture if is_stack else source(look.height), changed, look)
     # The legend depends on what is drawn, and takes rows from it.
     screen = look.height - PROMPT_ROWS
     for height in range(max(screen, 1), 0, -1):
-        rows = picture_rows(source, changed, look._replace(height=height))
+        pane = look._replace(height=height)
+        if is_stack:
+            rows = stack_rows(picture, changed, pane, height)
+        else:
+            rows = picture_rows(source, changed, pane)
         legend = _legend(picture, rows, look)
         if len(rows) + len(legend) <= screen:
             break
