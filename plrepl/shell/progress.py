@@ -25,6 +25,7 @@ _NUMBER = "0"
 _ROUTINE_WORDS = ("procedure", "function", "proc", "func", "fun", "def", "sub", "void")
 _RESULT_TYPES = ("int", "float", "double", "bool", "char")  # as in `int f(`
 _LOOP_ENDS = {"do": "while", "repeat": "until"}
+_STARTS_OF_BODY = ("begin", "{", "var", "const", "type")
 _WORD = re.compile(r"[A-Za-z]+")
 _OPERAND = re.compile(r"\A\w *([-+*/=<>]|\Z)")  # `i + 1` is no mistake for `if + 1`
 
@@ -70,8 +71,11 @@ def progress_of(session: Session, text: str) -> Progress:
     if (awaited and (is_block or not _mistakes(unit))) or _is_open(language, words):
         return Progress(Stage.UNFINISHED, is_block, "".join(awaited[:1]), typed)
     is_only_a_head = "".join(words[:1]) in language.heads and not {"then", "do"} & set(words)
-    if has_lines or is_only_a_head or _bodies_awaited(language, words):
-        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=_next_words(language, words))
+    next_words = (*language.continues, *language.closes)
+    if _needs_body(language, words):
+        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=next_words + _STARTS_OF_BODY)
+    if has_lines or is_only_a_head:
+        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=next_words)
     return FINISHED
 
 
@@ -104,10 +108,10 @@ def _end_of_other_loop(language: Language, entry: str) -> str | None:
     return _LOOP_ENDS.get(first) if "begin" in language.opens and not is_own else None
 
 
-def _bodies_awaited(language: Language, words: Sequence[str]) -> int:
-    """How many procedures have a heading in a faulty entry, and no `begin` yet."""
+def _needs_body(language: Language, words: Sequence[str]) -> bool:
+    """Whether a faulty entry has a procedure's heading with no `begin` yet."""
     if "begin" not in language.opens or not words:
-        return 0
+        return False
     depth = bodies = 0
     for word in words:
         bodies += word in ("begin", "{") and depth <= 0
@@ -115,7 +119,7 @@ def _bodies_awaited(language: Language, words: Sequence[str]) -> int:
     headings = sum(word in language.routine_words for word in words)
     if words[0] not in language.routine_words and _is_other_heading(words):
         headings += 1
-    return max(headings - bodies, 0)
+    return headings > bodies
 
 
 def _is_other_heading(words: Sequence[str]) -> bool:
@@ -123,14 +127,6 @@ def _is_other_heading(words: Sequence[str]) -> bool:
     first, name, after = [*words, "", ""][:3]
     starts_one = first in _ROUTINE_WORDS or (first in _RESULT_TYPES and after == "(")
     return starts_one and name.isidentifier()
-
-
-def _next_words(language: Language, words: Sequence[str]) -> tuple[str, ...]:
-    """What could go on with a faulty entry. A procedure with no body yet takes declarations too."""
-    usual = (*language.continues, *language.closes)
-    if _bodies_awaited(language, words):
-        return (*usual, "begin", "{", "var", "const", "type")
-    return usual
 
 
 def _as_typed(
