@@ -261,7 +261,7 @@ class Shell:
             self.show_diagnostics(unit.source, unit.diagnostics)
         if is_joined:
             return self.report(enter_joined(self.session, unit), entry=True)
-        unit = dispatch.with_advice_on_end(self.session, unit, text)
+        unit = dispatch.with_advice_on_end(self.session, unit)
         # A typed instruction may change no variable, so it says what it did.
         explained = run and self.session.language.is_machine_code and "\n" not in text
         since = self.session.machine.steps if explained else None

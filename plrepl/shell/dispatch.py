@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from plrepl.debugger.joining import compile_joined
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.languages.cursor import scanning
+from plrepl.languages.diagnostics import Refusal, is_one_slip_from, nearest
 from plrepl.languages.language import Expression, Invalid
 from plrepl.languages.program import Unit
 from plrepl.lexers.base import as_meant
@@ -102,17 +103,24 @@ def compile_typed(session: Session, text: str) -> Compiled:
         return Compiled(alone)
     further = _correct_part(joined, text)
     is_better = further is None or (reach is not None and further > reach)
+    if further == reach:  # `esle` is a mistake in both, but only the joined text shows which
+        first = _first_token(session, alone)
+        is_better |= any(is_one_slip_from(first, word) for word in session.language.extensions)
     return Compiled(joined, is_joined=True) if is_better else Compiled(alone)
 
 
-def with_advice_on_end(session: Session, unit: Unit, text: str) -> Unit:
-    """An `end` with no block may show that a `begin` was forgotten, too late to stop its lines."""
-    first = "".join(re.findall(r"\w+", text.lower())[:1])
-    if not unit.failed or first != "end" or first not in session.language.closes:
+def with_advice_on_end(session: Session, unit: Unit) -> Unit:
+    """Explain an `end` that closes no block. A `begin` may have been left out before it."""
+    closes = session.language.closes
+    if not unit.failed or "end" not in closes or _first_token(session, unit) != "end":
         return unit
     hint = "if a 'begin' is missing, the lines after it have run alone; 'undo' takes one back"
     found, *others = unit.diagnostics
     return unit._replace(diagnostics=(found._replace(hint=hint), *others))
+
+
+def _first_token(session: Session, unit: Unit) -> str:
+    return next(scanning(session.language.lexer(), unit.source)).text.lower()
 
 
 def _correct_part(unit: Unit, text: str) -> tuple[int, int] | None:

@@ -366,3 +366,13 @@ def test_the_dragons_print_may_end_a_line():
 @pytest.mark.parametrize("text", ["sub := 3", "fun(3)", "int x;"])
 def test_a_faulty_line_that_is_no_heading_is_refused_at_once(shell, text):
     assert shell.shell.progress(text).stage is Stage.FINISHED
+
+
+def test_an_end_in_a_comment_gets_no_advice(shell):
+    assert "declare it first" in shell("{ end } x := 1")
+
+
+def test_a_misspelt_else_is_named_and_can_be_typed_again(shell):
+    assert "did you mean 'else'?" in shell("if 1 > 2 then write(1)", "esle write(2)")
+    shell("else write(2)")
+    assert shell.session.output == "2\n"
