@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from plrepl.languages.folding import filled, stretches
+from plrepl.languages.folding import choose_rows, rows_and_folds
 from plrepl.languages.pictures import Group, Role, Slot
 
 _FEWEST_ROWS = 3
@@ -21,7 +21,7 @@ def column(
         return Group(title, tuple(map(slot, addresses)))
     kept = [addresses.index(a) for a in needed if isinstance(a, int) and a in addresses] or [0]
     near = (index + side * n for n in range(1, rows) for index in kept for side in (-1, 1))
-    parts = stretches(filled(kept, near, count, rows), count)
+    parts = rows_and_folds(choose_rows(kept, near, count, rows), count)
     slots = (_fold(len(p)) if isinstance(p, range) else slot(addresses[p]) for p in parts)
     return Group(title, tuple(slots))
 

@@ -1,9 +1,9 @@
-"""Chooses the items of a long list that get a row. Each stretch of the others folds into one."""
+"""Chooses the items of a long list that get a row. Each run of other items shares one row."""
 
 from collections.abc import Collection, Iterable, Iterator
 
 
-def stretches(kept: Iterable[int], count: int) -> Iterator[int | range]:
+def rows_and_folds(kept: Iterable[int], count: int) -> Iterator[int | range]:
     """Yield the rows of a list of `count` items: a kept item's index, or a folded range."""
     start = 0
     for index in sorted(kept):
@@ -21,7 +21,7 @@ def row_count(kept: Collection[int], count: int) -> int:
     return len(kept) + folds + (count > 0 and count - 1 not in kept)
 
 
-def filled(kept: Iterable[int], wanted: Iterable[int], count: int, rows: int) -> set[int]:
+def choose_rows(kept: Iterable[int], wanted: Iterable[int], count: int, rows: int) -> set[int]:
     """Return `kept`, and as many of `wanted` as fit in `rows`. The first wanted are preferred."""
     chosen, waiting = set(kept), list(wanted)
     used = row_count(chosen, count)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from plrepl.languages.datatypes import assemble, show_value
-from plrepl.languages.folding import stretches
+from plrepl.languages.folding import rows_and_folds
 from plrepl.languages.inspector import Owner
 from plrepl.languages.pictures import Group, Picture, Role, Shape, Slot
 from plrepl.languages.symbols import Scope, Sort
@@ -26,7 +26,7 @@ def stack_picture(inspector: LinkedInspector, rows: int) -> Picture:
     """The innermost `rows` frames, and any others that are needed to understand them."""
     stack, machine = _Stack(inspector, whole=rows >= MAX_CELLS), inspector.machine
     groups = []
-    for part in stretches(stack.kept(rows), len(stack.frames)):
+    for part in rows_and_folds(stack.kept(rows), len(stack.frames)):
         if isinstance(part, range) and len(part) > 1:
             groups.append(_folded_frames(inspector, stack.frames[part.start : part.stop]))
             continue
@@ -149,7 +149,7 @@ class _Drawing:
         owner = self._owner(run[0])
         what = f"cells of {owner.symbol.name}" if owner else "cells"
         kept = {run.index(c) for c in (*run[:2], *run[-2:], *self.stack.used) if c in run}
-        for part in stretches(kept, len(run)):
+        for part in rows_and_folds(kept, len(run)):
             if isinstance(part, range) and len(part) > 1:
                 yield Slot(None, "", "", f"{len(part):,} more {what}", Role.FOLD, hides=len(part))
             else:
@@ -166,7 +166,7 @@ class _Drawing:
         return self.inspector.owner_in(self.frame, self.scope, cell)
 
     def _run_start(self, cell: int) -> int:
-        """The first of the cells that belong with this one: its array, or its unnamed stretch."""
+        """The first of the cells that belong with this one: its array, or its unnamed run."""
         base, header = self.frame.base, len(self.stack.header)
         if symbol := self.scope.symbol_at(cell - base):
             return base + symbol.address

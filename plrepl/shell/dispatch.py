@@ -114,7 +114,7 @@ def with_advice_on_end(session: Session, unit: Unit) -> Unit:
     closes = session.language.closes
     if not unit.failed or "end" not in closes or _first_token(session, unit) != "end":
         return unit
-    hint = "if a 'begin' is missing, the lines after it have run alone; 'undo' takes one back"
+    hint = "if a 'begin' is missing, the lines after it have already run; 'undo' takes one back"
     found, *others = unit.diagnostics
     return unit._replace(diagnostics=(found._replace(hint=hint), *others))
 

@@ -102,7 +102,7 @@ def _is_open(language: Language, words: Sequence[str]) -> bool:
 
 
 def _end_of_other_loop(language: Language, entry: str) -> str | None:
-    """The word that closes a lone `do` or `repeat` on the first line, if the language lacks it."""
+    """The word that closes a first line of only `do` or `repeat`, if the language lacks it."""
     first = entry.partition("\n")[0].strip().lower()
     is_own = first in (*language.opens, *language.heads)
     return _LOOP_ENDS.get(first) if "begin" in language.opens and not is_own else None

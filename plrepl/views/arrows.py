@@ -1,14 +1,14 @@
 """Routes arrows down the side of a picture, from row to row.
 
-An arrow normally starts at the picture's wall. Where one row is both the end of an arrow and the
+An arrow normally starts at the picture's border. Where one row is both the end of an arrow and the
 start of another, they would touch. So an arrow can start at a dot instead, outside the other:
 
-    ╭──┤ from the wall           ○╮     from a dot
+    ╭──┤ from the border         ○╮     from a dot
     ╰─▶│                      ○╮  ╰─▶
                                ╰────▶
 
-Arrows join only if they have the same end. Where two others must cross, the upright line is drawn
-unbroken and the level one passes behind it.
+Arrows join only if they have the same end. Where two others must cross, the vertical line is drawn
+whole and the horizontal one passes behind it.
 """
 
 from functools import lru_cache
@@ -34,7 +34,7 @@ class Margin(NamedTuple):
 def route(arrows: tuple[Arrow, ...], height: int, room: int, nearest: int, *, left: bool) -> Margin:
     """Draw the arrows in `room` columns. The first is always drawn, and the others if they fit.
 
-    Columns count from the wall, and `nearest` is the first in which a line may run down.
+    Columns count from the border, and `nearest` is the first in which a line may run down.
     """
     by_end: dict[int, list[Arrow]] = {}
     for arrow in arrows:

@@ -12,7 +12,7 @@ Rows are given out in this order, until there are none left:
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from plrepl.languages.folding import filled, row_count, stretches
+from plrepl.languages.folding import choose_rows, row_count, rows_and_folds
 from plrepl.languages.pictures import HEADER, LINKS, Group, Role, Slot
 from plrepl.languages.stack_picture import folded_frames
 from plrepl.machines.protocol import Cell
@@ -50,7 +50,7 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
     plan.add_frames(titled)
     plan.mark_gaps()
     plan.add_cells(place for place in current if not cells[place].name)
-    plan.add_cells(place for place in current if _is_news(cells[place], changed))
+    plan.add_cells(place for place in current if _is_changed_variable(cells[place], changed))
     plan.add_cells(current)
     # Static parents come first, since an arrow that starts at their titles needs a wider margin.
     parents = {slot.points_to for slot in cells.values() if slot.role is Role.STATIC_LINK}
@@ -59,7 +59,7 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
         p for p in links if frames[p[0]].base in parents and cells[p].role is Role.STATIC_LINK
     )
     plan.add_cells(links)
-    plan.add_cells(place for place in useful if _is_news(cells[place], changed))
+    plan.add_cells(place for place in useful if _is_changed_variable(cells[place], changed))
     upwards = sorted(useful, key=lambda place: (place[0], -place[1]))
     # A cell that did not fit may fit later, once its neighbour has a row.
     while plan.add_cells(upwards) or plan.add_cells(cells):
@@ -68,12 +68,12 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
 
 
 def title_cells(frame: Group, changed: Container[Cell]) -> list[Slot]:
-    """A frame's cells that have no row, but for its header, in the order that its title has."""
+    """A frame's cells that have no row, except its header, in the order of its title."""
     own = (slot for slot in reversed(frame.unlisted) if slot.role not in HEADER)
     return sorted(own, key=lambda s: (not s.used, not is_new(s, changed), s.value == UNSET.sign))
 
 
-def _is_news(slot: Slot, changed: Container[Cell]) -> bool:
+def _is_changed_variable(slot: Slot, changed: Container[Cell]) -> bool:
     return slot.role is Role.VARIABLE and is_new(slot, changed)
 
 
@@ -104,7 +104,7 @@ class _Plan:
     def add_frames(self, wanted: Iterable[int]) -> None:
         count, rows = len(self._frames), self._height - self.cell_rows
         if row_count(self._kept, count) <= rows:
-            chosen = filled(self._kept, wanted, count, rows)
+            chosen = choose_rows(self._kept, wanted, count, rows)
             self._kept = {index: self._kept.get(index, set()) for index in chosen}
         self._frame_rows = row_count(self._kept, count)
 
@@ -142,7 +142,7 @@ class _Plan:
     def groups(self) -> list[Group]:
         """In the lowest panes, the rows that say how many frames are folded must go too."""
         groups, excess = [], -self._spare
-        for part in reversed(list(stretches(self._kept, len(self._frames)))):
+        for part in reversed(list(rows_and_folds(self._kept, len(self._frames)))):
             if isinstance(part, int):
                 groups.append(self._frame(self._frames[part], self._kept[part]))
             elif excess > 0:
@@ -155,7 +155,7 @@ class _Plan:
         if not kept:
             return Group(frame.title, (), frame.base, frame.slots)
         slots, listed = [], set(kept)
-        for part in stretches(kept, len(frame.slots)):
+        for part in rows_and_folds(kept, len(frame.slots)):
             if isinstance(part, int):
                 slots.append(frame.slots[part])
             elif not self._marks_gaps or part.start == 0 or part.stop == len(frame.slots):

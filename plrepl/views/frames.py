@@ -7,7 +7,7 @@ from rich.text import Text
 from plrepl.debugger.session import Session
 from plrepl.debugger.variables import static_chain
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.folding import filled, stretches
+from plrepl.languages.folding import choose_rows, rows_and_folds
 from plrepl.languages.inspector import Inspector
 from plrepl.languages.symbols import STORED, Sort, Symbol
 from plrepl.machines.protocol import Frame
@@ -16,7 +16,7 @@ from plrepl.views.words import counted
 
 _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
 _PIPED_CHAIN = 12  # frames
-_AROUND_CHAINS = 6  # rows: headings, verdicts and the prompt's, less the last frame's link
+_AROUND_CHAINS = 6  # rows for the headings, the summary and the prompt
 
 
 def call_text(inspector: Inspector, frame: Frame) -> Text:
@@ -84,7 +84,7 @@ def chains_view(session: Session, look: Look) -> Text:
     # A frame takes two rows, and so does a fold.
     room = _PIPED_CHAIN + 2 * len(chain) if look.piped else (look.height - _AROUND_CHAINS) // 2
     wanted = [min(1, len(frames) - 1), *chain, len(frames) - 1, *range(min(len(frames), room))]
-    kept = filled(chain if look.piped else chain[:2], wanted, len(frames), room)
+    kept = choose_rows(chain if look.piped else chain[:2], wanted, len(frames), room)
     width = max(said(inspector.frame_name(frames[n])).cell_len for n in kept)
     last = max(kept)
     width = min(width, (look.width - 7) // 2 - len(f"#{first + last}   base {frames[0].base}"))
@@ -92,7 +92,7 @@ def chains_view(session: Session, look: Look) -> Text:
     right = [said("dynamic chain", "title"), said("who called whom", "faint")]
     parents = {child: parent for child, parent in pairwise(chain) if parent in kept}
     line_ends = -1  # the frame that the static link now being drawn leads to
-    for part in stretches(kept, len(frames)):
+    for part in rows_and_folds(kept, len(frames)):
         if isinstance(part, range):
             index, label, skipped = part[-1], "", said(f"... {_more(len(part))}", "fold")
             left.append(skipped if index > line_ends and part.start <= chain[-1] else Text())

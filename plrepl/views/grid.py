@@ -6,7 +6,7 @@ from itertools import groupby
 
 from rich.text import Text
 
-from plrepl.languages.folding import filled, row_count, stretches
+from plrepl.languages.folding import choose_rows, row_count, rows_and_folds
 from plrepl.languages.pictures import Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
@@ -69,12 +69,12 @@ def _fitted(lines: list[Line], changed: Container[Cell], height: int) -> list[Li
         return lines
     rows = [n for n, line in enumerate(lines) if line[0].role is not Role.FOLD]
     needed = [n for n in rows if any(slot.pointers for slot in lines[n])]
-    news = [n for n in rows if any(is_new(slot, changed) for slot in lines[n])]
+    new_rows = [n for n in rows if any(is_new(slot, changed) for slot in lines[n])]
     in_use = [n for n in rows if not _is_empty(lines[n])]
-    kept = filled(needed, [*news, *in_use], len(lines), height)
+    kept = choose_rows(needed, [*new_rows, *in_use], len(lines), height)
     if row_count(kept, len(lines)) > height:
-        return [lines[n] for n in sorted(list(dict.fromkeys([*needed, *news, *rows]))[:height])]
-    parts = stretches(kept, len(lines))
+        return [lines[n] for n in sorted(list(dict.fromkeys([*needed, *new_rows, *rows]))[:height])]
+    parts = rows_and_folds(kept, len(lines))
     return [lines[p] if isinstance(p, int) else _fold(lines[p.start : p.stop]) for p in parts]
 
 
@@ -131,10 +131,10 @@ def _register_box(registers: Sequence[Slot], changed: Container[Cell], look: Loo
         return []
     items = [named_cell(slot.name, slot, is_new(slot, changed), look) for slot in registers]
     width = max(len(f"{s.name}={s.value}" + (f" {NEW.sign}" if s.cell else "")) for s in registers)
-    wall = (look.draw("│"), "faint")
+    border = (look.draw("│"), "faint")
     return [
         Text(look.draw("╭─ registers ".ljust(width + 3, "─") + "╮"), "faint"),
-        *(joined(wall, " ", item, " " * (width - item.cell_len + 1), wall) for item in items),
+        *(joined(border, " ", item, " " * (width - item.cell_len + 1), border) for item in items),
         Text(look.draw(f"╰{'─' * (width + 2)}╯"), "faint"),
     ]
 

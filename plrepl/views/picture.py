@@ -16,25 +16,25 @@ PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
 _PIPED_FRAMES = 15
 _COLUMN_GAP = 3
 
-Source = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
+MakePicture = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
 
 
-def picture_rows(source: Source, changed: Container[Cell], look: Look) -> list[Text]:
+def picture_rows(make_picture: MakePicture, changed: Container[Cell], look: Look) -> list[Text]:
     """The picture in a pane, of at most `look.height` rows. They must not be changed."""
-    picture = source(max(look.height - 1, 1))  # a column has a heading, and a stack a floor
+    picture = make_picture(max(look.height - 1, 1))  # a column has a heading, and a stack a border
     if picture.shape is Shape.COLUMNS:
         return _fitted_columns(picture.groups, changed, look)
     draw = stack_rows if picture.shape is Shape.STACK else grid_rows
     return draw(picture, changed, look, look.height)
 
 
-def picture_view(source: Source, changed: Container[Cell], look: Look) -> Text:
+def picture_view(make_picture: MakePicture, changed: Container[Cell], look: Look) -> Text:
     """The picture and its legend at the prompt. On a terminal they fit the screen."""
-    picture = source(_PIPED_FRAMES if look.piped else look.height)
+    picture = make_picture(_PIPED_FRAMES if look.piped else look.height)
     # Making the picture of a stack visits every frame, so that is done only once.
     is_stack = picture.shape is Shape.STACK
     if look.piped:
-        return whole_view(picture if is_stack else source(look.height), changed, look)
+        return whole_view(picture if is_stack else make_picture(look.height), changed, look)
     # The legend depends on what is drawn, and takes rows from it.
     screen = look.height - PROMPT_ROWS
     for height in range(max(screen, 1), 0, -1):
@@ -42,7 +42,7 @@ def picture_view(source: Source, changed: Container[Cell], look: Look) -> Text:
         if is_stack:
             rows = stack_rows(picture, changed, pane, height)
         else:
-            rows = picture_rows(source, changed, pane)
+            rows = picture_rows(make_picture, changed, pane)
         legend = _legend(picture, rows, look)
         if len(rows) + len(legend) <= screen:
             break

@@ -73,7 +73,7 @@ def joined(*parts: Part) -> Text:
     return Text(plain, spans=spans)
 
 
-def flanked(before: Pairs, line: Text, after: Pairs = ()) -> Text:
+def surrounded(before: Pairs, line: Text, after: Pairs = ()) -> Text:
     """A line between other text. The result is shared between calls, and must not be changed."""
     return _flanked(before, line.plain, str(line.style), tuple(line.spans), after)
 

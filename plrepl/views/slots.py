@@ -73,8 +73,8 @@ def _row(slot: Slot, new: bool, digits: int, width: int, room: int | None, look:
     whole_name = f"{name}  to {shown(slot.leads_to)}" if slot.leads_to else name
     first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))
     forms = [(padding, whole_name.replace("  ", " ")), (padding, first_word), ("", first_word)]
-    roomy = [("  ", padding, whole_name)] if look.width >= CRAMPED else []
-    for gap, pad, label in [*roomy, *((" ", *form) for form in forms)]:
+    wide = [("  ", padding, whole_name)] if look.width >= CRAMPED else []
+    for gap, pad, label in [*wide, *((" ", *form) for form in forms)]:
         pointers = f"{gap}{look.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
         before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
         row = joined(

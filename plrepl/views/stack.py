@@ -13,14 +13,14 @@ from plrepl.languages.pictures import HEADER, Group, Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.arrows import Arrow, Margin, route
 from plrepl.views.fitting import fitted_stack, stack_height, title_cells
-from plrepl.views.screen import Look, flanked, joined, said, stacked
+from plrepl.views.screen import Look, joined, said, stacked, surrounded
 from plrepl.views.slots import CRAMPED, is_new, named_cell, slot_rows
 
-_USUAL_WIDTH, _LEAST_WIDTH = 24, 16  # between the walls
-_WALLS = 4  # columns, with the space inside each
+_USUAL_WIDTH, _LEAST_WIDTH = 24, 16  # between the borders
+_BORDERS = 4  # columns, with the space inside each
 _LEAST_MARGIN = 3  # kept even when empty, so that a call does not shift the picture
 _CAPTIONS = "static ", " dynamic"
-_ROWS_FOR_A_FLOOR = 12  # a lower picture has better uses for the row
+_ROWS_FOR_A_BOTTOM = 12  # in a lower picture, that row is used for a cell
 
 Row = Group | Slot  # a frame's title, or one of its cells
 
@@ -39,33 +39,33 @@ def stack_rows(
     if not frames:
         return [*registers, Text("  The stack is empty.", "faint")]
     if height is None:
-        return [*registers, *_drawn(frames, changed, look, floor=True)]
+        return [*registers, *_drawn(frames, changed, look, has_bottom=True)]
     height = max(height - len(registers), 1)
-    # The floor never costs a frame its row.
-    floor = height >= _ROWS_FOR_A_FLOOR and not height - 4 < len(frames) <= height
-    frames = fitted_stack(frames, changed, height - 1 if floor else height)
-    return [*registers, *_drawn(frames, changed, look, floor=stack_height(frames) < height)]
+    # The bottom border is left out if a frame needs that row.
+    has_bottom = height >= _ROWS_FOR_A_BOTTOM and not height - 4 < len(frames) <= height
+    frames = fitted_stack(frames, changed, height - 1 if has_bottom else height)
+    return [*registers, *_drawn(frames, changed, look, has_bottom=stack_height(frames) < height)]
 
 
 def _drawn(
-    frames: Sequence[Group], changed: Container[Cell], look: Look, *, floor: bool
+    frames: Sequence[Group], changed: Container[Cell], look: Look, *, has_bottom: bool
 ) -> list[Text]:
     rows: list[Row] = []
     for frame in frames:
         rows += [frame, *frame.slots] if frame.title else frame.slots
     right = _margin(rows, Role.DYNAMIC_LINK, look.width // 4, look)
     after = max(len(right.rows[0]), _LEAST_MARGIN)
-    left = _margin(rows, Role.STATIC_LINK, look.width - after - _WALLS - _LEAST_WIDTH, look)
+    left = _margin(rows, Role.STATIC_LINK, look.width - after - _BORDERS - _LEAST_WIDTH, look)
     before = max(len(left.rows[0]), _LEAST_MARGIN)
     lefts, rights = list(left.rows), list(right.rows)
     if look.width >= CRAMPED and lefts[0].isspace() and rights[0].isspace():
         lefts[0], rights[0] = _CAPTIONS
         before, after = max(before, len(lefts[0])), max(after, len(rights[0]))
-    room = max(look.width - before - after - _WALLS, 8)
+    room = max(look.width - before - after - _BORDERS, 8)
 
     cells = slot_rows([row for row in rows if isinstance(row, Slot)], changed, look, room)
     titles = {
-        index: _title(row, _news(row, changed), index in left.starts, room, look)
+        index: _title(row, _changed_cells(row, changed), index in left.starts, room, look)
         for index, row in enumerate(rows)
         if isinstance(row, Group)
     }
@@ -84,9 +84,9 @@ def _drawn(
             end = " " * (width - content.cell_len + 1) + ("├" if index in right.starts else "│")
         static = look.draw(lefts[index].rjust(before)), "static_link"
         dynamic = look.draw(rights[index]), "dynamic_link"
-        walls = (look.draw(start), "faint"), (look.draw(end), "faint")
-        drawn.append(flanked((static, walls[0]), content, (walls[1], dynamic)))
-    if floor:
+        borders = (look.draw(start), "faint"), (look.draw(end), "faint")
+        drawn.append(surrounded((static, borders[0]), content, (borders[1], dynamic)))
+    if has_bottom:
         drawn.append(joined(" " * before, (look.draw(f"╰{'─' * (width + 2)}╯"), "faint")))
     return drawn
 
@@ -115,7 +115,7 @@ def _arrows(rows: Sequence[Row], role: Role) -> Iterator[Arrow]:
                     yield Arrow(index, end, from_dot=isinstance(row, Group))
 
 
-def _news(frame: Group, changed: Container[Cell]) -> tuple[Slot, ...]:
+def _changed_cells(frame: Group, changed: Container[Cell]) -> tuple[Slot, ...]:
     return tuple(
         slot for slot in frame.unlisted if slot.role not in HEADER and is_new(slot, changed)
     )
@@ -123,12 +123,12 @@ def _news(frame: Group, changed: Container[Cell]) -> tuple[Slot, ...]:
 
 @lru_cache(maxsize=256)
 def _title(
-    frame: Group, news: tuple[Slot, ...], has_arrow: bool, room: int, look: Look
+    frame: Group, new_cells: tuple[Slot, ...], has_arrow: bool, room: int, look: Look
 ) -> tuple[Text, str]:
     """The two ends of a title: the name with the cells that have no row, and the base."""
     upwards = frame.unlisted[::-1]
-    own = title_cells(frame, {slot.cell for slot in news if slot.cell is not None})
-    items = [_listed(slot, slot in news, look) for slot in own[: room // 4]]
+    own = title_cells(frame, {slot.cell for slot in new_cells if slot.cell is not None})
+    items = [_listed(slot, slot in new_cells, look) for slot in own[: room // 4]]
     links = [slot for slot in upwards if slot.leads_to]
     for slot in links:
         if slot.role is Role.STATIC_LINK and not has_arrow:
@@ -152,10 +152,10 @@ def _title(
     if text.cell_len + len(base) >= room:
         return text, ""
     header = [slot for slot in upwards if slot.role in HEADER]
-    # The outermost frame's header holds nothing, and is not missed unless some of it is drawn.
+    # The outermost frame's header holds nothing, so it is listed only if some of it is drawn.
     if not header or not (links or any(slot.role in HEADER for slot in frame.slots)):
         return text, base
-    # A frame of one row is plainly a summary, but one with some rows must say that it has more.
+    # A frame of one row is clearly a summary, but one with some rows must say that it has more.
     listed = Text(" ").join(_listed(slot, False, look) for slot in header)
     for rest in [listed, said("...", "fold")] if frame.slots else [listed]:
         longer = joined(text, "" if items else dash, " ", rest)

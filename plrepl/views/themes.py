@@ -15,8 +15,8 @@ legible on light and dark backgrounds alike.
 
 TINTS = 5  # a source line and its instructions share the style `tint{line % TINTS}`
 
-_PALE = ("#d7d7ff", "#d7ffd7", "#ffffaf", "#d7ffff", "#d0d0d0")
-_MUTED = ("#5f5f87", "#5f875f", "#87875f", "#5f8787", "#585858")
+_LIGHT_TINTS = ("#d7d7ff", "#d7ffd7", "#ffffaf", "#d7ffff", "#d0d0d0")
+_DARK_TINTS = ("#5f5f87", "#5f875f", "#87875f", "#5f8787", "#585858")
 
 
 def _theme(colours: str, tints: list[str]) -> dict[str, str]:
@@ -65,15 +65,15 @@ def _theme(colours: str, tints: list[str]) -> dict[str, str]:
     }
 
 
-_WHITE_ON_MUTED = [f"#ffffff on {colour}" for colour in _MUTED]
+_WHITE_ON_DARK = [f"#ffffff on {colour}" for colour in _DARK_TINTS]
 
 THEMES = {
-    "auto": _theme("red #878700 green #3f7fdf #af5fd7 #008f9f #808080", _WHITE_ON_MUTED),
+    "auto": _theme("red #878700 green #3f7fdf #af5fd7 #008f9f #808080", _WHITE_ON_DARK),
     "light": _theme(
         "#c00000 #707000 #007f00 #0040c0 #8700af #007888 #666666",
-        [f"#000000 on {colour}" for colour in _PALE],
+        [f"#000000 on {colour}" for colour in _LIGHT_TINTS],
     ),
-    "dark": _theme("#ff6f6f #e7d74f #5fd75f #6fafff #d78fff #4fd7df #9a9a9a", _WHITE_ON_MUTED),
+    "dark": _theme("#ff6f6f #e7d74f #5fd75f #6fafff #d78fff #4fd7df #9a9a9a", _WHITE_ON_DARK),
     # The terminal's own foreground is the greatest contrast there is, so weight does the work.
     "high-contrast": {
         **_theme("default " * 7, ["bold", "none", "bold", "none", "bold"]),

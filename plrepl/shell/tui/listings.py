@@ -7,7 +7,7 @@ from plrepl.languages.program import Program
 from plrepl.languages.source import Span
 from plrepl.shell.tui.state import State
 from plrepl.views.code import code_end, code_rows
-from plrepl.views.screen import Look, flanked, joined, said
+from plrepl.views.screen import Look, joined, said, surrounded
 from plrepl.views.source import GUTTER, active_span, source_rows
 
 _MARGIN = 3  # rows kept in sight on each side of the present one
@@ -109,9 +109,9 @@ def _barred(row: Text, line: int | None, active: Span | None, look: Look) -> Tex
     """The current line and its instructions have a bar, which needs no colour to be seen."""
     if line is None:
         spans = [span for span in row.spans if not str(span.style).startswith("tint")]
-        return flanked(((" ", ""),), Text(row.plain, spans=spans))
+        return surrounded(((" ", ""),), Text(row.plain, spans=spans))
     if active is None or active.line != line:
-        return flanked(((" ", ""),), row)
+        return surrounded(((" ", ""),), row)
     barred = joined((look.draw("▌"), "pointer"), row)
     barred.style = "present"
     return barred
