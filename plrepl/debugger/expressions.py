@@ -49,11 +49,15 @@ def compile_expression(
         return calculation
     try:
         return _WithMachineTerms(inspector, text, terms, in_language)
-    except Invalid as invalid:
+    except Invalid:
         if calculation:
             return calculation
-        is_about_a_term = any(start == found[0].span.column - 1 for start, _ in terms)
-        raise (invalid if is_about_a_term else own_error) from None
+        # The language does not know the registers and cells, so its errors about them are false.
+        columns = {start + 1 for start, _ in terms}
+        if found[0].span.column in columns:
+            raise
+        real = tuple(each for each in found if each.span.column not in columns)
+        raise Invalid(own_error.source, real) from None
 
 
 def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[int, int]]:

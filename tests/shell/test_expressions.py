@@ -190,3 +190,9 @@ def test_a_local_in_scope_wins_and_a_dollar_names_the_register():
     shell = Driver(ARRAYS)
     assert shell("break push", "continue", "step", "p top") == "top = 99"
     assert shell("p $top") == f"$top = {shell.session.machine.top}"
+
+
+@pytest.mark.parametrize("text", ["zz + top", "top + zz"])
+def test_a_register_is_not_blamed_beside_an_unknown_name(text):
+    shown = Driver()(f"p {text}")
+    assert (shown.count("error"), "'zz' is not declared" in shown) == (1, True)
