@@ -15,10 +15,10 @@ from prompt_toolkit.output.vt100 import Vt100_Output
 from benchmarks.table import Row, latency
 from benchmarks.timing import cpu_seconds
 from benchmarks.workloads import PROGRAMS
-from plrepl.debugger.opening import open_file
 from plrepl.languages.language import Options
+from plrepl.running.loader import open_file
 from plrepl.shell.core import Settings, Shell
-from plrepl.shell.tui.app import FullScreen
+from plrepl.terminal.tui.app import FullScreen
 from plrepl.views.screen import Screen
 
 _STEPS = 200

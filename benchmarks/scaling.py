@@ -7,9 +7,9 @@ from statistics import mean, median
 from benchmarks.table import Row, times
 from benchmarks.timing import cpu_seconds, side_by_side
 from benchmarks.workloads import continued
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 
 _TIMED_ENTRIES = 40
 # Typed in turn, so that names, code and history all grow.

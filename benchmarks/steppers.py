@@ -7,11 +7,11 @@ from benchmarks.baselines import in_python, numbered
 from benchmarks.table import Row, speeds
 from benchmarks.timing import cpu_seconds, side_by_side
 from benchmarks.workloads import PROGRAMS, expect
-from plrepl.debugger.opening import open_source
-from plrepl.debugger.report import Reason
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
+from plrepl.running.loader import open_source
 
 MACHINES = {
     "pl0": "p-code",

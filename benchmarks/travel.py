@@ -12,7 +12,7 @@ from benchmarks.native import TITLES
 from benchmarks.table import Row, latency
 from benchmarks.timing import cpu_seconds, in_fresh_process
 from benchmarks.workloads import armed, continued, expect
-from plrepl.debugger.report import Reason
+from plrepl.debugger.stop_event import Reason
 
 _STEPS = 10**9
 _MOVES = 40

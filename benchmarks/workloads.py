@@ -8,11 +8,11 @@ from pathlib import Path
 from time import process_time
 from typing import NamedTuple
 
-from plrepl.debugger.opening import open_file
-from plrepl.debugger.report import Reason, Stop
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason, Stop
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
+from plrepl.running.loader import open_file
 
 PROGRAMS = Path(__file__).with_name("programs")
 

@@ -6,7 +6,7 @@ from html import escape
 from itertools import groupby
 from pathlib import Path
 
-from tests.terminal import Terminal
+from tests.pty_driver import Terminal
 
 PROGRAM = """\
 (* Euclid's algorithm, recursively *)

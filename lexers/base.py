@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from pygments.lexer import RegexLexer
 from pygments.token import _TokenType
 
+from plrepl.common.text import MEANT, as_meant
+
 # `\w` lacks the marks that many scripts put on their letters: accents typed apart, Hebrew and
 # Arabic points, the vowels of India and South-East Asia, and the voicing of kana.
 _MARKS = (
@@ -21,21 +23,6 @@ STRING = (
     r"|[‘’＇][^‘’'＇\n]*[‘’'＇]"
 )
 
-_MEANT: dict[int, str] = {
-    # Full-width ASCII, but for the quotes, which STRING reads: a string keeps what it holds.
-    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F) if code not in (0xFF02, 0xFF07)},
-    **dict.fromkeys([0xA0, 0x202F, 0x205F, 0x3000, *range(0x2000, 0x200B)], " "),
-    **dict.fromkeys([0xAD, 0x2060, 0xFEFF, *range(0x200B, 0x2010)], ""),
-    **dict.fromkeys([0x2212, *range(0x2010, 0x2016)], "-"),
-    **str.maketrans({"≠": "!=", "≤": "<=", "≥": ">=", "≔": ":=", "×": "*", "∗": "*", "÷": "/"}),
-    **str.maketrans({"。": ".", "、": ",", "【": "[", "】": "]", "ﬁ": "fi", "ﬂ": "fl", "ﬀ": "ff"}),
-}
-
-
-def as_meant(text: str) -> str:
-    """Replace what an input method or a word processor puts in place of ASCII."""
-    return text if text.isascii() else text.translate(_MEANT)
-
 
 class CourseLexer(RegexLexer):
     """Matches its rules against the text as meant, and yields the text as written."""
@@ -47,7 +34,7 @@ class CourseLexer(RegexLexer):
         if meant == text:
             yield from super().get_tokens_unprocessed(text, stack)
             return
-        written_at = [n for n, char in enumerate(text) for _ in _MEANT.get(ord(char), char)]
+        written_at = [n for n, char in enumerate(text) for _ in MEANT.get(ord(char), char)]
         written_at.append(len(text))
         start = 0
         for index, kind, piece in super().get_tokens_unprocessed(meant, stack):

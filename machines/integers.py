@@ -2,8 +2,8 @@
 
 import re
 
+from plrepl.common.text import shortened
 from plrepl.machines.protocol import Fault
-from plrepl.machines.wording import shortened
 
 SMALLEST = -(2**31)
 LARGEST = 2**31 - 1

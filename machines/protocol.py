@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from plrepl.common.errors import PlreplError
+
 MAX_CELLS = 1_000_000
 MAX_EVALUATION_STEPS = 5_000_000
 
@@ -47,14 +49,12 @@ class Stops(NamedTuple):
 NO_STOPS = Stops()
 
 
-class Fault(Exception):
+class Fault(PlreplError):
     """The instruction at pc cannot be carried out. It has changed nothing and is not counted."""
 
     def __init__(self, code: str, message: str, hint: str = "") -> None:
-        super().__init__(message)
+        super().__init__(message, hint)
         self.code = code
-        self.message = message
-        self.hint = hint
 
 
 def stack_overflow() -> Fault:
@@ -212,6 +212,10 @@ class Machine(ABC, Generic[InstructionT]):
         while self.code and self.code[-1] is None:
             self.code.pop()
         self.code_version += 1
+
+    def set_stack_limit(self, limit: int) -> None:
+        """Keep the stack below `limit`. Variables declared during a pause are stored from there."""
+        raise Fault("unsupported", "this machine keeps no variables above its stack")
 
     def enter(self, address: int, frame: Frame | None = None) -> None:
         """Go on from `address`. A paused run is set aside until that code halts."""

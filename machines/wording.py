@@ -3,10 +3,6 @@
 from plrepl.machines.protocol import Fault, Namer
 
 
-def shortened(text: str, most: int = 30) -> str:
-    return text if len(text) <= most else text[: most - 3] + "..."
-
-
 def counted(number: int, noun: str) -> str:
     """With no commas in the number, which stands among addresses and operands that have none."""
     return f"{number} {noun}{'' if number == 1 else 's'}"

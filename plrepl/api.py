@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from plrepl.debugger.opening import open_source
-from plrepl.debugger.report import Reason, Stop
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.reading import decode, read_source
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid, Options
-from plrepl.languages.reader import decode, read_source
-from plrepl.languages.source import Source
+from plrepl.debugger.stop_event import Reason, Stop
+from plrepl.languages.language import Options
 from plrepl.machines.protocol import Fault
+from plrepl.running.loader import open_source
 
 _ENDINGS = {Reason.FAULT: "fault", Reason.ENDLESS: "limit", Reason.LIMIT: "limit"}
 

@@ -7,13 +7,14 @@ import random
 
 import pytest
 
-from plrepl.debugger import history, runner
-from plrepl.languages.cursor import Cursor, StreamCursor, scan
-from plrepl.languages.reader import MAX_FILE_BYTES
-from plrepl.languages.source import Source
+from plrepl.common.reading import MAX_FILE_BYTES
+from plrepl.common.source import Source
+from plrepl.debugger import history
+from plrepl.languages.compiling.cursor import Cursor, StreamCursor, scan
 from plrepl.lexers.base import CourseLexer
 from plrepl.lexers.micro import MicroLexer
 from plrepl.machines.clike.stack import Stack
+from plrepl.running import runner
 from plrepl.views import profile
 from tests.cli.invoke import plrepl
 from tests.every_language import in_every_language

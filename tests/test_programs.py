@@ -7,10 +7,10 @@ import pytest
 
 from plrepl.cli.main import parser_for
 from plrepl.cli.test import grader_from
-from plrepl.debugger.grading.cases import Mark
-from plrepl.debugger.grading.comments import read_comments
-from plrepl.debugger.grading.submissions import find_submissions
-from plrepl.languages.reader import read_source
+from plrepl.common.reading import read_source
+from plrepl.grading.cases import Mark
+from plrepl.grading.comments import read_comments
+from plrepl.grading.submissions import find_submissions
 from plrepl.lexers.pl0 import PL0Lexer
 from tests.cli.invoke import plrepl
 

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from plrepl.languages.reader import MAX_FILE_BYTES
+from plrepl.common.reading import MAX_FILE_BYTES
 from tests.cli.invoke import plrepl
 from tests.every_language import SAMPLES, in_every_language
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from plrepl.common.text import shortened
 from plrepl.machines import unbounded
 from plrepl.machines.clike.arrays import Array, shape_of
 from plrepl.machines.protocol import Fault, Value
-from plrepl.machines.wording import shortened
 
 MAX_CHARACTERS = 100_000
 MAX_DIMENSIONS = 32

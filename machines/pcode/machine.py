@@ -273,12 +273,11 @@ class PCodeMachine(Machine[Instruction]):
         values = self.memory.cells[cells.start : cells.stop].tolist()
         return [None if value == UNSET else value for value in values]
 
+    def set_stack_limit(self, limit: int) -> None:
+        self.make_room(self.top + self.layout.header + self.memory.limit - limit)
+        self.memory.limit = limit
+
     def write(self, cell: Cell, value: Value) -> None:
-        """Besides cells this takes "limit", the lowest of the variables declared during a pause."""
-        if cell == "limit":
-            self.make_room(self.top + self.layout.header + self.memory.limit - value)
-            self.memory.limit = value
-            return
         if not isinstance(cell, int):
             raise self.no_such_cell(cell)
         if value is not None and not isinstance(value, int):

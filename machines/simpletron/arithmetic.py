@@ -5,10 +5,10 @@ import operator
 import re
 from collections.abc import Callable
 
+from plrepl.common.text import shortened
 from plrepl.machines import integers
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron.instructions import Dialect, Op, Word
-from plrepl.machines.wording import shortened
 
 # Any whole number but 0, 1 and -1 overflows a word long before this power.
 _HIGHEST_POWER = 64

@@ -4,11 +4,11 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal, report_skipped
-from plrepl.debugger.grading.submissions import find_submissions, refuse_endless
-from plrepl.debugger.records import Json, diagnostic_records, to_json
-from plrepl.languages.diagnostics import Diagnostic, Refusal, within_limits
-from plrepl.languages.printable import printable
-from plrepl.views.words import counted
+from plrepl.common.diagnostics import Diagnostic, within_limits
+from plrepl.common.errors import Refusal
+from plrepl.common.text import counted, printable
+from plrepl.grading.submissions import find_submissions, refuse_endless
+from plrepl.running.json_output import Json, diagnostic_records, to_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,15 +6,15 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
-from plrepl.debugger.compare.account import Account, filed
-from plrepl.debugger.compare.behaviour import Agreement
-from plrepl.debugger.compare.comparison import Comparison, compare, compilations
-from plrepl.debugger.compare.sides import SharedInput, Sides
-from plrepl.debugger.opening import Opened, open_file
-from plrepl.debugger.records import diagnostic_records, to_json
-from plrepl.debugger.timed import Limits
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.printable import printable
+from plrepl.common.errors import Refusal
+from plrepl.common.text import printable
+from plrepl.compare.account import Account, filed
+from plrepl.compare.behaviour import Agreement
+from plrepl.compare.comparison import Comparison, compare, compilations
+from plrepl.compare.sides import SharedInput, Sides
+from plrepl.running.json_output import diagnostic_records, to_json
+from plrepl.running.limits import Limits
+from plrepl.running.loader import Opened, open_file
 
 _STATUSES = {
     Agreement.SAME: statuses.FINE,

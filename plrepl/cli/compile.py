@@ -5,12 +5,13 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal
-from plrepl.debugger.files import refuse_to_overwrite, write_whole
-from plrepl.debugger.opening import Opened, boot
-from plrepl.debugger.records import Json, diagnostic_records, to_json
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.printable import printable
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
+from plrepl.common.text import printable
+from plrepl.common.writing import refuse_to_overwrite, write_whole
 from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
+from plrepl.running.json_output import Json, diagnostic_records, to_json
+from plrepl.running.loader import Opened, boot
 
 
 def add_arguments(parser: ArgumentParser) -> None:

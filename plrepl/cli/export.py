@@ -7,22 +7,21 @@ from typing import NamedTuple
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal
-from plrepl.debugger.files import refuse_to_overwrite, write_whole
-from plrepl.debugger.opening import open_source
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.printable import printable
-from plrepl.languages.reader import read_source
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import read_source
+from plrepl.common.source import Source
+from plrepl.common.text import counted, printable
+from plrepl.common.writing import refuse_to_overwrite, write_whole
 from plrepl.languages.registry import LANGUAGES
-from plrepl.languages.source import Source
+from plrepl.lecture.player import TIMEOUT, Act, Player
 from plrepl.lessons.export.camera import Camera
 from plrepl.lessons.export.film import Film
 from plrepl.lessons.export.lecture import FilmedLecture
 from plrepl.lessons.export.page import page
 from plrepl.lessons.export.run import FilmedRun
 from plrepl.lessons.script import FENCE, TAG, parse_script
+from plrepl.running.loader import open_source
 from plrepl.shell.core import Settings
-from plrepl.shell.lecture import TIMEOUT, Act, Player
-from plrepl.views.words import counted
 
 DEFAULT_MAX_STEPS = 5_000
 

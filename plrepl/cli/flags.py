@@ -5,14 +5,14 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
 from plrepl.cli.messages import report_refusal
-from plrepl.debugger.opening import Opened, open_file
-from plrepl.debugger.runner import Ask, lines_of
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import MAX_FILE_BYTES, decode
+from plrepl.common.text import printable
 from plrepl.languages.language import Options
-from plrepl.languages.printable import printable
-from plrepl.languages.reader import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import LANGUAGES
 from plrepl.machines.protocol import Fault
+from plrepl.running.loader import Opened, open_file
+from plrepl.running.runner import Ask, lines_of
 from plrepl.views.themes import THEMES
 
 

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.languages.registry import LANGUAGES
+from plrepl.lecture.player import TIMEOUT, Player
 from plrepl.lessons.script import TAG, Fence, Script, read_script
 from plrepl.shell.core import Settings
-from plrepl.shell.lecture import TIMEOUT, Player
 from plrepl.views.screen import Screen, said
 
 
@@ -30,7 +30,7 @@ def main(args: Namespace) -> int:
 def play(script: Script, settings: Settings, timeout: float, closing: str) -> int:
     screen = Screen(settings.theme)
     if sys.stdin is not None and sys.stdin.isatty() and screen.is_terminal:
-        from plrepl.shell.lecture_keys import Lectern
+        from plrepl.terminal.lecture_ui import Lectern
 
         lectern = Lectern(script, screen, settings, timeout)
         lectern.run()

@@ -13,7 +13,8 @@ from importlib import import_module
 from plrepl import __version__
 from plrepl.cli import statuses
 from plrepl.cli.messages import report_bug, report_refusal
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 
 # Each is a module here, with `add_arguments(parser)` and `main(args)`, imported only if it is used.
 SUBCOMMANDS = {

@@ -3,9 +3,10 @@
 import sys
 from collections.abc import Iterable
 
-from plrepl.languages.diagnostics import Diagnostic, Refusal, in_source_order
-from plrepl.languages.printable import printable
-from plrepl.languages.source import Source
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.common.text import printable
 from plrepl.views.carets import Pieces, diagnostic_pieces, line_of, refusal_pieces
 
 
@@ -29,7 +30,7 @@ def report_skipped(paths: Iterable[str]) -> None:
 
 
 def report_bug(bug: Exception) -> None:
-    from plrepl.debugger.bugs import describe_bug
+    from plrepl.common.bugs import describe_bug
 
     report_refusal(describe_bug(bug))
 

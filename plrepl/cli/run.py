@@ -5,10 +5,10 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
-from plrepl.debugger.opening import Opened
-from plrepl.debugger.runner import MAX_OUTPUT, Result, Run, refused
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.printable import printable
+from plrepl.common.errors import Refusal
+from plrepl.common.text import printable
+from plrepl.running.loader import Opened
+from plrepl.running.runner import MAX_OUTPUT, Result, Run, refused
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def main(args: Namespace) -> int:
         if args.output == "-":
             raise Refusal("--output needs a file's name", "standard output has the output already")
         if args.output:
-            from plrepl.debugger.files import refuse_to_overwrite
+            from plrepl.common.writing import refuse_to_overwrite
 
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
         opened = flags.open_argument(args.file, args)
@@ -67,14 +67,14 @@ def _report(result: Result, opened: Opened, args: Namespace, dump: str | None = 
 
 
 def _print_json(result: Result, lang: str | None, args: Namespace, dump: str | None = None) -> None:
-    from plrepl.debugger.records import result_record, to_json
+    from plrepl.running.json_output import result_record, to_json
 
     record = result_record(result, lang, stores=bool(args.stores))
     print(to_json({**record, "dump": dump} if dump else record))
 
 
 def _dump(run: Run) -> str:
-    from plrepl.debugger.dump import dump
+    from plrepl.running.dump import dump
 
     return dump(run.inspector)
 
@@ -105,7 +105,7 @@ class _Printer:
             self.write("\n")
 
     def save(self, path: str, text: str | None) -> None:
-        from plrepl.debugger.files import write_whole
+        from plrepl.common.writing import write_whole
 
         if self._size > MAX_OUTPUT:
             raise Refusal(f"{path} is not written: the output passed 10 MB", f"use > {path}")

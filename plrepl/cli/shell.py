@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from plrepl.cli import flags, statuses
-from plrepl.debugger.opening import Opened
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.reader import MAX_FILE_BYTES, decode
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import DEFAULT
+from plrepl.running.loader import Opened
 from plrepl.shell.core import Settings, Shell
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Screen
@@ -55,7 +55,7 @@ def main(args: Namespace) -> int:
 
 
 def _on_pipe(shell: Shell, screen: Screen, opened: Opened | None, args: Namespace) -> int:
-    from plrepl.shell.batch import read_entries
+    from plrepl.shell.line_reader import read_entries
 
     _begin(shell, opened, args)
     read_entries(shell, _lines(args.encoding))
@@ -66,8 +66,8 @@ def _on_pipe(shell: Shell, screen: Screen, opened: Opened | None, args: Namespac
 
 def _on_terminal(shell: Shell, screen: Screen, opened: Opened | None, args: Namespace) -> int:
     from plrepl.shell.commands.help import banner
-    from plrepl.shell.interrupts import pausing_on_interrupt
-    from plrepl.shell.prompt import Prompt
+    from plrepl.terminal.interrupts import pausing_on_interrupt
+    from plrepl.terminal.prompt import Prompt
 
     prompt = Prompt(shell, screen)
     gc.freeze()  # all so far is here to stay, and need never be searched for garbage

@@ -10,7 +10,8 @@ from typing import NoReturn
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_skipped
-from plrepl.debugger.files import (
+from plrepl.common.errors import Refusal
+from plrepl.common.writing import (
     STDOUT,
     descriptor_named,
     destination,
@@ -18,15 +19,14 @@ from plrepl.debugger.files import (
     same_file,
     write_whole,
 )
-from plrepl.debugger.grading import reports
-from plrepl.debugger.grading.cases import Grade, Mark
-from plrepl.debugger.grading.grader import Grader, Settings
-from plrepl.debugger.grading.pool import grade_all
-from plrepl.debugger.grading.submissions import find_submissions
-from plrepl.debugger.records import to_json
-from plrepl.debugger.timed import Limits
-from plrepl.languages.diagnostics import Refusal
+from plrepl.grading import reports
+from plrepl.grading.cases import Grade, Mark
+from plrepl.grading.grader import Grader, Settings
+from plrepl.grading.pool import grade_all
+from plrepl.grading.submissions import find_submissions
 from plrepl.languages.registry import LANGUAGES
+from plrepl.running.json_output import to_json
+from plrepl.running.limits import Limits
 from plrepl.views.grading import progress_bar, summary_view
 from plrepl.views.screen import Screen
 
@@ -85,7 +85,7 @@ def main(args: Namespace) -> int:
 def grader_from(args: Namespace) -> Grader:
     grader = Grader(_settings(args), partial(_amended, args))
     if args.cases:
-        from plrepl.debugger.grading.casefile import read_cases
+        from plrepl.grading.casefile import read_cases
 
         return grader._replace(cases=read_cases(args.cases))
     return grader

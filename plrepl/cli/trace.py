@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
-from plrepl.debugger.trace import Trace
-from plrepl.debugger.trace_formats import FORMATS
+from plrepl.running.trace import Trace
+from plrepl.running.trace_formats import FORMATS
 
 DEFAULT_MAX_STEPS = 100_000
 

@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.lecture import play
+from plrepl.lecture.player import TIMEOUT
 from plrepl.lessons.catalogue import lesson_named, lessons
 from plrepl.shell.core import Settings
-from plrepl.shell.lecture import TIMEOUT
 from plrepl.views.screen import Screen, aligned, said, stacked
 
 

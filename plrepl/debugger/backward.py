@@ -3,8 +3,8 @@
 from itertools import islice
 from typing import NamedTuple
 
+from plrepl.debugger.breakpoints import Hit, StopTable
 from plrepl.debugger.search import Probe, Statements, backwards, birth
-from plrepl.debugger.stops import Hit, StopTable
 from plrepl.debugger.timeline import Timeline
 from plrepl.machines.protocol import Outcome, Stops
 

@@ -2,8 +2,8 @@
 
 from copy import copy
 
+from plrepl.debugger.breakpoints import Watch
 from plrepl.debugger.session import Session
-from plrepl.debugger.stops import Watch
 
 
 class Attributes:

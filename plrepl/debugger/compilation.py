@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
+from plrepl.languages.compiling.recorder import Act, Event, Recorder
 from plrepl.languages.language import Context
-from plrepl.languages.passes import Act, Event, Recorder
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 
 MOST_CHARACTERS = 50_000
 

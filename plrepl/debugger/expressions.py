@@ -9,11 +9,13 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
-from plrepl.languages.calculator import calculate
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.inspector import Inspector, Place
-from plrepl.languages.language import Context, Expression, Invalid, Language
-from plrepl.languages.source import Source, whole_line
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.source import Source, whole_line
+from plrepl.languages.inspecting.calculator import calculate
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector, Place
+from plrepl.languages.language import Context, Language
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
 

@@ -4,13 +4,13 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from plrepl.debugger.loops import LoopWatch
-from plrepl.debugger.report import Reason, Stop
-from plrepl.debugger.runner import step_limit
-from plrepl.debugger.stops import StopTable
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.debugger.breakpoints import StopTable
+from plrepl.debugger.stop_event import Reason, Stop
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.diagnostics import Diagnostic
 from plrepl.machines.protocol import NO_STOPS, Channel, Fault, Frame, Outcome, Stops
+from plrepl.running.loop_detection import LoopWatch
+from plrepl.running.runner import step_limit
 
 
 class Leg(NamedTuple):

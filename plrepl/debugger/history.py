@@ -4,11 +4,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from plrepl.debugger.locals import Calls, Local, is_unset
-from plrepl.debugger.pace import Pace
 from plrepl.debugger.search import Interrupted, Probe, backwards, birth
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.inspector import Owner, Place
+from plrepl.languages.inspecting.inspector import Owner, Place
 from plrepl.machines.protocol import Fault, Outcome, Stops, Value
+from plrepl.running.time_slices import Pace
 
 MOST_VALUES = 200
 _MOST_CELLS = 2_000_000  # in all the values together, so a large array has fewer

@@ -6,12 +6,13 @@ and the output that it repeats is not shown twice.
 
 from collections.abc import Callable
 
-from plrepl.debugger.report import Stop
+from plrepl.common.errors import Invalid
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.cursor import Kind, scanning
-from plrepl.languages.language import Context, Invalid
+from plrepl.debugger.stop_event import Stop
+from plrepl.languages.compiling.cursor import Kind, scanning
+from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 
 
 def compile_joined(session: Session, text: str) -> Unit | None:

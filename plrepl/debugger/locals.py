@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from plrepl.common.errors import Refusal
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.inspector import Inspector, Place
+from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.machines.protocol import Fault, Frame, Outcome, Stops, Value
 

@@ -3,9 +3,10 @@
 import os
 from typing import NamedTuple
 
-from plrepl.debugger.files import same_file
-from plrepl.languages.diagnostics import Refusal, nearest
-from plrepl.languages.inspector import Inspector
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
+from plrepl.common.writing import same_file
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import STORED, Scope, Sort
 

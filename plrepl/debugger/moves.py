@@ -5,18 +5,18 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
+from plrepl.common.errors import Invalid, Refusal
 from plrepl.debugger import backward, forward
 from plrepl.debugger.backward import Landing
 from plrepl.debugger.forward import Journey, Legs
 from plrepl.debugger.locations import locate
-from plrepl.debugger.report import Reason, Stop
-from plrepl.debugger.runner import end_of_input
 from plrepl.debugger.search import lasting_depth
 from plrepl.debugger.standpoint import Standpoint
+from plrepl.debugger.stop_event import Reason, Stop
 from plrepl.debugger.variables import changes
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid, Options
+from plrepl.languages.language import Options
 from plrepl.machines.protocol import Cell, Fault, Value
+from plrepl.running.runner import end_of_input
 
 TAKEN_BACK_SHOWN = 200  # bytes
 _FEW_WRITES = 8

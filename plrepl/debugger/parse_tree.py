@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from plrepl.languages.passes import Act, Event, RuleUse
+from plrepl.languages.compiling.recorder import Act, Event, RuleUse
 
 
 class Leaf(NamedTuple):

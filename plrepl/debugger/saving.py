@@ -1,9 +1,9 @@
 """Checks that a saved program does what the entries did, by running it."""
 
-from plrepl.debugger.report import Reason
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.source import Source
 
 _MOST_STEPS = 2_000_000  # past these, only the output so far is compared
 

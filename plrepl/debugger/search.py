@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
+from plrepl.common.errors import Refusal
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.frames import LinkedInspector
+from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.machines.protocol import Cell, Frame, Outcome, Stops
 
 FoundT = TypeVar("FoundT")

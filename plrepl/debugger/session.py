@@ -6,15 +6,16 @@ changes nothing. `Standpoint` looks, `Moves` moves, and `Session` adds starting 
 
 from collections.abc import Callable
 
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.source import Source
 from plrepl.debugger import forward
 from plrepl.debugger.moves import TAKEN_BACK_SHOWN, Moves
-from plrepl.debugger.report import Reason, Stop
+from plrepl.debugger.stop_event import Reason, Stop
 from plrepl.debugger.timeline import Event
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.diagnostics import Diagnostic, Refusal, in_source_order
-from plrepl.languages.language import Context, Invalid, Options
+from plrepl.languages.language import Context, Options
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 from plrepl.machines.protocol import split_input
 
 Warn = Callable[[Diagnostic], None]

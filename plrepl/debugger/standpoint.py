@@ -3,13 +3,14 @@
 from itertools import islice
 from typing import Any
 
+from plrepl.common.errors import Refusal
+from plrepl.debugger.breakpoints import StopTable
 from plrepl.debugger.expressions import compile_expression, find_place
 from plrepl.debugger.locals import Local, find_local
-from plrepl.debugger.stops import StopTable
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.inspector import Inspector, Place
-from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector, Place
+from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.registry import language_named
 from plrepl.machines.protocol import Frame, Machine, Value

@@ -11,9 +11,7 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from plrepl.debugger.marks import Marks, Moment
-from plrepl.debugger.opening import begin
-from plrepl.debugger.pace import Pace
+from plrepl.debugger.checkpoints import Marks, Moment
 from plrepl.debugger.transcript import Transcript
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
@@ -27,6 +25,8 @@ from plrepl.machines.protocol import (
     Value,
     Written,
 )
+from plrepl.running.loader import begin
+from plrepl.running.time_slices import Pace
 
 
 class Event(NamedTuple):

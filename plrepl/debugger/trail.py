@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Inspector
 
 
 class Done(NamedTuple):

@@ -5,8 +5,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from plrepl.debugger.runner import MAX_OUTPUT
 from plrepl.machines.protocol import Written
+from plrepl.running.runner import MAX_OUTPUT
 
 
 class Transcript:

@@ -4,9 +4,9 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from plrepl.debugger.report import Change
+from plrepl.debugger.stop_event import Change
 from plrepl.languages.datatypes import Scalar, assemble, scalar_at
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.machines.protocol import Cell, Differences, Fault, Frame, Value
 

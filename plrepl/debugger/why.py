@@ -10,7 +10,7 @@ from typing import cast
 from plrepl.debugger.search import Writes, backwards
 from plrepl.debugger.timeline import Event, Timeline
 from plrepl.languages.datatypes import assemble
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import Sort
 from plrepl.machines.protocol import Cell, Fault, Flow, Value
 

@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pygments.lexer import Lexer
 
-from plrepl.languages.datatypes import Type, assemble
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.inspector import Inspector, Place
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source
 from plrepl.languages.symbols import Scope
-from plrepl.machines.protocol import Frame, Machine, Value
+from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
 
 
 class Options(NamedTuple):
@@ -45,33 +46,6 @@ class Context(NamedTuple):
     @property
     def paused(self) -> bool:
         return not self.machine.halted
-
-
-class Invalid(Exception):
-    """Text that does not compile."""
-
-    def __init__(self, source: Source, diagnostics: tuple[Diagnostic, ...]) -> None:
-        super().__init__(next((d.message for d in diagnostics if d.is_error), ""))
-        self.source = source
-        self.diagnostics = diagnostics
-
-
-class Expression(ABC):
-    """Compiled text for `p`, `set`, `watch` and conditions. Evaluating it changes nothing."""
-
-    type: Type
-    pure = True  # it calls nothing, so a bare one need not become an entry
-
-    @abstractmethod
-    def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
-        """Its value as the machine holds it, a cell at a time. Raises Fault."""
-
-    @abstractmethod
-    def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
-        """Where it is stored, if it is a variable, an element or a field. Raises Fault."""
-
-    def value(self, machine: Machine[Any], frame: Frame) -> Value:
-        return assemble(self.type, self.cells(machine, frame))
 
 
 class Language(ABC):

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.source import Source, Span
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source, Span
 from plrepl.languages.symbols import Scope, Symbol
 from plrepl.machines.protocol import Cell, Value
 
+DetailsT = TypeVar("DetailsT")
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
@@ -39,13 +40,19 @@ class Unit(NamedTuple):
     scopes: tuple[Scope, ...] = ()  # of its procedures, nested ones too
     data: Mapping[Cell, Value] = _EMPTY  # cells to write, in order, when it is loaded
     data_end: int = 0  # the offset past the outermost variables so far
+    stack_limit: int | None = None  # if it has put variables above the stack, the lowest of them
     writes_output: bool = True  # if not, `plrepl run` prints every stored value
     declares: bool = False  # an entry that `run` and `reload` carry over, without running it
     main: bool = False  # a whole program: `run` compiles its source as a file and starts that
     is_closed: bool = False  # it has the mark that ends a program, so text added to it is not read
     replaces: bool = False  # it stands for all earlier units, and ends a paused run
     line_names: Mapping[int, int] = _EMPTY  # where lines carry numbers of their own, as in Simple
-    extra: Any = None  # the language's own
+    extra: Any = None  # what its language wants to keep; read it with `details_as`
+
+    def details_as(self, kind: type[DetailsT]) -> DetailsT:
+        """Return `details`, which the unit's language knows to be of this kind."""
+        assert isinstance(self.extra, kind)
+        return self.extra
 
     @property
     def failed(self) -> bool:

@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.languages.language import Language, Options
 
 DEFAULT = "pl0"

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import Any, NamedTuple
 
+from plrepl.common.source import Span
 from plrepl.languages.datatypes import INTEGER, Type
-from plrepl.languages.source import Span
 from plrepl.machines.protocol import Value
 
 

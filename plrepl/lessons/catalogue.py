@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.lessons import examples
 from plrepl.lessons.script import Script, read_script
 

@@ -3,7 +3,7 @@
 import os
 
 import plrepl.tutorials
-from plrepl.languages.reader import is_file
+from plrepl.common.reading import is_file
 
 FOLDER = os.path.dirname(os.path.realpath(plrepl.tutorials.__file__))
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import PurePath
 
-from plrepl.languages.reader import Disk, Unreadable
+from plrepl.common.reading import Disk, Unreadable
 
 
 class Folder(Disk):

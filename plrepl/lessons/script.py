@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.reader import read_text
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import read_text
+from plrepl.common.text import as_meant
 from plrepl.lessons.setup import Setup, read_setup
-from plrepl.lexers.base import as_meant
 
 TAG = "plrepl"
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import as_meant, nearest
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
-from plrepl.lexers.base import as_meant
 
 # Each flag's field, and the value that it sets or a pattern for the word after it.
 _SWITCHES = {

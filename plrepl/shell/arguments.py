@@ -5,8 +5,8 @@ import re
 import shlex
 from contextlib import suppress
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.lexers.base import as_meant
+from plrepl.common.errors import Refusal
+from plrepl.common.text import as_meant
 
 
 def number(text: str, what: str) -> int:

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
+from plrepl.common.errors import Invalid, Refusal
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import Record
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid
 from plrepl.languages.registry import LANGUAGES
 from plrepl.languages.symbols import STORED
 from plrepl.shell.commands.help import topics

@@ -11,17 +11,19 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from rich.text import Text
 
 import plrepl.shell.commands  # noqa: F401  (importing them registers them)
-from plrepl.debugger.bugs import describe_bug
+from plrepl.common.bugs import describe_bug
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.reading import MAX_FILE_BYTES
+from plrepl.common.source import Source, whole_line
+from plrepl.common.text import printable
 from plrepl.debugger.expressions import register_remarks
 from plrepl.debugger.joining import enter_joined
-from plrepl.debugger.report import Reason, Stop
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason, Stop
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.diagnostics import Diagnostic, Refusal, error, in_source_order
-from plrepl.languages.language import Expression, Invalid, Options
-from plrepl.languages.printable import printable
-from plrepl.languages.reader import MAX_FILE_BYTES
-from plrepl.languages.source import Source, whole_line
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.language import Options
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch

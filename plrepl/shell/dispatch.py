@@ -3,13 +3,13 @@
 import re
 from typing import NamedTuple
 
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.text import as_meant, is_one_slip_from, nearest
 from plrepl.debugger.joining import compile_joined
 from plrepl.debugger.session import Session
-from plrepl.languages.cursor import scanning
-from plrepl.languages.diagnostics import Refusal, is_one_slip_from, nearest
-from plrepl.languages.language import Expression, Invalid
+from plrepl.languages.compiling.cursor import scanning
+from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.program import Unit
-from plrepl.lexers.base import as_meant
 from plrepl.shell.registry import COMMANDS, Command, Takes
 
 _FIRST_WORD = re.compile(r"\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)", re.DOTALL)

@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from plrepl.debugger.opening import Opened
-from plrepl.debugger.report import Reason
+from plrepl.common.reading import Disk
 from plrepl.debugger.session import Session
-from plrepl.languages.reader import Disk
+from plrepl.debugger.stop_event import Reason
+from plrepl.running.loader import Opened
 from plrepl.shell.dispatch import Call, as_command
 
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.reader import is_file, read_source
-from plrepl.languages.source import Source
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import is_file, read_source
+from plrepl.common.source import Source
+from plrepl.common.text import counted
 from plrepl.views.screen import said
-from plrepl.views.words import counted
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from plrepl.debugger.opening import Opened, open_source
-from plrepl.languages.diagnostics import Refusal, in_source_order
-from plrepl.languages.language import Invalid
-from plrepl.languages.source import Source
+from plrepl.common.diagnostics import in_source_order
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.source import Source
+from plrepl.running.loader import Opened, open_source
 from plrepl.shell import arguments
 from plrepl.shell.loaded_file import change_summary, has_typed_changes
 from plrepl.shell.registry import View
@@ -86,7 +86,7 @@ def _show_findings(shell: Shell, opened: Opened) -> None:
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
     """Call `write` with the path in `[-f] FILE`, once it is clear that nothing will be lost."""
-    from plrepl.debugger.files import destination, refuse_to_overwrite
+    from plrepl.common.writing import destination, refuse_to_overwrite
     from plrepl.shell.core import Question
 
     forced = argument.startswith("-f ")

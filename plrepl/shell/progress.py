@@ -10,12 +10,13 @@ from enum import Enum, auto
 from itertools import islice
 from typing import NamedTuple
 
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source, Span
+from plrepl.common.text import is_one_slip_from
 from plrepl.debugger.session import Session
-from plrepl.languages.cursor import Kind, scan
-from plrepl.languages.diagnostics import Diagnostic, is_one_slip_from
+from plrepl.languages.compiling.cursor import Kind, scan
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source, Span
 from plrepl.shell import dispatch
 
 _MOST_TRIALS = 12  # of keywords in the place of a misspelt word

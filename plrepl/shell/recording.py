@@ -7,11 +7,11 @@ in any folder, and later changes to those files do not change it.
 import os
 from collections.abc import Iterator
 
-from plrepl.debugger.opening import Opened, open_source
-from plrepl.languages.reader import Disk, decode, read_text, reading_from
+from plrepl.common.reading import Disk, decode, read_text, reading_from
 from plrepl.languages.registry import DEFAULT
 from plrepl.lessons.script import Fence, Kind, write_fence
 from plrepl.lessons.setup import Setup
+from plrepl.running.loader import Opened, open_source
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT, Journal, Told
 
 _BYTES_A_ROW = 12  # of an object file

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from rich.text import Text
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell

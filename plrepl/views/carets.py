@@ -6,9 +6,10 @@
 import unicodedata
 from functools import lru_cache
 
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.printable import printable
-from plrepl.languages.source import Source
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.common.text import printable
 
 Pieces = list[tuple[str, str]]  # text, and the name of its style
 

@@ -4,13 +4,13 @@ from itertools import zip_longest
 
 from rich.text import Text
 
-from plrepl.debugger.compare.account import Account
-from plrepl.debugger.compare.behaviour import Agreement
-from plrepl.debugger.compare.blame import brief
-from plrepl.debugger.compare.steps import Role, Step, Stretch
-from plrepl.debugger.compare.walk import Parting
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.printable import printable
+from plrepl.common.text import printable
+from plrepl.compare.account import Account
+from plrepl.compare.behaviour import Agreement
+from plrepl.compare.blame import brief
+from plrepl.compare.steps import Role, Step, Stretch
+from plrepl.compare.walk import Parting
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
 from plrepl.views.screen import Look, assembled, stacked
 

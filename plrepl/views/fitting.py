@@ -12,13 +12,13 @@ Rows are given out in this order, until there are none left:
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from plrepl.languages.folding import choose_rows, row_count, rows_and_folds
-from plrepl.languages.pictures import HEADER, LINKS, Group, Role, Slot
-from plrepl.languages.stack_picture import folded_frames
+from plrepl.common.text import counted
+from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and_folds
+from plrepl.languages.inspecting.pictures import HEADER, LINKS, Group, Role, Slot
+from plrepl.languages.inspecting.stack_picture import folded_frames
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import UNSET
 from plrepl.views.slots import is_new
-from plrepl.views.words import counted
 
 Place = tuple[int, int]  # the index of a frame, and that of one of its slots
 

@@ -4,15 +4,15 @@ from itertools import islice, pairwise
 
 from rich.text import Text
 
+from plrepl.common.text import counted
 from plrepl.debugger.session import Session
 from plrepl.debugger.variables import static_chain
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.folding import choose_rows, rows_and_folds
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.folding import choose_rows, rows_and_folds
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import STORED, Sort, Symbol
 from plrepl.machines.protocol import Frame
 from plrepl.views.screen import Look, aligned, beside, indented, said, stacked
-from plrepl.views.words import counted
 
 _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
 _PIPED_CHAIN = 12  # frames

@@ -5,11 +5,11 @@ from textwrap import wrap
 
 from rich.text import Text
 
-from plrepl.debugger.grading.cases import Grade, Mark
-from plrepl.debugger.grading.reports import tally
+from plrepl.common.text import counted
+from plrepl.grading.cases import Grade, Mark
+from plrepl.grading.reports import tally
 from plrepl.views.carets import columns, shown
 from plrepl.views.screen import Look, stacked
-from plrepl.views.words import counted
 
 _MARKS = {
     Mark.PASSED: ("passed", "passed"),

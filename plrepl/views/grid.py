@@ -6,8 +6,8 @@ from itertools import groupby
 
 from rich.text import Text
 
-from plrepl.languages.folding import choose_rows, row_count, rows_and_folds
-from plrepl.languages.pictures import Picture, Role, Slot
+from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and_folds
+from plrepl.languages.inspecting.pictures import Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
 from plrepl.views.screen import Look, Part, beside, flowed, joined, said, stacked

@@ -6,7 +6,7 @@ from pygments.lexer import Lexer
 from rich.text import Text
 
 from plrepl.debugger.compilation import Compilation, Desk, desk_after
-from plrepl.languages.passes import Act, Event
+from plrepl.languages.compiling.recorder import Act, Event
 from plrepl.views.carets import shown
 from plrepl.views.highlight import coloured_line
 from plrepl.views.screen import Look, beside, said, stacked, wrapped

@@ -4,7 +4,7 @@ from collections.abc import Callable, Container, Sequence
 
 from rich.text import Text
 
-from plrepl.languages.pictures import Group, Picture, Role, Shape
+from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape
 from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
 from plrepl.views.marks import legend_of

@@ -5,10 +5,10 @@ from heapq import nlargest
 
 from rich.text import Text
 
+from plrepl.common.text import counted
 from plrepl.debugger.session import Session
 from plrepl.views.screen import Look, said, stacked
 from plrepl.views.source import source_rows
-from plrepl.views.words import counted
 
 _BAR = 6  # columns
 _MOST_LINES = 2000  # of a longer program, the busiest are shown

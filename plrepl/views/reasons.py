@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from rich.text import Text
 
+from plrepl.common.text import counted
 from plrepl.debugger.history import Values
 from plrepl.debugger.why import Cause, Origin
 from plrepl.machines.protocol import Flow, Value
 from plrepl.views.screen import Look, aligned, indented, said, stacked
 from plrepl.views.state import brief, named_value
 from plrepl.views.themes import tint
-from plrepl.views.words import counted
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LISTED = 12  # values, unless all are asked for

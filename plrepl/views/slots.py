@@ -6,7 +6,7 @@ from functools import lru_cache
 from rich.cells import cell_len
 from rich.text import Text
 
-from plrepl.languages.pictures import Role, Slot
+from plrepl.languages.inspecting.pictures import Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.carets import shown
 from plrepl.views.marks import NEW, UNSET

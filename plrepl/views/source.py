@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from rich.text import Text
 
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source, Span
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.source import Source, Span
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
 from plrepl.views.highlight import coloured_line
 from plrepl.views.screen import Look, assembled, stacked

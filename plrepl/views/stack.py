@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from rich.text import Text
 
-from plrepl.languages.pictures import HEADER, Group, Picture, Role, Slot
+from plrepl.languages.inspecting.pictures import HEADER, Group, Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.arrows import Arrow, Margin, route
 from plrepl.views.fitting import fitted_stack, stack_height, title_cells

@@ -6,12 +6,11 @@ from itertools import groupby
 
 from rich.text import Text
 
+from plrepl.common.errors import Invalid, Refusal
 from plrepl.debugger.session import Session
 from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid
-from plrepl.languages.pictures import Role, Slot, Table
+from plrepl.languages.inspecting.pictures import Role, Slot, Table
 from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import shown
 from plrepl.views.marks import UNSET, legend_of, short_legend

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.text import Text
 
-from plrepl.debugger.report import Change, Reason, Stop
+from plrepl.common.text import counted
+from plrepl.debugger.breakpoints import Breakpoint, CallsWatch, Hit, StopPoint, Watch
 from plrepl.debugger.session import Session
-from plrepl.debugger.stops import Breakpoint, CallsWatch, Hit, StopPoint, Watch
+from plrepl.debugger.stop_event import Change, Reason, Stop
 from plrepl.debugger.trail import trail, upcoming
-from plrepl.languages.pictures import Table
+from plrepl.languages.inspecting.pictures import Table
 from plrepl.views.code import explained_view
 from plrepl.views.frames import call_text
 from plrepl.views.screen import Look, said, stacked
 from plrepl.views.source import position_view, program_diagnostic_view
 from plrepl.views.state import brief, named_value, registers_text
-from plrepl.views.words import counted
 
 _MOST_CHANGES = 8
 _MOST_INSTRUCTIONS = 12

@@ -5,14 +5,14 @@ import shlex
 import pytest
 
 from plrepl.cli.main import parser_for
-from plrepl.debugger import timed
-from plrepl.debugger.compare import sides
-from plrepl.debugger.compare.behaviour import Agreement
-from plrepl.debugger.compare.comparison import compare as compare_sides
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
+from plrepl.compare import sides
+from plrepl.compare.behaviour import Agreement
+from plrepl.compare.comparison import compare as compare_sides
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 from plrepl.machines.pcode.dialect_file import BUILT_IN
+from plrepl.running import limits
+from plrepl.running.loader import open_source
 from tests.cli.invoke import plrepl
 from tests.languages.pcode.codefiles import compiled, lines, written
 
@@ -209,5 +209,5 @@ def test_slow_typing_does_not_use_up_the_time(monkeypatch):
     monkeypatch.setattr(sides, "perf_counter", lambda: sum(minutes))
     ours = open_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
     shared = sides.SharedInput(ask)
-    found = compare_sides(sides.Sides(ours, ours, shared, timed.Limits(seconds=30)))
+    found = compare_sides(sides.Sides(ours, ours, shared, limits.Limits(seconds=30)))
     assert (found.behaviour.agreement, shared.clock()) == (Agreement.SAME, 0)

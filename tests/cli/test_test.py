@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from plrepl.debugger import timed
-from plrepl.debugger.grading import grader, pool
+from plrepl.grading import grader, pool
+from plrepl.running import limits
 from tests.cli.invoke import plrepl
 
 CASES = str(Path(__file__).parent.parent / "debugger" / "grading" / "cases-1.toml")
@@ -105,7 +105,7 @@ def test_a_file_cannot_lift_the_graders_step_limit(verdict):
 
 
 def test_time_is_the_backstop(verdict, monkeypatch):
-    monkeypatch.setattr(timed, "perf_counter", iter(range(10**6)).__next__)
+    monkeypatch.setattr(limits, "perf_counter", iter(range(10**6)).__next__)
     assert "limit of 2 s" in verdict(ENDLESS, "--timeout", "2")[1]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.debugger.grading.submissions import find_submissions
+from plrepl.grading.submissions import find_submissions
 from tests.cli.invoke import plrepl
 
 DOUBLE = "var x;\nbegin ? x;\n! x * 2 end.\n"

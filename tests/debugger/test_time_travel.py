@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import pytest
 
-from plrepl.debugger.opening import boot
-from plrepl.debugger.report import Reason
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
+from plrepl.debugger.stop_event import Reason
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 from plrepl.machines.protocol import Channel, Fault
+from plrepl.running.loader import boot
 from tests.generators import dragon, pl0, simple
 
 GENERATORS = [

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.passes import Recorder
-from plrepl.languages.source import Source
-from tests.running import run_unit
+from plrepl.running.loader import open_source
+from tests.run_text import run_unit
 
 PROGRAMS = Path(__file__).parent.parent / "programs"
 

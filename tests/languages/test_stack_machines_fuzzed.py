@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import pytest
 
+from plrepl.common.errors import Invalid, Refusal
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid, Options
+from plrepl.languages.language import Options
 from plrepl.machines.protocol import Fault
 from tests.languages.stack_machines import PROGRAMS, compiled, enter, run
 

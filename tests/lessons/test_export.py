@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.trail import upcoming
 from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 from plrepl.lessons.export import film
 from tests.cli.invoke import plrepl
 from tests.every_language import in_every_language

@@ -6,11 +6,11 @@ from functools import cache
 
 import pytest
 
+from plrepl.lecture.player import Act, Player
 from plrepl.lessons.catalogue import FOLDER, lesson_named, lessons
-from plrepl.shell.lecture import Act, Player
 from plrepl.views.screen import Look
 from tests.cli.invoke import plrepl
-from tests.lessons.playing import Page
+from tests.lecture.playing import Page
 
 ANSWERS = {
     "first-steps": ["x = 10", "x = 80"],

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.languages.language import Options
 from plrepl.lessons.prose import prose_view
 from plrepl.lessons.script import Fence, Kind, Prose, parse_script, write_fence
 from plrepl.lessons.setup import Setup
 from plrepl.views.screen import Look
 from tests.cli.invoke import plrepl
-from tests.lessons.playing import fenced, played, player_of
+from tests.lecture.playing import fenced, played, player_of
 
 STORED = Path(__file__).parent / "stored" / "format-1.md"
 

@@ -2,11 +2,11 @@
 
 import re
 
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
+from plrepl.running.loader import open_source
 from plrepl.shell.core import Settings, Shell
-from plrepl.shell.feeder import Feeder
+from plrepl.shell.line_reader import Feeder
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Look
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.shell.feeder import handle_paste
+from plrepl.shell.line_reader import handle_paste
 from plrepl.shell.progress import Stage
 from tests.shell.driver import Driver
 from tests.shell.samples import ADDER, FACTORIAL, SUM

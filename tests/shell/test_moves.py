@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from plrepl.common.errors import Refusal
 from plrepl.debugger.locations import locate
-from plrepl.languages.diagnostics import Refusal
 from tests.counting import calls_made
 from tests.shell.driver import Driver
 from tests.shell.samples import ADDER, FACTORIAL, SUM

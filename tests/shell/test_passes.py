@@ -5,12 +5,12 @@ import re
 import pytest
 
 from plrepl.debugger.compilation import desk_after, record_present
-from plrepl.languages.passes import Act
+from plrepl.languages.compiling.recorder import Act
 from plrepl.views.passes import moment_rows
 from plrepl.views.screen import Look
 from tests.every_language import SAMPLES
+from tests.pty_driver import ENTER, LEFT, RIGHT, Terminal
 from tests.shell.driver import Driver
-from tests.terminal import ENTER, LEFT, RIGHT, Terminal
 
 COMPILED = [sample for sample in SAMPLES if sample.lang != "pcode"]
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.languages.cursor import scan
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import scan
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES, language_named
-from plrepl.languages.source import Source
 from plrepl.views.screen import Look
 from tests.every_language import SAMPLES
 from tests.generators import dragon, pl0, simple

@@ -7,11 +7,11 @@ import pytest
 from prompt_toolkit.buffer import Buffer
 
 from plrepl import Debugger
+from plrepl.common.source import Source
 from plrepl.languages.language import Options
 from plrepl.languages.registry import language_named
-from plrepl.languages.source import Source
-from plrepl.shell.feeder import handle_paste
-from plrepl.shell.multiline import Editor
+from plrepl.shell.line_reader import handle_paste
+from plrepl.terminal.multiline import Editor
 from tests.generators import clike, dragon, pl0, simple
 from tests.shell.driver import Driver
 

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from plrepl.languages.language import Options
-from plrepl.shell.tui.layout import Pane
-from plrepl.shell.tui.panes import content
+from plrepl.terminal.tui.layout import Pane
+from plrepl.terminal.tui.panes import content
 from plrepl.views.screen import Look
 from tests.generators.calls import call_chain
 from tests.shell.driver import Driver

@@ -1,10 +1,10 @@
 import pytest
 
-from plrepl.debugger.compare.account import Account
+from plrepl.compare.account import Account
 from plrepl.views.compare import comparison_view
 from plrepl.views.grading import progress_bar
 from plrepl.views.screen import Look
-from tests.debugger.compare.planting import compared
+from tests.compare.planting import compared
 
 SOURCE = "10 input n\n20 if n == 0 goto 40\n30 print n\n40 end\n"
 CODE = "+1099\n+2099\n+3198\n+4105\n+1199\n+4300\n"

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.source import Span
+from plrepl.common.source import Span
+from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.machines.clike.instructions import Instruction, Op
 from plrepl.machines.protocol import Value
 

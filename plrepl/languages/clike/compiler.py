@@ -4,11 +4,11 @@ The compiler is built up a layer of the grammar at a time: parser, expressions, 
 control, declarations, functions, and then the file.
 """
 
+from plrepl.common.diagnostics import in_source_order
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.declarations import Block
 from plrepl.languages.clike.functions import FunctionCompiler
-from plrepl.languages.diagnostics import in_source_order
-from plrepl.languages.passes import rule
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.program import Unit
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import Instruction, Op

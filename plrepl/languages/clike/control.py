@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.statements import StatementCompiler
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.passes import rule
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.machines.clike.instructions import Op
 
 

@@ -3,13 +3,13 @@
 from math import prod
 from typing import NamedTuple
 
+from plrepl.common.source import Source
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.control import ControlCompiler
 from plrepl.languages.clike.names import Kin
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.passes import Recorder, rule
-from plrepl.languages.source import Source
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op

@@ -1,14 +1,14 @@
 """Compiles what is typed at the shell onto the end of the live program."""
 
+from plrepl.common.source import Source, Span
 from plrepl.languages.clike.calls import CallIndex
 from plrepl.languages.clike.compiler import Compiler
 from plrepl.languages.clike.declarations import Block
 from plrepl.languages.clike.names import Kin, kin_of, signature
-from plrepl.languages.cursor import Token
+from plrepl.languages.compiling.cursor import Token
+from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.language import Context
-from plrepl.languages.passes import Recorder, rule
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Scope
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.arrays import Array

@@ -5,12 +5,12 @@ Each leaves one value on the stack. Chains are loops, so only brackets and prefi
 
 from collections.abc import Callable, Mapping
 
+from plrepl.common.source import Span
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.names import RANDOM, RANDOM_DEFAULT, heading, signature
 from plrepl.languages.clike.parser import Parser
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.passes import rule
-from plrepl.languages.source import Span
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
 from plrepl.machines.clike.instructions import COMPARISONS, Instruction, Op
 from plrepl.machines.wording import counted

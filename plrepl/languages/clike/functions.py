@@ -1,13 +1,13 @@
 """Compiles C-like functions, and the run of declarations that opens every block."""
 
+from plrepl.common.source import Span
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import NO_RESULT
 from plrepl.languages.clike.declarations import Block, DeclarationCompiler
 from plrepl.languages.clike.names import MAX_LEVEL, Kin, Signature, heading, kin_of, signature
-from plrepl.languages.cursor import Kind
+from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.passes import rule
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op

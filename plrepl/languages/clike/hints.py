@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import islice, pairwise
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.diagnostics import nearest
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
 from plrepl.lexers.clike import CONNECTIVES, DECLARATIONS, STATEMENTS
 
 KEYWORDS = (*DECLARATIONS, *STATEMENTS, *CONNECTIVES, "odd")

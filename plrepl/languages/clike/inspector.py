@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.frames import LinkedInspector
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import Scope
 from plrepl.machines.clike.instructions import Op
 from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.protocol import Cell, Fault, Value
 
 if TYPE_CHECKING:
-    from plrepl.languages.pictures import Picture, Slot
+    from plrepl.languages.inspecting.pictures import Picture, Slot
 
 
 class CLikeInspector(LinkedInspector):

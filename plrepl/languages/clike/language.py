@@ -5,22 +5,24 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.common.text import as_meant
 from plrepl.languages.clike import MARK
 from plrepl.languages.clike.calls import CallIndex
 from plrepl.languages.clike.compiler import Compiler
 from plrepl.languages.clike.hints import KEYWORDS
 from plrepl.languages.clike.inspector import CLikeInspector
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source
-from plrepl.lexers.base import as_meant
 from plrepl.lexers.clike import PREDEFINED, CLikeLexer
 from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
 
 _SUMMARY = """\
 C-like PL/0: dynamically typed, with functions, arrays and the operators of C.
@@ -81,7 +83,7 @@ class CLike(Language):
         return EntryCompiler(context, source, self._calls, recorder).compile()
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.clike.watching import compile_expression
+        from plrepl.languages.clike.evaluation import compile_expression
 
         return compile_expression(context, source)
 

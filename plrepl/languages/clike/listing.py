@@ -7,15 +7,14 @@ plain names, give the loaded code its variables and functions.
 import json
 import re
 
-from plrepl.languages import annotated
-from plrepl.languages.annotated import FORMAT
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order
+from plrepl.common.source import Source, Span, whole_line
+from plrepl.common.text import as_meant, nearest, printable
 from plrepl.languages.clike import MARK
 from plrepl.languages.clike.naming import named
-from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, nearest
-from plrepl.languages.printable import printable
+from plrepl.languages.compiling import listing
+from plrepl.languages.compiling.listing import FORMAT
 from plrepl.languages.program import Note, Unit
-from plrepl.languages.source import Source, Span, whole_line
-from plrepl.lexers.base import as_meant
 from plrepl.machines.clike.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.clike.values import imported
 from plrepl.machines.protocol import Fault, Value
@@ -39,7 +38,7 @@ def write_listing(unit: Unit) -> str:
         text, label = f"{address:5}  {unit.code[address]}", unit.notes[address].label
         return f"{text:24} // {printable(label)}" if label else text
 
-    return annotated.write_listing(unit, "clike", "//", row)
+    return listing.write_listing(unit, "clike", "//", row)
 
 
 def load_listing(source: Source) -> Unit:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
+from plrepl.common.source import Span
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 
 MAX_LEVEL = 32  # how deep functions may nest

@@ -1,13 +1,13 @@
 """What every part of the C-like compiler needs: tokens, names, literals and code."""
 
+from plrepl.common.source import Source
+from plrepl.common.text import as_meant
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import Code
 from plrepl.languages.clike.names import Names
-from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
-from plrepl.languages.passes import Recorder
-from plrepl.languages.source import Source
+from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.symbols import Scope, Symbol
-from plrepl.lexers.base import as_meant
 from plrepl.lexers.clike import CLikeLexer
 from plrepl.machines.clike.values import MAX_CHARACTERS, long_string
 from plrepl.machines.protocol import Fault

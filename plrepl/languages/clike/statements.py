@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from plrepl.common.source import Span
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import NO_RESULT
 from plrepl.languages.clike.expressions import ExpressionCompiler
-from plrepl.languages.cursor import Kind
-from plrepl.languages.passes import rule
-from plrepl.languages.source import Span
+from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.symbols import STORED, Symbol
 from plrepl.lexers.clike import DECLARATIONS, STATEMENTS
 from plrepl.machines.clike.instructions import Op

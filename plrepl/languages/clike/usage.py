@@ -1,9 +1,9 @@
 """What `plrepl check` finds in C-like source that compiles."""
 
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, in_source_order, warning
+from plrepl.common.source import Span
 from plrepl.languages.clike.code import NO_RESULT
-from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, in_source_order, warning
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Span
 from plrepl.machines.clike.instructions import Op
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order
 from plrepl.languages.clike.flow import Flow, Visit
-from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order
 from plrepl.languages.program import Unit
 from plrepl.machines.clike.instructions import HEADER, Op
 

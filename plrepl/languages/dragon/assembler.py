@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.cursor import Cursor, GiveUp, Token
+from plrepl.common.diagnostics import error, in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.code_builder import CodeBuilder
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token
+from plrepl.languages.compiling.recorder import Act
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.diagnostics import error, in_source_order, nearest
 from plrepl.languages.language import Context
-from plrepl.languages.passes import Act
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES, Instruction, Op
 from plrepl.machines.protocol import Fault

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from plrepl.languages.annotated import check_header
-from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
-from plrepl.languages.diagnostics import Diagnostic
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.recorder import Act, Recorder
 from plrepl.languages.dragon.assembler import Assembler, Layout
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.reader import MNEMONICS, Reader
 from plrepl.languages.language import Context
-from plrepl.languages.passes import Act, Recorder
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.lexers.dragon import DragonAsmLexer
 from plrepl.machines.dragon.instructions import Instruction, Op

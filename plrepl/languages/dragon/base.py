@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from plrepl.languages.annotated import write_listing
+from plrepl.common.source import Source
+from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.dragon.inspector import DragonInspector
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Language
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source
 from plrepl.machines.dragon.instructions import ARITHMETIC, Op
 from plrepl.machines.dragon.machine import DragonMachine
 from plrepl.machines.protocol import Machine
@@ -26,7 +27,7 @@ class StackLanguage(Language):
 
     def expression(self, context: Context, source: Source) -> Expression:
         """Conditions need comparisons, and `set` a minus sign, though programs have neither."""
-        from plrepl.languages.calculator import calculate
+        from plrepl.languages.inspecting.calculator import calculate
 
         inspector = self.inspector(context.program, context.machine)
         return calculate(inspector, source, context.scope, _OPERATORS)

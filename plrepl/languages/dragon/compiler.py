@@ -1,11 +1,11 @@
 """Compiles CMPE 230's Simple to stack code in one pass, by the Dragon Book's translation scheme."""
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.diagnostics import nearest
+from plrepl.common.source import Span
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.dragon.assembler import Assembler
-from plrepl.languages.infix import COMPARISONS, InfixParser
-from plrepl.languages.passes import rule
-from plrepl.languages.source import Span
 from plrepl.machines.dragon.instructions import Op
 
 OPENERS = ("begin", "if", "while", "print")

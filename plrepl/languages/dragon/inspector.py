@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
 from plrepl.machines.dragon.machine import DragonMachine
 
 if TYPE_CHECKING:
-    from plrepl.languages.pictures import Picture, Table
+    from plrepl.languages.inspecting.pictures import Picture, Table
 
 
 class DragonInspector(Inspector):
@@ -35,7 +35,7 @@ class DragonInspector(Inspector):
         return f"to {instruction.address}" if instruction and instruction.op in JUMPS else ""
 
     def symbol_table(self) -> Table:
-        from plrepl.languages.pictures import Table
+        from plrepl.languages.inspecting.pictures import Table
 
         variables = [(s.name, "variable", str(s.address)) for s in self.program.globals.cells]
         code = sorted(self.program.code.items())

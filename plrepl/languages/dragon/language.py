@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
+from plrepl.languages.compiling.recorder import Act, Recorder
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.compiler import OPENERS, Compiler
-from plrepl.languages.infix import appended, is_bare_expression, spliced, with_own_errors
-from plrepl.languages.language import Context, Expression
-from plrepl.languages.passes import Act, Recorder
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 from plrepl.lexers.dragon import KEYWORDS, DragonLexer
 
 _ONLY_IN_STATEMENTS = (*KEYWORDS, "else", ":=", "=", ";")

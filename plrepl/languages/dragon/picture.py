@@ -1,8 +1,8 @@
 """The stack machine's one memory: code from 0, then the variables, and the stack from the end."""
 
-from plrepl.languages.columns import column
 from plrepl.languages.dragon.inspector import DragonInspector
-from plrepl.languages.pictures import Picture, Role, Shape, Slot
+from plrepl.languages.inspecting.folding import column
+from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
 from plrepl.machines.dragon.instructions import MEMORY_SIZE, Op
 from plrepl.machines.unbounded import brief
 

@@ -1,7 +1,7 @@
 """Reads stack code: an instruction a line, with or without an address before it."""
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.diagnostics import nearest
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
 

@@ -3,7 +3,7 @@
 Every path is followed with a stack that holds, for each value, the address that pushed it.
 """
 
-from plrepl.languages.diagnostics import Diagnostic, Severity, in_source_order
+from plrepl.common.diagnostics import Diagnostic, Severity, in_source_order
 from plrepl.languages.program import Unit
 from plrepl.machines.dragon.instructions import ARITHMETIC, JUMPS, TAKES, Instruction, Op
 

@@ -1,10 +1,10 @@
 """Compiles PL/Micro to PL/M code, in one pass."""
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.infix import COMPARISONS, InfixParser
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.micro.emitter import SCRATCH, Emitter
-from plrepl.languages.passes import rule
-from plrepl.languages.source import Span
 from plrepl.machines.plm.instructions import OPERATORS, Instruction, Op
 
 OPS = {operator.sign: op for op, operator in OPERATORS.items()} | {"==": Op.EQL, "!=": Op.NEQ}

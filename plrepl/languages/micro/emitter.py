@@ -3,12 +3,12 @@
 from string import ascii_lowercase
 from sys import intern
 
-from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.cursor import Cursor, Token
-from plrepl.languages.diagnostics import in_source_order
-from plrepl.languages.passes import Act
+from plrepl.common.diagnostics import in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.code_builder import CodeBuilder
+from plrepl.languages.compiling.cursor import Cursor, Token
+from plrepl.languages.compiling.recorder import Act
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.plm.instructions import M_SIZE, Instruction, Op

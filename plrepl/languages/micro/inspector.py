@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.machines.plm.machine import PLMachine, S
 
 if TYPE_CHECKING:
-    from plrepl.languages.pictures import Picture, Table
+    from plrepl.languages.inspecting.pictures import Picture, Table
 
 
 class MicroInspector(Inspector):
@@ -16,8 +16,8 @@ class MicroInspector(Inspector):
 
     def picture(self, rows: int) -> Picture:
         """The code with its counter, m and s, side by side."""
-        from plrepl.languages.columns import column
-        from plrepl.languages.pictures import Picture, Role, Shape, Slot
+        from plrepl.languages.inspecting.folding import column
+        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
 
         machine = self.machine
 
@@ -42,7 +42,7 @@ class MicroInspector(Inspector):
         return Picture(Shape.COLUMNS, groups)
 
     def symbol_table(self) -> Table:
-        from plrepl.languages.pictures import Table
+        from plrepl.languages.inspecting.pictures import Table
 
         rows = tuple((s.name, "variable", f"m[{s.address}]") for s in self.program.globals.cells)
         return Table(("name", "kind", "address"), rows)

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from plrepl.languages.annotated import check_header
-from plrepl.languages.cursor import Kind, StreamCursor, Token, scanning
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.infix import appended, is_bare_expression, spliced, with_own_errors
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Language
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
+from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.recorder import Recorder
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language
 from plrepl.languages.micro import listing
 from plrepl.languages.micro.compiler import Compiler
 from plrepl.languages.micro.emitter import CELLS, Emitter
 from plrepl.languages.micro.inspector import MicroInspector
-from plrepl.languages.passes import Recorder
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.lexers.micro import MicroLexer
 from plrepl.machines.plm.instructions import OPERATORS, Op
@@ -69,7 +71,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         return out.unit(source)._replace(main=whole, is_closed=is_closed)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.calculator import calculate
+        from plrepl.languages.inspecting.calculator import calculate
 
         # Every letter has its cell in m, whether or not the program has used it.
         letters = Scope(parent=context.scope)

@@ -2,13 +2,12 @@
 
 import re
 
-from plrepl.languages.annotated import write_listing
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.diagnostics import nearest
+from plrepl.common.source import Source, Span
+from plrepl.common.text import as_meant, nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.micro.emitter import CELLS, Emitter
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source, Span
-from plrepl.lexers.base import as_meant
 from plrepl.machines.plm.instructions import M_SIZE, ON_VARIABLES, WITH_OPERAND, Instruction, Op
 
 _MNEMONICS = {op.name.lower(): op for op in Op}

@@ -1,6 +1,6 @@
 """Checks PL/M code without running it, by following the depth of the stack along every path."""
 
-from plrepl.languages.diagnostics import Diagnostic, Severity, in_source_order
+from plrepl.common.diagnostics import Diagnostic, Severity, in_source_order
 from plrepl.languages.program import Unit
 from plrepl.machines.plm.instructions import TAKES, Op
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from plrepl.languages.diagnostics import Diagnostic, error
+from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.languages.pcode.listing import Row
 
 _JUMP_AND_FRAME = ((6, 5), (7, 6))  # the opcodes of JMP and INT: Wirth's, and those of PM/0

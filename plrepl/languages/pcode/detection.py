@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Diagnostic, warning
+from plrepl.common.diagnostics import Diagnostic, warning
 from plrepl.languages.pcode.flow import ENDINGS, Code, Flow
 from plrepl.languages.pcode.listing import Row
 from plrepl.machines.pcode.dialect import ACCESSES, Dialect

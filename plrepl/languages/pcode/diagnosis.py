@@ -1,6 +1,6 @@
 """The inspector of loaded code, which lets the verifier explain a fault or an endless loop."""
 
-from plrepl.languages.diagnostics import Diagnostic
+from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.pcode.flow import Flaw
 from plrepl.languages.pcode.inspector import PCodeInspector
 from plrepl.machines.protocol import Fault

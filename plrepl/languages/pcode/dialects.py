@@ -2,7 +2,8 @@
 
 import os
 
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, DialectError, built_in, from_table
 
@@ -17,7 +18,7 @@ def dialect_named(name: str | None) -> Dialect:
         raise Refusal(
             f"there is no dialect called '{name}'", f"did you mean {near}?" if near else choices
         )
-    from plrepl.languages.settings import read_settings
+    from plrepl.common.toml import read_settings
 
     title, table = os.path.basename(name), read_settings(name, 'OPR.2 = "add"')
     try:

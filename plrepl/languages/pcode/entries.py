@@ -1,6 +1,7 @@
 """Instructions typed at the prompt. They join the end of the code, and run at once."""
 
-from plrepl.languages.diagnostics import Diagnostic, error, in_source_order
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order
+from plrepl.common.source import Source
 from plrepl.languages.language import Context
 from plrepl.languages.pcode.detection import decode
 from plrepl.languages.pcode.flow import ENDINGS, Code, Flow
@@ -9,7 +10,6 @@ from plrepl.languages.pcode.loader import Loaded, known_mnemonics, load, strange
 from plrepl.languages.pcode.naming import NAMED_CELLS, Names, note_for, variable
 from plrepl.languages.pcode.signature import find_signature
 from plrepl.languages.program import Note, Program, Unit
-from plrepl.languages.source import Source
 from plrepl.languages.symbols import Scope
 from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
 from plrepl.machines.pcode.instructions import Instruction, Op

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.datatypes import assemble
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.frames import LinkedInspector
+from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import Scope, Sort
 from plrepl.machines.pcode.instructions import SIGNS
 from plrepl.machines.pcode.machine import PCodeMachine

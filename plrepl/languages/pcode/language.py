@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.pcode.diagnosis import LoadedInspector
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.loader import Loaded, load
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source
 from plrepl.lexers.pcode import PCodeLexer
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
 
 _SUMMARY = """\
 P-code is what a PL/0 compiler emits. Type an instruction to run it, or load
@@ -82,7 +83,7 @@ class PCode(Language):
         return compile_entry(context, source, self._live(context.program.units), self.named)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.calculator import calculate
+        from plrepl.languages.inspecting.calculator import calculate
 
         return calculate(self.inspector(context.program, context.machine), source, context.scope)
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
-from plrepl.languages.source import Source, Span, whole_line
-from plrepl.lexers.base import as_meant
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
+from plrepl.common.source import Source, Span, whole_line
+from plrepl.common.text import as_meant
 from plrepl.lexers.pcode import AFTER_ADDRESS, COMMENT, INTEGER, MNEMONIC, SEPARATOR
 from plrepl.machines.integers import LARGEST, SMALLEST
 

@@ -4,15 +4,11 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import (
-    MAX_ERRORS,
-    Diagnostic,
-    Refusal,
-    error,
-    in_source_order,
-    nearest,
-    warning,
-)
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import is_file
+from plrepl.common.source import Source, Span, whole_line
+from plrepl.common.text import nearest
 from plrepl.languages.pcode import objectfile
 from plrepl.languages.pcode.addresses import Misplaced, arrange
 from plrepl.languages.pcode.detection import Reading, detect, read_as, unknown_operations
@@ -23,8 +19,6 @@ from plrepl.languages.pcode.naming import Names
 from plrepl.languages.pcode.remarks import Misnomer
 from plrepl.languages.pcode.signature import FORMAT, Signature, find_signature
 from plrepl.languages.program import Unit
-from plrepl.languages.reader import is_file
-from plrepl.languages.source import Source, Span, whole_line
 from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, built_in
 from plrepl.machines.pcode.instructions import OUTPUTS, Layout, Op

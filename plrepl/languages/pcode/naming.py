@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from plrepl.common.source import Span
 from plrepl.languages.datatypes import INTEGER, array_of
 from plrepl.languages.pcode.flow import Flow, Procedure
 from plrepl.languages.pcode.listing import Row
 from plrepl.languages.pcode.nesting import by_calls
 from plrepl.languages.pcode.remarks import Named, Remarks
 from plrepl.languages.program import Note
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.machines.pcode.dialect import ACCESSES
 from plrepl.machines.pcode.instructions import Instruction, Layout, Op

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterable
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.languages.pcode.signature import MARK, Signature, find_signature
 
 DIALECT = "dlut"

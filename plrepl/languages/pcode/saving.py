@@ -1,9 +1,9 @@
 """Joins a file and the instructions typed after it into one program, for `save`."""
 
+from plrepl.common.source import Source
 from plrepl.languages.pcode.flow import ENDINGS, Code, Flow
 from plrepl.languages.pcode.loader import Loaded
 from plrepl.languages.program import Note, Unit
-from plrepl.languages.source import Source
 from plrepl.machines.pcode.instructions import Instruction, Op
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.languages.pcode.flow import Code, Flow
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS, Dialect

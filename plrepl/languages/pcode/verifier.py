@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plrepl.languages.diagnostics import MAX_ERRORS, Diagnostic, Severity
+from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, Severity
 from plrepl.languages.pcode.findings import Finding, Wording
 from plrepl.languages.pcode.flow import Flaw, Flow, Problem, target_flaw
 from plrepl.languages.pcode.levels import check_levels

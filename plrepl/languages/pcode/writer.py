@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import MAX_FILE_BYTES
+from plrepl.common.source import Source
+from plrepl.common.text import printable
 from plrepl.languages.language import Options
 from plrepl.languages.pcode import objectfile
 from plrepl.languages.pcode.dialects import dialect_named
@@ -11,10 +14,7 @@ from plrepl.languages.pcode.loader import Loaded, load
 from plrepl.languages.pcode.nesting import by_calls
 from plrepl.languages.pcode.signature import Signature
 from plrepl.languages.pcode.translation import Spelt, translate
-from plrepl.languages.printable import printable
 from plrepl.languages.program import Unit
-from plrepl.languages.reader import MAX_FILE_BYTES
-from plrepl.languages.source import Source
 from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
 from plrepl.machines.pcode.dialect_file import built_in
 from plrepl.machines.pcode.instructions import OUTPUTS, SIGNS, Layout, Op

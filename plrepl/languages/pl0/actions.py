@@ -1,14 +1,14 @@
 """The simple statements: assignments, calls, input and output."""
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Scalar, Type
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import ROUTINES, VARIABLES, describe, fits, signature_of
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.expressions import INFIXES, Expressions
 from plrepl.languages.pl0.parser import touches
 from plrepl.languages.pl0.places import Designator
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.lexers.pl0 import READING, WRITING
 from plrepl.machines.pcode.instructions import Op

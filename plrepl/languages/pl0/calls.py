@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Token
+from plrepl.languages.compiling.cursor import Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import Type
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import UNKNOWN, describe, fits, signature_of
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.places import Designator, Places

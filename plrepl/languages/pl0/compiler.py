@@ -11,14 +11,14 @@ Only a text with errors is read more than once: see `repairs`.
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Diagnostic, in_source_order
-from plrepl.languages.passes import rule
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.pl0.conventions import Conventions, Reliance
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import is_name
 from plrepl.languages.pl0.routines import Piece, Routines
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Token
-from plrepl.languages.diagnostics import Diagnostic, warning
-from plrepl.languages.source import Span
+from plrepl.common.diagnostics import Diagnostic, warning
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Token
 
 _REMEDY = "in a file, the rule holds everywhere; 'edit' compiles all the entries as one program"
 

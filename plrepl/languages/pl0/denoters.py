@@ -3,7 +3,9 @@
 from functools import cached_property
 from itertools import islice
 
-from plrepl.languages.cursor import MAX_NESTING, Kind, Token
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import MAX_NESTING, Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import (
     BOOLEAN,
     INTEGER,
@@ -14,12 +16,10 @@ from plrepl.languages.datatypes import (
     Type,
     array_of,
 )
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import UNKNOWN, describe
 from plrepl.languages.pl0.errors import FOREIGN, Error
 from plrepl.languages.pl0.loops import Loops
 from plrepl.languages.pl0.parser import ANY_NAME, NAMES_COMPARED, is_name, misspelt
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Sort
 from plrepl.lexers.pl0 import RESERVED, TRUTHS, TYPES
 from plrepl.machines.integers import SMALLEST

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.diagnostics import Diagnostic, error
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.languages.compiling.cursor import Kind, Token
 from plrepl.languages.pl0.errors import FOREIGN, Error
 from plrepl.languages.pl0.parser import ANY_NAME, NAMES_COMPARED, is_name, misspelt
 from plrepl.lexers.pl0 import KEYWORDS

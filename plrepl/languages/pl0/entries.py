@@ -1,10 +1,11 @@
 """The compiler of entries, which adds to a program while its machine lives."""
 
-from plrepl.languages.cursor import Token
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.cursor import Token
+from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.datatypes import Scalar, Type, scalar_at
-from plrepl.languages.diagnostics import Diagnostic
 from plrepl.languages.language import Context, Options
-from plrepl.languages.passes import Recorder, rule
 from plrepl.languages.pl0.blocks import HEADER, ROUTINES, Block, signature_of
 from plrepl.languages.pl0.compiler import Compiler, Extra
 from plrepl.languages.pl0.conventions import Conventions, Reliance
@@ -13,7 +14,6 @@ from plrepl.languages.pl0.parser import touches
 from plrepl.languages.pl0.routines import Piece, Role
 from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
 from plrepl.languages.program import Note, Program, Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.lexers.pl0 import READING, WRITING
 from plrepl.machines.pcode.instructions import Instruction, Op
@@ -247,8 +247,9 @@ class EntryCompiler(Compiler):
             label = f"to the new {routine.name}"
             notes[address] = Note(routine.span, routine.span, False, label, routine.body)
         data: dict[Cell, Value] = {}
+        stack_limit = None
         if self.limit < self.machine.memory.limit and not self.errors:
-            data["limit"] = self.limit
+            stack_limit = self.limit
             data.update(dict.fromkeys(range(self.limit, self.machine.memory.limit)))
         spare = self.spare if self.context.paused else self.outermost.spare
         return unit._replace(
@@ -256,6 +257,7 @@ class EntryCompiler(Compiler):
             notes=notes,
             start=self.start,
             data=data,
+            stack_limit=stack_limit,
             data_end=self.outermost.size,
             writes_output=True,
             declares=bool(self.names.globals.names) and not self.is_whole,

@@ -2,9 +2,9 @@
 
 from enum import StrEnum
 
-from plrepl.languages.cursor import Kind, Token, comment_closer
-from plrepl.languages.diagnostics import Diagnostic, error
-from plrepl.languages.source import Span
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Kind, Token, comment_closer
 
 
 class Error(StrEnum):

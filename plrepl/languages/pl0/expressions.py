@@ -1,8 +1,8 @@
 """Expressions and conditions, with Pascal's precedence."""
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Scalar, Type
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES, describe, fits
 from plrepl.languages.pl0.calls import Calls
 from plrepl.languages.pl0.errors import FOREIGN, Error

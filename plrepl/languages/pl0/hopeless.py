@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from itertools import islice
 
-from plrepl.languages.cursor import Kind, Token, scanning
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Kind, Token, scanning
 from plrepl.languages.pl0.compiler import Compiler
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
 from plrepl.lexers.pl0 import PL0Lexer
 
 _LONG = 300_000  # characters; beside so many, compiling the beginning twice costs little

@@ -6,8 +6,8 @@ The parser notices only when it runs out of one or the other, which may be pages
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Token
-from plrepl.languages.diagnostics import error
+from plrepl.common.diagnostics import error
+from plrepl.languages.compiling.cursor import Token
 from plrepl.languages.pl0.edits import Edit, invented
 from plrepl.languages.pl0.errors import Error
 

@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from plrepl.languages.cursor import Token, scan
-from plrepl.languages.diagnostics import Diagnostic, in_source_order
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Invalid, Language
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.errors import Invalid
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.cursor import Token, scan
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language
 from plrepl.languages.pcode.inspector import PCodeInspector
 from plrepl.languages.pl0.conventions import Conventions
 from plrepl.languages.pl0.strictness import spelling_errors
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.source import Source, Span
 from plrepl.lexers.pl0 import KEYWORDS, PL0Lexer
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
     from plrepl.languages.pl0.compiler import Compiler
 
 SUMMARY = """\
@@ -88,7 +90,7 @@ class PL0(Language):
         return _translate(source, make, earlier, recorder, is_entry=True)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.pl0.watching import ExpressionCompiler
+        from plrepl.languages.pl0.evaluation import ExpressionCompiler
 
         # --strict is about the program, and not about the questions asked of it.
         options = self.options._replace(strict=False)

@@ -1,13 +1,13 @@
 """Loops, and the statements that leave a loop or a procedure."""
 
-from plrepl.languages.cursor import Kind
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, Scalar
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import describe
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.places import Designator, whole
 from plrepl.languages.pl0.statements import Statements
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.pcode.instructions import Op

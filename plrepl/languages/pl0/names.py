@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plrepl.languages.source import Span
+from plrepl.common.source import Span
 from plrepl.languages.symbols import Scope, Symbol
 
 

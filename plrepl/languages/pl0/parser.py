@@ -4,18 +4,19 @@ from functools import cached_property
 from itertools import islice, pairwise, takewhile
 from typing import NamedTuple
 
-from plrepl.languages import diagnostics
-from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.cursor import Cursor, GiveUp, Kind, Token, comment_closer
-from plrepl.languages.diagnostics import Diagnostic, nearest
+from plrepl.common import diagnostics
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Span
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.code_builder import CodeBuilder
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, Kind, Token, comment_closer
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.passes import Recorder
 from plrepl.languages.pl0.blocks import Block
 from plrepl.languages.pl0.conventions import Conventions
 from plrepl.languages.pl0.errors import Error, beyond_the_core, foreign, unreadable
 from plrepl.languages.pl0.names import Names
 from plrepl.languages.pl0.usage import Usage
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Symbol
 from plrepl.lexers.pl0 import RESERVED, TRUTHS
 from plrepl.machines.pcode.instructions import Instruction, Op

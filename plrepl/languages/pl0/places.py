@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Token
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Array, Field, Record, Scalar, Type
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES, describe, fits
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import ANY_NAME, Parser, is_name, misspelt, touches
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.protocol import MAX_CELLS

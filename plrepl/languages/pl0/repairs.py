@@ -9,8 +9,8 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from functools import cache
 
-from plrepl.languages.cursor import Token
-from plrepl.languages.diagnostics import Diagnostic, in_source_order
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.languages.compiling.cursor import Token
 from plrepl.languages.pl0.compiler import Compiler
 from plrepl.languages.pl0.edits import OF_MEANING, Edit, respellings, slips, undoublings
 from plrepl.languages.pl0.indentation import rebalancings

@@ -5,7 +5,7 @@ A caller makes room for the result, so one pass must know of it at the heading.
 
 from collections.abc import Iterator
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Kind, Token
 from plrepl.languages.pl0.parser import is_name
 from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
 

@@ -4,15 +4,15 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.common.diagnostics import error
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import INTEGER, Type
-from plrepl.languages.diagnostics import error
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import ROUTINES, UNKNOWN, Block, Signature, signature_of
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.returns import returning_values
 from plrepl.languages.pl0.sections import Sections
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 from plrepl.machines.pcode.instructions import Instruction, Op
 

@@ -4,11 +4,11 @@ from itertools import count
 from textwrap import indent
 from typing import NamedTuple
 
-from plrepl.languages.cursor import scan
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.cursor import scan
 from plrepl.languages.pl0.blocks import signature_of
 from plrepl.languages.pl0.routines import Piece, Role
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.lexers.pl0 import PL0Lexer
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from plrepl.languages.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import Type
-from plrepl.languages.passes import rule
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES
 from plrepl.languages.pl0.denoters import Denoters
 from plrepl.languages.pl0.errors import Error

@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.passes import rule
+from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.pl0.actions import Actions
 from plrepl.languages.pl0.blocks import ROUTINES
 from plrepl.languages.pl0.errors import FOREIGN, Error

@@ -4,9 +4,9 @@ import re
 
 from pygments.token import Comment, Keyword
 
-from plrepl.languages.diagnostics import Diagnostic
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.source import Source, Span
 from plrepl.languages.pl0.errors import beyond_the_core
-from plrepl.languages.source import Source, Span
 from plrepl.lexers.pl0 import RESERVED, PL0Lexer
 
 # These are addressed to `plrepl test`, and are no part of the program.

@@ -6,8 +6,8 @@ Each would upset the parser many times over, so it is reported once, and the res
 from collections.abc import Callable
 from itertools import groupby, pairwise
 
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.diagnostics import Diagnostic, error
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.languages.compiling.cursor import Kind, Token
 from plrepl.languages.pl0.errors import Error
 
 _OPENINGS = ("program", "const", "type", "var", "procedure", "function", "begin")

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.languages.diagnostics import Diagnostic, warning
+from plrepl.common.diagnostics import Diagnostic, warning
+from plrepl.common.source import Span
 from plrepl.languages.pl0.blocks import Signature, signature_of
-from plrepl.languages.source import Span
 from plrepl.languages.symbols import Scope, Sort, Symbol
 
 _EFFECT_BITS = 4093

@@ -4,16 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Generic
 
-from plrepl.languages.builder import CodeBuilder
-from plrepl.languages.cursor import Cursor
+from plrepl.common.diagnostics import in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.code_builder import CodeBuilder
+from plrepl.languages.compiling.cursor import Cursor
+from plrepl.languages.compiling.recorder import Act
 from plrepl.languages.datatypes import Type
-from plrepl.languages.diagnostics import in_source_order
-from plrepl.languages.passes import Act
 from plrepl.languages.program import Unit
 from plrepl.languages.simple.outline import Outline
 from plrepl.languages.simple.syntax import CONSTANTS, NUMBER, Action, Bare, Dim, Line, Part, Term
 from plrepl.languages.simple.table import Entry, Layout, Use
-from plrepl.languages.source import Source, Span
 from plrepl.machines.protocol import Cell, InstructionT, Value
 from plrepl.machines.simpletron.instructions import Dialect, Word
 

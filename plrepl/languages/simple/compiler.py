@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from plrepl.languages.cursor import Cursor
-from plrepl.languages.passes import Act
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Cursor
+from plrepl.languages.compiling.recorder import Act
 from plrepl.languages.simple.emitter import Emitter, Operand
 from plrepl.languages.simple.faults import stray_return, too_long
 from plrepl.languages.simple.outline import Outline
@@ -30,7 +31,6 @@ from plrepl.languages.simple.syntax import (
     is_string,
 )
 from plrepl.languages.simple.table import WAY_BACK, Call, Layout, Use
-from plrepl.languages.source import Source
 from plrepl.machines.protocol import Cell, Fault, Value
 from plrepl.machines.simpletron.instructions import Dialect, Op
 

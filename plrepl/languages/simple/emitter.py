@@ -2,16 +2,16 @@
 
 from abc import ABC
 
-from plrepl.languages.cursor import Cursor, GiveUp
-from plrepl.languages.diagnostics import Diagnostic, error
-from plrepl.languages.passes import Act
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import Cursor, GiveUp
+from plrepl.languages.compiling.recorder import Act
 from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.faults import bad_index
 from plrepl.languages.simple.outline import Outline
 from plrepl.languages.simple.postfix import infix_to_postfix
 from plrepl.languages.simple.syntax import NAMES, OPERATIONS, Part, Term, Terms, bound_of, number
 from plrepl.languages.simple.table import Entry, Guard, Layout, Use
-from plrepl.languages.source import Span
 from plrepl.machines.simpletron.instructions import FETCHING, Dialect, Op, Word
 
 

@@ -1,7 +1,8 @@
 """The shell as a live BASIC: numbered lines are stored, and statements run at once."""
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.diagnostics import Diagnostic, in_source_order
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 from plrepl.languages.simple.parser import Parser, stream_of, tokens_of
@@ -9,7 +10,6 @@ from plrepl.languages.simple.stored import Stored, by_number, placed_by_number
 from plrepl.languages.simple.syntax import Next
 from plrepl.languages.simple.table import WAY_BACK, Layout, Use, layout_of
 from plrepl.languages.simple.translation import Translator
-from plrepl.languages.source import Source
 from plrepl.lexers.simple import STATEMENTS
 from plrepl.machines.protocol import Cell, Value
 from plrepl.machines.simpletron.instructions import Dialect

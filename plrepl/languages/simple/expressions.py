@@ -1,7 +1,9 @@
 """Reads an expression and checks its form. The terms stay in infix order: see postfix.py."""
 
-from plrepl.languages.cursor import Cursor, Kind, Token
-from plrepl.languages.passes import rule
+from plrepl.common.source import Span
+from plrepl.common.text import as_meant
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.simple.syntax import (
     CONSTANTS,
     NAMES,
@@ -12,8 +14,6 @@ from plrepl.languages.simple.syntax import (
     constant_in,
     number,
 )
-from plrepl.languages.source import Span
-from plrepl.lexers.base import as_meant
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range

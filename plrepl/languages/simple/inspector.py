@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.errors import Refusal
 from plrepl.languages.datatypes import Array, Scalar
-from plrepl.languages.diagnostics import Diagnostic, Refusal
-from plrepl.languages.inspector import Inspector, Owner, Place
+from plrepl.languages.inspecting.inspector import Inspector, Owner, Place
 from plrepl.languages.simple.table import WAY_BACK, Call, Entry, Layout, Use, layout_of
 from plrepl.languages.sml.inspector import SimpletronInspector
 from plrepl.machines.protocol import Cell, Fault, Frame, Value
@@ -15,7 +16,7 @@ from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import Op, Word
 
 if TYPE_CHECKING:
-    from plrepl.languages.pictures import Picture, Role, Table
+    from plrepl.languages.inspecting.pictures import Picture, Role, Table
 
 _GUARDED = ("overflow", "bad-opcode", "bad-string")
 
@@ -48,7 +49,7 @@ class SimpleInspector(Inspector):
         return owner and owner._replace(name=owner.name.replace("[", "(").replace("]", ")"))
 
     def symbol_table(self) -> Table:
-        from plrepl.languages.pictures import Table
+        from plrepl.languages.inspecting.pictures import Table
 
         def row(entry: Entry) -> tuple[str, ...]:
             name = self.machine.address_name
@@ -78,7 +79,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         return f"line {self.program.line_name(note.statement.line)}" if note and numbered else ""
 
     def roles(self) -> dict[int, Role]:
-        from plrepl.languages.pictures import Role
+        from plrepl.languages.inspecting.pictures import Role
 
         roles = dict.fromkeys(range(self.program.end), Role.CODE)
         for entry in self.entries():
@@ -136,8 +137,8 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
 
 class DirectInspector(SimpleInspector):
     def picture(self, rows: int) -> Picture:
-        from plrepl.languages.columns import column
-        from plrepl.languages.pictures import Picture, Role, Shape, Slot
+        from plrepl.languages.inspecting.folding import column
+        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
         from plrepl.machines.simpletron.arithmetic import show_number
 
         def slot(cell: int) -> Slot:

@@ -4,21 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.simple.inspector import CompiledInspector, DirectInspector
 from plrepl.languages.simple.parser import stream_of
 from plrepl.languages.simple.translation import Translator
 from plrepl.languages.sml.dialects import dialect_from
-from plrepl.languages.source import Source
 from plrepl.lexers.simple import CONNECTIVES, STATEMENTS, SimpleLexer
 from plrepl.machines.protocol import Machine
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
 
 SUMMARY = """\
 Simple is the Deitels' small BASIC. It is compiled to SML, for the Simpletron.
@@ -71,7 +72,7 @@ class Simple(Language):
         return extend(Translator(self.options, self.dialect, recorder), context, source)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.simple.watching import expression
+        from plrepl.languages.simple.evaluation import expression
 
         return expression(context, source, self.dialect)
 

@@ -3,9 +3,10 @@
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from plrepl.languages.cursor import MAX_NESTING, Cursor
+from plrepl.common.diagnostics import error
+from plrepl.common.source import Span
+from plrepl.languages.compiling.cursor import MAX_NESTING, Cursor
 from plrepl.languages.datatypes import Array, Type
-from plrepl.languages.diagnostics import error
 from plrepl.languages.simple.faults import bad_index, too_long
 from plrepl.languages.simple.parser import Parser
 from plrepl.languages.simple.syntax import (
@@ -26,7 +27,6 @@ from plrepl.languages.simple.syntax import (
     bound_of,
     constant_in,
 )
-from plrepl.languages.source import Span
 
 
 class Outline(NamedTuple):

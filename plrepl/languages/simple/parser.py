@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from plrepl.languages.cursor import Cursor, Kind, Token, scanning
-from plrepl.languages.diagnostics import nearest
-from plrepl.languages.passes import rule
+from plrepl.common.source import Source
+from plrepl.common.text import nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token, scanning
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.simple.expressions import ExpressionParser, Mistake
 from plrepl.languages.simple.syntax import (
     RELATIONS,
@@ -27,7 +28,6 @@ from plrepl.languages.simple.syntax import (
     is_string,
     number,
 )
-from plrepl.languages.source import Source
 from plrepl.lexers.simple import EXTENSIONS, STATEMENTS, SimpleLexer
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import Dialect

@@ -1,8 +1,8 @@
 """Infix to postfix, with a stack of operators that wait for their right operands."""
 
-from plrepl.languages.passes import Act, Recorder, rule
+from plrepl.common.source import Span
+from plrepl.languages.compiling.recorder import Act, Recorder, rule
 from plrepl.languages.simple.syntax import Part, Term, Terms
-from plrepl.languages.source import Span
 
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "%": 2, "^": 4}
 _NEGATION = 3

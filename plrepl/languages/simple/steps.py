@@ -1,6 +1,6 @@
 """Prepares a program for the interpreter: a cell for each variable, and a step for each action."""
 
-from plrepl.languages.cursor import Cursor, GiveUp
+from plrepl.languages.compiling.cursor import Cursor, GiveUp
 from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.evaluator import Formula, Item, bind
 from plrepl.languages.simple.interpreter import Do, Step

@@ -2,9 +2,9 @@
 
 import re
 
+from plrepl.common.source import Source
+from plrepl.common.text import as_meant
 from plrepl.languages.program import Unit
-from plrepl.languages.source import Source
-from plrepl.lexers.base import as_meant
 
 _LINE_NUMBER = re.compile(r"\s*(\d{1,9})(?!\d)")
 _MOST_BLANK_LINES = 100_000

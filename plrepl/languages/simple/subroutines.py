@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from plrepl.languages.cursor import Cursor
+from plrepl.languages.compiling.cursor import Cursor
 from plrepl.languages.simple.faults import stray_return
 from plrepl.languages.simple.outline import Outline, falls_through, target_of
 from plrepl.languages.simple.syntax import Bare, Gosub

@@ -3,8 +3,8 @@
 from enum import Enum, auto
 from typing import NamedTuple
 
+from plrepl.common.source import Span
 from plrepl.languages.datatypes import Array, Scalar, Type, array_of
-from plrepl.languages.source import Span
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import Op, Word
 

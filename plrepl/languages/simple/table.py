@@ -5,10 +5,10 @@ from enum import Enum
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from plrepl.common.source import Source, Span
 from plrepl.languages.datatypes import Array, Type
 from plrepl.languages.program import Program
 from plrepl.languages.simple.syntax import NUMBER
-from plrepl.languages.source import Source, Span
 from plrepl.languages.symbols import Sort, Symbol
 from plrepl.machines.protocol import Fault, Machine
 from plrepl.machines.simpletron.instructions import Word

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from plrepl.languages.cursor import Cursor, GiveUp, Kind, StreamCursor, Token
-from plrepl.languages.diagnostics import Diagnostic, in_source_order
+from plrepl.common.diagnostics import Diagnostic, in_source_order
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, Kind, StreamCursor, Token
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.passes import Recorder
 from plrepl.languages.program import Unit
 from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.compiler import Compiler
@@ -18,7 +19,6 @@ from plrepl.languages.simple.outline import Outline, outline
 from plrepl.languages.simple.parser import Parser, tokens_of
 from plrepl.languages.simple.syntax import Line
 from plrepl.languages.simple.table import Entry, Layout, Use
-from plrepl.languages.source import Source
 from plrepl.machines.simpletron.instructions import Dialect
 
 _TOKENS_PER_WORD = 20  # keywords and operators; no program that fits has nearly so many

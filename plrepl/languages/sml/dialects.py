@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from plrepl.languages.diagnostics import Diagnostic, Refusal, error, nearest
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
 from plrepl.machines.simpletron.instructions import BOOK, EXTENSIONS, FETCHING, Dialect, Op
@@ -38,7 +40,7 @@ def other_numbering(unit: Unit) -> Diagnostic | None:
 
 
 def _read(path: str) -> Dialect:
-    from plrepl.languages.settings import read_settings
+    from plrepl.common.toml import read_settings
 
     if not path.lower().endswith(".toml"):
         raise Refusal(f"the Simpletron has no dialect called '{path}'", "name a .toml file")

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 
+from plrepl.common.source import Source
+from plrepl.common.text import as_meant
 from plrepl.languages.language import Context
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.sml.loader import Image, load
-from plrepl.languages.source import Source
-from plrepl.lexers.base import as_meant
 from plrepl.machines.protocol import Cell, Value
 from plrepl.machines.simpletron.instructions import Dialect
 

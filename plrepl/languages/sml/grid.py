@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from itertools import groupby
 
-from plrepl.languages.pictures import Group, Picture, Role, Shape, Slot
+from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape, Slot
 from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import WITHOUT_OPERAND
 from plrepl.machines.simpletron.machine import Simpletron

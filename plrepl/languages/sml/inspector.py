@@ -5,15 +5,16 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Diagnostic, Refusal, warning
-from plrepl.languages.inspector import Inspector
+from plrepl.common.diagnostics import Diagnostic, warning
+from plrepl.common.errors import Refusal
+from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.sml.survey import Survey, survey_of
 from plrepl.machines.protocol import Fault, Written
 from plrepl.machines.simpletron.instructions import FETCHING, Op
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:
-    from plrepl.languages.pictures import Picture, Role, Table
+    from plrepl.languages.inspecting.pictures import Picture, Role, Table
 
 
 class SimpletronInspector(Inspector):
@@ -72,7 +73,7 @@ class WordInspector(SimpletronInspector):
         )
 
     def roles(self) -> dict[int, Role]:
-        from plrepl.languages.pictures import Role
+        from plrepl.languages.inspecting.pictures import Role
 
         survey = self.survey
         return {
@@ -90,7 +91,7 @@ class WordInspector(SimpletronInspector):
         return ""
 
     def symbol_table(self) -> Table:
-        from plrepl.languages.pictures import Table
+        from plrepl.languages.inspecting.pictures import Table
 
         survey, name = self.survey, self.machine.address_name
         rows = tuple(

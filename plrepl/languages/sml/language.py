@@ -5,22 +5,23 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, Any
 
-from plrepl.languages.diagnostics import Diagnostic, error
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.language import Context, Expression, Language, Options
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.source import Source, whole_line
+from plrepl.common.text import as_meant
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.sml.dialects import dialect_from, other_numbering
 from plrepl.languages.sml.inspector import WordInspector
 from plrepl.languages.sml.loader import load
 from plrepl.languages.sml.survey import survey_of
-from plrepl.languages.source import Source, whole_line
-from plrepl.lexers.base import as_meant
 from plrepl.lexers.sml import MNEMONICS, SimpletronLexer
 from plrepl.machines.protocol import Machine
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:
-    from plrepl.languages.passes import Recorder
+    from plrepl.languages.compiling.recorder import Recorder
 
 SUMMARY = """\
 SML is the machine language of the Simpletron, which has 100 words and an accumulator.
@@ -71,7 +72,7 @@ class SML(Language):
         return extend(context, source, context.machine.dialect)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.calculator import calculate
+        from plrepl.languages.inspecting.calculator import calculate
 
         return calculate(self.inspector(context.program, context.machine), source, context.scope)
 

@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from plrepl.languages.cursor import Kind, Token
-from plrepl.languages.source import Source
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import Kind, Token
 
 Row = list[Token]
 

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from plrepl.languages.annotated import check_header
-from plrepl.languages.cursor import Cursor, Kind, Token, scanning
-from plrepl.languages.diagnostics import in_source_order, nearest
-from plrepl.languages.passes import Act, Recorder
+from plrepl.common.diagnostics import in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.common.text import as_meant, nearest
+from plrepl.languages.compiling.cursor import Cursor, Kind, Token, scanning
+from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.recorder import Act, Recorder
 from plrepl.languages.program import Note, Unit
 from plrepl.languages.sml.layout import is_addressed, program_rows, rows_of
-from plrepl.languages.source import Source, Span
-from plrepl.lexers.base import as_meant
 from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
 from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
 from plrepl.machines.simpletron.instructions import FETCHING, WITHOUT_OPERAND, Dialect, Op, Word

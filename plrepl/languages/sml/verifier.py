@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from plrepl.languages.diagnostics import Diagnostic, error, in_source_order, warning
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warning
+from plrepl.common.source import Span
 from plrepl.languages.program import Unit
 from plrepl.languages.sml import homework
 from plrepl.languages.sml.stalls import stalls
 from plrepl.languages.sml.survey import Survey, survey_of
-from plrepl.languages.source import Span
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, Op
 

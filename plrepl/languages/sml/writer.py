@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from plrepl.languages import annotated
+from plrepl.languages.compiling import listing
 from plrepl.languages.program import Unit
 from plrepl.languages.sml.loader import HEADER, sentinel
 from plrepl.machines.simpletron.instructions import Dialect
@@ -19,14 +19,12 @@ def write_listing(unit: Unit, dialect: Dialect, names: Mapping[int, str]) -> str
         return f"{word}  {_COMMENT} {meaning}" if meaning else word
 
     data = "".join(row(address) + "\n" for address in sorted(names))
-    return annotated.write_listing(unit, "sml", _COMMENT, row) + (
-        data and f"{_COMMENT} data\n{data}"
-    )
+    return listing.write_listing(unit, "sml", _COMMENT, row) + (data and f"{_COMMENT} data\n{data}")
 
 
 def write_words(unit: Unit, dialect: Dialect) -> str:
     """For any Simpletron: bare words from 00, and the sentinel. Only then comes our header."""
     size = max((cell for cell in unit.data if isinstance(cell, int)), default=-1) + 1
     lines = [dialect.show(unit.data.get(address, 0)) for address in range(size)]
-    header = f"{_COMMENT} {HEADER} {annotated.FORMAT}"
+    header = f"{_COMMENT} {HEADER} {listing.FORMAT}"
     return "\n".join([*lines, str(sentinel(dialect)), header]) + "\n"

@@ -6,11 +6,11 @@ from typing import Any
 
 from pygments.lexer import Lexer
 
+from plrepl.common.source import Span
 from plrepl.debugger.trail import upcoming
 from plrepl.debugger.variables import variables
-from plrepl.languages.inspector import Inspector
-from plrepl.languages.pictures import Group, Role, Shape, Slot
-from plrepl.languages.source import Span
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.inspecting.pictures import Group, Role, Shape, Slot
 from plrepl.languages.symbols import Symbol
 from plrepl.lessons.export.film import Film
 from plrepl.machines.protocol import Cell, Frame, Value

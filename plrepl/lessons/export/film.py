@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from time import monotonic
 from typing import Any, NamedTuple
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 
 MAX_SECONDS = 60
 # With base64's extra third, the page's own code and what zlib holds back, this is under 2 MB.

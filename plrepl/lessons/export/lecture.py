@@ -4,8 +4,8 @@ from typing import Any
 
 from rich.text import Text
 
+from plrepl.common.text import printable
 from plrepl.debugger.session import Session
-from plrepl.languages.printable import printable
 from plrepl.lessons.export.camera import Camera
 from plrepl.lessons.export.film import Film
 from plrepl.lessons.export.prose import prose_nodes

@@ -7,7 +7,7 @@ from functools import cache
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
-from plrepl.languages.printable import printable
+from plrepl.common.text import printable
 
 # Text, or an element: its tag, its one attribute, and its children.
 Node = str | tuple[str, str, tuple["Node", ...]]

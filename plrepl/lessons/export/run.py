@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from time import monotonic
 from typing import Any
 
-from plrepl.debugger.runner import Status
-from plrepl.debugger.trace import Trace
-from plrepl.languages.diagnostics import Diagnostic
-from plrepl.languages.printable import printable
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.common.text import counted, printable
 from plrepl.lessons.export.camera import Camera
 from plrepl.lessons.export.film import Film, Remark
 from plrepl.machines.protocol import Cell, Value
-from plrepl.views.words import counted
+from plrepl.running.runner import Status
+from plrepl.running.trace import Trace
 
 
 class FilmedRun(Trace):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.shell.arguments import assignment
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked

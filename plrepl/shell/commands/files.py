@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.debugger.opening import open_source
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.pictures import Table
-from plrepl.languages.reader import read_source
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import read_source
+from plrepl.common.source import Source
+from plrepl.common.text import counted
+from plrepl.languages.inspecting.pictures import Table
 from plrepl.languages.registry import LANGUAGES
-from plrepl.languages.source import Source
 from plrepl.lessons.examples import is_example, shipped_example
+from plrepl.running.loader import open_source
 from plrepl.shell import arguments
 from plrepl.shell.loaded_file import change_summary, has_typed_changes, has_typed_procedures
 from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
@@ -18,7 +19,6 @@ from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
 from plrepl.views.source import active_span
 from plrepl.views.state import table_view
-from plrepl.views.words import counted
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -59,7 +59,7 @@ def edit(shell: Shell) -> View:
     The editor is the one that VISUAL or EDITOR names. With no file, the entries so far are edited
     as one program.
     """
-    from plrepl.shell.editor import edit_file, edit_text
+    from plrepl.terminal.external_editor import edit_file, edit_text
 
     session = shell.session
     if not shell.settings.interactive:
@@ -92,7 +92,7 @@ def save(shell: Shell, argument: str) -> View:
     It never overwrites the loaded file, and asks before it replaces another, unless given -f.
     It warns if the saved program does not do what the entries did.
     """
-    from plrepl.debugger.files import write_whole
+    from plrepl.common.writing import write_whole
     from plrepl.debugger.saving import saving_warnings
 
     session = shell.session

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Diagnostic
+from plrepl.common.diagnostics import Diagnostic
 from plrepl.shell.arguments import count
 from plrepl.shell.loaded_file import newer_source
 from plrepl.shell.programs import reload_program

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from plrepl import __version__
-from plrepl.languages.diagnostics import Refusal, nearest
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.languages.registry import LANGUAGES, language_named
 from plrepl.shell.registry import COMMANDS, Command, Group, Takes, View, command, commands_in
 from plrepl.views.screen import aligned, indented, said, stacked

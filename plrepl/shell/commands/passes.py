@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid
-from plrepl.languages.passes import Act
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.languages.compiling.recorder import Act
 from plrepl.shell.registry import Group, Takes, View, command
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def passes(shell: Shell, argument: str) -> View:
         raise Refusal("the compiler has nothing to translate yet", hint)
     name, lexer = session.machine.address_name, session.language.lexer
     if events and shell.settings.interactive and look.styled and not everything:
-        from plrepl.shell.slides import show_slides
+        from plrepl.terminal.slides import show_slides
 
         with shell.lending_terminal():
             show_slides(

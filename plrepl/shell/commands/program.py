@@ -6,12 +6,12 @@ from itertools import takewhile
 from math import inf
 from typing import TYPE_CHECKING
 
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
 from plrepl.debugger.locations import is_address, locate, source_line
 from plrepl.debugger.session import Session
-from plrepl.languages.cursor import Kind, scanning
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.pictures import Table
-from plrepl.languages.source import Source
+from plrepl.languages.compiling.cursor import Kind, scanning
+from plrepl.languages.inspecting.pictures import Table
 from plrepl.shell.arguments import bounds, number
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.code import code_end, code_view

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from plrepl.common.errors import Refusal
 from plrepl.debugger.trail import upcoming
 from plrepl.languages.datatypes import scalar_at
-from plrepl.languages.diagnostics import Refusal
 from plrepl.shell.arguments import number
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.code import explained_view
@@ -14,7 +14,7 @@ from plrepl.views.code import explained_view
 if TYPE_CHECKING:
     from plrepl.debugger.session import Session
     from plrepl.debugger.why import Cause
-    from plrepl.languages.inspector import Place
+    from plrepl.languages.inspecting.inspector import Place
     from plrepl.shell.core import Shell
 
 REASONS = Group.REASONS

@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.reader import MAX_FILE_BYTES
+from plrepl.common.errors import Refusal
+from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.shell.programs import write_file
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
@@ -23,7 +23,7 @@ def record(shell: Shell, argument: str) -> View:
     writes the script when you leave, or at record off. It never overwrites a loaded file, and asks
     before it replaces another, unless given -f.
     """
-    from plrepl.debugger.files import write_whole
+    from plrepl.common.writing import write_whole
     from plrepl.shell.recording import script_of, worth_recording
 
     if argument.lower() in ("off", "stop"):

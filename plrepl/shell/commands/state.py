@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.diagnostics import Refusal, nearest
 from plrepl.machines.protocol import MAX_CELLS
 from plrepl.shell.arguments import bounds, count, number
 from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
@@ -190,6 +191,6 @@ def info(shell: Shell, what: str) -> View:
 @command("dump", STATE)
 def dump_(shell: Shell) -> View:
     """Print the whole state as plain text, in the course's form."""
-    from plrepl.debugger.dump import dump
+    from plrepl.running.dump import dump
 
     return said(dump(shell.session.inspector).rstrip("\n"))

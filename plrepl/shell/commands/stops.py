@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from plrepl.common.errors import Refusal
+from plrepl.common.text import counted
+from plrepl.debugger.breakpoints import Breakpoint, StopPoint
 from plrepl.debugger.locations import is_address, locate
-from plrepl.debugger.stops import Breakpoint, StopPoint
-from plrepl.languages.diagnostics import Refusal
 from plrepl.shell.arguments import conditional, number
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import said, stacked
 from plrepl.views.state import brief, table_view
 from plrepl.views.stops import point_title, points_table
-from plrepl.views.words import counted
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.shell.registry import Group, View, command
 
 if TYPE_CHECKING:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.languages.clike.language import CLike
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
-from tests.running import run_unit
+from tests.run_text import run_unit
 
 LANGUAGE = CLike(Options())
 SAMPLES = sorted((Path(__file__).parents[2] / "programs" / "clike").glob("*.clike"))

@@ -2,8 +2,8 @@
 
 import pytest
 
-from plrepl.languages.passes import Act, Recorder
-from plrepl.languages.source import Source
+from plrepl.common.source import Source
+from plrepl.languages.compiling.recorder import Act, Recorder
 from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output, run
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.debugger.report import Reason
+from plrepl.debugger.stop_event import Reason
 from tests.languages.clike.bench import LANGUAGE, Live, compiled, output, run
 
 HEAD = "var x, i, a[2]; const c = 1; func f(n) return n;\n"

@@ -4,12 +4,11 @@ import re
 from contextlib import suppress
 from random import Random
 
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid
+from plrepl.common.errors import Invalid, Refusal
 from plrepl.machines.protocol import Fault
 from tests.generators.clike import Twins, inset
 from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output
-from tests.running import run_unit
+from tests.run_text import run_unit
 
 TEXTS = [re.sub("//.*", "", path.read_text()) for path in SAMPLES]
 LISTINGS = [LANGUAGE.write_code(compiled(text), "listing") for text in TEXTS]

@@ -2,9 +2,9 @@
 
 import pytest
 
-from plrepl.debugger.report import Reason
+from plrepl.common.errors import Invalid
+from plrepl.debugger.stop_event import Reason
 from plrepl.debugger.why import Origin, why
-from plrepl.languages.language import Invalid
 from plrepl.machines.protocol import Fault
 from tests.languages.clike.bench import LANGUAGE, Live, output
 

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from plrepl.languages.passes import Act
+from plrepl.languages.compiling.recorder import Act
 from tests.generators.dragon import printed, twins
 from tests.languages.stack_machines import code, compiled, errors, findings, listing, recorded, run
 

@@ -1,8 +1,8 @@
 import pytest
 
-from plrepl.debugger.report import Reason
+from plrepl.common.errors import Invalid
+from plrepl.debugger.stop_event import Reason
 from plrepl.debugger.why import why
-from plrepl.languages.language import Invalid
 from tests.languages.stack_machines import columns, enter, loaded, run, typed
 
 COUNTDOWN = "begin\n  n := 3;\n  while n do begin\n    print n;\n    n := n - 1\n  end\nend\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from plrepl.languages.passes import Act
+from plrepl.languages.compiling.recorder import Act
 from tests.languages.stack_machines import (
     PROGRAMS,
     code,

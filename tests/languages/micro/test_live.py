@@ -1,6 +1,6 @@
 import pytest
 
-from plrepl.debugger.report import Reason
+from plrepl.debugger.stop_event import Reason
 from plrepl.debugger.why import why
 from plrepl.machines.protocol import Fault
 from tests.languages.stack_machines import columns, enter, loaded, run, typed

@@ -1,9 +1,9 @@
 """Short ways to write, load, check and run p-code."""
 
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
-from tests.running import run_unit
+from plrepl.running.loader import open_source
+from tests.run_text import run_unit
 
 FORMS = ("listing", "numeric", "binary")
 MAX_STEPS = 200_000

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.languages.pcode.dialects import dialect_named
 from tests.languages.pcode.codefiles import FORMS, checked, compiled, lines, loaded, ran, written
 

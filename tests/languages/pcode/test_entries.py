@@ -3,10 +3,10 @@
 import pytest
 
 from plrepl.debugger.locations import locate
-from plrepl.debugger.report import Reason
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
+from plrepl.languages.inspecting.pictures import Role
 from plrepl.languages.language import Options
-from plrepl.languages.pictures import Role
 from tests.languages.pcode.codefiles import lines, loaded, ran
 
 # A calls B, B calls C, and C calls B again, once.

@@ -6,8 +6,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from plrepl.common.errors import Refusal
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.lexers.pcode import PCodeLexer

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
 from plrepl.languages.pcode import writer
 from plrepl.machines.pcode.dialect_file import BUILT_IN
 from tests.generators.pl0 import Routine, core_tree, source, typed_program

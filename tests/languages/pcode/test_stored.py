@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.debugger.opening import open_file
 from plrepl.languages.language import Options
+from plrepl.running.loader import open_file
 from tests.languages.pcode.codefiles import checked, ran
 
 STORED = Path(__file__).parent / "stored"

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from plrepl.debugger.report import Reason
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.instructions import Op
 from tests.generators.pl0 import core_program

@@ -1,10 +1,10 @@
 """Short ways to compile PL/0, and to run it in a real session."""
 
-from plrepl.debugger.report import Reason
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.language import PL0
-from plrepl.languages.source import Source
 
 
 def compiled(text, **options):

@@ -7,11 +7,11 @@ import sys
 import time
 from contextlib import suppress
 
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.language import Invalid, Options
-from plrepl.languages.passes import Recorder
-from plrepl.languages.source import Source
+from plrepl.languages.compiling.recorder import Recorder
+from plrepl.languages.language import Options
 from plrepl.lexers.pl0 import KEYWORDS
 from plrepl.machines.protocol import Fault
 from tests.languages.pl0.mutation import SAMPLES

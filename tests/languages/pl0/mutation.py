@@ -7,8 +7,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from plrepl.languages.cursor import scan
-from plrepl.languages.source import Source
+from plrepl.common.source import Source
+from plrepl.languages.compiling.cursor import scan
 from plrepl.lexers.pl0 import PL0Lexer
 from tests.generators.pl0 import core_program, typed_program
 from tests.languages.pl0.bench import errors

@@ -2,12 +2,12 @@
 
 import pytest
 
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.languages.compiling.recorder import Act, Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.passes import Act, Recorder
 from plrepl.languages.pl0.language import PL0
 from plrepl.languages.program import Program
-from plrepl.languages.source import Source
 from tests.languages.pl0.bench import compiled, enter, listing, live, output
 from tests.languages.pl0.mutation import SAMPLES
 

@@ -1,9 +1,9 @@
 """Short ways to compile and run Simple and SML."""
 
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
-from tests.running import run_unit
+from plrepl.running.loader import open_source
+from tests.run_text import run_unit
 
 SUM = """\
 5 rem n + (n - 1) + ... + 1

@@ -2,10 +2,10 @@ import operator
 
 import pytest
 
-from plrepl.debugger.opening import boot
-from plrepl.languages.diagnostics import Refusal
-from plrepl.languages.passes import Act, Recorder
-from plrepl.languages.source import Source
+from plrepl.common.errors import Refusal
+from plrepl.common.source import Source
+from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.running.loader import boot
 from tests.languages.simple.running import SUM, errors, numbered, opened, run
 
 WAYS = [{}, {"optimise": True}, {"interpret": True}]

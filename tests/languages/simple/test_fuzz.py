@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.debugger.opening import boot
+from plrepl.running.loader import boot
 from tests.languages.simple.running import opened
-from tests.running import run_unit
+from tests.run_text import run_unit
 
 PROGRAMS = Path(__file__).parents[2] / "programs"
 PIECES = [

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from plrepl.debugger.opening import boot
+from plrepl.running.loader import boot
 from tests.generators.simple import RELATIONS, program, wild_program
 from tests.languages.simple.running import opened, run
 

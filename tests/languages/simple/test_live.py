@@ -2,11 +2,12 @@
 
 import pytest
 
-from plrepl.debugger.report import Reason
+from plrepl.common.errors import Invalid
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.language import Invalid, Options
-from plrepl.languages.pictures import Role
-from plrepl.languages.source import Source
+from plrepl.debugger.stop_event import Reason
+from plrepl.languages.inspecting.pictures import Role
+from plrepl.languages.language import Options
 from tests.languages.simple.running import SUM, numbered
 
 NESTED = numbered(

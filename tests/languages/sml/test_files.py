@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.debugger.opening import boot
-from plrepl.languages.diagnostics import Refusal
+from plrepl.common.errors import Refusal
+from plrepl.running.loader import boot
 from tests.languages.simple.running import SUM, errors, opened, run
 
 HERE = Path(__file__).parent

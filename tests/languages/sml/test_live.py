@@ -1,9 +1,9 @@
 import pytest
 
+from plrepl.common.source import Source
 from plrepl.debugger.session import Session
+from plrepl.languages.inspecting.pictures import Role
 from plrepl.languages.language import Options
-from plrepl.languages.pictures import Role
-from plrepl.languages.source import Source
 
 
 def typed(*entries, session=None):

@@ -69,7 +69,7 @@ def test_snapshots_bring_back_every_cell():
             assert machine.save() == state
             cells = dict(then)
         if rng.random() < 0.2:
-            machine.write("limit", machine.memory.limit - rng.randint(1, 300))
+            machine.set_stack_limit(machine.memory.limit - rng.randint(1, 300))
         cell = rng.choice([rng.randint(1, 600), rng.randint(1, MAX_CELLS), MAX_CELLS])
         cells[cell] = rng.choice([None, 0, rng.randint(-9, 9)])
         machine.write(cell, cells[cell])
@@ -87,7 +87,7 @@ def test_snapshots_of_a_deep_stack_share_what_has_not_changed():
 
 def test_differences_answer_for_any_cell_or_range():
     rng, machine = random.Random(2), PCodeMachine()
-    machine.write("limit", MAX_CELLS - 99)
+    machine.set_stack_limit(MAX_CELLS - 99)
     cells = [*rng.sample(range(1, 20_000), 300), MAX_CELLS - 99, MAX_CELLS]
     old = {cell: rng.choice([None, 0, 7]) for cell in cells}
     for cell, value in old.items():

@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from plrepl.debugger.opening import open_source
+from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 from plrepl.machines.protocol import MAX_CELLS, Outcome
+from plrepl.running.loader import open_source
 from tests.generators.pl0 import core_program, typed_program
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.native.lockstep import EAGER, Pair
@@ -23,7 +23,7 @@ def wander_in_random_code(seed):
     def make():
         machine = boot(code, layout, tape)
         if late:
-            machine.write("limit", MAX_CELLS + 1 - LATE)
+            machine.set_stack_limit(MAX_CELLS + 1 - LATE)
         return machine
 
     pair = Pair(make, EAGER._replace(largest_region=rng.choice([25, 2000, 2000])))

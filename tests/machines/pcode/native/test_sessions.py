@@ -5,12 +5,12 @@ from functools import partial
 
 import pytest
 
+from plrepl.common.source import Source
 from plrepl.debugger.history import profile, values
-from plrepl.debugger.report import Reason
 from plrepl.debugger.session import Session
+from plrepl.debugger.stop_event import Reason
 from plrepl.debugger.why import why
 from plrepl.languages.language import Options
-from plrepl.languages.source import Source
 from plrepl.machines.pcode.native.tier import Prices
 from tests.machines.pcode.native.lockstep import make_eager
 

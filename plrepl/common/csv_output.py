@@ -1,0 +1,23 @@
+"""CSV that is safe to open in a spreadsheet."""
+
+import re
+from collections.abc import Iterable
+
+from plrepl.common.text import printable
+
+# Where the list separator is a semicolon or a tab, a spreadsheet starts a new cell after it.
+_FORMULA = re.compile(r"""(^|[;\t])(?=(?:[^\S\t]|")*+[-=+@－＝＋＠])""")
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?")
+_NEEDS_QUOTES = re.compile(r'[",]')
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    """One row on one line. Text that would be taken for a formula gets a ' before it."""
+    return ",".join(str(cell) if type(cell) is int else _field(str(cell)) for cell in cells)
+
+
+def _field(text: str) -> str:
+    if _NUMBER.fullmatch(text):
+        return text
+    text = _FORMULA.sub(r"\1'", printable(text).replace("\n", "\\n"))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

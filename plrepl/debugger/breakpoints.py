@@ -1,0 +1,362 @@
+"""Breakpoints and watches."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from plrepl.common.errors import Invalid, Refusal
+from plrepl.debugger.activation import Activation
+from plrepl.debugger.expressions import compile_expression, find_place
+from plrepl.debugger.locals import Calls, Local, differ, find_local, is_unset
+from plrepl.debugger.locations import (
+    Location,
+    is_address,
+    locate,
+    may_move,
+    moved_lines,
+    without_file,
+)
+from plrepl.debugger.timeline import Timeline
+from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Place
+from plrepl.languages.language import Language
+from plrepl.languages.program import Program, Unit
+from plrepl.languages.symbols import Scope
+from plrepl.machines.protocol import Fault, Frame, Outcome, Stops, Value
+
+
+@dataclass(eq=False, kw_only=True)
+class StopPoint:
+    number: int
+    where: str  # as it was typed, to be looked up again when the program changes
+    condition: str = ""
+    enabled: bool = True
+    temporary: bool = False
+    ignore: int = 0
+    hits: int = 0
+    compiled: dict[Scope, Expression] = field(default_factory=dict)
+
+
+@dataclass(eq=False, kw_only=True)
+class Breakpoint(StopPoint):
+    location: Location | None  # None while the program has no such place
+    armed: int = -1  # the step after the last at one of `location.after`
+
+
+@dataclass(eq=False, kw_only=True)
+class Watch(StopPoint):
+    place: Place
+    frame: Frame  # in which the condition is evaluated
+    activation: Activation | None  # that of a local variable
+    value: Value = None
+    ended: bool = False  # its activation is not in progress; time travel may bring that back
+
+
+@dataclass(eq=False, kw_only=True)
+class CallsWatch(StopPoint):
+    """A watch on a local variable in every call of its procedure."""
+
+    calls: Calls | None  # None while the program has no such variable
+
+
+class Hit(NamedTuple):
+    point: StopPoint
+    old: Value = None
+    new: Value = None
+    problem: str = ""  # why the condition could not be evaluated
+
+
+class StopTable:
+    def __init__(self, language: Language, timeline: Timeline) -> None:
+        self.points: dict[int, StopPoint] = {}
+        self._count = 0
+        self._language = language
+        self._timeline = timeline
+        self._version = -1  # of the program, when the breakpoints were last looked for
+        self._followed: list[Unit] = []  # its units then
+
+    def __iter__(self) -> Iterator[StopPoint]:
+        self._follow_program()
+        return iter(self.points.values())
+
+    def breakpoints(self) -> list[Breakpoint]:
+        return [p for p in self if isinstance(p, Breakpoint) and p.enabled]
+
+    def watches(self) -> list[Watch]:
+        return [p for p in self if isinstance(p, Watch) and p.enabled and not p.ended]
+
+    def followed_calls(self) -> list[tuple[CallsWatch, Calls]]:
+        """While there are any, `stops` changes as the program runs."""
+        return [(p, p.calls) for p in self if isinstance(p, CallsWatch) and p.enabled and p.calls]
+
+    def numbered(self, number: int) -> StopPoint:
+        if number not in self.points:
+            raise Refusal(f"there is no breakpoint or watch {number}", "breaks lists them")
+        return self.points[number]
+
+    # ---- Making them
+
+    def add_breakpoint(self, where: str, condition: str, temporary: bool = False) -> Breakpoint:
+        self._follow_program()
+        inspector = self._timeline.inspector
+        where = without_file(inspector.program, where)
+        location = locate(inspector, where)
+        if condition:
+            scope = inspector.program.scope_at(max(location.addresses))
+            compile_expression(self._language, inspector, condition, scope)
+        self._count += 1
+        self.points[self._count] = point = Breakpoint(
+            number=self._count,
+            where=where,
+            condition=condition,
+            temporary=temporary,
+            location=location,
+        )
+        return point
+
+    def add_watch(self, where: str, condition: str, frame: Frame) -> Watch:
+        inspector = self._timeline.inspector
+        place = find_place(self._language, inspector, where, frame)
+        where = "*" + where if where.isdecimal() else where
+        owner = None if where.startswith("*") else inspector.owner(place.cell)
+        activation = (
+            Activation(self._timeline, owner.frame) if owner and owner.symbol.level else None
+        )
+        if condition:
+            compile_expression(self._language, inspector, condition, inspector.scope_of(frame))
+        if owner and "[" in where and place.type.size == 1:
+            where = owner.name  # `a[i]` is the element that it names now
+        self._count += 1
+        self.points[self._count] = point = Watch(
+            number=self._count,
+            where=where,
+            condition=condition,
+            place=place,
+            frame=frame,
+            activation=activation,
+            value=inspector.value(place),
+        )
+        return point
+
+    def add_calls_watch(self, local: Local, condition: str) -> CallsWatch:
+        self._follow_program()
+        if condition:
+            compile_expression(self._language, self._timeline.inspector, condition, local.scope)
+        self._count += 1
+        self.points[self._count] = point = CallsWatch(
+            number=self._count,
+            where=".".join(local.path),
+            condition=condition,
+            calls=Calls(self._timeline, local),
+        )
+        return point
+
+    # ---- Keeping up with the program and with time
+
+    def move_to(self, language: Language, timeline: Timeline) -> list[str]:
+        """Carry everything over to a new run. Return a note for each watch that cannot be."""
+        moved = self._follow_lines(self._timeline.program, timeline.program)
+        self._language, self._timeline, self._version = language, timeline, -1
+        for point in self.points.values():
+            point.hits = 0
+        ended = [_end(watch, call) for watch, call in self._locals(ended=False)]
+        for watch, _ in self._locals(ended=True):
+            del self.points[watch.number]
+        return moved + ended + self.find_globals()
+
+    def _follow_lines(self, old: Program, new: Program) -> list[str]:
+        """A breakpoint stays with its line when an edit moves that."""
+        points = [p for p in self.points.values() if isinstance(p, Breakpoint)]
+        inspector = self._timeline.inspector
+        points = [p for p in points if p.where.isdecimal() and not is_address(inspector, p.where)]
+        moves, notes = moved_lines(old, new) if points else {}, []
+        for point in points:
+            if line := moves.get(int(point.where)):
+                point.where = str(line)
+                notes.append(f"Breakpoint {point.number} moves with its statement to line {line}.")
+        return notes
+
+    def find_globals(self) -> list[str]:
+        """Look the watched names up again, after the program has lost or moved declarations."""
+        inspector, notes = self._timeline.inspector, []
+        for watch in self._all_watches():
+            if not watch.activation:
+                watch.frame = inspector.outermost()
+                try:
+                    watch.place = find_place(self._language, inspector, watch.where, watch.frame)
+                except (Refusal, Invalid, Fault):
+                    del self.points[watch.number]
+                    notes.append(f"Watch {watch.number} is deleted: there is no {watch.where} now.")
+        return notes
+
+    def end_returned(self) -> list[str]:
+        """A frame has just returned: end the watches on its variables."""
+        depth = self._timeline.inspector.depth()
+        return [_end(w, call) for w, call in self._locals(ended=False) if call.frame.base > depth]
+
+    def end_absent(self) -> list[str]:
+        """After a jump in time: end the watches whose activations do not exist at this step."""
+        return [_end(w, call) for w, call in self._locals(ended=False) if not call.exists()]
+
+    def revive(self) -> list[str]:
+        """Take up again the ended watches whose activations exist at this step."""
+        if self._timeline.machine.suspended:
+            return []
+        revived = [watch for watch, call in self._locals(ended=True) if call.exists()]
+        for watch in revived:
+            watch.ended, watch.value = False, self._value(watch)
+        return [f"Watch {w.number} on {w.where} is back, with its activation." for w in revived]
+
+    def next_revival(self) -> int:
+        """The next step at which the activation of an ended watch is called again."""
+        calls = (call.born for watch, call in self._locals(ended=True) if watch.enabled)
+        return min((step for step in calls if step > self._timeline.step), default=sys.maxsize)
+
+    def last_ending(self) -> int:
+        """The latest earlier step in the activation of an ended watch, or 0."""
+        steps = (call.last_step() for watch, call in self._locals(ended=True) if watch.enabled)
+        return max(filter(None, steps), default=0)
+
+    def forget_future(self) -> None:
+        """The future is about to change, so calls in it will be other calls."""
+        for watch, call in (*self._locals(ended=True), *self._locals(ended=False)):
+            call.forget_future()
+            if watch.ended and call.born > self._timeline.step:
+                del self.points[watch.number]
+
+    def _locals(self, *, ended: bool) -> list[tuple[Watch, Activation]]:
+        return [(w, w.activation) for w in self._all_watches() if w.activation and w.ended == ended]
+
+    def _all_watches(self) -> list[Watch]:
+        return [point for point in self.points.values() if isinstance(point, Watch)]
+
+    def _follow_program(self) -> None:
+        """Looking for a place reads the whole program, so do that only if it may have moved."""
+        program = self._timeline.program
+        if self._version == program.version:
+            return
+        self._version, added = program.version, program.added_since(self._followed)
+        if added is None:
+            self._followed = program.units.copy()
+        else:
+            self._followed += added
+        for point in self.points.values():
+            point.compiled.clear()
+            if isinstance(point, CallsWatch):
+                self._find_calls(point)
+            if not isinstance(point, Breakpoint):
+                continue
+            if added is None or may_move(point.where, point.location, added):
+                point.location = None
+                with suppress(Refusal):
+                    point.location = locate(self._timeline.inspector, point.where)
+
+    def _find_calls(self, watch: CallsWatch) -> None:
+        timeline, local = self._timeline, None
+        with suppress(Refusal):
+            local = find_local(timeline.inspector, watch.where, timeline.program.globals)
+        if not (watch.calls and watch.calls.local == local and watch.calls.timeline is timeline):
+            watch.calls = Calls(timeline, local) if local else None
+
+    # ---- Running
+
+    def stops(self, *, returns: bool = True) -> Stops:
+        """With `returns`, they include the return of each call that has a watch of its own."""
+        places = [point.location for point in self.breakpoints() if point.location]
+        addresses = {address for place in places for address in place.addresses | place.after}
+        cells = {cell for watch in self.watches() for cell in watch.place.cells}
+        bases = [call.frame.base for _, call in self._locals(ended=False) if returns]
+        for _, calls in self.followed_calls():
+            more = calls.stops()
+            addresses.update(more.addresses)
+            cells.update(more.cells)
+            bases.append(more.leave)
+        return Stops(frozenset(addresses), frozenset(cells), max(bases, default=-1))
+
+    def begin(self) -> None:
+        """A run, or a replay, starts here."""
+        machine = self._timeline.machine
+        for watch in self.watches():
+            watch.value = self._value(watch)
+        for _, calls in self.followed_calls():
+            calls.begin()
+        for point in self.breakpoints():
+            if point.location and machine.pc in point.location.after:
+                point.armed = machine.steps + 1
+
+    def reached(self) -> list[Hit]:
+        """The breakpoints at the next instruction whose conditions hold."""
+        machine, hits = self._timeline.machine, []
+        for point in self.breakpoints():
+            place = point.location
+            if place is None or machine.halted:
+                continue
+            if machine.pc in place.addresses and (not place.after or point.armed == machine.steps):
+                hits += self._tested(Hit(point), next(self._timeline.inspector.frames()))
+            if machine.pc in place.after:
+                point.armed = machine.steps + 1
+        return hits
+
+    def changed(self, outcome: Outcome, crossed: bool) -> list[Hit]:
+        """The watches whose values have changed and whose conditions hold."""
+        hits = []
+        for point, calls in self.followed_calls():
+            for call, old, new in calls.look(outcome, crossed):
+                hits += self._tested(Hit(point, old, new), call.frame)
+        for watch in self.watches() if outcome is Outcome.WROTE or crossed else ():
+            old, watch.value = watch.value, self._value(watch)
+            if differ(old, watch.value) and not is_unset(watch.value):
+                hits += self._tested(Hit(watch, old, watch.value), self._frame_of(watch))
+        return hits
+
+    def counted(self, hits: Iterable[Hit], *, forwards: bool = True) -> tuple[Hit, ...]:
+        """Count the hits, and return those that are not to be ignored."""
+        heeded = []
+        for hit in hits:
+            point = hit.point
+            point.hits += forwards
+            if point.ignore and forwards and not hit.problem:
+                point.ignore -= 1
+                continue
+            heeded.append(hit)
+            if point.temporary:
+                self.points.pop(point.number, None)
+        return tuple(heeded)
+
+    def _frame_of(self, watch: Watch) -> Frame:
+        """The frame that the watch was made in while that lives, and else its variable's own."""
+        inspector = self._timeline.inspector
+        home = watch.activation.frame if watch.activation else inspector.outermost()
+        if not watch.condition or watch.frame.base == home.base:
+            return home
+        scope = inspector.scope_of(watch.frame)
+        frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), home)
+        return frame if inspector.scope_of(frame) is scope else home
+
+    def _value(self, watch: Watch) -> Value:
+        try:
+            return self._timeline.inspector.value(watch.place)
+        except Fault:
+            return None
+
+    def _tested(self, hit: Hit, frame: Frame) -> list[Hit]:
+        point, inspector = hit.point, self._timeline.inspector
+        if not point.condition:
+            return [hit]
+        scope = inspector.scope_of(frame)
+        try:
+            if scope not in point.compiled:
+                text = point.condition
+                point.compiled[scope] = compile_expression(self._language, inspector, text, scope)
+            return [hit] if point.compiled[scope].value(inspector.machine, frame) else []
+        except (Invalid, Fault) as problem:
+            return [hit._replace(problem=str(problem))]
+
+
+def _end(watch: Watch, call: Activation) -> str:
+    watch.ended = True
+    return f"Watch {watch.number} on {watch.where} ends: its activation of {call.name} is gone."

@@ -1,0 +1,75 @@
+"""Reads the cases that a grader applies to every submission."""
+
+from typing import Any
+
+from plrepl.common.errors import Refusal
+from plrepl.common.text import nearest
+from plrepl.common.toml import read_settings
+from plrepl.grading.cases import Case, Expected
+
+_EXAMPLE = 'a case is the line [[case]], and then lines such as input = "3 5" and expect = "15"'
+# Each key, with an example of its value.
+_KEYS = {
+    "name": '"zero"',
+    "input": '"3 5"',
+    "expect": '["first line", "second line"]',
+    "values": "[15, 8]",
+    "fault": '"division by zero"',
+    "max_steps": "10000",
+}
+
+
+def read_cases(path: str) -> tuple[Case, ...]:
+    """Raises Refusal, naming the case and the key that is wrong."""
+    document = read_settings(path, '[[case]], or input = "3 5"', free_text=True)
+    tables = document.pop("case", None)
+    if document:
+        raise Refusal(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _EXAMPLE)
+    if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
+        raise Refusal(f"{path} has no [[case]]", _EXAMPLE)
+    cases: dict[str, Case] = {}
+    for number, table in enumerate(tables, 1):
+        try:
+            case = _case(table, f"case {number}")
+        except Refusal as refusal:
+            raise Refusal(f"{path}, case {number}: {refusal.message}", refusal.hint) from None
+        if cases.setdefault(case.name, case) is not case:
+            raise Refusal(f"{path}: two cases are called '{case.name}'", "rename one of them")
+    return tuple(cases.values())
+
+
+def _case(table: dict[str, Any], default_name: str) -> Case:
+    for key, value in table.items():
+        if key not in _KEYS:
+            near = nearest(key, _KEYS)
+            hint = f"did you mean '{near}'?" if near else "the keys are " + ", ".join(_KEYS)
+            raise Refusal(f"there is no key '{key}'", hint)
+        if not _fits(key, value):
+            raise Refusal(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")
+    case = Case(
+        name=table.get("name") or default_name,
+        input=_text(table.get("input", "")),
+        lines=tuple(_text(table["expect"]).splitlines()) if "expect" in table else None,
+        values=tuple(table["values"]) if "values" in table else None,
+        fault=Expected(table["fault"]) if "fault" in table else None,
+        max_steps=table.get("max_steps"),
+    )
+    if not case.expects_anything:
+        raise Refusal("it expects nothing", "give it 'expect', 'values' or 'fault'")
+    return case
+
+
+def _fits(key: str, value: object) -> bool:
+    # By exact type, since to Python a boolean is an integer.
+    if key in ("name", "fault"):
+        return type(value) is str
+    if key == "max_steps":
+        return type(value) is int and value > 0
+    if key == "values":
+        return type(value) is list and all(type(item) in (int, float) for item in value)
+    items = value if isinstance(value, list) else [value]
+    return all(type(item) in (str, int, float) for item in items)
+
+
+def _text(value: object) -> str:
+    return "\n".join(map(str, value)) if isinstance(value, list) else str(value)

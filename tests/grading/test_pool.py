@@ -1,0 +1,46 @@
+import os
+
+import pytest
+
+from plrepl.grading import pool
+from plrepl.grading.cases import Grade, Mark, Verdict
+from plrepl.grading.grader import Grader, Settings
+
+
+class Fragile(Grader):
+    """Gives its process for a grade, and dies of the file called "fatal"."""
+
+    def grade(self, path):
+        if path == "fatal":
+            os._exit(1)
+        return Grade(path, None, (Verdict("", Mark.PASSED, steps=os.getpid()),))
+
+
+def graded(paths, jobs):
+    grades = list(pool.grade_all(Fragile(Settings(), None), paths, jobs))
+    assert sorted(grade.path for grade in grades) == sorted(paths)
+    return {grade.path: grade.verdicts[0] for grade in grades}
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(pool, "PATIENCE_SECONDS", 0)
+
+
+def test_a_process_that_dies_costs_only_its_own_file(impatient):
+    verdicts = graded(["a", "fatal", "b", "c"], jobs=2)
+    assert "died" in verdicts.pop("fatal").reason
+    assert {verdict.mark for verdict in verdicts.values()} == {Mark.PASSED}
+    assert os.getpid() not in {verdict.steps for verdict in verdicts.values()}
+
+
+def test_one_job_starts_no_process(impatient):
+    assert {verdict.steps for verdict in graded(["a", "b"], jobs=1).values()} == {os.getpid()}
+
+
+def test_grading_goes_on_where_no_process_can_start(impatient, monkeypatch):
+    def refuse(grader):
+        raise OSError("no more processes")
+
+    monkeypatch.setattr(pool, "_Worker", refuse)
+    assert {verdict.steps for verdict in graded(["a", "b"], jobs=2).values()} == {os.getpid()}
