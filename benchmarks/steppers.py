@@ -9,7 +9,7 @@ from benchmarks.timing import cpu_seconds, side_by_side
 from benchmarks.workloads import PROGRAMS, expect
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_source
 
@@ -45,7 +45,7 @@ def stepper(lang: str) -> Iterator[Row]:
     def ours() -> float:
         session.load(unit)
         seconds = cpu_seconds(session.resume)
-        expect(session.last_stop, Reason.LIMIT if session.paused else Reason.HALTED)
+        expect(session.last_stop, StopReason.LIMIT if session.paused else StopReason.HALTED)
         return seconds / session.machine.steps
 
     def plain() -> float:

@@ -12,7 +12,7 @@ from benchmarks.native import TITLES
 from benchmarks.table import Row, latency
 from benchmarks.timing import cpu_seconds, in_fresh_process
 from benchmarks.workloads import armed, continued, expect
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 
 _STEPS = 10**9
 _MOVES = 40
@@ -28,7 +28,7 @@ def _travel(program: str, rounds: int) -> Costs:
     """The slowest of the moves, each timed once: a second try would find a snapshot waiting."""
     gc.freeze()  # as the shell does, once it has started
     session = armed(program, rounds)
-    expect(session.resume(), Reason.HIT)
+    expect(session.resume(), StopReason.HIT)
     end, rng = session.machine.steps, random.Random(1)
     backs, seeks = [cpu_seconds(session.back)], []
     for step in rng.sample(range(100, end), _MOVES):

@@ -9,7 +9,7 @@ from time import process_time
 from typing import NamedTuple
 
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason, Stop
+from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
 from plrepl.running.loader import open_file
@@ -31,7 +31,7 @@ def compiled(program: str) -> Unit:
     return open_file(str(PROGRAMS / f"{program}.pl0"), "pl0", Options()).unit
 
 
-def expect(stop: Stop, reason: Reason) -> None:
+def expect(stop: StopEvent, reason: StopReason) -> None:
     """A figure counts only if the move did what it was meant to."""
     if stop.reason is not reason:
         raise RuntimeError(f"expected {reason.name}, but the move ended with {stop}")
@@ -43,8 +43,8 @@ def armed(program: str, rounds: int, *, native: bool = True) -> Session:
     session.queue_input(str(rounds))
     session.load(compiled(program))
     session.step(2)
-    session.table.add_breakpoint("report", "")
-    session.table.add_watch("spare", "", session.frame)
+    session.breakpoints.add_breakpoint("report", "")
+    session.breakpoints.add_watch("spare", "", session.frame)
     return session
 
 
@@ -54,8 +54,8 @@ def continued(
     """Time `continue` up to `report` and on to the end. `stop` is a conditional breakpoint."""
     session = armed(program, rounds, native=native)
     if stop:
-        session.table.add_breakpoint(*stop)
+        session.breakpoints.add_breakpoint(*stop)
     started = process_time()
-    expect(session.resume(), Reason.HIT)
-    expect(session.resume(), Reason.HALTED)
+    expect(session.resume(), StopReason.HIT)
+    expect(session.resume(), StopReason.HALTED)
     return Timed(session.machine.steps, process_time() - started, session.output)

@@ -50,20 +50,20 @@ def svg(screen, ink="e4e4e4", paper="1c1c1c") -> str:
     ]
     for y in range(screen.lines):
         row, x = [screen.buffer[y][n] for n in range(screen.columns)], 0
-        for look, cells in groupby(row, key=lambda cell: cell._replace(data="")):
+        for viewport, cells in groupby(row, key=lambda cell: cell._replace(data="")):
             text = [cell.data for cell in cells]
-            parts += _run(text, look, MARGIN + x * WIDTH, MARGIN + y * HEIGHT, ink, paper)
+            parts += _run(text, viewport, MARGIN + x * WIDTH, MARGIN + y * HEIGHT, ink, paper)
             x += len(text)
     return "\n".join([*parts, "</svg>\n"])
 
 
-def _run(text: list[str], look, x: int, y: int, ink: str, paper: str) -> Iterator[str]:
-    front, back = _colour(look.fg, ink), _colour(look.bg, paper)
-    if look.reverse:
+def _run(text: list[str], viewport, x: int, y: int, ink: str, paper: str) -> Iterator[str]:
+    front, back = _colour(viewport.fg, ink), _colour(viewport.bg, paper)
+    if viewport.reverse:
         front, back = back, front
     if back != f"#{paper}":
         yield _rectangle(x, y, len(text) * WIDTH, HEIGHT, back)
-    if look.underscore:
+    if viewport.underscore:
         yield _rectangle(x, y + HEIGHT - 2, len(text) * WIDTH, 1.5, front)
     letters, path = {}, ""
     for index, character in enumerate(text):
@@ -79,7 +79,7 @@ def _run(text: list[str], look, x: int, y: int, ink: str, paper: str) -> Iterato
     if path:
         yield f'<path d="{path}" fill="none" stroke="{front}" stroke-width="1.2"/>'
     if letters:
-        style = ' font-weight="bold"' * look.bold + ' font-style="italic"' * look.italics
+        style = ' font-weight="bold"' * viewport.bold + ' font-style="italic"' * viewport.italics
         place = f'x="{" ".join(letters)}" y="{y + HEIGHT - 4}"'
         yield f'<text {place} fill="{front}"{style}>{"".join(letters.values())}</text>'
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pygments.lexer import RegexLexer
 from pygments.token import _TokenType
 
-from plrepl.common.text import MEANT, as_meant
+from plrepl.common.text import ASCII_REPLACEMENTS, normalize_characters
 
 # `\w` lacks the marks that many scripts put on their letters: accents typed apart, Hebrew and
 # Arabic points, the vowels of India and South-East Asia, and the voicing of kana.
@@ -30,11 +30,13 @@ class CourseLexer(RegexLexer):
     def get_tokens_unprocessed(
         self, text: str, stack: Iterable[str] = ("root",)
     ) -> Iterator[tuple[int, _TokenType, str]]:
-        meant = as_meant(text)
+        meant = normalize_characters(text)
         if meant == text:
             yield from super().get_tokens_unprocessed(text, stack)
             return
-        written_at = [n for n, char in enumerate(text) for _ in MEANT.get(ord(char), char)]
+        written_at = [
+            n for n, char in enumerate(text) for _ in ASCII_REPLACEMENTS.get(ord(char), char)
+        ]
         written_at.append(len(text))
         start = 0
         for index, kind, piece in super().get_tokens_unprocessed(meant, stack):

@@ -30,15 +30,17 @@ InstructionT = TypeVar("InstructionT")
 class Outcome(Enum):
     """Why `run` returned."""
 
-    PAUSED = auto()  # the budget is spent, or pc is one of `Stops.addresses`
-    WROTE = auto()  # the last instruction wrote one of `Stops.cells`, whatever the value
-    LEFT = auto()  # the last instruction returned from a frame whose base is <= `Stops.leave`
+    PAUSED = auto()  # the budget is spent, or pc is one of `StopConditions.addresses`
+    WROTE = auto()  # the last instruction wrote one of `StopConditions.cells`, whatever the value
+    LEFT = (
+        auto()
+    )  # the last instruction returned from a frame whose base is <= `StopConditions.leave`
     INPUT = auto()  # the next instruction reads, and the tape is used up
     HALTED = auto()
     RESUMED = auto()  # code entered during a pause has ended, and the pause is back
 
 
-class Stops(NamedTuple):
+class StopConditions(NamedTuple):
     """Where `run` returns early. An address stops it on arrival, never before the first step."""
 
     addresses: frozenset[int] = frozenset()
@@ -46,7 +48,7 @@ class Stops(NamedTuple):
     leave: int = -1
 
 
-NO_STOPS = Stops()
+NO_STOPS = StopConditions()
 
 
 class Fault(PlreplError):
@@ -71,7 +73,7 @@ class Channel(Enum):
     UNSET = auto()  # a cell was read before it was assigned; `value` is the cell
 
 
-class Written(NamedTuple):
+class OutputEvent(NamedTuple):
     """Something that the instruction at `address` put out; `step` is the count once it had run."""
 
     step: int
@@ -160,7 +162,7 @@ class Machine(ABC, Generic[InstructionT]):
         self.suspended: tuple[Any, ...] = ()
         self.tape: list[str] = []
         self.tape_position = 0
-        self.output: list[Written] = []
+        self.output: list[OutputEvent] = []
         self.records_stores = False
         # During a replay nobody reads `output`, so a machine may skip it.
         self.muted = False
@@ -170,17 +172,17 @@ class Machine(ABC, Generic[InstructionT]):
     # ---- Running
 
     @abstractmethod
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         """The reference stepper: run 1 to `budget` instructions, counting them in `steps`.
 
         The instruction that halts counts as a step, and leaves the variables readable.
         """
 
-    def advance(self, budget: int, stops: Stops) -> Outcome:
+    def advance(self, budget: int, stops: StopConditions) -> Outcome:
         """Do just what `execute` does. A machine with a faster way overrides this."""
         return self.execute(budget, stops)
 
-    def run(self, budget: int, stops: Stops = NO_STOPS) -> Outcome:
+    def run(self, budget: int, stops: StopConditions = NO_STOPS) -> Outcome:
         if self.halted:
             return Outcome.HALTED
         outcome = self.advance(budget, stops)
@@ -192,7 +194,7 @@ class Machine(ABC, Generic[InstructionT]):
             self.halted = True
         return outcome
 
-    def tally(self, budget: int, counts: dict[int, int]) -> Outcome:
+    def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
         """Like `run`, and add to `counts` how often each address ran."""
         outcome = Outcome.PAUSED
         while budget and outcome is Outcome.PAUSED:
@@ -274,11 +276,11 @@ class Machine(ABC, Generic[InstructionT]):
     # ---- Time
 
     @abstractmethod
-    def save(self) -> Any:
+    def save_state(self) -> Any:
         """Registers and memory as an immutable value. Equal values must behave alike for ever."""
 
     @abstractmethod
-    def recall(self, state: Any) -> None:
+    def load_state(self, state: Any) -> None:
         """Take on a state from `save`."""
 
     @abstractmethod
@@ -286,15 +288,17 @@ class Machine(ABC, Generic[InstructionT]):
         """The cells that differ from a state from `save`, each with the value that it had there."""
 
     @abstractmethod
-    def weigh(self, states: Iterable[Any]) -> int:
+    def state_size(self, states: Iterable[Any]) -> int:
         """Roughly how many bytes it takes to keep these states."""
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.steps, self.tape_position, self.halted, self.suspended, self.save())
+        return Snapshot(
+            self.steps, self.tape_position, self.halted, self.suspended, self.save_state()
+        )
 
     def restore(self, snapshot: Snapshot) -> None:
         self.steps, self.tape_position, self.halted, self.suspended, state = snapshot
-        self.recall(state)
+        self.load_state(state)
 
     # ---- Looking inside
 

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.reading import decode, read_source
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason, Stop
+from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import Fault
 from plrepl.running.loader import open_source
 
-_ENDINGS = {Reason.FAULT: "fault", Reason.ENDLESS: "limit", Reason.LIMIT: "limit"}
+_ENDINGS = {StopReason.FAULT: "fault", StopReason.ENDLESS: "limit", StopReason.LIMIT: "limit"}
 
 
 class Error(Exception):
@@ -95,11 +95,11 @@ class Debugger:
     def break_at(self, where: int | str, condition: str = "") -> None:
         """Stop at a line, a procedure or `*ADDRESS`, as the shell's `break` does."""
         with _as_errors():
-            self._session.table.add_breakpoint(str(where), condition)
+            self._session.breakpoints.add_breakpoint(str(where), condition)
 
-    def _move(self, move: Callable[[], Stop]) -> str:
+    def _move(self, move: Callable[[], StopEvent]) -> str:
         with _as_errors(), self._session.guarded():
-            if move().reason is Reason.INPUT:
+            if move().reason is StopReason.INPUT:
                 self._session.answer(None)
         return self.status
 
@@ -159,8 +159,8 @@ def _positive(count: int) -> int:
 def _as_errors() -> Iterator[None]:
     try:
         yield
-    except Invalid as invalid:
+    except CompileError as invalid:
         errors = (d for d in invalid.diagnostics if d.is_error)
         raise Error("\n".join(f"line {d.span.line}: {d.message}" for d in errors)) from None
-    except (Refusal, Fault) as problem:
+    except (UserError, Fault) as problem:
         raise Error(problem.message) from None

@@ -7,7 +7,7 @@ import pytest
 from plrepl.debugger.locations import locate
 from plrepl.languages.registry import LANGUAGES
 from plrepl.shell.registry import COMMANDS
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.every_language import in_every_language
 from tests.shell.driver import Driver
 
@@ -16,7 +16,7 @@ pytestmark = in_every_language
 
 @pytest.fixture
 def shell(sample):
-    return Driver(sample.text, sample.lang, look=Look(60, 20, unicode=False))
+    return Driver(sample.text, sample.lang, viewport=Viewport(60, 20, unicode=False))
 
 
 def total(shell, sample):
@@ -43,7 +43,7 @@ def test_step_and_back_visit_the_same_states(shell):
 def test_each_instruction_is_explained_and_writes_only_what_it_declares(shell):
     machine = shell.session.machine
     while shell.session.paused:
-        before, declared, steps = machine.save(), machine.effect().writes, machine.steps
+        before, declared, steps = machine.save_state(), machine.effect().writes, machine.steps
         assert machine.show(machine.pc) in shell("explain")
         shell("stepi")
         assert machine.steps == steps + 1
@@ -72,7 +72,7 @@ def test_a_watch_sees_each_value_both_ways(shell, sample):
 
 
 def test_why_names_the_last_write_and_its_operands(shell, sample):
-    first, *operands = Driver(sample.text, sample.lang, look=Look(200))(
+    first, *operands = Driver(sample.text, sample.lang, viewport=Viewport(200))(
         "continue", f"why {sample.total}"
     ).split("\n")
     assert first.startswith(f"{sample.total} = 6")

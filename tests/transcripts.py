@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from plrepl.languages.registry import LANGUAGES
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.shell.driver import Driver
 
 ROOT = Path(__file__).parent.parent
@@ -32,7 +32,7 @@ def replayed(page):
             kind, (*words,), lines = block[1], block[2].split(), block[3].splitlines()
             if kind == "plrepl" and "continued" not in words:
                 shells.append(
-                    Driver(lang=words[0], look=Look(80, 40, styled=False), interactive=True)
+                    Driver(lang=words[0], viewport=Viewport(80, 40, styled=False), interactive=True)
                 )
             text = _commands(lines) if kind == "console" else _sitting(shells[-1], lines)
             return f"```{kind}{block[2]}\n{text}```"

@@ -22,9 +22,9 @@ from plrepl.machines.protocol import (
     Machine,
     Namer,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
 )
 
 # An instruction as the stepper takes it: a plain tuple, with the function of a quick operator.
@@ -61,10 +61,10 @@ class CLikeMachine(Machine[Instruction], Stack):
         self.seed = seed
         self.draws = 0
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops, max(budget, _PATIENCE))
 
-    def advance(self, budget: int, stops: Stops) -> Outcome:
+    def advance(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops, _PATIENCE if self.slicing else sys.maxsize)
 
     def load(self, code: Mapping[int, Instruction | None]) -> None:
@@ -90,7 +90,7 @@ class CLikeMachine(Machine[Instruction], Stack):
         """A new array is no value that the program computed, so only single values count."""
         if isinstance(value, int | float | str):
             text = printed(value) + "\n"
-            self.output.append(Written(step + 1, address, Channel.STORE, text, value))
+            self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
 
     def off_the_end(self, address: int) -> Fault:
         return Fault("bad-jump", f"there is no instruction at {brief(address)}")
@@ -128,20 +128,20 @@ class CLikeMachine(Machine[Instruction], Stack):
 
     # ---- Time
 
-    def save(self) -> State:
+    def save_state(self) -> State:
         image = self.memory.save(self.live)
         numbers = self.pc, self.b, self.top, self.draws, self.uncounted
         originals, redirects = tuple(self.originals.items()), tuple(self.redirects.items())
         return State(*numbers, Page([self.reg]), Page(self.late), originals, redirects, image)
 
-    def recall(self, state: State) -> None:
+    def load_state(self, state: State) -> None:
         self.pc, self.b, self.top, self.draws, self.uncounted = state[:5]
         (self.reg,), self.late = state.reg.values, list(state.late.values)
         self.originals, self.redirects = dict(state.originals), dict(state.redirects)
         self.memory.recall(self.live, state.image)
 
     def differences(self, state: State) -> dict[Cell, Value]:
-        now = self.save()
+        now = self.save_state()
         found = dict(memory.differences(["reg"], state.reg.values, now.reg.values))
         found.update(memory.differences(count(MAX_CELLS, -1), state.late.values, now.late.values))
         for number, (old, new) in enumerate(zip_longest(state.image, now.image)):
@@ -150,7 +150,7 @@ class CLikeMachine(Machine[Instruction], Stack):
                 found.update(memory.differences(cells, old.values if old else (), new.values))
         return {cell: exported(value) for cell, value in found.items()}
 
-    def weigh(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[State]) -> int:
         return memory.weigh(page for s in states for page in (s.reg, s.late, *s.image))
 
     # ---- Looking inside

@@ -9,7 +9,7 @@ from plrepl.machines.clike import operators, printing
 from plrepl.machines.clike.arrays import Array, bulk
 from plrepl.machines.clike.instructions import BINARY, UNARY, Op
 from plrepl.machines.clike.values import MAX_DIMENSIONS, brief, described
-from plrepl.machines.protocol import Channel, Fault, Value, Written
+from plrepl.machines.protocol import Channel, Fault, OutputEvent, Value
 
 if TYPE_CHECKING:
     from plrepl.machines.clike.machine import CLikeMachine
@@ -87,4 +87,4 @@ def _print(m: CLikeMachine, op: Op, values: list[Value]) -> None:
     if not m.muted:
         for text, value in list(printing.pieces(op, values)):
             number = value if type(value) in (int, float) else None
-            m.output.append(Written(m.steps + 1, m.pc, Channel.OUTPUT, text, number))
+            m.output.append(OutputEvent(m.steps + 1, m.pc, Channel.OUTPUT, text, number))

@@ -12,7 +12,7 @@ from plrepl.machines.clike import elements, operations
 from plrepl.machines.clike.instructions import Op
 from plrepl.machines.clike.memory import PAGE_CELLS
 from plrepl.machines.clike.operators import QUICK_UNARY
-from plrepl.machines.protocol import Outcome, Stops, Value
+from plrepl.machines.protocol import Outcome, StopConditions, Value
 
 if TYPE_CHECKING:
     from plrepl.machines.clike.machine import CLikeMachine
@@ -25,7 +25,7 @@ LDA, GET, PUT = Op.LDA, Op.GET, Op.PUT
 LARGE = 2**256
 
 
-def execute(m: CLikeMachine, budget: int, stops: Stops, patience: int) -> Outcome:
+def execute(m: CLikeMachine, budget: int, stops: StopConditions, patience: int) -> Outcome:
     """Pauses early once operations on long values have cost as much as `patience` steps."""
     code, memory, s, ceiling = m.decoded, m.memory, m.memory.cells, m.ceiling
     pc, b, top, step = m.pc, m.b, m.top, m.steps

@@ -16,9 +16,9 @@ from plrepl.machines.protocol import (
     Machine,
     Namer,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
 )
 from plrepl.machines.unbounded import Number
 
@@ -43,7 +43,7 @@ class DragonMachine(Machine[Instruction]):
         self.end = 0  # the first cell past the code and the variables
         self.top = MEMORY_SIZE
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops)
 
     def load(self, code: Mapping[int, Instruction | None]) -> None:
@@ -74,7 +74,7 @@ class DragonMachine(Machine[Instruction]):
         if self.muted:
             return 0
         text = unbounded.in_full(value) + "\n"
-        self.output.append(Written(step + 1, address, channel, text, +value))
+        self.output.append(OutputEvent(step + 1, address, channel, text, +value))
         return int(value).bit_length()
 
     def overflow(self) -> Fault:
@@ -121,21 +121,21 @@ class DragonMachine(Machine[Instruction]):
 
     # ---- Time
 
-    def save(self) -> State:
+    def save_state(self) -> State:
         values = tuple([self.memory[cell] for cell in self.variables])
         return State(self.pc, self.end, self.variables, values, self.stack)
 
-    def recall(self, state: State) -> None:
+    def load_state(self, state: State) -> None:
         self.pc, self.end, self.variables, values, stack = state
         for cell, value in zip(self.variables, values, strict=True):
             self.memory[cell] = value
         self._set_stack(stack)
 
     def differences(self, state: State) -> dict[Cell, Value]:
-        then, now = _cells(state), _cells(self.save())
+        then, now = _cells(state), _cells(self.save_state())
         return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
 
-    def weigh(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[State]) -> int:
         parts = (part for s in states for part in (s, s.values, s.stack, *s.values, *s.stack))
         return sum({id(part): sys.getsizeof(part) for part in parts}.values())
 

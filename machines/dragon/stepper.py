@@ -10,7 +10,7 @@ import operator
 from typing import TYPE_CHECKING, Any
 
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, Instruction, LValue, Op
-from plrepl.machines.protocol import Outcome, Stops
+from plrepl.machines.protocol import Outcome, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.dragon.machine import DragonMachine
@@ -44,7 +44,7 @@ def decode(instruction: Instruction | None) -> Decoded:
     return op, operand, _OPERATORS.get(op)
 
 
-def execute(m: DragonMachine, budget: int, stops: Stops) -> Outcome:
+def execute(m: DragonMachine, budget: int, stops: StopConditions) -> Outcome:
     code, memory, variables, end = m.decoded, m.memory, m.variables, m.end
     pc, top, step = m.pc, m.top, m.steps
     breaks, watched, _ = stops

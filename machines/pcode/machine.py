@@ -22,9 +22,9 @@ from plrepl.machines.protocol import (
     Machine,
     Namer,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
     split_input,
     stack_overflow,
 )
@@ -63,10 +63,10 @@ class PCodeMachine(Machine[Instruction]):
 
     # ---- Running
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops)
 
-    def advance(self, budget: int, stops: Stops) -> Outcome:
+    def advance(self, budget: int, stops: StopConditions) -> Outcome:
         if budget <= self.lead_in or not self.native:
             return self.interpret(budget, stops)
         end = self.steps + budget
@@ -79,14 +79,14 @@ class PCodeMachine(Machine[Instruction]):
             self.tier = Tier()
         return self.tier.advance(self, end - self.steps, stops)
 
-    def tally(self, budget: int, counts: dict[int, int]) -> Outcome:
+    def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
         self.counts = counts
         try:
             return self.run(budget) if budget else Outcome.PAUSED
         finally:
             self.counts = None
 
-    def interpret(self, budget: int, stops: Stops) -> Outcome:
+    def interpret(self, budget: int, stops: StopConditions) -> Outcome:
         """Run the stepper: during `tally`, an instruction at a time."""
         if self.counts is None:
             return stepper.execute(self, budget, stops)
@@ -148,12 +148,12 @@ class PCodeMachine(Machine[Instruction]):
     def read_unset(self, step: int, address: int, cell: int) -> int:
         if address not in self.warned and not self.muted:
             self.warned.add(address)
-            self.output.append(Written(step + 1, address, Channel.UNSET, "", cell))
+            self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", cell))
         return 0
 
     def record_store(self, step: int, address: int, value: int) -> None:
         value = 0 if value == UNSET else value
-        self.output.append(Written(step + 1, address, Channel.STORE, f"{value}\n", value))
+        self.output.append(OutputEvent(step + 1, address, Channel.STORE, f"{value}\n", value))
 
     def underflow(self) -> Fault:
         return Fault("stack-underflow", "stack underflow: there are too few values on the stack")
@@ -235,11 +235,11 @@ class PCodeMachine(Machine[Instruction]):
             self.muted = muted
             del self.output[written:]
 
-    def save(self) -> State:
+    def save_state(self) -> State:
         limit, image = self.memory.limit, self.memory.save()
         return State(self.pc, self.base, self.top, self.after_word, limit, image)
 
-    def recall(self, state: State) -> None:
+    def load_state(self, state: State) -> None:
         self.pc, self.base, self.top, self.after_word, limit, image = state
         self.memory.recall(limit, image)
         self.memory.reach(max(self.top, self.base + self.layout.header - 1))
@@ -250,7 +250,7 @@ class PCodeMachine(Machine[Instruction]):
         fresh = range(max(state.top + 1, self.base + self.layout.header), self.top + 1)
         return PageDifferences(state.image, self.memory.save(), fresh)
 
-    def weigh(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[State]) -> int:
         return memory.weigh(state.image for state in states)
 
     # ---- Looking inside

@@ -9,7 +9,7 @@ from plrepl.machines.integers import checked, parse_integer
 from plrepl.machines.pcode.instructions import OUTPUTS, Op
 from plrepl.machines.pcode.memory import UNSET
 from plrepl.machines.pcode.stepper import UNARY
-from plrepl.machines.protocol import Channel, Fault, Written
+from plrepl.machines.protocol import Channel, Fault, OutputEvent
 
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
@@ -126,7 +126,7 @@ def put_out(m: PCodeMachine, step: int, address: int, op: Op, value: int | str) 
             text = " " + text
         m.after_word = not text[-1].isspace()
     if not m.muted:
-        m.output.append(Written(step + 1, address, OUTPUT, text, number))
+        m.output.append(OutputEvent(step + 1, address, OUTPUT, text, number))
 
 
 def is_character(code: int) -> bool:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from plrepl.machines.integers import LARGEST, SMALL, SMALLEST, overflow, quotient, remainder
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.memory import UNSET
-from plrepl.machines.protocol import Cell, Fault, Outcome, Stops
+from plrepl.machines.protocol import Cell, Fault, Outcome, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
@@ -55,7 +55,7 @@ def any_watched(watched: frozenset[Cell], written: Sequence[int]) -> int:
     return -1
 
 
-def execute(m: PCodeMachine, budget: int, stops: Stops) -> Outcome:
+def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
     code, s, layout = m.decoded, m.memory.cells, m.layout
     static, dynamic, ret = layout.static_link, layout.dynamic_link, layout.return_address
     bottom, scale = layout.base, layout.address_scale

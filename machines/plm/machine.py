@@ -15,9 +15,9 @@ from plrepl.machines.protocol import (
     Machine,
     Namer,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
 )
 
 # To the debugger, m[n] is cell n and s[n] is cell S + n.
@@ -47,7 +47,7 @@ class PLMachine(Machine[Instruction]):
         self.s = [0] * (S_SIZE + 1)
         self.k = 0
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         """Each case makes its checks first, so that a fault leaves the state intact."""
         code, m, s = self.decoded, self.m, self.s
         i, k, step = self.pc, self.k, self.steps
@@ -81,9 +81,9 @@ class PLMachine(Machine[Instruction]):
                     m[a] = value = s[k]
                     k -= 1
                     if not self.muted:
-                        self.output.append(Written(step + 1, i, OUTPUT, f"{value}\n", value))
+                        self.output.append(OutputEvent(step + 1, i, OUTPUT, f"{value}\n", value))
                         if self.records_stores:
-                            self.output.append(Written(step + 1, i, Channel.STORE, "", value))
+                            self.output.append(OutputEvent(step + 1, i, Channel.STORE, "", value))
                 elif op is JPC:
                     if k < 1:
                         raise self.underflow(i)
@@ -144,19 +144,19 @@ class PLMachine(Machine[Instruction]):
 
     # ---- Time
 
-    def save(self) -> State:
+    def save_state(self) -> State:
         return State(self.pc, tuple(self.m), tuple(self.s[1 : self.k + 1]))
 
-    def recall(self, state: State) -> None:
+    def load_state(self, state: State) -> None:
         self.pc, self.k = state.i, len(state.s)
         self.m[:] = state.m
         self.s[1 : self.k + 1] = state.s
 
     def differences(self, state: State) -> dict[Cell, Value]:
-        then, now = _cells(state), _cells(self.save())
+        then, now = _cells(state), _cells(self.save_state())
         return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
 
-    def weigh(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[State]) -> int:
         return sum(8 * (len(state.m) + len(state.s)) + 200 for state in states)
 
     # ---- Looking inside

@@ -14,9 +14,9 @@ from plrepl.machines.protocol import (
     Jump,
     Namer,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
 )
 from plrepl.machines.simpletron import stepper, strings
 from plrepl.machines.simpletron.arithmetic import parse_input
@@ -44,7 +44,7 @@ class Simpletron(WordMachine[Word]):
         # By operation code. A negative word indexes the second half, which is empty.
         self.operations = [dialect.operations.get(code) for code in range(200)]
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops)
 
     # ---- What the stepper calls on
@@ -84,7 +84,7 @@ class Simpletron(WordMachine[Word]):
         op, operand = self.decode(address)
         if op in FETCHING and self.memory[operand] == 0 and not self.muted:
             self.never_set.discard(operand)
-            self.output.append(Written(step + 1, address, Channel.UNSET, "", operand))
+            self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", operand))
 
     def no_instruction(self, address: int) -> Fault:
         if address >= len(self.memory):

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from plrepl.machines.protocol import Cell, Outcome, Stops
+from plrepl.machines.protocol import Cell, Outcome, StopConditions
 from plrepl.machines.simpletron.arithmetic import OPERATE, overflow
 from plrepl.machines.simpletron.instructions import Op
 
@@ -21,7 +21,7 @@ MULTIPLY, DIVIDE, REMAINDER, POWER = Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER, Op.PO
 _DIVIDE, _REMAINDER, _POWER = OPERATE[DIVIDE], OPERATE[REMAINDER], OPERATE[POWER]
 
 
-def execute(m: Simpletron, budget: int, stops: Stops) -> Outcome:
+def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
     memory: list[Any] = m.memory
     operations, size, largest = m.operations, m.dialect.size, m.dialect.largest
     smallest, never_set, records_stores = -largest, m.never_set, m.records_stores

@@ -10,8 +10,8 @@ from plrepl.machines.protocol import (
     Fault,
     InstructionT,
     Machine,
+    OutputEvent,
     Value,
-    Written,
     split_input,
 )
 from plrepl.machines.simpletron import strings
@@ -54,24 +54,24 @@ class WordMachine(Machine[InstructionT]):
         if self.muted:
             return
         if isinstance(value, str):
-            self.output.append(Written(step + 1, address, Channel.OUTPUT, value))
+            self.output.append(OutputEvent(step + 1, address, Channel.OUTPUT, value))
         else:
             text = show_number(value) + "\n"
-            self.output.append(Written(step + 1, address, Channel.OUTPUT, text, value))
+            self.output.append(OutputEvent(step + 1, address, Channel.OUTPUT, text, value))
 
     def record_store(self, step: int, address: int, value: Word) -> None:
         text = show_number(value) + "\n"
-        self.output.append(Written(step + 1, address, Channel.STORE, text, value))
+        self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
 
     # ---- Time
 
-    def save(self) -> State:
+    def save_state(self) -> State:
         floats: tuple[int, ...] = ()
         if float in map(type, self.memory):
             floats = tuple(n for n, word in enumerate(self.memory) if isinstance(word, float))
         return State(self.context(), tuple(self.memory), floats)
 
-    def recall(self, state: State) -> None:
+    def load_state(self, state: State) -> None:
         self.switch(state.context)
         self.memory[:] = state.memory
 
@@ -80,7 +80,7 @@ class WordMachine(Machine[InstructionT]):
         pairs = enumerate(zip(before, self.memory, strict=False))
         return {cell: old for cell, (old, new) in pairs if old != new}
 
-    def weigh(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[State]) -> int:
         return sum(300 + 12 * len(state.memory) for state in states)
 
     # ---- Looking inside

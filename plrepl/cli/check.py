@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal, report_skipped
 from plrepl.common.diagnostics import Diagnostic, within_limits
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import counted, printable
 from plrepl.grading.submissions import find_submissions, refuse_endless
 from plrepl.running.json_output import Json, diagnostic_records, to_json
@@ -40,7 +40,7 @@ def _check(path: str, args: Namespace) -> tuple[int, tuple[Diagnostic, ...]]:
             refuse_endless(path)
         name, language, unit = flags.open_argument(path, args)
         verified = () if unit.failed else language.verify(unit)
-    except Refusal as refusal:
+    except UserError as refusal:
         report_refusal(refusal)
         return statuses.USAGE, (refusal.diagnostic,)
     found = within_limits(dict.fromkeys((*unit.diagnostics, *verified)))

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import printable
 from plrepl.compare.account import Account, filed
 from plrepl.compare.behaviour import Agreement
@@ -14,7 +14,7 @@ from plrepl.compare.comparison import Comparison, compare, compilations
 from plrepl.compare.sides import SharedInput, Sides
 from plrepl.running.json_output import diagnostic_records, to_json
 from plrepl.running.limits import Limits
-from plrepl.running.loader import Opened, open_file
+from plrepl.running.loader import CompiledFile, open_file
 
 _STATUSES = {
     Agreement.SAME: statuses.FINE,
@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(args: Namespace) -> int:
     try:
         source, code = _open(args)
-    except Refusal as refusal:
+    except UserError as refusal:
         if args.json:
             found = diagnostic_records([refusal.diagnostic])
             print(to_json({"status": "error", "diagnostics": found}))
@@ -67,7 +67,7 @@ def main(args: Namespace) -> int:
         from plrepl.views.screen import Screen
 
         screen = Screen(args.theme)
-        screen.show(comparison_view(account, screen.look))
+        screen.show(comparison_view(account, screen.viewport))
         if comparison.behaviour.agreement is Agreement.DIFFERENT:
             screen.write(f"  {printable(command)}\n")
         report_diagnostics(account.cautions, code.unit.source)
@@ -75,24 +75,24 @@ def main(args: Namespace) -> int:
     return _STATUSES[comparison.behaviour.agreement]
 
 
-def _open(args: Namespace) -> tuple[Opened, Opened]:
+def _open(args: Namespace) -> tuple[CompiledFile, CompiledFile]:
     if args.source == args.code == "-":
-        raise Refusal("only one of SOURCE and CODE can be standard input")
+        raise UserError("only one of SOURCE and CODE can be standard input")
     options = flags.options_from(args)._replace(interpret=False)
     source = open_file(args.source, args.lang, options, args.encoding)
     lang = source.language.machine_code
     if lang is None:
-        raise Refusal(f"{source.name} has no machine code of its own to compare with")
+        raise UserError(f"{source.name} has no machine code of its own to compare with")
     code = open_file(args.code, lang, options, args.encoding)
     if code.unit.failed and source.name == lang and args.code != "-":
         other = open_file(args.code, None, options, args.encoding)
         if not other.unit.failed and other.language.machine_code == lang:
             swapped = f"plrepl compare {_quoted(args.code)} {_quoted(args.source)}"
-            raise Refusal("the source comes first, and then the code", swapped)
+            raise UserError("the source comes first, and then the code", swapped)
     return source, code
 
 
-def _refuse(opened: Opened, args: Namespace) -> int:
+def _refuse(opened: CompiledFile, args: Namespace) -> int:
     found = list(opened.unit.diagnostics)
     if args.json:
         print(to_json({"status": "error", "diagnostics": filed(found, opened)}))

@@ -6,12 +6,12 @@ from argparse import ArgumentParser, Namespace
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import printable
 from plrepl.common.writing import refuse_to_overwrite, write_whole
-from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
+from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
 from plrepl.running.json_output import Json, diagnostic_records, to_json
-from plrepl.running.loader import Opened, boot
+from plrepl.running.loader import CompiledFile, boot
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -29,9 +29,9 @@ def main(args: Namespace) -> int:
         if to_file:
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
         elif args.format == "binary" and sys.stdout.isatty() and not args.json:
-            raise Refusal("an object file cannot be shown on a terminal", "name a file with -o")
+            raise UserError("an object file cannot be shown on a terminal", "name a file with -o")
         opened = flags.open_argument(args.file, args)
-    except Refusal as refusal:
+    except UserError as refusal:
         _print_failure(args, args.lang, (refusal.diagnostic,))
         raise
     unit = opened.unit
@@ -43,7 +43,7 @@ def main(args: Namespace) -> int:
     try:
         record = _record(opened) if args.json else None
         code = opened.language.write_code(unit, args.format) if to_file or not record else ""
-    except Refusal as refusal:
+    except UserError as refusal:
         _print_failure(args, opened.name, (*unit.diagnostics, refusal.diagnostic))
         report_refusal(refusal)
         return statuses.ERRORS
@@ -64,7 +64,7 @@ def _print_failure(args: Namespace, lang: str | None, found: tuple[Diagnostic, .
         print(to_json({**empty, "diagnostics": diagnostic_records(found)}))
 
 
-def _record(opened: Opened) -> Json:
+def _record(opened: CompiledFile) -> Json:
     name, language, unit = opened
     inspector = boot(language, unit)
     code = language.code_strings(unit)
@@ -81,12 +81,12 @@ def _record(opened: Opened) -> Json:
 
 
 def _symbol(symbol: Symbol, scope: Scope) -> Json:
-    record: Json = {"name": symbol.name, "kind": symbol.sort.value, "scope": scope.name}
+    record: Json = {"name": symbol.name, "kind": symbol.kind.value, "scope": scope.name}
     record |= {"level": symbol.level, "line": symbol.span.line}
-    if symbol.sort is Sort.CONSTANT:
+    if symbol.kind is SymbolKind.CONSTANT:
         record["value"] = symbol.value
-    elif symbol.sort is not Sort.TYPE:
+    elif symbol.kind is not SymbolKind.TYPE:
         record["address"] = symbol.body.entry if symbol.body else symbol.address
-    if symbol.sort in (*STORED, Sort.TYPE):
+    if symbol.kind in (*STORED, SymbolKind.TYPE):
         record["type"] = str(symbol.type)
     return record

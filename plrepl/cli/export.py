@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
 from plrepl.common.text import counted, printable
 from plrepl.common.writing import refuse_to_overwrite, write_whole
 from plrepl.languages.registry import LANGUAGES
 from plrepl.lecture.player import TIMEOUT, Act, Player
-from plrepl.lessons.export.camera import Camera
-from plrepl.lessons.export.film import Film
+from plrepl.lessons.export.camera import StepRecorder
+from plrepl.lessons.export.film import Recording
 from plrepl.lessons.export.lecture import FilmedLecture
 from plrepl.lessons.export.page import page
 from plrepl.lessons.export.run import FilmedRun
@@ -27,7 +27,7 @@ DEFAULT_MAX_STEPS = 5_000
 
 
 class Filmed(NamedTuple):
-    film: Film
+    film: Recording
     title: str
     subtitle: str
     status: int
@@ -85,8 +85,8 @@ def _film_run(source: Source, args: Namespace) -> Filmed | None:
         stores=args.stores,
         retry=flags.asks_a_person(args),
     )
-    film = Film()
-    run.film(film, Camera(film, run.inspector, language.lexer))
+    film = Recording()
+    run.film(film, StepRecorder(film, run.inspector, language.lexer))
     report_diagnostics(run.diagnostics, unit.source)
     title = os.path.basename(source.name)
     return Filmed(film, title, LANGUAGES[name].title, statuses.OF_RUN[run.status.value])
@@ -94,8 +94,8 @@ def _film_run(source: Source, args: Namespace) -> Filmed | None:
 
 def _film_lecture(source: Source, args: Namespace) -> Filmed:
     if args.input is not None:
-        raise Refusal("a lecture takes no --input", "give it in the script, as in: input 3 5")
-    script, film, status = parse_script(source.text, args.file), Film(), statuses.FINE
+        raise UserError("a lecture takes no --input", "give it in the script, as in: input 3 5")
+    script, film, status = parse_script(source.text, args.file), Recording(), statuses.FINE
     display, options = FilmedLecture(film), flags.options_from(args)
     settings = Settings(args.lang, options, max_steps=args.max_steps, stores=bool(args.stores))
     player = Player(script, display, settings, args.timeout)
@@ -108,10 +108,10 @@ def _film_lecture(source: Source, args: Namespace) -> Filmed:
             display.add_reply(step.act.name.lower(), shell.session, step.answer)
         if step.failed:
             message = f"{args.file}:{step.line}: this entry fails, and the page shows its error"
-            report_refusal(Refusal(message, "if that is the point, add `fails` to its fence"))
+            report_refusal(UserError(message, "if that is the point, add `fails` to its fence"))
             status = statuses.ERRORS
     if not film.length:
-        raise Refusal(f"{args.file} has no prose and no entries to show")
+        raise UserError(f"{args.file} has no prose and no entries to show")
     if display.cut:
-        report_refusal(Refusal(display.cut))
+        report_refusal(UserError(display.cut))
     return Filmed(film, script.title, "Lecture", statuses.LIMIT if display.cut else status)

@@ -5,13 +5,13 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
 from plrepl.cli.messages import report_refusal
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES, decode
 from plrepl.common.text import printable
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
 from plrepl.machines.protocol import Fault
-from plrepl.running.loader import Opened, open_file
+from plrepl.running.loader import CompiledFile, open_file
 from plrepl.running.runner import Ask, lines_of
 from plrepl.views.themes import THEMES
 
@@ -98,7 +98,7 @@ def file_named(path: str) -> str:
     return example or path
 
 
-def open_argument(path: str, args: Namespace) -> Opened:
+def open_argument(path: str, args: Namespace) -> CompiledFile:
     return open_file(path, args.lang, options_from(args), args.encoding)
 
 
@@ -115,7 +115,7 @@ def input_from(args: Namespace) -> Ask:
 
 def _ask_person(refused: Fault | None) -> str | None:
     if refused:
-        report_refusal(Refusal(refused.message, "type it again"))
+        report_refusal(UserError(refused.message, "type it again"))
     sys.stdout.flush()
     print("? ", end="", file=sys.stderr, flush=True)
     return decode(sys.stdin.buffer.readline()) or None
@@ -135,6 +135,6 @@ class _PipedInput:
                 data += sys.stdin.buffer.read(MAX_FILE_BYTES)
             try:
                 self._lines = decode(data, name="the input").splitlines()[::-1]
-            except Refusal as refusal:
+            except UserError as refusal:
                 raise Fault("bad-input", refusal.message) from None
         return self._lines.pop() if self._lines else None

@@ -8,7 +8,7 @@ from plrepl.languages.registry import LANGUAGES
 from plrepl.lecture.player import TIMEOUT, Player
 from plrepl.lessons.script import TAG, Fence, Script, read_script
 from plrepl.shell.core import Settings
-from plrepl.views.screen import Screen, said
+from plrepl.views.screen import Screen, styled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,9 +30,9 @@ def main(args: Namespace) -> int:
 def play(script: Script, settings: Settings, timeout: float, closing: str) -> int:
     screen = Screen(settings.theme)
     if sys.stdin is not None and sys.stdin.isatty() and screen.is_terminal:
-        from plrepl.terminal.lecture_ui import Lectern
+        from plrepl.terminal.lecture_ui import LectureUI
 
-        lectern = Lectern(script, screen, settings, timeout)
+        lectern = LectureUI(script, screen, settings, timeout)
         lectern.run()
         player, status = lectern.player, statuses.FINE
     else:
@@ -41,6 +41,6 @@ def play(script: Script, settings: Settings, timeout: float, closing: str) -> in
         status = statuses.ERRORS if failures else statuses.FINE
     screen.end_line()
     if closing and player.finished:
-        screen.show(said(""))
-        screen.show(said(closing, "hint"))
+        screen.show(styled(""))
+        screen.show(styled(closing, "hint"))
     return status

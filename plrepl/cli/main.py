@@ -13,7 +13,7 @@ from importlib import import_module
 from plrepl import __version__
 from plrepl.cli import statuses
 from plrepl.cli.messages import report_bug, report_refusal
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 
 # Each is a module here, with `add_arguments(parser)` and `main(args)`, imported only if it is used.
@@ -43,7 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         status = _dispatch(words)
         sys.stdout.flush()
-    except Refusal as refusal:
+    except UserError as refusal:
         report_refusal(refusal)
         return statuses.USAGE
     except KeyboardInterrupt:
@@ -52,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has all that it wants. Python flushes once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as problem:
-        report_refusal(Refusal(str(problem.strerror or problem).lower()))
+        report_refusal(UserError(str(problem.strerror or problem).lower()))
         return statuses.USAGE
     except Exception as bug:
         report_bug(bug)
@@ -107,15 +107,15 @@ def _is_stray_word(word: str) -> bool:
 def _refuse_late_subcommand(file: str | None) -> None:
     """After a flag, as in `plrepl --lang pl0 run FILE`, it would be taken for the shell's file."""
     if file in SUBCOMMANDS and not os.path.lexists(file):
-        raise Refusal(
+        raise UserError(
             f"the subcommand {file} must come first", f"put the flags after plrepl {file}"
         )
 
 
-def _no_subcommand(word: str, what: str) -> Refusal:
+def _no_subcommand(word: str, what: str) -> UserError:
     near = nearest(word, [*SUBCOMMANDS, "help"])
     hint = f"did you mean {near}?" if near else f"the subcommands are {', '.join(SUBCOMMANDS)}"
-    return Refusal(f"there is no {what} called '{word}'", hint)
+    return UserError(f"there is no {what} called '{word}'", hint)
 
 
 def _joined(arguments: Sequence[str]) -> list[str]:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.common.text import printable
 from plrepl.views.carets import Pieces, diagnostic_pieces, line_of, refusal_pieces
@@ -20,7 +20,7 @@ def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> Non
         _write(diagnostic_pieces(found, source.name, line_of(source, found.span.line), width))
 
 
-def report_refusal(refusal: Refusal) -> None:
+def report_refusal(refusal: UserError) -> None:
     _write(refusal_pieces(refusal))
 
 

@@ -5,9 +5,9 @@ from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import printable
-from plrepl.running.loader import Opened
+from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import MAX_OUTPUT, Result, Run, refused
 
 
@@ -26,13 +26,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(args: Namespace) -> int:
     try:
         if args.output == "-":
-            raise Refusal("--output needs a file's name", "standard output has the output already")
+            raise UserError(
+                "--output needs a file's name", "standard output has the output already"
+            )
         if args.output:
             from plrepl.common.writing import refuse_to_overwrite
 
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
         opened = flags.open_argument(args.file, args)
-    except Refusal as refusal:
+    except UserError as refusal:
         if args.json:
             _print_json(refused((refusal.diagnostic,)), args.lang, args)
         raise
@@ -58,7 +60,7 @@ def main(args: Namespace) -> int:
     return statuses.INTERRUPTED if run.interrupted else status
 
 
-def _report(result: Result, opened: Opened, args: Namespace, dump: str | None = None) -> int:
+def _report(result: Result, opened: CompiledFile, args: Namespace, dump: str | None = None) -> int:
     if args.json:
         _print_json(result, opened.name, args, dump)
     else:
@@ -108,5 +110,5 @@ class _Printer:
         from plrepl.common.writing import write_whole
 
         if self._size > MAX_OUTPUT:
-            raise Refusal(f"{path} is not written: the output passed 10 MB", f"use > {path}")
+            raise UserError(f"{path} is not written: the output passed 10 MB", f"use > {path}")
         write_whole(path, "".join(self._kept) if text is None else text)

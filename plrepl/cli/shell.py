@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from plrepl.cli import flags, statuses
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import DEFAULT
-from plrepl.running.loader import Opened
+from plrepl.running.loader import CompiledFile
 from plrepl.shell.core import Settings, Shell
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Screen
@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(args: Namespace) -> int:
     if args.seek is not None and args.file is None:
-        raise Refusal("--seek needs a FILE to run")
+        raise UserError("--seek needs a FILE to run")
     opened = flags.open_argument(args.file, args) if args.file is not None else None
     interactive = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
     settings = Settings(
@@ -54,7 +54,7 @@ def main(args: Namespace) -> int:
     return serve(shell, screen, opened, args)
 
 
-def _on_pipe(shell: Shell, screen: Screen, opened: Opened | None, args: Namespace) -> int:
+def _on_pipe(shell: Shell, screen: Screen, opened: CompiledFile | None, args: Namespace) -> int:
     from plrepl.shell.line_reader import read_entries
 
     _begin(shell, opened, args)
@@ -64,7 +64,7 @@ def _on_pipe(shell: Shell, screen: Screen, opened: Opened | None, args: Namespac
     return statuses.ERRORS if shell.errors else statuses.FINE
 
 
-def _on_terminal(shell: Shell, screen: Screen, opened: Opened | None, args: Namespace) -> int:
+def _on_terminal(shell: Shell, screen: Screen, opened: CompiledFile | None, args: Namespace) -> int:
     from plrepl.shell.commands.help import banner
     from plrepl.terminal.interrupts import pausing_on_interrupt
     from plrepl.terminal.prompt import Prompt
@@ -84,7 +84,7 @@ def _on_terminal(shell: Shell, screen: Screen, opened: Opened | None, args: Name
     return statuses.FINE
 
 
-def _begin(shell: Shell, opened: Opened | None, args: Namespace) -> None:
+def _begin(shell: Shell, opened: CompiledFile | None, args: Namespace) -> None:
     shell.journal.begin(opened, args.input, args.seek)
     if args.input:
         shell.session.queue_input(args.input)

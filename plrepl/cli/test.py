@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_skipped
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.writing import (
     STDOUT,
     descriptor_named,
@@ -67,7 +67,7 @@ def main(args: Namespace) -> int:
             write_whole(out, report(grades))
     if not args.json and "-" not in (args.junit, args.csv):
         screen = Screen(args.theme)
-        screen.show(summary_view(grades, screen.look, quiet=args.quiet, skipped=skipped))
+        screen.show(summary_view(grades, screen.viewport, quiet=args.quiet, skipped=skipped))
     elif not args.json:
         report_skipped(skipped)
     if not finished:
@@ -98,7 +98,7 @@ def _settings(args: Namespace) -> Settings:
 
 class _CommentParser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise Refusal(f"its 'options:' comment is wrong: {message}")
+        raise UserError(f"its 'options:' comment is wrong: {message}")
 
 
 def _amended(args: Namespace, text: str, folder: str) -> Settings:
@@ -119,16 +119,16 @@ def _check_outputs(args: Namespace, paths: list[str]) -> None:
     outputs = [out for out in (args.junit, args.csv, "-" if args.json else None) if out]
     files = [STDOUT if out == "-" or descriptor_named(out) == STDOUT else out for out in outputs]
     if any(one == other or same_file(one, other) for one, other in combinations(files, 2)):
-        raise Refusal("two reports would go to one place", "give --junit and --csv a file each")
+        raise UserError("two reports would go to one place", "give --junit and --csv a file each")
     extensions = tuple(language.extension for language in LANGUAGES.values())
     for out in set(outputs) - {"-"}:
         refuse_to_overwrite(out, *paths, args.cases or "", args.dialect or "")
         file = destination(out)
         if file.endswith(extensions) or os.path.isdir(file) or _holds_other_work(file):
             hint = "the word after --junit or --csv names the report"
-            raise Refusal(f"{out} is no place for a report", hint)
+            raise UserError(f"{out} is no place for a report", hint)
         if not os.path.isdir(os.path.dirname(out) or "."):
-            raise Refusal(f"cannot write {out}: there is no such folder")
+            raise UserError(f"cannot write {out}: there is no such folder")
 
 
 def _holds_other_work(path: str) -> bool:
@@ -162,7 +162,7 @@ class _Progress:
     def __init__(self, total: int) -> None:
         self._total = total
         self._done = self._failed = self._drawn = 0
-        self._look = Screen(file=sys.stderr).look if sys.stderr.isatty() else None
+        self._viewport = Screen(file=sys.stderr).viewport if sys.stderr.isatty() else None
         self._redraw()
 
     def advance(self, grade: Grade) -> None:
@@ -171,10 +171,10 @@ class _Progress:
         self._redraw()
 
     def _redraw(self) -> None:
-        if self._look:
-            self.draw(progress_bar(self._done, self._total, self._failed, self._look))
+        if self._viewport:
+            self.draw(progress_bar(self._done, self._total, self._failed, self._viewport))
 
     def draw(self, line: str) -> None:
-        if self._look:
+        if self._viewport:
             print(f"\r{line:{self._drawn}}\r", end="", file=sys.stderr, flush=True)
             self._drawn = len(line)

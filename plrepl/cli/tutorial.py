@@ -7,7 +7,7 @@ from plrepl.cli.lecture import play
 from plrepl.lecture.player import TIMEOUT
 from plrepl.lessons.catalogue import lesson_named, lessons
 from plrepl.shell.core import Settings
-from plrepl.views.screen import Screen, aligned, said, stacked
+from plrepl.views.screen import Screen, aligned, stacked, styled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -19,11 +19,15 @@ def main(args: Namespace) -> int:
     every = lessons()
     if args.name is None:
         rows = [
-            (said(f"{one.number:3}", "faint"), said(one.name, "command"), said(one.read().title))
+            (
+                styled(f"{one.number:3}", "faint"),
+                styled(one.name, "command"),
+                styled(one.read().title),
+            )
             for one in every
         ]
-        start = said(f"Start with: plrepl tutorial {every[0].name}")
-        Screen(args.theme).show(stacked([*aligned(rows), said(""), start]))
+        start = styled(f"Start with: plrepl tutorial {every[0].name}")
+        Screen(args.theme).show(stacked([*aligned(rows), styled(""), start]))
         return statuses.FINE
     lesson = lesson_named(args.name)
     later = every[every.index(lesson) + 1 :]

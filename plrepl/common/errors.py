@@ -13,7 +13,7 @@ class PlreplError(Exception):
         self.hint = hint
 
 
-class Refusal(PlreplError):
+class UserError(PlreplError):
     """A request that cannot be met. Nothing has changed."""
 
     @property
@@ -22,7 +22,7 @@ class Refusal(PlreplError):
         return error(Span(1, 1, 1, 2), "refused", self.message, self.hint)
 
 
-class Invalid(PlreplError):
+class CompileError(PlreplError):
     """Text that does not compile."""
 
     def __init__(self, source: Source, diagnostics: tuple[Diagnostic, ...]) -> None:

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 
 MAX_FILE_BYTES = 5 * 1024 * 1024
@@ -38,7 +38,7 @@ _MARKS = {
 }
 
 
-class Unreadable(Refusal):
+class Unreadable(UserError):
     """A file that cannot be opened, or that holds nothing we read."""
 
 

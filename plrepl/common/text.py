@@ -18,7 +18,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-MEANT: dict[int, str] = {
+ASCII_REPLACEMENTS: dict[int, str] = {
     # Full-width ASCII, but for the quotes, which STRING reads: a string keeps what it holds.
     **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F) if code not in (0xFF02, 0xFF07)},
     **dict.fromkeys([0xA0, 0x202F, 0x205F, 0x3000, *range(0x2000, 0x200B)], " "),
@@ -29,9 +29,9 @@ MEANT: dict[int, str] = {
 }
 
 
-def as_meant(text: str) -> str:
+def normalize_characters(text: str) -> str:
     """Replace what an input method or a word processor puts in place of ASCII."""
-    return text if text.isascii() else text.translate(MEANT)
+    return text if text.isascii() else text.translate(ASCII_REPLACEMENTS)
 
 
 def shortened(text: str, most: int = 30) -> str:
@@ -47,7 +47,7 @@ def nearest(word: str, candidates: Iterable[str]) -> str | None:
     return by_fold[matches[0]] if matches else None
 
 
-def is_one_slip_from(word: str, meant: str) -> bool:
+def is_one_edit_from(word: str, meant: str) -> bool:
     """Whether at most one letter is added, left out, changed, or swapped with the next."""
     same = 0
     while word[same : same + 1] == meant[same : same + 1] != "":

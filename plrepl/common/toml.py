@@ -4,9 +4,9 @@ import tomllib
 from contextlib import suppress
 from typing import Any
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_text
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 
 _STRAIGHT_QUOTES = str.maketrans("“”„＂‘’＇", '""""\'\'\'')
 
@@ -19,7 +19,9 @@ def read_settings(path: str, example: str, *, free_text: bool = False) -> dict[s
         with suppress(ValueError, RecursionError):
             return tomllib.loads(text)
     try:
-        return tomllib.loads(as_meant(text).translate(_STRAIGHT_QUOTES))
+        return tomllib.loads(normalize_characters(text).translate(_STRAIGHT_QUOTES))
     except (ValueError, RecursionError) as problem:
         cause = "it is nested too deep" if isinstance(problem, RecursionError) else problem
-        raise Refusal(f"{path}: not valid TOML: {cause}", f"a line looks like {example}") from None
+        raise UserError(
+            f"{path}: not valid TOML: {cause}", f"a line looks like {example}"
+        ) from None

@@ -6,13 +6,13 @@ import sys
 import tempfile
 from contextlib import suppress
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 
 STDIN, STDOUT = 0, 1  # their descriptors
 _MOST_LINKS = 40  # in a chain of symbolic links, as Linux allows
 
 
-class Unwritable(Refusal):
+class Unwritable(UserError):
     """A file that could not be written. What it held before is still there."""
 
 

@@ -6,7 +6,7 @@ from plrepl.compare.behaviour import Agreement, Ending, Word
 from plrepl.compare.blame import brief, doing
 from plrepl.compare.comparison import Comparison
 from plrepl.running.json_output import Json, diagnostic_records
-from plrepl.running.loader import Opened, boot
+from plrepl.running.loader import CompiledFile, boot
 from plrepl.running.runner import Status
 
 _BAD_INPUTS = {
@@ -156,9 +156,9 @@ class Account:
         }
 
 
-def filed(diagnostics: list[Diagnostic], opened: Opened) -> list[Json]:
+def filed(diagnostics: list[Diagnostic], opened: CompiledFile) -> list[Json]:
     return [{**record, "file": _name(opened)} for record in diagnostic_records(diagnostics)]
 
 
-def _name(opened: Opened) -> str:
+def _name(opened: CompiledFile) -> str:
     return opened.unit.source.name

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.sides import Sides
-from plrepl.machines.protocol import Channel, Written
-from plrepl.running.loader import Opened
+from plrepl.machines.protocol import Channel, OutputEvent
+from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import Status
 
 # How much of a proven endless loop's output is compared, at the least.
@@ -80,7 +80,7 @@ def observe(sides: Sides) -> Behaviour:
     return Behaviour(Agreement.DIFFERENT, agreed, expected, actual)
 
 
-def ending_of(sides: Sides, side: Opened) -> Ending:
+def ending_of(sides: Sides, side: CompiledFile) -> Ending:
     return _ending(_witness(sides, side, Channel.OUTPUT))
 
 
@@ -102,7 +102,7 @@ def _ending(witness: Iterator[Word | Ending]) -> Ending:
     return next(seen for seen in witness if isinstance(seen, Ending))
 
 
-def _witness(sides: Sides, side: Opened, channel: Channel) -> Iterator[Word | Ending]:
+def _witness(sides: Sides, side: CompiledFile, channel: Channel) -> Iterator[Word | Ending]:
     """Each word that a run writes, and then its ending."""
     run = sides.run(side, stores=channel is Channel.STORE)
     machine, last = run.machine, 0
@@ -126,7 +126,7 @@ def _witness(sides: Sides, side: Opened, channel: Channel) -> Iterator[Word | En
     yield ending._replace(cut_short=cut_short)
 
 
-def _words(written: list[Written], channel: Channel) -> Iterator[Word]:
+def _words(written: list[OutputEvent], channel: Channel) -> Iterator[Word]:
     """Spaces and line ends are left out, since dialects differ in them."""
     for item in written:
         if item.channel is channel:

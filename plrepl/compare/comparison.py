@@ -7,7 +7,7 @@ from plrepl.common.source import whole_line
 from plrepl.compare.behaviour import Agreement, Behaviour, Ending, Word, ending_of, observe
 from plrepl.compare.sides import Sides
 from plrepl.compare.walk import Parting, walk
-from plrepl.running.loader import Opened, open_source
+from plrepl.running.loader import CompiledFile, open_source
 
 
 class Comparison(NamedTuple):
@@ -26,7 +26,7 @@ class Comparison(NamedTuple):
         return actual.step - 1 if isinstance(actual, Word) else actual.step
 
 
-def compilations(source: Opened) -> list[Opened]:
+def compilations(source: CompiledFile) -> list[CompiledFile]:
     """Ours with and without the optimiser, as the student's compiler may have one too."""
     options = source.language.options
     other = open_source(
@@ -57,7 +57,7 @@ def _merit(comparison: Comparison) -> tuple[bool, bool, int]:
     return agreement is Agreement.SAME, agreement is Agreement.UNDECIDED, comparison.fit
 
 
-def _as_chosen(code: Opened, dialect: str) -> Opened:
+def _as_chosen(code: CompiledFile, dialect: str) -> CompiledFile:
     source = code.unit.source
     message = f"the code is read as {dialect}, the dialect in which it best fits the source"
     hint = "if your course has another, the code has a bug: name yours with --dialect to find it"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from plrepl.machines.protocol import Fault
 from plrepl.running.limits import Limits, TimedRun
-from plrepl.running.loader import Opened
+from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import Ask
 
 
@@ -42,8 +42,8 @@ class SharedInput:
 
 
 class Sides(NamedTuple):
-    ours: Opened  # the source, as we compile it
-    theirs: Opened  # the student's code
+    ours: CompiledFile  # the source, as we compile it
+    theirs: CompiledFile  # the student's code
     input: SharedInput
     limits: Limits
 
@@ -52,7 +52,7 @@ class Sides(NamedTuple):
         """A program with no output statement is known by the values that it stores."""
         return not self.ours.language.has_output(self.ours.unit)
 
-    def run(self, side: Opened, *, stores: bool) -> TimedRun:
+    def run(self, side: CompiledFile, *, stores: bool) -> TimedRun:
         """A fresh run of either program, from the start of the input."""
         ask, clock = self.input.reader(), self.input.clock
         return TimedRun(side.language, side.unit, ask, self.limits, stores, clock)

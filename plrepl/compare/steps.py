@@ -10,9 +10,9 @@ from itertools import islice
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.sides import Sides
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
-from plrepl.languages.symbols import Sort
+from plrepl.languages.symbols import SymbolKind
 from plrepl.machines.protocol import Cell, Channel, Flow, Outcome, Value
-from plrepl.running.loader import Opened
+from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import Status
 from plrepl.running.trace import Executed, Trace
 
@@ -100,7 +100,7 @@ Stretch = list[Step]
 class Follower:
     """Follows one side from the step `start`."""
 
-    def __init__(self, sides: Sides, side: Opened, start: int) -> None:
+    def __init__(self, sides: Sides, side: CompiledFile, start: int) -> None:
         reader, limit = sides.input.reader(), sides.limits.steps
         self._trace = Trace(side.language, side.unit, reader, max_steps=limit, stores=False)
         self.inspector = self._trace.inspector
@@ -216,7 +216,7 @@ class Follower:
         variable = step.source if step.target is None else step.target
         if variable is not None:
             owner = self.inspector.owner(variable)
-            step.temporary = not owner or owner.symbol.sort is Sort.TEMPORARY
+            step.temporary = not owner or owner.symbol.kind is SymbolKind.TEMPORARY
             step.name = owner.name if owner else ""
         self._writers.update(dict.fromkeys(writes, step))
 

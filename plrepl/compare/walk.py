@@ -9,8 +9,8 @@ from plrepl.compare.blame import Blame, Judge
 from plrepl.compare.lockstep import Lockstep, Pair
 from plrepl.compare.sides import Sides
 from plrepl.compare.steps import ENDINGS, TRANSFERS, Follower, Role, Step, Stretch
-from plrepl.machines.protocol import Written
-from plrepl.running.loader import Opened
+from plrepl.machines.protocol import OutputEvent
+from plrepl.running.loader import CompiledFile
 
 # Following costs far more than running, so a long run is followed from a few windows back.
 WINDOW = 20_000
@@ -84,7 +84,7 @@ def _starts(sides: Sides) -> tuple[int, int, int]:
     return marks[0]
 
 
-def _written(sides: Sides, side: Opened) -> Iterator[Written]:
+def _written(sides: Sides, side: CompiledFile) -> Iterator[OutputEvent]:
     for written in sides.run(side, stores=True).slices():
         yield from (item for item in written if item.text.strip())
 

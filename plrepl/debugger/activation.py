@@ -2,16 +2,16 @@
 
 import sys
 
-from plrepl.debugger.search import Interrupted, birth
+from plrepl.debugger.search import Interrupted, call_step
 from plrepl.debugger.timeline import Timeline
-from plrepl.machines.protocol import Frame, Stops
+from plrepl.machines.protocol import Frame, StopConditions
 
 
 class Activation:
     def __init__(self, timeline: Timeline, frame: Frame) -> None:
         self.frame = frame
         self.name = timeline.inspector.frame_name(frame)
-        self.born = birth(timeline, frame) or 0  # the step of its call
+        self.born = call_step(timeline, frame) or 0  # the step of its call
         self._timeline = timeline
         self._gone_by = sys.maxsize  # the earliest step at which it is known to be over
 
@@ -30,13 +30,13 @@ class Activation:
         now = timeline.step
         if now <= self.born:
             return None
-        with timeline.excursion():
+        with timeline.preserve_position():
             timeline.seek(self.born)
             pauses = len(machine.suspended)
             while timeline.step < now:
                 if timeline.interrupted:
                     raise Interrupted
-                timeline.replay(now, Stops(leave=base))
+                timeline.replay(now, StopConditions(leave=base))
                 timeline.settle()
                 left = machine.halted or timeline.inspector.depth() < base
                 if len(machine.suspended) < pauses or (len(machine.suspended) == pauses and left):
@@ -57,4 +57,4 @@ class Activation:
         frame = next((f for f in timeline.inspector.frames() if f.base <= base), None)
         if frame is None or frame.base != base:
             return False
-        return birth(timeline, frame, self.born + 1) is None
+        return call_step(timeline, frame, self.born + 1) is None

@@ -33,9 +33,9 @@ class Bookmark:
     def __init__(self, session: Session) -> None:
         self._timeline = timeline = session.timeline
         self._moment, self._furthest = timeline.now, timeline.furthest
-        points = list(session.table)
+        points = list(session.breakpoints)
         calls = [p.activation for p in points if isinstance(p, Watch) and p.activation]
-        self._attributes = Attributes(session, session.table, *points, *calls)
+        self._attributes = Attributes(session, session.breakpoints, *points, *calls)
 
     def restore(self) -> None:
         self._timeline.rewind(self._moment, self._furthest)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
 from plrepl.debugger.locals import Calls, Local, differ, find_local, is_unset
@@ -26,11 +26,11 @@ from plrepl.languages.inspecting.inspector import Place
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope
-from plrepl.machines.protocol import Fault, Frame, Outcome, Stops, Value
+from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Value
 
 
 @dataclass(eq=False, kw_only=True)
-class StopPoint:
+class BreakpointBase:
     number: int
     where: str  # as it was typed, to be looked up again when the program changes
     condition: str = ""
@@ -42,13 +42,13 @@ class StopPoint:
 
 
 @dataclass(eq=False, kw_only=True)
-class Breakpoint(StopPoint):
+class Breakpoint(BreakpointBase):
     location: Location | None  # None while the program has no such place
     armed: int = -1  # the step after the last at one of `location.after`
 
 
 @dataclass(eq=False, kw_only=True)
-class Watch(StopPoint):
+class Watch(BreakpointBase):
     place: Place
     frame: Frame  # in which the condition is evaluated
     activation: Activation | None  # that of a local variable
@@ -57,29 +57,29 @@ class Watch(StopPoint):
 
 
 @dataclass(eq=False, kw_only=True)
-class CallsWatch(StopPoint):
+class CallsWatch(BreakpointBase):
     """A watch on a local variable in every call of its procedure."""
 
     calls: Calls | None  # None while the program has no such variable
 
 
 class Hit(NamedTuple):
-    point: StopPoint
+    point: BreakpointBase
     old: Value = None
     new: Value = None
     problem: str = ""  # why the condition could not be evaluated
 
 
-class StopTable:
+class Breakpoints:
     def __init__(self, language: Language, timeline: Timeline) -> None:
-        self.points: dict[int, StopPoint] = {}
+        self.points: dict[int, BreakpointBase] = {}
         self._count = 0
         self._language = language
         self._timeline = timeline
         self._version = -1  # of the program, when the breakpoints were last looked for
         self._followed: list[Unit] = []  # its units then
 
-    def __iter__(self) -> Iterator[StopPoint]:
+    def __iter__(self) -> Iterator[BreakpointBase]:
         self._follow_program()
         return iter(self.points.values())
 
@@ -93,9 +93,9 @@ class StopTable:
         """While there are any, `stops` changes as the program runs."""
         return [(p, p.calls) for p in self if isinstance(p, CallsWatch) and p.enabled and p.calls]
 
-    def numbered(self, number: int) -> StopPoint:
+    def numbered(self, number: int) -> BreakpointBase:
         if number not in self.points:
-            raise Refusal(f"there is no breakpoint or watch {number}", "breaks lists them")
+            raise UserError(f"there is no breakpoint or watch {number}", "breaks lists them")
         return self.points[number]
 
     # ---- Making them
@@ -188,7 +188,7 @@ class StopTable:
                 watch.frame = inspector.outermost()
                 try:
                     watch.place = find_place(self._language, inspector, watch.where, watch.frame)
-                except (Refusal, Invalid, Fault):
+                except (UserError, CompileError, Fault):
                     del self.points[watch.number]
                     notes.append(f"Watch {watch.number} is deleted: there is no {watch.where} now.")
         return notes
@@ -252,19 +252,19 @@ class StopTable:
                 continue
             if added is None or may_move(point.where, point.location, added):
                 point.location = None
-                with suppress(Refusal):
+                with suppress(UserError):
                     point.location = locate(self._timeline.inspector, point.where)
 
     def _find_calls(self, watch: CallsWatch) -> None:
         timeline, local = self._timeline, None
-        with suppress(Refusal):
+        with suppress(UserError):
             local = find_local(timeline.inspector, watch.where, timeline.program.globals)
         if not (watch.calls and watch.calls.local == local and watch.calls.timeline is timeline):
             watch.calls = Calls(timeline, local) if local else None
 
     # ---- Running
 
-    def stops(self, *, returns: bool = True) -> Stops:
+    def stops(self, *, returns: bool = True) -> StopConditions:
         """With `returns`, they include the return of each call that has a watch of its own."""
         places = [point.location for point in self.breakpoints() if point.location]
         addresses = {address for place in places for address in place.addresses | place.after}
@@ -275,7 +275,7 @@ class StopTable:
             addresses.update(more.addresses)
             cells.update(more.cells)
             bases.append(more.leave)
-        return Stops(frozenset(addresses), frozenset(cells), max(bases, default=-1))
+        return StopConditions(frozenset(addresses), frozenset(cells), max(bases, default=-1))
 
     def begin(self) -> None:
         """A run, or a replay, starts here."""
@@ -353,7 +353,7 @@ class StopTable:
                 text = point.condition
                 point.compiled[scope] = compile_expression(self._language, inspector, text, scope)
             return [hit] if point.compiled[scope].value(inspector.machine, frame) else []
-        except (Invalid, Fault) as problem:
+        except (CompileError, Fault) as problem:
             return [hit._replace(problem=str(problem))]
 
 

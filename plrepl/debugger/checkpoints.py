@@ -21,7 +21,7 @@ class Moment(NamedTuple):
     events: int  # how many have happened
 
 
-class Marks:
+class Checkpoints:
     def __init__(self, machine: Machine[Any]) -> None:
         self._machine = machine
         self._moments: list[Moment] = []
@@ -52,7 +52,7 @@ class Marks:
         started, snapshot = perf_counter(), self._machine.snapshot()
         index = bisect_right(self._moments, now)
         shared = [self._snapshots[self._moments[index - 1]].state] if index else []
-        weigh = self._machine.weigh
+        weigh = self._machine.state_size
         self._bytes += weigh([*shared, snapshot.state]) - weigh(shared)
         self._moments.insert(index, now)
         self._snapshots[now] = snapshot
@@ -68,7 +68,7 @@ class Marks:
     def _thin(self) -> None:
         """Take away marks until there is room for a good many more."""
         while True:
-            self._bytes = self._machine.weigh(s.state for s in self._snapshots.values())
+            self._bytes = self._machine.state_size(s.state for s in self._snapshots.values())
             roomy = len(self) <= MOST_MARKS * 0.8 and self._bytes <= MOST_BYTES * 0.8
             if roomy or not self._drop_some():
                 return

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.compiling.recorder import Act, Event, Recorder
+from plrepl.languages.compiling.recorder import CompilerEvent, EventKind, Recorder
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 
@@ -16,11 +16,11 @@ MOST_CHARACTERS = 50_000
 
 class Compilation(NamedTuple):
     unit: Unit
-    events: Sequence[Event]
+    events: Sequence[CompilerEvent]
 
 
 @dataclass
-class Desk:
+class CompilerState:
     """What the compiler has in front of it after some of the events."""
 
     title: str = ""  # of the pass
@@ -30,22 +30,22 @@ class Desk:
     open: set[int] = field(default_factory=set)  # the instructions still to be patched
     tables: dict[str, str] = field(default_factory=dict)
 
-    def note(self, event: Event) -> None:
-        if event.act is Act.PASS:
+    def note(self, event: CompilerEvent) -> None:
+        if event.kind is EventKind.PASS:
             self.title = event.text
-        elif event.act is Act.TOKEN and event.span:
+        elif event.kind is EventKind.TOKEN and event.span:
             self.read_up_to = max(self.read_up_to, event.span[2:])
-        elif event.act is Act.SYMBOL:
+        elif event.kind is EventKind.SYMBOL:
             self.symbols.append(event.text)
-        elif event.act is Act.WORK:
+        elif event.kind is EventKind.WORK:
             self.tables[event.table] = event.text
         elif event.address is not None:
             self.code[event.address] = event.text
-            (self.open.add if event.act is Act.OPEN else self.open.discard)(event.address)
+            (self.open.add if event.kind is EventKind.OPEN else self.open.discard)(event.address)
 
 
-def desk_after(events: Sequence[Event]) -> Desk:
-    desk = Desk()
+def state_after(events: Sequence[CompilerEvent]) -> CompilerState:
+    desk = CompilerState()
     for event in events:
         desk.note(event)
     return desk
@@ -67,13 +67,13 @@ def record_present(session: Session, *, syntax_only: bool = False) -> Compilatio
             continue
         if unit.main:
             return _record(session, unit.source, None, syntax_only)
-        with timeline.excursion():
+        with timeline.preserve_position():
             timeline.go_before(index)
             context = Context(
                 session.program, session.machine, inspector.scope_of(frame or inspector.outermost())
             )
             return _record(session, unit.source, context, syntax_only)
-    raise Refusal("there is nothing to compile yet", "give it some text, or load FILE")
+    raise UserError("there is nothing to compile yet", "give it some text, or load FILE")
 
 
 def _record(
@@ -81,7 +81,7 @@ def _record(
 ) -> Compilation:
     if len(source.text) > MOST_CHARACTERS:
         message = f"at most {MOST_CHARACTERS:,} characters of source can be shown this way"
-        raise Refusal(message, "type one statement after the command")
+        raise UserError(message, "type one statement after the command")
     recorder, language = Recorder(syntax_only=syntax_only), session.language
     if context is None:
         unit = language.compile(source, recorder)

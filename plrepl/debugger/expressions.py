@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source, whole_line
 from plrepl.languages.inspecting.calculator import calculate
 from plrepl.languages.inspecting.expression import Expression
@@ -37,21 +37,21 @@ def compile_expression(
         text = text[1:]
     try:
         return in_language(text)
-    except Invalid as invalid:
+    except CompileError as invalid:
         terms = _machine_terms(inspector, text, scope)
         found = tuple(_out_of_sight(inspector, text, d, scope) for d in invalid.diagnostics)
-        own_error = Invalid(invalid.source, found)
+        own_error = CompileError(invalid.source, found)
     if not terms:
         raise own_error
     calculation = None
-    with suppress(Invalid):
+    with suppress(CompileError):
         calculation = calculate(inspector, Source(text), scope)
     # The calculator is quicker, and knows where a cell is. Variables get the language's arithmetic.
     if calculation and not any(map(scope.find, re.findall(r"\w+", text))):
         return calculation
     try:
         return _WithMachineTerms(inspector, text, terms, in_language)
-    except Invalid:
+    except CompileError:
         if calculation:
             return calculation
         # The language does not know the registers and cells, so its errors about them are false.
@@ -59,7 +59,7 @@ def compile_expression(
         if found[0].span.column in columns:
             raise
         real = tuple(each for each in found if each.span.column not in columns)
-        raise Invalid(own_error.source, real) from None
+        raise CompileError(own_error.source, real) from None
 
 
 def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[int, int]]:
@@ -105,9 +105,9 @@ class _WithMachineTerms(Expression):
         self._compile = lru_cache(maxsize=64)(in_language)
         try:
             sample = self._compile(self._text([1] * len(terms)))
-        except Invalid as invalid:
+        except CompileError as invalid:
             found = invalid.diagnostics[0]._replace(span=whole_line(1, text))
-            raise Invalid(Source(text), (found,)) from None
+            raise CompileError(Source(text), (found,)) from None
         self.type, self.pure = sample.type, sample.pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
@@ -122,7 +122,7 @@ class _WithMachineTerms(Expression):
             raise Fault("type", "a register or a cell in an expression must hold a number")
         try:
             return self._compile(self._text(values))
-        except Invalid as invalid:
+        except CompileError as invalid:
             raise Fault("type", str(invalid)) from None
 
     def _text(self, values: list[Value]) -> str:
@@ -157,7 +157,7 @@ def find_place(language: Language, inspector: Inspector, text: str, frame: Frame
     if place is None:
         registers = "".join(f", {name}" for name in inspector.machine.register_cells)
         hint = f"name a variable, an element{registers} or *ADDRESS"
-        raise Refusal(f"'{text}' is not stored anywhere", hint)
+        raise UserError(f"'{text}' is not stored anywhere", hint)
     for cell in place.cells[:1]:
         inspector.machine.read(cell)
     return place

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.debugger.breakpoints import StopTable
-from plrepl.debugger.stop_event import Reason, Stop
+from plrepl.debugger.breakpoints import Breakpoints
+from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline
-from plrepl.machines.protocol import NO_STOPS, Channel, Fault, Frame, Outcome, Stops
-from plrepl.running.loop_detection import LoopWatch
+from plrepl.machines.protocol import NO_STOPS, Channel, Fault, Frame, Outcome, StopConditions
+from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.runner import step_limit
 
 
-class Leg(NamedTuple):
+class StepGoal(NamedTuple):
     """Run until the first of these is reached."""
 
     statement: bool = False
@@ -22,43 +22,43 @@ class Leg(NamedTuple):
     step: int = sys.maxsize
 
 
-Legs = Iterator[Leg]
+StepGoals = Iterator[StepGoal]
 
 
-def onward() -> Legs:
-    yield Leg()
+def onward() -> StepGoals:
+    yield StepGoal()
 
 
-def to_step(step: int) -> Legs:
-    yield Leg(step=step)
+def to_step(step: int) -> StepGoals:
+    yield StepGoal(step=step)
 
 
-def to_addresses(addresses: frozenset[int]) -> Legs:
-    yield Leg(addresses=addresses)
+def to_addresses(addresses: frozenset[int]) -> StepGoals:
+    yield StepGoal(addresses=addresses)
 
 
-def statements(count: int) -> Legs:
+def statements(count: int) -> StepGoals:
     for _ in range(count):
-        yield Leg(statement=True)
+        yield StepGoal(statement=True)
 
 
-def to_first_statement(timeline: Timeline) -> Legs:
+def to_first_statement(timeline: Timeline) -> StepGoals:
     if not timeline.at_statement:
-        yield Leg(statement=True)
+        yield StepGoal(statement=True)
 
 
-def out_of(timeline: Timeline, frame: Frame) -> Legs:
+def out_of(timeline: Timeline, frame: Frame) -> StepGoals:
     """Until this very activation returns, however many others there are of its procedure."""
     inspector = timeline.inspector
     if inspector.has_links:
-        yield Leg(leave=frame.base)
+        yield StepGoal(leave=frame.base)
         return
     depth = inspector.depth() - list(inspector.frames()).index(frame)
     while inspector.depth() >= depth:
-        yield Leg(addresses=frozenset([frame.return_address or 0]))
+        yield StepGoal(addresses=frozenset([frame.return_address or 0]))
 
 
-def over_calls(timeline: Timeline, count: int, callee: Frame | None = None) -> Legs:
+def over_calls(timeline: Timeline, count: int, callee: Frame | None = None) -> StepGoals:
     """To the next statement of this activation, or of the one that called `callee`.
 
     Once that activation has returned, its caller takes its place.
@@ -70,7 +70,7 @@ def over_calls(timeline: Timeline, count: int, callee: Frame | None = None) -> L
     for _ in range(count):
         depth = inspector.depth()
         while True:
-            yield Leg(statement=True, leave=depth if inspector.has_links else -1)
+            yield StepGoal(statement=True, leave=depth if inspector.has_links else -1)
             while inspector.depth() > depth and (callee := _innermost_call(timeline)):
                 yield from out_of(timeline, callee)
             depth = inspector.depth()
@@ -83,14 +83,14 @@ def _innermost_call(timeline: Timeline) -> Frame | None:
     return None if frame.return_address is None else frame
 
 
-class Journey:
+class ForwardRun:
     """A move in progress. `go` may be called again after it has stopped for input."""
 
     def __init__(
         self,
         timeline: Timeline,
-        table: StopTable | None,
-        legs: Legs,
+        table: Breakpoints | None,
+        legs: StepGoals,
         write: Callable[[str], None],
         max_steps: int | None,
     ) -> None:
@@ -100,12 +100,12 @@ class Journey:
         self._timeline = timeline
         self._table = table
         self._legs = legs
-        self._leg: Leg | None = None
+        self._leg: StepGoal | None = None
         self._write = write
         self._pause_at = sys.maxsize
         self._max_steps = sys.maxsize if max_steps is None else max_steps
 
-    def go(self, pause_at: int | None = None) -> Stop:
+    def go(self, pause_at: int | None = None) -> StopEvent:
         """At step `pause_at` it stops as if it had been interrupted."""
         self._pause_at = sys.maxsize if pause_at is None else pause_at
         if self._table:
@@ -116,12 +116,12 @@ class Journey:
                 return stop
             self._leg = None
         self.arrived = True
-        return Stop(Reason.ARRIVED)
+        return StopEvent(StopReason.ARRIVED)
 
-    def _travel(self, leg: Leg) -> Stop | None:
+    def _travel(self, leg: StepGoal) -> StopEvent | None:
         """Return None on arriving."""
         timeline, machine = self._timeline, self._timeline.machine
-        loops = LoopWatch(timeline.inspector)
+        loops = LoopDetector(timeline.inspector)
         # A set number of steps does end, and so may a loop that a logged event will change.
         watching = leg.step == sys.maxsize
         heads, stops = loops.heads, self._stops(leg, loops)
@@ -134,13 +134,13 @@ class Journey:
             try:
                 outcome = timeline.forward(max(last - machine.steps, 1), stops)
             except Fault as fault:
-                return Stop(Reason.FAULT, diagnostic=timeline.inspector.diagnose(fault))
+                return StopEvent(StopReason.FAULT, diagnostic=timeline.inspector.diagnose(fault))
             finally:
                 self._pass_on_output()
             if outcome is Outcome.INPUT:
-                return Stop(Reason.INPUT)
+                return StopEvent(StopReason.INPUT)
             if outcome is Outcome.RESUMED and machine.steps >= replaying:
-                return Stop(Reason.RESUMED)
+                return StopEvent(StopReason.RESUMED)
             crossed = timeline.applied != applied
             arrived = self._arrived(leg, outcome)
             if self._table and machine.steps == revival:
@@ -152,33 +152,33 @@ class Journey:
             if arrived:
                 return None
             if timeline.applied < len(timeline.events) or crossed:
-                loops = LoopWatch(timeline.inspector)
+                loops = LoopDetector(timeline.inspector)
             elif watching and not machine.halted and (endless := loops.look()):
-                return Stop(Reason.ENDLESS, diagnostic=endless)
+                return StopEvent(StopReason.ENDLESS, diagnostic=endless)
             if crossed or loops.heads is not heads or follows_calls:
                 heads, stops = loops.heads, self._stops(leg, loops)
         return stop
 
-    def _stops(self, leg: Leg, loops: LoopWatch) -> Stops:
+    def _stops(self, leg: StepGoal, loops: LoopDetector) -> StopConditions:
         addresses, cells, leave = self._table.stops() if self._table else NO_STOPS
         addresses = addresses | leg.addresses | loops.heads
         if leg.statement:
             starts = self._timeline.statements
             addresses = starts if addresses <= starts else starts | addresses
-        return Stops(addresses, cells, max(leave, leg.leave))
+        return StopConditions(addresses, cells, max(leave, leg.leave))
 
-    def _obstacle(self) -> Stop | None:
+    def _obstacle(self) -> StopEvent | None:
         machine = self._timeline.machine
         if machine.halted:
-            return Stop(Reason.HALTED)
+            return StopEvent(StopReason.HALTED)
         if self._timeline.interrupted or machine.steps >= self._pause_at:
-            return Stop(Reason.INTERRUPTED)
+            return StopEvent(StopReason.INTERRUPTED)
         if machine.steps >= self._max_steps:
             found = step_limit(self._timeline.inspector, self._max_steps)
-            return Stop(Reason.LIMIT, diagnostic=found)
+            return StopEvent(StopReason.LIMIT, diagnostic=found)
         return None
 
-    def _hit(self, outcome: Outcome, crossed: bool) -> Stop | None:
+    def _hit(self, outcome: Outcome, crossed: bool) -> StopEvent | None:
         table = self._table
         if table is None or not table.points:
             return None
@@ -186,10 +186,10 @@ class Journey:
         self.notes += ended
         hits = table.changed(outcome, crossed)
         if heeded := table.counted(hits + table.reached()):
-            return Stop(Reason.HIT, heeded)
-        return Stop(Reason.WATCH_ENDED) if ended else None
+            return StopEvent(StopReason.HIT, heeded)
+        return StopEvent(StopReason.WATCH_ENDED) if ended else None
 
-    def _arrived(self, leg: Leg, outcome: Outcome) -> bool:
+    def _arrived(self, leg: StepGoal, outcome: Outcome) -> bool:
         timeline, machine = self._timeline, self._timeline.machine
         return not machine.halted and (
             machine.steps >= leg.step

@@ -4,11 +4,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from plrepl.debugger.locals import Calls, Local, is_unset
-from plrepl.debugger.search import Interrupted, Probe, backwards, birth
+from plrepl.debugger.search import Interrupted, Probe, backwards, call_step
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.inspector import Owner, Place
-from plrepl.machines.protocol import Fault, Outcome, Stops, Value
-from plrepl.running.time_slices import Pace
+from plrepl.machines.protocol import Fault, Outcome, StopConditions, Value
+from plrepl.running.time_slices import TimeSlicer
 
 MOST_VALUES = 200
 _MOST_CELLS = 2_000_000  # in all the values together, so a large array has fewer
@@ -38,8 +38,8 @@ class _Assignments(Probe[tuple[Value, str]]):
         self.cells = frozenset(place.cells)
         self.applied = 0
 
-    def stops(self) -> Stops:
-        return Stops(cells=self.cells)
+    def stops(self) -> StopConditions:
+        return StopConditions(cells=self.cells)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied if self.timeline.step else 0
@@ -68,7 +68,7 @@ class _AssignmentsInCalls(Probe[tuple[Value, str]]):
         self.applied = 0
         self.places: dict[int, Place] = {}  # by the step of each find
 
-    def stops(self) -> Stops:
+    def stops(self) -> StopConditions:
         return self.calls.stops()
 
     def begin(self) -> None:
@@ -103,7 +103,7 @@ def values_in_calls(timeline: Timeline, local: Local) -> Values:
 def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | None:
     """When a local variable was last given a value in any call, and where it was then."""
     probe = _AssignmentsInCalls(timeline, local)
-    with timeline.excursion():
+    with timeline.preserve_position():
         steps = (step for step, _ in backwards(timeline, probe, timeline.step))
         return next(((step, probe.places[step]) for step in steps), None)
 
@@ -112,7 +112,7 @@ def _last_values(
     timeline: Timeline, probe: Probe[tuple[Value, str]], size: int, first: int
 ) -> Values:
     most = max(min(MOST_VALUES, _MOST_CELLS // max(size, 1)), 1)
-    with timeline.excursion():
+    with timeline.preserve_position():
         found = list(islice(backwards(timeline, probe, timeline.step, first), most + 1))
         held = [_held(timeline, step, *what) for step, what in reversed(found[:most])]
     return Values(tuple(held), len(found) <= most)
@@ -123,11 +123,11 @@ def _first_step(timeline: Timeline, place: Place, owner: Owner) -> int:
     if not owner.symbol.level:
         events = timeline.events[: timeline.applied]
         return next((e.step for e in events if e.unit and owner.symbol in e.unit.symbols), 0)
-    born = birth(timeline, owner.frame) or 0
+    born = call_step(timeline, owner.frame) or 0
     if owner.symbol.address >= 0:
         return born
     # A parameter below its frame got its first value from the caller, before the call.
-    with timeline.excursion():
+    with timeline.preserve_position():
         return next((s for s, _ in backwards(timeline, _Assignments(timeline, place), born)), born)
 
 
@@ -142,12 +142,12 @@ def _held(timeline: Timeline, step: int, value: Value, typed: str) -> Held:
 
 def profile(timeline: Timeline) -> dict[int, int]:
     """How often each address has run, up to the present step."""
-    last, pace = timeline.step, Pace()
+    last, pace = timeline.step, TimeSlicer()
     # Before a unit that replaced the others, the addresses belonged to other code.
     events = timeline.events[: timeline.applied]
     first = max((e.step for e in events if e.unit and e.unit.replaces), default=0)
     counts: dict[int, int] = {}
-    with timeline.excursion():
+    with timeline.preserve_position():
         timeline.seek(first)
         while timeline.step < last:
             if timeline.interrupted:

@@ -6,11 +6,11 @@ and the output that it repeats is not shown twice.
 
 from collections.abc import Callable
 
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Stop
-from plrepl.languages.compiling.cursor import Kind, scanning
+from plrepl.debugger.stop_event import StopEvent
+from plrepl.languages.compiling.cursor import TokenKind, iter_tokens
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 
@@ -22,7 +22,7 @@ def compile_joined(session: Session, text: str) -> Unit | None:
         return None
     timeline, frame = session.timeline, session.timeline.events[index].frame
     joined = "\n".join([*(event.text for event in timeline.events[index:]), text])
-    with timeline.excursion():
+    with timeline.preserve_position():
         timeline.go_before(index)
         program = session.program
         scope = session.inspector.scope_of(frame) if frame else program.globals
@@ -30,10 +30,10 @@ def compile_joined(session: Session, text: str) -> Unit | None:
         return session.language.extend(Context(program, session.machine, scope), source)
 
 
-def enter_joined(session: Session, unit: Unit) -> Stop:
+def enter_joined(session: Session, unit: Unit) -> StopEvent:
     """Put a unit from `compile_joined` in the place of the last entry, and run it."""
     if unit.failed:
-        raise Invalid(unit.source, unit.diagnostics)
+        raise CompileError(unit.source, unit.diagnostics)
     index, timeline, write = _last_entry(session), session.timeline, session.write
     assert index is not None
     event = timeline.events[index]
@@ -61,7 +61,7 @@ def _last_entry(session: Session) -> int | None:
         event = timeline.events[index]
         if not event.text or not event.unit or event.unit.replaces or event.unit.is_closed:
             return None
-        if next(scanning(session.language.lexer(), event.unit.source)).kind is not Kind.END:
+        if next(iter_tokens(session.language.lexer(), event.unit.source)).kind is not TokenKind.END:
             return index
     return None
 

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.inspector import Inspector, Place
-from plrepl.languages.symbols import Scope, Sort, Symbol
-from plrepl.machines.protocol import Fault, Frame, Outcome, Stops, Value
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
+from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Value
 
 _PATH = re.compile(r"(\w+(?:\.\w+)*)(\[.*)?")
 
@@ -40,19 +40,19 @@ def find_local(inspector: Inspector, text: str, visible: Scope) -> Local | None:
         Local(symbol, scope)
         for scope in filter(inspector.is_current, inspector.program.scopes)
         for symbol in scope.names.values()
-        if symbol.sort in (Sort.VARIABLE, Sort.PARAMETER)
+        if symbol.kind in (SymbolKind.VARIABLE, SymbolKind.PARAMETER)
     ]
     found = [local for local in every if local.path[-len(words) :] == words]
     if len(found) > 1:
         names = " or ".join(".".join(local.path) for local in found[:4])
-        raise Refusal(f"several procedures have a variable {words[-1]}", f"name one: {names}")
+        raise UserError(f"several procedures have a variable {words[-1]}", f"name one: {names}")
     if found and selector:
         hint = f"name all of it, or stop in {found[0].scope.name} to name a part"
-        raise Refusal(f"{found[0]} means the whole variable, in every call", hint)
+        raise UserError(f"{found[0]} means the whole variable, in every call", hint)
     own = [local for local in every if local.path[-len(words) : -1] == words[:-1]]
     if not found and words[1:] and own:
         names = ", ".join(local.symbol.name for local in own[:10])
-        raise Refusal(f"{words[-2]} has no variable {words[-1]}", f"it has {names}")
+        raise UserError(f"{words[-2]} has no variable {words[-1]}", f"it has {names}")
     return found[0] if found else None
 
 
@@ -80,10 +80,10 @@ class Calls:
         self.live: list[Call] = []  # outermost first
         self.timeline = timeline
 
-    def stops(self) -> Stops:
+    def stops(self) -> StopConditions:
         cells = frozenset(cell for call in self.live for cell in call.place.cells)
         innermost = self.live[-1].frame.base if self.live else -1
-        return Stops(frozenset([self.local.scope.entry]), cells, innermost)
+        return StopConditions(frozenset([self.local.scope.entry]), cells, innermost)
 
     def begin(self) -> None:
         """Find the calls that are in progress now."""

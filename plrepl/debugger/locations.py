@@ -3,12 +3,12 @@
 import os
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.common.writing import same_file
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import STORED, Scope, Sort
+from plrepl.languages.symbols import STORED, Scope, SymbolKind
 
 _MOST_LINES_COMPARED = 10_000
 
@@ -51,7 +51,9 @@ def without_file(program: Program, where: str) -> str:
     if loaded and (same_file(name, loaded) or name == os.path.basename(loaded)):
         return line
     hint = f"the program is {loaded}" if loaded else "no file is loaded"
-    raise Refusal(f"'{name}' is not the loaded file", f"{hint}; '{line}' alone names a place in it")
+    raise UserError(
+        f"'{name}' is not the loaded file", f"{hint}; '{line}' alone names a place in it"
+    )
 
 
 def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
@@ -71,17 +73,17 @@ def source_line(program: Program, number: int) -> int:
         return number
     named = [(name, line) for line, name in program.line_names.items() if name >= number]
     if not named:
-        raise Refusal(f"there is no line {number}", "list shows the lines")
+        raise UserError(f"there is no line {number}", "list shows the lines")
     return min(named)[1]
 
 
 def at_line(program: Program, line: int) -> Location:
     """The first statement on a line of source, or on the next line that has one."""
-    statements = {address: program.notes[address].statement for address in program.starts}
+    statements = {address: program.debug_info[address].statement for address in program.starts}
     first = min((span for span in statements.values() if span.line >= line), default=None)
     if first is None or line < 1:
         name = program.line_name(line)
-        raise Refusal(f"there is no statement on line {name} or after it", "list shows the lines")
+        raise UserError(f"there is no statement on line {name} or after it", "list shows the lines")
     addresses = frozenset(address for address, span in statements.items() if span == first)
     return Location(addresses, first.line, f"line {program.line_name(first.line)}")
 
@@ -100,10 +102,10 @@ def moved_lines(old: Program, new: Program) -> dict[int, int]:
 def _at_address(inspector: Inspector, text: str) -> Location:
     machine, program = inspector.machine, inspector.program
     if not text.isdecimal() or len(text) > 12:
-        raise Refusal(f"'{text}' is not an address", "an address is a number, as in *4")
+        raise UserError(f"'{text}' is not an address", "an address is a number, as in *4")
     address, rest = divmod(int(text), machine.address_scale)
     if rest or not (0 <= address < len(machine.code) or machine.show(address)):
-        raise Refusal(f"there is no instruction at address {text}", "code shows the addresses")
+        raise UserError(f"there is no instruction at address {text}", "code shows the addresses")
     line = inspector.span_at(address).line
     title = f"address {machine.address_name(address)} (line {program.line_name(line)})"
     return Location(frozenset([address]), line, title)
@@ -118,15 +120,15 @@ def _named(inspector: Inspector, name: str) -> Location:
     if found:
         return _procedures(inspector, found)
     symbol = program.globals.names.get(name)
-    if symbol and symbol.sort is Sort.LABEL:
+    if symbol and symbol.kind is SymbolKind.LABEL:
         line = inspector.span_at(symbol.address).line
         title = f"{name}, {inspector.position(symbol.address)}"
         return Location(frozenset([symbol.address]), line, title)
-    if symbol and symbol.sort in STORED:
-        raise Refusal(f"{name} is a variable", f"watch {name} stops when it changes")
+    if symbol and symbol.kind in STORED:
+        raise UserError(f"{name} is a variable", f"watch {name} stops when it changes")
     near = nearest(name, [scope.name for scope in scopes])
     hint = f"did you mean {near}?" if near else "give a line, a procedure's name or *ADDRESS"
-    raise Refusal(f"there is no procedure called '{name}'", hint)
+    raise UserError(f"there is no procedure called '{name}'", hint)
 
 
 def _procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
@@ -137,8 +139,8 @@ def _procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
         if (scope := program.scope_at(address)) in scopes:
             firsts.setdefault(scope, address)
     if not firsts:
-        raise Refusal(f"{scopes[0].name} has no statement to stop at")
-    line = program.notes[max(firsts.values())].statement.line
+        raise UserError(f"{scopes[0].name} has no statement to stop at")
+    line = program.debug_info[max(firsts.values())].statement.line
     heads = {jump.target for jump in inspector.machine.jumps() if jump.target <= jump.address}
     after: frozenset[int] = frozenset()
     if heads.intersection(firsts.values()) and all(s.entry < a for s, a in firsts.items()):

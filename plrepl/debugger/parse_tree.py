@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from plrepl.languages.compiling.recorder import Act, Event, RuleUse
+from plrepl.languages.compiling.recorder import CompilerEvent, EventKind, RuleUse
 
 
 class Leaf(NamedTuple):
@@ -18,11 +18,11 @@ class Node(NamedTuple):
     children: list[Node | Leaf]
 
 
-def parse_tree(events: Iterable[Event]) -> Node | None:
+def parse_tree(events: Iterable[CompilerEvent]) -> Node | None:
     """Return None if no token was read. A rule that read no token has no node."""
     # One leaf for each place in the text. A token that the compiler supplies itself, such as
     # Simple's `print` before a bare expression, shares the place of the real one after it.
-    tokens = {event.span: event for event in events if event.act is Act.TOKEN and event.span}
+    tokens = {event.span: event for event in events if event.kind is EventKind.TOKEN and event.span}
     root = Node("program", [])  # for a parser whose outermost rule is the line
     nodes: dict[RuleUse | None, Node] = {None: root}
     for span, token in tokens.items():

@@ -2,7 +2,7 @@
 
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.datatypes import show_value
 
 _MOST_STEPS = 2_000_000  # past these, only the output so far is compared
@@ -10,7 +10,7 @@ _MOST_STEPS = 2_000_000  # past these, only the output so far is compared
 
 def saving_warnings(session: Session, text: str) -> list[str]:
     """How `text`, the saved form of the session's program, differs from what was seen here."""
-    asides = (line for line in session.asides() if line.rstrip(";") not in text)
+    asides = (line for line in session.paused_entries() if line.rstrip(";") not in text)
     warnings = [f"Left out, as it was typed while a run was paused: {line}" for line in asides]
     for known in session.language.saving_warnings(session.program.units):
         warnings.append(f"The saved program may behave differently: {known}.")
@@ -30,7 +30,7 @@ def _first_difference(session: Session, text: str) -> str:
     trial.queue_input(" ".join(session.machine.tape))
     stop = trial.load(unit, run=True)
     here, there = session.output, trial.output
-    both_ended = not session.paused and stop.reason not in (Reason.LIMIT, Reason.INPUT)
+    both_ended = not session.paused and stop.reason not in (StopReason.LIMIT, StopReason.INPUT)
     common = min(len(here), len(there))
     if here[:common] != there[:common] or (both_ended and here.strip() != there.strip()):
         return "its output is not what was printed here"

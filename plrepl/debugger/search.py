@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
-from plrepl.machines.protocol import Cell, Frame, Outcome, Stops
+from plrepl.machines.protocol import Cell, Frame, Outcome, StopConditions
 
 FoundT = TypeVar("FoundT")
 
@@ -20,7 +20,7 @@ _SHORT_STRETCH = 5000  # steps
 _FEW_FRAMES = 4
 
 
-class Interrupted(Refusal):
+class Interrupted(UserError):
     def __init__(self) -> None:
         super().__init__("interrupted; nothing has changed")
 
@@ -32,7 +32,7 @@ class Probe(ABC, Generic[FoundT]):
     stops_vary = False  # `stops` must be asked again after every look
 
     @abstractmethod
-    def stops(self) -> Stops:
+    def stops(self) -> StopConditions:
         """Where to look. It is asked again whenever the program changes."""
 
     def begin(self) -> None:
@@ -49,8 +49,8 @@ class Writes(Probe[bool]):
     def __init__(self, *cells: Cell) -> None:
         self.cells = frozenset(cells)
 
-    def stops(self) -> Stops:
-        return Stops(cells=self.cells)
+    def stops(self) -> StopConditions:
+        return StopConditions(cells=self.cells)
 
     def look(self, outcome: Outcome) -> bool | None:
         return outcome is Outcome.WROTE or None
@@ -62,8 +62,8 @@ class Statements(Probe[bool]):
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
 
-    def stops(self) -> Stops:
-        return Stops(self.timeline.statements)
+    def stops(self) -> StopConditions:
+        return StopConditions(self.timeline.statements)
 
     def look(self, outcome: Outcome) -> bool | None:
         return self.timeline.at_statement or None
@@ -115,13 +115,13 @@ def _within(
     yield from reversed(finds)
 
 
-def birth(timeline: Timeline, frame: Frame, first: int = 0) -> int | None:
+def call_step(timeline: Timeline, frame: Frame, first: int = 0) -> int | None:
     """The step of the call that made a frame of the present, if that is `first` or later."""
     inspector = timeline.inspector
     if not isinstance(inspector, LinkedInspector) or frame.return_address is None:
         return None
     offset = next(offset for offset, name in inspector.header.items() if name == "RA")
-    with timeline.excursion():
+    with timeline.preserve_position():
         calls = backwards(timeline, Writes(frame.base + offset), timeline.step, first)
         return next((step for step, _ in calls), None)
 
@@ -137,7 +137,9 @@ def lasting_depth(timeline: Timeline, step: int, depth: int) -> int:
         return depth
     if last - first > _SHORT_STRETCH or last > timeline.furthest:
         return outermost
-    with timeline.excursion():
+    with timeline.preserve_position():
         timeline.seek(last)
         frames = list(islice((f for f in inspector.frames() if f.base <= depth), _FEW_FRAMES))
-        return next((f.base for f in frames if birth(timeline, f, first + 1) is None), outermost)
+        return next(
+            (f.base for f in frames if call_step(timeline, f, first + 1) is None), outermost
+        )

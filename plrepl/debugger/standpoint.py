@@ -3,8 +3,8 @@
 from itertools import islice
 from typing import Any
 
-from plrepl.common.errors import Refusal
-from plrepl.debugger.breakpoints import StopTable
+from plrepl.common.errors import UserError
+from plrepl.debugger.breakpoints import Breakpoints
 from plrepl.debugger.expressions import compile_expression, find_place
 from plrepl.debugger.locals import Local, find_local
 from plrepl.debugger.timeline import Timeline
@@ -22,7 +22,7 @@ class Standpoint:
         self.language: Language = language_named(lang, options)
         self.stores = stores  # whether each stored value is printed
         self.timeline = self._new_timeline(None)
-        self.table = StopTable(self.language, self.timeline)
+        self.breakpoints = Breakpoints(self.language, self.timeline)
         self.selected = 0  # the frame, counted from the innermost
 
     def _new_timeline(self, unit: Unit | None) -> Timeline:
@@ -89,13 +89,13 @@ class Standpoint:
         count = sum(1 for _ in islice(self.inspector.frames(), max(index, 0) + 1))
         if not 0 <= index < count:
             edge = "innermost" if index < 0 else "outermost"
-            raise Refusal(f"there is no frame beyond the {edge}", "backtrace lists the frames")
+            raise UserError(f"there is no frame beyond the {edge}", "backtrace lists the frames")
         self.selected = index
 
     def require_pause(self) -> None:
         if self.paused:
             return
         if not self.machine.steps and not self.program.starts:
-            raise Refusal("nothing is running", "load FILE, or debug STATEMENT, gives it a start")
+            raise UserError("nothing is running", "load FILE, or debug STATEMENT, gives it a start")
         hint = "start begins again, back goes back, and debug STATEMENT steps through a new one"
-        raise Refusal("nothing is running", hint)
+        raise UserError("nothing is running", hint)

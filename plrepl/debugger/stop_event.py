@@ -8,7 +8,7 @@ from plrepl.debugger.breakpoints import Hit
 from plrepl.machines.protocol import Value
 
 
-class Reason(Enum):
+class StopReason(Enum):
     ARRIVED = auto()  # where the move was going
     STARTED = auto()
     CHANGED = auto()  # by `set`, or by an entry with nothing to run
@@ -33,8 +33,8 @@ class Change(NamedTuple):
     frame: str = ""  # that of a local variable, unless it is the innermost
 
 
-class Stop(NamedTuple):
-    reason: Reason
+class StopEvent(NamedTuple):
+    reason: StopReason
     hits: tuple[Hit, ...] = ()
     diagnostic: Diagnostic | None = None  # of a fault, an endless loop or the step limit
     returned: str = ""  # the procedure that `finish` left

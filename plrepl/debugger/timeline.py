@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from plrepl.debugger.checkpoints import Marks, Moment
+from plrepl.debugger.checkpoints import Checkpoints, Moment
 from plrepl.debugger.transcript import Transcript
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
@@ -21,15 +21,15 @@ from plrepl.machines.protocol import (
     Fault,
     Frame,
     Outcome,
-    Stops,
+    OutputEvent,
+    StopConditions,
     Value,
-    Written,
 )
 from plrepl.running.loader import begin
-from plrepl.running.time_slices import Pace
+from plrepl.running.time_slices import TimeSlicer
 
 
-class Event(NamedTuple):
+class TimelineEvent(NamedTuple):
     """A change from outside."""
 
     step: int
@@ -46,20 +46,20 @@ class Timeline:
         self.machine = language.machine(unit)
         self.inspector = language.inspector(self.program, self.machine)
         self.inspector.by_address = language.is_machine_code
-        self.events: list[Event] = []
+        self.events: list[TimelineEvent] = []
         self.applied = 0  # how many of the events have happened
         self.furthest = 0  # the last step that the run has reached
         self.revision = 0  # changes whenever steps are dropped
         self.transcript = Transcript()
         self.interrupted = False  # set from outside; long work looks at it between slices
-        self._marks = Marks(self.machine)
-        self._pace, self._replay_pace = Pace(), Pace()
+        self._marks = Checkpoints(self.machine)
+        self._pace, self._replay_pace = TimeSlicer(), TimeSlicer()
         self._prompted: set[int] = set()  # the places on the tape that a prompt filled
         self._read = 0  # how much of the tape the furthest step has read
         self._statements: tuple[int, frozenset[int]] = (-1, frozenset())
         self.mark()
         if unit:
-            self.record(Event(0, unit=unit))
+            self.record(TimelineEvent(0, unit=unit))
 
     @property
     def step(self) -> int:
@@ -85,7 +85,7 @@ class Timeline:
 
     # ---- Changes from outside
 
-    def record(self, event: Event) -> int:
+    def record(self, event: TimelineEvent) -> int:
         """Make a change now. Return how many steps of an old future that drops. Raises Fault."""
         self.mark()
         before = self.machine.snapshot()
@@ -151,7 +151,7 @@ class Timeline:
             return min(most, self.events[self.applied].step - self.step)
         return most
 
-    def forward(self, most: int, stops: Stops) -> Outcome:
+    def forward(self, most: int, stops: StopConditions) -> Outcome:
         """Run one slice. `drain` then gives what it wrote. Raises Fault."""
         started = perf_counter()
         outcome = self._pace.run(self.machine, self.room(most), stops)
@@ -159,7 +159,7 @@ class Timeline:
         self._marks.ran(perf_counter() - started, self.now)
         return outcome
 
-    def drain(self) -> list[Written]:
+    def drain(self) -> list[OutputEvent]:
         """Take what `forward` has written, and keep what is new in the transcript."""
         written, self.machine.output[:] = self.machine.output[:], []
         # A warning of an unset cell has no text.
@@ -169,7 +169,7 @@ class Timeline:
         self._read = max(self._read, self.machine.tape_position)
         return written
 
-    def replay(self, last: int, stops: Stops = NO_STOPS) -> Outcome:
+    def replay(self, last: int, stops: StopConditions = NO_STOPS) -> Outcome:
         """Run one slice of known history in silence, up to step `last`, and not past an event."""
         started, first = perf_counter(), self.step
         with self.silence():
@@ -205,7 +205,7 @@ class Timeline:
             self.machine.output.clear()
 
     @contextmanager
-    def excursion(self) -> Iterator[None]:
+    def preserve_position(self) -> Iterator[None]:
         """Come back to the present moment afterwards."""
         self.mark()
         origin = self.now
@@ -241,7 +241,7 @@ class Timeline:
         self.applied = moment.events
         self.machine.restore(snapshot)
 
-    def _apply(self, event: Event) -> None:
+    def _apply(self, event: TimelineEvent) -> None:
         machine, unit = self.machine, event.unit
         if event.abandons:
             machine.abandon(self.program.data_end)

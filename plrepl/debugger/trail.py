@@ -6,7 +6,7 @@ from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.inspector import Inspector
 
 
-class Done(NamedTuple):
+class ExplainedInstruction(NamedTuple):
     address: str
     instruction: str
     explanation: str
@@ -14,10 +14,10 @@ class Done(NamedTuple):
     statement: str
 
 
-def upcoming(inspector: Inspector) -> Done:
+def upcoming(inspector: Inspector) -> ExplainedInstruction:
     machine, program = inspector.machine, inspector.program
     span = inspector.statement_at(machine.pc)
-    return Done(
+    return ExplainedInstruction(
         machine.address_name(machine.pc),
         machine.show(machine.pc),
         machine.explain(inspector.name_for_explaining),
@@ -26,10 +26,10 @@ def upcoming(inspector: Inspector) -> Done:
     )
 
 
-def trail(timeline: Timeline, count: int) -> list[Done]:
+def trail(timeline: Timeline, count: int) -> list[ExplainedInstruction]:
     """The last `count` instructions, oldest first."""
     done = []
-    with timeline.excursion():
+    with timeline.preserve_position():
         for step in range(max(timeline.step - count, 0), timeline.step):
             timeline.seek(step)
             done.append(upcoming(timeline.inspector))

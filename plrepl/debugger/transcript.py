@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from plrepl.machines.protocol import Written
+from plrepl.machines.protocol import OutputEvent
 from plrepl.running.runner import MAX_OUTPUT
 
 
@@ -18,7 +18,7 @@ class Transcript:
         self._starts = array("q")  # of each piece, counted from the first byte ever written
         self._lost = 0
 
-    def extend(self, written: Sequence[Written]) -> None:
+    def extend(self, written: Sequence[OutputEvent]) -> None:
         pieces = [item.text.encode("utf-8", "replace") for item in written]
         self._steps.extend([item.step for item in written])
         self._starts.extend(accumulate(map(len, pieces), initial=self._lost + len(self._text)))

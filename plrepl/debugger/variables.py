@@ -7,10 +7,10 @@ from typing import NamedTuple
 from plrepl.debugger.stop_event import Change
 from plrepl.languages.datatypes import Scalar, assemble, scalar_at
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Differences, Fault, Frame, Value
 
-_NAMED = (Sort.VARIABLE, Sort.PARAMETER, Sort.RESULT)
+_NAMED = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT)
 _FEW_CELLS = 64  # up to here it is quicker to ask whose each cell is than to try each variable
 _FEW_ELEMENTS = 4  # an array with more changes than this is reported whole
 
@@ -40,9 +40,9 @@ def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
 def _visible(inspector: Inspector, frame: Frame) -> Iterator[tuple[Symbol, Scope]]:
     inner = [scope for scope in inspector.scope_of(frame).outward() if scope.parent]
     for scope in (*inner, inspector.program.globals):
-        results = [symbol for symbol in scope.cells if symbol.sort is Sort.RESULT]
+        results = [symbol for symbol in scope.cells if symbol.kind is SymbolKind.RESULT]
         for symbol in (*scope.names.values(), *results):
-            if symbol.sort in _NAMED:
+            if symbol.kind in _NAMED:
                 yield symbol, scope
 
 
@@ -103,7 +103,7 @@ def changes(
     """
     if len(few := list(islice(before, _FEW_CELLS + 1))) <= _FEW_CELLS:
         owners = filter(None, map(inspector.owner, few))
-        symbols = {(o.symbol, o.frame): None for o in owners if o.symbol.sort in _NAMED}
+        symbols = {(o.symbol, o.frame): None for o in owners if o.symbol.kind in _NAMED}
     else:
         frame = next(inspector.frames())
         symbols = {(symbol, frame): None for symbol, _ in _visible(inspector, frame)}
@@ -111,7 +111,7 @@ def changes(
     for symbol, frame in sorted(symbols, key=lambda pair: pair[0].span):
         existed = symbol.level == 0 or frame.base <= depth
         # Of calls made on the way, only the last is news, and its arguments are shown with it.
-        if not existed and (frame.base != inspector.depth() or symbol.sort is Sort.PARAMETER):
+        if not existed and (frame.base != inspector.depth() or symbol.kind is SymbolKind.PARAMETER):
             continue
         first = next(iter(_cells(inspector, symbol, frame)), None)
         existed &= not (isinstance(first, int) and top < first <= inspector.top)

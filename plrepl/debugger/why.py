@@ -8,10 +8,10 @@ from enum import Enum, auto
 from typing import cast
 
 from plrepl.debugger.search import Writes, backwards
-from plrepl.debugger.timeline import Event, Timeline
+from plrepl.debugger.timeline import Timeline, TimelineEvent
 from plrepl.languages.datatypes import assemble
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.languages.symbols import Sort
+from plrepl.languages.symbols import SymbolKind
 from plrepl.machines.protocol import Cell, Fault, Flow, Value
 
 MOST_CAUSES = 20
@@ -60,7 +60,7 @@ def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> C
     It goes breadth first, so that one long chain does not crowd out the other operands.
     Earlier rounds of a loop or a recursion come last, and only while the tree is short.
     """
-    with timeline.excursion():
+    with timeline.preserve_position():
         if step is not None:
             timeline.seek(step)
         root = _held(timeline.inspector, cell)
@@ -69,7 +69,7 @@ def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> C
     rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
     told: set[tuple[Cell, int]] = set()
     count = 1
-    with timeline.excursion():
+    with timeline.preserve_position():
         while waiting or (rounds and count < _SHORT_TREE):
             if waiting:
                 cause, path = waiting.popleft()
@@ -100,7 +100,7 @@ def _held(inspector: Inspector, cell: Cell) -> Cause:
     except Fault:
         value = None
     owner = inspector.owner(cell)
-    if owner is None or owner.symbol.sort is Sort.TEMPORARY:
+    if owner is None or owner.symbol.kind is SymbolKind.TEMPORARY:
         return Cause(cell, "", value, inspector.machine.steps)
     return Cause(cell, owner.name, assemble(owner.type, [value]), inspector.machine.steps)
 
@@ -126,7 +126,7 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
         return []
     timeline.seek(step - 1)
     machine, program, inspector = timeline.machine, timeline.program, timeline.inspector
-    effect, note = machine.effect(), program.notes.get(machine.pc)
+    effect, note = machine.effect(), program.debug_info.get(machine.pc)
     cause.origin, cause.flow, cause.step = Origin.INSTRUCTION, effect.flow, step
     cause.address, cause.instruction = machine.pc, machine.show(machine.pc)
     cause.label = inspector.label(machine.pc)
@@ -164,10 +164,10 @@ def _holds(whole: Cell, part: Cell) -> bool:
     return _path(part)[: len(_path(whole))] == _path(whole)
 
 
-def last_set(timeline: Timeline, cell: Cell, step: int) -> Event | None:
+def last_set(timeline: Timeline, cell: Cell, step: int) -> TimelineEvent | None:
     """The last event up to `step` that wrote the cell: a `set`, or the loading of a unit."""
 
-    def writes(event: Event) -> bool:
+    def writes(event: TimelineEvent) -> bool:
         loaded = event.unit is not None and _path(cell)[0] in event.unit.data
         return event.step <= step and (loaded or any(_holds(c, cell) for c, _ in event.writes))
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.common.toml import read_settings
 from plrepl.grading.cases import Case, Expected
@@ -24,17 +24,17 @@ def read_cases(path: str) -> tuple[Case, ...]:
     document = read_settings(path, '[[case]], or input = "3 5"', free_text=True)
     tables = document.pop("case", None)
     if document:
-        raise Refusal(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _EXAMPLE)
+        raise UserError(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _EXAMPLE)
     if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
-        raise Refusal(f"{path} has no [[case]]", _EXAMPLE)
+        raise UserError(f"{path} has no [[case]]", _EXAMPLE)
     cases: dict[str, Case] = {}
     for number, table in enumerate(tables, 1):
         try:
             case = _case(table, f"case {number}")
-        except Refusal as refusal:
-            raise Refusal(f"{path}, case {number}: {refusal.message}", refusal.hint) from None
+        except UserError as refusal:
+            raise UserError(f"{path}, case {number}: {refusal.message}", refusal.hint) from None
         if cases.setdefault(case.name, case) is not case:
-            raise Refusal(f"{path}: two cases are called '{case.name}'", "rename one of them")
+            raise UserError(f"{path}: two cases are called '{case.name}'", "rename one of them")
     return tuple(cases.values())
 
 
@@ -43,9 +43,9 @@ def _case(table: dict[str, Any], default_name: str) -> Case:
         if key not in _KEYS:
             near = nearest(key, _KEYS)
             hint = f"did you mean '{near}'?" if near else "the keys are " + ", ".join(_KEYS)
-            raise Refusal(f"there is no key '{key}'", hint)
+            raise UserError(f"there is no key '{key}'", hint)
         if not _fits(key, value):
-            raise Refusal(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")
+            raise UserError(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")
     case = Case(
         name=table.get("name") or default_name,
         input=_text(table.get("input", "")),
@@ -55,7 +55,7 @@ def _case(table: dict[str, Any], default_name: str) -> Case:
         max_steps=table.get("max_steps"),
     )
     if not case.expects_anything:
-        raise Refusal("it expects nothing", "give it 'expect', 'values' or 'fault'")
+        raise UserError("it expects nothing", "give it 'expect', 'values' or 'fault'")
     return case
 
 

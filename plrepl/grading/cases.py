@@ -4,7 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 
 
 class Expected(NamedTuple):
@@ -28,7 +28,7 @@ class Expected(NamedTuple):
 
 
 def _folded(text: str) -> str:
-    return " ".join(as_meant(text).casefold().split())
+    return " ".join(normalize_characters(text).casefold().split())
 
 
 class Case(NamedTuple):

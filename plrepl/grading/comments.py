@@ -7,9 +7,9 @@ from typing import NamedTuple
 from pygments import token
 from pygments.lexer import Lexer
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.common.text import as_meant, nearest
+from plrepl.common.text import nearest, normalize_characters
 from plrepl.grading.cases import Case, Expected
 
 _CLOSERS = {"(*": "*)", "/*": "*/", "{": "}", "（＊": "＊）", "／＊": "＊／", "｛": "｝"}
@@ -37,11 +37,11 @@ def read_comments(source: Source, lexer: Lexer) -> Commented:
         kind = " ".join(match[1].lower().split())
         if kind not in found:
             near = nearest(kind, _KINDS) or "expect"
-            raise Refusal(f"line {line}: there is no '{kind}:'", f"did you mean '{near}:'?")
+            raise UserError(f"line {line}: there is no '{kind}:'", f"did you mean '{near}:'?")
         bound = kind == "expect error" and line in code_lines
         found[kind].append(Expected(match[2].strip(), line if bound else None))
     if len(found["expect fault"]) > 1:
-        raise Refusal("there is more than one 'expect fault:'", "a run ends at its first fault")
+        raise UserError("there is more than one 'expect fault:'", "a run ends at its first fault")
     case = Case(
         input="\n".join(each.words for each in found["input"]),
         lines=tuple(each.words for each in found["expect"]) or None,
@@ -49,7 +49,7 @@ def read_comments(source: Source, lexer: Lexer) -> Commented:
         warnings=tuple(found["expect warning"]),
         fault=next(iter(found["expect fault"]), None),
     )
-    return Commented(case, " ".join(as_meant(each.words) for each in found["options"]))
+    return Commented(case, " ".join(normalize_characters(each.words) for each in found["options"]))
 
 
 def _comments(source: Source, lexer: Lexer) -> tuple[list[tuple[int, str]], set[int]]:

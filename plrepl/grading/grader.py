@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from plrepl.common.bugs import describe_bug
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.grading.cases import Case, Grade, Mark, Verdict
 from plrepl.grading.comments import read_comments
@@ -15,7 +15,7 @@ from plrepl.languages.detection.detector import detect
 from plrepl.languages.language import Options
 from plrepl.languages.registry import language_named
 from plrepl.running.limits import Limits
-from plrepl.running.loader import Opened, open_source
+from plrepl.running.loader import CompiledFile, open_source
 
 NO_EXPECTATIONS = "it has no 'expect:' comment, so nothing was checked"
 
@@ -41,12 +41,12 @@ class Grader(NamedTuple):
     def grade(self, path: str) -> Grade:
         try:
             return self._grade(path)
-        except Refusal as refusal:
+        except UserError as refusal:
             return self.ungraded(path, refusal)
         except Exception as bug:
             return self.ungraded(path, describe_bug(bug))
 
-    def ungraded(self, path: str, cause: Refusal) -> Grade:
+    def ungraded(self, path: str, cause: UserError) -> Grade:
         reason = f"{cause.message} ({cause.hint})" if cause.hint else cause.message
         cases = self.cases or (Case(),)
         return Grade(path, None, tuple(Verdict(case.name, Mark.ERROR, reason) for case in cases))
@@ -67,10 +67,10 @@ class Grader(NamedTuple):
         return Grade(path, opened.name, tuple(_try(opened, case, settings) for case in cases))
 
 
-def _try(opened: Opened, case: Case, settings: Settings) -> Verdict:
+def _try(opened: CompiledFile, case: Case, settings: Settings) -> Verdict:
     limits = settings.limits._replace(steps=case.max_steps or settings.limits.steps)
     try:
         return judge(opened, case, limits, settings.stores)
     except Exception as bug:
-        cause = bug if isinstance(bug, Refusal) else describe_bug(bug)
+        cause = bug if isinstance(bug, UserError) else describe_bug(bug)
         return Verdict(case.name, Mark.ERROR, cause.message)

@@ -5,17 +5,17 @@ from itertools import zip_longest
 from time import perf_counter
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.text import as_meant, shortened
+from plrepl.common.text import normalize_characters, shortened
 from plrepl.grading.cases import Case, Expected, Mark, Verdict
 from plrepl.languages.datatypes import show_value
 from plrepl.running.limits import Limits, run_within
-from plrepl.running.loader import Opened
+from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import Result, Status, refused
 
 _LONGEST_QUOTE = 60
 
 
-def judge(opened: Opened, case: Case, limits: Limits, stores: bool | None = None) -> Verdict:
+def judge(opened: CompiledFile, case: Case, limits: Limits, stores: bool | None = None) -> Verdict:
     _, language, unit = opened
     started = perf_counter()
     # In machine code the errors are the verifier's, and faulty code can still be run.
@@ -62,11 +62,15 @@ def _wrong_ending(expected: Expected | None, result: Result) -> str:
     return "" if expected.matches(ending) else f"expected a fault{expected}, but got {described}"
 
 
-def _wrong_output(case: Case, result: Result, opened: Opened) -> str:
+def _wrong_output(case: Case, result: Result, opened: CompiledFile) -> str:
     if case.lines is not None:
         expected, actual = _trimmed(case.lines), _trimmed(result.output.split("\n"))
         for number, (want, got) in enumerate(zip_longest(expected, actual), 1):
-            if want is None or got is None or as_meant(want) != as_meant(got):
+            if (
+                want is None
+                or got is None
+                or normalize_characters(want) != normalize_characters(got)
+            ):
                 return _mismatch(f"output line {number}", want, got)
     if case.values is not None:
         values = result.values if opened.unit.writes_output else result.stores

@@ -10,7 +10,7 @@ from contextlib import chdir, suppress
 from time import perf_counter
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.grading.cases import Grade
 from plrepl.grading.grader import Grader
 
@@ -86,7 +86,9 @@ def _in_parallel(grader: Grader, waiting: deque[str], jobs: int) -> Iterator[Gra
                     idle.append(worker)
                 except (EOFError, OSError):
                     worker.stop()
-                    cause = Refusal("the process that ran it died", "it may have run out of memory")
+                    cause = UserError(
+                        "the process that ran it died", "it may have run out of memory"
+                    )
                     grade = grader.ungraded(path, cause)
                 yield grade
     finally:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 
 # Anything else may be a program, since most that students hand in are called .txt.
 _NOT_PROGRAMS = (".toml", ".md", ".csv", ".json", ".xml")
@@ -34,16 +34,16 @@ def find_submissions(paths: Sequence[str], settings: Iterable[str | None] = ()) 
     if not files:
         names = ", ".join(left[:_MOST_NAMED]) + ", ..." * (len(left) > _MOST_NAMED)
         hint = f"skipped {names}; name a file to have it read" if left else ""
-        raise Refusal(f"there are no files to read in {', '.join(paths)}", hint)
+        raise UserError(f"there are no files to read in {', '.join(paths)}", hint)
     return Submissions(list(files.values()), left)
 
 
 def refuse_endless(path: str) -> None:
     """Reading a pipe that nobody writes to would never end."""
     if os.path.isdir(path):  # one that could be searched would not be among the files
-        raise Refusal(f"the folder {path} cannot be opened", "check its permissions")
+        raise UserError(f"the folder {path} cannot be opened", "check its permissions")
     if os.path.exists(path) and not os.path.isfile(path):
-        raise Refusal(f"{path} is a pipe or a device, not a file")
+        raise UserError(f"{path} is a pipe or a device, not a file")
 
 
 def _below(folder: str) -> Iterator[tuple[str, bool]]:

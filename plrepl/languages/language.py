@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pygments.lexer import Lexer
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
@@ -128,11 +128,11 @@ class Language(ABC):
         """If a file's dialect was guessed, those in which it is at least as like `model`."""
         return []
 
-    def remark(self, unit: Unit) -> str:
+    def detection_note(self, unit: Unit) -> str:
         """What was guessed about a file, for the shell to say as it loads it."""
         return ""
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         """One file that does what these files and entries did."""
         return "".join(unit.source.text.rstrip("\n") + "\n" for unit in units)
 
@@ -140,11 +140,11 @@ class Language(ABC):
         """The known ways in which the `saved` program would behave differently from the units."""
         return []
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         """Whether an entry that starts with a command's name is a statement, like `print x`."""
         return False
 
-    def only_stores(self, line: str) -> bool:
+    def is_stored_line(self, line: str) -> bool:
         """Whether a line is sure to be kept in silence, so that many can make one entry."""
         return False
 
@@ -156,5 +156,5 @@ class Language(ABC):
         """The code for `compile --json`, if it is not just what the machine shows."""
         return None
 
-    def no_such_form(self, form: str) -> Refusal:
-        return Refusal(f"this machine's code has no {form} form", "use --format listing")
+    def no_such_form(self, form: str) -> UserError:
+        return UserError(f"this machine's code has no {form} form", "use --format listing")

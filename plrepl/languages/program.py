@@ -16,7 +16,7 @@ DetailsT = TypeVar("DetailsT")
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
-class Note(NamedTuple):
+class DebugInfo(NamedTuple):
     """What the source says about one instruction."""
 
     span: Span  # the expression or token that it was made from
@@ -33,7 +33,7 @@ class Unit(NamedTuple):
     source: Source
     diagnostics: tuple[Diagnostic, ...] = ()
     code: Mapping[int, Any] = _EMPTY  # by address; may overwrite earlier ones, or erase by None
-    notes: Mapping[int, Note] = _EMPTY  # by address
+    debug_info: Mapping[int, DebugInfo] = _EMPTY  # by address
     start: int | None = None  # where running begins; None if there is nothing to run
     end: int = 0  # where the next unit's code may begin
     symbols: tuple[Symbol, ...] = ()  # what it adds to the outermost scope
@@ -47,12 +47,12 @@ class Unit(NamedTuple):
     is_closed: bool = False  # it has the mark that ends a program, so text added to it is not read
     replaces: bool = False  # it stands for all earlier units, and ends a paused run
     line_names: Mapping[int, int] = _EMPTY  # where lines carry numbers of their own, as in Simple
-    extra: Any = None  # what its language wants to keep; read it with `details_as`
+    details: Any = None  # what its language wants to keep; read it with `details_as`
 
     def details_as(self, kind: type[DetailsT]) -> DetailsT:
         """Return `details`, which the unit's language knows to be of this kind."""
-        assert isinstance(self.extra, kind)
-        return self.extra
+        assert isinstance(self.details, kind)
+        return self.details
 
     @property
     def failed(self) -> bool:
@@ -68,7 +68,7 @@ class _Covered(NamedTuple):
     """What a unit overwrote, to put back when it is popped."""
 
     code: dict[int, Any]
-    notes: dict[int, Note]
+    notes: dict[int, DebugInfo]
     lines: dict[int, str]
     names: dict[str, Symbol | None]
     scopes: int
@@ -81,7 +81,7 @@ class Program:
     def __init__(self) -> None:
         self.units: list[Unit] = []
         self.code: dict[int, Any] = {}
-        self.notes: dict[int, Note] = {}
+        self.debug_info: dict[int, DebugInfo] = {}
         self.lines: dict[int, str] = {}
         self.line_names: dict[int, int] = {}
         self.starts: set[int] = set()
@@ -108,7 +108,7 @@ class Program:
         return self.line_names.get(line, line)
 
     def scope_at(self, address: int) -> Scope:
-        note = self.notes.get(address)
+        note = self.debug_info.get(address)
         return note.scope if note and note.scope and note.scope.parent else self.globals
 
     def source_name(self, line: int) -> str:
@@ -165,7 +165,7 @@ class Program:
         self._covered.append(
             _Covered(
                 _overlap(self.code, unit.code),
-                _overlap(self.notes, chain(_erased(unit), unit.notes)),
+                _overlap(self.debug_info, chain(_erased(unit), unit.debug_info)),
                 _overlap(self.lines, lines),
                 {symbol.name: names.get(symbol.name) for symbol in unit.symbols},
                 len(self.scopes),
@@ -175,7 +175,7 @@ class Program:
         self.units.append(unit)
         _put(self.code, unit.code)
         self._annotate(dict.fromkeys(_erased(unit)))
-        self._annotate(unit.notes)
+        self._annotate(unit.debug_info)
         self.lines.update(lines)
         self.line_names.update(unit.line_names)
         self.scopes.extend(unit.scopes)
@@ -187,7 +187,7 @@ class Program:
         unit, covered = self.units.pop(), self._covered.pop()
         code = dict.fromkeys(unit.code) | covered.code
         _put(self.code, code)
-        self._annotate(dict.fromkeys(unit.notes) | covered.notes)
+        self._annotate(dict.fromkeys(unit.debug_info) | covered.notes)
         numbers = range(unit.source.first_line, unit.source.first_line + len(unit.source.lines))
         _put(self.lines, dict.fromkeys(numbers) | covered.lines)
         _put(self.line_names, dict.fromkeys(unit.line_names))
@@ -198,8 +198,8 @@ class Program:
         self.version += 1
         return code
 
-    def _annotate(self, notes: Mapping[int, Note | None]) -> None:
-        _put(self.notes, notes)
+    def _annotate(self, notes: Mapping[int, DebugInfo | None]) -> None:
+        _put(self.debug_info, notes)
         self.starts.difference_update(notes)
         self.starts.update(address for address, note in notes.items() if note and note.starts)
 

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.languages.language import Language, Options
 
@@ -32,7 +32,7 @@ def language_named(name: str, options: Options) -> Language:
     if name not in LANGUAGES:
         near = nearest(name, LANGUAGES)
         hint = f"did you mean {near}?" if near else "the languages are " + ", ".join(LANGUAGES)
-        raise Refusal(f"there is no language called '{name}'", hint)
+        raise UserError(f"there is no language called '{name}'", hint)
     module, _, attribute = LANGUAGES[name].path.partition(":")
     language: Language = getattr(import_module(f"{__package__}.{module}"), attribute)(options)
     return language

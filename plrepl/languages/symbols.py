@@ -12,7 +12,7 @@ from plrepl.languages.datatypes import INTEGER, Type
 from plrepl.machines.protocol import Value
 
 
-class Sort(Enum):
+class SymbolKind(Enum):
     CONSTANT = "constant"
     VARIABLE = "variable"
     PARAMETER = "parameter"
@@ -24,12 +24,12 @@ class Sort(Enum):
     LABEL = "label"
 
 
-STORED = (Sort.VARIABLE, Sort.PARAMETER, Sort.RESULT, Sort.TEMPORARY)
+STORED = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT, SymbolKind.TEMPORARY)
 
 
 class Symbol(NamedTuple):
     name: str
-    sort: Sort
+    kind: SymbolKind
     span: Span
     level: int = 0
     address: int = 0  # of a stored name, its offset in its frame; of a label, its place in the code
@@ -43,10 +43,10 @@ class Symbol(NamedTuple):
         return 1 if self.by_reference else self.type.size
 
     def __str__(self) -> str:
-        if self.sort is Sort.CONSTANT:
+        if self.kind is SymbolKind.CONSTANT:
             return f"{self.name}: constant {self.value}"
-        where = f", offset {self.address}" if self.sort in STORED else ""
-        return f"{self.name}: {self.sort.value}, level {self.level}{where}"
+        where = f", offset {self.address}" if self.kind in STORED else ""
+        return f"{self.name}: {self.kind.value}, level {self.level}{where}"
 
 
 class Scope:
@@ -63,15 +63,15 @@ class Scope:
         self._spellings: dict[str, dict[str, None]] = {}  # of every name ever declared here
 
     def declare(self, symbol: Symbol) -> None:
-        if symbol.sort not in (Sort.TEMPORARY, Sort.RESULT):
+        if symbol.kind not in (SymbolKind.TEMPORARY, SymbolKind.RESULT):
             self.names[symbol.name] = symbol
             self._spellings.setdefault(symbol.name.lower(), {})[symbol.name] = None
-        if symbol.sort in STORED:
+        if symbol.kind in STORED:
             insort(self.cells, symbol, key=_address)
 
     def forget(self, symbol: Symbol) -> None:
         """Give up the cells of the symbol that was declared last."""
-        if symbol.sort in STORED:
+        if symbol.kind in STORED:
             del self.cells[bisect_right(self.cells, symbol.address, key=_address) - 1]
 
     def symbol_at(self, offset: int) -> Symbol | None:

@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.datatypes import show_value
-from plrepl.lecture.restricted_shell import ScriptedShell
+from plrepl.lecture.restricted_shell import RestrictedShell
 from plrepl.lecture.views import (
     entry_view,
     is_right,
@@ -34,7 +34,7 @@ from plrepl.running.loader import open_source
 from plrepl.shell.core import Display, Settings, Shell
 from plrepl.shell.dispatch import starts_with_command
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT
-from plrepl.shell.line_reader import Belongs, Gathering
+from plrepl.shell.line_reader import Belongs, EntryBuffer
 from plrepl.shell.programs import start_program
 
 TIMEOUT = 10.0  # seconds for one entry
@@ -84,7 +84,7 @@ class Player:
 
     def _begin(self) -> None:
         folder = Folder(self.script.folder, self._settings.options.dialect, self._seen)
-        self.shell = ScriptedShell(self._display, self._settings, folder)
+        self.shell = RestrictedShell(self._display, self._settings, folder)
         self.steps: list[Step] = []  # those played so far
         self._part = 0  # the index of the script's part that comes next
         self._row = 0  # and of the line in it
@@ -114,7 +114,7 @@ class Player:
         while not self.finished:
             if left < 0:
                 message = f"the script has run for {limit:g} s, its limit, and is stopped"
-                raise Refusal(message, "raise --timeout")
+                raise UserError(message, "raise --timeout")
             started = monotonic()
             step = self.forward()
             left -= monotonic() - started
@@ -146,7 +146,7 @@ class Player:
         if self.steps and not self._row and not self.asking:
             shell.show(Text())
         if isinstance(part, Prose):
-            shell.show(prose_view(part.markdown, shell.look))
+            shell.show(prose_view(part.markdown, shell.viewport))
             step, self._part = Step(Act.PROSE, part.line, part.markdown), self._part + 1
         else:
             with shell.bounded(self._timeout, again=before is not None):
@@ -236,7 +236,7 @@ class Player:
         session.pause_at = paused_at
         shell.handle(text)
         session.pause_at = None
-        if session.last_stop is not before and session.last_stop.reason is Reason.INTERRUPTED:
+        if session.last_stop is not before and session.last_stop.reason is StopReason.INTERRUPTED:
             self._paused_at = session.machine.steps
         return text
 
@@ -247,7 +247,7 @@ class Player:
         if kind is Kind.WHOLE:
             self._row = len(lines) - bool(len(lines) > 1 and _PAUSE.fullmatch(lines[-1]))
             return "\n".join(lines[: self._row])
-        entry = Gathering(self.shell, eager=True)
+        entry = EntryBuffer(self.shell, eager=True)
         for line in islice(lines, self._row, None):
             if entry.place_of(line) is Belongs.TO_NEXT_ENTRY or entry.add(line):
                 break

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from rich.text import Text
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import reading_from
 from plrepl.languages.registry import DEFAULT
 from plrepl.lecture.watchdog import Watchdog
@@ -18,14 +18,14 @@ from plrepl.shell.dispatch import Call
 from plrepl.shell.journal import Journal
 from plrepl.shell.progress import FINISHED, Progress
 from plrepl.shell.registry import Takes, View
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 
 RESUME = "resume"  # the entry that ends a break
 MOST_OUTPUT = 100_000  # characters that one entry's program may print
 _LEEWAY = 10  # times the timeout, for an entry that is played again
 
 
-class Curtain:
+class DisplayGate:
     """A display that can be closed, as it is while earlier steps are played again."""
 
     def __init__(self, display: Display) -> None:
@@ -34,8 +34,8 @@ class Curtain:
         self.written = 0
 
     @property
-    def look(self) -> Look:
-        return self.display.look
+    def viewport(self) -> Viewport:
+        return self.display.viewport
 
     @property
     def overflowed(self) -> bool:
@@ -51,9 +51,9 @@ class Curtain:
         self.written += len(text)
 
 
-class ScriptedShell(Shell):
+class RestrictedShell(Shell):
     def __init__(self, display: Display, settings: Settings, folder: Folder) -> None:
-        self.curtain = Curtain(display)
+        self.curtain = DisplayGate(display)
         self.folder = folder
         self._given = settings = settings._replace(interactive=False, encoding=None)
         self._setup = Setup()
@@ -78,7 +78,7 @@ class ScriptedShell(Shell):
         )
         try:
             self.session = self.new_session(lang)
-        except Refusal:
+        except UserError:
             self.settings = before
             raise
         self._setup, self.file = setup._replace(lang=None), None
@@ -103,7 +103,7 @@ class ScriptedShell(Shell):
         """
         watchdog = Watchdog(seconds * (_LEEWAY if again else 1))
         message = f"a script's entry may run for only {seconds:g} s"
-        too_long = Refusal(message, "raise the limit with --timeout")
+        too_long = UserError(message, "raise the limit with --timeout")
         self.curtain.written = 0
         with watchdog.watching(
             lambda: self.session.interrupt(),
@@ -112,7 +112,7 @@ class ScriptedShell(Shell):
         ):
             yield
         if self.curtain.overflowed:
-            self._refuse(Refusal(f"a script's entry may print only {MOST_OUTPUT:,} characters"))
+            self._refuse(UserError(f"a script's entry may print only {MOST_OUTPUT:,} characters"))
         elif watchdog.overdue > 0:
             self._refuse(too_long)
 
@@ -138,7 +138,7 @@ class ScriptedShell(Shell):
         command = call.command
         if self.folder.confined and command.outside:
             message = f"a script may not use {command.name}, which reaches outside the lecture"
-            raise Refusal(message, "break out of the lecture, and type it yourself")
+            raise UserError(message, "break out of the lecture, and type it yourself")
         if self.folder.confined and command.takes is Takes.FILE and call.argument:
             call = call._replace(argument=f'"{self.folder.locate(arguments.path(call.argument))}"')
         return super()._call(call)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 
 GRACE = 10.0  # seconds in which to heed a request to pause
 _NAG = 0.05  # seconds between such requests, since each new run forgets the last
@@ -23,7 +23,7 @@ class Watchdog:
 
     @contextmanager
     def watching(
-        self, pause: Callable[[], None], has_had_enough: Callable[[], bool], too_long: Refusal
+        self, pause: Callable[[], None], has_had_enough: Callable[[], bool], too_long: UserError
     ) -> Iterator[None]:
         """Call `pause` once it is time. If that is not heeded, break off and raise `too_long`."""
         done = threading.Event()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.lessons import examples
 from plrepl.lessons.script import Script, read_script
@@ -36,4 +36,4 @@ def lesson_named(wanted: str) -> Lesson:
     hint = f"did you mean {near}?" if near and word else "plrepl tutorial lists them"
     if Path(wanted).suffix == ".md":
         hint = f"for a script of your own, use: plrepl lecture {wanted}"
-    raise Refusal(f"there is no lesson called '{wanted}'", hint)
+    raise UserError(f"there is no lesson called '{wanted}'", hint)

@@ -7,8 +7,8 @@ from rich import get_console
 from rich.text import Text
 
 from plrepl.lessons.script import FENCE, HEADING, heading_text
-from plrepl.views.carets import shown
-from plrepl.views.screen import Look, said, stacked
+from plrepl.views.carets import escape
+from plrepl.views.screen import Viewport, stacked, styled
 
 WIDEST = 80  # columns; longer lines are hard to read
 
@@ -24,31 +24,31 @@ _INLINE = re.compile(
 _GLUE = "\ue000"  # stands for a space at which a line must not break
 
 
-def prose_view(markdown: str, look: Look) -> Text:
-    return stacked(list(_rows(markdown.split("\n"), look)))
+def prose_view(markdown: str, viewport: Viewport) -> Text:
+    return stacked(list(_rows(markdown.split("\n"), viewport)))
 
 
-def _rows(lines: list[str], look: Look) -> Iterator[Text]:
-    width, start = min(look.width, WIDEST), 0
+def _rows(lines: list[str], viewport: Viewport) -> Iterator[Text]:
+    width, start = min(viewport.width, WIDEST), 0
     while start < len(lines) and (heading := HEADING.fullmatch(lines[start])):
-        title = _inline(heading_text(heading), look)
+        title = _inline(heading_text(heading), viewport)
         title.stylize("title")
         yield from _filled("", title, width)
-        rule = look.draw("═" if len(heading[1]) == 1 else "─")
-        yield said(rule * min(title.cell_len, width), "faint")
+        rule = viewport.draw("═" if len(heading[1]) == 1 else "─")
+        yield styled(rule * min(title.cell_len, width), "faint")
         start += 2
         yield from [Text()] * (start < len(lines))
     lines = lines[start:]
     if lines and FENCE.fullmatch(lines[0]):
-        yield from (said("    " + line) for line in lines[1:-1])
+        yield from (styled("    " + line) for line in lines[1:-1])
     elif lines and lines[0].startswith(("    ", "\t", "|")):
-        yield from map(said, lines)
+        yield from map(styled, lines)
     else:
         for lead, text in _items(lines):
             if _RULE.fullmatch(text):
-                yield said(look.draw("─") * width, "faint")
+                yield styled(viewport.draw("─") * width, "faint")
             else:
-                yield from _filled(lead, _inline(text, look), width)
+                yield from _filled(lead, _inline(text, viewport), width)
 
 
 def _items(lines: list[str]) -> list[tuple[str, str]]:
@@ -69,20 +69,22 @@ def _items(lines: list[str]) -> list[tuple[str, str]]:
     return [(lead, " ".join(words)) for lead, words in items]
 
 
-def _inline(markdown: str, look: Look) -> Text:
-    text, done, line = Text(), 0, shown(markdown).replace("\xa0", " ")
+def _inline(markdown: str, viewport: Viewport) -> Text:
+    text, done, line = Text(), 0, escape(markdown).replace("\xa0", " ")
     for found in _INLINE.finditer(line):
         text.append(line[done : found.start()])
         done = found.end()
         if code := found["code"] or found["long"]:
             code = code.strip().replace(" ", _GLUE if len(code) < 25 else " ")
-            text.append(code if look.styled else f"`{code}`", "command")
+            text.append(code if viewport.styled else f"`{code}`", "command")
         elif stressed := found["strong"] or found["stressed"]:
-            inner = _inline(stressed, look)
+            inner = _inline(stressed, viewport)
             inner.stylize("title")
             text.append_text(inner)
         elif found["label"]:
-            text.append_text(_inline(found["label"], look)).append(f" ({found['target']})", "faint")
+            text.append_text(_inline(found["label"], viewport)).append(
+                f" ({found['target']})", "faint"
+            )
         else:
             text.append(found["escaped"])
     return text.append(line[done:])

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_text
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.lessons.setup import Setup, read_setup
 
 TAG = "plrepl"
@@ -157,7 +157,7 @@ class _Reader:
         """One that starts a line may go on over blank lines and fences."""
         while "-->" not in line:
             if (later := next(self._lines, None)) is None:
-                unclosed = Refusal("this comment is never closed", "end it with -->")
+                unclosed = UserError("this comment is never closed", "end it with -->")
                 raise self._refusal(number, unclosed)
             line = later[1]
         return line.partition("-->")[2].lstrip()
@@ -171,30 +171,30 @@ class _Reader:
             body.append(line.removeprefix(indent))
         else:
             raise self._refusal(
-                number, Refusal("this fence is never closed", f"end it with {mark}")
+                number, UserError("this fence is never closed", f"end it with {mark}")
             )
-        if as_meant(info).lower().split()[:1] != [TAG]:
+        if normalize_characters(info).lower().split()[:1] != [TAG]:
             return Prose(number, "\n".join([mark + info, *body, mark]))
         try:
             return _checked(_described(Fence(number, tuple(body)), info))
-        except Refusal as refusal:
+        except UserError as refusal:
             raise self._refusal(number, refusal) from None
 
-    def _refusal(self, number: int, refusal: Refusal) -> Refusal:
+    def _refusal(self, number: int, refusal: UserError) -> UserError:
         place = f"{self._path}:{number}" if self._path else f"line {number}"
-        return Refusal(f"{place}: {refusal.message}", refusal.hint)
+        return UserError(f"{place}: {refusal.message}", refusal.hint)
 
 
 def _described(fence: Fence, info: str) -> Fence:
     """info = "plrepl" [language] {flag} [kind [name]] ["fails"]"""
     if len(info) > 1000:
-        raise Refusal("a fence's first line is over the limit of 1,000 characters")
+        raise UserError("a fence's first line is over the limit of 1,000 characters")
     lexer = shlex.shlex(info, posix=True)
     lexer.whitespace, lexer.whitespace_split, lexer.commenters = _SPACES, True, ""
     try:
         words = list(lexer)[1:]
     except ValueError:
-        raise Refusal("a quote on this fence's first line is never closed") from None
+        raise UserError("a quote on this fence's first line is never closed") from None
     kinds = {kind.value: kind for kind in Kind if kind.value}
     others, rest = [], iter(words)
     for word in rest:
@@ -203,7 +203,7 @@ def _described(fence: Fence, info: str) -> Fence:
         elif word not in kinds:
             others.append(word)
         elif fence.kind is not Kind.ENTRIES:
-            raise Refusal(f"a fence cannot be both {fence.kind.value} and {word}")
+            raise UserError(f"a fence cannot be both {fence.kind.value} and {word}")
         else:
             named = kinds[word] in (Kind.FILE, Kind.BINARY)
             fence = fence._replace(kind=kinds[word], name=next(rest, "") if named else "")
@@ -213,13 +213,13 @@ def _described(fence: Fence, info: str) -> Fence:
 def _checked(fence: Fence) -> Fence:
     if fence.kind in (Kind.FILE, Kind.BINARY):
         if not fence.name:
-            raise Refusal("this file needs a name", f"as in: {TAG} {fence.kind.value} gcd.pl0")
+            raise UserError("this file needs a name", f"as in: {TAG} {fence.kind.value} gcd.pl0")
         try:
             _ = fence.content
         except ValueError:
-            raise Refusal("a binary file is written as pairs of hexadecimal digits") from None
+            raise UserError("a binary file is written as pairs of hexadecimal digits") from None
     elif fence.kind is Kind.PREDICT:
         if not fence.text.strip():
-            raise Refusal("there is nothing to predict", "end the fence with a line such as: p x")
+            raise UserError("there is nothing to predict", "end the fence with a line such as: p x")
         return fence._replace(lines=tuple(fence.text.rstrip().split("\n")))
     return fence

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from plrepl.common.errors import Refusal
-from plrepl.common.text import as_meant, nearest
+from plrepl.common.errors import UserError
+from plrepl.common.text import nearest, normalize_characters
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
 
@@ -51,7 +51,7 @@ def read_setup(words: Iterable[str], also_known: list[str]) -> Setup:
     """`also_known` are the other words that may stand there, for a hint. Raises Refusal."""
     fields: dict[str, Any] = {}
     rest = iter(words)
-    for word in map(as_meant, rest):
+    for word in map(normalize_characters, rest):
         flag, equals, value = word.partition("=")
         if word in LANGUAGES:
             fields["lang"] = word
@@ -61,12 +61,12 @@ def read_setup(words: Iterable[str], also_known: list[str]) -> Setup:
             field, pattern, wanted = _VALUED[flag]
             value = value if equals else next(rest, "")
             if not re.fullmatch(pattern, value):
-                raise Refusal(f"{flag} needs {wanted} after it")
+                raise UserError(f"{flag} needs {wanted} after it")
             fields[field] = int(value) if field in _NUMBERS else value
         else:
             near = nearest(word[:40], [*LANGUAGES, *_SWITCHES, *_VALUED, *also_known])
             usual = f"it may name a language, flags, or one of {', '.join(also_known)}"
             message = f"'{word[:40]}' means nothing on a fence's first line"
-            raise Refusal(message, f"did you mean {near}?" if near else usual)
+            raise UserError(message, f"did you mean {near}?" if near else usual)
     options = Options(**{name: fields.pop(name) for name in Options._fields if name in fields})
     return Setup(options=options, **fields)

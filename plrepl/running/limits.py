@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.machines.protocol import Written
+from plrepl.machines.protocol import OutputEvent
 from plrepl.running.runner import Ask, Result, Run, Status, lines_of
 
 
@@ -31,7 +31,7 @@ class TimedRun(Run):
         self._seconds = limits.seconds
         self._clock = clock
 
-    def slices(self) -> Iterator[list[Written]]:
+    def slices(self) -> Iterator[list[OutputEvent]]:
         deadline = self._clock() + self._seconds
         for written in super().slices():
             yield written

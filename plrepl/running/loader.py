@@ -11,28 +11,30 @@ from plrepl.languages.registry import language_named
 from plrepl.machines.protocol import Frame, Machine
 
 
-class Opened(NamedTuple):
+class CompiledFile(NamedTuple):
     name: str  # the language's
     language: Language
     unit: Unit
 
 
-def open_file(path: str, lang: str | None, options: Options, encoding: str | None = None) -> Opened:
+def open_file(
+    path: str, lang: str | None, options: Options, encoding: str | None = None
+) -> CompiledFile:
     """Read and compile a file. Mistakes in it are the unit's diagnostics. Raises Refusal."""
     return open_source(read_source(path, encoding), lang, options)
 
 
-def open_source(source: Source, lang: str | None, options: Options) -> Opened:
+def open_source(source: Source, lang: str | None, options: Options) -> CompiledFile:
     if lang is None:
-        from plrepl.languages.detection.detector import detect, doubting
+        from plrepl.languages.detection.detector import detect, warn_if_ambiguous
 
         opened = open_source(source, detect(source), options)
-        return opened._replace(unit=doubting(opened.unit, opened.name))
+        return opened._replace(unit=warn_if_ambiguous(opened.unit, opened.name))
     language = language_named(lang, options)
     unit = language.compile(source)
     if source.guessed_encoding and unit.failed:
-        unit = blaming_the_guess(unit)
-    return Opened(lang, language, unit)
+        unit = add_encoding_hint(unit)
+    return CompiledFile(lang, language, unit)
 
 
 def boot(language: Language, unit: Unit | None) -> Inspector:
@@ -54,7 +56,7 @@ def begin(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None
         machine.enter(unit.start, frame)
 
 
-def blaming_the_guess(unit: Unit) -> Unit:
+def add_encoding_hint(unit: Unit) -> Unit:
     """Point to --encoding at the first error that a wrongly guessed code page could explain."""
     source, diagnostics = unit.source, list(unit.diagnostics)
     lines = dict(enumerate(source.lines, source.first_line))

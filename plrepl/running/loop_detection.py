@@ -11,7 +11,7 @@ from time import perf_counter
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.machines.protocol import Jump, Snapshot, Stops
+from plrepl.machines.protocol import Jump, Snapshot, StopConditions
 
 _FIRST_ROUND = 2048  # steps
 # Of a longer round only the first part is watched, since a run with no stops is faster.
@@ -23,7 +23,7 @@ _STOP_SECONDS = 0.0002  # what stopping costs, apart from the comparison
 _LEAST_ALLOWANCE = 6
 
 
-class LoopWatch:
+class LoopDetector:
     """Watches one unbroken run: stop at `heads` and at `next_look`, and then call `look`."""
 
     def __init__(self, inspector: Inspector) -> None:
@@ -80,7 +80,7 @@ def _back(inspector: Inspector) -> list[Jump]:
 
 
 def _describe(inspector: Inspector, period: int) -> Diagnostic:
-    machine, notes = inspector.machine, inspector.program.notes
+    machine, notes = inspector.machine, inspector.program.debug_info
     loop = _endless_loop(inspector, period) or Jump(machine.pc, machine.pc, False)
     body = range(loop.target, loop.address + 1)
     exits = [
@@ -116,7 +116,7 @@ def _endless_loop(inspector: Inspector, period: int) -> Jump | None:
     machine.muted = True
     try:
         while waiting and machine.steps < before.step + period:
-            machine.run(before.step + period - machine.steps, Stops(frozenset(waiting)))
+            machine.run(before.step + period - machine.steps, StopConditions(frozenset(waiting)))
             del machine.output[written:]
             if jump := waiting.pop(machine.pc, None):
                 passed.append((inspector.depth(), jump.target - jump.address, jump))

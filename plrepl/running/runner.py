@@ -9,10 +9,18 @@ from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warnin
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.machines.protocol import Channel, Fault, Outcome, Stops, Value, Written, split_input
+from plrepl.machines.protocol import (
+    Channel,
+    Fault,
+    Outcome,
+    OutputEvent,
+    StopConditions,
+    Value,
+    split_input,
+)
 from plrepl.running.loader import boot
-from plrepl.running.loop_detection import LoopWatch
-from plrepl.running.time_slices import Pace
+from plrepl.running.loop_detection import LoopDetector
+from plrepl.running.time_slices import TimeSlicer
 
 MAX_OUTPUT = 10 * 1024 * 1024  # characters kept
 
@@ -89,13 +97,13 @@ class Run:
         self._max_steps = sys.maxsize if max_steps is None else max_steps
         self._warned: set[str] = set()
 
-    def slices(self) -> Iterator[list[Written]]:
+    def slices(self) -> Iterator[list[OutputEvent]]:
         """Run to the end, yielding the output and stores as they come. Sets `status`."""
-        machine, pace, loops = self.machine, Pace(), LoopWatch(self.inspector)
+        machine, pace, loops = self.machine, TimeSlicer(), LoopDetector(self.inspector)
         try:
             while self._goes_on():
                 most = min(self._max_steps, loops.next_look) - machine.steps
-                outcome = pace.run(machine, max(most, 1), Stops(loops.heads))
+                outcome = pace.run(machine, max(most, 1), StopConditions(loops.heads))
                 yield self._drain()
                 if outcome is Outcome.INPUT:
                     self.read()
@@ -152,7 +160,7 @@ class Run:
             self.diagnostics.append(step_limit(self.inspector, self._max_steps))
         return self.status is Status.HALTED
 
-    def _keep(self, kept: "_Kept", written: list[Written]) -> None:
+    def _keep(self, kept: "_Kept", written: list[OutputEvent]) -> None:
         kept.add(written)
         if kept.size > MAX_OUTPUT and self.status is Status.HALTED:
             self._end(Status.FAULT, "output-limit", "the output has passed the limit of 10 MB")
@@ -162,7 +170,7 @@ class Run:
             message = "the stores have passed the limit of 10 MB, and no more are kept"
             self.diagnostics.append(warning(span, "output-limit", message))
 
-    def _drain(self) -> list[Written]:
+    def _drain(self) -> list[OutputEvent]:
         written, self.machine.output[:] = self.machine.output[:], []
         for item in written:
             if item.channel is Channel.UNSET:
@@ -190,7 +198,7 @@ class _Kept:
         self.size = 0
         self.stores_size = 0
 
-    def add(self, written: list[Written]) -> None:
+    def add(self, written: list[OutputEvent]) -> None:
         for item in written:
             if item.channel is Channel.STORE:
                 self.stores.append(item.value)

@@ -3,13 +3,13 @@
 from time import perf_counter
 from typing import Any
 
-from plrepl.machines.protocol import NO_STOPS, Machine, Outcome, Stops
+from plrepl.machines.protocol import NO_STOPS, Machine, Outcome, StopConditions
 
 SLICE_SECONDS = 0.008
 _FEWEST_STEPS = 256
 
 
-class Pace:
+class TimeSlicer:
     """Learns how many steps fit in a slice."""
 
     def __init__(self) -> None:
@@ -19,7 +19,7 @@ class Pace:
         self,
         machine: Machine[Any],
         most: int,
-        stops: Stops = NO_STOPS,
+        stops: StopConditions = NO_STOPS,
         counts: dict[int, int] | None = None,
     ) -> Outcome:
         """Run one slice, of at most `most` steps: up to `stops`, or else adding to `counts`."""
@@ -27,7 +27,9 @@ class Pace:
         machine.slicing = True
         try:
             outcome = (
-                machine.run(budget, stops) if counts is None else machine.tally(budget, counts)
+                machine.run(budget, stops)
+                if counts is None
+                else machine.run_counting(budget, counts)
             )
         finally:
             machine.slicing = False

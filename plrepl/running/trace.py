@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.machines.protocol import Cell, Channel, Effect, Fault, Outcome, Value, Written
+from plrepl.machines.protocol import Cell, Channel, Effect, Fault, Outcome, OutputEvent, Value
 from plrepl.running.runner import Run, Status
 
 
@@ -15,7 +15,7 @@ class Executed(NamedTuple):
     effect: Effect
     inputs: tuple[Value, ...]
     results: tuple[Value, ...]
-    written: list[Written]
+    written: list[OutputEvent]
 
 
 class Change(NamedTuple):
@@ -59,7 +59,7 @@ class Trace(Run):
     def rows(self) -> Iterator[Row]:
         machine, program = self.machine, self.inspector.program
         for done in self.instructions():
-            registers, note = machine.registers(), program.notes.get(done.address)
+            registers, note = machine.registers(), program.debug_info.get(done.address)
             changes = [
                 Change(cell, self.inspector.name(cell), value)
                 for cell, value in zip(done.effect.writes, done.results, strict=True)

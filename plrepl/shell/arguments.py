@@ -5,15 +5,15 @@ import re
 import shlex
 from contextlib import suppress
 
-from plrepl.common.errors import Refusal
-from plrepl.common.text import as_meant
+from plrepl.common.errors import UserError
+from plrepl.common.text import normalize_characters
 
 
 def number(text: str, what: str) -> int:
     """A whole number from 0 up, which may be written as 1,000,000."""
-    digits = re.sub(r"(?<=\d)(_(?=\d)|,(?=\d{3}(?!\d)))", "", as_meant(text).strip())
+    digits = re.sub(r"(?<=\d)(_(?=\d)|,(?=\d{3}(?!\d)))", "", normalize_characters(text).strip())
     if not digits.isdecimal() or len(digits) > 18:
-        raise Refusal(f"'{text[:40]}' is not {what}", "give a whole number, such as 3")
+        raise UserError(f"'{text[:40]}' is not {what}", "give a whole number, such as 3")
     return int(digits)
 
 
@@ -21,13 +21,13 @@ def count(text: str) -> int:
     """How many times; once if it is left out."""
     times = number(text, "a count") if text else 1
     if not times:
-        raise Refusal("a count of 0 would do nothing", "give 1 or more")
+        raise UserError("a count of 0 would do nothing", "give 1 or more")
     return times
 
 
 def bounds(text: str) -> tuple[str, str] | None:
     """The two ends of `FROM..TO`."""
-    match = re.fullmatch(r"(\S+?)\s*(?:\.\.|,|-|\s)\s*(\S+)", as_meant(text))
+    match = re.fullmatch(r"(\S+?)\s*(?:\.\.|,|-|\s)\s*(\S+)", normalize_characters(text))
     return (match[1], match[2]) if match else None
 
 
@@ -36,15 +36,15 @@ def conditional(text: str) -> tuple[str, str]:
     where, *condition = re.split(r"(?:^|\s+)if\b\s*", text, maxsplit=1)
     if not where or condition == [""]:
         missing = "a condition after" if where else "a place before"
-        raise Refusal(f"'if' needs {missing} it", "as in: break 7 if n = 0")
-    return as_meant(where), "".join(condition)
+        raise UserError(f"'if' needs {missing} it", "as in: break 7 if n = 0")
+    return normalize_characters(where), "".join(condition)
 
 
 def assignment(text: str) -> tuple[str, str] | None:
     """The two sides of `NAME = EXPR`. An `=` inside brackets belongs to an index."""
     depth = 0
     for sign in re.finditer(r"[\[(（［\])）］]|[:：]?[=＝]", text):
-        meant = as_meant(sign[0])
+        meant = normalize_characters(sign[0])
         depth += (meant in "([") - (meant in ")]")
         if meant.endswith("=") and depth <= 0:
             target, value = text[: sign.start()].strip(), text[sign.end() :].strip()

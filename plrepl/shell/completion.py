@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import Record
 from plrepl.languages.registry import LANGUAGES
@@ -50,7 +50,9 @@ def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Cand
         return text, [Candidate(name, one.title) for name, one in LANGUAGES.items()]
     typed = re.split(r"\W", text)[-1]
     if takes is Takes.STOP:
-        return typed, [Candidate(str(point.number), point_title(point)) for point in session.table]
+        return typed, [
+            Candidate(str(point.number), point_title(point)) for point in session.breakpoints
+        ]
     if takes is Takes.LOCATION and " if " not in text:
         return typed, [Candidate(scope.name, "procedure") for scope in session.program.scopes]
     if takes is Takes.NOTHING:
@@ -70,12 +72,12 @@ def _words(session: Session) -> list[Candidate]:
 def _names(session: Session) -> Iterator[Candidate]:
     for scope in (*session.context.scope.outward(), session.program.globals):
         for symbol in scope.names.values():
-            typed = symbol.sort in STORED and symbol.type.size > 1
-            yield Candidate(symbol.name, str(symbol.type)[:40] if typed else symbol.sort.value)
+            typed = symbol.kind in STORED and symbol.type.size > 1
+            yield Candidate(symbol.name, str(symbol.type)[:40] if typed else symbol.kind.value)
 
 
 def _fields(session: Session, text: str) -> list[Candidate]:
-    with suppress(Invalid, Refusal):
+    with suppress(CompileError, UserError):
         if isinstance(of := session.expression(text).type, Record):
             return [Candidate(field.name, str(field.type)[:40]) for field in of.fields]
     return []

@@ -13,14 +13,14 @@ from rich.text import Text
 import plrepl.shell.commands  # noqa: F401  (importing them registers them)
 from plrepl.common.bugs import describe_bug
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.common.source import Source, whole_line
 from plrepl.common.text import printable
 from plrepl.debugger.expressions import register_remarks
 from plrepl.debugger.joining import enter_joined
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason, Stop
+from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.language import Options
@@ -33,7 +33,7 @@ from plrepl.shell.loaded_file import mention_newer_source
 from plrepl.shell.progress import FINISHED, Progress, progress_of
 from plrepl.shell.registry import Group, View
 from plrepl.views.carets import refusal_pieces
-from plrepl.views.screen import Look, assembled, said, stacked
+from plrepl.views.screen import Viewport, assembled, stacked, styled
 from plrepl.views.source import active_span, diagnostic_view
 from plrepl.views.state import displays_view, named_value
 from plrepl.views.stops import stop_view
@@ -49,7 +49,7 @@ class Display(Protocol):
     """Where the shell shows things. `views.screen.Screen` is one."""
 
     @property
-    def look(self) -> Look: ...
+    def viewport(self) -> Viewport: ...
 
     def show(self, view: Text) -> None: ...
 
@@ -75,7 +75,7 @@ class Question(NamedTuple):
     at_end_of_input: str = "no"
 
 
-class Former(NamedTuple):
+class PreviousSession(NamedTuple):
     """What there was before `load`, `lang` or `reset`."""
 
     session: Session
@@ -97,7 +97,7 @@ class Shell:
         self.last_why: tuple[Timeline, int, Cause] | None = None  # with the timeline's revision
         self.draft = ""  # edited entries that did not compile, for the next `edit`
         self.displays: dict[int, str] = {}  # the expressions shown at every stop
-        self.former: Former | None = None
+        self.former: PreviousSession | None = None
         self.question: Question | None = None
         self.journal = Journal(settings, lang)
         self.errors = 0
@@ -120,14 +120,14 @@ class Shell:
     def replace_session(self, session: Session, file: str | None) -> None:
         """The old one is kept for `undo`, if there is anything in it."""
         if self.session.program.units:
-            self.former = Former(
+            self.former = PreviousSession(
                 self.session, self.file, self.file_source, self.displays, self.settings
             )
         self.session, self.file, self.displays, self.draft = session, file, {}, ""
 
     @property
-    def look(self) -> Look:
-        return self.display.look
+    def viewport(self) -> Viewport:
+        return self.display.viewport
 
     @property
     def asking(self) -> bool:
@@ -195,7 +195,7 @@ class Shell:
 
     def _carry_out(self, text: str) -> View:
         if len(text) > MAX_FILE_BYTES:
-            raise Refusal("the entry is over the limit of 5 MB")
+            raise UserError("the entry is over the limit of 5 MB")
         if not text.strip():
             return self._call(self._repeat) if self._repeat and self.settings.interactive else None
         if call := dispatch.as_command(self.session, text):
@@ -205,11 +205,11 @@ class Shell:
         self._repeat = None
         try:
             return self.enter(text)
-        except Invalid as invalid:
+        except CompileError as invalid:
             if hint := dispatch.misspelt(self.session, text):
                 first, *_ = (found for found in invalid.diagnostics if found.is_error)
                 if not first.hint.startswith("did you mean"):
-                    raise Invalid(invalid.source, (first._replace(hint=hint),)) from None
+                    raise CompileError(invalid.source, (first._replace(hint=hint),)) from None
             raise
 
     def _evaluate(self, text: str, expression: Expression) -> View:
@@ -220,11 +220,11 @@ class Shell:
             found = error(
                 whole_line(source.first_line, text), fault.code, fault.message, fault.hint
             )
-            raise Invalid(source, (found,)) from None
+            raise CompileError(source, (found,)) from None
         if meant := dispatch.as_assignment(self.session, text):
-            hint = said(f"  (that compares; {meant} assigns)", "faint")
-            return Text.assemble(said(value, "value"), hint)
-        shown = said(value, "value") if text == value else named_value(text, value)
+            hint = styled(f"  (that compares; {meant} assigns)", "faint")
+            return Text.assemble(styled(value, "value"), hint)
+        shown = styled(value, "value") if text == value else named_value(text, value)
         return stacked([shown, *self.register_remarks(text)])
 
     def register_remarks(self, text: str, scope: Scope | None = None) -> list[Text]:
@@ -232,13 +232,13 @@ class Shell:
         remarks = register_remarks(
             self.session.inspector, text, scope or self.session.context.scope
         )
-        return [said(remark, "hint") for remark in remarks]
+        return [styled(remark, "hint") for remark in remarks]
 
     def _call(self, call: Call) -> View:
         self.journal.now.call = call
         if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
             hint = f"({call.word} is the command {call.command.name}; p {call.word} shows your own)"
-            self.show(said(hint, "faint"))
+            self.show(styled(hint, "faint"))
             if call.command.drastic and not call.argument and self.settings.interactive:
                 self.journal.now.call = None
                 meant = call._replace(is_variable_too=False)
@@ -274,35 +274,35 @@ class Shell:
             self.question = None
             if text.strip().lower() in ("y", "yes"):
                 return question.if_yes()
-            return said("Nothing is changed.", "faint")
+            return styled("Nothing is changed.", "faint")
         try:
             stop = self.session.answer(text)
         except Fault as fault:
             hint = "type it again" + ", or press Ctrl-C to pause" * self.settings.interactive
-            raise Refusal(fault.message, hint) from None
+            raise UserError(fault.message, hint) from None
         return self._go_on(stop)
 
     # ---- Showing
 
-    def report(self, stop: Stop, *, entry: bool = False, since: int | None = None) -> View:
+    def report(self, stop: StopEvent, *, entry: bool = False, since: int | None = None) -> View:
         """The view of a stop. `since` is the step at which a move by instructions began."""
         session = self.session
-        if stop.reason is Reason.INPUT:
+        if stop.reason is StopReason.INPUT:
             self._move = entry, since
-            return stacked([said(note, "hint") for note in stop.notes]) or None
+            return stacked([styled(note, "hint") for note in stop.notes]) or None
         self.errors += stop.diagnostic is not None
         frame = session.frame
         before, self._frame = self._frame, (frame.base, session.inspector.frame_name(frame))
         new_frame = before != self._frame and (before is not None or frame.return_address)
         moved = None if since is None else abs(session.machine.steps - since)
         view = stop_view(
-            session, stop, self.look, entry=entry, instructions=moved, new_frame=bool(new_frame)
+            session, stop, self.viewport, entry=entry, instructions=moved, new_frame=bool(new_frame)
         )
         self._frame = self._frame if session.paused else None
         views = [view, displays_view(session, self.displays)]
         return stacked([part for part in views if part]) or None
 
-    def _go_on(self, stop: Stop) -> View:
+    def _go_on(self, stop: StopEvent) -> View:
         entry, since = self._move
         return self.report(stop, entry=entry, since=since)
 
@@ -312,23 +312,23 @@ class Shell:
 
     def show_diagnostics(self, source: Source, diagnostics: Iterable[Diagnostic]) -> None:
         for found in in_source_order(diagnostics):
-            self.show(diagnostic_view(found, source, self.look))
+            self.show(diagnostic_view(found, source, self.viewport))
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
         try:
             with self.session.guarded():
                 yield
-        except Invalid as invalid:
+        except CompileError as invalid:
             self.errors += 1
             self.show_diagnostics(invalid.source, invalid.diagnostics)
-        except (Refusal, Fault) as problem:
-            self._refuse(Refusal(problem.message, problem.hint))
+        except (UserError, Fault) as problem:
+            self._refuse(UserError(problem.message, problem.hint))
         except BrokenPipeError:
             raise
         except Exception as bug:
             self._refuse(describe_bug(bug))
 
-    def _refuse(self, refusal: Refusal) -> None:
+    def _refuse(self, refusal: UserError) -> None:
         self.errors += 1
         self.show(assembled(refusal_pieces(refusal)))

@@ -3,11 +3,11 @@
 import re
 from typing import NamedTuple
 
-from plrepl.common.errors import Invalid, Refusal
-from plrepl.common.text import as_meant, is_one_slip_from, nearest
+from plrepl.common.errors import CompileError, UserError
+from plrepl.common.text import is_one_edit_from, nearest, normalize_characters
 from plrepl.debugger.joining import compile_joined
 from plrepl.debugger.session import Session
-from plrepl.languages.compiling.cursor import scanning
+from plrepl.languages.compiling.cursor import iter_tokens
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.program import Unit
 from plrepl.shell.registry import COMMANDS, Command, Takes
@@ -43,14 +43,16 @@ def as_command(session: Session, text: str) -> Call | None:
     forced, word, argument = match[1], match[2], match[3].strip()
     if word not in COMMANDS:
         if forced:
-            raise Refusal(
+            raise UserError(
                 f"there is no command '{word}'", misspelt(session, text) or "help lists them"
             )
         return None
     call = Call(COMMANDS[word], argument, word)
     if forced:
         return call
-    if _ASSIGNMENT.match(as_meant(argument)) or session.language.claims(text, session.context):
+    if _ASSIGNMENT.match(normalize_characters(argument)) or session.language.is_statement(
+        text, session.context
+    ):
         return None
     if len(word) == 1 and session.language.awaits_statement(argument.lower().split()):
         return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
@@ -72,7 +74,7 @@ def as_expression(session: Session, text: str) -> Expression | None:
     """A bare expression whose value can be shown without making it part of the program."""
     if "\n" in text or len(text) > _LONGEST_QUESTION:
         return None
-    if session.language.claims(text, session.context):
+    if session.language.is_statement(text, session.context):
         return None
     if _LEADING_OPERATOR.match(text) and compile_typed(session, text).is_joined:
         return None
@@ -89,7 +91,7 @@ def as_assignment(session: Session, comparison: str) -> str:
 def _expression(session: Session, text: str) -> Expression | None:
     try:
         return session.expression(text)
-    except (Invalid, Refusal):
+    except (CompileError, UserError):
         return None
 
 
@@ -105,7 +107,7 @@ def compile_typed(session: Session, text: str) -> Compiled:
     is_better = further is None or (reach is not None and further > reach)
     if further == reach:  # `esle` is a mistake in both, but only the joined text shows which
         first = _first_token(session, alone)
-        is_better |= any(is_one_slip_from(first, word) for word in session.language.extensions)
+        is_better |= any(is_one_edit_from(first, word) for word in session.language.extensions)
     return Compiled(joined, is_joined=True) if is_better else Compiled(alone)
 
 
@@ -120,7 +122,7 @@ def with_advice_on_end(session: Session, unit: Unit) -> Unit:
 
 
 def _first_token(session: Session, unit: Unit) -> str:
-    return next(scanning(session.language.lexer(), unit.source)).text.lower()
+    return next(iter_tokens(session.language.lexer(), unit.source)).text.lower()
 
 
 def _correct_part(unit: Unit, text: str) -> tuple[int, int] | None:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from plrepl.common.reading import Disk
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
-from plrepl.running.loader import Opened
+from plrepl.debugger.stop_event import StopReason
+from plrepl.running.loader import CompiledFile
 from plrepl.shell.dispatch import Call, as_command
 
 if TYPE_CHECKING:
@@ -24,13 +24,13 @@ INTERRUPTED_AT = "^C at step "
 
 
 @dataclass
-class Told:
+class JournalEntry:
     """An entry, an answer or a key, and what came of it."""
 
     text: str
     is_input: bool = False  # the program was reading
     call: Call | None = None
-    opened: Opened | None = None  # the program that it loaded, or tried to
+    opened: CompiledFile | None = None  # the program that it loaded, or tried to
     needs_colon: bool = False  # its command's name could be read as something else
     failed: bool = False
     paused_at: int | None = None  # the step at which Ctrl-C stopped its run
@@ -43,21 +43,21 @@ class Journal:
         self.script = ""  # the lecture that the shell has broken out of
         self.disk = Disk()
         self.on_closing: Callable[[], View] | None = None
-        self.told: list[Told] = []
-        self.now = Told("")  # what is being carried out
+        self.told: list[JournalEntry] = []
+        self.now = JournalEntry("")  # what is being carried out
 
     @property
     def sources(self) -> list[str]:
         return [self.script, *(told.opened.unit.source.name for told in self.told if told.opened)]
 
-    def begin(self, opened: Opened | None, given: str | None, seek: int | None) -> None:
+    def begin(self, opened: CompiledFile | None, given: str | None, seek: int | None) -> None:
         """Note what the command line asked for, as the entries that would do the same."""
         if opened:
-            self.told.append(Told("", opened=opened, failed=opened.unit.failed))
+            self.told.append(JournalEntry("", opened=opened, failed=opened.unit.failed))
         if given:
-            self.told.append(Told(":input " + " ".join(given.split())))
+            self.told.append(JournalEntry(":input " + " ".join(given.split())))
         if opened and not opened.unit.failed and seek is not None:
-            self.told.append(Told(f":seek {seek}"))
+            self.told.append(JournalEntry(f":seek {seek}"))
 
     def close(self, shell: Shell) -> None:
         if self.on_closing:
@@ -67,13 +67,13 @@ class Journal:
     @contextmanager
     def noting(self, shell: Shell, text: str) -> Iterator[None]:
         session, errors, stop = shell.session, shell.errors, shell.session.last_stop
-        self.now = told = Told(text, session.waiting)
+        self.now = told = JournalEntry(text, session.waiting)
         is_reply = shell.question is not None
         try:
             yield
         finally:
-            self.now, told.failed = Told(""), shell.errors > errors
-            if session.last_stop is not stop and session.last_stop.reason is Reason.INTERRUPTED:
+            self.now, told.failed = JournalEntry(""), shell.errors > errors
+            if session.last_stop is not stop and session.last_stop.reason is StopReason.INTERRUPTED:
                 told.paused_at = None if text == INTERRUPT else session.machine.steps
             if told.call and (text.startswith(":") or not text.strip()):
                 told.needs_colon = _is_ambiguous(session, told.call)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from enum import Enum, auto
 
 from plrepl.common.reading import MAX_FILE_BYTES
-from plrepl.common.text import is_one_slip_from
+from plrepl.common.text import is_one_edit_from
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import as_command, starts_with_command
 from plrepl.shell.progress import Progress, Stage, keywords_in
@@ -55,7 +55,7 @@ def _is_one_of(shell: Shell, text: str, word: str, keywords: tuple[str, ...]) ->
     """A keyword counts even if it is misspelt, unless that makes a name or a command."""
     if word in keywords:
         return True
-    is_misspelt = len(word) > 2 and any(is_one_slip_from(word, keyword) for keyword in keywords)
+    is_misspelt = len(word) > 2 and any(is_one_edit_from(word, keyword) for keyword in keywords)
     return is_misspelt and not (_is_known(shell, text, word) or starts_with_command(word))
 
 
@@ -85,12 +85,12 @@ def _is_command(shell: Shell, text: str, progress: Progress, line: str) -> bool:
     if word.startswith(":") or (len(word) > 1 and not arguments):
         return True
     # `f x > 0 then` is a mistake for `if`, and not the command `frame`.
-    if progress.is_block and any(is_one_slip_from(word, key) for key in language.keywords):
+    if progress.is_block and any(is_one_edit_from(word, key) for key in language.keywords):
         return False
     return bool(shell.progress(longer).mistakes)
 
 
-class Gathering:
+class EntryBuffer:
     """The lines of one entry so far. If it is `eager`, no place is ever only noted."""
 
     def __init__(self, shell: Shell, eager: bool = False) -> None:
@@ -155,10 +155,10 @@ class Gathering:
 _STORED_SINGLY = 30
 
 
-class Feeder:
+class LineReader:
     def __init__(self, shell: Shell) -> None:
         self._shell = shell
-        self._entry = Gathering(shell)
+        self._entry = EntryBuffer(shell)
         self._stored = 0  # lines, so far
         self._waiting: list[str] = []
 
@@ -191,7 +191,7 @@ class Feeder:
         self._store_waiting()
 
     def _add(self, line: str) -> None:
-        if not self._entry.lines and self._shell.session.language.only_stores(line):
+        if not self._entry.lines and self._shell.session.language.is_stored_line(line):
             self._stored += 1
             if self._stored > _STORED_SINGLY:
                 self._waiting.append(line)
@@ -202,7 +202,7 @@ class Feeder:
 
     def _hand_over(self, *next_lines: str) -> None:
         text, later = self._entry.split()
-        self._entry = Gathering(self._shell)
+        self._entry = EntryBuffer(self._shell)
         self._shell.handle(text)
         for line in (*later, *next_lines):
             if not self._shell.finished:
@@ -220,7 +220,7 @@ def handle_paste(shell: Shell, text: str) -> None:
     if len(lines) == 1 or not (shell.asking or has_commands(shell, text)):
         shell.handle(text)
         return
-    feeder = Feeder(shell)
+    feeder = LineReader(shell)
     for line in lines:
         feeder.feed(line)
     feeder.flush()
@@ -238,7 +238,7 @@ def has_commands(shell: Shell, text: str) -> bool:
 
 def read_entries(shell: Shell, lines: Iterable[str]) -> None:
     """A program that reads takes the next line, unless that is a command."""
-    feeder = Feeder(shell)
+    feeder = LineReader(shell)
     for line in lines:
         feeder.feed(line)
         if shell.finished:

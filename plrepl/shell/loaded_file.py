@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import is_file, read_source
 from plrepl.common.source import Source
 from plrepl.common.text import counted
-from plrepl.views.screen import said
+from plrepl.views.screen import styled
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -34,14 +34,14 @@ def mention_newer_source(shell: Shell) -> None:
     """Say once for each change of the file that the program here is older."""
     try:
         source = newer_source(shell)
-    except Refusal:  # an editor may be half-way through saving it
+    except UserError:  # an editor may be half-way through saving it
         return
     if source and source != shell.mentioned_source:
         shell.mentioned_source = source
         message = (
             f"{source.name} has changed. This is the old text; 'run' or 'start' loads the new."
         )
-        shell.show(said(message, "warning"))
+        shell.show(styled(message, "warning"))
 
 
 def change_summary(old: Source, new: Source) -> str:

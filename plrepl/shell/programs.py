@@ -8,13 +8,13 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from plrepl.common.diagnostics import in_source_order
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source
-from plrepl.running.loader import Opened, open_source
+from plrepl.running.loader import CompiledFile, open_source
 from plrepl.shell import arguments
 from plrepl.shell.loaded_file import change_summary, has_typed_changes
 from plrepl.shell.registry import View
-from plrepl.views.screen import said
+from plrepl.views.screen import styled
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -22,13 +22,13 @@ if TYPE_CHECKING:
 _MOST_FINDINGS = 3
 
 
-def compile_file(shell: Shell, source: Source) -> Opened:
+def compile_file(shell: Shell, source: Source) -> CompiledFile:
     """In the language that was chosen, if the file is in it; or else in the one it looks like."""
     options, current = shell.settings.options, shell.session.lang
     chosen = open_source(source, current, options) if shell.settings.lang else None
     if chosen and not chosen.unit.failed:
         return chosen
-    with suppress(Refusal):
+    with suppress(UserError):
         detected = open_source(source, None, options)
         if not chosen or not detected.unit.failed:
             return detected
@@ -39,18 +39,18 @@ def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
     """Start the loaded file's new text, and say how much of it is new."""
     if shell.file_source and shell.file_source.name == source.name:
         summary = change_summary(shell.file_source, source)
-        shell.show(said(f"Loading {source.name} again: {summary}.", "hint"))
+        shell.show(styled(f"Loading {source.name} again: {summary}.", "hint"))
     if shell.session.program.file_name != source.name:  # it has never compiled
         return start_program(shell, compile_file(shell, source), afresh=True, run=run)
     opened = open_source(source, shell.session.lang, shell.settings.options)
     if has_typed_changes(shell) and not opened.unit.failed:
         note = "The file takes the place of the changes typed here; Up recalls them."
-        shell.show(said(note, "warning"))
+        shell.show(styled(note, "warning"))
     return start_program(shell, opened, afresh=False, run=run)
 
 
 def start_program(
-    shell: Shell, opened: Opened, *, afresh: bool, carry: bool = True, run: bool = False
+    shell: Shell, opened: CompiledFile, *, afresh: bool, carry: bool = True, run: bool = False
 ) -> View:
     """Pause before the first statement, or `run`. Unless `afresh`, the stops stay.
 
@@ -60,7 +60,7 @@ def start_program(
     if unit.failed:
         if shell.session.program.file_name != unit.source.name:
             shell.file_source = unit.source
-        raise Invalid(unit.source, unit.diagnostics)
+        raise CompileError(unit.source, unit.diagnostics)
     shell.show_diagnostics(unit.source, unit.diagnostics)
     _show_findings(shell, opened)
     if afresh:
@@ -73,15 +73,15 @@ def start_program(
     return shell.report(session.load(unit, carried, run=run))
 
 
-def _show_findings(shell: Shell, opened: Opened) -> None:
+def _show_findings(shell: Shell, opened: CompiledFile) -> None:
     """What `plrepl check` would say. Faulty machine code can be stepped all the same."""
     _, language, unit = opened
-    if remark := language.remark(unit):
-        shell.show(said(remark, "faint"))
+    if remark := language.detection_note(unit):
+        shell.show(styled(remark, "faint"))
     found = in_source_order(d for d in language.verify(unit) if d not in unit.diagnostics)
     shell.show_diagnostics(unit.source, found[:_MOST_FINDINGS])
     if more := len(found[_MOST_FINDINGS:]):
-        shell.show(said(f"... and {more:,} more; plrepl check lists them all.", "fold"))
+        shell.show(styled(f"... and {more:,} more; plrepl check lists them all.", "fold"))
 
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
@@ -95,7 +95,7 @@ def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sourc
     if forced or not os.path.isfile(destination(path)):
         return write(path)
     if not shell.settings.interactive:
-        raise Refusal(
+        raise UserError(
             f"{path} exists, and is left as it is", "put -f before its name to replace it"
         )
     shell.question = Question(f"Replace {path}? (y/n) ", lambda: write(path))

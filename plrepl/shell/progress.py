@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source, Span
-from plrepl.common.text import is_one_slip_from
+from plrepl.common.text import is_one_edit_from
 from plrepl.debugger.session import Session
-from plrepl.languages.compiling.cursor import Kind, scan
+from plrepl.languages.compiling.cursor import TokenKind, scan
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
 from plrepl.shell import dispatch
@@ -83,7 +83,7 @@ def progress_of(session: Session, text: str) -> Progress:
 def keywords_in(language: Language, text: str) -> list[str]:
     """Each token in lower case, without comments. Every number is the same to us."""
     tokens = scan(language.lexer(), Source(text), ignore_case=True)[:-1]
-    return [_NUMBER if token.kind is Kind.NUMBER else token.key for token in tokens]
+    return [_NUMBER if token.kind is TokenKind.NUMBER else token.key for token in tokens]
 
 
 def _mistakes(unit: Unit) -> list[Diagnostic]:
@@ -174,5 +174,5 @@ def _respellings(language: Language, entry: str, unit: Unit, found: Diagnostic) 
         if not is_near or word[0] in keywords or _OPERAND.match(entry, word.start()):
             continue
         for keyword in language.block_words if is_one_word else keywords:
-            if is_one_slip_from(word[0].lower(), keyword):
+            if is_one_edit_from(word[0].lower(), keyword):
                 yield entry[: word.start()] + keyword + entry[word.end() :]

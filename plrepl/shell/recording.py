@@ -11,8 +11,8 @@ from plrepl.common.reading import Disk, decode, read_text, reading_from
 from plrepl.languages.registry import DEFAULT
 from plrepl.lessons.script import Fence, Kind, write_fence
 from plrepl.lessons.setup import Setup
-from plrepl.running.loader import Opened, open_source
-from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT, Journal, Told
+from plrepl.running.loader import CompiledFile, open_source
+from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT, Journal, JournalEntry
 
 _BYTES_A_ROW = 12  # of an object file
 
@@ -23,7 +23,7 @@ def script_of(journal: Journal, title: str) -> str:
     return "\n\n".join([f"# {title}", *map(write_fence, fences)]) + "\n"
 
 
-def worth_recording(told: Told) -> bool:
+def worth_recording(told: JournalEntry) -> bool:
     """What reached outside the shell is left out, but for the program that it brought in."""
     if told.opened or not told.call:
         return True
@@ -60,7 +60,7 @@ class _Recorder:
             fences[first] = fences[first]._replace(setup=setup)
         return fences
 
-    def _loading(self, told: Told, opened: Opened) -> Iterator[Fence]:
+    def _loading(self, told: JournalEntry, opened: CompiledFile) -> Iterator[Fence]:
         source = opened.unit.source
         if not source.name:
             yield Fence(0, _lines(source.text), Kind.PROGRAM, fails=told.failed)
@@ -105,7 +105,7 @@ class _Watched(Disk):
         return self.seen.setdefault(path, self._disk.read(path))
 
 
-def _entry(told: Told) -> Fence:
+def _entry(told: JournalEntry) -> Fence:
     text = told.text
     if told.is_input:
         text = text if text in (END_OF_INPUT, INTERRUPT) else f"? {text}".replace("\n", " ")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from rich.text import Text
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -76,10 +76,10 @@ class Command(NamedTuple):
         if not parameters:
             if argument:
                 first = ", after input 3 5 to give it input" * (self.name in ("run", "start"))
-                raise Refusal(f"{self.name} takes no argument", f"type just {self.name}{first}")
+                raise UserError(f"{self.name} takes no argument", f"type just {self.name}{first}")
             return self.action(shell)
         if not argument and not parameters.startswith("["):
-            raise Refusal(f"{self.name} needs more", self.usage)
+            raise UserError(f"{self.name} needs more", self.usage)
         return self.action(shell, argument)
 
 

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import decode
 from plrepl.common.source import Source
 
@@ -29,9 +29,9 @@ def edit_file(path: str, line: int) -> None:
             status = subprocess.run(command).returncode
     except OSError as problem:
         cause = (problem.strerror or str(problem)).lower()
-        raise Refusal(f"cannot start {words[0]}: {cause}", "set EDITOR to your editor") from None
+        raise UserError(f"cannot start {words[0]}: {cause}", "set EDITOR to your editor") from None
     if status:
-        raise Refusal(f"{words[0]} ended with status {status}, so nothing is reloaded")
+        raise UserError(f"{words[0]} ended with status {status}, so nothing is reloaded")
 
 
 def edit_text(text: str, extension: str, keep: Callable[[str], None]) -> Source:
@@ -72,4 +72,4 @@ def _editor() -> list[str]:
         words = [named]
     if words := words or [name for name in _FALLBACKS if shutil.which(name)][:1]:
         return words
-    raise Refusal("no editor is found", "set EDITOR to your editor")
+    raise UserError("no editor is found", "set EDITOR to your editor")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from time import monotonic
 
 from plrepl.shell.core import Shell
-from plrepl.views.screen import said
+from plrepl.views.screen import styled
 
 _PATIENCE = 1.0  # seconds
 
@@ -31,6 +31,6 @@ def pausing_on_interrupt(shell: Shell) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
-        shell.show(said("Interrupted.", "stop"))
+        shell.show(styled("Interrupted.", "stop"))
     finally:
         signal.signal(signal.SIGINT, before)

@@ -17,14 +17,14 @@ from plrepl.terminal.interrupts import pausing_on_interrupt
 from plrepl.terminal.line_editor import style_for
 from plrepl.terminal.pager import Pager
 from plrepl.terminal.prompt import Prompt
-from plrepl.views.screen import Screen, said
+from plrepl.views.screen import Screen, styled
 
 _GUESS = "Your guess: "
 
 Action = Callable[[], None]
 
 
-class Lectern:
+class LectureUI:
     def __init__(self, script: Script, screen: Screen, settings: Settings, timeout: float) -> None:
         self._pager = Pager(screen)
         self.player = Player(script, self._pager, settings, timeout)
@@ -39,8 +39,8 @@ class Lectern:
         )
 
     def run(self) -> None:
-        if not self._screen.look.styled:
-            self._screen.show(said(self._hints()))
+        if not self._screen.viewport.styled:
+            self._screen.show(styled(self._hints()))
         if not self.player.finished:
             self._forward()
         while not self._left:
@@ -88,17 +88,19 @@ class Lectern:
         return [("class:prompt", _GUESS)] if self._asking else []
 
     def _hints(self) -> str:
-        player, look = self.player, self._screen.look
+        player, viewport = self.player, self._screen.viewport
         if self._pager.rows:
             hints = ["There is more.", "Space shows it"]
         elif player.asking:
-            hints = ["Enter shows it", look.draw("← back"), ": explore"]
+            hints = ["Enter shows it", viewport.draw("← back"), ": explore"]
         else:
             count = f"[{player.parts_begun}/{len(player.script.parts)}]"
             place = "The end." if player.finished else count
             onward = "Space leaves" if player.finished else "Space next"
-            hints = [place, onward, look.draw("← back"), ": try things", "q quit", "Tab skip"]
-        while len("   ".join(hints)) >= look.width - len(_GUESS) * self._asking and len(hints) > 1:
+            hints = [place, onward, viewport.draw("← back"), ": try things", "q quit", "Tab skip"]
+        while (
+            len("   ".join(hints)) >= viewport.width - len(_GUESS) * self._asking and len(hints) > 1
+        ):
             hints.pop()
         return "   ".join(hints)
 
@@ -134,8 +136,10 @@ class Lectern:
     def _break_out(self) -> None:
         self._pager.turn(everything=True)
         shell = self.player.aside()
-        shell.show(said(""))
-        shell.show(said(f"Type anything. {RESUME} or Ctrl-D goes back to where you were.", "hint"))
+        shell.show(styled(""))
+        shell.show(
+            styled(f"Type anything. {RESUME} or Ctrl-D goes back to where you were.", "hint")
+        )
         Prompt(shell, self._screen).run()
         shell.journal.close(shell)
         self._redraw(len(self.player.steps))
@@ -146,13 +150,13 @@ class Lectern:
     def _redraw(self, count: int) -> None:
         """Show the screen as it was after so many steps, and be in that state."""
         self._pager.rows.clear()
-        if self._screen.look.styled:
+        if self._screen.viewport.styled:
             clear()
-            self.player.rewind(count, count - self._screen.look.height)
+            self.player.rewind(count, count - self._screen.viewport.height)
         else:
             self.player.rewind(count, count - 1)
 
     def _show_score(self) -> None:
         if guessed := [step for step in self.player.steps if step.guess]:
             right = sum(step.right for step in guessed)
-            self._screen.show(said(f"Predictions right: {right} of {len(guessed)}.", "good"))
+            self._screen.show(styled(f"Predictions right: {right} of {len(guessed)}.", "good"))

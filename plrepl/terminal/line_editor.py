@@ -11,7 +11,7 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import printable
 from plrepl.shell.completion import complete
 from plrepl.shell.core import Shell
@@ -61,7 +61,7 @@ class EntryLexer(Lexer):
 
     def _coloured(self, text: str) -> list[StyleAndTextTuples]:
         session, head = self._shell.session, ""
-        with suppress(Refusal):
+        with suppress(UserError):
             if "\n" not in text and (call := as_command(session, text)):
                 end = text.index(call.word) + len(call.word)
                 head, text = text[:end], text[end:]

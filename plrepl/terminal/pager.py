@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from rich.text import Text
 
-from plrepl.views.screen import Look, Screen, wrapped
+from plrepl.views.screen import Screen, Viewport, wrapped
 
 _MOST_PAGES = 5  # nobody pages through more, so it is let scroll by
 
@@ -19,8 +19,8 @@ class Pager:
         self._output = ""
 
     @property
-    def look(self) -> Look:
-        return self.screen.look
+    def viewport(self) -> Viewport:
+        return self.screen.viewport
 
     def show(self, view: Text) -> None:
         if self._holding:
@@ -38,17 +38,17 @@ class Pager:
     @contextmanager
     def holding(self) -> Iterator[None]:
         """Show as much of a step's reply as fits, as it comes, and keep the rest."""
-        self._holding, self._room = True, self.look.height - 1  # the hints take a row
+        self._holding, self._room = True, self.viewport.height - 1  # the hints take a row
         try:
             yield
         finally:
             self._holding = False
             self._end_output()
-            if len(self.rows) > _MOST_PAGES * self.look.height:
+            if len(self.rows) > _MOST_PAGES * self.viewport.height:
                 self.turn(everything=True)
 
     def turn(self, *, everything: bool = False) -> None:
-        self._room = len(self.rows) if everything else self.look.height - 1
+        self._room = len(self.rows) if everything else self.viewport.height - 1
         self._fill()
 
     def _fill(self) -> None:
@@ -63,8 +63,8 @@ class Pager:
             self._add(Text(output.removesuffix("\n")))
 
     def _add(self, view: Text) -> None:
-        width = self.look.width
+        width = self.viewport.width
         self.rows += [row for line in view.split(allow_blank=True) for row in wrapped(line, width)]
         # The blank row that parts this step from the last may scroll away.
-        self._room += self._room == self.look.height - 1 and not view.plain
+        self._room += self._room == self.viewport.height - 1 and not view.plain
         self._fill()

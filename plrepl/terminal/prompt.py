@@ -17,7 +17,7 @@ from plrepl.terminal.history import open_history
 from plrepl.terminal.interrupts import pausing_on_interrupt
 from plrepl.terminal.line_editor import EntryCompleter, EntryLexer, continuation, style_for
 from plrepl.terminal.multiline import Editor, entry_keys
-from plrepl.views.screen import Screen, said
+from plrepl.views.screen import Screen, styled
 from plrepl.views.state import status_text
 
 
@@ -64,7 +64,7 @@ class Prompt:
             with pausing_on_interrupt(shell):
                 handle_paste(shell, text)
             if "\n" in text and shell.errors > errors and shell.session.program.version == version:
-                shell.show(said("None of that was entered. Up brings it back to fix.", "faint"))
+                shell.show(styled("None of that was entered. Up brings it back to fix.", "faint"))
         if shell.full_screen:
             self.fill_screen()
 
@@ -109,7 +109,7 @@ class Prompt:
             self._editor.close()
             if "\n" in buffer.text.strip():
                 self.history.append_string(buffer.text.rstrip())
-                self.shell.show(said("Cancelled. Up brings it back.", "faint"))
+                self.shell.show(styled("Cancelled. Up brings it back.", "faint"))
             raise
 
     def _read_plainly(self) -> str:

@@ -9,12 +9,14 @@ from prompt_toolkit.layout import FormattedTextControl, HSplit, Layout, Window
 from rich.text import Text
 
 from plrepl.terminal.line_editor import style_for
-from plrepl.views.screen import NARROWEST, Look, styled_runs
+from plrepl.views.screen import NARROWEST, Viewport, styled_runs
 
-Draw = Callable[[int, Look], list[Text]]
+Draw = Callable[[int, Viewport], list[Text]]
 
 
-def show_slides(count: int, draw: Draw, leaps: Sequence[int], look: Look, theme: str) -> None:
+def show_slides(
+    count: int, draw: Draw, leaps: Sequence[int], viewport: Viewport, theme: str
+) -> None:
     """`leaps` are the slides, in order, that the up and down keys go between."""
     index, keys = 0, KeyBindings()
 
@@ -37,10 +39,10 @@ def show_slides(count: int, draw: Draw, leaps: Sequence[int], look: Look, theme:
 
     def slide() -> StyleAndTextTuples:
         rows, columns = get_app().output.get_size()
-        room = look._replace(width=max(columns - 1, NARROWEST), height=max(rows - 1, 8))
+        room = viewport._replace(width=max(columns - 1, NARROWEST), height=max(rows - 1, 8))
         return [part for row in draw(index, room) for part in (*_fragments(row), ("", "\n"))]
 
-    legend = look.draw(" → next  ← back  n, p leap  g, G ends  q leave")
+    legend = viewport.draw(" → next  ← back  n, p leap  g, G ends  q leave")
     windows = [
         Window(FormattedTextControl(slide), always_hide_cursor=True),
         Window(FormattedTextControl(legend), height=1, style="reverse"),

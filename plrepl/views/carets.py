@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.common.text import printable
 
@@ -16,7 +16,7 @@ Pieces = list[tuple[str, str]]  # text, and the name of its style
 TAB = "    "
 
 
-def shown(text: str) -> str:
+def escape(text: str) -> str:
     """A piece of one source line, as it is put on the screen."""
     return printable(text).replace("\t", TAB)
 
@@ -67,7 +67,7 @@ def diagnostic_pieces(found: Diagnostic, name: str, line: str | None, width: int
     return pieces + _hint(found.hint)
 
 
-def refusal_pieces(refusal: Refusal) -> Pieces:
+def refusal_pieces(refusal: UserError) -> Pieces:
     message = printable(refusal.message) + "\n"
     return [("error: ", "error"), (message, "message"), *_hint(refusal.hint)]
 
@@ -78,9 +78,9 @@ def _hint(hint: str) -> Pieces:
 
 def _window(line: str, start: int, end: int, room: int) -> tuple[str, str, str]:
     """The text before, under and after a caret, cut so that the caret stays on the screen."""
-    before = shown(line[max(start - room, 0) : start])
-    marked = shown(line[start : min(end, start + room)])
-    after = shown(line[max(start, end) : max(start, end) + room])
+    before = escape(line[max(start - room, 0) : start])
+    marked = escape(line[start : min(end, start + room)])
+    after = escape(line[max(start, end) : max(start, end) + room])
     if columns(before + marked + after) <= room:
         return before, marked, after
     keep = max(room // 2, room - columns(marked + after))

@@ -6,9 +6,9 @@ from functools import lru_cache
 from rich.text import Text
 
 from plrepl.debugger.session import Session
-from plrepl.debugger.trail import Done
-from plrepl.views.carets import columns, shown
-from plrepl.views.screen import Look, aligned, joined, said, stacked
+from plrepl.debugger.trail import ExplainedInstruction
+from plrepl.views.carets import columns, escape
+from plrepl.views.screen import Viewport, aligned, joined, stacked, styled
 from plrepl.views.source import source_text
 from plrepl.views.themes import tint
 
@@ -24,28 +24,28 @@ def code_end(session: Session) -> int:
 def code_rows(
     session: Session,
     addresses: Iterable[int],
-    look: Look,
+    viewport: Viewport,
     *,
     with_source: bool = True,
     digits: int = 4,
 ) -> list[Text]:
     machine, program = session.machine, session.program
-    places = [point.location for point in session.table.breakpoints() if point.location]
+    places = [point.location for point in session.breakpoints.breakpoints() if point.location]
     stops = {address for place in places for address in place.addresses}
     next_one = session.frame.pc if session.paused else None
-    listed = [(address, shown(text)) for address in addresses if (text := machine.show(address))]
+    listed = [(address, escape(text)) for address in addresses if (text := machine.show(address))]
     width = max((columns(text) for _, text in listed), default=0)
     rows, line = [], None
     for address, text in listed:
-        note = program.notes.get(address)
+        note = program.debug_info.get(address)
         if with_source and note and note.statement.line != line:
             line = note.statement.line
-            rows.append(_heading(session, line, look))
+            rows.append(_heading(session, line, viewport))
         style = tint(note.statement.line) if note else "faint"
         name = machine.address_name(address).rjust(digits)
-        label = shown(session.inspector.label(address))
+        label = escape(session.inspector.label(address))
         tail = " " * (width - columns(text) + 2) + label if label else ""
-        stop = look.draw("●") if address in stops else " "
+        stop = viewport.draw("●") if address in stops else " "
         rows.append(_row(stop, name, style, text, tail, address == next_one))
     return rows
 
@@ -63,32 +63,34 @@ def _row(stop: str, address: str, style: str, text: str, tail: str, is_next: boo
     )
 
 
-def _heading(session: Session, line: int, look: Look) -> Text:
-    text = source_text(session, line, look.width * 2)
+def _heading(session: Session, line: int, viewport: Viewport) -> Text:
+    text = source_text(session, line, viewport.width * 2)
     label = "" if session.program.line_names else f"line {line}:"
     gap = " " if label else ""
     return Text.assemble((label, tint(line)), gap, text[len(text) - len(text.plain.lstrip()) :])
 
 
-def code_view(session: Session, addresses: Iterable[int], look: Look) -> Text:
+def code_view(session: Session, addresses: Iterable[int], viewport: Viewport) -> Text:
     # Each line of a file of machine code is its own instruction, and need not be shown twice.
     compiled = not session.language.is_machine_code
-    rows = code_rows(session, addresses, look, with_source=compiled)
-    return stacked([row.copy() for row in rows], look.width)
+    rows = code_rows(session, addresses, viewport, with_source=compiled)
+    return stacked([row.copy() for row in rows], viewport.width)
 
 
-def explained_view(done: Iterable[Done], look: Look, marker: str = " ") -> Text:
+def explained_view(
+    done: Iterable[ExplainedInstruction], viewport: Viewport, marker: str = " "
+) -> Text:
     """Instructions, each with what it does, wrapped under itself."""
     import textwrap
 
     done = list(done)
-    heads = [(Text(f"{d.address:>4}"), said(d.instruction)) for d in done]
+    heads = [(Text(f"{d.address:>4}"), styled(d.instruction)) for d in done]
     rows = []
     for one, head in zip(done, aligned(heads), strict=True):
         head.stylize(tint(one.line), 0, len(f"{one.address:>4} "))
         row = Text.assemble((marker, "pointer"), head, "   ")
-        indent = row.cell_len if look.width - row.cell_len >= _LEAST_ROOM else 7
-        lines = textwrap.wrap(said(one.explanation).plain, max(look.width - indent, 10))
+        indent = row.cell_len if viewport.width - row.cell_len >= _LEAST_ROOM else 7
+        lines = textwrap.wrap(styled(one.explanation).plain, max(viewport.width - indent, 10))
         if indent == row.cell_len and lines:
             row.append(lines.pop(0))
         rows += [row, *(Text(" " * indent + line) for line in lines)]

@@ -11,8 +11,8 @@ from plrepl.compare.blame import brief
 from plrepl.compare.steps import Role, Step, Stretch
 from plrepl.compare.walk import Parting
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
-from plrepl.views.screen import Look, assembled, stacked
+from plrepl.views.carets import columns, diagnostic_pieces, escape, line_of
+from plrepl.views.screen import Viewport, assembled, stacked
 
 _HEADLINES = {
     Agreement.SAME: "passed",
@@ -25,7 +25,7 @@ _WIDEST_COLUMN = 44
 _LEAST_LABEL, _LEAST_VALUE = 8, 8  # columns
 
 
-def comparison_view(account: Account, look: Look) -> Text:
+def comparison_view(account: Account, viewport: Viewport) -> Text:
     """That of a difference leads up to the command, which must be printed unwrapped."""
     agreement = account.behaviour.agreement
     style = "warning" if account.proves_little else _HEADLINES[agreement]
@@ -38,25 +38,25 @@ def comparison_view(account: Account, look: Look) -> Text:
     lines.append(Text.assemble("  your code   ", actual))
     if not differs:
         return stacked(lines)
-    lines += [Text(), _source_line(account, look)]
+    lines += [Text(), _source_line(account, viewport)]
     if account.parting:
-        lines += [Text(), *_side_by_side(account, account.parting, look)]
+        lines += [Text(), *_side_by_side(account, account.parting, viewport)]
     finding = diagnostic_pieces(account.finding, account.sides.theirs.unit.source.name, None)
     lines += [Text(), assembled(finding), Text(), Text("To open the debugger at that step:")]
     return stacked(lines)
 
 
-def _source_line(account: Account, look: Look) -> Text:
+def _source_line(account: Account, viewport: Viewport) -> Text:
     span, source = account.source_span, account.sides.ours.unit.source
     place = account.finding._replace(span=span, hint="")
-    pieces = diagnostic_pieces(place, "", line_of(source, span.line), look.width)
+    pieces = diagnostic_pieces(place, "", line_of(source, span.line), viewport.width)
     excerpt = pieces[next((n for n, p in enumerate(pieces) if p[1] == "gutter"), len(pieces)) :]
     opening = "They first part" if account.parting else "It shows"
     heading = f"{opening} at line {account.ours.program.line_name(span.line)}:\n"
     return assembled([(heading, "title"), *excerpt])
 
 
-def _side_by_side(account: Account, parting: Parting, look: Look) -> list[Text]:
+def _side_by_side(account: Account, parting: Parting, viewport: Viewport) -> list[Text]:
     """The first two steps that differ share a row. The one at fault has a mark."""
     culprit = parting.blame.culprit
     our_past, our_rest = _around(parting.ours, parting.pair.ours)
@@ -68,7 +68,7 @@ def _side_by_side(account: Account, parting: Parting, look: Look) -> list[Text]:
     earlier = culprit.number < (their_past or their_rest)[0].number
     if earlier:
         rows.insert(0, (parting.blame.counterpart, culprit))
-    room = min(look.width // 2 - 1, _WIDEST_COLUMN)
+    room = min(viewport.width // 2 - 1, _WIDEST_COLUMN)
     left = _column(account.ours, [row[0] for row in rows], room)
     right = _column(account.theirs, [row[1] for row in rows], room, culprit, parting.pair.theirs)
     width = max(len("  expected"), *(cell.cell_len for cell in left)) + 2
@@ -95,7 +95,7 @@ def _column(
     """Address, instruction, label and outcome. Where room is short, the labels go first."""
     name = inspector.machine.address_name
     fields = [
-        (name(s.address), shown(s.text), shown(inspector.label(s.address)), _outcome(s))
+        (name(s.address), escape(s.text), escape(inspector.label(s.address)), _outcome(s))
         if s
         else ("", "", "", "")
         for s in steps
@@ -126,7 +126,7 @@ def _fitted(text: str, width: int, style: str) -> Text:
 
 def _outcome(step: Step) -> str:
     if step.role in _WITH_VALUE:
-        return shown(brief(step.value)).replace("\n", "\\n")
+        return escape(brief(step.value)).replace("\n", "\\n")
     if step.role is Role.TEST:
         return "goes on" if step.leap == 1 else "jumps"
     return "faults" if step.role is Role.FAULT else ""

@@ -10,9 +10,9 @@ from plrepl.debugger.variables import static_chain
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.folding import choose_rows, rows_and_folds
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.languages.symbols import STORED, Sort, Symbol
+from plrepl.languages.symbols import STORED, Symbol, SymbolKind
 from plrepl.machines.protocol import Frame
-from plrepl.views.screen import Look, aligned, beside, indented, said, stacked
+from plrepl.views.screen import Viewport, aligned, beside, indented, stacked, styled
 
 _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
 _PIPED_CHAIN = 12  # frames
@@ -25,13 +25,13 @@ def call_text(inspector: Inspector, frame: Frame) -> Text:
     arguments = ", ".join(
         f"{symbol.name} = {show_value(inspector.variable(symbol, frame), 4, whole=False)}"
         for symbol in names
-        if symbol.sort is Sort.PARAMETER
+        if symbol.kind is SymbolKind.PARAMETER
     )
-    text = said(inspector.frame_name(frame), "procedure")
-    return text.append_text(said(f"({arguments})" if arguments else ""))
+    text = styled(inspector.frame_name(frame), "procedure")
+    return text.append_text(styled(f"({arguments})" if arguments else ""))
 
 
-def backtrace_view(session: Session, look: Look, count: int | None = None) -> Text:
+def backtrace_view(session: Session, viewport: Viewport, count: int | None = None) -> Text:
     """Calls that a typed statement has set aside have no number, since they cannot be selected."""
     inspector, program = session.inspector, session.program
     frames: list[tuple[int | None, Frame]] = list(enumerate(inspector.frames()))
@@ -42,15 +42,15 @@ def backtrace_view(session: Session, look: Look, count: int | None = None) -> Te
     cells = []
     for index in shown:
         number, frame = frames[index]
-        label = said("paused", "faint") if number is None else Text(f"#{number}")
-        chosen = said("(selected)" if 0 < index == selected else "", "pointer")
-        position = said(inspector.position(frame.pc), "faint")
-        statement = said(program.text(inspector.statement_at(frame.pc)))
+        label = styled("paused", "faint") if number is None else Text(f"#{number}")
+        chosen = styled("(selected)" if 0 < index == selected else "", "pointer")
+        position = styled(inspector.position(frame.pc), "faint")
+        statement = styled(program.text(inspector.statement_at(frame.pc)))
         cells.append((label, call_text(inspector, frame), position, chosen, statement))
     rows = []
     for before, index, row in zip([-1, *shown], shown, aligned(cells), strict=False):
-        rows += [said(f"... {_more(index - before - 1)}", "fold")] * (index > before + 1) + [row]
-    return stacked(rows, look.width)
+        rows += [styled(f"... {_more(index - before - 1)}", "fold")] * (index > before + 1) + [row]
+    return stacked(rows, viewport.width)
 
 
 def _with_paused(
@@ -74,7 +74,7 @@ def _more(count: int) -> str:
     return counted(count, "more frame")
 
 
-def chains_view(session: Session, look: Look) -> Text:
+def chains_view(session: Session, viewport: Viewport) -> Text:
     """A frame keeps its row in both columns, which shows those that a static link passes over."""
     inspector, first = session.inspector, session.selected
     frames = list(islice(inspector.frames(), first, None))
@@ -82,19 +82,21 @@ def chains_view(session: Session, look: Look) -> Text:
     on_chain = {frame.base for frame in static}
     chain = [n for n, frame in enumerate(frames) if frame.base in on_chain]
     # A frame takes two rows, and so does a fold.
-    room = _PIPED_CHAIN + 2 * len(chain) if look.piped else (look.height - _AROUND_CHAINS) // 2
+    room = (
+        _PIPED_CHAIN + 2 * len(chain) if viewport.piped else (viewport.height - _AROUND_CHAINS) // 2
+    )
     wanted = [min(1, len(frames) - 1), *chain, len(frames) - 1, *range(min(len(frames), room))]
-    kept = choose_rows(chain if look.piped else chain[:2], wanted, len(frames), room)
-    width = max(said(inspector.frame_name(frames[n])).cell_len for n in kept)
+    kept = choose_rows(chain if viewport.piped else chain[:2], wanted, len(frames), room)
+    width = max(styled(inspector.frame_name(frames[n])).cell_len for n in kept)
     last = max(kept)
-    width = min(width, (look.width - 7) // 2 - len(f"#{first + last}   base {frames[0].base}"))
-    left = [said("static chain", "title"), said("where names are found", "faint")]
-    right = [said("dynamic chain", "title"), said("who called whom", "faint")]
+    width = min(width, (viewport.width - 7) // 2 - len(f"#{first + last}   base {frames[0].base}"))
+    left = [styled("static chain", "title"), styled("where names are found", "faint")]
+    right = [styled("dynamic chain", "title"), styled("who called whom", "faint")]
     parents = {child: parent for child, parent in pairwise(chain) if parent in kept}
     line_ends = -1  # the frame that the static link now being drawn leads to
     for part in rows_and_folds(kept, len(frames)):
         if isinstance(part, range):
-            index, label, skipped = part[-1], "", said(f"... {_more(len(part))}", "fold")
+            index, label, skipped = part[-1], "", styled(f"... {_more(len(part))}", "fold")
             left.append(skipped if index > line_ends and part.start <= chain[-1] else Text())
             right.append(skipped)
         else:
@@ -103,46 +105,46 @@ def chains_view(session: Session, look: Look) -> Text:
             left.append(title if part in chain else Text())
             right.append(title)
         if index < line_ends:
-            left[-1] = _link("│", "", "static_link", look)
+            left[-1] = _link("│", "", "static_link", viewport)
         if index == len(frames) - 1:
             break
         line_ends = parents.get(index, line_ends)
         arrow = "▼" if index + 1 == line_ends else "│" if index < line_ends else " "
-        left.append(_link(arrow, label, "static_link", look))
+        left.append(_link(arrow, label, "static_link", viewport))
         # An arrow is drawn only if both of its frames are.
         label = f"DL = {frames[index + 1].base}" if index in kept else ""
         arrow = "▼" if label and index + 1 in kept else " "
-        right.append(_link(arrow, label, "dynamic_link", look))
-    rows = stacked(indented(beside(left, right, gap=5)), look.width)
+        right.append(_link(arrow, label, "dynamic_link", viewport))
+    rows = stacked(indented(beside(left, right, gap=5)), viewport.width)
     return stacked([rows, *_verdict(inspector, frames, static)])
 
 
 def _title(inspector: Inspector, frame: Frame, index: int, width: int) -> Text:
-    name = stacked([said(inspector.frame_name(frame), "procedure")], max(width, 4))
+    name = stacked([styled(inspector.frame_name(frame), "procedure")], max(width, 4))
     padding = " " * (width - name.cell_len)
     return Text.assemble((f"#{index} ", "faint"), name, padding, f"  base {frame.base}")
 
 
-def _link(arrow: str, label: str, style: str, look: Look) -> Text:
-    return said(f"   {look.draw(arrow)} {label}".rstrip(), style)
+def _link(arrow: str, label: str, style: str, viewport: Viewport) -> Text:
+    return styled(f"   {viewport.draw(arrow)} {label}".rstrip(), style)
 
 
 def _verdict(inspector: Inspector, frames: list[Frame], static: list[Frame]) -> list[Text]:
     name = inspector.frame_name(frames[0])
     if len(frames) == 1:
-        return [said(f"{name} is the outermost frame, so both chains end here.")]
+        return [styled(f"{name} is the outermost frame, so both chains end here.")]
     caller = inspector.frame_name(frames[1])
     home = f"to {inspector.frame_name(static[1])}, where {name} is declared." if static[1:] else ""
     wrong = f"{frames[0].static_link}, which is the base of no frame below."
     return [
-        Text.assemble(("Static link", "static_link"), said(f" {home or 'is ' + wrong}")),
+        Text.assemble(("Static link", "static_link"), styled(f" {home or 'is ' + wrong}")),
         Text.assemble(
-            ("Dynamic link", "dynamic_link"), said(f" to {caller}, which called {name}.")
+            ("Dynamic link", "dynamic_link"), styled(f" to {caller}, which called {name}.")
         ),
     ]
 
 
-def lookup_view(session: Session, symbol: Symbol, look: Look) -> Text:
+def lookup_view(session: Session, symbol: Symbol, viewport: Viewport) -> Text:
     """The hops by which a name is found."""
     inspector, frame = session.inspector, session.frame
     level = inspector.scope_of(frame).level
@@ -150,14 +152,16 @@ def lookup_view(session: Session, symbol: Symbol, look: Look) -> Text:
     chain = static_chain(inspector, frame)[: hops + 1]
     bases = {one.base for one in chain}
     index = {one.base: n for n, one in enumerate(inspector.frames()) if one.base in bases}
-    width = max(said(inspector.frame_name(one)).cell_len for one in chain)
+    width = max(styled(inspector.frame_name(one)).cell_len for one in chain)
     rows = []
     for hop, one in enumerate(chain):
-        here = said(f"{symbol.name} is here", "good") if hop == hops else None
+        here = styled(f"{symbol.name} is here", "good") if hop == hops else None
         title = _title(inspector, one, index.get(one.base, 0), width)
-        rows.append(Text.assemble(title, "   ", here or said(f"no {symbol.name}", "faint")))
+        rows.append(Text.assemble(title, "   ", here or styled(f"no {symbol.name}", "faint")))
         if hop < hops:
-            rows.append(_link("▼", f"hop {hop + 1}: SL = {one.static_link}", "static_link", look))
+            rows.append(
+                _link("▼", f"hop {hop + 1}: SL = {one.static_link}", "static_link", viewport)
+            )
     heading = (
         f"{symbol.name} is declared at level {symbol.level} and used at level {level}: "
         f"{counted(hops, 'hop')}."
@@ -165,14 +169,14 @@ def lookup_view(session: Session, symbol: Symbol, look: Look) -> Text:
     found = (
         _found(inspector, symbol, frame, chain[-1]) if len(chain) > hops else "The chain breaks."
     )
-    return stacked([said(heading), stacked(indented(rows), look.width), said(found)])
+    return stacked([styled(heading), stacked(indented(rows), viewport.width), styled(found)])
 
 
 def _found(inspector: Inspector, symbol: Symbol, frame: Frame, home: Frame) -> str:
     if symbol.body:
         return f"A call of {symbol.name} from here gets {home.base} as its static link."
-    if symbol.sort not in STORED:
-        return f"{symbol.name} is a {symbol.sort.value}: the compiler finds it, and it has no cell."
+    if symbol.kind not in STORED:
+        return f"{symbol.name} is a {symbol.kind.value}: the compiler finds it, and it has no cell."
     cell = inspector.home(symbol, frame)
     value = show_value(inspector.variable(symbol, frame), whole=False)
     if not isinstance(cell, int):

@@ -8,8 +8,8 @@ from rich.text import Text
 from plrepl.common.text import counted
 from plrepl.grading.cases import Grade, Mark
 from plrepl.grading.reports import tally
-from plrepl.views.carets import columns, shown
-from plrepl.views.screen import Look, stacked
+from plrepl.views.carets import columns, escape
+from plrepl.views.screen import Viewport, stacked
 
 _MARKS = {
     Mark.PASSED: ("passed", "passed"),
@@ -27,7 +27,7 @@ _BAR = 24
 
 
 def summary_view(
-    grades: Sequence[Grade], look: Look, *, quiet: bool = False, skipped: Sequence[str] = ()
+    grades: Sequence[Grade], viewport: Viewport, *, quiet: bool = False, skipped: Sequence[str] = ()
 ) -> Text:
     """A row for each file, or with `quiet` for each that did not pass; and then the totals."""
     rows = [grade for grade in grades if not (quiet and grade.mark is Mark.PASSED)]
@@ -39,7 +39,7 @@ def summary_view(
         steps = sum(verdict.steps for verdict in grade.verdicts)
         numbers = f" {cases:>7} {steps:>11,}  "
         lines.append(Text.assemble((f"{word:8}", style), numbers, _one_line(grade.path)))
-        lines += _reasons(grade, look)
+        lines += _reasons(grade, viewport)
     lines += [Text.assemble((f"{'skipped':30}", "warning"), _one_line(path)) for path in skipped]
     totals = _totals(grades)
     if skipped:
@@ -47,7 +47,7 @@ def summary_view(
     return stacked([*lines, *([Text()] if lines else []), totals])
 
 
-def _reasons(grade: Grade, look: Look) -> list[Text]:
+def _reasons(grade: Grade, viewport: Viewport) -> list[Text]:
     """Each reason once, after the cases that it holds for."""
     cases: dict[str, list[str]] = {}
     for verdict in grade.verdicts:
@@ -57,7 +57,7 @@ def _reasons(grade: Grade, look: Look) -> list[Text]:
     for reason, names in cases.items():
         label = "" if len(names) == len(grade.verdicts) else ", ".join(names) + ": "
         text = _one_line(label + reason)
-        width = max(look.width * len(text) // max(columns(text), 1), 20)
+        width = max(viewport.width * len(text) // max(columns(text), 1), 20)
         lines += wrap(text, width, initial_indent="  ", subsequent_indent="    ")
     return [Text(line) for line in lines]
 
@@ -69,12 +69,12 @@ def _totals(grades: Sequence[Grade]) -> Text:
 
 
 def _one_line(text: str) -> str:
-    return shown(text).replace("\n", "\\n")
+    return escape(text).replace("\n", "\\n")
 
 
-def progress_bar(done: int, total: int, failed: int, look: Look) -> str:
+def progress_bar(done: int, total: int, failed: int, viewport: Viewport) -> str:
     """One plain line, narrower than the terminal, to be drawn over the last."""
     count = f" {done:,}/{total:,}" + (f", {failed:,} not passed" if failed else "")
-    room = max(min(_BAR, look.width - 1 - len(count)), 0)
+    room = max(min(_BAR, viewport.width - 1 - len(count)), 0)
     filled = room * done // total
-    return (look.draw("█" * filled + "░" * (room - filled)) + count)[: look.width - 1]
+    return (viewport.draw("█" * filled + "░" * (room - filled)) + count)[: viewport.width - 1]

@@ -10,7 +10,7 @@ from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and
 from plrepl.languages.inspecting.pictures import Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
-from plrepl.views.screen import Look, Part, beside, flowed, joined, said, stacked
+from plrepl.views.screen import Part, Viewport, beside, flowed, joined, stacked, styled
 from plrepl.views.slots import is_new, named_cell, role_style
 
 ACROSS = 10
@@ -27,21 +27,21 @@ Line = tuple[Slot, ...]  # a row of words, or one fold
 
 
 def grid_rows(
-    picture: Picture, changed: Container[Cell], look: Look, height: int | None
+    picture: Picture, changed: Container[Cell], viewport: Viewport, height: int | None
 ) -> list[Text]:
     """Draw the grid in at most `height` rows. Words in use have rows before the notes do."""
     memory, *others = picture.groups
     words = [slot for slot in memory.slots if slot.role is not Role.FOLD]
     width = max((len(slot.value) for slot in words), default=1)
     margin = max((len(slot.address) for slot in words), default=1)
-    across = next((n for n in (ACROSS, 5) if margin + 1 + n * (width + 2) <= look.width), 2)
+    across = next((n for n in (ACROSS, 5) if margin + 1 + n * (width + 2) <= viewport.width), 2)
     lines = _lines(memory.slots, across)
 
     registers = [slot for group in others for slot in group.slots]
-    box = _register_box(registers, changed, look)
-    has_box = bool(box) and margin + 2 + across * (width + 2) + box[0].cell_len <= look.width
-    above = [] if has_box else _register_line(registers, changed, look)
-    notes = _notes(words, changed, look)
+    box = _register_box(registers, changed, viewport)
+    has_box = bool(box) and margin + 2 + across * (width + 2) + box[0].cell_len <= viewport.width
+    above = [] if has_box else _register_line(registers, changed, viewport)
+    notes = _notes(words, changed, viewport)
     offsets = "".join(f"{n if across == ACROSS else f'+{n}':>{width + 1}} " for n in range(across))
     heading = [Text(" " * (margin + 1) + offsets, "faint")]
     if height is not None:
@@ -51,7 +51,7 @@ def grid_rows(
         notes = notes[: max(room - len(heading) - row_count(in_use, len(lines)), room // 6)]
         lines = _fitted(lines, changed, room - len(heading) - len(notes))
     flagged = (tuple((slot, is_new(slot, changed)) for slot in line) for line in lines)
-    grid = [*heading, *(_row(line, margin, width, look) for line in flagged)]
+    grid = [*heading, *(_row(line, margin, width, viewport) for line in flagged)]
     return [*above, *(beside(grid, box, gap=1) if has_box else grid), *notes][:height]
 
 
@@ -95,20 +95,20 @@ def _is_unused(slot: Slot) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, look: Look) -> Text:
+def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, viewport: Viewport) -> Text:
     """Each word comes with whether it has changed. A step leaves most rows as they were.
 
     A word has one mark at most, in front of it, so that a space always separates two words.
     """
     first = words[0][0]
     if first.role is Role.FOLD:
-        return said(f"{'':{margin}}{look.draw('│')} ... {first.name}", "fold")
-    pieces: list[Part] = [(first.address.rjust(margin) + look.draw("│"), "faint")]
+        return styled(f"{'':{margin}}{viewport.draw('│')} ... {first.name}", "fold")
+    pieces: list[Part] = [(first.address.rjust(margin) + viewport.draw("│"), "faint")]
     for slot, new in words:
         mark = _POINTERS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
-        value = look.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
+        value = viewport.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
         style = NEW.style if new else "next" if mark is NEXT_WORD else _style(slot.role)
-        sign = (look.draw(mark.sign), mark.style) if mark else " "
+        sign = (viewport.draw(mark.sign), mark.style) if mark else " "
         pieces += [" " * (width - len(value)), sign, (value, style), " "]
     return joined(*pieces)
 
@@ -120,26 +120,30 @@ def _style(role: Role) -> str:
 # ---- Around the grid
 
 
-def _register_line(registers: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
-    items = [named_cell(slot.name, slot, is_new(slot, changed), look) for slot in registers]
-    return flowed([said("registers:", "title"), *items], look.width, "  ") if items else []
+def _register_line(
+    registers: Sequence[Slot], changed: Container[Cell], viewport: Viewport
+) -> list[Text]:
+    items = [named_cell(slot.name, slot, is_new(slot, changed), viewport) for slot in registers]
+    return flowed([styled("registers:", "title"), *items], viewport.width, "  ") if items else []
 
 
-def _register_box(registers: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
+def _register_box(
+    registers: Sequence[Slot], changed: Container[Cell], viewport: Viewport
+) -> list[Text]:
     """Its width allows for the mark of a change, so that it is the same at every step."""
     if not registers:
         return []
-    items = [named_cell(slot.name, slot, is_new(slot, changed), look) for slot in registers]
+    items = [named_cell(slot.name, slot, is_new(slot, changed), viewport) for slot in registers]
     width = max(len(f"{s.name}={s.value}" + (f" {NEW.sign}" if s.cell else "")) for s in registers)
-    border = (look.draw("│"), "faint")
+    border = (viewport.draw("│"), "faint")
     return [
-        Text(look.draw("╭─ registers ".ljust(width + 3, "─") + "╮"), "faint"),
+        Text(viewport.draw("╭─ registers ".ljust(width + 3, "─") + "╮"), "faint"),
         *(joined(border, " ", item, " " * (width - item.cell_len + 1), border) for item in items),
-        Text(look.draw(f"╰{'─' * (width + 2)}╯"), "faint"),
+        Text(viewport.draw(f"╰{'─' * (width + 2)}╯"), "faint"),
     ]
 
 
-def _notes(words: Sequence[Slot], changed: Container[Cell], look: Look) -> list[Text]:
+def _notes(words: Sequence[Slot], changed: Container[Cell], viewport: Viewport) -> list[Text]:
     """The legend, with the words that its marks are on, and where each kind of word lies."""
     marks = []
     for pointer, mark in _POINTERS.items():
@@ -147,9 +151,12 @@ def _notes(words: Sequence[Slot], changed: Container[Cell], look: Look) -> list[
             new = NEW.sign if is_new(slot, changed) else ""
             name = "" if slot.role is Role.CONSTANT else slot.name  # which is its value
             what = " ".join(filter(None, (pointer, slot.address, name, new)))
-            marks.append(mark._replace(meaning=said(what).plain))
-    legend = short_legend([*marks, NEW_WORD._replace(meaning="changed"), FREE_WORD], look)
-    return [*legend, *(stacked([row], look.width) for row in flowed(_kinds(words), look.width))]
+            marks.append(mark._replace(meaning=styled(what).plain))
+    legend = short_legend([*marks, NEW_WORD._replace(meaning="changed"), FREE_WORD], viewport)
+    return [
+        *legend,
+        *(stacked([row], viewport.width) for row in flowed(_kinds(words), viewport.width)),
+    ]
 
 
 def _kinds(words: Sequence[Slot]) -> Iterator[Text]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from plrepl.views.arrows import DOT
-from plrepl.views.screen import Look, aligned, flowed, joined, said
+from plrepl.views.screen import Viewport, aligned, flowed, joined, styled
 
 
 class Mark(NamedTuple):
@@ -55,20 +55,22 @@ _IN_A_GRID = (
 )
 
 
-def short_legend(marks: Iterable[Mark], look: Look) -> list[Text]:
+def short_legend(marks: Iterable[Mark], viewport: Viewport) -> list[Text]:
     """The legend under a picture, in as few rows as it can take."""
-    items = (joined((look.draw(m.sign), m.style), (f" {m.meaning}", "faint")) for m in marks)
-    return flowed(items, look.width)
+    items = (joined((viewport.draw(m.sign), m.style), (f" {m.meaning}", "faint")) for m in marks)
+    return flowed(items, viewport.width)
 
 
-def legend_of(rows: Iterable[Text], look: Look) -> list[Text]:
+def legend_of(rows: Iterable[Text], viewport: Viewport) -> list[Text]:
     """The legend of the marks that some rows have."""
     drawn = "\n".join(row.plain for row in rows)
     marks = STATIC_LINK, DYNAMIC_LINK, RETURN_ADDRESS, LINK_START, UNSET, NEW, CELL, ADDRESS
-    return short_legend((mark for mark in marks if re.search(mark.pattern, drawn)), look)
+    return short_legend((mark for mark in marks if re.search(mark.pattern, drawn)), viewport)
 
 
-def legend_rows(look: Look) -> list[Text]:
+def legend_rows(viewport: Viewport) -> list[Text]:
     """Every mark of the full-screen view, one to a row, for its page of help."""
     marks = (*_EVERYWHERE, *_IN_A_STACK, *_IN_A_GRID)
-    return aligned([(said(f" {look.draw(m.sign)}", m.style), said(m.meaning)) for m in marks])
+    return aligned(
+        [(styled(f" {viewport.draw(m.sign)}", m.style), styled(m.meaning)) for m in marks]
+    )

@@ -8,7 +8,7 @@ from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape
 from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
 from plrepl.views.marks import legend_of
-from plrepl.views.screen import Look, beside, said, stacked
+from plrepl.views.screen import Viewport, beside, stacked, styled
 from plrepl.views.slots import CRAMPED, slot_rows
 from plrepl.views.stack import stack_rows
 
@@ -19,74 +19,80 @@ _COLUMN_GAP = 3
 MakePicture = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
 
 
-def picture_rows(make_picture: MakePicture, changed: Container[Cell], look: Look) -> list[Text]:
+def picture_rows(
+    make_picture: MakePicture, changed: Container[Cell], viewport: Viewport
+) -> list[Text]:
     """The picture in a pane, of at most `look.height` rows. They must not be changed."""
-    picture = make_picture(max(look.height - 1, 1))  # a column has a heading, and a stack a border
+    picture = make_picture(
+        max(viewport.height - 1, 1)
+    )  # a column has a heading, and a stack a border
     if picture.shape is Shape.COLUMNS:
-        return _fitted_columns(picture.groups, changed, look)
+        return _fitted_columns(picture.groups, changed, viewport)
     draw = stack_rows if picture.shape is Shape.STACK else grid_rows
-    return draw(picture, changed, look, look.height)
+    return draw(picture, changed, viewport, viewport.height)
 
 
-def picture_view(make_picture: MakePicture, changed: Container[Cell], look: Look) -> Text:
+def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: Viewport) -> Text:
     """The picture and its legend at the prompt. On a terminal they fit the screen."""
-    picture = make_picture(_PIPED_FRAMES if look.piped else look.height)
+    picture = make_picture(_PIPED_FRAMES if viewport.piped else viewport.height)
     # Making the picture of a stack visits every frame, so that is done only once.
     is_stack = picture.shape is Shape.STACK
-    if look.piped:
-        return whole_view(picture if is_stack else make_picture(look.height), changed, look)
+    if viewport.piped:
+        return whole_view(picture if is_stack else make_picture(viewport.height), changed, viewport)
     # The legend depends on what is drawn, and takes rows from it.
-    screen = look.height - PROMPT_ROWS
+    screen = viewport.height - PROMPT_ROWS
     for height in range(max(screen, 1), 0, -1):
-        pane = look._replace(height=height)
+        pane = viewport._replace(height=height)
         if is_stack:
             rows = stack_rows(picture, changed, pane, height)
         else:
             rows = picture_rows(make_picture, changed, pane)
-        legend = _legend(picture, rows, look)
+        legend = _legend(picture, rows, viewport)
         if len(rows) + len(legend) <= screen:
             break
-    return _view([*rows, *legend], look)
+    return _view([*rows, *legend], viewport)
 
 
-def whole_view(picture: Picture, changed: Container[Cell], look: Look) -> Text:
+def whole_view(picture: Picture, changed: Container[Cell], viewport: Viewport) -> Text:
     """The picture and its legend, with a row for everything in it."""
     if picture.shape is Shape.COLUMNS:
-        rows = _column_rows(picture.groups, changed, look)
+        rows = _column_rows(picture.groups, changed, viewport)
     else:
         draw = stack_rows if picture.shape is Shape.STACK else grid_rows
-        rows = draw(picture, changed, look, None)
-    return _view([*rows, *_legend(picture, rows, look)], look)
+        rows = draw(picture, changed, viewport, None)
+    return _view([*rows, *_legend(picture, rows, viewport)], viewport)
 
 
-def _view(rows: list[Text], look: Look) -> Text:
-    return stacked([row.copy() for row in rows], look.width)
+def _view(rows: list[Text], viewport: Viewport) -> Text:
+    return stacked([row.copy() for row in rows], viewport.width)
 
 
-def _legend(picture: Picture, rows: list[Text], look: Look) -> list[Text]:
+def _legend(picture: Picture, rows: list[Text], viewport: Viewport) -> list[Text]:
     """A grid explains its own marks."""
-    return [] if picture.shape is Shape.GRID else legend_of(rows, look)
+    return [] if picture.shape is Shape.GRID else legend_of(rows, viewport)
 
 
 # ---- Columns
 
 
-def _fitted_columns(groups: Sequence[Group], changed: Container[Cell], look: Look) -> list[Text]:
+def _fitted_columns(
+    groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
+) -> list[Text]:
     """Columns that do not fit as they are share the width, and stay side by side."""
-    rows = _column_rows(groups, changed, look)
-    if len(rows) <= look.height:
+    rows = _column_rows(groups, changed, viewport)
+    if len(rows) <= viewport.height:
         return rows
-    room, height = look.width, max(look.height - 1, 1)
+    room, height = viewport.width, max(viewport.height - 1, 1)
     groups = tuple(_without_folds(group, height) for group in groups)
-    look = look._replace(width=min(look.width, CRAMPED - 1))
-    widths = [max(row.cell_len for row in _column(group, changed, look)) for group in groups]
+    viewport = viewport._replace(width=min(viewport.width, CRAMPED - 1))
+    widths = [max(row.cell_len for row in _column(group, changed, viewport)) for group in groups]
     while sum(widths) + _COLUMN_GAP * (len(widths) - 1) > room and max(widths) > 4:
         widths[widths.index(max(widths))] -= 1
     rows = []
     for group, width in zip(groups, widths, strict=True):
-        column = _column(group, changed, look, width)
+        column = _column(group, changed, viewport, width)
         rows = beside(rows, column, _COLUMN_GAP) if rows else column
-    return rows[-look.height :]
+    return rows[-viewport.height :]
 
 
 def _without_folds(group: Group, height: int) -> Group:
@@ -97,23 +103,25 @@ def _without_folds(group: Group, height: int) -> Group:
     return group._replace(slots=tuple(slots[-height:]))
 
 
-def _column_rows(groups: Sequence[Group], changed: Container[Cell], look: Look) -> list[Text]:
+def _column_rows(
+    groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
+) -> list[Text]:
     """Side by side as far as there is room, and then underneath."""
     finished: list[Text] = []
     band: list[Text] = []
     for group in groups:
-        column = _column(group, changed, look, look.width)
+        column = _column(group, changed, viewport, viewport.width)
         joined = beside(band, column, _COLUMN_GAP) if band else column
-        if band and max(row.cell_len for row in joined) > look.width:
+        if band and max(row.cell_len for row in joined) > viewport.width:
             finished, joined = [*finished, *band, Text()], column
         band = joined
     return finished + band
 
 
 def _column(
-    group: Group, changed: Container[Cell], look: Look, room: int | None = None
+    group: Group, changed: Container[Cell], viewport: Viewport, room: int | None = None
 ) -> list[Text]:
-    rows = slot_rows(group.slots, changed, look, room) or [said("(empty)", "faint")]
-    title = said(group.title + " " if group.title else "", "title")
+    rows = slot_rows(group.slots, changed, viewport, room) or [styled("(empty)", "faint")]
+    title = styled(group.title + " " if group.title else "", "title")
     rule = "─" * (max(row.cell_len for row in rows) - title.cell_len)
-    return [title.append(look.draw(rule), "faint"), *rows]
+    return [title.append(viewport.draw(rule), "faint"), *rows]

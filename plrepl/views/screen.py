@@ -15,14 +15,14 @@ from rich.console import Console
 from rich.text import Span, Text
 from rich.theme import Theme
 
-from plrepl.views.carets import Pieces, shown
+from plrepl.views.carets import Pieces, escape
 from plrepl.views.themes import THEMES
 
 PIPED_WIDTH = 100
 PIPED_HEIGHT = 60
 NARROWEST = 20
 
-# Views draw with these, and `Look.draw` swaps them for ASCII where it must.
+# Views draw with these, and `Viewport.draw` swaps them for ASCII where it must.
 _ASCII = str.maketrans(
     "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓◆", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v!"
 )
@@ -31,7 +31,7 @@ Part = Text | tuple[str, str] | str  # of a line; a pair is text and its style
 Pairs = tuple[tuple[str, str], ...]
 
 
-class Look(NamedTuple):
+class Viewport(NamedTuple):
     """The room that a view has, and what the terminal can draw."""
 
     width: int = PIPED_WIDTH
@@ -151,9 +151,9 @@ def indented(lines: Iterable[Text]) -> list[Text]:
     return [Text.assemble("  ", line) for line in lines]
 
 
-def said(text: str, style: str = "") -> Text:
+def styled(text: str, style: str = "") -> Text:
     """Any text, users' too, as part of a view."""
-    return joined((shown(text), style))
+    return joined((escape(text), style))
 
 
 class Screen:
@@ -169,12 +169,12 @@ class Screen:
         self._mid_line = False
 
     @property
-    def look(self) -> Look:
+    def viewport(self) -> Viewport:
         unicode = can_draw(getattr(self.file, "encoding", None) or "utf-8")
         if not self.is_terminal:
-            return Look(unicode=unicode, styled=False, piped=True)
+            return Viewport(unicode=unicode, styled=False, piped=True)
         width, height = self._console.size
-        return Look(
+        return Viewport(
             max(width, NARROWEST), max(height, 10), unicode, not self._console.is_dumb_terminal
         )
 
@@ -182,7 +182,7 @@ class Screen:
         self.end_line()
         if self.is_terminal:
             self.file.write("\r")  # over the ^C that a terminal echoes
-            width = self.look.width
+            width = self.viewport.width
             lines = [part for line in view.split(allow_blank=True) for part in wrapped(line, width)]
             self._console.print(Text("\n").join(lines), soft_wrap=True)
         else:

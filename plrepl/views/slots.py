@@ -8,9 +8,9 @@ from rich.text import Text
 
 from plrepl.languages.inspecting.pictures import Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views.carets import shown
+from plrepl.views.carets import escape
 from plrepl.views.marks import NEW, UNSET
-from plrepl.views.screen import Look, joined, said, stacked
+from plrepl.views.screen import Viewport, joined, stacked, styled
 
 CHANGED = NEW.sign
 CRAMPED = 52  # in fewer columns, a picture keeps to what matters most
@@ -34,48 +34,50 @@ def value_style(slot: Slot, new: bool) -> str:
     return role_style(slot.role) if slot.role in (Role.CODE, Role.FREE) else "value"
 
 
-def named_cell(name: str, slot: Slot, new: bool, look: Look) -> Text:
+def named_cell(name: str, slot: Slot, new: bool, viewport: Viewport) -> Text:
     """Such as `n=3 (new)`, for where cells stand side by side."""
     return joined(
-        (shown(f"{name}="), role_style(slot.role)),
-        (_value(slot, look), value_style(slot, new)),
+        (escape(f"{name}="), role_style(slot.role)),
+        (_value(slot, viewport), value_style(slot, new)),
         (f" {CHANGED}" if new else "", NEW.style),
     )
 
 
 def slot_rows(
-    slots: Sequence[Slot], changed: Container[Cell], look: Look, room: int | None = None
+    slots: Sequence[Slot], changed: Container[Cell], viewport: Viewport, room: int | None = None
 ) -> list[Text]:
     """A row for each slot, of at most `room` columns: address, value, name and marks.
 
     The rows are shared between calls, so they must not be changed.
     """
     digits = max((len(slot.address) for slot in slots), default=0)
-    width = max((cell_len(_value(slot, look)) for slot in slots), default=0)
-    return [_row(slot, is_new(slot, changed), digits, width, room, look) for slot in slots]
+    width = max((cell_len(_value(slot, viewport)) for slot in slots), default=0)
+    return [_row(slot, is_new(slot, changed), digits, width, room, viewport) for slot in slots]
 
 
-def _value(slot: Slot, look: Look) -> str:
+def _value(slot: Slot, viewport: Viewport) -> str:
     text = slot.value
-    if look.width < CRAMPED and len(text) > _LONGEST_CRAMPED and slot.role is not Role.CODE:
+    if viewport.width < CRAMPED and len(text) > _LONGEST_CRAMPED and slot.role is not Role.CODE:
         text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
-    return shown(text)
+    return escape(text)
 
 
 @lru_cache(maxsize=512)
-def _row(slot: Slot, new: bool, digits: int, width: int, room: int | None, look: Look) -> Text:
+def _row(
+    slot: Slot, new: bool, digits: int, width: int, room: int | None, viewport: Viewport
+) -> Text:
     """Where room is short, the gaps narrow, the name is cut to a word, and the padding goes."""
     if slot.role is Role.FOLD:
-        whole = said(f"... {slot.name}", "fold")
+        whole = styled(f"... {slot.name}", "fold")
         fits = room is None or whole.cell_len <= room
-        return whole if fits else stacked([said(f"... {slot.name.split(', ')[0]}", "fold")], room)
-    value, name = _value(slot, look), shown(slot.name)
-    whole_name = f"{name}  to {shown(slot.leads_to)}" if slot.leads_to else name
+        return whole if fits else stacked([styled(f"... {slot.name.split(', ')[0]}", "fold")], room)
+    value, name = _value(slot, viewport), escape(slot.name)
+    whole_name = f"{name}  to {escape(slot.leads_to)}" if slot.leads_to else name
     first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))
     forms = [(padding, whole_name.replace("  ", " ")), (padding, first_word), ("", first_word)]
-    wide = [("  ", padding, whole_name)] if look.width >= CRAMPED else []
+    wide = [("  ", padding, whole_name)] if viewport.width >= CRAMPED else []
     for gap, pad, label in [*wide, *((" ", *form) for form in forms)]:
-        pointers = f"{gap}{look.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
+        pointers = f"{gap}{viewport.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
         before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
         row = joined(
             (slot.address.rjust(digits), "faint"),

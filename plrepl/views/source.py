@@ -11,9 +11,9 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source, Span
 from plrepl.debugger.session import Session
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.views.carets import columns, diagnostic_pieces, line_of, shown
+from plrepl.views.carets import columns, diagnostic_pieces, escape, line_of
 from plrepl.views.highlight import coloured_line
-from plrepl.views.screen import Look, assembled, stacked
+from plrepl.views.screen import Viewport, assembled, stacked
 from plrepl.views.themes import tint
 
 GUTTER = 5  # columns, besides the line's number
@@ -35,7 +35,7 @@ def source_text(session: Session, number: int, room: int, active: Span | None = 
     if active and active.line <= number <= active.end_line:
         start = active.column - 1 if number == active.line else len(line) - len(line.lstrip())
         end = active.end_column - 1 if number == active.end_line else len(line)
-    first = 0 if columns(shown(line[:end])) <= room else max(start - room // 4, 0)
+    first = 0 if columns(escape(line[:end])) <= room else max(start - room // 4, 0)
     text = Text.assemble(("...", "faint")) if first else Text()
     if index := bisect_right(units, number, key=lambda unit: unit.source.first_line):
         source, offset = units[index - 1].source, 0
@@ -44,19 +44,23 @@ def source_text(session: Session, number: int, room: int, active: Span | None = 
             if offset > first + room and not text.plain.endswith(" "):
                 break
             if offset + len(piece) > first:
-                text.append(shown(piece[max(first - offset, 0) :][: room + 1]), style)
+                text.append(escape(piece[max(first - offset, 0) :][: room + 1]), style)
             offset += len(piece)
     if end > start:
-        before = (3 if first else 0) + len(shown(line[first:start]))
-        text.stylize("active", before, before + len(shown(line[start:end])))
+        before = (3 if first else 0) + len(escape(line[first:start]))
+        text.stylize("active", before, before + len(escape(line[start:end])))
     return stacked([text], room)
 
 
 def source_rows(
-    session: Session, numbers: Iterable[int], look: Look, active: Span | None, digits: int = 3
+    session: Session,
+    numbers: Iterable[int],
+    viewport: Viewport,
+    active: Span | None,
+    digits: int = 3,
 ) -> list[Text]:
     """Each line with its number, a dot if it has a breakpoint, and `>` if it is next."""
-    stops = {point.location.line for point in session.table.breakpoints() if point.location}
+    stops = {point.location.line for point in session.breakpoints.breakpoints() if point.location}
     rows = []
     for number in numbers:
         # Where lines carry numbers of their own, a second number would only mislead.
@@ -65,12 +69,15 @@ def source_rows(
             address = _address_column(session.inspector, session.program.version)[number]
             label = f" {address} " + f"({number})".rjust(digits + 2)
         row = Text.assemble(
-            (look.draw("●") if number in stops else " ", "breakpoint" if number in stops else ""),
+            (
+                viewport.draw("●") if number in stops else " ",
+                "breakpoint" if number in stops else "",
+            ),
             (f"{label:>{digits}} ", tint(number)),
             (">" if active and active.line == number else " ", "pointer"),
             " ",
         )
-        room = look.width - GUTTER - max(digits, len(label))
+        room = viewport.width - GUTTER - max(digits, len(label))
         rows.append(row.append_text(source_text(session, number, room, active)))
     return rows
 
@@ -78,7 +85,7 @@ def source_rows(
 @lru_cache(maxsize=1)
 def _address_column(inspector: Inspector, version: int) -> Mapping[int, str]:
     """For each line of machine code, its first address. All of them have the same width."""
-    notes, name = inspector.program.notes, inspector.machine.address_name
+    notes, name = inspector.program.debug_info, inspector.machine.address_name
     width = len(name(max(notes, default=0)))
     column = defaultdict[int, str](lambda: " " * width)
     for address in sorted(notes, reverse=True):
@@ -86,14 +93,14 @@ def _address_column(inspector: Inspector, version: int) -> Mapping[int, str]:
     return column
 
 
-def position_view(session: Session, look: Look) -> Text:
+def position_view(session: Session, viewport: Viewport) -> Text:
     """The line that the selected frame is at, with the statement underlined."""
     span = active_span(session)
     if span is None:
         return Text()
-    rows = source_rows(session, [span.line], look, span)
+    rows = source_rows(session, [span.line], viewport, span)
     marked = [part for part in rows[0].spans if part.style == "active"]
-    if not look.styled and marked and _shares_its_line(session, span):
+    if not viewport.styled and marked and _shares_its_line(session, span):
         plain, (start, end, _) = rows[0].plain, marked[0]
         rows.append(Text(" " * columns(plain[:start]) + "~" * columns(plain[start:end])))
     return stacked(rows)
@@ -102,7 +109,9 @@ def position_view(session: Session, look: Look) -> Text:
 def _shares_its_line(session: Session, span: Span) -> bool:
     program, pc = session.program, session.frame.pc
     near = (
-        program.notes[a].statement for a in range(pc - _NEAR, pc + _NEAR) if a in program.starts
+        program.debug_info[a].statement
+        for a in range(pc - _NEAR, pc + _NEAR)
+        if a in program.starts
     )
     return any(other.line == span.line and other != span for other in near)
 
@@ -113,17 +122,17 @@ def around(centre: int, count: int, first: int, last: int) -> range:
     return range(start, min(start + count, last + 1))
 
 
-def diagnostic_view(found: Diagnostic, source: Source, look: Look) -> Text:
+def diagnostic_view(found: Diagnostic, source: Source, viewport: Viewport) -> Text:
     """A diagnostic of text that is not part of the program."""
     line = line_of(source, found.span.line)
-    return assembled(diagnostic_pieces(found, source.name, line, look.width))
+    return assembled(diagnostic_pieces(found, source.name, line, viewport.width))
 
 
-def program_diagnostic_view(session: Session, found: Diagnostic, look: Look) -> Text:
+def program_diagnostic_view(session: Session, found: Diagnostic, viewport: Viewport) -> Text:
     """A fault or a warning that arose as the program ran."""
     program, span = session.program, found.span
     name, line = program.source_name(span.line), program.lines.get(span.line)
     if not name and span.line in program.line_names:
         known_as = program.line_name(span.line)
         found = found._replace(span=span._replace(line=known_as, end_line=known_as))
-    return assembled(diagnostic_pieces(found, name, line, look.width))
+    return assembled(diagnostic_pieces(found, name, line, viewport.width))

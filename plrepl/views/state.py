@@ -6,15 +6,15 @@ from itertools import groupby
 
 from rich.text import Text
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.pictures import Role, Slot, Table
 from plrepl.machines.protocol import Fault, Value
-from plrepl.views.carets import shown
+from plrepl.views.carets import escape
 from plrepl.views.marks import UNSET, legend_of, short_legend
-from plrepl.views.screen import Look, aligned, indented, said, stacked
+from plrepl.views.screen import Viewport, aligned, indented, stacked, styled
 from plrepl.views.slots import CHANGED, slot_rows
 
 _LONGEST = 200  # characters of a value that was not asked for by name
@@ -32,7 +32,7 @@ def _cut(text: str) -> str:
 
 def named_value(name: str, value: str, style: str = "value") -> Text:
     """The fixed form `x = 7`."""
-    return Text.assemble(said(f"{name} = "), said(value, style))
+    return Text.assemble(styled(f"{name} = "), styled(value, style))
 
 
 def variable_rows(session: Session) -> list[Text]:
@@ -41,7 +41,7 @@ def variable_rows(session: Session) -> list[Text]:
     nested = any(variable.scope.parent for variable in found)
     rows = []
     for scope, group in groupby(found, key=lambda variable: variable.scope):
-        rows += [said(scope.name, "procedure")] * nested
+        rows += [styled(scope.name, "procedure")] * nested
         for variable in group:
             style = "changed" if variable.changed else "value"
             row = named_value(variable.symbol.name, brief(variable.value), style)
@@ -51,12 +51,12 @@ def variable_rows(session: Session) -> list[Text]:
     return rows
 
 
-def variables_view(session: Session, look: Look) -> Text:
+def variables_view(session: Session, viewport: Viewport) -> Text:
     """The variables, with a legend for `?`. The words in brackets explain themselves."""
     rows = variable_rows(session)
     has_mark = any(re.search(r"[=\[(:,] ?\?", row.plain) for row in rows)
-    legend = short_legend([UNSET] if has_mark else [], look)
-    return stacked([*rows, *legend]) or said("There are no variables.")
+    legend = short_legend([UNSET] if has_mark else [], viewport)
+    return stacked([*rows, *legend]) or styled("There are no variables.")
 
 
 def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
@@ -67,7 +67,7 @@ def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
             value = named_value(text, brief(session.value(text)))
         except Fault as fault:
             value = named_value(text, f"? ({fault.message})", "warning")
-        except (Invalid, Refusal):
+        except (CompileError, UserError):
             continue
         rows.append(Text.assemble((f"{number}: ", "faint"), value))
     return stacked(rows)
@@ -86,18 +86,18 @@ def status_text(session: Session) -> str:
         position = f"{name}, {session.inspector.position(session.frame.pc)}"
     ahead = session.timeline.furthest - session.machine.steps
     past = f" | {ahead:,} back" if ahead else ""
-    return shown(f"{position}{past} | {registers_text(session)}")[:200]
+    return escape(f"{position}{past} | {registers_text(session)}")[:200]
 
 
-def cells_view(session: Session, cells: Iterable[int], look: Look) -> Text:
+def cells_view(session: Session, cells: Iterable[int], viewport: Viewport) -> Text:
     """Raises Fault if there is no such cell."""
     show, name = session.inspector.show_cell, session.inspector.name
     slots = [Slot(cell, str(cell), _cut(show(cell)), name(cell), Role.VARIABLE) for cell in cells]
-    rows = indented(slot_rows(slots, session.changed, look, look.width - 2))
-    return stacked([*rows, *legend_of(rows, look)])
+    rows = indented(slot_rows(slots, session.changed, viewport, viewport.width - 2))
+    return stacked([*rows, *legend_of(rows, viewport)])
 
 
-def table_view(table: Table, look: Look) -> Text:
-    rows = [[said(heading, "title") for heading in table.headings]]
-    rows += [[said(cell) for cell in row] for row in table.rows]
-    return stacked(indented(aligned(rows)), look.width)
+def table_view(table: Table, viewport: Viewport) -> Text:
+    rows = [[styled(heading, "title") for heading in table.headings]]
+    rows += [[styled(cell) for cell in row] for row in table.rows]
+    return stacked(indented(aligned(rows)), viewport.width)

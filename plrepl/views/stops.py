@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.text import Text
 
 from plrepl.common.text import counted
-from plrepl.debugger.breakpoints import Breakpoint, CallsWatch, Hit, StopPoint, Watch
+from plrepl.debugger.breakpoints import Breakpoint, BreakpointBase, CallsWatch, Hit, Watch
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Change, Reason, Stop
+from plrepl.debugger.stop_event import Change, StopEvent, StopReason
 from plrepl.debugger.trail import trail, upcoming
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.views.code import explained_view
 from plrepl.views.frames import call_text
-from plrepl.views.screen import Look, said, stacked
+from plrepl.views.screen import Viewport, stacked, styled
 from plrepl.views.source import position_view, program_diagnostic_view
 from plrepl.views.state import brief, named_value, registers_text
 
@@ -23,8 +23,8 @@ _TAKEN_BACK = 3  # lines
 
 def stop_view(
     session: Session,
-    stop: Stop,
-    look: Look,
+    stop: StopEvent,
+    viewport: Viewport,
     *,
     entry: bool = False,
     instructions: int | None = None,
@@ -34,34 +34,36 @@ def stop_view(
 
     A move by `instructions` shows that many that ran, or the next one if it went back.
     """
-    rows = [said(note, "hint") for note in stop.notes]
-    ended_well = entry and stop.reason in (Reason.HALTED, Reason.RESUMED)
+    rows = [styled(note, "hint") for note in stop.notes]
+    ended_well = entry and stop.reason in (StopReason.HALTED, StopReason.RESUMED)
     if instructions and not stop.backwards:
-        rows += _instruction_rows(session, instructions, look, but_last=ended_well)
-    rows += [program_diagnostic_view(session, warning, look) for warning in stop.warnings]
+        rows += _instruction_rows(session, instructions, viewport, but_last=ended_well)
+    rows += [program_diagnostic_view(session, warning, viewport) for warning in stop.warnings]
     if stop.taken_back:
-        rows.append(_taken_back(stop.taken_back, look))
+        rows.append(_taken_back(stop.taken_back, viewport))
     watched = {hit.point.where for hit in stop.hits if isinstance(hit.point, Watch)}
     rows += _change_rows([change for change in stop.changes if change.name not in watched])
     if stop.diagnostic:
-        return stacked([*rows, *_trouble(session, stop, look)])
-    quiet = ended_well or stop.reason is Reason.CHANGED
+        return stacked([*rows, *_trouble(session, stop, viewport)])
+    quiet = ended_well or stop.reason is StopReason.CHANGED
     if not quiet:
         rows += _headlines(session, stop, new_frame)
-    if not quiet and session.paused and not look.source_in_sight:
+    if not quiet and session.paused and not viewport.source_in_sight:
         if instructions is None or session.timeline.at_statement or stop.backwards:
-            rows.append(position_view(session, look))
+            rows.append(position_view(session, viewport))
         if instructions is not None and stop.backwards:
-            rows.append(explained_view([upcoming(session.inspector)], look, ">"))
+            rows.append(explained_view([upcoming(session.inspector)], viewport, ">"))
     return stacked(rows)
 
 
-def _instruction_rows(session: Session, count: int, look: Look, but_last: bool) -> list[Text]:
+def _instruction_rows(
+    session: Session, count: int, viewport: Viewport, but_last: bool
+) -> list[Text]:
     """The last instruction of an entry is the halt that the compiler added."""
     done = trail(session.timeline, min(count, _MOST_INSTRUCTIONS))
-    rows = [said(f"  ... {count - len(done):,} before", "fold")] if count > len(done) else []
+    rows = [styled(f"  ... {count - len(done):,} before", "fold")] if count > len(done) else []
     done = done[:-1] if but_last else done
-    return [*rows, explained_view(done, look)] if done else rows
+    return [*rows, explained_view(done, viewport)] if done else rows
 
 
 def _change_rows(changes: Sequence[Change]) -> list[Text]:
@@ -69,48 +71,50 @@ def _change_rows(changes: Sequence[Change]) -> list[Text]:
     for change in changes[:_MOST_CHANGES]:
         row = named_value(change.name, brief(change.new), "changed")
         if change.existed and change.old is not None:
-            row.append_text(said(f"  (was {brief(change.old)})", "faint"))
-        rows.append(row.append_text(said(change.frame and f"  in {change.frame}", "faint")))
+            row.append_text(styled(f"  (was {brief(change.old)})", "faint"))
+        rows.append(row.append_text(styled(change.frame and f"  in {change.frame}", "faint")))
     if rest := len(changes[_MOST_CHANGES:]):
-        rows.append(said(f"... and {rest:,} more; vars shows them", "fold"))
+        rows.append(styled(f"... and {rest:,} more; vars shows them", "fold"))
     return rows
 
 
-def _taken_back(output: str, look: Look) -> Text:
+def _taken_back(output: str, viewport: Viewport) -> Text:
     lines = output.splitlines()
     last = " | ".join(["..."] * (len(lines) > _TAKEN_BACK) + lines[-_TAKEN_BACK:])
-    return stacked([said(f"Output taken back: {last}", "faint")], look.width)
+    return stacked([styled(f"Output taken back: {last}", "faint")], viewport.width)
 
 
-def _trouble(session: Session, stop: Stop, look: Look) -> Iterator[Text]:
+def _trouble(session: Session, stop: StopEvent, viewport: Viewport) -> Iterator[Text]:
     if stop.diagnostic:
-        yield program_diagnostic_view(session, stop.diagnostic, look)
+        yield program_diagnostic_view(session, stop.diagnostic, viewport)
     next_one = upcoming(session.inspector)
     at = f"{next_one.address}  {next_one.instruction}"
-    yield said(f"Paused at {at}   {registers_text(session)}")
+    yield styled(f"Paused at {at}   {registers_text(session)}")
     units = session.program.units
     way_out = "kill ends the run" if units and units[-1].main else "undo takes the entry back"
-    yield said(f"The state is kept: back goes back, and {way_out}.", "faint")
+    yield styled(f"The state is kept: back goes back, and {way_out}.", "faint")
 
 
-def _headlines(session: Session, stop: Stop, new_frame: bool) -> Iterator[Text]:
+def _headlines(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[Text]:
     steps = session.machine.steps
     call = call_text(session.inspector, session.frame)
     if stop.returned:
         result = "" if stop.result is None else f" {brief(stop.result)}"
-        yield Text.assemble(said(f"{stop.returned} returned{result}", "stop"), ", to ", call)
+        yield Text.assemble(styled(f"{stop.returned} returned{result}", "stop"), ", to ", call)
     for hit in stop.hits:
         yield from _hit_rows(session, hit, stop.backwards)
-    if stop.reason is Reason.HALTED or (stop.reason is Reason.ARRIVED and not session.paused):
+    if stop.reason is StopReason.HALTED or (
+        stop.reason is StopReason.ARRIVED and not session.paused
+    ):
         ended = f"The run has ended, after {counted(steps, 'step')}."
-        yield said(ended if steps >= session.timeline.furthest else f"At step {steps:,}.", "stop")
-    elif stop.reason is Reason.STARTED:
-        yield said("Paused before the first statement.", "stop")
-    elif stop.reason is Reason.BEGINNING:
-        yield said("This is where the run begins.", "stop")
-    elif stop.reason is Reason.RESUMED:
+        yield styled(ended if steps >= session.timeline.furthest else f"At step {steps:,}.", "stop")
+    elif stop.reason is StopReason.STARTED:
+        yield styled("Paused before the first statement.", "stop")
+    elif stop.reason is StopReason.BEGINNING:
+        yield styled("This is where the run begins.", "stop")
+    elif stop.reason is StopReason.RESUMED:
         yield Text.assemble(("Back at the earlier pause", "stop"), ", in ", call)
-    elif stop.reason is Reason.INTERRUPTED:
+    elif stop.reason is StopReason.INTERRUPTED:
         yield Text.assemble((f"Interrupted at step {steps:,}", "stop"), ", in ", call)
     elif new_frame and not stop.hits and not stop.returned:
         yield Text.assemble("In ", call)
@@ -123,34 +127,36 @@ def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
         yield Text.assemble((f"Breakpoint {point.number}", "stop"), ", in ", call)
     elif backwards:
         change = f"{point.where} is about to change from {brief(hit.old)} to {brief(hit.new)}"
-        yield Text.assemble((f"Watch {point.number}", "stop"), said(f": {change}"))
+        yield Text.assemble((f"Watch {point.number}", "stop"), styled(f": {change}"))
         if typed := _set_by(session, point, session.machine.steps + 1):
-            yield said(f"  by '{typed}', which you typed after the next instruction", "faint")
+            yield styled(f"  by '{typed}', which you typed after the next instruction", "faint")
     else:
         yield Text.assemble(
             (f"Watch {point.number}", "stop"),
             ": ",
             named_value(point.where, brief(hit.new), "changed"),
-            said(f"  (was {brief(hit.old)})", "faint"),
+            styled(f"  (was {brief(hit.old)})", "faint"),
         )
         if typed := _set_by(session, point, session.machine.steps):
-            yield said(f"  you typed '{typed}'", "faint")
+            yield styled(f"  you typed '{typed}'", "faint")
         for done in () if typed else trail(session.timeline, 1):
             line = f"line {session.program.line_name(done.line)}"
             place = f"address {done.address} ({line})" if session.inspector.by_address else line
-            yield said(f"  written by {place}: {done.statement[:200]}", "faint")
+            yield styled(f"  written by {place}: {done.statement[:200]}", "faint")
     if hit.problem:
-        yield said(f"Its condition, {point.condition}, cannot be tested: {hit.problem}", "warning")
+        yield styled(
+            f"Its condition, {point.condition}, cannot be tested: {hit.problem}", "warning"
+        )
 
 
-def _set_by(session: Session, point: StopPoint, step: int) -> str:
+def _set_by(session: Session, point: BreakpointBase, step: int) -> str:
     """The `set` of a watched place that was typed at a step, if there was one."""
     cells = point.place.cells if isinstance(point, Watch) else ()
     events = (event for event in reversed(session.timeline.events) if event.step == step)
     return next((e.text for e in events if any(cell in cells for cell, _ in e.writes)), "")
 
 
-def point_title(point: StopPoint) -> str:
+def point_title(point: BreakpointBase) -> str:
     """Such as `Breakpoint 1 at twice, line 4`."""
     condition = f" if {point.condition}" if point.condition else ""
     if isinstance(point, Breakpoint):
@@ -159,7 +165,7 @@ def point_title(point: StopPoint) -> str:
     return f"Watch {point.number} on {_place(point)}{condition}"
 
 
-def points_table(points: Iterable[StopPoint]) -> Table:
+def points_table(points: Iterable[BreakpointBase]) -> Table:
     rows = []
     for point in points:
         kind = (
@@ -175,7 +181,7 @@ def points_table(points: Iterable[StopPoint]) -> Table:
     return Table(("#", "kind", "where", "hits", ""), tuple(rows))
 
 
-def _place(point: StopPoint) -> str:
+def _place(point: BreakpointBase) -> str:
     if isinstance(point, Breakpoint):
         return point.location.title if point.location else f"{point.where} (not in the program now)"
     if isinstance(point, CallsWatch):

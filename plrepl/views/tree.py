@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from plrepl.debugger.parse_tree import Leaf, Node
-from plrepl.views.screen import Look, joined, said, stacked, wrapped
+from plrepl.views.screen import Viewport, joined, stacked, styled, wrapped
 
 _INDENT = 3  # columns for each level
 
@@ -26,16 +26,16 @@ class _Chain(NamedTuple):
     later_siblings: tuple[bool, ...]  # for each level down to this one, whether more follow it
 
 
-def tree_view(root: Node, look: Look, *, numbered: bool) -> Text:
+def tree_view(root: Node, viewport: Viewport, *, numbered: bool) -> Text:
     """With `numbered`, the first token of each source line has that line's number beside it."""
     chains = list(_chains(root))
     lines = [chain.items[-1].line for chain in chains if isinstance(chain.items[-1], Leaf)]
     gutter = len(str(lines[-1])) + 2 if numbered else 0
-    most_levels = max(look.width * 2 // 5 // _INDENT, 1)
+    most_levels = max(viewport.width * 2 // 5 // _INDENT, 1)
     rows, line = [], None
     for items, later_siblings in chains:
-        first, below = _branches(later_siblings, most_levels, look)
-        parts = _chain_rows(items, max(look.width - gutter - len(first), 4), look)
+        first, below = _branches(later_siblings, most_levels, viewport)
+        parts = _chain_rows(items, max(viewport.width - gutter - len(first), 4), viewport)
         number = ""
         if numbered and isinstance(leaf := items[-1], Leaf) and leaf.line != line:
             number, line = f"{leaf.line}  ", leaf.line
@@ -44,7 +44,11 @@ def tree_view(root: Node, look: Look, *, numbered: bool) -> Text:
     legend = ["a → b: the only child of a is b. Tokens are in quotes."]
     if any(len(chain.later_siblings) > most_levels for chain in chains):
         legend.append("+N: this row belongs N levels further to the right.")
-    rows += [row for text in legend for row in wrapped(said(look.draw(text), "faint"), look.width)]
+    rows += [
+        row
+        for text in legend
+        for row in wrapped(styled(viewport.draw(text), "faint"), viewport.width)
+    ]
     return stacked(rows)
 
 
@@ -61,7 +65,9 @@ def _chains(root: Node) -> Iterator[_Chain]:
                 waiting.append(_Chain([child], (*later_siblings, index > 0)))
 
 
-def _branches(later_siblings: tuple[bool, ...], most_levels: int, look: Look) -> tuple[str, str]:
+def _branches(
+    later_siblings: tuple[bool, ...], most_levels: int, viewport: Viewport
+) -> tuple[str, str]:
     """The lines to the left of a chain's first row, and those to the left of its other rows."""
     if not later_siblings:
         return "", ""
@@ -70,13 +76,13 @@ def _branches(later_siblings: tuple[bool, ...], most_levels: int, look: Look) ->
     left = f"+{hidden} " if hidden else ""
     left += "".join("│  " if continues else "   " for continues in outer)
     first, below = ("├─ ", "│  ") if more else ("└─ ", "   ")
-    return look.draw(left + first), look.draw(left + below)
+    return viewport.draw(left + first), viewport.draw(left + below)
 
 
-def _chain_rows(items: list[Node | Leaf], width: int, look: Look) -> list[Text]:
+def _chain_rows(items: list[Node | Leaf], width: int, viewport: Viewport) -> list[Text]:
     """A chain that is too long for one row goes on below, starting with an arrow."""
-    arrow = look.draw(" → "), "faint"
-    stem = look.draw("│") if isinstance(items[-1], Node) else " "  # leads on to the children
+    arrow = viewport.draw(" → "), "faint"
+    stem = viewport.draw("│") if isinstance(items[-1], Node) else " "  # leads on to the children
     rows = [_label(items[0])]
     for label in map(_label, items[1:]):
         if rows[-1].cell_len + len(arrow[0]) + label.cell_len <= width:
@@ -88,6 +94,6 @@ def _chain_rows(items: list[Node | Leaf], width: int, look: Look) -> list[Text]:
 
 def _label(item: Node | Leaf) -> Text:
     if isinstance(item, Node):
-        return said(item.rule, "code")
+        return styled(item.rule, "code")
     quote = '"' if "'" in item.text else "'"
-    return said(quote + item.text + quote, "value")
+    return styled(quote + item.text + quote, "value")

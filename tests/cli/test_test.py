@@ -12,7 +12,7 @@ from plrepl.grading import grader, pool
 from plrepl.running import limits
 from tests.cli.invoke import plrepl
 
-CASES = str(Path(__file__).parent.parent / "debugger" / "grading" / "cases-1.toml")
+CASES = str(Path(__file__).parent.parent / "grading" / "cases-1.toml")
 PRODUCT = "var a, b; begin ? a; ? b; ! a * b end."
 CLASS = {
     "ann.txt": PRODUCT,

@@ -2,10 +2,10 @@ import sys
 
 import pytest
 
-from plrepl.common.encodings import blaming_the_guess
 from plrepl.common.reading import Unreadable, decode, read_source
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.language import PL0
+from plrepl.running.loader import add_encoding_hint
 
 
 def test_a_closed_standard_input_is_refused(monkeypatch):
@@ -40,5 +40,5 @@ def test_a_source_knows_whether_its_encoding_was_guessed(saved_as, named, guesse
 )
 def test_only_the_first_error_after_guessed_letters_blames_them(text, saved_as, blamed, tmp_path):
     (tmp_path / "p").write_text(text, saved_as)
-    unit = blaming_the_guess(PL0(Options()).compile(read_source(tmp_path / "p")))
+    unit = add_encoding_hint(PL0(Options()).compile(read_source(tmp_path / "p")))
     assert ["--encoding" in found.hint for found in unit.diagnostics] == blamed

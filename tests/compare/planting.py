@@ -109,7 +109,7 @@ def trials(seeds, bugs, dialect="wirth", relaid=False):
         expected = _behaviour(ours)
         text = listing(ours.unit, moved(ours.unit.code) if relaid else ours.unit.code, dialect)
         correct = open_source(Source(text), "pcode", options).unit
-        spellings, scale = correct.extra.dialect.spellings(), correct.extra.layout.address_scale
+        spellings, scale = correct.details.dialect.spellings(), correct.details.layout.address_scale
         for bug, (operations, plant) in bugs.items():
             sites = [address for address, i in correct.code.items() if i.op in operations]
             if not sites:

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import Channel, Fault
 from plrepl.running.loader import boot
@@ -36,7 +36,7 @@ def move_at_random(session, rng):
         session.resume,
         session.reverse_resume,
     ]
-    with suppress(Refusal):
+    with suppress(UserError):
         rng.choice(moves)()
 
 
@@ -52,22 +52,22 @@ def straight_run(language, unit, steps):
 def set_stops_that_are_hit(session, rng):
     """A breakpoint on a statement that runs, and a watch on a variable that is assigned."""
     first, before, addresses = session.machine.steps, session.inspector.global_variables(), set()
-    while session.step().reason is Reason.ARRIVED and session.paused:
+    while session.step().reason is StopReason.ARRIVED and session.paused:
         addresses.add(session.machine.pc)
     changed = [n for n, value in session.inspector.global_variables().items() if value != before[n]]
     session.seek(first)
-    points = [session.table.add_breakpoint(f"*{rng.choice(sorted(addresses))}", "")]
+    points = [session.breakpoints.add_breakpoint(f"*{rng.choice(sorted(addresses))}", "")]
     if changed:
-        points.append(session.table.add_watch(rng.choice(sorted(changed)), "", session.frame))
+        points.append(session.breakpoints.add_watch(rng.choice(sorted(changed)), "", session.frame))
     for point in points:
         point.ignore = 10**9
     session.resume()
     assert all(point.hits for point in points)
     for point in points:
         point.ignore = 0
-    assert session.reverse_resume().reason is Reason.HIT
+    assert session.reverse_resume().reason is StopReason.HIT
     session.seek(first)
-    assert session.resume().reason is Reason.HIT
+    assert session.resume().reason is StopReason.HIT
 
 
 @pytest.mark.parametrize("seed", range(40))

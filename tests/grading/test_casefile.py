@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.grading.casefile import read_cases
 from plrepl.grading.cases import Case, Expected
 
@@ -58,7 +58,7 @@ def test_files_as_people_save_them(tmp_path, data):
     ids=range(10),
 )
 def test_a_mistake_is_named(tmp_path, text, words):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(UserError) as refusal:
         read(tmp_path, text)
     assert words in refusal.value.message
 
@@ -71,6 +71,6 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
             data[rng.randrange(len(data))] = rng.choice(b'[]"=,\n0x\0\xff')
         try:
             assert all(case.expects_anything for case in read(tmp_path, bytes(data)))
-        except Refusal:
+        except UserError:
             refused += 1
     assert 0 < refused < 200

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import Fault
@@ -73,10 +73,10 @@ def test_after_any_use_a_replay_comes_to_the_same_state(lang, seed):
         *(session.resume, session.step, session.back, session.undo, session.abandon),
     ]
     for _ in range(40):
-        with suppress(Refusal, Invalid, Fault):
+        with suppress(UserError, CompileError, Fault):
             rng.choice(actions)()
         assert session.machine.explain(session.inspector.name)
         now = session.machine.snapshot(), session.inspector.picture(9)
-        with session.timeline.excursion():
+        with session.timeline.preserve_position():
             session.timeline.seek(0)
         assert (session.machine.snapshot(), session.inspector.picture(9)) == now

@@ -2,14 +2,14 @@
 
 from plrepl.lecture.player import Player
 from plrepl.lessons.script import parse_script
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 
 
 class Page:
     """A display that keeps plain text."""
 
-    def __init__(self, look=None):
-        self.look = look or Look(80, 40, styled=False)
+    def __init__(self, viewport=None):
+        self.viewport = viewport or Viewport(80, 40, styled=False)
         self.text = ""
 
     def show(self, view):
@@ -42,5 +42,5 @@ def played(text, path="", **limits):
 def state(shell):
     session = shell.session
     machine = session.machine
-    stops = len(session.table.points)
+    stops = len(session.breakpoints.points)
     return shell.prompt, machine.steps, machine.pc, session.output, stops, dict(shell.displays)

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.lecture.player import Player
 from plrepl.lecture.views import is_right
 from plrepl.lessons.catalogue import lesson_named
@@ -182,7 +182,7 @@ def test_a_flood_of_output_is_cut():
 
 
 def test_many_slow_entries_end_the_play():
-    with pytest.raises(Refusal, match="its limit"):
+    with pytest.raises(UserError, match="its limit"):
         played(ENDLESS + fenced("continue\n" * 8), timeout=0.1)
 
 
@@ -190,7 +190,7 @@ def test_work_that_will_not_pause_ends_the_play(monkeypatch):
     monkeypatch.setattr("plrepl.lecture.watchdog.GRACE", 0.2)
     slow = "var n, i;\nn := 0\nfunction f: integer; begin i := 0; while i < n do; f := 1 end;\n"
     player, _ = player_of(fenced(slow + "display f\n" * 30 + "n := 1"), timeout=0.5)
-    with pytest.raises(Refusal, match="may run for only"):
+    with pytest.raises(UserError, match="may run for only"):
         while True:
             player.forward()
     assert len(player.steps) == 33

@@ -8,7 +8,7 @@ import pytest
 
 from plrepl.lecture.player import Act, Player
 from plrepl.lessons.catalogue import FOLDER, lesson_named, lessons
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
 from tests.lecture.playing import Page
 
@@ -103,7 +103,7 @@ def test_its_prose_is_borne_out(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_tall_picture_is_introduced_before_it_fills_a_projector(name):
-    page = Page(Look(60, 20))
+    page = Page(Viewport(60, 20))
     player = Player(lesson_named(name).read(), page)
     for step in player.play_through():
         if page.take().count("\n") > 13:

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.language import Options
 from plrepl.lessons.prose import prose_view
 from plrepl.lessons.script import Fence, Kind, Prose, parse_script, write_fence
 from plrepl.lessons.setup import Setup
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
 from tests.lecture.playing import fenced, played, player_of
 
@@ -74,7 +74,7 @@ def test_a_comment_is_left_out_wherever_it_stands(markdown, kept):
 @pytest.mark.parametrize(("heading", "title"), [("# In C#", "In C#"), ("## In C ##", "In C")])
 def test_only_a_headings_closing_marks_are_dropped(heading, title):
     assert parse_script(heading).title == title
-    assert prose_view(heading, Look()).plain.startswith(f"{title}\n")
+    assert prose_view(heading, Viewport()).plain.startswith(f"{title}\n")
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_fence_reads_back_as_it_was_written(fence):
     ],
 )
 def test_mistakes_are_named(text, message, hint):
-    with pytest.raises(Refusal) as refused:
+    with pytest.raises(UserError) as refused:
         parse_script(text, "a.md")
     assert message in refused.value.message
     assert hint in refused.value.hint
@@ -123,7 +123,7 @@ def test_mistakes_are_named(text, message, hint):
     ],
 )
 def test_prose(markdown, shown):
-    assert prose_view(markdown, Look(40)).plain == shown
+    assert prose_view(markdown, Viewport(40)).plain == shown
 
 
 def test_nothing_in_a_script_reaches_the_terminal_as_a_control():
@@ -134,7 +134,7 @@ def test_nothing_in_a_script_reaches_the_terminal_as_a_control():
     text = played("\n\n".join(parts))
     assert text.replace("\n", "").isprintable()
     assert "\\x1b]8" in text
-    view = prose_view("[here](https://example.org)", Look())
+    view = prose_view("[here](https://example.org)", Viewport())
     assert [span.style for span in view.spans] == ["faint"]
 
 
@@ -156,7 +156,7 @@ def fuzz(seed, text, path=""):
         player, page = player_of(mutated(rng, text), path, timeout=0.2)
         for _ in player.play_through():
             page.take()
-    except Refusal:
+    except UserError:
         return False
     player.rewind(rng.randint(0, len(player.steps)), 0)
     page.take()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.machines.protocol import Fault, Outcome, Stops
+from plrepl.machines.protocol import Fault, Outcome, StopConditions
 
 
 def assert_a_foretold_fault_that_changes_nothing(machine, kind):
@@ -18,8 +18,8 @@ def assert_a_foretold_fault_that_changes_nothing(machine, kind):
 
 def assert_each_step_writes_what_its_effect_says(machine):
     while not machine.halted:
-        before, writes = machine.save(), machine.effect().writes
-        outcome = machine.run(1, Stops(cells=frozenset(writes)))
+        before, writes = machine.save_state(), machine.effect().writes
+        outcome = machine.run(1, StopConditions(cells=frozenset(writes)))
         assert (outcome is Outcome.WROTE) == bool(writes), (machine.steps, outcome, writes)
         written = {c for c in machine.differences(before) if machine.read(c) is not None}
         assert written <= {*writes}, (machine.steps, written, writes)

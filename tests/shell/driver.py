@@ -6,14 +6,14 @@ from plrepl.common.source import Source
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_source
 from plrepl.shell.core import Settings, Shell
-from plrepl.shell.line_reader import Feeder
+from plrepl.shell.line_reader import LineReader
 from plrepl.shell.programs import start_program
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 
 
 class Driver:
-    def __init__(self, program=None, lang="pl0", *, look=None, options=None, **settings):
-        self.look = look or Look(80, 40)
+    def __init__(self, program=None, lang="pl0", *, viewport=None, options=None, **settings):
+        self.viewport = viewport or Viewport(80, 40)
         self.views = []
         self._said = ""
         options = options or Options()
@@ -49,7 +49,7 @@ class Driver:
 
     def lines(self, text):
         """Feed lines as a pipe would, and return all that they showed."""
-        self._said, feeder = "", Feeder(self.shell)
+        self._said, feeder = "", LineReader(self.shell)
         for line in text.split("\n"):
             feeder.feed(line)
         feeder.flush()

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from plrepl.shell.registry import COMMANDS
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.every_language import SAMPLES
 from tests.shell.driver import Driver
 from tests.shell.samples import ADDER, FACTORIAL, NESTED
@@ -58,8 +58,8 @@ def random_entry(rng, text):
 def fuzz(seed):
     rng = random.Random(seed)
     lang, text = rng.choice(PROGRAMS)
-    look = Look(rng.choice([20, 60, 120]), rng.choice([10, 40]), rng.random() < 0.5)
-    shell = Driver(text if rng.random() < 0.8 else None, lang, look=look, max_steps=3000)
+    viewport = Viewport(rng.choice([20, 60, 120]), rng.choice([10, 40]), rng.random() < 0.5)
+    shell = Driver(text if rng.random() < 0.8 else None, lang, viewport=viewport, max_steps=3000)
     for _ in range(60):
         entry = random_entry(rng, text)
         shell.shell.progress(entry)

@@ -7,7 +7,7 @@ import pytest
 
 from plrepl.debugger.history import values_in_calls
 from plrepl.debugger.locals import Local, differ
-from plrepl.languages.symbols import Sort
+from plrepl.languages.symbols import SymbolKind
 from tests.generators import clike, pl0
 from tests.shell.driver import Driver
 
@@ -107,7 +107,7 @@ def test_values_agree_with_looking_after_every_instruction(seed):
     session = Driver(generate(rng), lang).session
     machine, inspector = session.machine, session.inspector
     every = [Local(s, scope) for scope in session.program.scopes for s in scope.names.values()]
-    every = [local for local in every if local.symbol.sort is Sort.VARIABLE]
+    every = [local for local in every if local.symbol.kind is SymbolKind.VARIABLE]
     changes, before = {local: {} for local in every}, {}
     while session.paused and machine.steps < 600:
         is_making_frame = any(machine.pc == local.scope.entry for local in every)

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.shell.driver import Driver
 from tests.shell.samples import ADDER, FACTORIAL, NESTED, SUM
 
@@ -64,7 +64,7 @@ def test_the_stack_names_cells_and_links():
     "command", ["stack", "base-chain", "code", "list", "profile", "why a", "bt"]
 )
 def test_views_fit_60_columns_in_ascii(command):
-    shown = in_the_second_b(look=Look(60, 20, unicode=False))(command)
+    shown = in_the_second_b(viewport=Viewport(60, 20, unicode=False))(command)
     assert shown.isascii()
     assert 0 < max(map(len, shown.split("\n"))) <= 60
 
@@ -172,7 +172,7 @@ def test_a_range_of_memory_is_written_as_its_course_writes_it():
 
 @pytest.mark.parametrize("width", [60, 80, 100])
 def test_the_registers_are_labelled_and_apart_from_the_grid(width):
-    shown = Driver("+2002\n+4300\n+0007\n", "sml", look=Look(width))("stepi", "memory")
+    shown = Driver("+2002\n+4300\n+0007\n", "sml", viewport=Viewport(width))("stepi", "memory")
     assert "\n00│ +2002 >+4300  +0007 " in shown
     assert re.search(r"registers(:  | ─+╮\n.*│ )acc=\+0007 \(new\)", shown)
 
@@ -218,5 +218,5 @@ def test_folding_spares_the_static_chain():
 
 
 def test_a_narrow_grid_leaves_out_its_empty_rows():
-    shown = Driver("+2002\n+4300\n+0007\n", "sml", look=Look(60, 20))("memory")
+    shown = Driver("+2002\n+4300\n+0007\n", "sml", viewport=Viewport(60, 20))("memory")
     assert "05 to 99 are empty" in shown

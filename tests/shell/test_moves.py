@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.locations import locate
 from tests.counting import calls_made
 from tests.shell.driver import Driver
@@ -303,7 +303,7 @@ def test_a_watch_is_back_at_the_furthest_step_and_after_undo():
 def test_a_watch_on_a_local_lives_just_as_long_as_its_call(seed):
     chance, shell = random.Random(seed), Driver(FACTORIAL)
     shell(f"tbreak fact if n = {seed % 3 + 1}", "continue", "watch rest", "disable")
-    watch, machine = shell.session.table.numbered(2), shell.session.machine
+    watch, machine = shell.session.breakpoints.numbered(2), shell.session.machine
     shell("finish")
     life = range(watch.activation.born, machine.steps)
     shell("continue", "enable")
@@ -331,7 +331,7 @@ def test_a_breakpoint_costs_an_entry_no_more_after_many_others(where):
         shell = Driver()
         shell("var x;", "procedure p; x := 0;", f"break {where}", *["x := 1"] * count)
         shell.session.enter(shell.session.compile_entry("var y;"))
-        return calls_made(shell.session.table.stops)
+        return calls_made(shell.session.breakpoints.stops)
 
     assert calls(5) == calls(50)
 
@@ -348,9 +348,9 @@ def test_a_breakpoint_is_always_where_a_new_one_would_be(seed):
     shell("break p", "break 4")
     for entry in chance.choices(entries, k=80):
         shell(entry)
-        for point in shell.session.table:
+        for point in shell.session.breakpoints:
             try:
                 expected = locate(shell.session.inspector, point.where)
-            except Refusal:
+            except UserError:
                 expected = None
             assert point.location == expected

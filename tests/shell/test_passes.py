@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from plrepl.debugger.compilation import desk_after, record_present
-from plrepl.languages.compiling.recorder import Act
+from plrepl.debugger.compilation import record_present, state_after
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.views.passes import moment_rows
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.every_language import SAMPLES
 from tests.pty_driver import ENTER, LEFT, RIGHT, Terminal
 from tests.shell.driver import Driver
@@ -46,12 +46,12 @@ def test_a_mistake_is_shown_after_the_work_up_to_it():
 @pytest.mark.parametrize("sample", COMPILED, ids=lambda sample: sample.lang)
 def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
     session = Driver(sample.text, sample.lang).session
-    compilation, look = record_present(session), Look(60, 19, unicode=False)
+    compilation, viewport = record_present(session), Viewport(60, 19, unicode=False)
     for index in range(0, len(compilation.events), 3):
-        rows = moment_rows(compilation, index, session.language.lexer, str, look)
-        assert len(rows) <= look.height
-        assert all(row.cell_len <= look.width and row.plain.isascii() for row in rows)
-    desk = desk_after(compilation.events)
+        rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
+        assert len(rows) <= viewport.height
+        assert all(row.cell_len <= viewport.width and row.plain.isascii() for row in rows)
+    desk = state_after(compilation.events)
     assert not desk.open
     assert desk.code.keys() >= compilation.unit.code.keys()
     assert all(text.startswith(session.machine.show(a)) for a, text in desk.code.items())
@@ -67,13 +67,13 @@ begin n := 3; call add_the_square_of_the_current_row end."""
 @pytest.mark.parametrize("width", [59, 79, 119])
 def test_no_moment_cuts_off_a_symbol_or_the_token_being_read(width):
     session = Driver(LONG_NAMES).session
-    compilation, look = record_present(session), Look(width, 19)
+    compilation, viewport = record_present(session), Viewport(width, 19)
     for index, event in enumerate(compilation.events):
-        rows = moment_rows(compilation, index, session.language.lexer, str, look)
-        assert len(rows) <= look.height and not any(row.plain.endswith("...") for row in rows)
-        if event.act is Act.SYMBOL:
+        rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
+        assert len(rows) <= viewport.height and not any(row.plain.endswith("...") for row in rows)
+        if event.kind is EventKind.SYMBOL:
             assert styled(rows, "changed") == event.text.replace(" ", "")
-        elif event.act is Act.TOKEN:
+        elif event.kind is EventKind.TOKEN:
             assert styled(rows, "next") == event.text
 
 
@@ -83,7 +83,7 @@ def styled(rows, style):
 
 
 def test_the_whole_sequence_fits_60_columns_with_nothing_cut_off():
-    shown = Driver(LONG_NAMES, look=Look(60, 20))("passes")
+    shown = Driver(LONG_NAMES, viewport=Viewport(60, 20))("passes")
     assert max(map(len, shown.split("\n"))) <= 60 and not re.search(r"(?m)\.\.\.$", shown)
     words = " ".join(shown.split())
     assert "accumulated_total_of_all_the_rows: variable, level 0, offset 3" in words
@@ -94,7 +94,7 @@ def test_lines_have_numbers_unless_they_carry_their_own():
     shell = Driver("var x;\n\nx := 1.")
     assert re.search(r"(?m)^3  x := 1\.$", shell("passes"))
     compilation = record_present(shell.session)
-    rows = moment_rows(compilation, 0, shell.session.language.lexer, str, Look(60, 19))
+    rows = moment_rows(compilation, 0, shell.session.language.lexer, str, Viewport(60, 19))
     assert [row.plain for row in rows[1:4]] == [" 1  var x;", " 2", " 3  x := 1."]
     assert re.search(r"(?m)^10 end$", Driver("10 end\n", "simple")("passes"))
 

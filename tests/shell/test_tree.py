@@ -10,13 +10,13 @@ from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import scan
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES, language_named
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.every_language import SAMPLES
 from tests.generators import dragon, pl0, simple
 from tests.languages.clike.test_fuzz import Twins
 from tests.shell.driver import Driver
 
-NARROW = Look(60, 20)
+NARROW = Viewport(60, 20)
 PROGRAMS = Path(__file__).parents[1] / "programs"
 _ROW = re.compile(r"(?:\s*\d+  )?\s*?(?:\+(\d+) )?((?:│  |   )*)[├└]─ (.*)")
 _ITEM = re.compile(r"'[^']*'|\".*\"|[a-z][a-z ]*[a-z]")
@@ -99,7 +99,7 @@ def micro_program(rng):
 def test_the_leaves_of_a_generated_program_are_exactly_its_tokens(lang, make):
     for seed in range(8):
         text = make(random.Random(seed))
-        drawing = Driver(text, lang, look=NARROW, options=Options(memory=1000))("tree")
+        drawing = Driver(text, lang, viewport=NARROW, options=Options(memory=1000))("tree")
         assert leaves(read_back(drawing)) == tokens(text, lang), text
         assert max(map(len, drawing.split("\n"))) <= 60
 
@@ -110,7 +110,7 @@ def test_the_leaves_of_each_sample_are_exactly_its_tokens(lang):
     for path in sorted((PROGRAMS / lang).rglob(f"*{LANGUAGES[lang].extension}")):
         text = path.read_text(encoding="utf-8")
         if not language.compile(Source(text)).failed:
-            drawing = Driver(text, lang, look=Look(200, 40))("tree")
+            drawing = Driver(text, lang, viewport=Viewport(200, 40))("tree")
             assert leaves(read_back(drawing)) == tokens(text, lang), path
             drawn += 1
     assert drawn >= 5
@@ -164,12 +164,12 @@ SETUP = {
     ],
 )
 def test_the_shapes_of_known_sentences(lang, text, shape):
-    shell = Driver(lang=lang, look=NARROW)
+    shell = Driver(lang=lang, viewport=NARROW)
     assert bracketed(read_back(shell(SETUP.get(lang, ""), f"tree {text}"))) == shape
 
 
 def test_the_drawing_in_ascii_has_every_rule_and_the_numbers_of_the_lines():
-    shell = Driver("var x;\nx := 1 + 2.", look=Look(60, 20, unicode=False))
+    shell = Driver("var x;\nx := 1 + 2.", viewport=Viewport(60, 20, unicode=False))
     assert shell("tree").split("\n") == [
         "   program",
         "   +- block",
@@ -192,7 +192,7 @@ def test_the_drawing_in_ascii_has_every_rule_and_the_numbers_of_the_lines():
 @pytest.mark.parametrize("lang", ["pl0", "simple", "clike", "dragon", "micro"])
 def test_the_deepest_nesting_fits_60_columns(lang):
     text = "(" * 190 + "1" + ")" * 190
-    drawing = Driver(lang=lang, look=NARROW)(f"tree {text}")
+    drawing = Driver(lang=lang, viewport=NARROW)(f"tree {text}")
     assert max(map(len, drawing.split("\n"))) <= 60 and "+N: " in drawing
     node, depth = read_back(drawing), 0
     assert leaves(node) == list(text)
@@ -203,7 +203,7 @@ def test_the_deepest_nesting_fits_60_columns(lang):
 
 def test_a_long_token_is_shown_whole_and_as_plain_text():
     name = "n" * 150
-    drawing = Driver(look=NARROW)(f"var {name};", f"tree write('[b]\x1b', {name})")
+    drawing = Driver(viewport=NARROW)(f"var {name};", f"tree write('[b]\x1b', {name})")
     assert max(map(len, drawing.split("\n"))) <= 60 and "[b]\\x1b" in drawing
     assert name in re.sub(r"[\s│]", "", drawing)
 

@@ -22,7 +22,7 @@ from plrepl.terminal.tui.app import FullScreen
 from plrepl.terminal.tui.keys import MOVES, OTHERS
 from plrepl.terminal.tui.layout import Box, Layout, Needs, Pane, arrange
 from plrepl.terminal.tui.log import KEPT, Log
-from plrepl.views.screen import Look, Screen
+from plrepl.views.screen import Screen, Viewport
 
 pyte = pytest.importorskip("pyte")
 
@@ -87,8 +87,8 @@ def viewing(tmp_path, monkeypatch):
     def fail(bug):
         raise bug
 
-    for module in ("core", "tui.scene"):
-        monkeypatch.setattr(f"plrepl.shell.{module}.describe_bug", fail)
+    for module in ("shell.core", "terminal.tui.scene"):
+        monkeypatch.setattr(f"plrepl.{module}.describe_bug", fail)
 
     def start(text, lang="pl0", theme="auto"):
         path = tmp_path / f"sample{LANGUAGES[lang].extension}"
@@ -212,7 +212,7 @@ def test_breakpoints_go_by_the_numbers_that_lines_carry(viewing):
         view.press("jjbc")
         assert view.shell.prompt == "simple main:30> " and "Breakpoint 1" in view.look()
         view.press("b")
-        assert not view.shell.session.table.points
+        assert not view.shell.session.breakpoints.points
 
 
 def test_wide_and_control_characters_keep_the_panes_straight(viewing):
@@ -268,7 +268,7 @@ def test_panes_never_overlap_or_leave_the_room():
 
 
 def test_the_log_joins_output_and_is_bounded():
-    log, screen = Log(Look), Screen(file=io.StringIO())
+    log, screen = Log(Viewport), Screen(file=io.StringIO())
     for number in range(5 * KEPT):
         log.write(str(number))
         log.write(" x\n")

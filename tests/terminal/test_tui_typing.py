@@ -24,7 +24,7 @@ def all_that_lasts(view):
         list(session.machine.tape),
         session.output,
         session.waiting,
-        [(p.number, p.where, p.hits, p.ignore) for p in session.table],
+        [(p.number, p.where, p.hits, p.ignore) for p in session.breakpoints],
         [told.text for told in shell.journal.told],
         shell.errors,
         shell.full_screen,
@@ -58,7 +58,7 @@ def test_the_typed_command_is_carried_out_once(view_of):
     @view_of(SAMPLES["pl0"])
     def _(view):
         view.burst("break p\r")
-        assert [(p.number, p.where) for p in view.shell.session.table] == [(1, "p")]
+        assert [(p.number, p.where) for p in view.shell.session.breakpoints] == [(1, "p")]
         assert view.shell.prompt == "pl0 main:5> "
 
 

@@ -8,7 +8,7 @@ import pytest
 from plrepl.languages.language import Options
 from plrepl.terminal.tui.layout import Pane
 from plrepl.terminal.tui.panes import content
-from plrepl.views.screen import Look
+from plrepl.views.screen import Viewport
 from tests.generators.calls import call_chain
 from tests.shell.driver import Driver
 from tests.shell.samples import NESTED
@@ -32,20 +32,20 @@ def paused(seed):
     return shell
 
 
-def pane(shell, look):
-    return "\n".join(row.plain for row in content(Pane.MACHINE, shell.shell, None, look).rows)
+def pane(shell, viewport):
+    return "\n".join(row.plain for row in content(Pane.MACHINE, shell.shell, None, viewport).rows)
 
 
 def pictures(shell, unicode):
     """Each form of the picture, with the room that it must fit in."""
     for width, height in SCREENS:
-        shell.look = Look(width, height, unicode)
+        shell.viewport = Viewport(width, height, unicode)
         yield shell("stack"), width, height - 3
-    yield shell("stack all"), shell.look.width, None
-    shell.look = Look(unicode=unicode, styled=False, piped=True)
-    yield shell("stack"), shell.look.width, None
+    yield shell("stack all"), shell.viewport.width, None
+    shell.viewport = Viewport(unicode=unicode, styled=False, piped=True)
+    yield shell("stack"), shell.viewport.width, None
     for width, height in PANES:
-        yield pane(shell, Look(width, height, unicode)), width, height
+        yield pane(shell, Viewport(width, height, unicode)), width, height
 
 
 def links(shell):
@@ -110,7 +110,7 @@ def test_base_chain_leads_from_each_frame_to_the_one_that_its_link_names(seed):
     shell = paused(seed)
     leads_to = links(shell)
     for width, height in SCREENS:
-        shell.look = Look(width, height, unicode=seed % 4 == 0)
+        shell.viewport = Viewport(width, height, unicode=seed % 4 == 0)
         rows = shell("base-chain").split("\n")
         print(*rows, sep="\n")
         assert len(rows) <= height - 3 and max(map(len, rows)) <= width
@@ -126,7 +126,7 @@ def test_base_chain_leads_from_each_frame_to_the_one_that_its_link_names(seed):
 def test_the_second_b_is_seen_to_reach_a(size):
     shell = Driver(NESTED)
     shell("break 10 if calls = 2", "continue")
-    drawing = Drawing(pane(shell, Look(*size)))
+    drawing = Drawing(pane(shell, Viewport(*size)))
     frame_at = drawing.frames()
     static = [(frame_at[a.start], frame_at[a.ends[0]]) for a in drawing.arrows() if a.side == "SL"]
     assert static == [(0, 3), (1, 2), (2, 3), (3, 4)]

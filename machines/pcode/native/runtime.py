@@ -14,7 +14,7 @@ from plrepl.machines.pcode.memory import MEMORY_BYTES, MEMORY_CELLS, UNSET
 from plrepl.machines.pcode.native import shared
 from plrepl.machines.pcode.native.module import Translation
 from plrepl.machines.pcode.native.shared import WORD, Register
-from plrepl.machines.protocol import Cell, Stops
+from plrepl.machines.protocol import Cell, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
@@ -74,7 +74,7 @@ class Runtime:
         m: PCodeMachine,
         region: Region,
         budget: int,
-        stops: Stops,
+        stops: StopConditions,
         counts: dict[int, int] | None,
     ) -> None:
         """Run whole blocks for as long as they are ordinary. That may be none."""
@@ -101,7 +101,7 @@ class Runtime:
     def _table(self, start: int, length: int) -> memoryview:
         return self.words[start // WORD : start // WORD + length]
 
-    def _fill_tables(self, m: PCodeMachine, region: Region, stops: Stops) -> None:
+    def _fill_tables(self, m: PCodeMachine, region: Region, stops: StopConditions) -> None:
         blocks, loads = region.translation.blocks, region.translation.loads
         if region is not self._region:
             self._region, self._breaks, self._quiet = region, None, None

@@ -11,7 +11,7 @@ from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
-from plrepl.machines.protocol import MAX_CELLS, Outcome, Stops
+from plrepl.machines.protocol import MAX_CELLS, Outcome, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
@@ -55,14 +55,14 @@ class Tier:
         self._loaded: list[Region] = []  # those that fit the machine as it is now
         self._entries: dict[int, Region] = {}
         self._entries_for: tuple[int, Variant] | None = None
-        self._stops_at_entries: tuple[Stops, Stops] | None = None
+        self._stops_at_entries: tuple[StopConditions, StopConditions] | None = None
         self._seeds: list[tuple[int, int]] = []  # where native code was missed: pc, top - base
         self._spent = 0  # by the stepper since the last translation
         self._debt = 0  # what translations have cost, and not yet saved
         self._backoff = 0
         self._wait = 0
 
-    def advance(self, m: PCodeMachine, budget: int, stops: Stops) -> Outcome:
+    def advance(self, m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
         """Go on with a run that the stepper has begun."""
         end = m.steps + budget
         # A budget that native code spends in a blink may last the stepper a minute.
@@ -87,7 +87,7 @@ class Tier:
             if m.steps == end or m.pc in stops.addresses or perf_counter() > deadline:
                 return Outcome.PAUSED
 
-    def _try_native(self, m: PCodeMachine, budget: int, stops: Stops) -> None:
+    def _try_native(self, m: PCodeMachine, budget: int, stops: StopConditions) -> None:
         prices, before = self.prices, m.steps
         if budget < prices.call:
             self._wait = budget
@@ -159,7 +159,7 @@ class Tier:
         self._debt += prices.module + len(found.code) * prices.instruction
         self._seeds, self._spent, self._entries_for = [], 0, None
 
-    def _with_entries(self, m: PCodeMachine, stops: Stops) -> Stops:
+    def _with_entries(self, m: PCodeMachine, stops: StopConditions) -> StopConditions:
         """Stops that also halt the stepper wherever native code can take over."""
         if not self._regions:
             return stops

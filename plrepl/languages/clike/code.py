@@ -23,7 +23,7 @@ class Code(CodeBuilder[Instruction]):
 
     def jump(self, op: Op, span: Span | None = None, label: str = "") -> int:
         """Emit a forward jump, to `land` later."""
-        return self.open(Instruction(op), span, label)
+        return self.emit_unpatched(Instruction(op), span, label)
 
     def land(self, *jumps: int) -> None:
         """Make open jumps go to the next instruction."""

@@ -24,7 +24,7 @@ class Compiler(FunctionCompiler):
             self.source,
             in_source_order(self.cursor.diagnostics),
             self.code.code,
-            self.code.notes(),
+            self.code.debug_info(),
             end=self.code.here,
             symbols=tuple(self.symbols),
             scopes=tuple(self.functions),
@@ -38,7 +38,7 @@ class Compiler(FunctionCompiler):
         The blocks share the outermost frame, which the first instruction makes for all of them.
         """
         cursor, code = self.cursor, self.code
-        frame = code.open(Instruction(Op.INT), cursor.token.span, "links and globals")
+        frame = code.emit_unpatched(Instruction(Op.INT), cursor.token.span, "links and globals")
         while not cursor.at_end:
             self.initialise(self.declarations(Block(self.names.outermost)))
             self.statement()
@@ -66,7 +66,7 @@ class Compiler(FunctionCompiler):
             else:
                 self.recover("'.'")
             self.statement()
-        if cursor.at(*DECLARATIONS) and not cursor.errors:
+        if cursor.at(*DECLARATIONS) and not cursor.error_count:
             hints.unexpected(cursor, "'.'", "declarations come before their block's statement")
-        elif cursor.at_end and not cursor.errors:
+        elif cursor.at_end and not cursor.error_count:
             hints.unexpected(cursor, "'.'")

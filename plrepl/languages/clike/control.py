@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.statements import StatementCompiler
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.machines.clike.instructions import Op
 
@@ -30,7 +30,7 @@ class ControlCompiler(StatementCompiler):
             hint = "an assignment is no value; to compare, write '='"
             self.cursor.syntax_error("syntax", "':=' cannot stand in a condition", hint)
             self.cursor.skip_to("then", "do", ";")
-        return self.code.jump(Op.JPC, self.cursor.since(first), label)
+        return self.code.jump(Op.JPC, self.cursor.span_from(first), label)
 
     @rule
     def if_statement(self) -> None:
@@ -67,7 +67,7 @@ class ControlCompiler(StatementCompiler):
         cursor, done = self.cursor, []
         self.expression()
         self.code.end_head()
-        span = cursor.since(keyword)
+        span = cursor.span_from(keyword)
         while cursor.at("case"):
             done.append(self.case())
         if cursor.at_end and not done:
@@ -89,8 +89,8 @@ class ControlCompiler(StatementCompiler):
                 first = cursor.token
                 code.duplicate(first.span)
                 self.expression()
-                code.operate(Op.NEQ, 2, cursor.since(first))
-                matches.append(code.jump(Op.JPC, cursor.since(first), "if it matches"))
+                code.operate(Op.NEQ, 2, cursor.span_from(first))
+                matches.append(code.jump(Op.JPC, cursor.span_from(first), "if it matches"))
             code.end_head()
             otherwise = code.jump(Op.JMP, label="to the next case")
             self.expect(":", "write: case 1, 2: STATEMENT")
@@ -155,7 +155,7 @@ class ControlCompiler(StatementCompiler):
         code.no_stop()
         self._for_assignment(";", form)
         test = code.here
-        with code.statement(cursor.since(keyword) if cursor.at(";") else None):
+        with code.statement(cursor.span_from(keyword) if cursor.at(";") else None):
             if not cursor.at(";"):
                 leave.append(self.condition("leave the loop"))
             enter = code.jump(Op.JMP, label="over the step, to the body")
@@ -170,12 +170,12 @@ class ControlCompiler(StatementCompiler):
 
     def _for_assignment(self, end: str, form: str) -> None:
         cursor = self.cursor
-        if cursor.token.key in hints.VAR_WORDS and cursor.peek().kind is Kind.NAME:
+        if cursor.token.key in hints.VAR_WORDS and cursor.peek().kind is TokenKind.NAME:
             hint = f"declare it before the block's statement: var {cursor.peek().key};"
             cursor.syntax_error("syntax", "a for cannot declare its variable", hint)
             cursor.skip()
             self.reported.add(cursor.token.key)
-        if cursor.token.kind is Kind.NAME:
+        if cursor.token.kind is TokenKind.NAME:
             with self.code.statement():
                 self.assignment()
         if not self.expect(end, form):

@@ -7,10 +7,10 @@ from plrepl.common.source import Source
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.control import ControlCompiler
 from plrepl.languages.clike.names import Kin
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op
 from plrepl.machines.clike.values import MAX_DIMENSIONS
@@ -66,9 +66,9 @@ class DeclarationCompiler(ControlCompiler):
 
     def new_name(self, what: str) -> Token | None:
         cursor = self.cursor
-        if cursor.token.kind is Kind.NAME:
+        if cursor.token.kind is TokenKind.NAME:
             return cursor.advance()
-        is_keyword = cursor.token.kind is Kind.KEYWORD and cursor.peek().key in tuple(",;=()[")
+        is_keyword = cursor.token.kind is TokenKind.KEYWORD and cursor.peek().key in tuple(",;=()[")
         hints.unexpected(cursor, f"a name for the {what}", "that is a keyword" * is_keyword)
         if is_keyword:
             cursor.skip()
@@ -77,14 +77,14 @@ class DeclarationCompiler(ControlCompiler):
     def declare(self, block: Block, symbol: Symbol) -> None:
         if first := block.declared.get(symbol.name):
             message = f"'{symbol.name}' is declared twice in one block"
-            hint = f"it is already a {first.sort.value}, from line {first.span.line}"
+            hint = f"it is already a {first.kind.value}, from line {first.span.line}"
             self.cursor.error(symbol.span, "redeclared", message, hint)
         block.declared[symbol.name] = symbol
         self.code.declare(block.scope, symbol)
         if not symbol.level:
             self.symbols.append(symbol)
 
-    def stored(self, block: Block, name: Token, sort: Sort) -> Symbol:
+    def stored(self, block: Block, name: Token, sort: SymbolKind) -> Symbol:
         scope = block.scope
         address = HEADER + len(scope.cells) if scope.level else self._global_cell(name)
         symbol = Symbol(name.key, sort, name.span, scope.level, address, DYNAMIC)
@@ -94,7 +94,7 @@ class DeclarationCompiler(ControlCompiler):
     def _global_cell(self, name: Token) -> int:
         """A variable that is declared again keeps its cell, so earlier functions still share it."""
         old = self.names.global_named(name.key)
-        return old.address if old and old.sort is Sort.VARIABLE else self.new_global_cell()
+        return old.address if old and old.kind is SymbolKind.VARIABLE else self.new_global_cell()
 
     def new_global_cell(self) -> int:
         self.data_end += 1
@@ -106,7 +106,7 @@ class DeclarationCompiler(ControlCompiler):
         if not (name := self.new_name("variable")):
             return
         is_reused = not block.scope.level and self.names.global_named(name.key)
-        variable = self.stored(block, name, Sort.VARIABLE)
+        variable = self.stored(block, name, SymbolKind.VARIABLE)
         if self.cursor.at("=", ":="):
             block.initials.append(Initial(variable, self._given_number()))
         elif self.cursor.at("["):
@@ -120,25 +120,25 @@ class DeclarationCompiler(ControlCompiler):
             first, length = cursor.token, self._length()
             if type(length) is not int or length < 1:
                 message = "an array's length is a whole number from 1 up"
-                cursor.error(cursor.since(first), "array", message)
+                cursor.error(cursor.span_from(first), "array", message)
             lengths.append(min(max(int(length), 1), MAX_CELLS))
             self.close_subscript(opening)
         block.elements += prod(lengths[:MAX_DIMENSIONS])
         if len(lengths) > MAX_DIMENSIONS:
             message = f"an array has at most {MAX_DIMENSIONS} dimensions"
-            cursor.error(cursor.since(name), "limit", message)
+            cursor.error(cursor.span_from(name), "limit", message)
         elif block.elements + len(block.declared) + len(lengths) > self.room:
             message = f"{name} does not fit: the stack and data have {MAX_CELLS:,} cells in all"
-            cursor.error(cursor.since(name), "limit", message, "each element takes a cell")
+            cursor.error(cursor.span_from(name), "limit", message, "each element takes a cell")
             block.elements = 0
         return tuple(lengths)
 
     def _length(self) -> Number:
         cursor = self.cursor
-        if cursor.token.kind is Kind.NUMBER:
+        if cursor.token.kind is TokenKind.NUMBER:
             return self.number()
         symbol = self.names.find(cursor.token.key)
-        if symbol and symbol.sort is Sort.CONSTANT:
+        if symbol and symbol.kind is SymbolKind.CONSTANT:
             cursor.advance()
             length: Number = symbol.value
             return length
@@ -151,7 +151,7 @@ class DeclarationCompiler(ControlCompiler):
         """constant = NAME "=" number"""
         if name := self.new_name("constant"):
             value, level = self._given_number(), block.scope.level
-            symbol = Symbol(name.key, Sort.CONSTANT, name.span, level, 0, DYNAMIC, value)
+            symbol = Symbol(name.key, SymbolKind.CONSTANT, name.span, level, 0, DYNAMIC, value)
             self.declare(block, symbol)
 
     def _given_number(self) -> Number:
@@ -161,9 +161,9 @@ class DeclarationCompiler(ControlCompiler):
             cursor.accept(":=")
         sign = cursor.accept("+", "-")
         hint = "a declaration takes one number; give other values in an assignment"
-        if cursor.token.kind is Kind.NUMBER:
+        if cursor.token.kind is TokenKind.NUMBER:
             after, value = cursor.peek(), self.number()
-            if after.kind is not Kind.SYMBOL or after.key in (",", ";", "."):
+            if after.kind is not TokenKind.SYMBOL or after.key in (",", ";", "."):
                 return -value if sign and sign.key == "-" else value
             hints.unexpected(cursor, "',' or ';'", hint)
         else:

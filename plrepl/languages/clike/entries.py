@@ -60,7 +60,7 @@ class EntryCompiler(Compiler):
             data_end=self.data_end if self._settled else self.context.program.data_end,
             declares=bool(self.symbols) and not main,
             main=main,
-            extra=self._as_in_a_file(),
+            details=self._as_in_a_file(),
         )
 
     @rule
@@ -151,7 +151,7 @@ class EntryCompiler(Compiler):
         """Declarations that come before any statement take effect on loading, with no run."""
         if block.scope.level or self._runs:
             super().initialise(block)
-        elif not self.cursor.errors:
+        elif not self.cursor.error_count:
             for variable, value, lengths in block.initials:
                 self._data[variable.address] = Array.zeros(lengths) if lengths else value
             if block.replaced:

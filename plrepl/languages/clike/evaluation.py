@@ -3,11 +3,11 @@
 from typing import Any
 
 from plrepl.common.diagnostics import in_source_order
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.expressions import ExpressionCompiler
-from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.cursor import TokenKind
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Place
@@ -50,12 +50,12 @@ def compile_expression(context: Context, source: Source) -> CompiledExpression:
     after = compiler.after_reference()
     compiler.enter(context.scope)
     cursor.parse(compiler.expression)
-    if not cursor.at_end and not cursor.errors:
+    if not cursor.at_end and not cursor.error_count:
         hints.unexpected(cursor, "an operator or the end of the expression")
-    if cursor.errors:
-        raise Invalid(source, in_source_order(cursor.diagnostics))
+    if cursor.error_count:
+        raise CompileError(source, in_source_order(cursor.diagnostics))
     last, indices = code.code[code.here - 1], None
-    if after and after.kind is Kind.END and last.op in (Op.LOD, Op.GET):
+    if after and after.kind is TokenKind.END and last.op in (Op.LOD, Op.GET):
         indices = last.x - 1 if last.op is Op.GET else 0
     if indices:
         code.patch(code.here - 1, Instruction(Op.HALT))

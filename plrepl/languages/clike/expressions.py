@@ -9,9 +9,9 @@ from plrepl.common.source import Span
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.names import RANDOM, RANDOM_DEFAULT, heading, signature
 from plrepl.languages.clike.parser import Parser
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
-from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
+from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
 from plrepl.machines.clike.instructions import COMPARISONS, Instruction, Op
 from plrepl.machines.wording import counted
 
@@ -33,7 +33,7 @@ class ExpressionCompiler(Parser):
 
     def at_expression(self) -> bool:
         cursor = self.cursor
-        is_operand = cursor.token.kind in (Kind.NAME, Kind.NUMBER, Kind.STRING)
+        is_operand = cursor.token.kind in (TokenKind.NAME, TokenKind.NUMBER, TokenKind.STRING)
         return is_operand or cursor.at("(", "!", "odd", *_SIGNS)
 
     def called_by(self, span: Span) -> Scope | None:
@@ -47,7 +47,7 @@ class ExpressionCompiler(Parser):
         done, first = [], cursor.token
         self.disjunction()
         while cursor.at("?"):
-            otherwise = code.jump(Op.JPC, cursor.since(first))
+            otherwise = code.jump(Op.JPC, cursor.span_from(first))
             cursor.advance()
             with cursor.nested():
                 self.expression()
@@ -78,13 +78,13 @@ class ExpressionCompiler(Parser):
         settled = []
         while True:
             if settled_by:
-                code.operate(Op.NOT, 1, cursor.since(latest))
-            settled.append(code.jump(Op.JPC, cursor.since(latest), f"settles {sign}"))
+                code.operate(Op.NOT, 1, cursor.span_from(latest))
+            settled.append(code.jump(Op.JPC, cursor.span_from(latest), f"settles {sign}"))
             if not cursor.accept(sign):
                 break
             latest = cursor.token
             operand()
-        span = cursor.since(first)
+        span = cursor.span_from(first)
         code.add(Op.LIT, 0, not settled_by, span)
         done = code.jump(Op.JMP, span)
         code.land(*settled)
@@ -97,7 +97,7 @@ class ExpressionCompiler(Parser):
         if first := self.cursor.accept("!"):
             with self.cursor.nested():
                 self.negation()
-            self.code.operate(Op.NOT, 1, self.cursor.since(first))
+            self.code.operate(Op.NOT, 1, self.cursor.span_from(first))
         else:
             self.comparison()
 
@@ -108,16 +108,16 @@ class ExpressionCompiler(Parser):
         is_odd = compared = bool(cursor.accept("odd"))
         self.bitwise()
         if is_odd:
-            self.code.operate(Op.ODD, 1, cursor.since(first))
+            self.code.operate(Op.ODD, 1, cursor.span_from(first))
         while cursor.at(*_COMPARISONS, "==", "<>"):
-            if cursor.token.kind is Kind.INVALID:
+            if cursor.token.kind is TokenKind.INVALID:
                 hints.unexpected(cursor, "a comparison")
             elif compared:
                 hint = "join them with &&, as in a < b && b < c"
                 cursor.syntax_error("syntax", "comparisons do not chain", hint)
             op, compared = _COMPARISONS.get(cursor.advance().key, Op.EQ), True
             self.bitwise()
-            self.code.operate(op, 2, cursor.since(first))
+            self.code.operate(op, 2, cursor.span_from(first))
 
     @rule
     def bitwise(self) -> None:
@@ -140,7 +140,7 @@ class ExpressionCompiler(Parser):
         while cursor.token.key in ops:
             op = ops[cursor.advance().key]
             operand()
-            self.code.operate(op, 2, cursor.since(first))
+            self.code.operate(op, 2, cursor.span_from(first))
 
     @rule
     def power(self) -> None:
@@ -152,7 +152,7 @@ class ExpressionCompiler(Parser):
             firsts.append(cursor.token)
             self.factorial()
         for first in reversed(firsts[:-1]):
-            self.code.operate(Op.POW, 2, cursor.since(first))
+            self.code.operate(Op.POW, 2, cursor.span_from(first))
 
     @rule
     def factorial(self) -> None:
@@ -160,7 +160,7 @@ class ExpressionCompiler(Parser):
         first = self.cursor.token
         self.signed()
         while self.cursor.accept("!"):
-            self.code.operate(Op.FAC, 1, self.cursor.since(first))
+            self.code.operate(Op.FAC, 1, self.cursor.span_from(first))
 
     @rule
     def signed(self) -> None:
@@ -169,7 +169,7 @@ class ExpressionCompiler(Parser):
             sign = self.cursor.advance()
             with self.cursor.nested():
                 self.signed()
-            self.code.operate(_SIGNS[sign.key], 1, self.cursor.since(sign))
+            self.code.operate(_SIGNS[sign.key], 1, self.cursor.span_from(sign))
         else:
             self.operand()
 
@@ -177,11 +177,11 @@ class ExpressionCompiler(Parser):
     def operand(self) -> None:
         """operand = NUMBER | STRING | "(" expression ")" | NAME subscripts | NAME arguments"""
         cursor, token = self.cursor, self.cursor.token
-        if token.kind is Kind.NAME:
+        if token.kind is TokenKind.NAME:
             self._named(cursor.advance())
-        elif token.kind is Kind.NUMBER:
+        elif token.kind is TokenKind.NUMBER:
             self.code.add(Op.LIT, 0, self.number())
-        elif token.kind is Kind.STRING:
+        elif token.kind is TokenKind.STRING:
             self.code.add(Op.LIT, 0, self.string())
         elif cursor.accept("("):
             with cursor.nested():
@@ -201,7 +201,7 @@ class ExpressionCompiler(Parser):
             return f"there is no {before.key * 2}: write it out, as in i := i {before.key} 1"
         if cursor.at("!", "odd"):
             return f"{cursor.token} binds loosely, so here it needs brackets around it"
-        if cursor.token.kind is Kind.KEYWORD and self.on_same_line():
+        if cursor.token.kind is TokenKind.KEYWORD and self.on_same_line():
             return f"{cursor.token} is a keyword"
         return "a value is a number, a string, a name, a call or an expression in brackets"
 
@@ -211,17 +211,17 @@ class ExpressionCompiler(Parser):
             self.arguments()
         elif symbol is None:
             self.subscripts()
-        elif symbol.sort is Sort.FUNCTION:
+        elif symbol.kind is SymbolKind.FUNCTION:
             self.call(name, symbol)
         elif cursor.at("(") and self.on_same_line():
-            message = f"{name} is a {symbol.sort.value}, and only a function can be called"
+            message = f"{name} is a {symbol.kind.value}, and only a function can be called"
             cursor.error(name.span, "not-a-function", message, "to multiply, write '*'")
             self.arguments()
-        elif symbol.sort not in STORED:
+        elif symbol.kind not in STORED:
             self.code.add(Op.LIT, 0, symbol.value, name.span, name.key)
         elif cursor.at("["):
             self.access(Op.LDA, symbol, name.span)
-            self.code.operate(Op.GET, self.subscripts() + 1, cursor.since(name), name.key)
+            self.code.operate(Op.GET, self.subscripts() + 1, cursor.span_from(name), name.key)
         else:
             self.access(Op.LOD, symbol, name.span)
 
@@ -266,12 +266,12 @@ class ExpressionCompiler(Parser):
             hint = f"call it with brackets: {heading(body) if body else 'random(n)'}"
             cursor.error(name.span, "not-a-value", f"{name} is a function, not a value", hint)
             return
-        count, span = self.arguments(), cursor.since(name)
+        count, span = self.arguments(), cursor.span_from(name)
         if function is RANDOM or body is None:
             self._random(count, span)
             return
         callee = signature(body)
-        if count != len(callee.parameters) and not cursor.panicking:
+        if count != len(callee.parameters) and not cursor.panic_mode:
             takes = counted(len(callee.parameters), "argument")
             hint = f"it is declared as {heading(body)} at line {function.span.line}"
             cursor.error(span, "arguments", f"{name} takes {takes}, but is given {count}", hint)
@@ -279,7 +279,7 @@ class ExpressionCompiler(Parser):
         if callee.early_calls is None:
             code.emit(call, span, name.key)
         else:
-            callee.early_calls.append(code.open(call, span, name.key))
+            callee.early_calls.append(code.emit_unpatched(call, span, name.key))
         code.operate(Op.BACK, count, span, f"drop the arguments of {name.key}")
         code.operate(Op.PUSH, 0, span, f"the result of {name.key}, from reg")
         self._last_call = span, body

@@ -5,10 +5,10 @@ from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import NO_RESULT
 from plrepl.languages.clike.declarations import Block, DeclarationCompiler
 from plrepl.languages.clike.names import MAX_LEVEL, Kin, Signature, heading, kin_of, signature
-from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.cursor import TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op
 
@@ -51,13 +51,13 @@ class FunctionCompiler(DeclarationCompiler):
         self.functions.append(scope)
         level = outer.scope.level
         self.declare(
-            outer, Symbol(name.key, Sort.FUNCTION, name.span, level, 0, DYNAMIC, body=scope)
+            outer, Symbol(name.key, SymbolKind.FUNCTION, name.span, level, 0, DYNAMIC, body=scope)
         )
         self.enter(scope)
         block = Block(scope)
         self.parameters(block)
-        span = cursor.since(name)
-        if cursor.at(";") and not cursor.errors:
+        span = cursor.span_from(name)
+        if cursor.at(";") and not cursor.error_count:
             message = f"this ';' ends {name}, so its body is empty"
             cursor.warn(cursor.token.span, "empty", message, "a body follows the ')' directly")
         self.declarations(block)
@@ -86,13 +86,15 @@ class FunctionCompiler(DeclarationCompiler):
             cursor.accept(";")
             return
         while cursor.accept(",") if cursor.previous is not opening else not cursor.at(")"):
-            if cursor.token.key in hints.VAR_WORDS and cursor.peek().kind is Kind.NAME:
+            if cursor.token.key in hints.VAR_WORDS and cursor.peek().kind is TokenKind.NAME:
                 hint = "arguments go by value, and have no fixed type"
                 cursor.syntax_error("syntax", "a parameter is just a name", hint)
                 cursor.skip()
             if not (name := self.new_name("parameter")):
                 break
-            signature(block.scope).parameters.append(self.stored(block, name, Sort.PARAMETER).name)
+            signature(block.scope).parameters.append(
+                self.stored(block, name, SymbolKind.PARAMETER).name
+            )
         if not self.expect(")", "parameters are plain names, parted by ','"):
             cursor.skip_to(")", ";", "begin")
             cursor.accept(")")
@@ -114,7 +116,7 @@ class FunctionCompiler(DeclarationCompiler):
         """It replaces the latest of its kin, even if the name has meant something else since."""
         if forerunner := self.latest_of(kin_of(new)):
             outer.replaced.append((forerunner, new))
-        if old.body and kin_of(old.body) != kin_of(new) and not self.cursor.errors:
+        if old.body and kin_of(old.body) != kin_of(new) and not self.cursor.error_count:
             kept = heading(old.body)
             message = f"the number of parameters has changed, so earlier callers keep {kept}"
             self.cursor.warn(span, "arguments", message, "if it has any, declare them again")

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice, pairwise
 
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.lexers.clike import CONNECTIVES, DECLARATIONS, STATEMENTS
 
 KEYWORDS = (*DECLARATIONS, *STATEMENTS, *CONNECTIVES, "odd")
@@ -45,8 +45,8 @@ def instead_of(token: Token) -> str:
 def unexpected(cursor: Cursor, what: str, hint: str = "") -> None:
     """Report that `what` is missing, or else what is wrong with the token in its place."""
     token = cursor.token
-    if token.kind is not Kind.INVALID:
-        cursor.missing(what, "syntax", instead_of(token) or hint)
+    if token.kind is not TokenKind.INVALID:
+        cursor.report_missing(what, "syntax", instead_of(token) or hint)
     elif token.key.startswith("/*"):
         opening = token.span._replace(end_line=token.span.line, end_column=token.span.column + 2)
         cursor.skip()
@@ -60,7 +60,7 @@ def unexpected(cursor: Cursor, what: str, hint: str = "") -> None:
 def foreign_declaration(cursor: Cursor) -> str:
     """Report and pass the first word of `int x` or `def f`. Return our keyword for it, or ""."""
     word, name = cursor.token, cursor.peek()
-    if word.kind is not Kind.NAME or name.kind is not Kind.NAME:
+    if word.kind is not TokenKind.NAME or name.kind is not TokenKind.NAME:
         return ""
     if word.key not in VAR_WORDS + FUNC_WORDS:
         return ""

@@ -6,9 +6,9 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.clike import MARK
 from plrepl.languages.clike.calls import CallIndex
 from plrepl.languages.clike.compiler import Compiler
@@ -108,15 +108,15 @@ class CLike(Language):
             return ()
         return verify_listing(unit) if _is_listing(unit.source) else verify_source(unit)
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         if len(units) > 1 and any(_is_listing(unit.source) for unit in units):
             hint = "load the program's source instead, and make the entries there"
-            raise Refusal("one file cannot hold both a listing and source", hint)
-        return "".join(unit.extra or unit.source.text.rstrip("\n") + "\n" for unit in units)
+            raise UserError("one file cannot hold both a listing and source", hint)
+        return "".join(unit.details or unit.source.text.rstrip("\n") + "\n" for unit in units)
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         """`print` is the language's. So is a call or an element of a name that is declared."""
-        found = re.match(r"\s*(\w+)([(\[]?)", as_meant(text))
+        found = re.match(r"\s*(\w+)([(\[]?)", normalize_characters(text))
         if not found:
             return False
         name, bracket = found.groups()
@@ -125,4 +125,4 @@ class CLike(Language):
 
 
 def _is_listing(source: Source) -> bool:
-    return as_meant(source.text.lstrip()[:100]).lstrip().startswith(MARK)
+    return normalize_characters(source.text.lstrip()[:100]).lstrip().startswith(MARK)

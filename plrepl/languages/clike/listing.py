@@ -9,12 +9,12 @@ import re
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order
 from plrepl.common.source import Source, Span, whole_line
-from plrepl.common.text import as_meant, nearest, printable
+from plrepl.common.text import nearest, normalize_characters, printable
 from plrepl.languages.clike import MARK
 from plrepl.languages.clike.naming import named
 from plrepl.languages.compiling import listing
 from plrepl.languages.compiling.listing import FORMAT
-from plrepl.languages.program import Note, Unit
+from plrepl.languages.program import DebugInfo, Unit
 from plrepl.machines.clike.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.clike.values import imported
 from plrepl.machines.protocol import Fault, Value
@@ -35,7 +35,7 @@ _LEAST_X = {Op.PRINTF: 1, Op.ARRAY: 1, Op.GET: 2, Op.PUT: 3}
 
 def write_listing(unit: Unit) -> str:
     def row(address: int) -> str:
-        text, label = f"{address:5}  {unit.code[address]}", unit.notes[address].label
+        text, label = f"{address:5}  {unit.code[address]}", unit.debug_info[address].label
         return f"{text:24} // {printable(label)}" if label else text
 
     return listing.write_listing(unit, "clike", "//", row)
@@ -43,17 +43,17 @@ def write_listing(unit: Unit) -> str:
 
 def load_listing(source: Source) -> Unit:
     code: dict[int, Instruction] = {}
-    notes: dict[int, Note] = {}
+    notes: dict[int, DebugInfo] = {}
     errors: list[Diagnostic] = []
     for number, line in enumerate(source.lines, source.first_line):
         span, words = whole_line(number, line), _WORD.findall(line)
         label = words.pop()[2:].strip() if words and words[-1].startswith("//") else ""
         try:
-            if not notes and as_meant(line).lstrip().startswith(MARK):
+            if not notes and normalize_characters(line).lstrip().startswith(MARK):
                 _check_format(line)
             elif words:
                 address = len(notes)
-                notes[address] = Note(span, span, True, label)
+                notes[address] = DebugInfo(span, span, True, label)
                 code[address] = _instruction(words, address)
         except Fault as fault:
             errors.append(error(span, fault.code, fault.message, fault.hint))
@@ -71,14 +71,14 @@ def load_listing(source: Source) -> Unit:
 
 
 def _check_format(line: str) -> None:
-    if as_meant(line).strip() != f"{MARK} {FORMAT}":
+    if normalize_characters(line).strip() != f"{MARK} {FORMAT}":
         hint = "compile the source again"
         raise Fault("format", f"this plrepl reads clike code of format {FORMAT} only", hint)
 
 
 def _instruction(words: list[str], address: int) -> Instruction:
     """Raises Fault."""
-    words = [word if word.startswith('"') else as_meant(word) for word in words]
+    words = [word if word.startswith('"') else normalize_characters(word) for word in words]
     if words[0].rstrip(":").isdecimal() and _whole(words.pop(0).rstrip(":")) != address:
         hint = "number the instructions from 0, or leave the numbers out"
         raise Fault("address", f"this is instruction {address}, but has another number", hint)

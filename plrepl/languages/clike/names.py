@@ -5,16 +5,16 @@ from collections.abc import Iterator
 
 from plrepl.common.source import Span
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 
 MAX_LEVEL = 32  # how deep functions may nest
 Kin = tuple[str, int]  # outermost functions with one name and as many parameters replace each other
 
 _NOWHERE = Span(1, 1, 1, 1)
-RANDOM = Symbol("random", Sort.FUNCTION, _NOWHERE)
+RANDOM = Symbol("random", SymbolKind.FUNCTION, _NOWHERE)
 RANDOM_DEFAULT = 65536
 PREDEFINED = {
-    name: Symbol(name, Sort.CONSTANT, _NOWHERE, type=DYNAMIC, value=value)
+    name: Symbol(name, SymbolKind.CONSTANT, _NOWHERE, type=DYNAMIC, value=value)
     for name, value in {"true": True, "false": False, "E": math.e, "PI": math.pi}.items()
 } | {"random": RANDOM}
 

@@ -4,20 +4,22 @@ from plrepl.languages.clike.flow import Flow
 from plrepl.languages.clike.names import MAX_LEVEL, Signature
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.program import Unit
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.clike.instructions import HEADER, Op
 
 
 def named(unit: Unit) -> Unit:
     """Add the scopes and symbols that the code and its labels imply."""
-    flow, notes, outermost = Flow(unit.code), dict(unit.notes), Scope()
+    flow, notes, outermost = Flow(unit.code), dict(unit.debug_info), Scope()
     scopes = {0: outermost}
     for entry, parent in flow.parents.items():
         if parent is not None and flow.levels[entry] <= MAX_LEVEL:
             caller = notes[flow.visits[entry].source]
             name = caller.label if caller.label.isidentifier() else f"func{entry}"
             scope = scopes[entry] = _function(name, scopes[parent], entry, unit)
-            symbol = Symbol(name, Sort.FUNCTION, notes[entry].span, scope.level - 1, body=scope)
+            symbol = Symbol(
+                name, SymbolKind.FUNCTION, notes[entry].span, scope.level - 1, body=scope
+            )
             scopes[parent].declare(symbol._replace(type=DYNAMIC))
     for address, visit in sorted(flow.visits.items()):
         (op, x, y), note = unit.code[address], notes[address]
@@ -28,11 +30,11 @@ def named(unit: Unit) -> Unit:
             if owner is not None and not scopes[owner].symbol_at(y):
                 level = scopes[owner].level
                 scopes[owner].declare(
-                    Symbol(note.label, Sort.VARIABLE, note.span, level, y, DYNAMIC)
+                    Symbol(note.label, SymbolKind.VARIABLE, note.span, level, y, DYNAMIC)
                 )
         notes[address] = note._replace(scope=scopes.get(visit.entry), reads=reads)
     return unit._replace(
-        notes=notes,
+        debug_info=notes,
         symbols=tuple(outermost.names.values()),
         scopes=tuple(scope for scope in scopes.values() if scope.level),
         data_end=max(flow.sizes.get(0, 0), HEADER),

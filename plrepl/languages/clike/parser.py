@@ -1,11 +1,11 @@
 """What every part of the C-like compiler needs: tokens, names, literals and code."""
 
 from plrepl.common.source import Source
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import Code
 from plrepl.languages.clike.names import Names
-from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.symbols import Scope, Symbol
 from plrepl.lexers.clike import CLikeLexer
@@ -23,7 +23,7 @@ class Parser:
         earlier: Scope | None = None,
     ) -> None:
         self.source = source
-        self.cursor = StreamCursor(scanning(CLikeLexer(), source), recorder)
+        self.cursor = StreamCursor(iter_tokens(CLikeLexer(), source), recorder)
         self.code = Code(self.cursor, origin)
         self.names = Names(earlier)
         self.reported: set[str] = set()  # the undeclared names that have had their error
@@ -60,11 +60,11 @@ class Parser:
             self.cursor.error(name.span, "undeclared", f"{name} is not declared", hint)
         if symbol is None and (hints.instead_of(name) or not self._could_follow_a_name()):
             # It is most likely a keyword gone wrong, and what follows it would only mislead.
-            self.cursor.panicking = True
+            self.cursor.panic_mode = True
         return symbol
 
     def _could_follow_a_name(self) -> bool:
-        return self.cursor.token.kind in (Kind.SYMBOL, Kind.KEYWORD, Kind.END)
+        return self.cursor.token.kind in (TokenKind.SYMBOL, TokenKind.KEYWORD, TokenKind.END)
 
     def number(self) -> Number:
         token = self.cursor.advance()
@@ -77,7 +77,9 @@ class Parser:
     def string(self) -> str:
         token = self.cursor.advance()
         # An invisible character beside a quote comes with the token.
-        text = token.text.strip("".join(c for c in set(token.text) if not as_meant(c)))[1:-1]
+        text = token.text.strip("".join(c for c in set(token.text) if not normalize_characters(c)))[
+            1:-1
+        ]
         if len(text) > MAX_CHARACTERS:
             self.cursor.error(token.span, "limit", long_string().message)
         return text
@@ -85,7 +87,7 @@ class Parser:
     def after_reference(self) -> Token | None:
         """If a name and any subscripts come next, the token that follows them."""
         cursor, distance, depth = self.cursor, 1, 0
-        if cursor.token.kind is not Kind.NAME:
+        if cursor.token.kind is not TokenKind.NAME:
             return None
         while (token := cursor.peek(distance)).key == "[" or (
             depth and token.key not in (":=", ";", "")

@@ -6,7 +6,7 @@ from plrepl.common.source import Span
 from plrepl.languages.clike import hints
 from plrepl.languages.clike.code import NO_RESULT
 from plrepl.languages.clike.expressions import ExpressionCompiler
-from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.cursor import TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.symbols import STORED, Symbol
 from plrepl.lexers.clike import DECLARATIONS, STATEMENTS
@@ -40,7 +40,7 @@ class StatementCompiler(ExpressionCompiler):
         elif self.at_expression():
             with self.code.statement():
                 self.expression_statement()
-        elif cursor.token.kind is Kind.INVALID:
+        elif cursor.token.kind is TokenKind.INVALID:
             hints.unexpected(cursor, "a statement")
 
     def inner_statement(self) -> None:
@@ -116,20 +116,20 @@ class StatementCompiler(ExpressionCompiler):
         """target = NAME subscripts"""
         cursor, name = self.cursor, self.cursor.advance()
         variable = self.look_up(name)
-        if variable and variable.sort not in STORED:
-            message = f"{name} is a {variable.sort.value}, and cannot be assigned to"
+        if variable and variable.kind not in STORED:
+            message = f"{name} is a {variable.kind.value}, and cannot be assigned to"
             hint = "give its result with return" if variable.body else "declare it with var"
             cursor.error(name.span, "not-a-variable", message, hint)
             variable = None
         if variable and cursor.at("["):
             self.access(Op.LDA, variable, name.span)
-        return Target(variable, self.subscripts(), cursor.since(name))
+        return Target(variable, self.subscripts(), cursor.span_from(name))
 
     @rule
     def expression_statement(self) -> None:
         first, after = self.cursor.token, self.after_reference()
         self.expression()
-        span = self.cursor.since(first)
+        span = self.cursor.span_from(first)
         if self.shows(span):
             self.code.operate(Op.PRINT, 1, span)
             return
@@ -153,14 +153,14 @@ class StatementCompiler(ExpressionCompiler):
             cursor.skip_to(";", ".", "end", "else", "elif", "case", *STATEMENTS)
             return
         first = cursor.peek()
-        is_literal = first.kind is Kind.STRING and cursor.peek(2).key in (",", ")")
+        is_literal = first.kind is TokenKind.STRING and cursor.peek(2).key in (",", ")")
         count = self.arguments()
         wanted = len(placeholders(self.code.code[start].y)) if is_literal else 0
-        if wanted and wanted != count - 1 and not cursor.panicking:
+        if wanted and wanted != count - 1 and not cursor.panic_mode:
             message = f"this format takes {counted(wanted, 'value')}, but is given {count - 1}"
             hint = "each %d or %f takes one value, and %% is a percent sign"
             cursor.error(first.span, "format", message, hint)
-        self.code.operate(Op.PRINTF if wanted else Op.PRINT, count, cursor.since(keyword))
+        self.code.operate(Op.PRINTF if wanted else Op.PRINT, count, cursor.span_from(keyword))
 
     @rule
     def return_statement(self) -> None:
@@ -172,7 +172,7 @@ class StatementCompiler(ExpressionCompiler):
                 function.gives_value = True
         else:
             self.code.add(Op.LIT, 0, 0, label=NO_RESULT)
-        self.leave(self.cursor.since(keyword))
+        self.leave(self.cursor.span_from(keyword))
 
     def leave(self, span: Span) -> None:
         self.code.operate(Op.POP, 0, span, "the result, into reg")

@@ -11,7 +11,7 @@ def verify_source(unit: Unit) -> tuple[Diagnostic, ...]:
     """Statements that cannot be reached, and functions that give a result on some paths only."""
     reached = _reachable(unit)
     found, last_was_reached = [], True
-    for address, note in unit.notes.items():
+    for address, note in unit.debug_info.items():
         if note.starts:
             if address not in reached and last_was_reached:
                 found.append(warning(note.statement, "unreachable", "this statement can never run"))

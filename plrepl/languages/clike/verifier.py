@@ -21,7 +21,7 @@ class Finding(NamedTuple):
 
 def verify_listing(unit: Unit) -> tuple[Diagnostic, ...]:
     return in_source_order(
-        error(unit.notes[address].span, code, f"at {address}, {message}", cause)
+        error(unit.debug_info[address].span, code, f"at {address}, {message}", cause)
         for address, code, message, cause in islice(_findings(Flow(unit.code)), MAX_ERRORS)
     )
 

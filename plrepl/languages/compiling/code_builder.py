@@ -6,8 +6,8 @@ from typing import Generic
 
 from plrepl.common.source import Span
 from plrepl.languages.compiling.cursor import Cursor
-from plrepl.languages.compiling.recorder import Act
-from plrepl.languages.program import Note
+from plrepl.languages.compiling.recorder import EventKind
+from plrepl.languages.program import DebugInfo
 from plrepl.languages.symbols import Scope, Symbol
 from plrepl.machines.protocol import InstructionT
 
@@ -33,7 +33,7 @@ class CodeBuilder(Generic[InstructionT]):
         self.code: dict[int, InstructionT] = {}
         self.scope: Scope | None = None  # the compiler keeps this at the block that it is in
         self._show = show
-        self._notes: dict[int, Note] = {}
+        self._notes: dict[int, DebugInfo] = {}
         self._statement: _Statement | None = None
 
     def emit(
@@ -43,7 +43,7 @@ class CodeBuilder(Generic[InstructionT]):
         label: str = "",
         *,
         reads: str = "",
-        act: Act = Act.EMIT,
+        act: EventKind = EventKind.EMIT,
     ) -> int:
         """Append an instruction made from `span`, or from the last token. Return its address."""
         address, statement = self.here, self._statement
@@ -53,26 +53,28 @@ class CodeBuilder(Generic[InstructionT]):
             statement.started = True
             statement.addresses.append(address)
         self.code[address] = instruction
-        self._notes[address] = Note(span, span, starts, label, self.scope, reads)
+        self._notes[address] = DebugInfo(span, span, starts, label, self.scope, reads)
         self.here += 1
         if self.cursor.recorder:
             self.cursor.recorder.record(act, self._show(instruction), span, address)
         return address
 
-    def open(self, instruction: InstructionT, span: Span | None = None, label: str = "") -> int:
+    def emit_unpatched(
+        self, instruction: InstructionT, span: Span | None = None, label: str = ""
+    ) -> int:
         """Emit an instruction whose operand is not known yet, to `patch` later."""
-        return self.emit(instruction, span, label, act=Act.OPEN)
+        return self.emit(instruction, span, label, act=EventKind.OPEN)
 
     def patch(self, address: int, instruction: InstructionT, span: Span | None = None) -> None:
         self.code[address] = instruction
         if self.cursor.recorder:
             span = span or self.cursor.previous.span
-            self.cursor.recorder.record(Act.PATCH, self._show(instruction), span, address)
+            self.cursor.recorder.record(EventKind.PATCH, self._show(instruction), span, address)
 
     def declare(self, scope: Scope, symbol: Symbol) -> None:
         scope.declare(symbol)
         if self.cursor.recorder:
-            self.cursor.recorder.record(Act.SYMBOL, str(symbol), symbol.span)
+            self.cursor.recorder.record(EventKind.SYMBOL, str(symbol), symbol.span)
 
     @contextmanager
     def statement(self, span: Span | None = None) -> Iterator[None]:
@@ -87,10 +89,10 @@ class CodeBuilder(Generic[InstructionT]):
             yield
         finally:
             if not statement.closed:
-                statement.span = self.cursor.since(first)
+                statement.span = self.cursor.span_from(first)
             for address in statement.addresses:
                 note = self._notes[address]
-                self._notes[address] = Note(note.span, statement.span, *note[2:])
+                self._notes[address] = DebugInfo(note.span, statement.span, *note[2:])
             self._statement = outer
 
     def end_head(self) -> None:
@@ -99,5 +101,5 @@ class CodeBuilder(Generic[InstructionT]):
             self._statement.span = self._statement.span.to(self.cursor.previous.span)
             self._statement.closed = True
 
-    def notes(self) -> dict[int, Note]:
+    def debug_info(self) -> dict[int, DebugInfo]:
         return self._notes

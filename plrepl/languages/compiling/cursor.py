@@ -17,7 +17,7 @@ from plrepl.common import diagnostics
 from plrepl.common.diagnostics import MAX_ERRORS, MAX_WARNINGS, Diagnostic
 from plrepl.common.errors import PlreplError
 from plrepl.common.source import Source, Span
-from plrepl.common.text import as_meant, shortened
+from plrepl.common.text import normalize_characters, shortened
 from plrepl.languages.compiling.recorder import Recorder
 
 MAX_NESTING = 200
@@ -25,7 +25,7 @@ MAX_NESTING = 200
 _RECURSION_NEEDED = 40 * MAX_NESTING
 
 
-class Kind(Enum):
+class TokenKind(Enum):
     KEYWORD = "keyword"
     NAME = "name"
     NUMBER = "number"
@@ -37,13 +37,13 @@ class Kind(Enum):
 
 
 class Token(NamedTuple):
-    kind: Kind
+    kind: TokenKind
     text: str  # as meant; a string keeps its quotes and what it holds
     key: str  # what a parser matches: the text, in lower case if the language ignores case
     span: Span
 
     def __str__(self) -> str:
-        if self.kind in (Kind.END, Kind.NEWLINE):
+        if self.kind in (TokenKind.END, TokenKind.NEWLINE):
             return f"the {self.kind.value}"
         return f"'{shortened(self.text)}'"
 
@@ -51,28 +51,28 @@ class Token(NamedTuple):
 _KINDS = (
     (pygments.Comment, None),
     (pygments.Text, None),
-    (pygments.Keyword, Kind.KEYWORD),
-    (pygments.Operator.Word, Kind.KEYWORD),
-    (pygments.Name, Kind.NAME),
-    (pygments.Number, Kind.NUMBER),
-    (pygments.String, Kind.STRING),
-    (pygments.Operator, Kind.SYMBOL),
-    (pygments.Punctuation, Kind.SYMBOL),
+    (pygments.Keyword, TokenKind.KEYWORD),
+    (pygments.Operator.Word, TokenKind.KEYWORD),
+    (pygments.Name, TokenKind.NAME),
+    (pygments.Number, TokenKind.NUMBER),
+    (pygments.String, TokenKind.STRING),
+    (pygments.Operator, TokenKind.SYMBOL),
+    (pygments.Punctuation, TokenKind.SYMBOL),
 )
 
 
 @cache
-def _kind_of(category: pygments._TokenType) -> Kind | None:
-    return next((kind for c, kind in _KINDS if c in category.split()), Kind.INVALID)
+def _kind_of(category: pygments._TokenType) -> TokenKind | None:
+    return next((kind for c, kind in _KINDS if c in category.split()), TokenKind.INVALID)
 
 
 def scan(
     lexer: Lexer, source: Source, *, ignore_case: bool = False, newlines: bool = False
 ) -> list[Token]:
-    return list(scanning(lexer, source, ignore_case=ignore_case, newlines=newlines))
+    return list(iter_tokens(lexer, source, ignore_case=ignore_case, newlines=newlines))
 
 
-def scanning(
+def iter_tokens(
     lexer: Lexer, source: Source, *, ignore_case: bool = False, newlines: bool = False
 ) -> Iterator[Token]:
     """The tokens without space and comments, and then END, which stands just after the last."""
@@ -86,21 +86,21 @@ def scanning(
             line_start = index + text.rindex("\n") + 1
             if newlines and kind is None:
                 span = Span(first_line, column, first_line, column + 1)
-                yield Token(Kind.NEWLINE, "\n", "\n", span)
+                yield Token(TokenKind.NEWLINE, "\n", "\n", span)
         if kind is not None:
             if text not in spellings:
-                meant = text if kind is Kind.STRING else as_meant(text)
+                meant = text if kind is TokenKind.STRING else normalize_characters(text)
                 spellings[text] = meant, meant.lower() if ignore_case else meant
             meant, key = spellings[text]
             span = Span(first_line, column, line, index + len(text) - line_start + 1)
             yield Token(kind, meant, key, span)
     end = span.after if span else Span(source.first_line, 1, source.first_line, 2)
-    yield Token(Kind.END, "", "", end)
+    yield Token(TokenKind.END, "", "", end)
 
 
 def comment_closer(token: Token) -> str:
     """What a comment that runs to the end of the text lacks; for any other token, nothing."""
-    if token.kind is not Kind.INVALID:
+    if token.kind is not TokenKind.INVALID:
         return ""
     return "}" if token.text[0] == "{" else {"(*": "*)", "/*": "*/"}.get(token.text[:2], "")
 
@@ -119,8 +119,8 @@ class Cursor:
         self.previous = tokens[0]
         self.recorder = recorder
         self.diagnostics: list[Diagnostic] = []
-        self.errors = 0
-        self.panicking = False
+        self.error_count = 0
+        self.panic_mode = False
         self.gave_up = False
         self._depth = 0
 
@@ -145,7 +145,7 @@ class Cursor:
 
     @property
     def at_end(self) -> bool:
-        return self.token.kind is Kind.END
+        return self.token.kind is TokenKind.END
 
     @property
     def on_new_line(self) -> bool:
@@ -165,7 +165,7 @@ class Cursor:
 
     def advance(self) -> Token:
         """Accept the current token, and return it."""
-        self.panicking = False
+        self.panic_mode = False
         if self.recorder:
             self.recorder.token(self.token.text, self.token.span)
         return self.skip()
@@ -177,10 +177,10 @@ class Cursor:
         """Accept `key`, or report it missing and carry on as if it were there."""
         if self.accept(key):
             return True
-        self.missing(f"'{key}'", code, hint)
+        self.report_missing(f"'{key}'", code, hint)
         return False
 
-    def missing(self, what: str, code: str, hint: str = "") -> None:
+    def report_missing(self, what: str, code: str, hint: str = "") -> None:
         """What is missing at the end of a line is reported there, and not on the next."""
         span = self.previous.span.after if self.on_new_line else self.token.span
         self.syntax_error(code, f"expected {what}, but found {self.token}", hint, span)
@@ -189,8 +189,8 @@ class Cursor:
         self, code: str, message: str, hint: str = "", span: Span | None = None
     ) -> None:
         """Report that the current token does not fit, unless that follows from the last error."""
-        if not self.panicking:
-            self.panicking = True
+        if not self.panic_mode:
+            self.panic_mode = True
             found = diagnostics.error(span or self.token.span, code, message, hint)
             self.report(found._replace(at_end=self.at_end))
 
@@ -202,16 +202,16 @@ class Cursor:
         self.report(diagnostics.warning(span, code, message, hint))
 
     def report(self, diagnostic: Diagnostic) -> None:
-        if not diagnostic.is_error and len(self.diagnostics) - self.errors >= MAX_WARNINGS:
+        if not diagnostic.is_error and len(self.diagnostics) - self.error_count >= MAX_WARNINGS:
             return
         self.diagnostics.append(diagnostic)
-        self.errors += diagnostic.is_error
-        if self.errors >= MAX_ERRORS:
+        self.error_count += diagnostic.is_error
+        if self.error_count >= MAX_ERRORS:
             raise self.give_up("limit", f"stopping after {MAX_ERRORS} errors")
 
     def give_up(self, code: str, message: str, hint: str = "") -> GiveUp:
         self.diagnostics.append(diagnostics.error(self.token.span, code, message, hint))
-        self.errors += 1
+        self.error_count += 1
         return GiveUp()
 
     @contextmanager
@@ -225,7 +225,7 @@ class Cursor:
         finally:
             self._depth -= 1
 
-    def since(self, first: Token) -> Span:
+    def span_from(self, first: Token) -> Span:
         """From `first` to the last token accepted."""
         return first.span if self.token is first else first.span.to(self.previous.span)
 
@@ -249,7 +249,7 @@ class StreamCursor(Cursor):
 
     def skip(self) -> Token:
         tokens = self.tokens
-        if len(tokens) - self.index <= self._AHEAD and tokens[-1].kind is not Kind.END:
+        if len(tokens) - self.index <= self._AHEAD and tokens[-1].kind is not TokenKind.END:
             del tokens[: self.index - self._BEHIND]
             self.index = self._BEHIND
             tokens += islice(self._unscanned, self._BATCH)

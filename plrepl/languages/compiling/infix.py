@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token, comment_closer
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, comment_closer
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.language import Context, Language
 
@@ -39,7 +39,7 @@ class InfixParser(ABC):
         self.term()
         while sign := self.cursor.accept("+", "-"):
             self.term()
-            self.operation(sign.key, self.cursor.since(first))
+            self.operation(sign.key, self.cursor.span_from(first))
 
     @rule
     def term(self) -> None:
@@ -52,7 +52,7 @@ class InfixParser(ABC):
                 message = f"there is no operator {sign} in this language"
                 cursor.error(sign.span, "operator", message, self.foreign[sign.key])
             else:
-                self.operation(sign.key, cursor.since(first))
+                self.operation(sign.key, cursor.span_from(first))
 
     @rule
     def factor(self) -> None:
@@ -70,9 +70,9 @@ class InfixParser(ABC):
                 where = f"line {opening.span.line}, column {opening.span.column}"
                 self.missing("')'", f"it should close the '(' at {where}")
                 self._skip_through_bracket()
-        elif cursor.token.kind is Kind.NAME:
+        elif cursor.token.kind is TokenKind.NAME:
             self.variable(cursor.advance())
-        elif cursor.token.kind is Kind.NUMBER:
+        elif cursor.token.kind is TokenKind.NUMBER:
             self.number(cursor.advance())
         else:
             self.missing("a number, a variable or '('")
@@ -83,8 +83,8 @@ class InfixParser(ABC):
     def missing(self, what: str, hint: str = "") -> None:
         """Report what the grammar wants here; or the token, if it is wrong wherever it stands."""
         cursor, token = self.cursor, self.cursor.token
-        if token.kind is not Kind.INVALID:
-            cursor.missing(what, "syntax", hint)
+        if token.kind is not TokenKind.INVALID:
+            cursor.report_missing(what, "syntax", hint)
         elif not (end := comment_closer(token)):
             cursor.syntax_error("character", f"{token} has no meaning in this language")
         else:
@@ -95,7 +95,9 @@ class InfixParser(ABC):
     def _skip_through_bracket(self) -> None:
         """In `(a b)`, what stands before the bracket is part of the same mistake."""
         cursor = self.cursor
-        while not (cursor.at_end or cursor.at(";", "!", ")") or cursor.token.kind is Kind.KEYWORD):
+        while not (
+            cursor.at_end or cursor.at(";", "!", ")") or cursor.token.kind is TokenKind.KEYWORD
+        ):
             cursor.skip()
         if cursor.at(")"):
             cursor.skip()
@@ -116,10 +118,10 @@ def with_own_errors(language: Language, context: Context, source: Source) -> Ite
     """If the calculator refuses an operator from another language, let the compiler explain it."""
     try:
         yield
-    except Invalid:
+    except CompileError:
         unit = language.extend(context, source)
         if own := [found for found in unit.diagnostics if found.code == "operator"]:
-            raise Invalid(source, tuple(own)) from None
+            raise CompileError(source, tuple(own)) from None
         raise
 
 

@@ -19,7 +19,7 @@ def write_listing(unit: Unit, language: str, comment: str, row: Callable[[int], 
     lines, first = unit.source.lines, unit.source.first_line
     quoted = first - 1
     for address in sorted(unit.code):
-        last = unit.notes[address].span.end_line
+        last = unit.debug_info[address].span.end_line
         for number in range(quoted + 1, last + 1):
             if text := lines[number - first].rstrip():
                 rows.append(f"{comment} {number:>3} | {printable(text[:_LONGEST_QUOTE])}")

@@ -28,7 +28,7 @@ class RuleUse:
         self.parent = parent  # the rule that called it
 
 
-class Act(Enum):
+class EventKind(Enum):
     PASS = "pass"  # a pass begins; `text` is its title
     TOKEN = "read"
     SYMBOL = "enter"
@@ -38,8 +38,8 @@ class Act(Enum):
     WORK = "work"  # the working table called `table`, such as the postfix so far, becomes `text`
 
 
-class Event(NamedTuple):
-    act: Act
+class CompilerEvent(NamedTuple):
+    kind: EventKind
     text: str
     span: Span | None
     rule: RuleUse | None  # the innermost grammar rule that is open
@@ -60,27 +60,27 @@ class Recorder:
     """Compilers hold None in its place unless someone is watching."""
 
     def __init__(self, *, syntax_only: bool = False) -> None:
-        self.events: list[Event] = []
+        self.events: list[CompilerEvent] = []
         self.syntax_only = syntax_only  # only the parse of the given text is wanted
         self._open: dict[FrameType, RuleUse] = {}  # at the last event, outermost first
 
     def record(
         self,
-        act: Act,
+        act: EventKind,
         text: str,
         span: Span | None = None,
         address: int | None = None,
         table: str = "",
     ) -> None:
-        self.events.append(Event(act, text, span, self._innermost_rule(), address, table))
+        self.events.append(CompilerEvent(act, text, span, self._innermost_rule(), address, table))
 
     def token(self, text: str, span: Span) -> None:
-        self.record(Act.TOKEN, text, span)
+        self.record(EventKind.TOKEN, text, span)
 
     def claim_last_token(self) -> None:
         """Move the last token into the current rule, whose caller read it to choose that rule."""
         index = len(self.events) - 1
-        while self.events[index].act is not Act.TOKEN:
+        while self.events[index].kind is not EventKind.TOKEN:
             index -= 1
         self.events[index] = self.events[index]._replace(rule=self._innermost_rule())
 

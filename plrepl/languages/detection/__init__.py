@@ -6,7 +6,7 @@ Every `plrepl run` pays for this, so it uses no lexer and reads only a sample of
 import re
 from itertools import islice
 
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.detection.lines import FREE_FORM, votes
 from plrepl.languages.detection.programs import free_form_languages
 from plrepl.languages.registry import LANGUAGES
@@ -60,7 +60,7 @@ def _leading_program(lines: list[list[str]]) -> list[list[str]]:
 
 def _sample(text: str) -> list[str]:
     """Lines without their comments, and with nothing in their strings."""
-    meant = as_meant(text).replace("“", '"').replace("”", '"').replace("＂", '"')
+    meant = normalize_characters(text).replace("“", '"').replace("”", '"').replace("＂", '"')
     bare = _COMMENT_OR_STRING.sub(_blanked, meant).strip()
     lines = (line for line in bare.split("\n") if line.strip())
     sample = [line[:_LONGEST_LINE] for line in islice(lines, _LINES)]

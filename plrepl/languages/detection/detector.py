@@ -1,9 +1,9 @@
 """Tells a file's language. The content decides, and the extension breaks ties."""
 
 from plrepl.common.diagnostics import in_source_order, warning
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.detection import likely_languages
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
@@ -24,7 +24,7 @@ def detect(source: Source) -> str:
         return next((name for name in likely if _compiles(source, name)), named)
     if not likely:
         message = f"cannot tell what language {source.name or 'this'} is in"
-        raise Refusal(message, "name it with --lang: " + ", ".join(LANGUAGES))
+        raise UserError(message, "name it with --lang: " + ", ".join(LANGUAGES))
     if len(likely) == 1:
         return likely[0]
     if DEFAULT in likely:
@@ -33,11 +33,11 @@ def detect(source: Source) -> str:
     fitting = [name for name in likely if _compiles(source, name)]
     if len(fitting) > 1:
         message = f"{source.name or 'this'} is ambiguous: it could be {' or '.join(fitting)}"
-        raise Refusal(message, "choose with " + " or ".join(f"--lang {name}" for name in fitting))
+        raise UserError(message, "choose with " + " or ".join(f"--lang {name}" for name in fitting))
     return (fitting or likely)[0]
 
 
-def doubting(unit: Unit, lang: str) -> Unit:
+def warn_if_ambiguous(unit: Unit, lang: str) -> Unit:
     """Warn if a file was taken for PL/0 only by default, and C-like PL/0 may work it out otherwise.
 
     `lang` is what `detect` gave. A C-like program shows nothing but by `print`, so one without
@@ -46,7 +46,9 @@ def doubting(unit: Unit, lang: str) -> Unit:
     source = unit.source
     if lang != DEFAULT or unit.failed or _named_by_extension(source.name) == lang:
         return unit
-    if "print" not in as_meant(source.text) or "clike" not in likely_languages(source.text):
+    if "print" not in normalize_characters(source.text) or "clike" not in likely_languages(
+        source.text
+    ):
         return unit
     from plrepl.languages.compiling.cursor import scan
 
@@ -69,5 +71,5 @@ def _named_by_extension(path: str) -> str | None:
 def _compiles(source: Source, name: str) -> bool:
     try:
         return language_named(name, Options()).accepts(source)
-    except Refusal:
+    except UserError:
         return False

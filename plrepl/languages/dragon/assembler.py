@@ -8,11 +8,11 @@ from plrepl.common.source import Source, Span
 from plrepl.common.text import nearest
 from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.language import Context
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES, Instruction, Op
 from plrepl.machines.protocol import Fault
 from plrepl.machines.unbounded import Number, parse_number, whole_if_exact
@@ -34,7 +34,7 @@ class Assembler:
     def __init__(self, cursor: Cursor, context: Context | None) -> None:
         self.cursor = cursor
         self.program = program = context.program if context else Program()
-        self.layout: Layout = program.units[-1].extra if program.units else Layout()
+        self.layout: Layout = program.units[-1].details if program.units else Layout()
         self.code: CodeBuilder[Instruction] = CodeBuilder(cursor, program.end, _with_target)
         self.labels = dict(self.layout.labels)
         self.new_variables: dict[str, Span] = {}
@@ -54,25 +54,25 @@ class Assembler:
     def address_of(self, name: str) -> int | None:
         """Where a variable of an earlier entry is."""
         symbol = self.program.globals.names.get(name)
-        return symbol.address if symbol and symbol.sort is Sort.VARIABLE else None
+        return symbol.address if symbol and symbol.kind is SymbolKind.VARIABLE else None
 
     def variable(self, op: Op, name: Token, span: Span | None = None) -> None:
         if name.text not in self.new_variables and self.address_of(name.text) is None:
             self.new_variables[name.text] = name.span
-            self._record(Act.SYMBOL, f"{name.text}: variable", name.span)
+            self._record(EventKind.SYMBOL, f"{name.text}: variable", name.span)
         self._emit(Instruction(op, name.text), span or name.span)
 
     def jump(self, op: Op, label: str, span: Span | None = None) -> None:
         if label in self.labels:
             self._emit(Instruction(op, label, address=self.labels[label]), span)
         else:
-            address = self._emit(Instruction(op, label, address=_UNKNOWN), span, Act.OPEN)
+            address = self._emit(Instruction(op, label, address=_UNKNOWN), span, EventKind.OPEN)
             self._waiting.setdefault(label, []).append(address)
 
     def label(self, name: str, span: Span) -> None:
         if name in self.labels:
             first = self.labels[name]
-            note = self.program.notes.get(first) or self.code.notes()[first]
+            note = self.program.debug_info.get(first) or self.code.debug_info()[first]
             message = f"the label {name} is already defined, on line {note.span.line}"
             self.cursor.error(span, "label", message, "every if and while needs labels of its own")
             return
@@ -81,7 +81,7 @@ class Assembler:
             self.code.patch(address, self.code.code[address]._replace(address=here))
 
     def report_unknown_labels(self) -> None:
-        notes = self.code.notes()
+        notes = self.code.debug_info()
         for label, jumps in self._waiting.items():
             near = nearest(label, self.labels)
             hint = f"did you mean {near}?" if near else f"put 'label {label}' where it should land"
@@ -90,17 +90,19 @@ class Assembler:
 
     def unit(self, source: Source) -> Unit:
         diagnostics = in_source_order(self.cursor.diagnostics)
-        if self.cursor.errors:
+        if self.cursor.error_count:
             return Unit(source, diagnostics)
         cells = range(self.code.here, self.code.here + len(self.new_variables))
         symbols = tuple(
-            Symbol(name, Sort.VARIABLE, span, address=address, type=DYNAMIC)
+            Symbol(name, SymbolKind.VARIABLE, span, address=address, type=DYNAMIC)
             for address, (name, span) in zip(cells, self.new_variables.items(), strict=True)
         )
         if symbols:
-            self._record(Act.PASS, "Lay out the variables, after the code")
+            self._record(EventKind.PASS, "Lay out the variables, after the code")
         for symbol in symbols:
-            self._record(Act.SYMBOL, f"{symbol.name}: variable, cell {symbol.address}", symbol.span)
+            self._record(
+                EventKind.SYMBOL, f"{symbol.name}: variable, cell {symbol.address}", symbol.span
+            )
         addresses = {symbol.name: symbol.address for symbol in symbols}
         code = dict(self.code.code)
         for at, instruction in code.items():
@@ -111,17 +113,19 @@ class Assembler:
             source,
             diagnostics,
             code,
-            self.code.notes(),
+            self.code.debug_info(),
             start=min(code),
             end=cells.stop,
             symbols=symbols,
             data={"variables": cells},
             data_end=cells.stop,
             writes_output=any(i.op is Op.PRINT for i in code.values()),
-            extra=self.layout._replace(labels=self.labels),
+            details=self.layout._replace(labels=self.labels),
         )
 
-    def _emit(self, instruction: Instruction, span: Span | None, act: Act = Act.EMIT) -> int:
+    def _emit(
+        self, instruction: Instruction, span: Span | None, act: EventKind = EventKind.EMIT
+    ) -> int:
         if self.code.here + len(self.new_variables) >= self._room:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
             hint = "`reset` starts afresh" if self._in_shell else "shorten the program"
@@ -130,7 +134,7 @@ class Assembler:
         reads = instruction.name if instruction.op is Op.RVALUE else ""
         return self.code.emit(instruction, span, reads=reads, act=act)
 
-    def _record(self, act: Act, text: str, span: Span | None = None) -> None:
+    def _record(self, act: EventKind, text: str, span: Span | None = None) -> None:
         if self.cursor.recorder:
             self.cursor.recorder.record(act, text, span)
 

@@ -5,15 +5,15 @@ from itertools import islice
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import check_header
-from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler, Layout
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.reader import MNEMONICS, Reader
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.dragon import DragonAsmLexer
 from plrepl.machines.dragon.instructions import Instruction, Op
 
@@ -48,7 +48,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         """Typed lines make one program, so that a jump back runs on through all that follow."""
         unit = self._read(source, context, recorder)
         units = context.program.units
-        open_end = units[-1].extra.open_end if units and not context.paused else None
+        open_end = units[-1].details.open_end if units and not context.paused else None
         if unit.start is None or open_end in (None, unit.start):
             return unit
         # Variables lie between the last entry's code and this one's.
@@ -62,11 +62,11 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         if continues and out.layout.open_end == out.code.here - 1:
             out.code.here -= 1
         if recorder:
-            recorder.record(Act.PASS, "Assemble the instructions")
+            recorder.record(EventKind.PASS, "Assemble the instructions")
 
         def program() -> None:
             check_header(source, cursor, "dragon-asm")
-            if not cursor.errors:
+            if not cursor.error_count:
                 Reader(cursor, out).lines()
             halt = _close(out, warn=context is None)
             if continues:
@@ -85,30 +85,32 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
 
         return verify(unit)
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         """`print` is an instruction and `print x` a command; `-` one and `-1` an expression."""
-        words = [token for token in islice(_scan(Source(text)), 3) if token.kind is not Kind.END]
-        if len(words) > 1 and words[0].kind is Kind.NUMBER and words[1].key.isalpha():
+        words = [
+            token for token in islice(_scan(Source(text)), 3) if token.kind is not TokenKind.END
+        ]
+        if len(words) > 1 and words[0].kind is TokenKind.NUMBER and words[1].key.isalpha():
             words = words[1:]
         if not words or words[0].key not in MNEMONICS:
             return False
-        alone = len(words) == 1 or words[1].kind is Kind.NEWLINE
+        alone = len(words) == 1 or words[1].kind is TokenKind.NEWLINE
         return alone or (words[0].key.isalpha() and words[0].key != "print")
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         """Only the last `halt` may stop the file, since later entries ran after the others."""
         lines: list[str] = []
         for number, unit in enumerate(units, 1):
             own, first = unit.source.lines, unit.source.first_line
-            written = [at for at, note in unit.notes.items() if note.starts]
+            written = [at for at, note in unit.debug_info.items() if note.starts]
             halts = [at for at in written if unit.code[at].op is Op.HALT]
             end = f"halt{number}"
-            while end in units[-1].extra.labels:
+            while end in units[-1].details.labels:
                 end += "_"
             for at in halts:
-                own[unit.notes[at].span.line - first] = f"goto {end}"
+                own[unit.debug_info[at].span.line - first] = f"goto {end}"
             if halts and halts == written[-1:]:
-                del own[unit.notes[halts[0]].span.line - first]
+                del own[unit.debug_info[halts[0]].span.line - first]
             elif halts:
                 own.append(f"label {end}")
             lines += own
@@ -116,7 +118,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
 
 
 def _scan(source: Source) -> Iterator[Token]:
-    return scanning(DragonAsmLexer(), source, ignore_case=True, newlines=True)
+    return iter_tokens(DragonAsmLexer(), source, ignore_case=True, newlines=True)
 
 
 def _close(out: Assembler, warn: bool) -> int | None:
@@ -124,18 +126,18 @@ def _close(out: Assembler, warn: bool) -> int | None:
     last = out.code.code.get(out.code.here - 1)
     if last and (last.op is Op.HALT or (warn and last.op is Op.GOTO)):
         return None
-    address = out.emit(Op.HALT, out.code.notes()[out.code.here - 1].span if last else None)
-    if warn and not out.cursor.errors:
+    address = out.emit(Op.HALT, out.code.debug_info()[out.code.here - 1].span if last else None)
+    if warn and not out.cursor.error_count:
         message = f"the code ends without halt, so one is added at address {address}"
         hint = "a compiler must emit halt last, or the machine runs on into the variables"
-        out.cursor.warn(out.code.notes()[address].span, "no-halt", message, hint)
+        out.cursor.warn(out.code.debug_info()[address].span, "no-halt", message, hint)
     return address
 
 
 def _labels(unit: Unit, out: Assembler) -> list[Symbol]:
     """Labels as names for `break`. A label and a variable may be spelt alike: the variable wins."""
     return [
-        Symbol(name, Sort.LABEL, unit.notes[at].span, address=at)
+        Symbol(name, SymbolKind.LABEL, unit.debug_info[at].span, address=at)
         for name, at in out.labels.items()
-        if at in unit.notes and name not in out.new_variables and out.address_of(name) is None
+        if at in unit.debug_info and name not in out.new_variables and out.address_of(name) is None
     ]

@@ -2,7 +2,7 @@
 
 from plrepl.common.source import Span
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.dragon.assembler import Assembler
@@ -47,7 +47,7 @@ class Compiler(InfixParser):
             cursor.accept(";")
             self.statements()
         self.out.emit(Op.HALT)
-        if not cursor.errors:
+        if not cursor.error_count:
             self._warn_of_misspellings()
 
     def bare_expression(self) -> None:
@@ -55,11 +55,11 @@ class Compiler(InfixParser):
         first = self.cursor.token
         with self.out.code.statement():
             self.value()
-            self.out.emit(Op.PRINT, self.cursor.since(first))
+            self.out.emit(Op.PRINT, self.cursor.span_from(first))
         if not self.cursor.at_end:
             self.missing("an operator", self._advice(first))
         self.out.emit(Op.HALT)
-        if not self.cursor.errors:
+        if not self.cursor.error_count:
             # Printing 0 would hide the likelier thing: a misspelt command or variable.
             for name, span in self.out.new_variables.items():
                 near = nearest(name, self.out.program.globals.names)
@@ -75,7 +75,7 @@ class Compiler(InfixParser):
                 continue
             if self._at_statement():
                 self.missing("';'", "statements are parted by semicolons")
-            elif cursor.at(".") and cursor.peek().kind is Kind.END:
+            elif cursor.at(".") and cursor.peek().kind is TokenKind.END:
                 hint = "remove it; if this is PL/0, use --lang pl0"
                 cursor.syntax_error("syntax", "a program does not end with '.'", hint)
             else:
@@ -97,7 +97,7 @@ class Compiler(InfixParser):
                 self.while_statement()
             elif cursor.at("print"):
                 self.print_statement()
-            elif cursor.token.kind is Kind.NAME:
+            elif cursor.token.kind is TokenKind.NAME:
                 self.assignment()
             else:
                 self.missing("a statement")
@@ -124,7 +124,7 @@ class Compiler(InfixParser):
             self.missing("':='", f"assignment is written: {name.text} := ...")
         cursor.advance()
         self.value()
-        self.out.emit(Op.ASSIGN, cursor.since(name))
+        self.out.emit(Op.ASSIGN, cursor.span_from(name))
         self.assigned.add(name.text)
 
     @rule
@@ -132,7 +132,7 @@ class Compiler(InfixParser):
         """print = "print" expression"""
         first = self.cursor.advance()
         self.value()
-        self.out.emit(Op.PRINT, self.cursor.since(first))
+        self.out.emit(Op.PRINT, self.cursor.span_from(first))
 
     @rule
     def if_statement(self) -> None:
@@ -157,7 +157,7 @@ class Compiler(InfixParser):
         """The rest of the head of an `if` or a `while`. Return the head's span."""
         cursor = self.cursor
         self.value()
-        head = cursor.since(first)
+        head = cursor.span_from(first)
         self.out.jump(Op.GOFALSE, out, head)
         self.out.code.end_head()
         if not cursor.accept(keyword):
@@ -203,7 +203,9 @@ class Compiler(InfixParser):
 
     def _at_statement(self) -> bool:
         cursor = self.cursor
-        return cursor.at(*OPENERS) or (cursor.token.kind is Kind.NAME and cursor.peek().key == ":=")
+        return cursor.at(*OPENERS) or (
+            cursor.token.kind is TokenKind.NAME and cursor.peek().key == ":="
+        )
 
     def _skip_statement(self, *stops: str) -> None:
         cursor = self.cursor
@@ -216,7 +218,7 @@ class Compiler(InfixParser):
         known = word.text.lower() in _FROM_OTHER_LANGUAGES
         if not known and (keyword := nearest(word.text, (*OPENERS, "end"))):
             cursor.syntax_error("syntax", f"{word} starts no statement", self._advice(word))
-            cursor.token = word._replace(kind=Kind.KEYWORD, key=keyword)
+            cursor.token = word._replace(kind=TokenKind.KEYWORD, key=keyword)
             if keyword != "end":
                 self.statement()
         elif known:
@@ -227,7 +229,7 @@ class Compiler(InfixParser):
             self.missing("':='", f"assignment is written: {word.text} := ...")
 
     def _advice(self, word: Token) -> str:
-        if word.kind is not Kind.NAME:
+        if word.kind is not TokenKind.NAME:
             return "print takes one value" if word.key == "," else ""
         if advice := _FROM_OTHER_LANGUAGES.get(word.text.lower()):
             return advice

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
-from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.compiler import OPENERS, Compiler
@@ -57,7 +57,7 @@ Variables need no declaring, start at 0, and differ by case.
         out = Assembler(cursor, context)
         compiler = Compiler(cursor, out)
         if recorder:
-            recorder.record(Act.PASS, "Translate to stack code")
+            recorder.record(EventKind.PASS, "Translate to stack code")
         bare = context is not None and is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
         cursor.parse(compiler.bare_expression if bare else compiler.program)
         # A block that builds on loose entries is one more of them, and `run` runs them all.
@@ -66,25 +66,25 @@ Variables need no declaring, start at 0, and differ by case.
         whole = context is None or pasted
         return out.unit(source)._replace(main=whole)
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         tokens = _scan(Source(text))
-        if (first := next(tokens)).kind is Kind.END:
+        if (first := next(tokens)).kind is TokenKind.END:
             return False
         if first.key == "print":
             return True
         # `x = 1` is a slip for `x := 1` more often than a question, which `p` can ask.
         return first.key in OPENERS or next(tokens).key in (":=", "=")
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         """The grammar has one statement to a program, so several are made into a block."""
         if len(units) == 1 and units[0].main:
-            return super().saved(units)
+            return super().to_source(units)
         lines = [line for unit in units for line in _as_statement(unit.source).lines]
         return "".join(["begin\n", *(f"  {line}".rstrip() + "\n" for line in lines), "end\n"])
 
 
 def _scan(source: Source) -> Iterator[Token]:
-    return scanning(DragonLexer(), source)
+    return iter_tokens(DragonLexer(), source)
 
 
 def _as_statement(source: Source) -> Source:

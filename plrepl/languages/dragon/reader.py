@@ -1,7 +1,7 @@
 """Reads stack code: an instruction a line, with or without an address before it."""
 
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
 
@@ -23,7 +23,7 @@ _FROM_OTHER_MACHINES = {
     "stop": "halt",
     "end": "halt",
 }
-_LINE_ENDS = (Kind.NEWLINE, Kind.END)
+_LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
 
 
 class Reader:
@@ -34,7 +34,7 @@ class Reader:
     def lines(self) -> None:
         cursor = self.cursor
         while not cursor.at_end:
-            if cursor.token.kind is not Kind.NEWLINE:
+            if cursor.token.kind is not TokenKind.NEWLINE:
                 self.instruction()
             while cursor.token.kind not in _LINE_ENDS:
                 cursor.skip()
@@ -45,16 +45,16 @@ class Reader:
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand]"""
         cursor = self.cursor
-        if cursor.token.kind is Kind.NUMBER and cursor.peek().kind not in _LINE_ENDS:
+        if cursor.token.kind is TokenKind.NUMBER and cursor.peek().kind not in _LINE_ENDS:
             cursor.advance()
             cursor.accept(":", ".", ")")
         if cursor.token.key not in MNEMONICS:
             self._unknown(cursor.token)
             return
         with self.out.code.statement():
-            word, errors = cursor.token, cursor.errors
+            word, errors = cursor.token, cursor.error_count
             self._operand(MNEMONICS[cursor.advance().key], word)
-        if cursor.token.kind not in _LINE_ENDS and cursor.errors == errors:
+        if cursor.token.kind not in _LINE_ENDS and cursor.error_count == errors:
             message = f"expected the end of the line, but found {cursor.token}"
             hint = "each instruction has a line of its own, and a comment starts with #"
             cursor.error(cursor.token.span, "syntax", message, hint)
@@ -63,25 +63,27 @@ class Reader:
         cursor, out = self.cursor, self.out
         if op is Op.PUSH:
             sign = cursor.accept("+", "-")
-            if cursor.token.kind is Kind.NUMBER:
-                out.push((sign.text if sign else "") + cursor.advance().text, cursor.since(word))
-            elif cursor.token.kind is Kind.NAME:
+            if cursor.token.kind is TokenKind.NUMBER:
+                out.push(
+                    (sign.text if sign else "") + cursor.advance().text, cursor.span_from(word)
+                )
+            elif cursor.token.kind is TokenKind.NAME:
                 name = cursor.token.text
                 self._needs(word, "a number", f"to push a variable's value: rvalue {name}")
             else:
                 self._needs(word, "a number", "as in: push 5")
         elif op in ON_VARIABLES:
-            if cursor.token.kind in (Kind.NAME, Kind.KEYWORD):
-                out.variable(op, cursor.advance(), cursor.since(word))
+            if cursor.token.kind in (TokenKind.NAME, TokenKind.KEYWORD):
+                out.variable(op, cursor.advance(), cursor.span_from(word))
             else:
                 self._needs(word, "a variable's name", f"as in: {op.value} x")
         elif op is Op.LABEL or op in JUMPS:
-            if cursor.token.kind not in (Kind.NAME, Kind.KEYWORD, Kind.NUMBER):
+            if cursor.token.kind not in (TokenKind.NAME, TokenKind.KEYWORD, TokenKind.NUMBER):
                 self._needs(word, "a label", f"a label is a name or a number: {op.value} out")
             elif op is Op.LABEL:
-                out.label(_label(cursor.advance()), cursor.since(word))
+                out.label(_label(cursor.advance()), cursor.span_from(word))
             else:
-                out.jump(op, _label(cursor.advance()), cursor.since(word))
+                out.jump(op, _label(cursor.advance()), cursor.span_from(word))
         else:
             out.emit(op)
 
@@ -97,9 +99,9 @@ class Reader:
             self.cursor.error(word.span, "syntax", "expected an instruction after the address")
             return
         near = _FROM_OTHER_MACHINES.get(word.key) or nearest(word.text, MNEMONICS)
-        if word.kind is Kind.NAME and self.cursor.peek().key == ":":
+        if word.kind is TokenKind.NAME and self.cursor.peek().key == ":":
             near = f"label {word.text}"
-        elif word.kind is Kind.NUMBER:
+        elif word.kind is TokenKind.NUMBER:
             near = f"push {word.text[:30]}"
         hint = f"did you mean '{near}'?" if near else "the instructions are " + " ".join(MNEMONICS)
         self.cursor.error(word.span, "instruction", f"there is no instruction {word}", hint)

@@ -111,6 +111,6 @@ class _Verifier:
         cause: str = "",
         severity: Severity = Severity.ERROR,
     ) -> None:
-        span, hint = self.unit.notes[address].span, f"usually {_USUAL_CAUSES[cause or code]}"
+        span, hint = self.unit.debug_info[address].span, f"usually {_USUAL_CAUSES[cause or code]}"
         finding = Diagnostic(severity, span, code, f"{self.quote(address)} {message}", hint)
         self.findings.setdefault(address, finding)

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from pygments import token
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token, scan
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, scan
 from plrepl.languages.datatypes import DYNAMIC, Type
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector, Place
-from plrepl.languages.symbols import STORED, Scope, Sort
+from plrepl.languages.symbols import STORED, Scope, SymbolKind
 from plrepl.lexers.base import NAME, CourseLexer
 from plrepl.machines.integers import quotient, remainder
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
@@ -87,8 +87,8 @@ def calculate(
     cursor = Cursor(scan(_Lexer(), source))
     terms: list[_Term] = []
     cursor.parse(lambda: terms.append(_Parser(cursor, inspector, scope, own or {}).whole()))
-    if cursor.errors:
-        raise Invalid(source, tuple(cursor.diagnostics))
+    if cursor.error_count:
+        raise CompileError(source, tuple(cursor.diagnostics))
     return _Calculation(terms[0])
 
 
@@ -104,7 +104,7 @@ class _Parser:
             raise self.cursor.give_up("limit", f"the limit is {_MOST_TOKENS} tokens")
         term = self.disjunction()
         if not self.cursor.at_end:
-            self.cursor.missing("an operator", "syntax")
+            self.cursor.report_missing("an operator", "syntax")
         return term
 
     def disjunction(self) -> _Term:
@@ -146,19 +146,19 @@ class _Parser:
             term = self.disjunction()
             cursor.expect(")", "syntax")
             return term
-        if cursor.token.kind is Kind.NAME:
+        if cursor.token.kind is TokenKind.NAME:
             return self.name(cursor.advance())
-        if cursor.token.kind is Kind.NUMBER and len(cursor.token.text) <= _LONGEST_NUMBER:
+        if cursor.token.kind is TokenKind.NUMBER and len(cursor.token.text) <= _LONGEST_NUMBER:
             text = cursor.advance().text
             return _constant(float(text) if "." in text else int(text))
-        cursor.missing("a number, a register or *ADDRESS", "syntax")
+        cursor.report_missing("a number, a register or *ADDRESS", "syntax")
         return _constant(0)
 
     def cell_at(self, address: _Term) -> _Term:
         def place(frame: Frame) -> Place:
             try:
                 return Place(self.inspector.parse_cell(str(address.value(frame))))
-            except Refusal as refusal:
+            except UserError as refusal:
                 raise Fault("bad-address", refusal.message, refusal.hint) from None
 
         return self.stored(place)
@@ -168,9 +168,9 @@ class _Parser:
 
     def name(self, word: Token) -> _Term:
         machine, symbol = self.inspector.machine, self.scope.find(word.text)
-        if symbol and symbol.sort in STORED:
+        if symbol and symbol.kind in STORED:
             return self.stored(lambda frame: self.inspector.place(symbol, frame), symbol.type)
-        if symbol and symbol.sort is Sort.CONSTANT:
+        if symbol and symbol.kind is SymbolKind.CONSTANT:
             return _constant(symbol.value)
         register = word.text.removeprefix("$")
         if register in machine.register_cells:

@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error, warning
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Span
 from plrepl.languages.datatypes import DYNAMIC, Type, assemble, scalar_at, show_value
 from plrepl.languages.program import Program
-from plrepl.languages.symbols import STORED, Scope, Sort, Symbol
-from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Value, Written
+from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
+from plrepl.machines.protocol import Cell, Fault, Frame, Machine, OutputEvent, Value
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -94,12 +94,14 @@ class Inspector(ABC):
         for scope in (self.program.globals, *filter(self.is_current, self.program.scopes)):
             for symbol in scope.names.values():
                 where = symbol.body.entry if symbol.body else symbol.address
-                detail = str(symbol.type) if symbol.sort in (*STORED, Sort.TYPE) else ""
-                address = "" if symbol.sort in (Sort.CONSTANT, Sort.TYPE) else str(where)
-                if symbol.sort is Sort.CONSTANT:
+                detail = str(symbol.type) if symbol.kind in (*STORED, SymbolKind.TYPE) else ""
+                address = (
+                    "" if symbol.kind in (SymbolKind.CONSTANT, SymbolKind.TYPE) else str(where)
+                )
+                if symbol.kind is SymbolKind.CONSTANT:
                     detail = "= " + show_value(assemble(symbol.type, [symbol.value]))
                 level = str(symbol.level)
-                rows.append((symbol.name, symbol.sort.value, scope.name, level, address, detail))
+                rows.append((symbol.name, symbol.kind.value, scope.name, level, address, detail))
         return Table(("name", "kind", "in", "level", "address", ""), tuple(rows))
 
     def is_current(self, scope: Scope) -> bool:
@@ -160,7 +162,7 @@ class Inspector(ABC):
         return {
             name: self.variable(symbol, self.outermost())
             for name, symbol in self.program.globals.names.items()
-            if symbol.sort is Sort.VARIABLE
+            if symbol.kind is SymbolKind.VARIABLE
         }
 
     def result(self, function: Scope) -> Value:
@@ -209,14 +211,14 @@ class Inspector(ABC):
     def parse_cell(self, text: str) -> Cell:
         """The cell that `*TEXT` means."""
         if not text.isdecimal() or len(text) > 12:
-            raise Refusal(f"'{text}' is not an address", "an address is a number, as in *4")
+            raise UserError(f"'{text}' is not an address", "an address is a number, as in *4")
         return int(text)
 
     # ---- Code
 
     def label(self, address: int) -> str:
         """What stands beside an instruction in a listing."""
-        note = self.program.notes.get(address)
+        note = self.program.debug_info.get(address)
         return note.label if note else ""
 
     def position(self, address: int) -> str:
@@ -226,13 +228,13 @@ class Inspector(ABC):
 
     def span_at(self, address: int) -> Span:
         """The source of an instruction; if it has none, that of the nearest one before it."""
-        notes = self.program.notes
+        notes = self.program.debug_info
         if address not in notes:
             address = max((a for a in notes if a < address), default=min(notes, default=-1))
         return notes[address].span if notes else Span(1, 1, 1, 2)
 
     def statement_at(self, address: int) -> Span:
-        note = self.program.notes.get(address)
+        note = self.program.debug_info.get(address)
         return note.statement if note else self.span_at(address)
 
     def diagnose(self, fault: Fault) -> Diagnostic:
@@ -243,9 +245,9 @@ class Inspector(ABC):
         """The likely cause of the endless loop that the machine is in, if it has a usual one."""
         return ""
 
-    def diagnose_unset(self, written: Written) -> Diagnostic:
+    def diagnose_unset(self, written: OutputEvent) -> Diagnostic:
         """Warnings with the same message are given once."""
-        note = self.program.notes.get(written.address)
+        note = self.program.debug_info.get(written.address)
         name = (note.reads if note else "") or f"cell {written.value}"
         message = f"{name} is read before it is assigned, and counts as 0"
         return warning(self.span_at(written.address), "unset", message, "assign to it first")

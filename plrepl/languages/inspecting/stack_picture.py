@@ -11,7 +11,7 @@ from plrepl.languages.datatypes import assemble, show_value
 from plrepl.languages.inspecting.folding import rows_and_folds
 from plrepl.languages.inspecting.inspector import Owner
 from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape, Slot
-from plrepl.languages.symbols import Scope, Sort
+from plrepl.languages.symbols import Scope, SymbolKind
 from plrepl.machines.protocol import MAX_CELLS, Fault, Frame, Value
 
 if TYPE_CHECKING:
@@ -200,9 +200,9 @@ class _Drawing:
         if owner.symbol.by_reference:
             target = self.inspector.name(value) if value else ""
             return _Held(value, owner.name + (f" -> {target}" if target else ""), Role.VARIABLE)
-        if owner.symbol.sort is Sort.TEMPORARY:
+        if owner.symbol.kind is SymbolKind.TEMPORARY:
             return _Held(value, owner.name)
-        name = f"{owner.name} (result)" if owner.symbol.sort is Sort.RESULT else owner.name
+        name = f"{owner.name} (result)" if owner.symbol.kind is SymbolKind.RESULT else owner.name
         return _Held(assemble(owner.type, [value]), name, Role.VARIABLE)
 
     def _header_cell(self, name: str, value: Value) -> _Held:
@@ -214,7 +214,7 @@ class _Drawing:
             leads_to = "no frame" if target is None else stack.name(target)
             return _Held(value, name, role, value if isinstance(value, int) else None, leads_to)
         call = (self.frame.return_address or 0) - 1
-        if call in inspector.program.notes:
+        if call in inspector.program.debug_info:
             name += f"  line {inspector.program.line_name(inspector.span_at(call).line)}"
         return _Held(value, name, role)
 

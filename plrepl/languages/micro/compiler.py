@@ -1,7 +1,7 @@
 """Compiles PL/Micro to PL/M code, in one pass."""
 
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.micro.emitter import SCRATCH, Emitter
@@ -42,7 +42,7 @@ class Compiler(InfixParser):
         if cursor.accept("!"):
             if not cursor.at_end:
                 cursor.warn(cursor.token.span, "after-end", "what follows the '!' is ignored")
-        elif not (self.entry or cursor.errors):
+        elif not (self.entry or cursor.error_count):
             cursor.warn(cursor.token.span, "no-end", "the program has no '!'", "end it with one")
         self.code.emit(Instruction(Op.HLT))
 
@@ -51,7 +51,7 @@ class Compiler(InfixParser):
         first = self.cursor.token
         with self.code.statement():
             self.condition()
-            self.out.access(Op.STO, SCRATCH, 0, self.cursor.since(first))
+            self.out.access(Op.STO, SCRATCH, 0, self.cursor.span_from(first))
         if not self.cursor.at_end:
             self.missing("an operator")
         self.code.emit(Instruction(Op.HLT))
@@ -66,7 +66,7 @@ class Compiler(InfixParser):
             elif advice := _FROM_OTHER_LANGUAGES.get(cursor.token.key):
                 cursor.syntax_error("syntax", f"{cursor.token} starts no statement", advice)
                 cursor.skip()
-            elif cursor.token.kind is Kind.NAME:
+            elif cursor.token.kind is TokenKind.NAME:
                 self.assignment()
             else:
                 self.missing("a statement", "a statement is like a = 1; or if a then b = 2;")
@@ -83,7 +83,7 @@ class Compiler(InfixParser):
         letter, cell = self.out.variable(name)
         cursor.advance()
         self.expression()
-        self.out.access(Op.STO, letter, cell, cursor.since(name))
+        self.out.access(Op.STO, letter, cell, cursor.span_from(name))
 
     @rule
     def if_statement(self) -> None:
@@ -91,7 +91,7 @@ class Compiler(InfixParser):
         cursor = self.cursor
         first = cursor.advance()
         self.condition()
-        jump = self.code.open(Instruction(Op.JPC), cursor.since(first))
+        jump = self.code.emit_unpatched(Instruction(Op.JPC), cursor.span_from(first))
         self.code.end_head()
         if not cursor.accept("then"):
             self.missing("'then'", "write: if CONDITION then STATEMENT")
@@ -109,7 +109,7 @@ class Compiler(InfixParser):
         self.expression()
         if sign := self.cursor.accept(*COMPARISONS):
             self.expression()
-            self.operation(sign.key, self.cursor.since(first))
+            self.operation(sign.key, self.cursor.span_from(first))
         self.comparing = outer
 
     def bracketed(self) -> None:
@@ -143,7 +143,7 @@ class Compiler(InfixParser):
 
     def _at_statement(self) -> bool:
         cursor = self.cursor
-        return cursor.at("if") or (cursor.token.kind is Kind.NAME and cursor.peek().key == "=")
+        return cursor.at("if") or (cursor.token.kind is TokenKind.NAME and cursor.peek().key == "=")
 
     def _skip_statement(self, *stops: str) -> None:
         cursor = self.cursor

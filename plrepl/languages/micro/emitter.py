@@ -7,9 +7,9 @@ from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.languages.compiling.cursor import Cursor, Token
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.plm.instructions import M_SIZE, Instruction, Op
 
@@ -61,19 +61,21 @@ class Emitter:
 
     def declare(self, letter: str, cell: int, span: Span) -> None:
         if letter not in self.new.names:
-            self.new.declare(Symbol(letter, Sort.VARIABLE, span, address=cell))
+            self.new.declare(Symbol(letter, SymbolKind.VARIABLE, span, address=cell))
             if self.cursor.recorder:
-                self.cursor.recorder.record(Act.SYMBOL, f"{letter}: variable, m[{cell}]", span)
+                self.cursor.recorder.record(
+                    EventKind.SYMBOL, f"{letter}: variable, m[{cell}]", span
+                )
 
     def unit(self, source: Source) -> Unit:
         diagnostics = in_source_order(self.cursor.diagnostics)
-        if self.cursor.errors:
+        if self.cursor.error_count:
             return Unit(source, diagnostics)
         return Unit(
             source,
             diagnostics,
             self.code.code,
-            self.code.notes(),
+            self.code.debug_info(),
             start=min(self.code.code),
             end=self.code.here,
             symbols=tuple(self.new.cells),

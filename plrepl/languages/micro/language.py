@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Kind, StreamCursor, Token, scanning
+from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
 from plrepl.languages.compiling.listing import check_header
 from plrepl.languages.compiling.recorder import Recorder
@@ -18,7 +18,7 @@ from plrepl.languages.micro.compiler import Compiler
 from plrepl.languages.micro.emitter import CELLS, Emitter
 from plrepl.languages.micro.inspector import MicroInspector
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.micro import MicroLexer
 from plrepl.machines.plm.instructions import OPERATORS, Op
 from plrepl.machines.plm.machine import PLMachine, word
@@ -55,7 +55,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         cursor = StreamCursor(_scan(source, newlines=is_code), recorder)
         out = Emitter(cursor, Program())
         check_header(source, cursor, "micro")
-        if not cursor.errors:
+        if not cursor.error_count:
             compiler = Compiler(cursor, out, entry=False)
             cursor.parse(listing.Reader(cursor, out).listing if is_code else compiler.program)
         return out.unit(source)._replace(main=True)
@@ -76,7 +76,9 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         # Every letter has its cell in m, whether or not the program has used it.
         letters = Scope(parent=context.scope)
         for letter, cell in CELLS.items():
-            letters.names[letter] = Symbol(letter, Sort.VARIABLE, Span(1, 1, 1, 2), address=cell)
+            letters.names[letter] = Symbol(
+                letter, SymbolKind.VARIABLE, Span(1, 1, 1, 2), address=cell
+            )
         for letter, symbol in (context.scope.names | letters.names).items():
             letters.names[letter.upper()] = symbol
         own = {OPERATORS[op].sign: _in_32_bits(op) for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV)}
@@ -104,23 +106,23 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         """There is no instruction 0."""
         return [str(instruction) for instruction in unit.code.values()]
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         tokens = _scan(Source(text))
         first = next(tokens)
-        return first.key == "if" or (first.kind is Kind.NAME and next(tokens).key == "=")
+        return first.key == "if" or (first.kind is TokenKind.NAME and next(tokens).key == "=")
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         if len(units) == 1 and units[0].main:
-            return super().saved(units)
+            return super().to_source(units)
         if any(unit.source.name and listing.is_listing(unit.source) for unit in units):
             hint = "load the program that the listing was compiled from"
-            raise Refusal("PL/M code and statements cannot be saved in one file", hint)
+            raise UserError("PL/M code and statements cannot be saved in one file", hint)
         lines = [line for unit in units for line in _as_statements(unit.source)]
         return "".join(f"{line}\n" for line in (*lines, "!"))
 
 
 def _scan(source: Source, newlines: bool = False) -> Iterator[Token]:
-    return scanning(MicroLexer(), source, ignore_case=True, newlines=newlines)
+    return iter_tokens(MicroLexer(), source, ignore_case=True, newlines=newlines)
 
 
 def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:

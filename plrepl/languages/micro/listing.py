@@ -3,8 +3,8 @@
 import re
 
 from plrepl.common.source import Source, Span
-from plrepl.common.text import as_meant, nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.common.text import nearest, normalize_characters
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.micro.emitter import CELLS, Emitter
 from plrepl.languages.program import Unit
@@ -18,11 +18,11 @@ _SPACE_AND_COMMENTS = r"(?:\s|(?:#|//).*|(?s:/\*.*?\*/|\(\*.*?\*\)))*+"
 _STARTS_AS_CODE = re.compile(
     rf"{_SPACE_AND_COMMENTS}(?:\d+[ \t:]+\w|(?i:{'|'.join(_MNEMONICS)})\b(?!\s*:?=))"
 )
-_LINE_ENDS = (Kind.NEWLINE, Kind.END)
+_LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
 
 
 def is_listing(source: Source) -> bool:
-    return bool(_STARTS_AS_CODE.match(as_meant(source.text)))
+    return bool(_STARTS_AS_CODE.match(normalize_characters(source.text)))
 
 
 def write(unit: Unit, *, numeric: bool) -> str:
@@ -48,19 +48,19 @@ class Reader:
     def listing(self) -> None:
         cursor, code = self.cursor, self.out.code
         while not cursor.at_end:
-            if cursor.token.kind is Kind.NEWLINE:
+            if cursor.token.kind is TokenKind.NEWLINE:
                 cursor.skip()
                 continue
-            errors = cursor.errors
+            errors = cursor.error_count
             with code.statement():
                 self.instruction()
-            if cursor.token.kind not in _LINE_ENDS and cursor.errors == errors:
+            if cursor.token.kind not in _LINE_ENDS and cursor.error_count == errors:
                 self._refuse("the end of the line")
             cursor.skip_to("\n")
-        if cursor.errors:
+        if cursor.error_count:
             return
         if code.code[code.here - 1].op is not Op.HLT:
-            code.emit(Instruction(Op.HLT), code.notes()[code.here - 1].span)
+            code.emit(Instruction(Op.HLT), code.debug_info()[code.here - 1].span)
         self._check_jumps()
 
     def _check_jumps(self) -> None:
@@ -70,7 +70,7 @@ class Reader:
             if not 1 <= target <= last:
                 hint = "usually the jump was never back-patched" if target == 0 else ""
                 message = f"there is no instruction {target}: the code runs from 1 to {last}"
-                cursor.error(code.notes()[address].span, "bad-jump", message, hint)
+                cursor.error(code.debug_info()[address].span, "bad-jump", message, hint)
         if jumps and self.misnumbered:
             written, address = self.misnumbered
             message = f"this is instruction {address}, but is numbered {written}"
@@ -80,8 +80,8 @@ class Reader:
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand] | OPCODE operand"""
         cursor = self.cursor
-        if cursor.token.kind is Kind.NUMBER and (
-            cursor.peek().kind is Kind.NAME or cursor.peek().key == ":"
+        if cursor.token.kind is TokenKind.NUMBER and (
+            cursor.peek().kind is TokenKind.NAME or cursor.peek().key == ":"
         ):
             written, address = cursor.advance(), self.out.code.here
             if written.text.lstrip("0") != str(address) and not self.misnumbered:
@@ -96,22 +96,22 @@ class Reader:
         if op in WITH_OPERAND:
             self._operand(op, word)
             return
-        if word.kind is Kind.NUMBER:
+        if word.kind is TokenKind.NUMBER:
             cursor.accept("0")
-        self.out.code.emit(Instruction(op), cursor.since(word))
+        self.out.code.emit(Instruction(op), cursor.span_from(word))
 
     def _operand(self, op: Op, word: Token) -> None:
         cursor, out = self.cursor, self.out
         sign = "-" if op is Op.LIT and cursor.accept("-") else ""
-        if op in ON_VARIABLES and cursor.token.kind is Kind.NAME:
-            out.access(op, *out.variable(cursor.advance()), cursor.since(word))
-        elif cursor.token.kind is not Kind.NUMBER:
+        if op in ON_VARIABLES and cursor.token.kind is TokenKind.NAME:
+            out.access(op, *out.variable(cursor.advance()), cursor.span_from(word))
+        elif cursor.token.kind is not TokenKind.NUMBER:
             self._refuse("a variable" if op in ON_VARIABLES else "a number")
         elif op is Op.LIT:
-            out.literal(sign + cursor.advance().text, cursor.since(word))
+            out.literal(sign + cursor.advance().text, cursor.span_from(word))
         else:
             number = int(cursor.advance().text.lstrip("0")[:11] or "0")
-            self._numbered(op, number, cursor.since(word))
+            self._numbered(op, number, cursor.span_from(word))
 
     def _numbered(self, op: Op, number: int, span: Span) -> None:
         if op is Op.JPC:

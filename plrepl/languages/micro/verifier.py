@@ -17,7 +17,7 @@ def verify(unit: Unit) -> tuple[Diagnostic, ...]:
 
     def report(address: int, code: str, message: str, severity: Severity = Severity.ERROR) -> None:
         message = f"'{unit.code[address]}' at address {address} {message}"
-        span, hint = unit.notes[address].span, f"usually {_USUAL_CAUSES[code]}"
+        span, hint = unit.debug_info[address].span, f"usually {_USUAL_CAUSES[code]}"
         findings.setdefault(address, Diagnostic(severity, span, code, message, hint))
 
     depths: dict[int, int] = {}  # on arrival, at each address reached

@@ -28,7 +28,9 @@ class LoadedInspector(PCodeInspector):
         if self.machine.pc not in findings:
             found = found._replace(hint=f"{cause.message}; {cause.hint}")
             return (
-                found if self.machine.pc in self.program.notes else found._replace(span=cause.span)
+                found
+                if self.machine.pc in self.program.debug_info
+                else found._replace(span=cause.span)
             )
         message = cause.message if fault.code == Flaw.INVALID.value else found.message
         return found._replace(message=message, hint=cause.hint)

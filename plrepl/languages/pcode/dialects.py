@@ -2,7 +2,7 @@
 
 import os
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, DialectError, built_in, from_table
@@ -15,7 +15,7 @@ def dialect_named(name: str | None) -> Dialect:
     if not name.lower().endswith(".toml") and not os.path.isfile(name):
         near = nearest(name, BUILT_IN)
         choices = f"the dialects are {', '.join(BUILT_IN)}; or name a .toml file"
-        raise Refusal(
+        raise UserError(
             f"there is no dialect called '{name}'", f"did you mean {near}?" if near else choices
         )
     from plrepl.common.toml import read_settings
@@ -24,4 +24,4 @@ def dialect_named(name: str | None) -> Dialect:
     try:
         return from_table(f"./{title}" if title in BUILT_IN else title, table)
     except DialectError as problem:
-        raise Refusal(f"{name}: {problem.message}", problem.hint) from None
+        raise UserError(f"{name}: {problem.message}", problem.hint) from None

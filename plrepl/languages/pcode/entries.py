@@ -9,7 +9,7 @@ from plrepl.languages.pcode.listing import Row, read_rows
 from plrepl.languages.pcode.loader import Loaded, known_mnemonics, load, strangers
 from plrepl.languages.pcode.naming import NAMED_CELLS, Names, note_for, variable
 from plrepl.languages.pcode.signature import find_signature
-from plrepl.languages.program import Note, Program, Unit
+from plrepl.languages.program import DebugInfo, Program, Unit
 from plrepl.languages.symbols import Scope
 from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
 from plrepl.machines.pcode.instructions import Instruction, Op
@@ -31,7 +31,7 @@ def compile_entry(context: Context, source: Source, live: Loaded, named: Dialect
     mistakes = _mistakes(rows, code, live)
     found = [*found, *(one for one in mistakes if one.at_end)] if found else mistakes
     extra = live._replace(flow=None, aside=context.paused)
-    unit = Unit(source, end=program.end, data_end=program.data_end, extra=extra)
+    unit = Unit(source, end=program.end, data_end=program.data_end, details=extra)
     if found or not rows:
         return unit._replace(diagnostics=in_source_order(found))
     end = origin + len(rows)
@@ -39,8 +39,8 @@ def compile_entry(context: Context, source: Source, live: Loaded, named: Dialect
         address: note_for(code[address], row.span, context.scope, _callee(program, code[address]))
         for address, row in enumerate(rows, origin)
     }
-    notes[end] = Note(rows[-1].span, rows[-1].span, scope=context.scope)
-    unit = unit._replace(code={**code, end: _END}, notes=notes, start=origin, end=end)
+    notes[end] = DebugInfo(rows[-1].span, rows[-1].span, scope=context.scope)
+    unit = unit._replace(code={**code, end: _END}, debug_info=notes, start=origin, end=end)
     if not context.paused:
         unit = _with_variables(unit, context, live)
     if any(i.op is Op.CAL and not _callee(program, i) for i in code.values()):
@@ -66,9 +66,9 @@ def _pasted_program(source: Source, named: Dialect | None, live: Loaded | None) 
         return None
     if any(i.op in TRANSFERS and i.a >= len(code) for i in code.values()):
         return None
-    if live and unit.extra.dialect.name != live.dialect.name:
-        message = f"this listing is in {unit.extra.dialect.name}, not {live.dialect.name}"
-        problem = error(unit.notes[0].span, "dialect", message, "reset, and paste it again")
+    if live and unit.details.dialect.name != live.dialect.name:
+        message = f"this listing is in {unit.details.dialect.name}, not {live.dialect.name}"
+        problem = error(unit.debug_info[0].span, "dialect", message, "reset, and paste it again")
         return Unit(source, (problem,))
     return unit._replace(replaces=True)
 
@@ -95,7 +95,7 @@ def _mistakes(rows: list[Row], code: Code, live: Loaded) -> list[Diagnostic]:
 
 def _with_variables(unit: Unit, context: Context, live: Loaded) -> Unit:
     """An INT that is typed on its own or first makes the outermost frame larger."""
-    first, span = unit.code[min(unit.code)], unit.notes[min(unit.code)].span
+    first, span = unit.code[min(unit.code)], unit.debug_info[min(unit.code)].span
     if first.op is not Op.INT or first.a <= 0:
         return unit
     size = context.program.data_end + first.a
@@ -107,7 +107,7 @@ def _with_variables(unit: Unit, context: Context, live: Loaded) -> Unit:
 def _with_procedures(unit: Unit, context: Context, live: Loaded) -> Unit:
     """Name what the entry calls. Procedures that have scopes already keep them."""
     program, origin = context.program, min(unit.code)
-    code, notes = {**program.code, **unit.code}, {**program.notes, **unit.notes}
+    code, notes = {**program.code, **unit.code}, {**program.debug_info, **unit.debug_info}
     flow = Flow(code, live.layout.header, origin, max(program.data_end, live.layout.header))
     rows = {address: Row(note.span, address, "", ()) for address, note in notes.items()}
     names = Names(flow, rows, live.layout, trusted=False)
@@ -123,5 +123,7 @@ def _with_procedures(unit: Unit, context: Context, live: Loaded) -> Unit:
         if scope.parent is names.globals:
             scope.parent = program.globals
     return unit._replace(
-        notes={**unit.notes, **changed}, scopes=tuple(new), symbols=(*unit.symbols, *symbols)
+        debug_info={**unit.debug_info, **changed},
+        scopes=tuple(new),
+        symbols=(*unit.symbols, *symbols),
     )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.datatypes import assemble
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
-from plrepl.languages.symbols import Scope, Sort
+from plrepl.languages.symbols import Scope, SymbolKind
 from plrepl.machines.pcode.instructions import SIGNS
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Fault, Frame, Value
@@ -33,7 +33,7 @@ class PCodeInspector(LinkedInspector):
     def result(self, function: Scope) -> Value:
         """The result lies beneath the arguments, which the caller has yet to drop."""
         for symbol in function.cells:
-            if symbol.sort is Sort.RESULT:
+            if symbol.kind is SymbolKind.RESULT:
                 first = self.top + 1 + symbol.address
                 cells = [self.machine.read(first + n) for n in range(symbol.size)]
                 return assemble(symbol.type, cells)

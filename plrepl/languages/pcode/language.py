@@ -74,7 +74,7 @@ class PCode(Language):
 
     def _live(self, units: list[Unit]) -> Loaded:
         """A file keeps the dialect that it was read in, and entries follow it."""
-        first: Loaded | None = units[0].extra if units else None
+        first: Loaded | None = units[0].details if units else None
         return first or Loaded(self.dialect, self.dialect.layout)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
@@ -114,17 +114,17 @@ class PCode(Language):
 
         return [] if self.named else rivals(unit, model)
 
-    def remark(self, unit: Unit) -> str:
+    def detection_note(self, unit: Unit) -> str:
         name = self._live([unit]).dialect.name
         return "" if self.named else f"It is read in the dialect {name}; --dialect names another."
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         from plrepl.languages.pcode.saving import joined
         from plrepl.languages.pcode.writer import listing
 
         # A file is kept as it is, unless it needs a signature to be read the same way again.
         if len(units) == 1 and units[0].main and not (self.named or units[0].source.binary):
-            return super().saved(units)
+            return super().to_source(units)
         live = self._live(units)
         return listing(joined(units, live), live.dialect)
 

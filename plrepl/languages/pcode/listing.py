@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
 from plrepl.common.source import Source, Span, whole_line
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.lexers.pcode import AFTER_ADDRESS, COMMENT, INTEGER, MNEMONIC, SEPARATOR
 from plrepl.machines.integers import LARGEST, SMALLEST
 
@@ -92,7 +92,7 @@ def read_rows(
 
 
 def _lines(source: Source, mnemonics: Collection[str]) -> Iterator[_Line]:
-    plain = _CAPTION.sub(_blank, _COLOUR.sub(_blank, as_meant(source.text)))
+    plain = _CAPTION.sub(_blank, _COLOUR.sub(_blank, normalize_characters(source.text)))
     bare = _COMMENT.sub(_blank, plain).split("\n")
     for number, (written, text) in enumerate(
         zip(source.lines, bare, strict=False), source.first_line

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import is_file
 from plrepl.common.source import Source, Span, whole_line
 from plrepl.common.text import nearest
@@ -49,7 +49,7 @@ def load(source: Source, named: Dialect | None, seeks_faults: bool = False) -> U
         else:
             signature = find_signature(source.text)
         dialect = _signed_dialect(signature, source.name, named) if signature else named
-    except Refusal as refusal:
+    except UserError as refusal:
         return Unit(source, (error(top, "format", refusal.message, refusal.hint),))
     rows, found = read_rows(source, known_mnemonics(dialect))
     if any(diagnostic.is_error for diagnostic in found):
@@ -76,7 +76,7 @@ def load(source: Source, named: Dialect | None, seeks_faults: bool = False) -> U
 def _signed_dialect(signature: Signature, path: str, named: Dialect | None) -> Dialect:
     if signature.format != FORMAT:
         message = f"this file is in format {signature.format}, and this plrepl reads {FORMAT}"
-        raise Refusal(message, "upgrade plrepl, or compile the source again")
+        raise UserError(message, "upgrade plrepl, or compile the source again")
     name = signature.dialect or (named.name if named else DEFAULT)
     if name in BUILT_IN:
         return built_in(name)
@@ -86,7 +86,7 @@ def _signed_dialect(signature: Signature, path: str, named: Dialect | None) -> D
     if beside.lower().endswith(".toml") and is_file(beside):
         return dialect_named(beside)
     message = f"this file is in the dialect {name}, which is not built in"
-    raise Refusal(message, "put that file beside it, or give its path with --dialect")
+    raise UserError(message, "put that file beside it, or give its path with --dialect")
 
 
 def _guess(
@@ -186,5 +186,5 @@ def _unit(
         data_end=flow.main.size,
         writes_output=quiet or any(instruction.op in OUTPUTS for instruction in code.values()),
         main=True,
-        extra=Loaded(dialect, layout, flow, misnomers=tuple(names.remarks.misnomers())),
+        details=Loaded(dialect, layout, flow, misnomers=tuple(names.remarks.misnomers())),
     )

@@ -8,8 +8,8 @@ from plrepl.languages.pcode.flow import Flow, Procedure
 from plrepl.languages.pcode.listing import Row
 from plrepl.languages.pcode.nesting import by_calls
 from plrepl.languages.pcode.remarks import Named, Remarks
-from plrepl.languages.program import Note
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.program import DebugInfo
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.pcode.dialect import ACCESSES
 from plrepl.machines.pcode.instructions import Instruction, Layout, Op
 
@@ -21,18 +21,20 @@ _NAMED_IN_ALL_FRAMES = 50_000
 def variable(scope: Scope, offset: int, span: Span) -> Symbol:
     """g3 is at offset 3 of the outermost frame; v2_3 and arg2_1, at 3 and -1 of one at level 2."""
     if offset < 0:
-        return Symbol(f"arg{scope.level}_{-offset}", Sort.PARAMETER, span, scope.level, offset)
+        return Symbol(
+            f"arg{scope.level}_{-offset}", SymbolKind.PARAMETER, span, scope.level, offset
+        )
     name = f"v{scope.level}_{offset}" if scope.level else f"g{offset}"
-    return Symbol(name, Sort.VARIABLE, span, scope.level, offset)
+    return Symbol(name, SymbolKind.VARIABLE, span, scope.level, offset)
 
 
-def note_for(instruction: Instruction, span: Span, scope: Scope, callee: Scope | None) -> Note:
+def note_for(instruction: Instruction, span: Span, scope: Scope, callee: Scope | None) -> DebugInfo:
     """Each instruction is a statement of its own."""
     label = callee.name if callee else ""
     if instruction.op in ACCESSES and 0 <= instruction.level <= scope.level:
         symbol = list(scope.outward())[instruction.level].symbol_at(instruction.a)
         label = symbol.name if symbol else ""
-    return Note(span, span, True, label, scope, label if instruction.op is Op.LOD else "")
+    return DebugInfo(span, span, True, label, scope, label if instruction.op is Op.LOD else "")
 
 
 class Names:
@@ -67,7 +69,7 @@ class Names:
             scope.entry = entry
             self.scopes[procedure] = scope
             span = self.rows[entry].span
-            parent.declare(Symbol(scope.name, Sort.PROCEDURE, span, parent.level, body=scope))
+            parent.declare(Symbol(scope.name, SymbolKind.PROCEDURE, span, parent.level, body=scope))
 
     def _mentions(self) -> dict[Procedure, dict[int, int]]:
         """For each frame, the offsets that are used, each with an instruction that uses it."""
@@ -100,7 +102,7 @@ class Names:
             yield symbol
         yield from (variable(scope, n, span) for n in range(covered, min(procedure.size, named)))
 
-    def notes(self) -> dict[int, Note]:
+    def notes(self) -> dict[int, DebugInfo]:
         flow, notes = self.flow, {}
         for address, row in self.rows.items():
             owner = flow.owners.get(address) or flow.procedures.get(flow.landing(address))

@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterable
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.pcode.signature import MARK, Signature, find_signature
 
 DIALECT = "dlut"
@@ -23,7 +23,7 @@ def unpack(data: bytes) -> tuple[list[Triple], Signature | None]:
     """Raises Refusal."""
     code, mark, trailer = data.partition(MARK.encode())
     if extra := len(code) % _RECORD.size:
-        raise Refusal(
+        raise UserError(
             f"the object file ends {extra} bytes into an instruction of {_RECORD.size}",
             'write three 32-bit integers an instruction, to a file opened with "wb"',
         )

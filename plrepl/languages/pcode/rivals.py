@@ -34,4 +34,4 @@ def _operations(unit: Unit) -> Counter[Op]:
 
 def _means_the_same(one: Unit, other: Unit) -> bool:
     meanings = [[instruction[:3] for instruction in unit.code.values()] for unit in (one, other)]
-    return meanings[0] == meanings[1] and one.extra.layout == other.extra.layout
+    return meanings[0] == meanings[1] and one.details.layout == other.details.layout

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.pcode.flow import Code, Flow
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS, Dialect
@@ -47,7 +47,7 @@ def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = Fals
     spellings = dialect.spellings(numeric)
     rewriter = _Rewriter(unit.code, layout, dialect, set(spellings))
     if rewriter.growth and (store := rewriter.flow.hand_over(layout)) is not None:
-        raise Refusal(
+        raise UserError(
             f"{unit.code[store]} on {_place(unit, store)} passes a value above the top of the "
             f"stack, and the frames of {dialect.name} have no such cell there",
             f"choose a dialect whose frames start with {layout.header} cells",
@@ -120,20 +120,20 @@ class _Rewriter:
 
 
 def _place(unit: Unit, address: int) -> str:
-    note = unit.notes.get(address)
+    note = unit.debug_info.get(address)
     return f"line {note.span.line}" if note else f"address {address}"
 
 
-def _lacks(dialect: Dialect, unit: Unit, address: int, op: Op) -> Refusal:
+def _lacks(dialect: Dialect, unit: Unit, address: int, op: Op) -> UserError:
     instruction, where = unit.code[address], _place(unit, address)
     if op is Op.INVALID:
-        return Refusal(f"{instruction} on {where} is not an instruction, so it cannot be written")
+        return UserError(f"{instruction} on {where} is not an instruction, so it cannot be written")
     if spelling := dialect.spellings().get(op):
         message = f"the dialect {dialect.name} gives {spelling.mnemonic} no opcode"
-        return Refusal(message, "add one to its [opcodes], or use --format listing")
+        return UserError(message, "add one to its [opcodes], or use --format listing")
     purpose = _PURPOSES.get(op, f"do '{op.name.lower()}'")
     homes = [name for name in BUILT_IN if op in built_in(name).spellings()]
-    return Refusal(
+    return UserError(
         f"the dialect {dialect.name} has no instruction to {purpose}, "
         f"which {where} needs ({instruction})",
         f"use --dialect {' or '.join(homes)}",

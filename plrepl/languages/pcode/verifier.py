@@ -20,7 +20,7 @@ def verify(unit: Unit) -> dict[int, list[Diagnostic]]:
 
     Those in dead code are warnings, and so are those that rest on a remark.
     """
-    loaded: Loaded = unit.extra
+    loaded: Loaded = unit.details
     if loaded is None or loaded.flow is None:
         return {}
     flow, words = loaded.flow, Wording(unit, loaded)
@@ -38,7 +38,7 @@ def verify(unit: Unit) -> dict[int, list[Diagnostic]]:
         found.setdefault(address, []).append(
             Diagnostic(
                 Severity.ERROR if live and code != _MISNAMED else Severity.WARNING,
-                unit.notes[address].span,
+                unit.debug_info[address].span,
                 code,
                 text if live else f"{text}, though no path leads here",
                 cause,

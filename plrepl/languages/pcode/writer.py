@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.common.source import Source
 from plrepl.common.text import printable
@@ -32,7 +32,7 @@ def spell(unit: Unit, options: Options) -> list[str]:
 def write_code(unit: Unit, form: str, options: Options) -> str | bytes:
     """A file that `plrepl run` loads. Raises Refusal."""
     if form not in FORMS:
-        raise Refusal(f"p-code has no {form} form", "the forms are " + ", ".join(FORMS))
+        raise UserError(f"p-code has no {form} form", "the forms are " + ", ".join(FORMS))
     dialect = _dialect(unit, options)
     if form == "binary" and options.dialect is None and _fits_the_handout(unit):
         dialect = built_in(objectfile.DIALECT)
@@ -40,7 +40,7 @@ def write_code(unit: Unit, form: str, options: Options) -> str | bytes:
     if len(written if isinstance(written, bytes) else written.encode()) > MAX_FILE_BYTES:
         message = f"in {form} form the code passes the limit of 5 MB, so it could not be loaded"
         hint = "run the source itself" if form == "numeric" else "--format numeric is the smallest"
-        raise Refusal(message, hint)
+        raise UserError(message, hint)
     return written
 
 
@@ -55,7 +55,7 @@ def _numbers(unit: Unit, form: str, dialect: Dialect) -> str | bytes:
         return text if alone else f"{text}; {signature}\n"
     if triples[0][0] > _LARGEST_FIRST_OPCODE:
         message = f"an object file cannot start with an opcode above {_LARGEST_FIRST_OPCODE}"
-        raise Refusal(message, "use --format numeric")
+        raise UserError(message, "use --format numeric")
     data = objectfile.pack(triples, None)
     alone = _stands_alone(Source("", binary=data), code, unit, dialect)
     return data if alone else objectfile.pack(triples, signature)
@@ -69,11 +69,11 @@ def listing(unit: Unit, dialect: Dialect) -> str:
 
 def _listed(unit: Unit, code: list[Spelt], dialect: Dialect) -> Iterator[str]:
     """Each line of source comes before the first instruction made from it or a later one."""
-    lines = [] if isinstance(unit.extra, Loaded) else unit.source.lines
+    lines = [] if isinstance(unit.details, Loaded) else unit.source.lines
     first, shown = unit.source.first_line, 0
     comments = [f"; {number:>3} | {line}" for number, line in enumerate(lines, first)]
     for index, spelt in enumerate(code):
-        note = unit.notes.get(spelt.origin)
+        note = unit.debug_info.get(spelt.origin)
         if note and note.span.line - first >= shown:
             yield from comments[shown : note.span.line - first + 1]
             shown = note.span.line - first + 1
@@ -84,13 +84,13 @@ def _listed(unit: Unit, code: list[Spelt], dialect: Dialect) -> Iterator[str]:
 
 
 def _dialect(unit: Unit, options: Options) -> Dialect:
-    if options.dialect is None and isinstance(unit.extra, Loaded):
-        return unit.extra.dialect
+    if options.dialect is None and isinstance(unit.details, Loaded):
+        return unit.details.dialect
     return dialect_named(options.dialect)
 
 
 def _layout(unit: Unit) -> Layout:
-    return unit.extra.layout if isinstance(unit.extra, Loaded) else Layout()
+    return unit.details.layout if isinstance(unit.details, Loaded) else Layout()
 
 
 def _signature(unit: Unit, code: list[Spelt], dialect: Dialect) -> Signature:
@@ -108,12 +108,12 @@ def _stands_alone(source: Source, code: list[Spelt], unit: Unit, dialect: Dialec
     if bare.diagnostics or bare.writes_output != unit.writes_output:
         return False
     # Where the stack starts makes no difference to a program.
-    found = bare.extra.layout._replace(marks_unset=True, base=0, top=0, top_is_free=False)
+    found = bare.details.layout._replace(marks_unset=True, base=0, top=0, top_is_free=False)
     if found != dialect.layout._replace(base=0, top=0, top_is_free=False):
         return False
     if [instruction.op for instruction in bare.code.values()] != [spelt.op for spelt in code]:
         return False
-    return not (_layout(unit).marks_unset and _may_read_stale_cell(bare.extra.flow))
+    return not (_layout(unit).marks_unset and _may_read_stale_cell(bare.details.flow))
 
 
 def _may_read_stale_cell(flow: Flow) -> bool:

@@ -1,7 +1,7 @@
 """The simple statements: assignments, calls, input and output."""
 
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Scalar, Type
 from plrepl.languages.pl0.blocks import ROUTINES, VARIABLES, describe, fits, signature_of
@@ -9,7 +9,7 @@ from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.expressions import INFIXES, Expressions
 from plrepl.languages.pl0.parser import touches
 from plrepl.languages.pl0.places import Designator
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.pl0 import READING, WRITING
 from plrepl.machines.pcode.instructions import Op
 
@@ -24,7 +24,7 @@ class Actions(Expressions):
 
     def at_assignment(self) -> bool:
         if not self.at_name():
-            return self.is_step() and self.peek(2).kind in (Kind.NAME, Kind.KEYWORD)
+            return self.is_step() and self.peek(2).kind in (TokenKind.NAME, TokenKind.KEYWORD)
         after = self.past_selectors()
         if self.is_step(after):
             return self.peek(after + 2).key in ("", ";", ".", ")", "end", "else", "until")
@@ -34,7 +34,7 @@ class Actions(Expressions):
         """A statement that starts with a name, or with `++` or `--`."""
         symbol = self.names.find(self.token.text)
         if self.at_name() and not self.at_assignment():
-            if symbol and symbol.sort in ROUTINES and self.peek().key != "=":
+            if symbol and symbol.kind in ROUTINES and self.peek().key != "=":
                 self.extension("a call without 'call'", code=Error.NOT_A_VARIABLE)
                 self._callee()
                 return
@@ -71,7 +71,7 @@ class Actions(Expressions):
         if self.at(":=") and not self.on_new_line:
             hint = "write two statements, with a ';' between them"
             self.fail(Error.UNSUPPORTED, "PL/0 has no chained assignment", hint)
-        self.store(place, self.since(first))
+        self.store(place, self.span_from(first))
 
     def becomes(self, place: Designator) -> bool:
         """Accept `:=`, or what was meant for it."""
@@ -97,7 +97,7 @@ class Actions(Expressions):
             return None
         self.extension("'++' or '--'")
         first, second = self.advance(), self.advance()
-        return Token(Kind.SYMBOL, first.key * 2, first.key * 2, first.span.to(second.span))
+        return Token(TokenKind.SYMBOL, first.key * 2, first.key * 2, first.span.to(second.span))
 
     def _fetch(self, place: Designator) -> None:
         """Load a place that has been aimed at, and keep its address for the store."""
@@ -117,25 +117,27 @@ class Actions(Expressions):
             return None
         name = self.advance()
         symbol = self.resolve(name)
-        if symbol and symbol.sort not in VARIABLES:
+        if symbol and symbol.kind not in VARIABLES:
             symbol = self._result_of(name, symbol)
         if symbol:
             self.usage.write(symbol, self.routine)
         place = self.designator(name, symbol)
-        if symbol and symbol.sort is Sort.RESULT and symbol.level == self.current.scope.level:
+        if symbol and symbol.kind is SymbolKind.RESULT and symbol.level == self.current.scope.level:
             self.current.result_is_set = True
         return place
 
     def _result_of(self, name: Token, symbol: Symbol) -> Symbol | None:
         """Inside a function, assigning to its name sets its result."""
-        if symbol.sort is Sort.FUNCTION and symbol.body in [*self.current.scope.outward()]:
+        if symbol.kind is SymbolKind.FUNCTION and symbol.body in [*self.current.scope.outward()]:
             return signature_of(symbol).result
         hint = {
-            Sort.CONSTANT: f"{self.declared_at(symbol)}; declare it with 'var' if it must change",
-            Sort.PROCEDURE: "only a function has a result to set",
-            Sort.FUNCTION: "a function's result can be set only inside it",
-        }.get(symbol.sort, self.declared_at(symbol))
-        message = f"cannot assign to {name}, which is a {symbol.sort.value}"
+            SymbolKind.CONSTANT: (
+                f"{self.declared_at(symbol)}; declare it with 'var' if it must change"
+            ),
+            SymbolKind.PROCEDURE: "only a function has a result to set",
+            SymbolKind.FUNCTION: "a function's result can be set only inside it",
+        }.get(symbol.kind, self.declared_at(symbol))
+        message = f"cannot assign to {name}, which is a {symbol.kind.value}"
         self.error(name.span, Error.NOT_A_VARIABLE, message, hint)
         return None
 
@@ -157,13 +159,13 @@ class Actions(Expressions):
     def _callee(self) -> None:
         name = self.advance()
         symbol = self.resolve(name)
-        if symbol and symbol.sort in ROUTINES:
+        if symbol and symbol.kind in ROUTINES:
             self.invoke(name, symbol)
             if result := signature_of(symbol).result:
-                self.emit(Op.INT, 0, -result.size, self.since(name), "drop result")
+                self.emit(Op.INT, 0, -result.size, self.span_from(name), "drop result")
             return
         if symbol:
-            message = f"cannot call {name}, which is a {symbol.sort.value}"
+            message = f"cannot call {name}, which is a {symbol.kind.value}"
             self.error(name.span, Error.NOT_A_PROCEDURE, message, self.declared_at(symbol))
         self.arguments(name, None)
 
@@ -207,7 +209,7 @@ class Actions(Expressions):
         if keyword.key == "write" and not self.conventions.writeln:
             self.write_line = self.write_line or keyword.span.line
         if not (keyword.key == "write" and self.conventions.writeln):
-            self.emit(Op.NEWLINE, span=self.since(keyword))
+            self.emit(Op.NEWLINE, span=self.span_from(keyword))
 
     def _at_list(self) -> bool:
         """In `write (a + b) * 2` and `write (a + b), c` the bracket belongs to an expression."""
@@ -217,16 +219,16 @@ class Actions(Expressions):
 
     def _item(self) -> None:
         first = self.token
-        if first.kind is Kind.STRING:
+        if first.kind is TokenKind.STRING:
             self._string()
             return
         found = self.expression()
         if found == BOOLEAN:
-            self.extension("writing a boolean", self.since(first))
+            self.extension("writing a boolean", self.span_from(first))
         elif not isinstance(found, Scalar):
             message = f"only integers, booleans and strings can be written, not {describe(found)}"
-            self.error(self.since(first), Error.TYPE, message, "write its parts one by one")
-        self.write_scalar(found, self.since(first))
+            self.error(self.span_from(first), Error.TYPE, message, "write its parts one by one")
+        self.write_scalar(found, self.span_from(first))
 
     def write_scalar(self, of: Type, span: Span) -> None:
         self.emit(Op.WRITE_BOOLEAN if of == BOOLEAN else Op.WRITE, span=span)
@@ -236,9 +238,9 @@ class Actions(Expressions):
         first = self.advance()
         pieces = [first.text[1:-1]]
         # Pascal doubles a quote inside a string, which the lexer reads as two strings.
-        while self.token.kind is Kind.STRING and touches(self.previous, self.token):
+        while self.token.kind is TokenKind.STRING and touches(self.previous, self.token):
             pieces.append(self.advance().text[:-1])
-        text, span = "".join(pieces), self.since(first)
+        text, span = "".join(pieces), self.span_from(first)
         if len(text) > MAX_STRING:
             message = f"this string is too long: the limit is {MAX_STRING:,} characters"
             self.error(span, Error.LIMIT, message, "split it")

@@ -1,11 +1,11 @@
 """What the compiler knows of a procedure: how to call it, and the frame that it is laying out."""
 
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Array, Record, Scalar, Type
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 
 HEADER = 3  # the static link, the dynamic link and the return address
-VARIABLES = (Sort.VARIABLE, Sort.PARAMETER)
-ROUTINES = (Sort.PROCEDURE, Sort.FUNCTION)
+VARIABLES = (SymbolKind.VARIABLE, SymbolKind.PARAMETER)
+ROUTINES = (SymbolKind.PROCEDURE, SymbolKind.FUNCTION)
 # The type of whatever an error has been reported about. It fits everywhere, so no more follow.
 UNKNOWN = Scalar("unknown")
 

@@ -35,12 +35,12 @@ class Calls(Places):
         if signature.result:
             self.emit(Op.INT, 0, signature.result.size, name.span, f"result of {routine.name}")
         copies = self.arguments(name, routine)
-        span = self.since(name)
+        span = self.span_from(name)
         call = Instruction(Op.CAL, self.levels_to(routine), routine.body.entry)
         if signature.waiting is None:
             self.code.emit(call, span, routine.name)
         else:
-            signature.waiting.append(self.code.open(call, span, routine.name))
+            signature.waiting.append(self.code.emit_unpatched(call, span, routine.name))
         self.usage.call(routine, self.routine)
         for copy in copies:
             self._copy_back(copy)
@@ -57,7 +57,7 @@ class Calls(Places):
         checked = routine if routine and not signature_of(routine).damaged else None
         parameters = signature_of(checked).parameters if checked else ()
         copies: list[_Copy] = []
-        count, errors = 0, self.errors
+        count, errors = 0, self.error_count
         if bracket := self.accept("("):
             if routine and not parameters:
                 self.extension("brackets after a procedure's name", bracket.span)
@@ -69,7 +69,7 @@ class Calls(Places):
                         copies.append(copy)
                     count += 1
             self.close_bracket(bracket)
-        if checked and count != len(parameters) and self.errors == errors:
+        if checked and count != len(parameters) and self.error_count == errors:
             self._miscounted(name, checked, count)
         return copies
 
@@ -81,18 +81,22 @@ class Calls(Places):
         hint = f"line {routine.span.line} declares it as {routine.name}{listed}"
         if routine.body is self.routine and self.previous is name and routine.type is not UNKNOWN:
             hint += "; to read a function's result so far, keep it in a variable"
-        self.error(self.since(name), Error.ARGUMENTS, f"{message}, but is given {count}", hint)
+        self.error(self.span_from(name), Error.ARGUMENTS, f"{message}, but is given {count}", hint)
 
     def _argument(self, routine: Symbol, parameter: Symbol) -> _Copy | None:
         role, first = f"the argument for {parameter.name}", self.token
         needs_place = parameter.by_reference or self.by_value_result
         if not (needs_place and self.at_lone_variable(",", ")")):
-            errors = self.errors
+            errors = self.error_count
             self.expression_of(parameter.type, role)
-            is_sound = self.errors == errors and self.at(",", ")") and first.key not in self.excused
+            is_sound = (
+                self.error_count == errors and self.at(",", ")") and first.key not in self.excused
+            )
             if parameter.by_reference and is_sound:
                 hint = f"{parameter.name} is a 'var' parameter, so {routine.name} may assign to it"
-                self.error(self.since(first), Error.ARGUMENTS, f"{role} must be a variable", hint)
+                self.error(
+                    self.span_from(first), Error.ARGUMENTS, f"{role} must be a variable", hint
+                )
             return None
         place = self.designator(first, self.resolve(self.advance()))
         if not fits(parameter.type, place.type):

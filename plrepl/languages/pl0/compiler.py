@@ -19,7 +19,7 @@ from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import is_name
 from plrepl.languages.pl0.routines import Piece, Routines
 from plrepl.languages.program import Unit
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 
 
 class Extra(NamedTuple):
@@ -47,7 +47,7 @@ class Compiler(Routines):
             self.extension("a ';' after the program", code=Error.PERIOD_EXPECTED)
             self.advance()
         if self.at_end and self.options.strict:
-            self.missing("'.'", Error.PERIOD_EXPECTED, "a program ends with '.'")
+            self.report_missing("'.'", Error.PERIOD_EXPECTED, "a program ends with '.'")
         elif not (self.at_end or self.accept(".", "..")):
             self._past_the_end()
         elif not self.at_end:
@@ -88,7 +88,7 @@ class Compiler(Routines):
 
     def findings(self) -> tuple[Diagnostic, ...]:
         """The errors, or, if there are none, the warnings."""
-        if self.errors:
+        if self.error_count:
             return in_source_order(found for found in self.diagnostics if found.is_error)
         idle = self.usage.idle(with_globals=self.is_whole)
         return in_source_order([*self.diagnostics, *idle, *self.usage.ambiguous_copies()])
@@ -99,12 +99,12 @@ class Compiler(Routines):
 
     def unit(self, source: Source) -> Unit:
         outermost = self.names.globals
-        hidden = [symbol for symbol in outermost.cells if symbol.sort is Sort.TEMPORARY]
+        hidden = [symbol for symbol in outermost.cells if symbol.kind is SymbolKind.TEMPORARY]
         return Unit(
             source,
             self.findings(),
             self.code.code,
-            self.code.notes(),
+            self.code.debug_info(),
             start=0,
             end=self.code.here,
             symbols=(*outermost.names.values(), *hidden),
@@ -112,7 +112,7 @@ class Compiler(Routines):
             data_end=self.current.size,
             writes_output=self.writes_output,
             main=True,
-            extra=Extra(
+            details=Extra(
                 self.conventions,
                 self.current.spare,
                 self.pieces,

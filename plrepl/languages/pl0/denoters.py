@@ -4,7 +4,7 @@ from functools import cached_property
 from itertools import islice
 
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import MAX_NESTING, Kind, Token
+from plrepl.languages.compiling.cursor import MAX_NESTING, Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import (
     BOOLEAN,
@@ -20,7 +20,7 @@ from plrepl.languages.pl0.blocks import UNKNOWN, describe
 from plrepl.languages.pl0.errors import FOREIGN, Error
 from plrepl.languages.pl0.loops import Loops
 from plrepl.languages.pl0.parser import ANY_NAME, NAMES_COMPARED, is_name, misspelt
-from plrepl.languages.symbols import Sort
+from plrepl.languages.symbols import SymbolKind
 from plrepl.lexers.pl0 import RESERVED, TRUTHS, TYPES
 from plrepl.machines.integers import SMALLEST
 from plrepl.machines.protocol import MAX_CELLS
@@ -55,16 +55,16 @@ class Denoters(Loops):
         if sign := self.accept("+", "-"):
             self.extension("a signed constant", sign.span, Error.NUMBER_EXPECTED)
         negative = sign is not None and sign.key == "-"
-        if self.token.kind is Kind.NUMBER:
-            errors = self.errors
+        if self.token.kind is TokenKind.NUMBER:
+            errors = self.error_count
             value = self.number(negative)
-            return value, INTEGER if self.errors == errors else UNKNOWN
+            return value, INTEGER if self.error_count == errors else UNKNOWN
         if self.at_word(*TRUTHS) and not sign:
             return TRUTHS.index(self.extended_word().key), BOOLEAN
         symbol = self.names.find(self.token.text) if self.at_name() else None
-        if symbol is None or symbol.sort is not Sort.CONSTANT:
+        if symbol is None or symbol.kind is not SymbolKind.CONSTANT:
             hint = "it must be a number, or a constant declared above"
-            if self.token.kind is Kind.STRING:
+            if self.token.kind is TokenKind.STRING:
                 self.fail(Error.UNSUPPORTED, *FOREIGN["string"])
             if self.names_missing and self.at_name():
                 self.resolve(self.advance())
@@ -103,7 +103,7 @@ class Denoters(Loops):
     def _at_hidden_type(self) -> bool:
         """A variable called `integer` does not hide the type, since no variable can stand here."""
         symbol = self.names.find(self.token.text) if self.at(*TYPES) else None
-        return symbol is not None and symbol.sort is not Sort.TYPE
+        return symbol is not None and symbol.kind is not SymbolKind.TYPE
 
     def _named_type(self) -> Type:
         name = self.token
@@ -118,13 +118,15 @@ class Denoters(Loops):
                 self.resolve(name)
             elif name.key not in self.excused:
                 self.excused.add(name.key)
-                known = [s.name for s in islice(self.names, NAMES_COMPARED) if s.sort is Sort.TYPE]
+                known = [
+                    s.name for s in islice(self.names, NAMES_COMPARED) if s.kind is SymbolKind.TYPE
+                ]
                 if near := misspelt(name.text, [*TYPES, *known]):
                     hint = f"did you mean '{near}'?"
                 self.error(name.span, Error.UNDECLARED, f"there is no type {name}", hint)
             return UNKNOWN
-        if symbol.sort is not Sort.TYPE:
-            self.error(name.span, Error.TYPE, f"{name} is a {symbol.sort.value}, not a type", hint)
+        if symbol.kind is not SymbolKind.TYPE:
+            self.error(name.span, Error.TYPE, f"{name} is a {symbol.kind.value}, not a type", hint)
             return UNKNOWN
         self.resolve(name)
         return symbol.type
@@ -165,10 +167,10 @@ class Denoters(Loops):
             return None
         if low_type != high_type:
             message = f"the bounds are {describe(low_type)} and {describe(high_type)}"
-            self.error(self.since(first), Error.TYPE, message, "give both the same type")
+            self.error(self.span_from(first), Error.TYPE, message, "give both the same type")
         elif high < low:
             hint = "write the lower bound first, or a count of at least 1"
-            self.error(self.since(first), Error.TYPE, "this array has no elements", hint)
+            self.error(self.span_from(first), Error.TYPE, "this array has no elements", hint)
         else:
             return low, high, BOOLEAN if low_type == BOOLEAN else INTEGER
         return None
@@ -184,7 +186,7 @@ class Denoters(Loops):
     @rule
     def record(self) -> Type:
         """record = "record" names [":" type] {";" names [":" type]} [";"] "end" """
-        opener, errors = self.extended_word(), self.errors
+        opener, errors = self.extended_word(), self.error_count
         fields: dict[str, Field] = {}
         size = 0
         while not fields or self.at_name():
@@ -201,7 +203,7 @@ class Denoters(Loops):
             self.expected("';' or 'end'", Error.END_EXPECTED, hint)
             self.skip_to("end", "begin", "var", "const", "procedure")
         self.accept("end")
-        if self.errors > errors or self.lost:
+        if self.error_count > errors or self.lost:
             return UNKNOWN
         return self._within_limits(Record(tuple(fields.values()), size), opener.span)
 
@@ -219,7 +221,7 @@ class Denoters(Loops):
             elif (
                 self.at_name() and self.peek().key in (",", ";", ":", ")") and not self.on_new_line
             ):
-                self.missing("','", Error.SEPARATOR_EXPECTED, "names are parted by ','")
+                self.report_missing("','", Error.SEPARATOR_EXPECTED, "names are parted by ','")
             else:
                 break
         of: Type = UNKNOWN if self.lost else INTEGER

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.errors import FOREIGN, Error
 from plrepl.languages.pl0.parser import ANY_NAME, NAMES_COMPARED, is_name, misspelt
 from plrepl.lexers.pl0 import KEYWORDS
@@ -36,7 +36,13 @@ class Edit(NamedTuple):
 
 
 def invented(key: str, at: Token) -> Token:
-    kind = Kind.NAME if key == ANY_NAME else Kind.KEYWORD if key.isalpha() else Kind.SYMBOL
+    kind = (
+        TokenKind.NAME
+        if key == ANY_NAME
+        else TokenKind.KEYWORD
+        if key.isalpha()
+        else TokenKind.SYMBOL
+    )
     return Token(kind, key, key, at.span)
 
 
@@ -72,7 +78,7 @@ def slips(tokens: list[Token], near: list[int], found: Diagnostic) -> Iterator[E
     """Every other change of one token."""
     for index in near:
         first, second = tokens[index : index + 2]
-        if second.kind is not Kind.END:
+        if second.kind is not TokenKind.END:
             cause = f"{first} and {second} are the wrong way round"
             swapped = second._replace(span=first.span), first._replace(span=second.span)
             yield Edit(index, index + 2, swapped, _explained(found, first, cause))

@@ -13,8 +13,8 @@ from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import touches
 from plrepl.languages.pl0.routines import Piece, Role
 from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
-from plrepl.languages.program import Note, Program, Unit
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.program import DebugInfo, Program, Unit
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.pl0 import READING, WRITING
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.machine import PCodeMachine
@@ -24,7 +24,7 @@ MAX_CELLS_SHOWN = 1000
 
 
 def last_extra(program: Program) -> Extra:
-    return program.units[-1].extra if program.units else Extra(Conventions(), {}, [], [])
+    return program.units[-1].details if program.units else Extra(Conventions(), {}, [], [])
 
 
 class EntryCompiler(Compiler):
@@ -92,7 +92,7 @@ class EntryCompiler(Compiler):
             return True
         symbol = self.names.find(self.token.text)
         called = self.peek().key in ("(", ";") and touches(self.token, self.peek())
-        return called and symbol is not None and symbol.sort in ROUTINES
+        return called and symbol is not None and symbol.kind in ROUTINES
 
     def enter_frame(self, sees_locals: bool = True) -> None:
         scope = self.context.scope
@@ -122,7 +122,7 @@ class EntryCompiler(Compiler):
             role = Role.STATEMENT if self.token is not first else None
         # What runs in a pause has no place in a saved program.
         if role and not self.context.paused:
-            self.pieces.append(Piece(role, self.since(first)))
+            self.pieces.append(Piece(role, self.span_from(first)))
         self.accept(";")
         if block.size != size:
             self.code.patch(self.start, Instruction(Op.INT, 0, block.size - top))
@@ -136,7 +136,7 @@ class EntryCompiler(Compiler):
         if not self.at_expression() or self.at_assignment() or self.at_word(*STARTING_WORDS):
             return False
         symbol = self.names.find(self.token.text)
-        if symbol and symbol.sort is Sort.PROCEDURE:
+        if symbol and symbol.kind is SymbolKind.PROCEDURE:
             return False
         return not any(token.key in (";", ":=") for token in self.tokens[self.index : -2])
 
@@ -145,7 +145,7 @@ class EntryCompiler(Compiler):
         with self.code.statement():
             first = self.token
             found = self.expression()
-            span = self.since(first)
+            span = self.span_from(first)
             if isinstance(found, Scalar):
                 self.write_scalar(found, span)
             else:
@@ -180,7 +180,7 @@ class EntryCompiler(Compiler):
         else:
             self.emit(Op.HALT, span=span)
 
-    def allocate(self, name: str, sort: Sort, span: Span, of: Type) -> Symbol:
+    def allocate(self, name: str, sort: SymbolKind, span: Span, of: Type) -> Symbol:
         """Frames lie above the outermost in a pause, so new globals go at the top of memory."""
         if self.routine or not self.context.paused:
             return super().allocate(name, sort, span, of)
@@ -203,7 +203,7 @@ class EntryCompiler(Compiler):
 
     def _replace(self, old: Symbol, new: Symbol) -> None:
         """A procedure may be declared again. Only a whole program may redeclare other names."""
-        if old.body and new.sort in ROUTINES:
+        if old.body and new.kind in ROUTINES:
             if signature_of(old).shape == signature_of(new).shape:
                 self.redirects.append((old.body.entry, new))
             elif not self.is_whole and (line := self._first_call(old)):
@@ -216,7 +216,7 @@ class EntryCompiler(Compiler):
     def _first_call(self, routine: Symbol) -> int | None:
         """The line of a call from another procedure, which would go on using the old heading."""
         program = self.context.program
-        for address, note in program.notes.items():
+        for address, note in program.debug_info.items():
             if note.label == routine.name and program.code[address].op is Op.CAL:
                 callers = [scope for scope in program.scope_at(address).outward() if scope.parent]
                 if callers and callers[-1].name not in self.names.globals.names:
@@ -231,7 +231,7 @@ class EntryCompiler(Compiler):
 
     def findings(self) -> tuple[Diagnostic, ...]:
         """A change of convention is reported once, by the entry that brings it."""
-        if self.errors or self.is_whole:
+        if self.error_count or self.is_whole:
             return super().findings()
         pairs = zip(self.conventions, self.last.conventions, strict=True)
         new = Conventions(*(now and not before for now, before in pairs))
@@ -240,21 +240,21 @@ class EntryCompiler(Compiler):
 
     def unit(self, source: Source) -> Unit:
         unit = super().unit(source)
-        code, notes = dict(unit.code), dict(unit.notes)
+        code, notes = dict(unit.code), dict(unit.debug_info)
         for address, routine in self.redirects:
             assert routine.body
             code[address] = Instruction(Op.JMP, 0, routine.body.entry)
             label = f"to the new {routine.name}"
-            notes[address] = Note(routine.span, routine.span, False, label, routine.body)
+            notes[address] = DebugInfo(routine.span, routine.span, False, label, routine.body)
         data: dict[Cell, Value] = {}
         stack_limit = None
-        if self.limit < self.machine.memory.limit and not self.errors:
+        if self.limit < self.machine.memory.limit and not self.error_count:
             stack_limit = self.limit
             data.update(dict.fromkeys(range(self.limit, self.machine.memory.limit)))
         spare = self.spare if self.context.paused else self.outermost.spare
         return unit._replace(
             code=code,
-            notes=notes,
+            debug_info=notes,
             start=self.start,
             data=data,
             stack_limit=stack_limit,
@@ -263,5 +263,5 @@ class EntryCompiler(Compiler):
             declares=bool(self.names.globals.names) and not self.is_whole,
             main=self.is_whole,
             is_closed=self.is_closed,
-            extra=unit.extra._replace(spare=spare),
+            details=unit.details._replace(spare=spare),
         )

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import Kind, Token, comment_closer
+from plrepl.languages.compiling.cursor import Token, TokenKind, comment_closer
 
 
 class Error(StrEnum):
@@ -91,7 +91,9 @@ def beyond_the_core(what: str, span: Span, code: str = Error.STRICT) -> Diagnost
 
 def foreign(token: Token) -> tuple[str, str] | None:
     """The message and hint for a token that can be no part of a PL/0 program."""
-    return _REALS if token.kind is Kind.NUMBER and "." in token.text else FOREIGN.get(token.key)
+    return (
+        _REALS if token.kind is TokenKind.NUMBER and "." in token.text else FOREIGN.get(token.key)
+    )
 
 
 def unreadable(token: Token) -> tuple[str, str]:

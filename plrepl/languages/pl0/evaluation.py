@@ -9,7 +9,7 @@ from plrepl.languages.inspecting.inspector import Place
 from plrepl.languages.pl0.blocks import UNKNOWN
 from plrepl.languages.pl0.entries import EntryCompiler
 from plrepl.languages.pl0.errors import Error
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.integers import LARGEST, SMALLEST, overflow
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.stepper import BINARY, UNARY
@@ -107,11 +107,11 @@ class ExpressionCompiler(EntryCompiler):
             hint = "'set' changes a variable" if self.at(":=") else ""
             self.fail(Error.AFTER_FACTOR, f"{self.token} cannot follow this expression", hint)
 
-    def allocate(self, name: str, sort: Sort, span: Span, of: Type) -> Symbol:
+    def allocate(self, name: str, sort: SymbolKind, span: Span, of: Type) -> Symbol:
         """All that an expression does is undone, so it can borrow the highest free cells."""
         self.limit -= of.size
         return Symbol(name, sort, span, 0, self.limit - self.machine.layout.base, of)
 
     def watched(self) -> Watched:
-        labels = [note.label for note in self.code.notes().values()]
+        labels = [note.label for note in self.code.debug_info().values()]
         return Watched(list(self.code.code.values()), labels, self.found, self.is_place)

@@ -1,13 +1,13 @@
 """Expressions and conditions, with Pascal's precedence."""
 
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, INTEGER, Scalar, Type
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES, describe, fits
 from plrepl.languages.pl0.calls import Calls
 from plrepl.languages.pl0.errors import FOREIGN, Error
 from plrepl.languages.pl0.parser import is_name, touches
-from plrepl.languages.symbols import Sort
+from plrepl.languages.symbols import SymbolKind
 from plrepl.lexers.pl0 import CONTROLLING, TRUTHS
 from plrepl.machines.integers import LARGEST
 from plrepl.machines.pcode.instructions import Op
@@ -42,7 +42,10 @@ class Expressions(Calls):
     def at_expression(self) -> bool:
         if self.at_name():
             return not self.at_word(*_NO_OPERAND) and self.peek().key != ":="
-        return self.at("(", "+", "-", "odd") or self.token.kind in (Kind.NUMBER, Kind.STRING)
+        return self.at("(", "+", "-", "odd") or self.token.kind in (
+            TokenKind.NUMBER,
+            TokenKind.STRING,
+        )
 
     @rule
     def condition(self) -> None:
@@ -56,7 +59,7 @@ class Expressions(Calls):
             hint = "compare it with something, as in x <> 0"
             if self.at("then", "do", ";", "end"):
                 message = f"a condition needs a comparison, but this is {describe(found)}"
-                self.error(self.since(first), Error.COMPARISON_EXPECTED, message, hint)
+                self.error(self.span_from(first), Error.COMPARISON_EXPECTED, message, hint)
             else:
                 self.expected("a comparison such as '=' or '<'", Error.COMPARISON_EXPECTED, hint)
 
@@ -75,7 +78,7 @@ class Expressions(Calls):
                 self.fail(Error.EXPRESSION_EXPECTED, message, hint, sign.span.to(self.token.span))
                 self.skip()
             right = self.sum()
-            self.emit(COMPARISONS[sign.key], span=self.since(first))
+            self.emit(COMPARISONS[sign.key], span=self.span_from(first))
             known = UNKNOWN not in (left, right) and self._comparable(sign, left, right, compared)
             left, compared = BOOLEAN if known else UNKNOWN, True
         return left
@@ -117,14 +120,14 @@ class Expressions(Calls):
         after = self.peek(2)
         if self.on_new_line:
             return is_name(after) and touches(self.peek(), after)
-        is_operand = after.kind in (Kind.NAME, Kind.NUMBER) or after.key == "("
+        is_operand = after.kind in (TokenKind.NAME, TokenKind.NUMBER) or after.key == "("
         return not is_operand and (is_name(self.previous) or self.previous.key == "]")
 
     def _refuse_prefix_step(self) -> None:
         """Read as two signs, C's `y := ++x` would run and give a wrong value."""
         if self.is_step() and is_name(name := self.peek(2)):
             symbol = self.names.find(name.text)
-            if symbol and symbol.sort in VARIABLES:
+            if symbol and symbol.kind in VARIABLES:
                 self._refuse_step()
 
     def _refuse_step(self) -> None:
@@ -145,7 +148,7 @@ class Expressions(Calls):
         return left
 
     def _at_operator(self, logical: bool) -> bool:
-        if self.token.kind is Kind.SYMBOL:
+        if self.token.kind is TokenKind.SYMBOL:
             return True
         return self.peek().key != ":=" and (logical or not self.at("and", "or"))
 
@@ -160,7 +163,7 @@ class Expressions(Calls):
         skip = self._skip_right(sign) if is_logical and self.options.short_circuit else None
         right = self.term(logical) if sign.key in ADDING else self.factor()
         if skip is None:
-            self.emit(op, span=self.since(first))
+            self.emit(op, span=self.span_from(first))
         elif op is Op.OR:
             self.land(skip)
         else:
@@ -199,7 +202,7 @@ class Expressions(Calls):
 
     def _signed(self, sign: Token, operand: Type) -> Type:
         if sign.key == "-":
-            self.emit(Op.NEGATE, span=self.since(sign))
+            self.emit(Op.NEGATE, span=self.span_from(sign))
         return self.operands(sign, INTEGER, operand)
 
     def _at_smallest(self) -> bool:
@@ -213,9 +216,9 @@ class Expressions(Calls):
         """
         self._refuse_prefix_step()
         first = self.token
-        if first.kind is Kind.NUMBER or self._at_smallest():
+        if first.kind is TokenKind.NUMBER or self._at_smallest():
             negative = bool(self.accept("-"))
-            self.emit(Op.LIT, 0, self.number(negative), self.since(first))
+            self.emit(Op.LIT, 0, self.number(negative), self.span_from(first))
             return INTEGER
         if self.at("(", "+", "-", "odd") or self.at_word("not"):
             with self.nested(Error.TOO_DEEP):
@@ -243,31 +246,31 @@ class Expressions(Calls):
         if prefix.key == "odd":
             # The core's `odd` takes a whole sum, but `odd a and odd b` means two tests.
             operand = self.operands(prefix, INTEGER, self.sum(logical=False))
-            self.emit(Op.ODD, span=self.since(prefix))
+            self.emit(Op.ODD, span=self.span_from(prefix))
             return UNKNOWN if operand is UNKNOWN else BOOLEAN
         if prefix.key == "not":
             self.extension("'not'", prefix.span)
             operand = self.operands(prefix, BOOLEAN, self.factor())
-            self.emit(Op.NOT, span=self.since(prefix))
+            self.emit(Op.NOT, span=self.span_from(prefix))
             return operand
         self.extension("a sign inside a term", prefix.span, Error.EXPRESSION_EXPECTED)
         return self._signed(prefix, self.factor())
 
     def _named(self, name: Token) -> Type:
         symbol = self.resolve(name)
-        if symbol and symbol.sort in VARIABLES:
+        if symbol and symbol.kind in VARIABLES:
             place = self.designator(name, symbol)
             self.load(place)
             return place.type
-        if symbol and symbol.sort is Sort.CONSTANT:
+        if symbol and symbol.kind is SymbolKind.CONSTANT:
             self.emit(Op.LIT, 0, symbol.value, name.span, symbol.name)
             return symbol.type
-        if symbol and symbol.sort is Sort.FUNCTION:
+        if symbol and symbol.kind is SymbolKind.FUNCTION:
             return self.invoke(name, symbol)
         if symbol:
-            message = f"{name} is a {symbol.sort.value}, so it has no value"
+            message = f"{name} is a {symbol.kind.value}, so it has no value"
             hint = "declare it as a function, or have it leave its result in a variable"
-            if symbol.sort is Sort.TYPE:
+            if symbol.kind is SymbolKind.TYPE:
                 hint = f"declare a variable of that type: var x: {symbol.name};"
             self.error(name.span, Error.PROCEDURE_IN_EXPRESSION, message, hint)
         self.arguments(name, None)
@@ -275,7 +278,7 @@ class Expressions(Calls):
 
     def _no_factor(self) -> None:
         code, hint = Error.EXPRESSION_EXPECTED, "a name, a number or '(' can start one"
-        if self.token.kind is Kind.STRING:
+        if self.token.kind is TokenKind.STRING:
             self.fail(Error.UNSUPPORTED, *FOREIGN["string"])
             self.skip()
         elif self.at("*") and self.previous.key not in INFIXES and self._touches_operand():

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import islice
 
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Kind, Token, scanning
+from plrepl.languages.compiling.cursor import Token, TokenKind, iter_tokens
 from plrepl.languages.pl0.compiler import Compiler
 from plrepl.languages.program import Unit
 from plrepl.lexers.pl0 import PL0Lexer
@@ -17,8 +17,8 @@ _MARGIN = 100  # tokens; an error nearer than this to the cut may come from the 
 def refused_early(source: Source, make: Callable[[list[Token]], Compiler]) -> Unit | None:
     if len(source.text) < _LONG:
         return None
-    *tokens, last = islice(scanning(PL0Lexer(), source, ignore_case=True), _BEGINNING)
-    compiler = make([*tokens, Token(Kind.END, "", "", last.span)])
+    *tokens, last = islice(iter_tokens(PL0Lexer(), source, ignore_case=True), _BEGINNING)
+    compiler = make([*tokens, Token(TokenKind.END, "", "", last.span)])
     compiler.run()
     is_sure = compiler.gave_up and compiler.index < len(tokens) - _MARGIN
     return compiler.unit(source) if is_sure else None

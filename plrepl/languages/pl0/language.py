@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import Token, scan
 from plrepl.languages.inspecting.expression import Expression
@@ -96,22 +96,22 @@ class PL0(Language):
         options = self.options._replace(strict=False)
         compiler = ExpressionCompiler(_tokens(source), options, context)
         compiler.run()
-        if compiler.errors:
-            raise Invalid(source, compiler.findings())
+        if compiler.error_count:
+            raise CompileError(source, compiler.findings())
         return compiler.watched()
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         from plrepl.languages.pl0.entries import EntryCompiler
 
         return EntryCompiler(_tokens(Source(text)), self.options, context).is_statement()
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         from plrepl.languages.pl0.saving import gather
 
         return gather(units)
 
     def saving_warnings(self, units: list[Unit]) -> list[str]:
-        last = units[-1].extra
+        last = units[-1].details
         return [
             found.message for found in last.reliance.conflicts(last.conventions, Span(1, 1, 1, 2))
         ]

@@ -1,14 +1,14 @@
 """Loops, and the statements that leave a loop or a procedure."""
 
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import Kind
+from plrepl.languages.compiling.cursor import TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import BOOLEAN, Scalar
 from plrepl.languages.pl0.blocks import describe
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.places import Designator, whole
 from plrepl.languages.pl0.statements import Statements
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.pcode.instructions import Op
 
@@ -40,7 +40,7 @@ class Loops(Statements):
             opener, test = self.advance(), self.code.here
             self.condition()
             self.code.end_head()
-            head = self.since(opener)
+            head = self.span_from(opener)
             self._leave_unless(head)
             self.keyword("do", Error.DO_EXPECTED, opener)
             self.body(opener)
@@ -60,7 +60,7 @@ class Loops(Statements):
             if self.require("until", Error.END_EXPECTED, hint):
                 self.lost = False
                 self.condition()
-                self.emit(Op.JPC, 0, top, self.since(until))
+                self.emit(Op.JPC, 0, top, self.span_from(until))
 
     @rule
     def for_statement(self) -> None:
@@ -81,7 +81,7 @@ class Loops(Statements):
                 self.expected("'to' or 'downto'", Error.SYNTAX, "write 'for i := 1 to n do ...'")
             limit = self._limit(counter)
             self.code.end_head()
-            head = self.since(opener)
+            head = self.span_from(opener)
             self.store(counter)
             test = self.code.here
             self._compare(counter, Op.LESS_EQUAL if upward else Op.GREATER_EQUAL, limit, head)
@@ -118,14 +118,14 @@ class Loops(Statements):
         """A constant, or else the temporary in which the limit is kept."""
         first = self.token
         if self.peek().key == "do":
-            if first.kind is Kind.NUMBER and counter.type != BOOLEAN:
+            if first.kind is TokenKind.NUMBER and counter.type != BOOLEAN:
                 return self.number()
             symbol = self.names.find(first.text)
-            if symbol and symbol.sort is Sort.CONSTANT and symbol.type == counter.type:
+            if symbol and symbol.kind is SymbolKind.CONSTANT and symbol.type == counter.type:
                 self.resolve(self.advance())
                 return int(symbol.value)
         self.expression_of(counter.type, f"the limit of {counter.text}")
-        limit = self.temporary(f"limit of {counter.text}", self.since(first), counter.type)
+        limit = self.temporary(f"limit of {counter.text}", self.span_from(first), counter.type)
         self.store(limit)
         return limit
 
@@ -160,7 +160,7 @@ class Loops(Statements):
         with self.code.statement():
             if not self.at(";"):
                 self.condition()
-                self._leave_unless(self.since(opener))
+                self._leave_unless(self.span_from(opener))
             # The step is compiled before the body, and runs after it.
             into_body = self.jump(Op.JMP)
         self.require(";", Error.SYNTAX, hint)
@@ -170,7 +170,7 @@ class Loops(Statements):
         self.close_bracket(bracket)
         while self.lost and self.index < end:
             self.skip()
-        head = self.since(opener)
+        head = self.span_from(opener)
         self.accept("do")
         self.land(into_body)
         self.body(opener)
@@ -199,7 +199,7 @@ class Loops(Statements):
             self.advance()
         elif self.at("(") or (keyword.key == "return" and self.at_expression()):
             self._returned()
-        self.leave(self.since(keyword))
+        self.leave(self.span_from(keyword))
         self.current.result_is_set = True  # no path goes on from here
 
     def _returned(self) -> None:
@@ -211,7 +211,7 @@ class Loops(Statements):
             return
         place = self.aim(whole(result, first.span))
         self.expression_of(result.type, f"the result of {result.name}")
-        self.store(place, self.since(first))
+        self.store(place, self.span_from(first))
         self.usage.write(result, self.routine)
         self.current.result_is_set = True
 

@@ -9,7 +9,7 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Span
 from plrepl.common.text import nearest
 from plrepl.languages.compiling.code_builder import CodeBuilder
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, Kind, Token, comment_closer
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token, TokenKind, comment_closer
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.blocks import Block
@@ -22,7 +22,7 @@ from plrepl.lexers.pl0 import RESERVED, TRUTHS
 from plrepl.machines.pcode.instructions import Instruction, Op
 
 _RESERVED = frozenset(RESERVED)
-_WORDS = (Kind.NAME, Kind.KEYWORD)
+_WORDS = (TokenKind.NAME, TokenKind.KEYWORD)
 NAMES_COMPARED = 1000  # in looking for the one that was meant
 ANY_NAME = "a name"  # what a repair puts for an operand that is missing
 
@@ -129,8 +129,10 @@ class Parser(Cursor):
         if diagnostic.is_error:
             self.failures.append(Failure(self.index, diagnostic))
         super().report(diagnostic)
-        if self.trial and self.errors > self.trial.standing:
-            self.abandoned = self.errors >= self.trial.too_many or self.index <= self.trial.horizon
+        if self.trial and self.error_count > self.trial.standing:
+            self.abandoned = (
+                self.error_count >= self.trial.too_many or self.index <= self.trial.horizon
+            )
             if self.abandoned:
                 raise GiveUp
 
@@ -139,11 +141,11 @@ class Parser(Cursor):
         token, at_end = self.token, self.at_end
         if (named := foreign(token)) and not self.names.find(token.text):
             code, (message, hint), span = Error.UNSUPPORTED, named, None
-        elif token.kind is Kind.INVALID:
+        elif token.kind is TokenKind.INVALID:
             (message, hint), at_end = unreadable(token), bool(comment_closer(token))
             line, column = token.span[:2]
             span = Span(line, column, line, column + 1)
-        if not self.panicking:
+        if not self.panic_mode:
             found = diagnostics.error(span or token.span, code, message, hint)
             self.report(found._replace(at_end=at_end))
         self.lost = True
@@ -233,7 +235,7 @@ class Parser(Cursor):
 
     def jump(self, op: Op, span: Span | None = None) -> int:
         """Emit a jump forward, for `land` to complete."""
-        return self.code.open(Instruction(op), span)
+        return self.code.emit_unpatched(Instruction(op), span)
 
     def land(self, *jumps: int) -> None:
         """Make these jumps, or calls, go to the next instruction."""

@@ -11,7 +11,7 @@ from plrepl.languages.datatypes import BOOLEAN, INTEGER, Array, Field, Record, S
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES, describe, fits
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import ANY_NAME, Parser, is_name, misspelt, touches
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.protocol import MAX_CELLS
 
@@ -52,7 +52,7 @@ class Places(Parser, ABC):
             elif describe(wanted) == describe(found):
                 hint = "the two differ inside; declare one 'type' and use it for both"
             message = f"{role} must be {describe(wanted)}, but this is {describe(found)}"
-            self.error(self.since(first), Error.TYPE, message, hint)
+            self.error(self.span_from(first), Error.TYPE, message, hint)
 
     # ---- Reading a designator
 
@@ -71,7 +71,7 @@ class Places(Parser, ABC):
     def at_lone_variable(self, *followers: str) -> bool:
         """Whether the expression that starts here is just a variable, an element or a field."""
         symbol = self.names.find(self.token.text) if self.at_name() else None
-        if symbol is None or symbol.sort not in VARIABLES:
+        if symbol is None or symbol.kind not in VARIABLES:
             return False
         return self.peek(self.past_selectors()).key in followers
 
@@ -84,7 +84,7 @@ class Places(Parser, ABC):
         if self.recorder:
             self.recorder.claim_last_token()
         start = self.index - 1
-        symbol = symbol or Symbol(name.text, Sort.VARIABLE, name.span, type=UNKNOWN)
+        symbol = symbol or Symbol(name.text, SymbolKind.VARIABLE, name.span, type=UNKNOWN)
         place = whole(symbol, name.span)
         if symbol.by_reference:
             self.load_reference(symbol, name.span)
@@ -105,7 +105,7 @@ class Places(Parser, ABC):
                 place = self._field(place)
             else:
                 return place
-            place = place._replace(text=self.text_since(start), span=self.since(name))
+            place = place._replace(text=self.text_since(start), span=self.span_from(name))
 
     def _at_field(self, of: Type) -> bool:
         """After anything but a record, a '.' is more likely the one that ends the program."""
@@ -132,7 +132,7 @@ class Places(Parser, ABC):
         first = self.token
         with self.nested(Error.TOO_DEEP):
             self.expression_of(array.index_type, f"an index of {place.text}")
-        span = self.since(first)
+        span = self.span_from(first)
         self.emit(Op.CHK, array.low, array.high, span, place.text)
         if array.element.size > 1:
             self.emit(Op.LIT, 0, array.element.size, span, "element size")
@@ -214,7 +214,7 @@ class Places(Parser, ABC):
 
     # ---- Cells
 
-    def allocate(self, name: str, sort: Sort, span: Span, of: Type) -> Symbol:
+    def allocate(self, name: str, sort: SymbolKind, span: Span, of: Type) -> Symbol:
         """Give a new symbol the next cells of the current frame."""
         block = self.current
         symbol = Symbol(name, sort, span, block.scope.level, block.size, of)
@@ -235,7 +235,7 @@ class Places(Parser, ABC):
         """A cell that the program cannot name, until it is given to `release`."""
         symbol = self.current.spare.pop(name, None)
         if symbol is None or symbol.type != of:
-            symbol = self.allocate(name, Sort.TEMPORARY, span, of)
+            symbol = self.allocate(name, SymbolKind.TEMPORARY, span, of)
             self.enter(symbol)
         return whole(symbol, span)
 

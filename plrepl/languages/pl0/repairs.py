@@ -56,9 +56,9 @@ class Repairer:
             *undoublings(tokens, [*near_first, *empty_bodies], found),
             *rebalancings(tokens, noticed + 1),
         ]
-        best, count = self._best(causes, self.compiler.errors, noticed)
+        best, count = self._best(causes, self.compiler.error_count, noticed)
         if count > self.standing and self._may_have_consequences():
-            to_beat = min(count, self.compiler.errors - 1)
+            to_beat = min(count, self.compiler.error_count - 1)
             best = self._best(slips(tokens, near_first, found), to_beat, noticed)[0] or best
         if best is None:
             return False
@@ -97,7 +97,7 @@ class Repairer:
         trial.run()
         self.budget -= trial.index + len(tokens) // 50 + _OVERHEAD
         is_void = trial.abandoned or _unread(trial) > _unread(self.compiler)
-        return terms.too_many if is_void else trial.errors
+        return terms.too_many if is_void else trial.error_count
 
     def _outline(self, start: int, end: int) -> list[Token]:
         """Some tokens, without the statements and procedure bodies that have no error."""

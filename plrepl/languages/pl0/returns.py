@@ -5,7 +5,7 @@ A caller makes room for the result, so one pass must know of it at the heading.
 
 from collections.abc import Iterator
 
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.parser import is_name
 from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
 
@@ -78,5 +78,5 @@ def _returns_a_value(tokens: list[Token], index: int) -> bool:
     if tokens[index].key != "return" or tokens[index - 1].key not in _BEFORE_A_STATEMENT:
         return False
     after = tokens[index + 1]
-    has_value = after.kind in (Kind.NAME, Kind.NUMBER) or after.key in _STARTS_A_VALUE
+    has_value = after.kind in (TokenKind.NAME, TokenKind.NUMBER) or after.key in _STARTS_A_VALUE
     return has_value and (after.key, tokens[index + 2].key) != ("(", ")")

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import error
 from plrepl.common.source import Span
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import INTEGER, Type
 from plrepl.languages.pl0.blocks import ROUTINES, UNKNOWN, Block, Signature, signature_of
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.returns import returning_values
 from plrepl.languages.pl0.sections import Sections
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.pcode.instructions import Instruction, Op
 
 MAX_LEVEL = 32
@@ -83,7 +83,7 @@ class Routines(Sections):
                 self.leave(self.previous.span)
         else:
             if self.token is not first:
-                self.pieces.append(Piece(Role.STATEMENT, self.since(first)))
+                self.pieces.append(Piece(Role.STATEMENT, self.span_from(first)))
             self.leave(self.previous.span)
 
     def declarations(self) -> None:
@@ -102,7 +102,7 @@ class Routines(Sections):
             if section := sections.get(last):
                 section()
                 if self.routine is None:
-                    self.pieces.append(Piece(Role.SECTION, self.since(first)))
+                    self.pieces.append(Piece(Role.SECTION, self.span_from(first)))
             else:
                 routines.append(self.procedure())
         self._check_defined(routines)
@@ -140,7 +140,7 @@ class Routines(Sections):
             raise self.give_up(Error.TOO_DEEP, message, "move this one out to an outer block")
         routine = self.heading()
         assert routine.body
-        heading = self.since(keyword)
+        heading = self.span_from(keyword)
         if self.previous.key == ")" or signature_of(routine).result:
             self.accept(";")
         else:
@@ -156,7 +156,7 @@ class Routines(Sections):
         self._body(routine.body)
         if self.routine is None:
             heading = self._forward_headings.get(routine.body, heading)
-            self.pieces.append(Piece(Role.ROUTINE, self.since(keyword), routine, heading))
+            self.pieces.append(Piece(Role.ROUTINE, self.span_from(keyword), routine, heading))
         self._end_routine(routine)
         return routine
 
@@ -172,15 +172,15 @@ class Routines(Sections):
             self.enter(signature.result)
             self.usage.declared.append(signature.result)
         self.lost = False
-        start, errors = self.index, self.errors
+        start, errors = self.index, self.error_count
         self.block()
-        if self.errors == errors and self.at(";"):
+        if self.error_count == errors and self.at(";"):
             self.sound_parts.append(range(start, self.index))
         self.names.close()
         self.current, self.routine, self.code.scope = outer
 
     def _end_routine(self, routine: Symbol) -> None:
-        if self.at(".") and self.peek().kind is not Kind.END:
+        if self.at(".") and self.peek().kind is not TokenKind.END:
             hint = "only the program's last 'end' takes a '.'"
             self.syntax_error(Error.SEPARATOR_EXPECTED, "expected ';', but found '.'", hint)
             self.skip()
@@ -196,7 +196,7 @@ class Routines(Sections):
     @rule
     def heading(self) -> Symbol:
         """heading = "procedure" NAME [parameters] | "function" NAME [parameters] [":" type]"""
-        errors = self.errors
+        errors = self.error_count
         returns = self.index in self._returning_values and not self.names.find("return")
         keyword = self.advance() if self.at("procedure") else self.extended_word()
         is_function = keyword.key == "function"
@@ -204,7 +204,7 @@ class Routines(Sections):
         name = name or keyword._replace(text=f"the {keyword.key} on line {keyword.span.line}")
         level = self.current.scope.level
         earlier = (self.current.scope if level else self.names.globals).names.get(name.text)
-        if earlier and earlier.sort in ROUTINES and signature_of(earlier).waiting is not None:
+        if earlier and earlier.kind in ROUTINES and signature_of(earlier).waiting is not None:
             self.names.mention(name.span, earlier)
         else:
             earlier = None
@@ -217,7 +217,7 @@ class Routines(Sections):
                 self.error(colon.span, Error.TYPE, "a procedure has no result type", hint)
             result = self.type_()
         signature = _lay_out(name, level + 1, parameters, result)
-        signature.damaged = self.errors > errors or self.lost
+        signature.damaged = self.error_count > errors or self.lost
         if earlier:
             # As in Pascal, the second heading may leave out what the first has said.
             if not is_bare:
@@ -225,7 +225,7 @@ class Routines(Sections):
             return earlier
         body = Scope(name.text, self.current.scope)
         body.signature = signature
-        sort = Sort.FUNCTION if result else Sort.PROCEDURE
+        sort = SymbolKind.FUNCTION if result else SymbolKind.PROCEDURE
         routine = Symbol(name.text, sort, name.span, level, type=result or INTEGER, body=body)
         self.declare(routine)
         return routine
@@ -268,9 +268,9 @@ def _lay_out(
     offset, symbols = 0, []
     for parameter, of, by_reference in reversed(parameters):
         offset -= 1 if by_reference else of.size
-        symbol = Symbol(parameter.text, Sort.PARAMETER, parameter.span, level, offset, of)
+        symbol = Symbol(parameter.text, SymbolKind.PARAMETER, parameter.span, level, offset, of)
         symbols.append(symbol._replace(by_reference=by_reference))
     cell = None
     if result:
-        cell = Symbol(name.text, Sort.RESULT, name.span, level, offset - result.size, result)
+        cell = Symbol(name.text, SymbolKind.RESULT, name.span, level, offset - result.size, result)
     return Signature(tuple(reversed(symbols)), cell)

@@ -9,7 +9,7 @@ from plrepl.languages.compiling.cursor import scan
 from plrepl.languages.pl0.blocks import signature_of
 from plrepl.languages.pl0.routines import Piece, Role
 from plrepl.languages.program import Unit
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.pl0 import PL0Lexer
 
 
@@ -38,7 +38,7 @@ def gather(units: list[Unit]) -> str:
             name = names[part.piece.routine.span]
             routines.pop(name, None)
             routines[name] = part
-    write = "writeln" if units and units[-1].extra.conventions.writeln else "write"
+    write = "writeln" if units and units[-1].details.conventions.writeln else "write"
     statements = [
         part.comment + (f"{write}({part.text})" if shows else part.text.removesuffix(";"))
         for part in parts
@@ -71,7 +71,7 @@ def _final_names(units: list[Unit]) -> dict[Span, str]:
     successors: dict[str, tuple[Symbol, Unit]] = {}
     for unit in reversed(units):
         for symbol in unit.symbols:
-            if symbol.sort is Sort.TEMPORARY:
+            if symbol.kind is SymbolKind.TEMPORARY:
                 continue
             name = symbol.name
             if name in successors:
@@ -92,7 +92,7 @@ def _replaces(new: Symbol, old: Symbol) -> bool:
 def _parts(unit: Unit, names: dict[Span, str]) -> list[_Part]:
     lines = dict(enumerate(unit.source.lines, unit.source.first_line))
     mentions: dict[int, dict[Span, str]] = {}
-    for span, symbol in unit.extra.mentions:
+    for span, symbol in unit.details.mentions:
         mentions.setdefault(span.line, {})[span] = names.get(symbol.span, symbol.name)
 
     def text(span: Span, used: set[str]) -> str:
@@ -110,7 +110,7 @@ def _parts(unit: Unit, names: dict[Span, str]) -> list[_Part]:
         return "\n".join(written)
 
     parts, done = [], unit.source.first_line - 1
-    for piece in unit.extra.pieces:
+    for piece in unit.details.pieces:
         above = "".join(f"{lines[n]}\n" for n in range(done + 1, piece.span.line))
         is_comment = above.strip() and _is_comment(above)
         used: set[str] = set()

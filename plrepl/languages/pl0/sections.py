@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import Type
 from plrepl.languages.pl0.blocks import UNKNOWN, VARIABLES
 from plrepl.languages.pl0.denoters import Denoters
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import is_name
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 
 
 class Sections(Denoters):
@@ -23,7 +23,7 @@ class Sections(Denoters):
         self.names.mention(symbol.span, symbol)
 
     def duplicate(self, symbol: Symbol, earlier: Symbol) -> None:
-        message = f"'{symbol.name}' is already declared, as a {earlier.sort.value}"
+        message = f"'{symbol.name}' is already declared, as a {earlier.kind.value}"
         hint = f"the first is on line {earlier.span.line}; give one of them another name"
         self.error(symbol.span, Error.DUPLICATE, message, hint)
 
@@ -51,7 +51,7 @@ class Sections(Denoters):
             self.expected("'='", Error.EQUALS_EXPECTED, "a constant needs its value: const n = 10;")
         if name:
             level = self.current.scope.level
-            self.declare(Symbol(name.text, Sort.CONSTANT, name.span, level, 0, of, value))
+            self.declare(Symbol(name.text, SymbolKind.CONSTANT, name.span, level, 0, of, value))
 
     def _at_definition(self) -> bool:
         """Whether another constant or type is next, rather than the block's statement."""
@@ -60,9 +60,9 @@ class Sections(Denoters):
         symbol = self.names.find(self.token.text)
         if self.peek().key == ":=":
             in_this_style = self.tokens[max(self.index - 3, 0)].key == ":="
-            return symbol is None and in_this_style and self.peek(2).kind is Kind.NUMBER
+            return symbol is None and in_this_style and self.peek(2).kind is TokenKind.NUMBER
         is_local = symbol is not None and symbol.level == self.current.scope.level
-        return not (symbol and symbol.sort in VARIABLES and is_local)
+        return not (symbol and symbol.kind in VARIABLES and is_local)
 
     @rule
     def types(self) -> None:
@@ -75,7 +75,9 @@ class Sections(Denoters):
         defined = self.require("=", Error.EQUALS_EXPECTED, "write 'type row = array [1..3] of ...'")
         of = self.type_() if defined or self.accept(":", ":=") else UNKNOWN
         if name:
-            self.declare(Symbol(name.text, Sort.TYPE, name.span, self.current.scope.level, 0, of))
+            self.declare(
+                Symbol(name.text, SymbolKind.TYPE, name.span, self.current.scope.level, 0, of)
+            )
 
     @rule
     def variables(self) -> None:
@@ -84,7 +86,7 @@ class Sections(Denoters):
 
     def _variable_group(self) -> None:
         for name, of in self.typed_names("a variable's name"):
-            symbol = self.allocate(name.text, Sort.VARIABLE, name.span, of)
+            symbol = self.allocate(name.text, SymbolKind.VARIABLE, name.span, of)
             self.declare(symbol)
             self.usage.declared.append(symbol)
         if self.at(":=", "=") and not self.on_new_line:
@@ -99,7 +101,7 @@ class Sections(Denoters):
         while True:
             item()
             if not (self.at(",", ";") or self.lost) and at_item():
-                self.missing("',' or ';'", Error.SEPARATOR_EXPECTED)
+                self.report_missing("',' or ';'", Error.SEPARATOR_EXPECTED)
                 continue
             if not self.at(","):
                 self.end_declaration("',' or ';'", ",")
@@ -115,7 +117,7 @@ class Sections(Denoters):
         if not self.at(";"):
             hint = "a declaration ends with ';'"
             if self.at_section() or self.at_statement() or self.at_end:
-                self.missing(what, Error.SEPARATOR_EXPECTED, hint)
+                self.report_missing(what, Error.SEPARATOR_EXPECTED, hint)
             else:
                 self.expected(what, Error.SEPARATOR_EXPECTED, hint)
                 while not (self.at(";", "begin", *stops) or self.at_section() or self.at_end):

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.pl0.actions import Actions
 from plrepl.languages.pl0.blocks import ROUTINES
@@ -50,7 +50,7 @@ class Statements(Actions):
         if not self.at_name() or self.at_word(*_CONTINUING_WORDS) or self.at_routine():
             return False
         symbol = self.names.find(self.token.text)
-        is_call = symbol is not None and symbol.sort in ROUTINES
+        is_call = symbol is not None and symbol.kind in ROUTINES
         return self.on_new_line and (is_call or not self.lost)
 
     def at_routine(self) -> bool:
@@ -63,7 +63,7 @@ class Statements(Actions):
         if not self.at(".", ".."):
             return False
         after = self.peek()
-        ends_line = after.kind is Kind.END or after.span.line > self.token.span.line
+        ends_line = after.kind is TokenKind.END or after.span.line > self.token.span.line
         return ends_line or self.previous.key == "end"
 
     def at_close(self) -> bool:
@@ -149,9 +149,9 @@ class Statements(Actions):
     def sequence(self) -> None:
         """sequence = statement {";" statement}"""
         while True:
-            start, errors, was_lost = self.index, self.errors, self.lost
+            start, errors, was_lost = self.index, self.error_count, self.lost
             self.statement()
-            if self.errors == errors and not was_lost and self.at(";"):
+            if self.error_count == errors and not was_lost and self.at(";"):
                 self.sound_parts.append(range(start, self.index + 1))
             if not self.another_statement(self.index == start):
                 return
@@ -169,7 +169,7 @@ class Statements(Actions):
             self.declarations()
         elif self.at_statement() and not after_nothing:
             hint = "statements are parted by ';'"
-            self.missing("';'", Error.SEMICOLON_EXPECTED, hint)
+            self.report_missing("';'", Error.SEMICOLON_EXPECTED, hint)
             self.lost = False
         elif after_nothing and self.at("do") and not self.lost:
             self._do_while()
@@ -183,7 +183,9 @@ class Statements(Actions):
     def stray(self, code: Error) -> None:
         """Report a token that neither goes on with a statement nor starts one."""
         hint = _STRAYS.get(self.token.key, "")
-        after_operand = self.previous.kind in (Kind.NAME, Kind.NUMBER) or self.previous.key == ")"
+        after_operand = (
+            self.previous.kind in (TokenKind.NAME, TokenKind.NUMBER) or self.previous.key == ")"
+        )
         if code in (Error.STATEMENT_EXPECTED, Error.AFTER_PROCEDURE):
             if self.at("*") and is_name(self.peek()):
                 self.fail(Error.UNSUPPORTED, *FOREIGN["pointer"])
@@ -203,7 +205,7 @@ class Statements(Actions):
         if not self.at(key):
             hint = f"write '{opener.key} ... {key} ...'"
             if self.at_statement():
-                self.missing(f"'{key}'", code, hint)
+                self.report_missing(f"'{key}'", code, hint)
             elif self.at_expression():
                 self.missing_operator()
             else:
@@ -231,7 +233,7 @@ class Statements(Actions):
                 opener = self.advance()
                 self.condition()
                 self.code.end_head()
-                skip = self.jump(Op.JPC, self.since(opener))
+                skip = self.jump(Op.JPC, self.span_from(opener))
                 self.keyword("then", Error.THEN_EXPECTED, opener)
                 self.body(opener)
                 set_in_all &= block.result_is_set

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from itertools import groupby, pairwise
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.errors import Error
 
 _OPENINGS = ("program", "const", "type", "var", "procedure", "function", "begin")
@@ -54,7 +54,7 @@ def _without_line_numbers(tokens: list[Token]) -> list[Token]:
 
 
 def _is_whole_number(token: Token) -> bool:
-    return token.kind is Kind.NUMBER and token.text.isdecimal()
+    return token.kind is TokenKind.NUMBER and token.text.isdecimal()
 
 
 def _heading(tokens: list[Token]) -> list[Token]:
@@ -62,7 +62,7 @@ def _heading(tokens: list[Token]) -> list[Token]:
     before: list[Token] = []
     for line in _lines(tokens):
         # In `Program 1: primes` and `Type: homework`, the first word is no keyword.
-        is_caption = any(token.key == ":" or token.kind is Kind.NUMBER for token in line[1:2])
+        is_caption = any(token.key == ":" or token.kind is TokenKind.NUMBER for token in line[1:2])
         if line[0].key in _OPENINGS and not is_caption:
             return before
         if any(token.key == ":=" for token in line):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plrepl.common.diagnostics import Diagnostic, warning
 from plrepl.common.source import Span
 from plrepl.languages.pl0.blocks import Signature, signature_of
-from plrepl.languages.symbols import Scope, Sort, Symbol
+from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 
 _EFFECT_BITS = 4093
 
@@ -40,7 +40,7 @@ class Usage:
             return
         if symbol.level < inside.level:
             inside.signature.effects |= _bit(symbol)
-        if symbol.sort is Sort.PARAMETER:
+        if symbol.kind is SymbolKind.PARAMETER:
             owner = next(scope for scope in inside.outward() if scope.level == symbol.level)
             owner.signature.changed.add(symbol.address)
 
@@ -54,7 +54,7 @@ class Usage:
             name, read = symbol.name, self.first_read.get(symbol.span)
             if symbol.span in self.written or not (symbol.level or with_globals):
                 continue
-            if symbol.sort is Sort.RESULT:
+            if symbol.kind is SymbolKind.RESULT:
                 message = f"the function {name} never sets its result"
                 yield warning(symbol.span, "no-result", message, f"assign to it: {name} := ...")
             elif read:

@@ -8,7 +8,7 @@ from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.languages.compiling.cursor import Cursor
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.datatypes import Type
 from plrepl.languages.program import Unit
 from plrepl.languages.simple.outline import Outline
@@ -58,7 +58,7 @@ class Backend(ABC, Generic[InstructionT]):
         self.added.append(entry)
         if self.cursor.recorder and entry.use is not Use.TEMPORARY:
             text = f"{entry.name}: {entry.use.value} {self.dialect.address_name(entry.location)}"
-            self.cursor.recorder.record(Act.SYMBOL, text, entry.span)
+            self.cursor.recorder.record(EventKind.SYMBOL, text, entry.span)
         return entry
 
     def data(
@@ -112,7 +112,7 @@ class Backend(ABC, Generic[InstructionT]):
 
     def announce(self, title: str) -> None:
         if self.cursor.recorder:
-            self.cursor.recorder.record(Act.PASS, title)
+            self.cursor.recorder.record(EventKind.PASS, title)
 
     def layout(self, source: Source | None) -> Layout:
         """`source` is that of a whole program, and None for an entry."""
@@ -134,12 +134,12 @@ class Backend(ABC, Generic[InstructionT]):
             source,
             in_source_order(self.cursor.diagnostics),
             self.code.code,
-            self.code.notes(),
+            self.code.debug_info(),
             start=self.origin,
             end=self.code.here,
             symbols=tuple(entry.symbol for entry in self.added if entry.use is Use.VARIABLE),
             data=self.words(),
             main=main,
             line_names={line.span.line: line.number for line in lines if line.number is not None},
-            extra=self.layout(source if main else None),
+            details=self.layout(source if main else None),
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import Cursor
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.simple.emitter import Emitter, Operand
 from plrepl.languages.simple.faults import stray_return, too_long
 from plrepl.languages.simple.outline import Outline
@@ -138,7 +138,7 @@ class Compiler(Emitter):
         line, name = self.table.get((Use.LINE, str(target.line))), f"line {target.line}"
         if line:
             return self.emit(op, Operand(self.span, line.location, name))
-        address = self.emit(op, Operand(self.span, 0, name), act=Act.OPEN)
+        address = self.emit(op, Operand(self.span, 0, name), act=EventKind.OPEN)
         self.flags[address] = target
         self.show_flags(target)
         return address
@@ -157,7 +157,9 @@ class Compiler(Emitter):
         if self.cursor.recorder:
             name = self.dialect.address_name
             text = ", ".join(f"[{name(address)}] = {t.line}" for address, t in self.flags.items())
-            self.cursor.recorder.record(Act.WORK, text or "all -1", target.span, table="flags")
+            self.cursor.recorder.record(
+                EventKind.WORK, text or "all -1", target.span, table="flags"
+            )
 
     def subtract(self, left: Operand, right: Operand) -> None:
         self.load(left)
@@ -184,7 +186,9 @@ class Compiler(Emitter):
 
         def leave_if_less(left: Operand, right: Operand) -> None:
             self.subtract(left, right)
-            exits.append(self.emit(Op.BRANCHNEG, Operand(self.span, 0, "past next"), act=Act.OPEN))
+            exits.append(
+                self.emit(Op.BRANCHNEG, Operand(self.span, 0, "past next"), act=EventKind.OPEN)
+            )
 
         if (size := constant_in(loop.step)) is not None:
             leave_if_less(*((counter, last) if size < 0 else (last, counter)))

@@ -5,7 +5,7 @@ from abc import ABC
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.source import Span
 from plrepl.languages.compiling.cursor import Cursor, GiveUp
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.faults import bad_index
 from plrepl.languages.simple.outline import Outline
@@ -77,7 +77,9 @@ class Emitter(Backend[Word], ABC):
             raise GiveUp
         return word
 
-    def emit(self, op: Op, operand: Operand, span: Span | None = None, act: Act = Act.EMIT) -> int:
+    def emit(
+        self, op: Op, operand: Operand, span: Span | None = None, act: EventKind = EventKind.EMIT
+    ) -> int:
         self.make_room(1)
         word = self.encode(op, operand.location)
         label = self.dialect.mnemonic(word, operand.name)

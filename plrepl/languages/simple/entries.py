@@ -2,7 +2,7 @@
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 from plrepl.languages.simple.parser import Parser, stream_of, tokens_of
@@ -24,7 +24,7 @@ def extend(translator: Translator, context: Context, source: Source) -> Unit:
     if _is_numbered(tokens):
         return _store(translator, context, source, tokens)
     if _is_expression(tokens):
-        tokens.insert(0, Token(Kind.KEYWORD, "print", "print", tokens[0].span))
+        tokens.insert(0, Token(TokenKind.KEYWORD, "print", "print", tokens[0].span))
     layout = layout_of(context.program)
     if translator.options.interpret or _entry_is_running(context, layout):
         unit = translator.entry(source, tokens, layout, context.program.end)
@@ -65,7 +65,7 @@ def is_statement(text: str, dialect: Dialect) -> bool:
         return True
     parser = Parser(cursor, dialect._replace(strict=False), numbered=False)
     cursor.parse(lambda: lines.append(parser.line()))
-    return not cursor.errors and not any(isinstance(a, Next) for a in lines[0].actions)
+    return not cursor.error_count and not any(isinstance(a, Next) for a in lines[0].actions)
 
 
 def is_stored_line(text: str, dialect: Dialect) -> bool:
@@ -74,12 +74,12 @@ def is_stored_line(text: str, dialect: Dialect) -> bool:
         return False
     cursor = Cursor(tokens_of(Source(text)))
     cursor.parse(Parser(cursor, dialect).line)
-    return not cursor.errors
+    return not cursor.error_count
 
 
 def saved(units: list[Unit]) -> str:
     """The stored program; or, if there is none, the statements typed, with numbers."""
-    layout: Layout = units[-1].extra if units else Layout()
+    layout: Layout = units[-1].details if units else Layout()
     if layout.program.text:
         return layout.program.text.rstrip("\n") + "\n"
     lines = [
@@ -94,11 +94,11 @@ def saved(units: list[Unit]) -> str:
 def _is_numbered(tokens: list[Token]) -> bool:
     """`10 print x` is, and `10 + x` is not."""
     first = next(n for n, token in enumerate(tokens) if token.key != "\n")
-    return tokens[first].text.isdecimal() and tokens[first + 1].kind is not Kind.SYMBOL
+    return tokens[first].text.isdecimal() and tokens[first + 1].kind is not TokenKind.SYMBOL
 
 
 def _is_expression(tokens: list[Token]) -> bool:
-    if len(tokens) > 2 and tokens[0].kind is Kind.NAME and tokens[1].text.isalpha():
+    if len(tokens) > 2 and tokens[0].kind is TokenKind.NAME and tokens[1].text.isalpha():
         return False
     return len(tokens) > 1 and not any(token.key in ("=", *STATEMENTS) for token in tokens)
 
@@ -142,7 +142,7 @@ def _store(translator: Translator, context: Context, source: Source, tokens: lis
 
     typed = source.lines
     cursor.parse(edit)
-    if cursor.errors:
+    if cursor.error_count:
         return placed_by_number(Unit(source, in_source_order(cursor.diagnostics)))
     text = "".join(stored[number] + "\n" for number in sorted(stored))
     names = dict(enumerate(sorted(stored), 1))
@@ -160,7 +160,7 @@ def _with_live_variables(translator: Translator, context: Context, source: Sourc
         unit = translator.variables_alone(source, old.values())
     size = 0 if translator.options.interpret else translator.dialect.size
     data: dict[Cell, Value] = {**dict.fromkeys(range(size), 0), **unit.data}
-    for name, entry in unit.extra.named(Use.VARIABLE).items():
+    for name, entry in unit.details.named(Use.VARIABLE).items():
         if name in old and old[name].type == entry.type:
             data.update(zip(entry.cells, map(machine.read, old[name].cells), strict=True))
     return unit._replace(data=data)

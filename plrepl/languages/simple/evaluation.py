@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import Cursor
 from plrepl.languages.datatypes import BOOLEAN, Scalar, Type
@@ -89,7 +89,7 @@ def expression(context: Context, source: Source, dialect: Dialect) -> Expression
             check_names(cursor, [line], {name: entry.type for name, entry in variables.items()})
 
     cursor.parse(read)
-    if cursor.errors:
-        raise Invalid(source, tuple(cursor.diagnostics))
+    if cursor.error_count:
+        raise CompileError(source, tuple(cursor.diagnostics))
     left, *right = (bind(side, lambda term: variables[term.text]) for side in sides)
     return _Calculation(left, relation, *right)

@@ -1,8 +1,8 @@
 """Reads an expression and checks its form. The terms stay in infix order: see postfix.py."""
 
 from plrepl.common.source import Span
-from plrepl.common.text import as_meant
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token
+from plrepl.common.text import normalize_characters
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.simple.syntax import (
     CONSTANTS,
@@ -35,17 +35,17 @@ class ExpressionParser:
 
     def value(self) -> Terms:
         """value = TEXT | STRING | expression"""
-        if self.cursor.token.kind is Kind.STRING:
+        if self.cursor.token.kind is TokenKind.STRING:
             return self.noted([self.text(self.cursor.advance())])
         return self.place() if self.at_string() else self.terms()
 
     def at_string(self) -> bool:
         """Whether the token is text in quotes, or a name such as a$."""
-        return self.cursor.token.kind is Kind.STRING or self.cursor.token.key.endswith("$")
+        return self.cursor.token.kind is TokenKind.STRING or self.cursor.token.key.endswith("$")
 
     def place(self) -> Terms:
         """place = STRING | variable"""
-        if self.cursor.token.kind is not Kind.NAME:
+        if self.cursor.token.kind is not TokenKind.NAME:
             raise self.expected("a variable")
         return self.noted([self.name()] if self.at_string() else self.variable())
 
@@ -73,18 +73,22 @@ class ExpressionParser:
         """operand = ("+"|"-") operand | NUMBER | variable | "(" expression ")" """
         cursor = self.cursor
         if sign := cursor.accept("+", "-"):
-            if sign.key == "-" and cursor.token.kind is Kind.NUMBER and cursor.peek().key != "^":
+            if (
+                sign.key == "-"
+                and cursor.token.kind is TokenKind.NUMBER
+                and cursor.peek().key != "^"
+            ):
                 literal = self.literal()
                 return [number(0 - literal.value, sign.span.to(literal.span))]
             with cursor.nested():
                 terms = self.operand()
             minus = [number(0, sign.span), Term(Part.NEGATION, "-", sign.span)]
             return minus + terms if sign.key == "-" else terms
-        if cursor.token.kind is Kind.NUMBER:
+        if cursor.token.kind is TokenKind.NUMBER:
             return [self.literal()]
         if self.at_string():
             raise self.expected("a number", "a string can only be printed, input or assigned")
-        if cursor.token.kind is Kind.NAME:
+        if cursor.token.kind is TokenKind.NAME:
             return self.variable()
         if cursor.at("("):
             return self.bracketed()
@@ -130,7 +134,7 @@ class ExpressionParser:
 
     def text(self, token: Token) -> Term:
         self.extension(token.span, "a string")
-        text = as_meant(token.text[1:-1])
+        text = normalize_characters(token.text[1:-1])
         try:
             strings.check(text)
         except Fault as fault:
@@ -149,11 +153,11 @@ class ExpressionParser:
     def expected(self, what: str, hint: str = "") -> Mistake:
         token, previous = self.cursor.token, self.cursor.previous
         span, message = token.span, f"expected {what}, but found {token}"
-        if token.kind is Kind.INVALID and token.text in "\"'“”‘’":
+        if token.kind is TokenKind.INVALID and token.text in "\"'“”‘’":
             message, hint = "this string never ends", "close it on the same line"
-        elif token.kind is Kind.INVALID:
+        elif token.kind is TokenKind.INVALID:
             message, hint = f"{token} has no meaning in Simple", ""
-        elif token.kind in (Kind.NEWLINE, Kind.END):
+        elif token.kind in (TokenKind.NEWLINE, TokenKind.END):
             span, message = previous.span.after, f"expected {what}, but the line ends"
         elif name := self.long_name():
             span, message = name.span, f"{name} is not a variable"
@@ -164,9 +168,9 @@ class ExpressionParser:
     def long_name(self) -> Token | None:
         """The name of several letters that the cursor is in, which the lexer has cut up."""
         cursor = self.cursor
-        inside = cursor.previous.kind is Kind.NAME and _touch(cursor.previous, cursor.token)
+        inside = cursor.previous.kind is TokenKind.NAME and _touch(cursor.previous, cursor.token)
         word = self.word(-1 if inside else 0)
-        return word if word.kind is Kind.NAME and len(word.text.rstrip("$")) > 1 else None
+        return word if word.kind is TokenKind.NAME and len(word.text.rstrip("$")) > 1 else None
 
     def word(self, distance: int = 0) -> Token:
         """A token, joined with the letters and digits that run on from it."""
@@ -176,7 +180,7 @@ class ExpressionParser:
             if not _touch(word, token):
                 break
             text = word.text + token.text
-            kind = Kind.NAME if text[0].isalpha() else word.kind
+            kind = TokenKind.NAME if text[0].isalpha() else word.kind
             word = Token(kind, text, text.lower(), word.span.to(token.span))
         return word
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.datatypes import Array, Scalar
 from plrepl.languages.inspecting.inspector import Inspector, Owner, Place
 from plrepl.languages.simple.table import WAY_BACK, Call, Entry, Layout, Use, layout_of
@@ -74,7 +74,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
             return ""
         if entry := self.entry_at(cell):
             return entry.title_of(cell)
-        note = self.program.notes.get(cell)
+        note = self.program.debug_info.get(cell)
         numbered = note and note.starts and note.statement.line in self.program.line_names
         return f"line {self.program.line_name(note.statement.line)}" if note and numbered else ""
 
@@ -88,7 +88,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         return roles
 
     def label(self, address: int) -> str:
-        note, word = self.program.notes.get(address), self.machine.read(address)
+        note, word = self.program.debug_info.get(address), self.machine.read(address)
         if note and word == self.program.code.get(address) and "?" not in note.label:
             return note.label
         if address >= self.program.end and not note:
@@ -150,7 +150,9 @@ class DirectInspector(SimpleInspector):
         return Picture(Shape.COLUMNS, (variables,))
 
     def stack(self, rows: int) -> Picture:
-        raise Refusal("Simple has no stack", "memory shows the variables, and backtrace the gosubs")
+        raise UserError(
+            "Simple has no stack", "memory shows the variables, and backtrace the gosubs"
+        )
 
     def frame_name(self, frame: Frame) -> str:
         if frame.return_address is None:

@@ -17,7 +17,7 @@ from plrepl.machines.protocol import (
     Jump,
     Namer,
     Outcome,
-    Stops,
+    StopConditions,
     Value,
 )
 from plrepl.machines.simpletron import strings
@@ -84,7 +84,7 @@ class Interpreter(WordMachine[Step]):
     def next_step(self) -> Step:
         return self.instruction or Step(Do.END)
 
-    def execute(self, budget: int, stops: Stops) -> Outcome:
+    def execute(self, budget: int, stops: StopConditions) -> Outcome:
         for _ in range(budget):
             step = self.next_step
             if step.do is Do.INPUT and self.next_input() is None:

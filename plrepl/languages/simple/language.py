@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
@@ -76,12 +76,12 @@ class Simple(Language):
 
         return expression(context, source, self.dialect)
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         from plrepl.languages.simple.entries import is_statement
 
         return is_statement(text, self.dialect)
 
-    def only_stores(self, line: str) -> bool:
+    def is_stored_line(self, line: str) -> bool:
         from plrepl.languages.simple.entries import is_stored_line
 
         return is_stored_line(line, self.dialect)
@@ -89,7 +89,7 @@ class Simple(Language):
     def has_output(self, unit: Unit) -> bool:
         return any(token.key in ("print", "newline") for token in stream_of(unit.source))
 
-    def saved(self, units: list[Unit]) -> str:
+    def to_source(self, units: list[Unit]) -> str:
         from plrepl.languages.simple.entries import saved
 
         return saved(units)
@@ -108,10 +108,12 @@ class Simple(Language):
         from plrepl.languages.sml.writer import write_listing, write_words
 
         if self.options.interpret:
-            raise Refusal("the interpreter makes no code to write", "leave out --interpret")
+            raise UserError("the interpreter makes no code to write", "leave out --interpret")
         if form == "binary":
             raise self.no_such_form(form)
         if form == "numeric":
             return write_words(unit, self.dialect)
-        names = {cell: entry.title_of(cell) for entry in unit.extra.entries for cell in entry.cells}
+        names = {
+            cell: entry.title_of(cell) for entry in unit.details.entries for cell in entry.cells
+        }
         return write_listing(unit, self.dialect, names)

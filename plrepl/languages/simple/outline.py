@@ -47,7 +47,7 @@ def outline(parser: Parser, types: Mapping[str, Type], labels: Collection[int]) 
     if "dim" not in parser.spoilt:
         check_names(cursor, lines, dict(types))
     loops = {} if parser.spoilt & {"for", "next"} else _pair_loops(cursor, lines, parser.numbered)
-    if cursor.errors or not parser.numbered:
+    if cursor.error_count or not parser.numbered:
         return Outline(lines, needs_halt=True)
     found = Outline(lines, _check_end(cursor, lines))
     if not any(isinstance(a, Gosub) or a is Bare.RETURN for x in lines for a in x.actions):

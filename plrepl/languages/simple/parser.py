@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from plrepl.common.source import Source
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token, scanning
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.simple.expressions import ExpressionParser, Mistake
 from plrepl.languages.simple.syntax import (
@@ -41,7 +41,7 @@ def tokens_of(source: Source) -> list[Token]:
 
 
 def stream_of(source: Source) -> Iterator[Token]:
-    return scanning(SimpleLexer(), source, ignore_case=True, newlines=True)
+    return iter_tokens(SimpleLexer(), source, ignore_case=True, newlines=True)
 
 
 class Parser(ExpressionParser):
@@ -75,7 +75,7 @@ class Parser(ExpressionParser):
             self.spoilt.add(first.key)
             cursor.skip_to("\n")
             return Line(label, first.span, (), ())
-        return Line(label, cursor.since(first), actions, tuple(self.symbols))
+        return Line(label, cursor.span_from(first), actions, tuple(self.symbols))
 
     def line_number(self, hint: str = "") -> Target:
         token = self.cursor.token
@@ -107,7 +107,7 @@ class Parser(ExpressionParser):
             case "rem":
                 return ()
             case "next":
-                return (Next(self.counter() if self.cursor.token.kind is Kind.NAME else None),)
+                return (Next(self.counter() if self.cursor.token.kind is TokenKind.NAME else None),)
             case "goto":
                 return (Goto(self.line_number()),)
             case "gosub":
@@ -184,7 +184,7 @@ class Parser(ExpressionParser):
         return For(counter, first, last, step)
 
     def counter(self) -> Term:
-        if self.cursor.token.kind is not Kind.NAME or self.at_string():
+        if self.cursor.token.kind is not TokenKind.NAME or self.at_string():
             raise self.expected("a variable to count with")
         return self.name()
 
@@ -197,7 +197,7 @@ class Parser(ExpressionParser):
     @rule
     def array(self) -> Dim:
         """array = (LETTER | STRING) "(" NUMBER ")" """
-        if self.cursor.token.kind is not Kind.NAME:
+        if self.cursor.token.kind is not TokenKind.NAME:
             raise self.expected("a name", "as in dim a(10), or dim a$(20)")
         name = self.name()
         if not self.cursor.at("(", "["):
@@ -213,7 +213,7 @@ class Parser(ExpressionParser):
 
     def no_statement(self) -> Mistake:
         word = self.word()
-        if word.kind is not Kind.NAME:
+        if word.kind is not TokenKind.NAME:
             return self.expected("a statement")
         if word is self.cursor.token and self.cursor.peek().key in ("=", "(", "["):
             message, hint = "an assignment starts with 'let'", f"write let {word.text} = ..."

@@ -1,7 +1,7 @@
 """Infix to postfix, with a stack of operators that wait for their right operands."""
 
 from plrepl.common.source import Span
-from plrepl.languages.compiling.recorder import Act, Recorder, rule
+from plrepl.languages.compiling.recorder import EventKind, Recorder, rule
 from plrepl.languages.simple.syntax import Part, Term, Terms
 
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "%": 2, "^": 4}
@@ -28,7 +28,7 @@ def infix_to_postfix(infix: Terms, recorder: Recorder | None = None) -> Terms:
                 text = "... " * (len(terms) > _SHOWN) + " ".join(map(str, terms[-_SHOWN:]))
                 if shown.get(table, "") != text:
                     shown[table] = text
-                    recorder.record(Act.WORK, text, span, table=table)
+                    recorder.record(EventKind.WORK, text, span, table=table)
 
     shown: dict[str, str] = {}
     for term in infix:

@@ -3,7 +3,7 @@
 import re
 
 from plrepl.common.source import Source
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.program import Unit
 
 _LINE_NUMBER = re.compile(r"\s*(\d{1,9})(?!\d)")
@@ -17,7 +17,7 @@ class Stored(Source):
 
 
 def number_of(line: str) -> int | None:
-    found = _LINE_NUMBER.match(as_meant(line))
+    found = _LINE_NUMBER.match(normalize_characters(line))
     return int(found[1]) if found else None
 
 

@@ -9,7 +9,7 @@ from plrepl.common.source import Source, Span
 from plrepl.languages.datatypes import Array, Type
 from plrepl.languages.program import Program
 from plrepl.languages.simple.syntax import NUMBER
-from plrepl.languages.symbols import Sort, Symbol
+from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.protocol import Fault, Machine
 from plrepl.machines.simpletron.instructions import Word
 
@@ -44,7 +44,7 @@ class Entry(NamedTuple):
 
     @property
     def symbol(self) -> Symbol:
-        return Symbol(self.name, Sort.VARIABLE, self.span, 0, self.location, self.type)
+        return Symbol(self.name, SymbolKind.VARIABLE, self.span, 0, self.location, self.type)
 
 
 class Call(NamedTuple):
@@ -76,5 +76,5 @@ class Layout(NamedTuple):
 
 
 def layout_of(program: Program) -> Layout:
-    layout: Layout = program.units[-1].extra if program.units else Layout()
+    layout: Layout = program.units[-1].details if program.units else Layout()
     return layout

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, Kind, StreamCursor, Token
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, StreamCursor, Token, TokenKind
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
@@ -77,7 +77,7 @@ class Translator(NamedTuple):
             types = {name: entry.type for name, entry in layout.named(Use.VARIABLE).items()}
             labels = [int(name) for name in layout.named(Use.LINE)]
             checked = outline(Parser(cursor, self.dialect, numbered=main), types, labels)
-            if cursor.errors:
+            if cursor.error_count:
                 return
             cursor.recorder = self.recorder
             backend = self._backend(cursor, checked, layout, origin)
@@ -108,4 +108,4 @@ class Translator(NamedTuple):
 
 
 def _takes_words(token: Token) -> bool:
-    return token.kind in (Kind.KEYWORD, Kind.SYMBOL) and token.key not in _FREE
+    return token.kind in (TokenKind.KEYWORD, TokenKind.SYMBOL) and token.key not in _FREE

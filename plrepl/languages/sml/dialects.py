@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
@@ -19,7 +19,7 @@ def dialect_from(options: Options) -> Dialect:
     """Raises Refusal."""
     dialect = BOOK if options.dialect is None else _read(options.dialect)
     if options.memory not in (None, *SIZES):
-        raise Refusal("a Simpletron has 100 words, or 1000")
+        raise UserError("a Simpletron has 100 words, or 1000")
     operations = dialect.operations
     if options.strict:
         operations = {code: op for code, op in operations.items() if op not in EXTENSIONS}
@@ -28,7 +28,7 @@ def dialect_from(options: Options) -> Dialect:
 
 def other_numbering(unit: Unit) -> Diagnostic | None:
     """Where 43 is a branch and HALT comes later, a run would stop early and look complete."""
-    dialect: Dialect = unit.extra.dialect
+    dialect: Dialect = unit.details.dialect
     decoded = {address: dialect.decode(word) for address, word in unit.code.items()}
     halts = {address: operand for address, (op, operand) in decoded.items() if op is Op.HALT}
     used = {operand for op, operand in decoded.values() if op in FETCHING}
@@ -36,30 +36,30 @@ def other_numbering(unit: Unit) -> Diagnostic | None:
     if not (others and halts and all(halts.values())):
         return None
     message = f"this HALT has an operand, and {dialect.show(others[0])} looks like the real one"
-    return error(unit.notes[min(halts)].span, "dialect", message, RENUMBER)
+    return error(unit.debug_info[min(halts)].span, "dialect", message, RENUMBER)
 
 
 def _read(path: str) -> Dialect:
     from plrepl.common.toml import read_settings
 
     if not path.lower().endswith(".toml"):
-        raise Refusal(f"the Simpletron has no dialect called '{path}'", "name a .toml file")
+        raise UserError(f"the Simpletron has no dialect called '{path}'", "name a .toml file")
     table = read_settings(path, "halt = 45")
     try:
         return _from_table(table)
-    except Refusal as refusal:
-        raise Refusal(f"{path}: {refusal.message}", refusal.hint) from None
+    except UserError as refusal:
+        raise UserError(f"{path}: {refusal.message}", refusal.hint) from None
 
 
 def _from_table(table: Mapping[str, Any]) -> Dialect:
     for key in table.keys() - {"memory", "opcodes"}:
         hint = "it may have memory = 1000, and then [opcodes] with lines such as halt = 45"
-        raise Refusal(f"'{key[:40]}' is not a setting of a Simpletron dialect", hint)
+        raise UserError(f"'{key[:40]}' is not a setting of a Simpletron dialect", hint)
     size, opcodes = table.get("memory", BOOK.size), table.get("opcodes", {})
     if type(size) is not int or size not in SIZES:
-        raise Refusal("memory must be 100 or 1000")
+        raise UserError("memory must be 100 or 1000")
     if not isinstance(opcodes, dict):
-        raise Refusal("opcodes must be a table", "start it with the line [opcodes]")
+        raise UserError("opcodes must be a table", "start it with the line [opcodes]")
     given = {_operation(name): code for name, code in opcodes.items()}
     operations: dict[int, Op] = {}
     for op, code in {**given, **{op: op.value for op in Op if op not in given}}.items():
@@ -68,10 +68,10 @@ def _from_table(table: Mapping[str, Any]) -> Dialect:
         if code == "none" or (op in EXTENSIONS and op not in given and code in operations):
             continue
         if type(code) is not int or not 1 <= code <= 99:
-            raise Refusal(f'{name} must be a number from 1 to 99, or "none"')
+            raise UserError(f'{name} must be a number from 1 to 99, or "none"')
         if code in operations:
             message = f"{operations[code].name.lower()} and {name} both have opcode {code}"
-            raise Refusal(message, f'renumber one, or drop it with {name} = "none"')
+            raise UserError(message, f'renumber one, or drop it with {name} = "none"')
         operations[code] = op
     return Dialect(operations, size)
 
@@ -81,5 +81,5 @@ def _operation(name: str) -> Op:
         names = [op.name.lower() for op in Op]
         near = nearest(name[:40], names)
         hint = f"did you mean {near}?" if near else "choose from " + ", ".join(names)
-        raise Refusal(f"'{name[:40]}' is not an operation", hint)
+        raise UserError(f"'{name[:40]}' is not an operation", hint)
     return Op[name.upper()]

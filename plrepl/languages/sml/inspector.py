@@ -6,10 +6,10 @@ from abc import abstractmethod
 from typing import TYPE_CHECKING
 
 from plrepl.common.diagnostics import Diagnostic, warning
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.sml.survey import Survey, survey_of
-from plrepl.machines.protocol import Fault, Written
+from plrepl.machines.protocol import Fault, OutputEvent
 from plrepl.machines.simpletron.instructions import FETCHING, Op
 from plrepl.machines.simpletron.machine import Simpletron
 
@@ -33,7 +33,7 @@ class SimpletronInspector(Inspector):
         return grid(self.machine, self.roles(), self.word_name)
 
     def stack(self, rows: int) -> Picture:
-        raise Refusal("the Simpletron has no stack", "memory shows its words and its accumulator")
+        raise UserError("the Simpletron has no stack", "memory shows its words and its accumulator")
 
     def show_cell(self, address: int) -> str:
         self.machine.read(address)
@@ -155,7 +155,7 @@ class WordInspector(SimpletronInspector):
                 causes.append(homework.always_zero(survey, adds[0], address))
         return self.spoilt_code() or next((f"{c.message}: {c.hint}" for c in causes), "")
 
-    def diagnose_unset(self, written: Written) -> Diagnostic:
+    def diagnose_unset(self, written: OutputEvent) -> Diagnostic:
         from plrepl.languages.sml.homework import never_set
 
         found = never_set(self.survey, written.address, written.value)

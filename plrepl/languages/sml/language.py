@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.source import Source, whole_line
-from plrepl.common.text import as_meant
+from plrepl.common.text import normalize_characters
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
@@ -76,23 +76,23 @@ class SML(Language):
 
         return calculate(self.inspector(context.program, context.machine), source, context.scope)
 
-    def claims(self, text: str, context: Context) -> bool:
+    def is_statement(self, text: str, context: Context) -> bool:
         """A number is a word to store. `load 07` is one too, and `load sum.sml` a command."""
-        return bool(re.match(r"(?i)\s*([+-]?\d|load\s+\d+(\s|[;#]|$))", as_meant(text)))
+        return bool(re.match(r"(?i)\s*([+-]?\d|load\s+\d+(\s|[;#]|$))", normalize_characters(text)))
 
     def prompt(self, program: Program) -> str:
         from plrepl.languages.sml.entries import next_address
 
-        dialect = program.units[-1].extra.dialect if program.units else self.dialect
+        dialect = program.units[-1].details.dialect if program.units else self.dialect
         return dialect.address_name(next_address(program))
 
-    def saved(self, units: list[Unit]) -> str:
-        return super().saved(units[-1:])
+    def to_source(self, units: list[Unit]) -> str:
+        return super().to_source(units[-1:])
 
     def machine(self, unit: Unit | None) -> Machine[Any]:
         if unit is None:
             return Simpletron(self.dialect)
-        return Simpletron(unit.extra.dialect, survey_of(unit).never_set())
+        return Simpletron(unit.details.dialect, survey_of(unit).never_set())
 
     def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return WordInspector(program, machine)
@@ -108,5 +108,5 @@ class SML(Language):
         if form == "binary":
             raise self.no_such_form(form)
         if form == "numeric":
-            return write_words(unit, unit.extra.dialect)
-        return write_listing(unit, unit.extra.dialect, {})
+            return write_words(unit, unit.details.dialect)
+        return write_listing(unit, unit.details.dialect, {})

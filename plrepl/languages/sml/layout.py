@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Kind, Token
+from plrepl.languages.compiling.cursor import Token, TokenKind
 
 Row = list[Token]
 
@@ -17,7 +17,7 @@ def rows_of(tokens: list[Token]) -> list[Row]:
 
 
 def is_addressed(row: Row) -> bool:
-    return row[0].kind is Kind.NAME
+    return row[0].kind is TokenKind.NAME
 
 
 def program_rows(tokens: list[Token], source: Source) -> list[Row]:
@@ -40,7 +40,7 @@ def _without_prose(rows: list[Row], source: Source) -> list[Row]:
         return rows
     if all(map(is_addressed, code[:2])):
         return code
-    if any(row[0].kind is Kind.KEYWORD for row in code):
+    if any(row[0].kind is TokenKind.KEYWORD for row in code):
         return rows
     title = 0
     while prose[title] and (" " in texts[title] or not any(map(str.isalnum, texts[title]))):
@@ -50,9 +50,9 @@ def _without_prose(rows: list[Row], source: Source) -> list[Row]:
 
 def _is_prose(first: Token, line: str) -> bool:
     """`Read two numbers` is prose. `REED 07` and `l007` are mistakes."""
-    if first.kind is Kind.KEYWORD:
+    if first.kind is TokenKind.KEYWORD:
         return first.key.lower() not in ("halt", "newline") and len(line.split()) > 2
-    return first.kind is Kind.INVALID and not _LIKE_A_WORD.match(line[:200])
+    return first.kind is TokenKind.INVALID and not _LIKE_A_WORD.match(line[:200])
 
 
 def _has_plus_for_dash(row: Row) -> bool:
@@ -66,7 +66,7 @@ def _dash_as_sign(row: Row) -> Row:
     if len(row) != 3 or row[1].text.strip() != "-" or not row[2].text[0].isdecimal():
         return row
     text = "-" + row[2].text
-    return [row[0], Token(Kind.NUMBER, text, text, row[1].span.to(row[2].span))]
+    return [row[0], Token(TokenKind.NUMBER, text, text, row[1].span.to(row[2].span))]
 
 
 def _with_empty_words(rows: list[Row]) -> list[Row]:
@@ -77,8 +77,8 @@ def _with_empty_words(rows: list[Row]) -> list[Row]:
         text = row[0].text
         is_bare = len(row) == 1 and text.isdecimal() and len(text) <= max(len(last), 2)
         if last and is_bare and int(text) == int(last) + 1:
-            zero = Token(Kind.NUMBER, "0", "0", row[0].span)
-            kept.append([row[0]._replace(kind=Kind.NAME), zero])
+            zero = Token(TokenKind.NUMBER, "0", "0", row[0].span)
+            kept.append([row[0]._replace(kind=TokenKind.NAME), zero])
         else:
             kept.append(row)
         last = text if is_addressed(kept[-1]) else ""

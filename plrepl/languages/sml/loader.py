@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
-from plrepl.common.text import as_meant, nearest
-from plrepl.languages.compiling.cursor import Cursor, Kind, Token, scanning
+from plrepl.common.text import nearest, normalize_characters
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import check_header
-from plrepl.languages.compiling.recorder import Act, Recorder
-from plrepl.languages.program import Note, Unit
+from plrepl.languages.compiling.recorder import EventKind, Recorder
+from plrepl.languages.program import DebugInfo, Unit
 from plrepl.languages.sml.layout import is_addressed, program_rows, rows_of
 from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
 from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
@@ -47,11 +47,11 @@ def load(
     cursor = Cursor(_tokens(source), recorder)
     wide = dialect._replace(size=_WIDE)
     halt = wide.encode(Op.HALT)
-    if may_widen and any(t.kind is Kind.NUMBER and _value(t) == halt for t in cursor.tokens):
+    if may_widen and any(t.kind is TokenKind.NUMBER and _value(t) == halt for t in cursor.tokens):
         dialect = wide
     loader = _Loader(cursor, dialect, origin)
     check_header(source, cursor, "sml")
-    if not cursor.errors:
+    if not cursor.error_count:
         cursor.parse(lambda: loader.file(source))
     padded = len(loader.words) == dialect.size and HEADER not in source.text
     return Unit(
@@ -63,18 +63,18 @@ def load(
         end=max(loader.words, default=-1) + 1,
         data=dict(loader.words.items()),
         main=True,
-        extra=Image(dialect, loader.address, loader.ended, padded),
+        details=Image(dialect, loader.address, loader.ended, padded),
     )
 
 
 def _tokens(source: Source) -> list[Token]:
     """All that can matter. Only a dump may come after any amount of other text."""
     tokens: list[Token] = []
-    numbers, has_dump = 0, "memory" in as_meant(source.text).lower()
-    for token in scanning(SimpletronLexer(), source):
-        numbers += token.kind is Kind.NUMBER
+    numbers, has_dump = 0, "memory" in normalize_characters(source.text).lower()
+    for token in iter_tokens(SimpletronLexer(), source):
+        numbers += token.kind is TokenKind.NUMBER
         if numbers > _MOST_NUMBERS and not has_dump:
-            return [*tokens, Token(Kind.END, "", "", token.span)]
+            return [*tokens, Token(TokenKind.END, "", "", token.span)]
         tokens.append(token)
     return tokens
 
@@ -89,16 +89,18 @@ class _Loader:
         self.dialect = dialect
         self.address = origin
         self.words: dict[int, Word] = {}
-        self.notes: dict[int, Note] = {}
+        self.notes: dict[int, DebugInfo] = {}
         self.ended = False
 
     def file(self, source: Source) -> None:
         tokens = self.cursor.tokens[:-1]
         headings = [n for n, token in enumerate(tokens) if token.key.lower().startswith("memory")]
-        if headings and tokens[headings[-1]].kind is Kind.KEYWORD:
+        if headings and tokens[headings[-1]].kind is TokenKind.KEYWORD:
             before = tokens[: headings[0]]
             # In the record of a whole run, the dump shows the words as the run left them.
-            if any(t.kind is Kind.NUMBER and self.is_sentinel(t, addressed=True) for t in before):
+            if any(
+                t.kind is TokenKind.NUMBER and self.is_sentinel(t, addressed=True) for t in before
+            ):
                 self.program(before, source)
                 return
             for row in rows_of(tokens[headings[-1] + 1 :]):
@@ -116,10 +118,10 @@ class _Loader:
         addressed = is_addressed(tokens)
         if addressed:
             self.address = int(tokens[0].text)
-            tokens = [token for token in tokens[1:] if token.kind is not Kind.SYMBOL] or tokens
-        if tokens[0].kind is Kind.KEYWORD:
+            tokens = [token for token in tokens[1:] if token.kind is not TokenKind.SYMBOL] or tokens
+        if tokens[0].kind is TokenKind.KEYWORD:
             self.instruction(*tokens[:2])
-        elif tokens[0].kind is Kind.NUMBER:
+        elif tokens[0].kind is TokenKind.NUMBER:
             for token in tokens:
                 self.ended = self.ended or self.is_sentinel(token, addressed)
                 if not self.ended:
@@ -190,7 +192,7 @@ class _Loader:
         op, operand = dialect.decode(word)
         reads = f"word {dialect.address_name(operand)}" if op in FETCHING else ""
         self.words[address] = word
-        self.notes[address] = Note(span, span, True, dialect.mnemonic(word), reads=reads)
+        self.notes[address] = DebugInfo(span, span, True, dialect.mnemonic(word), reads=reads)
         self.address += 1
         if self.cursor.recorder:
-            self.cursor.recorder.record(Act.EMIT, dialect.show(word), span, address)
+            self.cursor.recorder.record(EventKind.EMIT, dialect.show(word), span, address)

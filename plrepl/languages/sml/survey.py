@@ -122,4 +122,4 @@ class Survey:
 
 
 def survey_of(unit: Unit) -> Survey:
-    return Survey(unit.code, unit.extra.dialect, unit.extra.padded)
+    return Survey(unit.code, unit.details.dialect, unit.details.padded)

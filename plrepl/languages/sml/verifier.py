@@ -18,7 +18,7 @@ def verify(unit: Unit) -> tuple[Diagnostic, ...]:
     survey = survey_of(unit)
 
     def span(address: int) -> Span:
-        return unit.notes[address].span if address in unit.notes else Span(1, 1, 1, 2)
+        return unit.debug_info[address].span if address in unit.debug_info else Span(1, 1, 1, 2)
 
     errors = (*_dead_ends(survey), *overwrites(survey))
     doubts = (*_unset(survey), *zero_steps(survey), *unpatched(survey), *_code_as_data(survey))

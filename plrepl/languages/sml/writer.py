@@ -14,7 +14,7 @@ def write_listing(unit: Unit, dialect: Dialect, names: Mapping[int, str]) -> str
     """Address, word and meaning, under the source lines. `names` has the words of data."""
 
     def row(address: int) -> str:
-        meaning = names[address] if address in names else unit.notes[address].label
+        meaning = names[address] if address in names else unit.debug_info[address].label
         word = f"{dialect.address_name(address)} {dialect.show(unit.data[address])}"
         return f"{word}  {_COMMENT} {meaning}" if meaning else word
 

@@ -12,9 +12,9 @@ from plrepl.debugger.variables import variables
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.inspecting.pictures import Group, Role, Shape, Slot
 from plrepl.languages.symbols import Symbol
-from plrepl.lessons.export.film import Film
+from plrepl.lessons.export.film import Recording
 from plrepl.machines.protocol import Cell, Frame, Value
-from plrepl.views.carets import shown
+from plrepl.views.carets import escape
 from plrepl.views.fitting import fitted_stack, stack_height, title_cells
 from plrepl.views.frames import call_text
 from plrepl.views.highlight import coloured_lines
@@ -28,10 +28,10 @@ _LARGE = 500  # cells; a variable of more is not read again until it changes
 _LONGEST = 400  # characters of an explanation, or of a call with its arguments
 
 
-class Camera:
+class StepRecorder:
     """It serves one program as it stands. When an entry adds to that, it takes a new camera."""
 
-    def __init__(self, film: Film, inspector: Inspector, lexer: type[Lexer]) -> None:
+    def __init__(self, film: Recording, inspector: Inspector, lexer: type[Lexer]) -> None:
         self._film = film
         self._inspector = inspector
         self._machine, self._program = inspector.machine, inspector.program
@@ -73,7 +73,7 @@ class Camera:
         """Tabs and control characters take more room on the page. Columns count from 0."""
 
         def offset(line: int, column: int) -> int:
-            return len(shown(self._program.lines.get(line, "")[: column - 1]))
+            return len(escape(self._program.lines.get(line, "")[: column - 1]))
 
         return span.line, offset(*span[:2]), span.end_line, offset(*span[2:])
 
@@ -85,10 +85,10 @@ class Camera:
             for number, line in enumerate(lines, source.first_line):
                 # Where lines carry numbers of their own, a second number would only mislead.
                 label = "" if self._program.line_names else str(number)
-                yield number, label, tuple((shown(text), style) for text, style in line if text)
+                yield number, label, tuple((escape(text), style) for text, style in line if text)
 
     def _code_row(self, address: int) -> tuple[int, str, str, str, int]:
-        machine, note = self._machine, self._program.notes.get(address)
+        machine, note = self._machine, self._program.debug_info.get(address)
         text, label = _cut(machine.show(address)), _cut(self._inspector.label(address))
         line = note.statement.line if note else 0
         return address, machine.address_name(address), text, label, line
@@ -117,14 +117,14 @@ class Camera:
         for symbol, scope, value, differs, hidden in found:
             key = f"{scope.name} {frame.base if scope.parent else ''} {symbol.name}"
             flagged += [key] * differs
-            yield key, shown(scope.name), shown(symbol.name), shown(brief(value)), hidden
+            yield key, escape(scope.name), escape(symbol.name), escape(brief(value)), hidden
 
     def _registers(
         self, changed: Mapping[Cell, Value], flagged: list[str]
     ) -> Iterator[tuple[str, str]]:
         for name, value in self._machine.registers().items():
             flagged += [name] * (name in changed)
-            yield name, shown(brief(value))
+            yield name, escape(brief(value))
 
     def _picture(self, changed: Mapping[Cell, Value], flagged: list[str]) -> dict[str, Any]:
         shape, groups = self._inspector.picture(_PICTURE_ROWS)
@@ -138,7 +138,7 @@ class Camera:
             parts = group.slots, _in_title(group, changed)
             flagged += [_key(slot.cell) for part in parts for slot in part if is_new(slot, changed)]
             slots, unlisted = (self._film.rows(map(_slot_row, part)) for part in parts)
-            rows.append((shown(group.title), slots, _key(group.base), unlisted))
+            rows.append((escape(group.title), slots, _key(group.base), unlisted))
         return {"shape": shape.value, "picture": self._film.rows(rows)}
 
 
@@ -173,4 +173,4 @@ def _key(cell: Cell | None) -> str:
 
 
 def _cut(text: str) -> str:
-    return shown(text if len(text) <= _LONGEST else text[:_LONGEST] + "...")
+    return escape(text if len(text) <= _LONGEST else text[:_LONGEST] + "...")

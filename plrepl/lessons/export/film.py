@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from time import monotonic
 from typing import Any, NamedTuple
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 
 MAX_SECONDS = 60
 # With base64's extra third, the page's own code and what zlib holds back, this is under 2 MB.
@@ -30,7 +30,7 @@ class Remark(NamedTuple):
     hint: str = ""
 
 
-class Film:
+class Recording:
     def __init__(self) -> None:
         self.length = 0  # in steps
         self.ending: Remark | None = None  # shown at the last step
@@ -60,7 +60,7 @@ class Film:
         self._write(step)
         if self._packed > _MAX_PACKED or self._unpacked > _MAX_UNPACKED:
             if not self.length:
-                raise Refusal("this is too large for a page, whose limit is 2 MB")
+                raise UserError("this is too large for a page, whose limit is 2 MB")
             return "a page's limit of 2 MB" if self._packed > _MAX_PACKED else _UNPACKED_LIMIT
         if self.length and monotonic() - self._clock > MAX_SECONDS:
             return f"the limit of {MAX_SECONDS} s for making a page"
@@ -73,7 +73,7 @@ class Film:
         self.ending = Remark("limit", f"The {what} goes on, but this page is {where}.")
         return f"the page is {where}"
 
-    def excuse(self, seconds: float) -> None:
+    def extend_deadline(self, seconds: float) -> None:
         """Leave out of the time limit a wait for input."""
         self._clock += seconds
 

@@ -6,19 +6,19 @@ from rich.text import Text
 
 from plrepl.common.text import printable
 from plrepl.debugger.session import Session
-from plrepl.lessons.export.camera import Camera
-from plrepl.lessons.export.film import Film
+from plrepl.lessons.export.camera import StepRecorder
+from plrepl.lessons.export.film import Recording
 from plrepl.lessons.export.prose import prose_nodes
 from plrepl.views.carets import Pieces
-from plrepl.views.screen import Look, styled_runs, wrapped
+from plrepl.views.screen import Viewport, styled_runs, wrapped
 
 _OUTPUT_KEPT = 5_000  # bytes, in the output pane; each entry's own output is kept whole
 
 
 class FilmedLecture:
-    look = Look(width=66, height=40)
+    viewport = Viewport(width=66, height=40)
 
-    def __init__(self, film: Film) -> None:
+    def __init__(self, film: Recording) -> None:
         self.cut = ""  # why the page ends early, if it does
         self._film = film
         self._said: Pieces = []
@@ -28,7 +28,7 @@ class FilmedLecture:
         if self._said and not self._said[-1][0].endswith("\n"):
             self.write("\n")
         for line in view.split(allow_blank=True):
-            for row in wrapped(line, self.look.width):
+            for row in wrapped(line, self.viewport.width):
                 self._said += [*_pieces(row), ("\n", "")]
 
     def write(self, text: str) -> None:
@@ -51,7 +51,7 @@ class FilmedLecture:
             self.cut = self._film.cut("lecture", limit)
 
     def _take(self, session: Session) -> dict[str, Any]:
-        camera = Camera(self._film, session.inspector, session.language.lexer)
+        camera = StepRecorder(self._film, session.inspector, session.language.lexer)
         output = session.timeline.transcript.between(0, session.machine.steps, _OUTPUT_KEPT)
         chain = self._film.part((None, printable(output), "")) if output else None
         return {**camera.take(session.frame, session.changed), "output": chain}

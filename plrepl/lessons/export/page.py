@@ -1,21 +1,21 @@
 """Puts a film, and the code that plays it, into one HTML file."""
 
+import html
 from base64 import b64encode
 from hashlib import sha256
-from html import escape
 from importlib.resources import files
 from string import Template
 
 from plrepl import __version__
-from plrepl.lessons.export.film import Film
-from plrepl.views.carets import shown
+from plrepl.lessons.export.film import Recording
+from plrepl.views.carets import escape
 
 _STYLES = ("page.css", "panes.css", "pictures.css", "lecture.css")
 _SCRIPTS = ("film.js", "elements.js", "pictures.js", "panes.js", "lecture.js", "controls.js")
 _LONGEST_TITLE = 200
 
 
-def page(film: Film, title: str, subtitle: str) -> str:
+def page(film: Recording, title: str, subtitle: str) -> str:
     style, script = ("\n".join(map(_read, names)) for names in (_STYLES, _SCRIPTS))
     # The browser is to run this very script and style, and to fetch nothing at all.
     policy = (
@@ -25,8 +25,8 @@ def page(film: Film, title: str, subtitle: str) -> str:
     return Template(_read("page.html")).substitute(
         policy=policy,
         version=__version__,
-        title=escape(shown(title[:_LONGEST_TITLE])),
-        subtitle=escape(subtitle),
+        title=html.escape(escape(title[:_LONGEST_TITLE])),
+        subtitle=html.escape(subtitle),
         style=style,
         script=script,
         film=film.packed(),

@@ -6,8 +6,8 @@ from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.text import counted, printable
-from plrepl.lessons.export.camera import Camera
-from plrepl.lessons.export.film import Film, Remark
+from plrepl.lessons.export.camera import StepRecorder
+from plrepl.lessons.export.film import Recording, Remark
 from plrepl.machines.protocol import Cell, Value
 from plrepl.running.runner import Status
 from plrepl.running.trace import Trace
@@ -16,7 +16,7 @@ from plrepl.running.trace import Trace
 class FilmedRun(Trace):
     """A step is the state before an instruction, so a fault is shown at the last one."""
 
-    def film(self, film: Film, camera: Camera) -> None:
+    def film(self, film: Recording, camera: StepRecorder) -> None:
         """Run to the end, or to a limit. Sets `status`."""
         self._film, self._camera = film, camera
         self._output: int | None = None
@@ -43,7 +43,7 @@ class FilmedRun(Trace):
     def read(self) -> None:
         started = monotonic()
         super().read()
-        self._film.excuse(monotonic() - started)
+        self._film.extend_deadline(monotonic() - started)
         # Only now can it be said what the instruction will read.
         self._step["next"] = self._camera.explanation()
 

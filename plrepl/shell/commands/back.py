@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from plrepl.shell.arguments import count, number
 from plrepl.shell.registry import Group, View, command
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.source import position_view
 
 if TYPE_CHECKING:
@@ -66,10 +66,14 @@ def undo(shell: Shell) -> View:
         shell.replace_session(former.session, former.file)
         shell.displays, shell.settings = former.displays, former.settings
         shell.file_source = former.file_source
-        back = said("Undone: the earlier program is back, as it was.", "stop")
-        return stacked([view for view in (back, position_view(shell.session, shell.look)) if view])
+        back = styled("Undone: the earlier program is back, as it was.", "stop")
+        return stacked(
+            [view for view in (back, position_view(shell.session, shell.viewport)) if view]
+        )
     event, stop = shell.session.undo()
     first, *more = event.text.strip().split("\n")
-    undone = stacked([said(f"Undone: {first}{' ...' * bool(more)}", "stop")], shell.look.width)
-    views = [undone, shell.report(stop), position_view(shell.session, shell.look)]
+    undone = stacked(
+        [styled(f"Undone: {first}{' ...' * bool(more)}", "stop")], shell.viewport.width
+    )
+    views = [undone, shell.report(stop), position_view(shell.session, shell.viewport)]
     return stacked([view for view in views if view])

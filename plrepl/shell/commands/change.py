@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.shell.arguments import assignment
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.state import brief, named_value
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def set_(shell: Shell, argument: str) -> View:
     """
     sides = assignment(re.sub(r"^var(?:iable)?\s+(?=\w)", "", argument))
     if sides is None:
-        raise Refusal("set needs a name, = and a value", "as in: set n = 5")
+        raise UserError("set needs a name, = and a value", "as in: set n = 5")
     session, (target, text) = shell.session, sides
     remarks = shell.register_remarks(f"{target} {text}")
     place = session.place(target)
@@ -44,5 +44,7 @@ def input_(shell: Shell, values: str) -> View:
     notes = shell.session.queue_input(values) if values else []
     machine = shell.session.machine
     queued = " ".join(machine.tape[machine.tape_position :])
-    status = said(f"Queued input: {queued}" if queued else "No input is queued.")
-    return stacked([*(said(note, "hint") for note in notes), stacked([status], shell.look.width)])
+    status = styled(f"Queued input: {queued}" if queued else "No input is queued.")
+    return stacked(
+        [*(styled(note, "hint") for note in notes), stacked([status], shell.viewport.width)]
+    )

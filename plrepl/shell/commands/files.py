@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
 from plrepl.common.text import counted
@@ -16,7 +16,7 @@ from plrepl.shell import arguments
 from plrepl.shell.loaded_file import change_summary, has_typed_changes, has_typed_procedures
 from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.source import active_span
 from plrepl.views.state import table_view
 
@@ -34,9 +34,9 @@ def load(shell: Shell, name: str) -> View:
     The lessons' files, such as examples/scopes.pl0, load from any folder.
     """
     if (path := arguments.path(name)) == "-":
-        raise Refusal("the shell is reading standard input already", "name a file")
+        raise UserError("the shell is reading standard input already", "name a file")
     if example := shipped_example(path):
-        shell.show(said(f"This is the {path} that comes with plrepl.", "faint"))
+        shell.show(styled(f"This is the {path} that comes with plrepl.", "faint"))
         path = example
     opened = compile_file(shell, read_source(path, shell.settings.encoding))
     if opened.unit.failed:
@@ -48,7 +48,7 @@ def load(shell: Shell, name: str) -> View:
 def reload(shell: Shell) -> View:
     """Load the file again, and keep the breakpoints."""
     if shell.file is None:
-        raise Refusal("no file has been loaded", "load FILE")
+        raise UserError("no file has been loaded", "load FILE")
     return reload_program(shell, read_source(shell.file, shell.settings.encoding))
 
 
@@ -63,13 +63,13 @@ def edit(shell: Shell) -> View:
 
     session = shell.session
     if not shell.settings.interactive:
-        raise Refusal("edit needs a terminal", "change the file, and then use reload")
+        raise UserError("edit needs a terminal", "change the file, and then use reload")
     if shell.file and not is_example(shell.file):
         active = active_span(session)
         with shell.lending_terminal():
             edit_file(shell.file, active.line if active else 1)
         return reload(shell)
-    text = shell.draft or session.language.saved(session.program.units)
+    text = shell.draft or session.language.to_source(session.program.units)
 
     def keep(edited: str) -> None:
         shell.draft = edited
@@ -77,8 +77,8 @@ def edit(shell: Shell) -> View:
     with shell.lending_terminal():
         source = edit_text(text, LANGUAGES[session.lang].extension, keep)
     if not source.text.strip() or not shell.draft:
-        return said("Nothing is changed.", "faint")
-    shell.show(said(f"Loading the edited text: {change_summary(Source(text), source)}.", "hint"))
+        return styled("Nothing is changed.", "faint")
+    shell.show(styled(f"Loading the edited text: {change_summary(Source(text), source)}.", "hint"))
     opened = open_source(source, session.lang, shell.settings.options)
     if not opened.unit.failed:
         shell.draft, shell.file = "", None
@@ -97,18 +97,20 @@ def save(shell: Shell, argument: str) -> View:
 
     session = shell.session
     if not argument or argument == "-f":
-        raise Refusal(
+        raise UserError(
             "save needs a file's name", f"as in: save mine{LANGUAGES[session.lang].extension}"
         )
     if not session.program.units:
-        raise Refusal("there is nothing to save yet", "type a declaration or a statement")
-    text = session.language.saved(session.program.units)
+        raise UserError("there is nothing to save yet", "type a declaration or a statement")
+    text = session.language.to_source(session.program.units)
 
     def write(path: str) -> View:
         write_whole(path, text)
-        saved = said(f"Saved {counted(len(text.splitlines()), 'line')} to {path}.")
+        saved = styled(f"Saved {counted(len(text.splitlines()), 'line')} to {path}.")
         shell.saved_text = text
-        return stacked([saved, *(said(note, "warning") for note in saving_warnings(session, text))])
+        return stacked(
+            [saved, *(styled(note, "warning") for note in saving_warnings(session, text))]
+        )
 
     return write_file(shell, argument, write, *(unit.source.name for unit in session.program.units))
 
@@ -125,9 +127,9 @@ def lang(shell: Shell, name: str) -> View:
     if not name:
         here = {shell.session.lang: "(now)"}
         rows = tuple((key, one.title, here.get(key, "")) for key, one in LANGUAGES.items())
-        return table_view(Table(("name", "language", ""), rows), shell.look)
+        return table_view(Table(("name", "language", ""), rows), shell.viewport)
     if name == shell.session.lang:
-        return said(f"This is {LANGUAGES[name].title} already. reset starts afresh.")
+        return styled(f"This is {LANGUAGES[name].title} already. reset starts afresh.")
     view = _afresh(shell, name)
     shell.settings = shell.settings._replace(lang=name)
     return view
@@ -140,7 +142,7 @@ def _afresh(shell: Shell, name: str) -> View:
         else f"For the language: help {name}"
     )
     shell.replace_session(shell.new_session(name), None)
-    return said(f"{LANGUAGES[name].title}, on an empty machine. {more}")
+    return styled(f"{LANGUAGES[name].title}, on an empty machine. {more}")
 
 
 @command("quit", SHELL, aliases="q exit", drastic=True)
@@ -158,7 +160,7 @@ def quit_(shell: Shell) -> View:
     if not (shell.settings.interactive and _has_unsaved_changes(shell)):
         return leave()
     shell.show(
-        said("Your changes to the program are not saved. 'save FILE' keeps them.", "warning")
+        styled("Your changes to the program are not saved. 'save FILE' keeps them.", "warning")
     )
     shell.question = Question("Quit and lose them? (y/n) ", leave, at_end_of_input="yes")
     return None
@@ -169,6 +171,6 @@ def _has_unsaved_changes(shell: Shell) -> bool:
     if shell.draft or not (has_typed_changes(shell) or has_typed_procedures(shell)):
         return bool(shell.draft)
     try:
-        return session.language.saved(session.program.units) != shell.saved_text
-    except Refusal:  # there is no way to save them
+        return session.language.to_source(session.program.units) != shell.saved_text
+    except UserError:  # there is no way to save them
         return False

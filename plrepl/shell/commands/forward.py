@@ -41,7 +41,7 @@ def _restart(shell: Shell, *, run: bool) -> View:
         return reload_program(shell, source, run=run)
 
     def warn(found: Diagnostic) -> None:
-        shell.show(program_diagnostic_view(shell.session, found, shell.look))
+        shell.show(program_diagnostic_view(shell.session, found, shell.viewport))
 
     return shell.report(shell.session.restart(run=run, warn=warn))
 

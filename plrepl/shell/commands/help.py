@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from plrepl import __version__
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.languages.registry import LANGUAGES, language_named
 from plrepl.shell.registry import COMMANDS, Command, Group, Takes, View, command, commands_in
-from plrepl.views.screen import aligned, indented, said, stacked
+from plrepl.views.screen import aligned, indented, stacked, styled
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -40,20 +40,22 @@ def topics() -> list[str]:
 @command("help [TOPIC]", Group.SHELL, "help watch", aliases="h", takes=Takes.TOPIC)
 def help_(shell: Shell, topic: str) -> View:
     """Explain a command, a group, a language or the keys."""
-    topic, width = topic.removeprefix(":").lower(), shell.look.width
+    topic, width = topic.removeprefix(":").lower(), shell.viewport.width
     if not topic:
         return _overview(shell)
     if topic in COMMANDS:
         return _page(COMMANDS[topic], width)
     if topic in LANGUAGES:
-        return said(language_named(topic, shell.settings.options).summary.rstrip())
+        return styled(language_named(topic, shell.settings.options).summary.rstrip())
     if topic == "keys":
         return stacked(_pairs(KEYS, width))
     if topic in _GROUPS or topic == "all":
         groups = [_GROUPS[topic]] if topic in _GROUPS else list(Group)
         return stacked([row for group in groups for row in _group(group, width)])
     near = nearest(topic, topics())
-    raise Refusal(f"there is no help on '{topic}'", f"did you mean {near}?" if near else "try help")
+    raise UserError(
+        f"there is no help on '{topic}'", f"did you mean {near}?" if near else "try help"
+    )
 
 
 def banner(shell: Shell) -> Text:
@@ -64,12 +66,12 @@ def banner(shell: Shell) -> Text:
     tries = [] if shell.file else list(session.language.first_steps)
     tries.append(("step, stepi, back, continue", "move through the run"))
     tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; quit leaves")]
-    return stacked([title.append(" Try:"), *_pairs(tries, shell.look.width), Text()])
+    return stacked([title.append(" Try:"), *_pairs(tries, shell.viewport.width), Text()])
 
 
 def _overview(shell: Shell) -> Text:
-    lang, width = shell.session.lang, shell.look.width
-    rows = [said(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
+    lang, width = shell.session.lang, shell.viewport.width
+    rows = [styled(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
     for group in Group:
         names = "  ".join(one.name for one in commands_in(group))
         lines = textwrap.wrap(names, max(width - 12, 16), break_on_hyphens=False)
@@ -86,22 +88,22 @@ def _overview(shell: Shell) -> Text:
 
 def _group(group: Group, width: int) -> list[Text]:
     pairs = [(one.name, one.summary) for one in commands_in(group)]
-    return [said(group.value, "title"), *_pairs(pairs, width)]
+    return [styled(group.value, "title"), *_pairs(pairs, width)]
 
 
 def _page(one: Command, width: int) -> Text:
-    rows = [said(one.syntax, "command")]
+    rows = [styled(one.syntax, "command")]
     for paragraph in one.help.split("\n\n"):
         rows += indented(map(Text, textwrap.wrap(paragraph, min(width, 80) - 2)))
     rows.append(Text.assemble("  Example: ", (one.example, "command")))
-    return stacked(rows + [said(f"  Also: {', '.join(one.aliases)}")] * bool(one.aliases))
+    return stacked(rows + [styled(f"  Also: {', '.join(one.aliases)}")] * bool(one.aliases))
 
 
 def _pairs(pairs: Sequence[tuple[str, str]], width: int) -> list[Text]:
     """Things to type, each with a remark that wraps in its own column."""
     room = max(width - max(len(typed) for typed, _ in pairs) - 5, 16)
     cells = [
-        (said("" if index else typed, "command"), said(line))
+        (styled("" if index else typed, "command"), styled(line))
         for typed, remark in pairs
         for index, line in enumerate(textwrap.wrap(remark, room) or [""])
     ]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Invalid, Refusal
-from plrepl.languages.compiling.recorder import Act
+from plrepl.common.errors import CompileError, UserError
+from plrepl.languages.compiling.recorder import EventKind
 from plrepl.shell.registry import Group, Takes, View, command
 
 if TYPE_CHECKING:
@@ -23,32 +23,38 @@ def passes(shell: Shell, argument: str) -> View:
     from plrepl.debugger.compilation import record_entry, record_present
     from plrepl.views.passes import moment_rows, sequence_view
 
-    session, look = shell.session, shell.look
+    session, viewport = shell.session, shell.viewport
     everything = argument.split()[:1] == ["all"]
     text = argument.removeprefix("all").strip() if everything else argument
     compilation = record_entry(session, text) if text else record_present(session)
     unit, events = compilation
     if not events and not unit.failed:
         if session.language.is_machine_code:
-            raise Refusal("this is machine code, so no compiler has worked on it", "code lists it")
+            raise UserError(
+                "this is machine code, so no compiler has worked on it", "code lists it"
+            )
         hint = "'run' shows what the stored program lacks"
-        raise Refusal("the compiler has nothing to translate yet", hint)
+        raise UserError("the compiler has nothing to translate yet", hint)
     name, lexer = session.machine.address_name, session.language.lexer
-    if events and shell.settings.interactive and look.styled and not everything:
+    if events and shell.settings.interactive and viewport.styled and not everything:
         from plrepl.terminal.slides import show_slides
 
         with shell.lending_terminal():
             show_slides(
                 len(events),
                 lambda index, room: moment_rows(compilation, index, lexer, name, room),
-                [n for n, event in enumerate(events) if event.act not in (Act.TOKEN, Act.WORK)],
-                look,
+                [
+                    n
+                    for n, event in enumerate(events)
+                    if event.kind not in (EventKind.TOKEN, EventKind.WORK)
+                ],
+                viewport,
                 shell.settings.theme,
             )
     elif events:
-        shell.show(sequence_view(compilation, name, look))
+        shell.show(sequence_view(compilation, name, viewport))
     if unit.failed:
-        raise Invalid(unit.source, unit.diagnostics)
+        raise CompileError(unit.source, unit.diagnostics)
     return None
 
 
@@ -78,17 +84,17 @@ def tree(shell: Shell, text: str) -> View:
     else:
         unit, events = record_present(session, syntax_only=True)
     if unit.failed:
-        raise Invalid(unit.source, unit.diagnostics)
+        raise CompileError(unit.source, unit.diagnostics)
     root = parse_tree(events)
     if root is None:
-        raise Refusal("there is no statement to draw", "type one after 'tree'")
+        raise UserError("there is no statement to draw", "type one after 'tree'")
     if not any(event.rule for event in events):  # a language's own listing was loaded
         raise _no_grammar()
     # Where lines carry numbers of their own, a second number would only mislead.
     numbered = "\n" in unit.source.text.strip() and not unit.line_names
-    return tree_view(root, shell.look, numbered=numbered)
+    return tree_view(root, shell.viewport, numbered=numbered)
 
 
-def _no_grammar() -> Refusal:
+def _no_grammar() -> UserError:
     hint = "'code' lists it; 'tree' works on a source language, as after 'lang pl0'"
-    return Refusal("this is machine code, which has no grammar and so no parse tree", hint)
+    return UserError("this is machine code, which has no grammar and so no parse tree", hint)

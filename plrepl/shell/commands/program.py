@@ -6,16 +6,16 @@ from itertools import takewhile
 from math import inf
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.debugger.locations import is_address, locate, source_line
 from plrepl.debugger.session import Session
-from plrepl.languages.compiling.cursor import Kind, scanning
+from plrepl.languages.compiling.cursor import TokenKind, iter_tokens
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.shell.arguments import bounds, number
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.code import code_end, code_view
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.source import active_span, around, source_rows
 from plrepl.views.state import table_view
 
@@ -38,17 +38,19 @@ def list_(shell: Shell, which: str) -> View:
         start, end = (number(text, "a line number") for text in ends)
         named = [n for n in program.lines if start <= program.line_name(n) <= end]
         if not named:
-            raise Refusal(f"there are no lines from {start} to {end}", "list all shows every line")
+            raise UserError(
+                f"there are no lines from {start} to {end}", "list all shows every line"
+            )
         lines = range(named[0], named[-1] + 1)
     else:
         centre = _line(session, which) if which else active.line if active else last
-        lines = around(centre, min(shell.look.height - 4, 20), first, last)
-    rows = source_rows(session, lines, shell.look, active)
+        lines = around(centre, min(shell.viewport.height - 4, 20), first, last)
+    rows = source_rows(session, lines, shell.viewport, active)
     if session.inspector.by_address:
-        rows.insert(0, said("address (line)", "faint"))
+        rows.insert(0, styled("address (line)", "faint"))
     if len(lines) <= last - first and not bounds(which):
         rows.append(
-            said(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
+            styled(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
         )
     return stacked(rows)
 
@@ -73,7 +75,7 @@ def code(shell: Shell, which: str) -> View:
     """
     session = _with_program(shell)
     program, machine, end = session.program, session.machine, code_end(session)
-    room = min(max(shell.look.height * 2 // 3, 10), 40)
+    room = min(max(shell.viewport.height * 2 // 3, 10), 40)
     addresses: range | list[int]
     if which == "all":
         addresses = range(end)
@@ -85,15 +87,17 @@ def code(shell: Shell, which: str) -> View:
         addresses = around(min(locate(session.inspector, which).addresses), room, 0, end - 1)
     elif which.isdecimal():
         line = locate(session.inspector, which).line
-        addresses = sorted(a for a, note in program.notes.items() if note.statement.line == line)
+        addresses = sorted(
+            a for a, note in program.debug_info.items() if note.statement.line == line
+        )
     elif which:
         scope = program.scope_at(max(locate(session.inspector, which).addresses))
-        addresses = sorted(a for a in program.notes if program.scope_at(a) is scope)
+        addresses = sorted(a for a in program.debug_info if program.scope_at(a) is scope)
     else:
         addresses = around(session.frame.pc if session.paused else end, room, 0, end - 1)
-    view = code_view(session, addresses, shell.look)
+    view = code_view(session, addresses, shell.viewport)
     if not view:
-        raise Refusal("there are no instructions there", "code all shows all that there are")
+        raise UserError("there are no instructions there", "code all shows all that there are")
     if not which and len(addresses) < end:
         view.append("\n(code all shows the rest)", "faint")
     return view
@@ -103,7 +107,7 @@ def code(shell: Shell, which: str) -> View:
 def symbols(shell: Shell) -> View:
     """Show the compiler's symbol table."""
     table = shell.session.inspector.symbol_table()
-    return table_view(table, shell.look) if table.rows else said("The symbol table is empty.")
+    return table_view(table, shell.viewport) if table.rows else styled("The symbol table is empty.")
 
 
 @command("tokens [LINE|TEXT]", PROGRAM, "tokens x := 2 * y", takes=Takes.STATEMENT)
@@ -120,17 +124,19 @@ def tokens(shell: Shell, which: str) -> View:
         line = _line(session, which) if which else active.line if active else None
         earlier = [u.source for u in program.units if line is None or u.source.first_line <= line]
         source = (earlier or [program.units[0].source])[-1]
-    stream = scanning(session.language.lexer(), source)
-    so_far = takewhile(lambda t: t.kind is not Kind.END and t.span.line <= (line or inf), stream)
+    stream = iter_tokens(session.language.lexer(), source)
+    so_far = takewhile(
+        lambda t: t.kind is not TokenKind.END and t.span.line <= (line or inf), stream
+    )
     found = [token for token in so_far if line in (None, token.span.line)]
     if not found:
-        return said("There are no tokens there: only space and comments.")
+        return styled("There are no tokens there: only space and comments.")
     name = (lambda line: line) if source.text == which else session.program.line_name
     rows = [
         (f"{name(t.span.line)}:{t.span.column}", t.kind.value, t.text) for t in found[:_MOST_TOKENS]
     ]
     rows += [("...", "", f"{len(found) - len(rows):,} more")] * (len(found) > len(rows))
-    return table_view(Table(("at", "kind", "text"), tuple(rows)), shell.look)
+    return table_view(Table(("at", "kind", "text"), tuple(rows)), shell.viewport)
 
 
 @command("profile", PROGRAM)
@@ -140,10 +146,10 @@ def profile(shell: Shell) -> View:
     from plrepl.views.profile import profile_view
 
     session = _with_program(shell)
-    return profile_view(session, count_steps(session.timeline), shell.look)
+    return profile_view(session, count_steps(session.timeline), shell.viewport)
 
 
 def _with_program(shell: Shell) -> Session:
     if not shell.session.program.lines:
-        raise Refusal("there is no program yet", "load FILE, or type a statement")
+        raise UserError("there is no program yet", "load FILE, or type a statement")
     return shell.session

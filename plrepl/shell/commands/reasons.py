@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.trail import upcoming
 from plrepl.languages.datatypes import scalar_at
 from plrepl.shell.arguments import number
@@ -24,7 +24,7 @@ REASONS = Group.REASONS
 def explain(shell: Shell) -> View:
     """Say what the next instruction will do, with real values."""
     shell.session.require_pause()
-    return explained_view([upcoming(shell.session.inspector)], shell.look, ">")
+    return explained_view([upcoming(shell.session.inspector)], shell.viewport, ">")
 
 
 @command("why NAME|PROC.NAME|#N", REASONS, "why total", takes=Takes.EXPRESSION)
@@ -48,12 +48,12 @@ def why_(shell: Shell, name: str) -> View:
         name, place, step = _last_value(shell.session, name)
         if place.type.size > 1:
             first, _ = scalar_at(place.type, 0)
-            raise Refusal(
+            raise UserError(
                 f"{name} has many parts, each with its own cause", f"as in: why {name}{first}"
             )
         root = why(timeline, place.cell, name, step)
     shell.last_why = (timeline, timeline.revision, root)
-    return why_view(root, shell.look)
+    return why_view(root, shell.viewport)
 
 
 def _last_value(session: Session, text: str) -> tuple[str, Place, int | None]:
@@ -64,25 +64,25 @@ def _last_value(session: Session, text: str) -> tuple[str, Place, int | None]:
         return "*" + text if text.isdecimal() else text, session.place(text), None
     if local.symbol.type.size > 1:
         hint = f"'values {local}' gives the steps; 'seek' one, and ask about a part there"
-        raise Refusal(f"{local} has many parts, each with its own cause", hint)
+        raise UserError(f"{local} has many parts, each with its own cause", hint)
     if not (found := last_assignment(session.timeline, local)):
-        raise Refusal(f"nothing has been assigned to {local} so far", "step or continue runs on")
+        raise UserError(f"nothing has been assigned to {local} so far", "step or continue runs on")
     return str(local), found[1], found[0]
 
 
 def _row_numbered(shell: Shell, wanted: int) -> Cause:
     if shell.last_why is None:
-        raise Refusal("there is no tree to go on from", "first ask why NAME")
+        raise UserError("there is no tree to go on from", "first ask why NAME")
     timeline, revision, root = shell.last_why
     if timeline is not shell.session.timeline or revision != timeline.revision:
         raise _out_of_date()
     if not 1 <= wanted <= len(rows := root.rows()):
-        raise Refusal(f"the last tree has no row #{wanted}", f"its last row is #{len(rows)}")
+        raise UserError(f"the last tree has no row #{wanted}", f"its last row is #{len(rows)}")
     return rows[wanted - 1]
 
 
-def _out_of_date() -> Refusal:
-    return Refusal("the run has changed since the last tree was drawn", "ask why NAME again")
+def _out_of_date() -> UserError:
+    return UserError("the run has changed since the last tree was drawn", "ask why NAME again")
 
 
 @command("values NAME|PROC.NAME [all]", REASONS, "values i", takes=Takes.EXPRESSION)
@@ -101,4 +101,4 @@ def values(shell: Shell, argument: str) -> View:
     else:
         is_cell = name.startswith("*") or name.isdecimal()
         held = history.values(session.timeline, session.place(name), of_variable=not is_cell)
-    return values_view(name, held, shell.look, everything=everything)
+    return values_view(name, held, shell.viewport, everything=everything)

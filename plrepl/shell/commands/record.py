@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.shell.programs import write_file
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 
 if TYPE_CHECKING:
     from plrepl.shell.core import Shell
@@ -29,19 +29,21 @@ def record(shell: Shell, argument: str) -> View:
     if argument.lower() in ("off", "stop"):
         return _stop_recording(shell)
     if argument.lower() in ("", "-f", "on", "start"):
-        raise Refusal("record needs a file's name", "as in: record demo.md")
+        raise UserError("record needs a file's name", "as in: record demo.md")
 
     def write(path: str) -> View:
         title, _ = os.path.splitext(os.path.basename(path))
         text = script_of(shell.journal, " ".join(title.split()))
         if len(text.encode("utf-8", "replace")) > MAX_FILE_BYTES:
-            raise Refusal("the script would be over the limit of 5 MB, and could not be played")
+            raise UserError("the script would be over the limit of 5 MB, and could not be played")
         write_whole(path, text)
         if count := sum(map(worth_recording, shell.journal.told)):
             entries = "1 entry" if count == 1 else f"{count:,} entries"
-            return said(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
+            return styled(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
         shell.journal.on_closing = lambda: write_again(path)
-        return said(f"Recording. What you do is written to {path} at 'record off', or at the end.")
+        return styled(
+            f"Recording. What you do is written to {path} at 'record off', or at the end."
+        )
 
     def write_again(path: str) -> View:
         done_anything = any(map(worth_recording, shell.journal.told))
@@ -53,7 +55,7 @@ def record(shell: Shell, argument: str) -> View:
 def _stop_recording(shell: Shell) -> View:
     if (write := shell.journal.on_closing) is None:
         hint = "'record FILE' writes all that you have done so far"
-        raise Refusal("nothing is being recorded", hint)
+        raise UserError("nothing is being recorded", hint)
     written = write()
     shell.journal.on_closing = None
-    return stacked([said("Recording has stopped."), written or said("Nothing was entered.")])
+    return stacked([styled("Recording has stopped."), written or styled("Nothing was entered.")])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import MAX_CELLS
@@ -12,7 +12,7 @@ from plrepl.shell.arguments import bounds, count, number
 from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
 from plrepl.views.picture import picture_view, whole_view
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import (
     cells_view,
@@ -53,7 +53,7 @@ def p(shell: Shell, expression: str) -> View:
 def display(shell: Shell, expression: str) -> View:
     """Show a value at every stop."""
     if not expression:
-        return displays_view(shell.session, shell.displays) or said("Nothing is displayed here.")
+        return displays_view(shell.session, shell.displays) or styled("Nothing is displayed here.")
     shell.session.expression(expression)
     index = max(shell.displays, default=0) + 1
     shell.displays[index] = expression
@@ -67,20 +67,20 @@ def undisplay(shell: Shell, which: str) -> View:
     if not which:
         shell.displays.clear()
     elif not shell.displays.pop(number(which, "a display's number"), ""):
-        raise Refusal(f"there is no display {which}", "display lists them")
+        raise UserError(f"there is no display {which}", "display lists them")
     return None
 
 
 @command("vars", STATE, aliases="locals")
 def vars_(shell: Shell) -> View:
     """Show the variables in sight, and which of them the last move changed."""
-    return variables_view(shell.session, shell.look)
+    return variables_view(shell.session, shell.viewport)
 
 
 @command("registers", STATE, aliases="regs")
 def registers(shell: Shell) -> View:
     """Show the step number and the registers."""
-    return said(registers_text(shell.session))
+    return styled(registers_text(shell.session))
 
 
 @command("stack [all]", STATE, "stack")
@@ -92,14 +92,14 @@ def stack(shell: Shell, extent: str) -> View:
     recursion, unless you ask for all.
     """
     if extent not in ("", "all"):
-        raise Refusal(f"stack does not take '{extent}'", "type stack, or stack all")
+        raise UserError(f"stack does not take '{extent}'", "type stack, or stack all")
     session = shell.session
     if not extent:
-        return picture_view(session.inspector.stack, session.changed, shell.look)
+        return picture_view(session.inspector.stack, session.changed, shell.viewport)
     picture = session.inspector.stack(MAX_CELLS)
     if sum(len(group.slots) for group in picture.groups) > _MOST_ROWS:
-        raise Refusal(f"the stack has over {_MOST_ROWS:,} cells", "memory FROM..TO shows a part")
-    return whole_view(picture, session.changed, shell.look)
+        raise UserError(f"the stack has over {_MOST_ROWS:,} cells", "memory FROM..TO shows a part")
+    return whole_view(picture, session.changed, shell.viewport)
 
 
 @command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=Takes.EXPRESSION)
@@ -111,17 +111,17 @@ def base_chain(shell: Shell, name: str) -> View:
     session = shell.session
     if not session.inspector.has_links:
         hint = "memory shows its state, and backtrace the calls in progress"
-        raise Refusal("this machine has no static links, so there is no chain to follow", hint)
+        raise UserError("this machine has no static links, so there is no chain to follow", hint)
     if not name:
         session.require_pause()
-        return chains_view(session, shell.look)
+        return chains_view(session, shell.viewport)
     scopes = [*session.context.scope.outward(), session.program.globals]
     symbols = (scope.names.get(name) or scope.ignoring_case(name) for scope in scopes)
     if symbol := next(filter(None, symbols), None):
-        return lookup_view(session, symbol, shell.look)
+        return lookup_view(session, symbol, shell.viewport)
     near = nearest(name, [known for scope in scopes for known in scope.names])
     hint = f"did you mean {near}?" if near else "vars shows the names in sight"
-    raise Refusal(f"no frame on the static chain declares '{name}'", hint)
+    raise UserError(f"no frame on the static chain declares '{name}'", hint)
 
 
 @command("backtrace [N]", STATE, "backtrace", aliases="bt where")
@@ -132,7 +132,7 @@ def backtrace(shell: Shell, depth: str) -> View:
     """
     shell.session.require_pause()
     return backtrace_view(
-        shell.session, shell.look, min(count(depth), _MOST_ROWS) if depth else None
+        shell.session, shell.viewport, min(count(depth), _MOST_ROWS) if depth else None
     )
 
 
@@ -161,8 +161,8 @@ def frame(shell: Shell, index: str) -> View:
 def _select(shell: Shell, index: int) -> View:
     session = shell.session
     session.select(index)
-    title = said(f"#{index} ").append_text(call_text(session.inspector, session.frame))
-    return stacked([title, position_view(session, shell.look)])
+    title = styled(f"#{index} ").append_text(call_text(session.inspector, session.frame))
+    return stacked([title, position_view(session, shell.viewport)])
 
 
 @command("memory [FROM..TO]", STATE, "memory 90..99", aliases="mem")
@@ -170,14 +170,14 @@ def memory(shell: Shell, which: str) -> View:
     """Draw the machine's memory, or list a range of cells."""
     session = shell.session
     if not which:
-        return picture_view(session.inspector.memory, session.changed, shell.look)
+        return picture_view(session.inspector.memory, session.changed, shell.viewport)
     ends = [session.inspector.parse_cell(e.removeprefix("*")) for e in bounds(which) or [which]]
     addresses = [end for end in ends if isinstance(end, int)]
     if len(addresses) < len(ends):
-        raise Refusal(f"'{which}' is not a range of addresses", f"p *{which} shows one cell")
+        raise UserError(f"'{which}' is not a range of addresses", f"p *{which} shows one cell")
     if max(addresses) - min(addresses) >= _MOST_CELLS:
-        raise Refusal(f"that is over {_MOST_CELLS:,} cells", "ask for a smaller range")
-    return cells_view(session, range(min(addresses), max(addresses) + 1), shell.look)
+        raise UserError(f"that is over {_MOST_CELLS:,} cells", "ask for a smaller range")
+    return cells_view(session, range(min(addresses), max(addresses) + 1), shell.viewport)
 
 
 @command("info WHAT", STATE, "info locals")
@@ -185,7 +185,7 @@ def info(shell: Shell, what: str) -> View:
     """gdb's way to vars, breaks, registers, frame and display."""
     if name := next((name for word, name in _INFO.items() if word.startswith(what)), None):
         return COMMANDS[name].run(shell, "")
-    raise Refusal(f"there is no info on '{what}'", "there is on " + ", ".join(_INFO))
+    raise UserError(f"there is no info on '{what}'", "there is on " + ", ".join(_INFO))
 
 
 @command("dump", STATE)
@@ -193,4 +193,4 @@ def dump_(shell: Shell) -> View:
     """Print the whole state as plain text, in the course's form."""
     from plrepl.running.dump import dump
 
-    return said(dump(shell.session.inspector).rstrip("\n"))
+    return styled(dump(shell.session.inspector).rstrip("\n"))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.text import counted
-from plrepl.debugger.breakpoints import Breakpoint, StopPoint
+from plrepl.debugger.breakpoints import Breakpoint, BreakpointBase
 from plrepl.debugger.locations import is_address, locate
 from plrepl.shell.arguments import conditional, number
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import said, stacked
+from plrepl.views.screen import stacked, styled
 from plrepl.views.state import brief, table_view
 from plrepl.views.stops import point_title, points_table
 
@@ -24,22 +24,22 @@ _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
 @command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=Takes.LOCATION)
 def break_(shell: Shell, argument: str) -> View:
     """Stop at a line, a procedure or an instruction."""
-    return _made(shell, shell.session.table.add_breakpoint(*conditional(argument)))
+    return _made(shell, shell.session.breakpoints.add_breakpoint(*conditional(argument)))
 
 
 @command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=Takes.LOCATION)
 def tbreak(shell: Shell, argument: str) -> View:
     """Like break, but stop only once."""
-    point = shell.session.table.add_breakpoint(*conditional(argument), temporary=True)
+    point = shell.session.breakpoints.add_breakpoint(*conditional(argument), temporary=True)
     return _made(shell, point)
 
 
 def _made(shell: Shell, point: Breakpoint) -> View:
     """In machine code, a line's number is easily taken for an address."""
-    inspector, rows = shell.session.inspector, [said(point_title(point))]
+    inspector, rows = shell.session.inspector, [styled(point_title(point))]
     if inspector.by_address and point.where.isdecimal() and not is_address(inspector, point.where):
         remark = f"{point.where} is a line of the file. For an address: break *{point.where}"
-        rows.append(said(remark, "hint"))
+        rows.append(styled(remark, "hint"))
     if point.location:
         scope = inspector.program.scope_at(max(point.location.addresses))
         rows += shell.register_remarks(point.condition, scope)
@@ -60,10 +60,10 @@ def watch(shell: Shell, argument: str) -> View:
     """
     session, (where, condition) = shell.session, conditional(argument)
     if local := session.local(where):
-        title = said(point_title(session.table.add_calls_watch(local, condition)))
+        title = styled(point_title(session.breakpoints.add_calls_watch(local, condition)))
         return stacked([title, *shell.register_remarks(condition, local.scope)])
-    point = session.table.add_watch(where, condition, session.frame)
-    title = said(f"{point_title(point)}, now {brief(point.value)}")
+    point = session.breakpoints.add_watch(where, condition, session.frame)
+    title = styled(f"{point_title(point)}, now {brief(point.value)}")
     return stacked([title, *shell.register_remarks(f"{where} {condition}")])
 
 
@@ -71,10 +71,10 @@ def watch(shell: Shell, argument: str) -> View:
 def ignore(shell: Shell, argument: str) -> View:
     """Pass stop N the next COUNT times."""
     if len(words := argument.split()) != 2:
-        raise Refusal("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
-    point = shell.session.table.numbered(number(words[0], "one stop's number"))
+        raise UserError("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
+    point = shell.session.breakpoints.numbered(number(words[0], "one stop's number"))
     point.ignore = number(words[1], "a count")
-    return said(f"{point_title(point)} is passed the next {counted(point.ignore, 'time')}.")
+    return styled(f"{point_title(point)} is passed the next {counted(point.ignore, 'time')}.")
 
 
 @command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, drastic=True)
@@ -82,7 +82,7 @@ def delete(shell: Shell, numbers: str) -> View:
     """Delete these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
     for point in points:
-        del shell.session.table.points[point.number]
+        del shell.session.breakpoints.points[point.number]
     return _each("Deleted", points)
 
 
@@ -90,10 +90,10 @@ def delete(shell: Shell, numbers: str) -> View:
 def clear(shell: Shell, where: str) -> View:
     """Delete the breakpoints at a place."""
     addresses = locate(shell.session.inspector, where).addresses
-    places = [(p, p.location) for p in shell.session.table if isinstance(p, Breakpoint)]
+    places = [(p, p.location) for p in shell.session.breakpoints if isinstance(p, Breakpoint)]
     numbers = [str(p.number) for p, place in places if place and place.addresses & addresses]
     if not numbers:
-        raise Refusal(f"there is no breakpoint at {where}", "breaks lists them")
+        raise UserError(f"there is no breakpoint at {where}", "breaks lists them")
     return delete(shell, " ".join(numbers))
 
 
@@ -118,20 +118,20 @@ def enable(shell: Shell, numbers: str) -> View:
 @command("breaks", STOPS)
 def breaks(shell: Shell) -> View:
     """List the breakpoints and watches."""
-    if not shell.session.table.points:
-        return said("There are no breakpoints or watches. break and watch make them.")
-    return table_view(points_table(shell.session.table), shell.look)
+    if not shell.session.breakpoints.points:
+        return styled("There are no breakpoints or watches. break and watch make them.")
+    return table_view(points_table(shell.session.breakpoints), shell.viewport)
 
 
-def _chosen(shell: Shell, numbers: str) -> list[StopPoint]:
-    table = shell.session.table
+def _chosen(shell: Shell, numbers: str) -> list[BreakpointBase]:
+    table = shell.session.breakpoints
     if not table.points:
-        raise Refusal("there are no breakpoints or watches", "break and watch make them")
+        raise UserError("there are no breakpoints or watches", "break and watch make them")
     wanted = [number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
     if numbers and not wanted:
-        raise Refusal(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
+        raise UserError(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
     return [table.numbered(n) for n in dict.fromkeys(wanted)] or list(table)
 
 
-def _each(verb: str, points: list[StopPoint]) -> View:
-    return stacked([said(f"{verb}: {point_title(point)}") for point in points])
+def _each(verb: str, points: list[BreakpointBase]) -> View:
+    return stacked([styled(f"{verb}: {point_title(point)}") for point in points])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.shell.registry import Group, View, command
 
 if TYPE_CHECKING:
@@ -18,8 +18,8 @@ def tui(shell: Shell) -> View:
     It shows the source, the code, the machine, the variables and the output at once. Single keys
     move through the run: ? lists them, and q comes back here with nothing lost.
     """
-    if not shell.settings.interactive or not shell.look.styled:
+    if not shell.settings.interactive or not shell.viewport.styled:
         hint = "list, code, memory and vars show the same, one at a time"
-        raise Refusal("the full-screen view needs a terminal that can move its cursor", hint)
+        raise UserError("the full-screen view needs a terminal that can move its cursor", hint)
     shell.full_screen = not shell.full_screen
     return None

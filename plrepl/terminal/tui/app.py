@@ -25,7 +25,7 @@ from plrepl.terminal.tui.log import Log
 from plrepl.terminal.tui.scene import Scene
 from plrepl.terminal.tui.state import State
 from plrepl.terminal.tui.watcher import Watcher
-from plrepl.views.screen import NARROWEST, Look, Screen, said, stacked
+from plrepl.views.screen import NARROWEST, Screen, Viewport, stacked, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import status_text
 
@@ -45,9 +45,9 @@ class FullScreen:
     def __init__(self, shell: Shell, screen: Screen, history: History) -> None:
         self._shell = shell
         self._screen = screen
-        self._unicode = screen.look.unicode
+        self._unicode = screen.viewport.unicode
         self._state = state = State()
-        self._log = log = Log(self._look)
+        self._log = log = Log(self._viewport)
         self.controls = Controls(shell, state, log, self._run)
         editor = Editor(shell)
         self._line = line = Line(editor, state, history, self.controls.enter)
@@ -82,8 +82,8 @@ class FullScreen:
         shell.full_screen = False
         self._log.replay(self._screen)
         if shell.session.paused and not shell.finished:
-            status = said(f"Paused in {status_text(shell.session)}", "faint")
-            shell.show(stacked([status, position_view(shell.session, shell.look)]))
+            status = styled(f"Paused in {status_text(shell.session)}", "faint")
+            shell.show(stacked([status, position_view(shell.session, shell.viewport)]))
 
     @contextmanager
     def attached(self) -> Iterator[None]:
@@ -103,9 +103,9 @@ class FullScreen:
         )
         self._settle()
 
-    def _look(self) -> Look:
+    def _viewport(self) -> Viewport:
         rows, columns = self.app.output.get_size()
-        return Look(max(columns - 1, NARROWEST), rows, self._unicode, source_in_sight=True)
+        return Viewport(max(columns - 1, NARROWEST), rows, self._unicode, source_in_sight=True)
 
     def _run(self, work: Work) -> None:
         self._state.running = True

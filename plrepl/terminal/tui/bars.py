@@ -3,11 +3,11 @@
 from rich.text import Text
 
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.trail import upcoming
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui.state import State
-from plrepl.views.screen import Look, said, wrapped
+from plrepl.views.screen import Viewport, styled, wrapped
 from plrepl.views.themes import tint
 
 # Each is a key and what it does. Where room is short they are dropped by the third, highest first.
@@ -40,18 +40,18 @@ _READING: Hints = (("Space", "more", 0), ("↑↓", "scroll", 1), ("Esc", "close
 _RUNNING: Hints = (("Ctrl-C", "pause", 0),)
 
 
-def explanation(session: Session, state: State, look: Look) -> list[Text]:
+def explanation(session: Session, state: State, viewport: Viewport) -> list[Text]:
     """What the next instruction will do, with real values."""
     if not session.paused:
-        ended = look.draw(" Nothing is running. ← goes back, and r starts again.")
-        return [said(ended, "faint")] if session.machine.steps and not state.typing else []
+        ended = viewport.draw(" Nothing is running. ← goes back, and r starts again.")
+        return [styled(ended, "faint")] if session.machine.steps and not state.typing else []
     one = upcoming(session.inspector)
-    head = said(f"{one.address}  {one.instruction}", tint(one.line))
-    line = Text.assemble((" next: ", "pointer"), head, "  ", said(one.explanation))
-    return wrapped(line, look.width)
+    head = styled(f"{one.address}  {one.instruction}", tint(one.line))
+    line = Text.assemble((" next: ", "pointer"), head, "  ", styled(one.explanation))
+    return wrapped(line, viewport.width)
 
 
-def timeline(shell: Shell, state: State, look: Look) -> Text:
+def timeline(shell: Shell, state: State, viewport: Viewport) -> Text:
     """The run so far as a track, and the present step on it."""
     session = shell.session
     step = session.machine.steps
@@ -59,10 +59,10 @@ def timeline(shell: Shell, state: State, look: Look) -> Text:
     word, style = _activity(shell, state)
     total = f"{furthest:,}"
     count = Text.assemble(" step ", (f"{step:,}".rjust(len(total)), "value"), f" of {total} ")
-    room = look.width - len(count) - 16
+    room = viewport.width - len(count) - 16
     past = room * step // furthest if furthest else 0
     track = [("━" * past + "●", style), ("─" * (room - past), "faint")] if room > 0 else []
-    drawn = [(look.draw(glyphs), colour) for glyphs, colour in track]
+    drawn = [(viewport.draw(glyphs), colour) for glyphs, colour in track]
     return Text.assemble((f" {word:14}" if track else f" {word}", style), *drawn, count)
 
 
@@ -75,16 +75,18 @@ def _activity(shell: Shell, state: State) -> tuple[str, str]:
     if state.playing:
         return f"playing {state.speed:g}/s", "stop"
     if session.last_stop.diagnostic:
-        return "fault" if session.last_stop.reason is Reason.FAULT else "stopped", "error"
+        return "fault" if session.last_stop.reason is StopReason.FAULT else "stopped", "error"
     return "paused" if session.paused else "ended" if session.machine.steps else "ready", "hint"
 
 
-def key_bar(shell: Shell, state: State, look: Look) -> Text:
+def key_bar(shell: Shell, state: State, viewport: Viewport) -> Text:
     hints = list(_hints(shell, state))
-    while len(hints) > 1 and sum(len(key + does) + 3 for key, does, _ in hints) > look.width + 1:
+    while (
+        len(hints) > 1 and sum(len(key + does) + 3 for key, does, _ in hints) > viewport.width + 1
+    ):
         hints.remove(max(hints, key=lambda hint: hint[2]))
-    pieces = [Text.assemble((look.draw(key), "command"), " ", does) for key, does, _ in hints]
-    spare = look.width - sum(len(piece) + 2 for piece in pieces) + 2
+    pieces = [Text.assemble((viewport.draw(key), "command"), " ", does) for key, does, _ in hints]
+    spare = viewport.width - sum(len(piece) + 2 for piece in pieces) + 2
     margin = " " if spare > 0 else ""
     bar = Text.assemble(margin, Text(" " * (2 + (spare > len(pieces)))).join(pieces))
     bar.style = "bar"

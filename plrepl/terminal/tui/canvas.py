@@ -50,16 +50,16 @@ class Canvas(Container):
         z_index: int | None,
     ) -> None:
         width, height = write_position.width, write_position.height
-        look = self._log.look._replace(width=width, height=height)
+        viewport = self._log.viewport._replace(width=width, height=height)
         window, most = self._line.shown_window(), max(height // 3, 1)
         rows = min(max(window.preferred_height(width, most).preferred, 1), most) if window else 0
-        frame = self._scene.compose(look, rows, self._line.advice())
+        frame = self._scene.compose(viewport, rows, self._line.advice())
         if self._paper:
             blank = dict.fromkeys(range(width), _cell(" ", ""))
             for y in range(height):
                 screen.data_buffer[y].update(blank)
         for part in frame.parts:
-            _paint(screen, part, look.draw("…"))
+            _paint(screen, part, viewport.draw("…"))
         screen.height = height
         screen.show_cursor = False
         for child, box in (window, frame.prompt), (self._line.search_window(), frame.keys):

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from time import monotonic
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.bookmark import Attributes, Bookmark
 from plrepl.debugger.breakpoints import Breakpoint
 from plrepl.debugger.locations import at_line
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
 from plrepl.shell.line_reader import handle_paste
 from plrepl.terminal.tui.layout import Layout, Pane
 from plrepl.terminal.tui.log import Log
 from plrepl.terminal.tui.reply import overflows
 from plrepl.terminal.tui.state import FAR, SPEEDS, Page, State
-from plrepl.views.screen import said
+from plrepl.views.screen import styled
 from plrepl.views.source import active_span
 
 Work = Callable[[], None]
@@ -64,10 +64,10 @@ class Controls:
             state.cursor = None
         troubled = shell.errors > errors or (last is not stop and (last.warnings or last.notes))
         state.terse = last is not stop and not troubled
-        if not state.terse and overflows(self._log.reply, self._log.look):
+        if not state.terse and overflows(self._log.reply, self._log.viewport):
             self.show_page(Page(title, self._log.reply))
         if state.playing:
-            goes_on = last.reason in (Reason.ARRIVED, Reason.INPUT) and session.paused
+            goes_on = last.reason in (StopReason.ARRIVED, StopReason.INPUT) and session.paused
             state.playing = goes_on and shell.errors == errors
             self._await_beat()
 
@@ -88,7 +88,7 @@ class Controls:
     def say(self, text: str) -> None:
         """A remark of the view's own, which is not kept."""
         self.state.terse = False
-        self._log.reply = [said(self._log.look.draw(text), "hint")]
+        self._log.reply = [styled(self._log.viewport.draw(text), "hint")]
 
     # ---- Moving
 
@@ -140,9 +140,9 @@ class Controls:
 
     def toggle_breakpoint(self) -> None:
         session, line = self.shell.session, self._chosen_line()
-        with suppress(Refusal):  # `break` will say why there is no statement
+        with suppress(UserError):  # `break` will say why there is no statement
             line = at_line(session.program, line).line
-        points = (point for point in session.table if isinstance(point, Breakpoint))
+        points = (point for point in session.breakpoints if isinstance(point, Breakpoint))
         there = [str(p.number) for p in points if p.location and p.location.line == line]
         self.command(f"delete {' '.join(there)}" if there else f"break {self._chosen_name()}")
 

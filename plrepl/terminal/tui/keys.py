@@ -14,7 +14,7 @@ from plrepl.terminal.tui.keyboard import Action, Keyboard
 from plrepl.terminal.tui.line import Line
 from plrepl.terminal.tui.state import FAR, Page
 from plrepl.views.marks import legend_rows
-from plrepl.views.screen import Look, aligned, beside, said
+from plrepl.views.screen import Viewport, aligned, beside, styled
 
 
 class Key(NamedTuple):
@@ -28,9 +28,9 @@ def _move(command: str, *, finely: bool = False) -> Callable[[Controls], None]:
 
 
 def _show_keys(controls: Controls) -> None:
-    look = controls.shell.look
-    marks = [Text(), said(" Marks", "title"), *legend_rows(look)]
-    controls.show_page(Page("keys and marks", [*key_rows(look), *marks]))
+    viewport = controls.shell.viewport
+    marks = [Text(), styled(" Marks", "title"), *legend_rows(viewport)]
+    controls.show_page(Page("keys and marks", [*key_rows(viewport), *marks]))
 
 
 MOVES = (
@@ -94,12 +94,14 @@ OTHERS = (
 )
 
 
-def key_rows(look: Look) -> list[Text]:
+def key_rows(viewport: Viewport) -> list[Text]:
     def rows(keys: tuple[Key, ...]) -> list[Text]:
-        return aligned([(said(f" {look.draw(k.label)}", "command"), said(k.does)) for k in keys])
+        return aligned(
+            [(styled(f" {viewport.draw(k.label)}", "command"), styled(k.does)) for k in keys]
+        )
 
     both = beside(rows(MOVES), rows(OTHERS))
-    return both if all(row.cell_len <= look.width for row in both) else rows(MOVES + OTHERS)
+    return both if all(row.cell_len <= viewport.width for row in both) else rows(MOVES + OTHERS)
 
 
 def keyboard_for(controls: Controls, line: Line) -> Keyboard:

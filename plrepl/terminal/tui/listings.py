@@ -7,7 +7,7 @@ from plrepl.debugger.session import Session
 from plrepl.languages.program import Program
 from plrepl.terminal.tui.state import State
 from plrepl.views.code import code_end, code_rows
-from plrepl.views.screen import Look, joined, said, surrounded
+from plrepl.views.screen import Viewport, joined, styled, surrounded
 from plrepl.views.source import GUTTER, active_span, source_rows
 
 _MARGIN = 3  # rows kept in sight on each side of the present one
@@ -37,7 +37,7 @@ class Outline:
         self.first_line = min(program.lines, default=1)
         self.last_line = max(program.lines, default=0)
         self.addresses: dict[int, int] = {}  # the first of each line that made code
-        for address, note in sorted(program.notes.items(), reverse=True):
+        for address, note in sorted(program.debug_info.items(), reverse=True):
             self.addresses[note.statement.line] = address
         # One long line in ten may be cut, and so may any that made no code.
         widths = sorted(len(program.lines.get(line, "")) for line in self.addresses) or [0]
@@ -59,19 +59,21 @@ class Listings:
             self._outline = Outline(session.program)
         return self._outline
 
-    def source(self, session: Session, look: Look) -> list[Text]:
+    def source(self, session: Session, viewport: Viewport) -> list[Text]:
         outline, active, cursor = self.outline(session), self._active(session), self._state.cursor
         if not session.program.lines:
-            return [said(" No program yet: type one, or load FILE.", "faint")]
+            return [styled(" No program yet: type one, or load FILE.", "faint")]
         present = cursor or (active.line if active else outline.last_line)
-        numbers = self._lines.window(present, look.height, outline.first_line, outline.last_line)
-        stops = {point.location for point in session.table.breakpoints()}
-        if self._drawn_for != (outline, look, stops):
-            self._drawn_for, self._drawn = (outline, look, stops), {}
+        numbers = self._lines.window(
+            present, viewport.height, outline.first_line, outline.last_line
+        )
+        stops = {point.location for point in session.breakpoints.breakpoints()}
+        if self._drawn_for != (outline, viewport, stops):
+            self._drawn_for, self._drawn = (outline, viewport, stops), {}
 
         def row(number: int) -> Text:
-            (text,) = source_rows(session, [number], look, active, outline.digits)
-            return _barred(text, number if number in outline.addresses else None, active, look)
+            (text,) = source_rows(session, [number], viewport, active, outline.digits)
+            return _barred(text, number if number in outline.addresses else None, active, viewport)
 
         rows = []
         for number in numbers:
@@ -84,18 +86,18 @@ class Listings:
                 rows.append(self._drawn.get(number) or self._drawn.setdefault(number, row(number)))
         return rows
 
-    def code(self, session: Session, look: Look) -> list[Text]:
+    def code(self, session: Session, viewport: Viewport) -> list[Text]:
         outline, active, end = self.outline(session), active_span(session), code_end(session)
         present = session.frame.pc if session.paused else end - 1
         present = outline.addresses.get(self._state.cursor or 0, present)
         first = 0 if session.machine.show(0) else 1
-        window = self._addresses.window(present, look.height, first, end - 1)
+        window = self._addresses.window(present, viewport.height, first, end - 1)
         addresses = [address for address in window if session.machine.show(address)]
         digits = len(session.machine.address_name(max(end - 1, 0)))
-        rows = code_rows(session, addresses, look, with_source=False, digits=digits)
-        notes = map(session.program.notes.get, addresses)
+        rows = code_rows(session, addresses, viewport, with_source=False, digits=digits)
+        notes = map(session.program.debug_info.get, addresses)
         return [
-            _barred(row, note.statement.line if note else None, active, look)
+            _barred(row, note.statement.line if note else None, active, viewport)
             for row, note in zip(rows, notes, strict=True)
         ]
 
@@ -105,13 +107,13 @@ class Listings:
         return active_span(session, expression=finely)
 
 
-def _barred(row: Text, line: int | None, active: Span | None, look: Look) -> Text:
+def _barred(row: Text, line: int | None, active: Span | None, viewport: Viewport) -> Text:
     """The current line and its instructions have a bar, which needs no colour to be seen."""
     if line is None:
         spans = [span for span in row.spans if not str(span.style).startswith("tint")]
         return surrounded(((" ", ""),), Text(row.plain, spans=spans))
     if active is None or active.line != line:
         return surrounded(((" ", ""),), row)
-    barred = joined((look.draw("▌"), "pointer"), row)
+    barred = joined((viewport.draw("▌"), "pointer"), row)
     barred.style = "present"
     return barred

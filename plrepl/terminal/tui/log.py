@@ -4,28 +4,28 @@ from collections.abc import Callable
 
 from rich.text import Text
 
-from plrepl.views.screen import Look, Screen, said
+from plrepl.views.screen import Screen, Viewport, styled
 
 KEPT = 1000  # lines
 _LONGEST_OUTPUT = 2000  # characters of a line that never ends
 
 
 class Log:
-    def __init__(self, look: Callable[[], Look]) -> None:
-        self._look = look
+    def __init__(self, viewport: Callable[[], Viewport]) -> None:
+        self._viewport = viewport
         self.reply: list[Text] = []  # the lines shown since the last entry
         self._lines: list[Text | str] = []  # a string is the program's output
         self._mid_line = False
         self._dropped = False
 
     @property
-    def look(self) -> Look:
-        return self._look()
+    def viewport(self) -> Viewport:
+        return self._viewport()
 
     def echo(self, prompt: str, entry: str) -> None:
         first, *rest = entry.split("\n")
-        self._keep([Text.assemble((prompt, "prompt"), said(first))])
-        self._keep([Text.assemble(("... ".rjust(len(prompt)), "faint"), said(r)) for r in rest])
+        self._keep([Text.assemble((prompt, "prompt"), styled(first))])
+        self._keep([Text.assemble(("... ".rjust(len(prompt)), "faint"), styled(r)) for r in rest])
         self.reply = []
 
     def show(self, view: Text) -> None:
@@ -42,12 +42,12 @@ class Log:
         self._mid_line = not text.endswith("\n")
 
     def tail(self, count: int = KEPT) -> list[Text]:
-        return [said(line) if isinstance(line, str) else line for line in self._lines[-count:]]
+        return [styled(line) if isinstance(line, str) else line for line in self._lines[-count:]]
 
     def replay(self, screen: Screen) -> None:
         """Show it all on the ordinary screen, as if it had been typed there."""
         cut = self._dropped or len(self._lines) > KEPT
-        lines = [said(f"(the last {KEPT:,} lines)", "faint")] * cut + self.tail()
+        lines = [styled(f"(the last {KEPT:,} lines)", "faint")] * cut + self.tail()
         if lines:
             screen.show(Text("\n").join(lines))
 

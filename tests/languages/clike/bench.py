@@ -44,11 +44,11 @@ class Live(Session):
         return "".join(self.written)
 
     def run_to(self, where):
-        self.table.add_breakpoint(where, "", temporary=True)
+        self.breakpoints.add_breakpoint(where, "", temporary=True)
         return self.resume()
 
     def watch(self, where, condition=""):
-        self.table.add_watch(where, condition, self.frame)
+        self.breakpoints.add_watch(where, condition, self.frame)
 
     def explain(self):
         return self.machine.explain(self.inspector.name_for_explaining)

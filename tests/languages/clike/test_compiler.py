@@ -3,7 +3,7 @@
 import pytest
 
 from plrepl.common.source import Source
-from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.languages.compiling.recorder import EventKind, Recorder
 from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output, run
 
 
@@ -62,13 +62,18 @@ def recorded(text):
 
 def test_passes_show_a_jump_left_open_and_then_patched():
     _, events = recorded("var x; while x do x := 0.")
-    jump = [(e.act, e.text, e.rules[-1]) for e in events if e.address == 2]
+    jump = [(e.kind, e.text, e.rules[-1]) for e in events if e.address == 2]
     assert jump == [
-        (Act.OPEN, "JPC 0 0", "while statement"),
-        (Act.PATCH, "JPC 0 6", "while statement"),
+        (EventKind.OPEN, "JPC 0 0", "while statement"),
+        (EventKind.PATCH, "JPC 0 6", "while statement"),
     ]
-    assert [e.text for e in events if e.act is Act.SYMBOL] == ["x: variable, level 0, offset 3"]
-    assert " ".join(e.text for e in events if e.act is Act.TOKEN) == "var x ; while x do x := 0 ."
+    assert [e.text for e in events if e.kind is EventKind.SYMBOL] == [
+        "x: variable, level 0, offset 3"
+    ]
+    assert (
+        " ".join(e.text for e in events if e.kind is EventKind.TOKEN)
+        == "var x ; while x do x := 0 ."
+    )
 
 
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.stem)
@@ -76,5 +81,7 @@ def test_passes_add_up_to_the_code(path):
     unit, events = recorded(path.read_text())
     code = {e.address: e.text for e in events if e.address is not None}
     assert code == {address: str(instruction) for address, instruction in unit.code.items()}
-    opened, patched = ({e.address for e in events if e.act is act} for act in (Act.OPEN, Act.PATCH))
+    opened, patched = (
+        {e.address for e in events if e.kind is act} for act in (EventKind.OPEN, EventKind.PATCH)
+    )
     assert opened == patched

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from tests.languages.clike.bench import LANGUAGE, Live, compiled, output, run
 
 HEAD = "var x, i, a[2]; const c = 1; func f(n) return n;\n"
@@ -122,7 +122,11 @@ FAULTS = [
 def test_a_fault_is_at_its_line_and_the_session_lives_on(statement, code):
     live = Live(f"{HEAD}begin i := 7;\n{statement};\ni := 8 end.")
     stop = live.resume()
-    assert (stop.reason, stop.diagnostic.code, stop.diagnostic.span.line) == (Reason.FAULT, code, 3)
+    assert (stop.reason, stop.diagnostic.code, stop.diagnostic.span.line) == (
+        StopReason.FAULT,
+        code,
+        3,
+    )
     assert live.explain().startswith("this will fault")
     assert live.type("i * 6") == "42\n"
 

@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from random import Random
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.machines.protocol import Fault
 from tests.generators.clike import Twins, inset
 from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output
@@ -65,9 +65,9 @@ def check_a_damaged_session(seed):
     live = Live(random.choice(["", "", random.choice(TEXTS + LISTINGS)]), max_steps=1500)
     for text in ENTRIES[0], ENTRIES[2], *random.choices(ENTRIES, k=14):
         text = damaged(random, text) if random.random() < 0.2 else text
-        with suppress(Invalid, Refusal, Fault):
+        with suppress(CompileError, UserError, Fault):
             live.enter(live.compile_entry(text), run=random.random() < 0.7)
-        with suppress(Invalid, Refusal, Fault):
+        with suppress(CompileError, UserError, Fault):
             random.choice(
                 [
                     lambda text: live.step_instructions(random.randrange(1, 9)),
@@ -82,7 +82,7 @@ def check_a_damaged_session(seed):
         assert live.explain()
         assert live.inspector.picture(20).groups
     now = live.machine.snapshot()
-    with live.timeline.excursion():
+    with live.timeline.preserve_position():
         live.timeline.seek(0)
         while live.machine.steps < now.step:
             live.timeline.replay(now.step)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from plrepl.common.errors import Invalid
-from plrepl.debugger.stop_event import Reason
+from plrepl.common.errors import CompileError
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import Origin, why
 from plrepl.machines.protocol import Fault
 from tests.languages.clike.bench import LANGUAGE, Live, output
@@ -58,7 +58,7 @@ def test_a_function_declared_as_it_first_was_reaches_its_first_callers(between):
     live = Live()
     live.type("func f(n) return 1;", "func g() return f(0);", between)
     assert live.type("func f(n) return 2;", "g()", "func f(n) return 3;", "g()") == "2\n3\n"
-    assert output(LANGUAGE.saved(live.program.units)) == "2\n3\n"
+    assert output(LANGUAGE.to_source(live.program.units)) == "2\n3\n"
 
 
 def test_a_bare_call_shows_a_value_only_if_the_function_gives_one():
@@ -88,7 +88,7 @@ def test_an_else_of_its_own_is_told_where_it_belongs():
 
 def test_an_entry_that_does_not_compile_changes_nothing():
     live = Live()
-    with pytest.raises(Invalid):
+    with pytest.raises(CompileError):
         live.type("var x = 1; func f() return x; y := 2")
     assert not live.program.globals.names
     assert live.type("var z = 3", "z") == "3\n"
@@ -127,7 +127,7 @@ def test_saved_entries_make_a_file_that_does_the_same():
         *("func g() return f(1);", "func f(n) return -n;", "var x", "print(g(), x)."),
     )
     assert printed == "8\n-1 0\n"
-    assert output(LANGUAGE.saved(live.program.units)) == printed
+    assert output(LANGUAGE.to_source(live.program.units)) == printed
 
 
 def test_what_is_declared_beside_statements_in_a_paused_call_is_saved():
@@ -136,7 +136,7 @@ def test_what_is_declared_beside_statements_in_a_paused_call_is_saved():
     live.type("var y = 2; t := x; func g() // five\n  return 5; t := k; var z")
     live.resume()
     assert live.type("print(y, g(), z)") == "2 5 0\n"
-    assert output(LANGUAGE.saved(live.program.units)) == "2 5 0\n"
+    assert output(LANGUAGE.to_source(live.program.units)) == "2 5 0\n"
 
 
 # ---- Stepping through a call
@@ -195,7 +195,7 @@ def test_setting_reg_changes_the_result_on_its_way():
 def test_step_visits_the_parts_of_a_for_in_the_order_that_they_run():
     live, seen = Live("var i; for (i := 0; i < 1; i := i + 1) print(i)."), []
     while live.paused:
-        seen.append(live.program.text(live.program.notes[live.machine.pc].statement))
+        seen.append(live.program.text(live.program.debug_info[live.machine.pc].statement))
         live.step()
     assert seen == ["i := 0", "i < 1", "print(i)", "i := i + 1", "i < 1"]
 
@@ -244,7 +244,7 @@ def test_a_watch_on_a_local_ends_with_its_call():
     live.run_to("scale")
     live.watch("t")
     assert live.resume().hits[0].new == 21
-    assert live.resume().reason is Reason.WATCH_ENDED
+    assert live.resume().reason is StopReason.WATCH_ENDED
 
 
 def causes(live, text):

@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
-from plrepl.languages.detection.detector import detect, doubting
+from plrepl.languages.detection.detector import detect, warn_if_ambiguous
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES, language_named
 from plrepl.running.loader import open_source
@@ -135,7 +135,7 @@ def test_the_extension_breaks_a_tie():
 def test_a_warning_comes_where_c_like_pl0_could_give_another_result(name, text, column):
     source = Source(text, name)
     assert detect(source) == "pl0"
-    found = doubting(open_source(source, "pl0", Options()).unit, "pl0").diagnostics
+    found = warn_if_ambiguous(open_source(source, "pl0", Options()).unit, "pl0").diagnostics
     assert [(d.code, d.span.column) for d in found] == ([("language", column)] if column else [])
 
 
@@ -158,7 +158,7 @@ def test_mistakes_do_not_hide_the_language(lang, text):
 
 
 def test_a_tie_is_refused_with_the_choices():
-    with pytest.raises(Refusal, match="ambiguous") as raised:
+    with pytest.raises(UserError, match="ambiguous") as raised:
         detect(Source("halt", "a.txt"))
     assert raised.value.hint == "choose with --lang sml or --lang dragon-asm"
 
@@ -168,7 +168,7 @@ def test_a_tie_is_refused_with_the_choices():
     ["Read chapter 2. Write a compiler.", "#include <stdio.h>\nint main() { return 0; }", "# note"],
 )
 def test_other_text_is_refused(text):
-    with pytest.raises(Refusal, match=r"cannot tell what language notes\.txt is in") as raised:
+    with pytest.raises(UserError, match=r"cannot tell what language notes\.txt is in") as raised:
         detect(Source(text, "notes.txt"))
     assert "--lang" in raised.value.hint
 
@@ -185,7 +185,7 @@ def test_any_text_gets_a_language_or_a_refusal():
         text = rng.choice(["", " ", "\n"]).join(rng.choices(words, k=rng.randint(0, 8)))
         try:
             assert detect(Source(text)) in LANGUAGES
-        except Refusal as refusal:
+        except UserError as refusal:
             assert "--lang" in refusal.hint
 
 

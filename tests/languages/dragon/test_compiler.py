@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from tests.generators.dragon import printed, twins
 from tests.languages.stack_machines import code, compiled, errors, findings, listing, recorded, run
 
@@ -39,11 +39,23 @@ def test_a_program_and_its_listing_print_what_python_does(seed):
 
 def test_passes_shows_a_jump_left_open_and_then_patched():
     events = recorded("dragon", "if a then b := 1")
-    jumps = [(e.act, e.text, e.address) for e in events if e.act in (Act.OPEN, Act.PATCH)]
-    assert jumps == [(Act.OPEN, "gofalse out1 (?)", 1), (Act.PATCH, "gofalse out1 (5)", 1)]
+    jumps = [
+        (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
+    ]
+    assert jumps == [
+        (EventKind.OPEN, "gofalse out1 (?)", 1),
+        (EventKind.PATCH, "gofalse out1 (5)", 1),
+    ]
     push = next(event for event in events if event.text == "push 1")
     assert push.rules[-4:] == ("assignment", "expression", "term", "factor")
-    assert [e.text for e in events if e.act is Act.TOKEN] == ["if", "a", "then", "b", ":=", "1"]
+    assert [e.text for e in events if e.kind is EventKind.TOKEN] == [
+        "if",
+        "a",
+        "then",
+        "b",
+        ":=",
+        "1",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
-from plrepl.common.errors import Invalid
-from plrepl.debugger.stop_event import Reason
+from plrepl.common.errors import CompileError
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from tests.languages.stack_machines import columns, enter, loaded, run, typed
 
@@ -23,7 +23,7 @@ def test_run_starts_the_last_pasted_program_or_else_all_the_entries():
 
 def test_an_entry_with_a_mistake_changes_nothing():
     session = typed("dragon", "x := 2")
-    with pytest.raises(Invalid):
+    with pytest.raises(CompileError):
         enter(session, "begin x := 5; y := 9^9^9 end")
     assert session.inspector.global_variables() == {"x": 2}
 
@@ -31,9 +31,9 @@ def test_an_entry_with_a_mistake_changes_nothing():
 def test_a_fault_stops_at_the_instruction_and_entries_still_run():
     session = typed("dragon", "x := 6")
     stop = enter(session, "y := x div z")
-    assert (stop.reason, stop.diagnostic.span.line) == (Reason.FAULT, 2)
+    assert (stop.reason, stop.diagnostic.span.line) == (StopReason.FAULT, 2)
     assert session.machine.show(session.machine.pc) == "div"
-    assert enter(session, "z := 2").reason is Reason.RESUMED
+    assert enter(session, "z := 2").reason is StopReason.RESUMED
     session.assign(f"*{session.machine.top}", "z")
     session.resume()
     assert session.value("y") == 3
@@ -63,9 +63,9 @@ def test_a_long_program_is_folded_around_pc():
 
 def test_a_condition_a_watch_and_the_way_back():
     session = loaded("dragon", COUNTDOWN)
-    session.table.add_breakpoint("4", "n < 3")
-    assert (session.resume().reason, session.output) == (Reason.HIT, "3\n")
-    session.table.add_watch("n", "", session.frame)
+    session.breakpoints.add_breakpoint("4", "n < 3")
+    assert (session.resume().reason, session.output) == (StopReason.HIT, "3\n")
+    session.breakpoints.add_watch("n", "", session.frame)
     session.resume()
     assert session.value("n") == 1
     session.back(2)
@@ -90,7 +90,7 @@ def test_undo_gives_an_entrys_cells_back():
 
 def test_a_full_memory_refuses_the_entry_and_keeps_the_state():
     session = typed("dragon", "x := 7", "x := x" + " + 0" * 2040)
-    with pytest.raises(Invalid, match="memory is full"):
+    with pytest.raises(CompileError, match="memory is full"):
         enter(session, "x := 1 + 1 + 1 + 1")
     assert session.value("x") == 7
 
@@ -106,8 +106,8 @@ def test_typed_instructions_run_at_once_and_a_jump_back_runs_them_all():
 
 def test_a_label_is_a_place_to_break():
     session = loaded("dragon-asm", "push 1\ngoto out\nlabel out\nprint\nhalt")
-    session.table.add_breakpoint("out", "")
-    assert (session.resume().reason, session.machine.pc) == (Reason.HIT, 2)
+    session.breakpoints.add_breakpoint("out", "")
+    assert (session.resume().reason, session.machine.pc) == (StopReason.HIT, 2)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_a_label_is_a_place_to_break():
 def test_what_is_saved_does_what_the_entries_did(lang, entries):
     session = typed(lang, *entries)
     assert session.output
-    assert run(lang, session.language.saved(session.program.units)).output == session.output
+    assert run(lang, session.language.to_source(session.program.units)).output == session.output
 
 
 @pytest.mark.parametrize(
@@ -136,4 +136,4 @@ def test_what_is_saved_does_what_the_entries_did(lang, entries):
 )
 def test_statements_that_start_like_commands(lang, text, claimed):
     session = typed(lang)
-    assert session.language.claims(text, session.context) is claimed
+    assert session.language.is_statement(text, session.context) is claimed

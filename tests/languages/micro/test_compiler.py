@@ -1,6 +1,6 @@
 import pytest
 
-from plrepl.languages.compiling.recorder import Act
+from plrepl.languages.compiling.recorder import EventKind
 from tests.languages.stack_machines import (
     PROGRAMS,
     code,
@@ -24,9 +24,11 @@ def test_the_opcodes_and_cells_are_the_handouts():
 
 def test_passes_shows_the_back_patch():
     events = recorded("micro", "if a then b = 1; !")
-    jumps = [(e.act, e.text, e.address) for e in events if e.act in (Act.OPEN, Act.PATCH)]
-    assert jumps == [(Act.OPEN, "jpc ?", 2), (Act.PATCH, "jpc 5", 2)]
-    entered = [event.text for event in events if event.act is Act.SYMBOL]
+    jumps = [
+        (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
+    ]
+    assert jumps == [(EventKind.OPEN, "jpc ?", 2), (EventKind.PATCH, "jpc 5", 2)]
+    entered = [event.text for event in events if event.kind is EventKind.SYMBOL]
     assert entered == ["a: variable, m[1]", "b: variable, m[2]"]
 
 

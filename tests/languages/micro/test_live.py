@@ -1,6 +1,6 @@
 import pytest
 
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.machines.protocol import Fault
 from tests.languages.stack_machines import columns, enter, loaded, run, typed
@@ -28,7 +28,7 @@ def test_entries_need_no_end_marks_and_an_expression_prints():
 def test_an_entry_in_mid_expression_leaves_the_stack_alone():
     session = loaded("micro", "a = 3 * b + b; !")
     session.step_instructions(1)
-    assert enter(session, "b = 5").reason is Reason.RESUMED
+    assert enter(session, "b = 5").reason is StopReason.RESUMED
     session.resume()
     assert session.value("a") == 20
 
@@ -56,4 +56,4 @@ def test_why_and_the_way_back():
 
 def test_what_is_saved_does_what_the_entries_did():
     session = typed("micro", "a = 2; ! ignored", "b = a // no end", "if b then c = 3;")
-    assert run("micro", session.language.saved(session.program.units)).output == "2\n2\n3\n"
+    assert run("micro", session.language.to_source(session.program.units)).output == "2\n2\n3\n"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.pcode.dialects import dialect_named
 from tests.languages.pcode.codefiles import FORMS, checked, compiled, lines, loaded, ran, written
 
@@ -116,7 +116,7 @@ def test_a_dialect_is_read_as_it_was_saved(save, encoding, changes):
     ],
 )
 def test_a_mistake_is_named(save, text, said):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(UserError) as refusal:
         dialect_named(save(text))
     assert "course.toml: " in refusal.value.message
     assert said in f"{refusal.value.message} {refusal.value.hint}"
@@ -127,12 +127,12 @@ def test_a_mistake_is_named(save, text, said):
     [("tsinghau", "did you mean tsinghua?"), ("x", "the dialects are"), ("x.toml", "cannot read")],
 )
 def test_a_dialect_that_does_not_exist(name, said):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(UserError) as refusal:
         dialect_named(name)
     assert said in f"{refusal.value.message} {refusal.value.hint}"
 
 
 def test_numbers_need_opcodes(save):
     path = save(BASED + '[instructions]\nOPR.14 = "none"\nPRN = "write"')
-    with pytest.raises(Refusal, match="gives PRN no opcode"):
+    with pytest.raises(UserError, match="gives PRN no opcode"):
         written(compiled("! 1."), "numeric", path)

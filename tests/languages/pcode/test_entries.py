@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.debugger.locations import locate
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.inspecting.pictures import Role
 from plrepl.languages.language import Options
 from tests.languages.pcode.codefiles import lines, loaded, ran
@@ -26,7 +26,7 @@ class Prompt(Session):
         return [self.enter(self.compile_entry(lines(entry))) for entry in entries]
 
     def saved(self):
-        return loaded(self.language.saved(self.program.units))
+        return loaded(self.language.to_source(self.program.units))
 
 
 def test_procedures_are_found_and_their_links_drawn():
@@ -109,7 +109,7 @@ def test_a_bad_entry_is_refused(entry, message):
 
 def test_a_fault_stops_at_the_instruction_and_can_be_undone():
     session = Prompt("LIT 0 1", "LIT 0 0")
-    assert session.type("OPR 0 5")[0].reason is Reason.FAULT
+    assert session.type("OPR 0 5")[0].reason is StopReason.FAULT
     assert (session.machine.pc, session.value("top")) == (2, 2)
     session.undo()
     session.type("OPR 0 2")
@@ -141,7 +141,7 @@ def test_an_entry_runs_in_the_paused_frame_and_is_not_saved_as_a_step():
     session = Prompt()
     session.load(loaded(A_B_C).unit)
     session.step_instructions(8)
-    assert session.type("LIT 0 0 / STO 1 3")[0].reason is Reason.RESUMED
+    assert session.type("LIT 0 0 / STO 1 3")[0].reason is StopReason.RESUMED
     assert (session.machine.pc, session.value("g3")) == (13, 0)
     assert ran(session.saved()).stores == ran(loaded(A_B_C)).stores
 

@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.dialects import dialect_named
@@ -69,7 +69,7 @@ def exercise(rng, code):
     session.load(code.unit)
     session.step_instructions(rng.randint(1, 40))
     assert session.inspector.picture(30).groups
-    with suppress(Refusal):
+    with suppress(UserError):
         written(code, rng.choice(FORMS), rng.choice([None, *BUILT_IN]))
 
 
@@ -102,8 +102,8 @@ def test_entries():
             if not unit.failed:
                 session.enter(unit)
                 assert session.inspector.picture(30).groups
-        with suppress(Refusal):
-            assert not loaded(session.language.saved(session.program.units)).unit.failed
+        with suppress(UserError):
+            assert not loaded(session.language.to_source(session.program.units)).unit.failed
 
 
 def test_dialect_files(tmp_path):
@@ -114,6 +114,6 @@ def test_dialect_files(tmp_path):
         try:
             dialect_named(str(path))
             code = loaded(written(program, rng.choice(FORMS), str(path)), str(path))
-        except Refusal:
+        except UserError:
             continue
         assert (checked(code), ran(code).stores) == ([], [2, 1, 0]), path.read_text("utf-8")

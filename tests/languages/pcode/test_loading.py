@@ -97,7 +97,7 @@ def test_the_jumps_that_tsinghua_omits_are_rebuilt():
     code = loaded(lines(f"{nested} / 9 int 0 3 / 10 opr 0 0 / 11 int 0 3 / 12 opr 0 0"))
     spelt = instructions(code)
     assert [spelt[n] for n in (0, 1, 2, 8)] == ["JMP 0 11", "JMP 0 5", "JMP 0 3", "JMP 0 9"]
-    assert code.unit.extra.dialect.name == "tsinghua"
+    assert code.unit.details.dialect.name == "tsinghua"
 
 
 def test_addresses_may_count_words():
@@ -160,7 +160,7 @@ def test_a_misspelt_mnemonic_gets_a_suggestion():
 )
 def test_the_code_shows_its_dialect(text, dialect, values):
     code = loaded(lines(text))
-    assert (code.unit.extra.dialect.name, code.unit.diagnostics) == (dialect, ())
+    assert (code.unit.details.dialect.name, code.unit.diagnostics) == (dialect, ())
     assert ran(code, "6").values == values
 
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.languages.pcode import writer
 from plrepl.machines.pcode.dialect_file import BUILT_IN
 from tests.generators.pl0 import Routine, core_tree, source, typed_program
@@ -134,7 +134,7 @@ def test_each_dialect_is_written_as_its_course_spells_it(dialect, expected):
     ],
 )
 def test_an_instruction_that_the_dialect_lacks_is_named(text, dialect, lacks):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(UserError) as refusal:
         written(compiled(text), "listing", dialect)
     assert f"the dialect {dialect} has no instruction to {lacks}" in refusal.value.message
     assert "--dialect wirth" in refusal.value.hint
@@ -191,11 +191,11 @@ def test_a_value_passed_above_the_top_is_never_lost(text, dialect, other):
     code = loaded(lines(text), dialect)
     for form in FORMS:
         assert ran(loaded(written(code, form, dialect))).values == [42]
-    with pytest.raises(Refusal, match="passes a value above the top"):
+    with pytest.raises(UserError, match="passes a value above the top"):
         written(code, "listing", other)
 
 
 def test_a_file_too_large_to_load_is_not_written(monkeypatch):
     monkeypatch.setattr(writer, "MAX_FILE_BYTES", 50)
-    with pytest.raises(Refusal, match="could not be loaded"):
+    with pytest.raises(UserError, match="could not be loaded"):
         written(compiled("! 1 + 2 + 3."))

@@ -26,4 +26,4 @@ COUNTDOWN, SQUARES = "2\n1\n0\n", "last: 4 true\n"
 def test_a_stored_file_still_runs(name, dialect, output):
     code = open_file(str(STORED / name), "pcode", Options())
     assert checked(code) == []
-    assert (code.unit.extra.dialect.name, ran(code).output) == (dialect, output)
+    assert (code.unit.details.dialect.name, ran(code).output) == (dialect, output)

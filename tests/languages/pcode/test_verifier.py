@@ -6,7 +6,7 @@ import re
 import pytest
 
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.instructions import Op
 from tests.generators.pl0 import core_program
@@ -153,7 +153,7 @@ def test_faulty_code_is_stepped_up_to_its_fault():
     session = Session("pcode", Options(dialect="wirth"))
     session.load(planted(5, "STO 3 3").unit)
     addresses = []
-    while (stop := session.step()).reason is not Reason.FAULT:
+    while (stop := session.step()).reason is not StopReason.FAULT:
         addresses.append(session.machine.pc)
     assert addresses == [12, 13, 7, 8, 9, 10, 3, 4, 5]
     assert [session.inspector.frame_name(f) for f in session.inspector.frames()] == [

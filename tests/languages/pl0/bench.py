@@ -2,7 +2,7 @@
 
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.language import PL0
 
@@ -24,7 +24,7 @@ def errors(text, **options):
 def output(text, **options):
     session = live(**options)
     stop = session.load(compiled(text, **options), run=True)
-    assert stop.reason is Reason.HALTED, stop
+    assert stop.reason is StopReason.HALTED, stop
     return session.output
 
 

@@ -7,7 +7,7 @@ import sys
 import time
 from contextlib import suppress
 
-from plrepl.common.errors import Invalid, Refusal
+from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.recorder import Recorder
@@ -63,18 +63,18 @@ def try_a_session(rng):
     session = Session("pl0", Options(native=False), max_steps=20_000)
     session.enter(session.compile_entry(PRELUDE))
     if rng.random() < 0.5:
-        session.table.add_breakpoint("q", "")
+        session.breakpoints.add_breakpoint("q", "")
     log, entered = [], 0
     for _ in range(12):
         text = rng.choice(ENTRIES)
         log.append(text := spoilt(rng, text) if rng.random() < 0.5 else text)
-        session.language.claims(text, session.context)
-        with suppress(Invalid, Refusal, Fault):
+        session.language.is_statement(text, session.context)
+        with suppress(CompileError, UserError, Fault):
             session.value(text)
         if not (unit := session.compile_entry(text)).failed:
             _check(session.enter(unit), log)
             entered += 1
-    saved = session.language.saved(session.program.units)
+    saved = session.language.to_source(session.program.units)
     assert not session.language.compile(Source(saved)).failed, (log, saved)
     return entered
 

@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.language import PL0
 from plrepl.languages.program import Program
@@ -36,7 +36,9 @@ def test_a_call_goes_to_the_int_or_else_to_the_jmp_of_a_body_not_yet_reached():
 def test_step_stops_at_statements_and_at_the_end_of_a_procedure():
     program = Program()
     program.push(compiled("var x; procedure p; begin x := 1 end; begin if x < 1 then call p end."))
-    stops = [program.text(program.notes[address].statement) for address in sorted(program.starts)]
+    stops = [
+        program.text(program.debug_info[address].statement) for address in sorted(program.starts)
+    ]
     assert stops == ["x := 1", "end", "if x < 1", "call p"]
 
 
@@ -76,13 +78,15 @@ def test_passes_are_recorded_without_changing_the_code():
     assert PL0(Options()).compile(source, recorder).code == compiled(source.text).code
 
     def of(act):
-        return [event for event in recorder.events if event.act is act]
+        return [event for event in recorder.events if event.kind is act]
 
-    assert " ".join(event.text for event in of(Act.TOKEN)) == "var x ; while x < 1 do x := 1 ."
-    assert [event.text for event in of(Act.SYMBOL)] == ["x: variable, level 0, offset 3"]
-    assert [(e.address, e.text) for e in of(Act.OPEN)] == [(0, "JMP 0 0"), (5, "JPC 0 0")]
-    assert [(e.address, e.text) for e in of(Act.PATCH)] == [(0, "JMP 0 1"), (5, "JPC 0 9")]
-    load = next(event for event in of(Act.EMIT) if event.text == "LOD 0 3")
+    assert (
+        " ".join(event.text for event in of(EventKind.TOKEN)) == "var x ; while x < 1 do x := 1 ."
+    )
+    assert [event.text for event in of(EventKind.SYMBOL)] == ["x: variable, level 0, offset 3"]
+    assert [(e.address, e.text) for e in of(EventKind.OPEN)] == [(0, "JMP 0 0"), (5, "JPC 0 0")]
+    assert [(e.address, e.text) for e in of(EventKind.PATCH)] == [(0, "JMP 0 1"), (5, "JPC 0 9")]
+    load = next(event for event in of(EventKind.EMIT) if event.text == "LOD 0 3")
     assert " > ".join(load.rules) == (
         "program > block > statement > while statement > condition > expression > sum > term"
         " > factor"

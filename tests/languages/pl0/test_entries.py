@@ -2,8 +2,8 @@
 
 import pytest
 
-from plrepl.common.errors import Invalid
-from plrepl.debugger.stop_event import Reason
+from plrepl.common.errors import CompileError
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.machines.protocol import Fault
 from tests.counting import calls_made
@@ -20,13 +20,13 @@ TYPED = (
 
 def paused_in_bump():
     session = live(*TYPED)
-    session.table.add_breakpoint("bump", "")
-    assert enter(session, "call bump(n, a[i])").reason is Reason.HIT
+    session.breakpoints.add_breakpoint("bump", "")
+    assert enter(session, "call bump(n, a[i])").reason is StopReason.HIT
     return session
 
 
 def saved(session):
-    return session.language.saved(session.program.units)
+    return session.language.to_source(session.program.units)
 
 
 def test_entries_build_on_each_other_and_none_runs_again():
@@ -36,7 +36,7 @@ def test_entries_build_on_each_other_and_none_runs_again():
 
 def test_an_entry_that_fails_changes_nothing():
     session = live("var x;")
-    with pytest.raises(Invalid):
+    with pytest.raises(CompileError):
         enter(session, "var y; begin y := 1; x := z end")
     assert list(session.program.globals.names) == ["x"]
     enter(session, "var y;")
@@ -71,7 +71,7 @@ def test_wrong_is_not_unfinished(text):
 )
 def test_claims(text, is_statement):
     session = live("var n; procedure next(k); n := k;")
-    assert session.language.claims(text, session.context) is is_statement
+    assert session.language.is_statement(text, session.context) is is_statement
 
 
 def test_a_procedure_is_replaced_for_earlier_callers_until_undone():
@@ -127,8 +127,8 @@ def test_a_field_of_an_element_is_set_watched_and_explained():
     session = live(*TYPED)
     session.assign("a[i].ok", "n > 1")
     assert session.value("a[i]") == {"f": None, "ok": True}
-    session.table.add_watch("a[i].f", "", session.frame)
-    assert enter(session, "for i := 1 to 3 do a[i].f := i + n").reason is Reason.HIT
+    session.breakpoints.add_watch("a[i].f", "", session.frame)
+    assert enter(session, "for i := 1 to 3 do a[i].f := i + n").reason is StopReason.HIT
     cause = why(session.timeline, session.place("a[2].f").cell, "a[2].f")
     assert (cause.value, cause.statement, session.value("i")) == (7, "a[i].f := i + n", 2)
 

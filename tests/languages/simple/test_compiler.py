@@ -2,9 +2,9 @@ import operator
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.languages.compiling.recorder import Act, Recorder
+from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.running.loader import boot
 from tests.languages.simple.running import SUM, errors, numbered, opened, run
 
@@ -82,24 +82,29 @@ def test_a_stray_return_does_not_go_back_to_a_gosub_that_is_over(way):
 def test_passes_shows_a_jump_flagged_and_then_filled_in():
     events = recorded(SUM)
     story = [
-        (event.act, event.text.split("  ")[0])
+        (event.kind, event.text.split("  ")[0])
         for event in events
-        if event.address == 3 or event.table == "flags" or event.act is Act.PASS
+        if event.address == 3 or event.table == "flags" or event.kind is EventKind.PASS
     ]
     assert [(act, text[:9]) for act, text in story] == [
-        (Act.PASS, "Pass 1: e"),
-        (Act.OPEN, "+4200"),
-        (Act.WORK, "[03] = 60"),
-        (Act.PASS, "Pass 2: f"),
-        (Act.PATCH, "+4215"),
-        (Act.WORK, "all -1"),
+        (EventKind.PASS, "Pass 1: e"),
+        (EventKind.OPEN, "+4200"),
+        (EventKind.WORK, "[03] = 60"),
+        (EventKind.PASS, "Pass 2: f"),
+        (EventKind.PATCH, "+4215"),
+        (EventKind.WORK, "all -1"),
     ]
 
 
 def test_passes_shows_the_symbols_then_the_postfix_then_the_code():
     events = recorded(numbered("let a = (b + 2) * c", "end"))
-    acts = [event.act for event in events if event.span and event.span.line == 1]
-    assert list(dict.fromkeys(acts)) == [Act.TOKEN, Act.SYMBOL, Act.WORK, Act.EMIT]
+    acts = [event.kind for event in events if event.span and event.span.line == 1]
+    assert list(dict.fromkeys(acts)) == [
+        EventKind.TOKEN,
+        EventKind.SYMBOL,
+        EventKind.WORK,
+        EventKind.EMIT,
+    ]
     postfix = [event.text for event in events if event.table == "postfix"]
     assert postfix == ["b", "b 2", "b 2 +", "b 2 + c", "b 2 + c *"]
     assert [event.text for event in events if event.table == "stack"] == ["(", "( +", "", "*", ""]
@@ -170,5 +175,5 @@ def test_text_from_an_input_method_is_read_as_meant():
 
 def test_the_interpreter_has_no_code_to_write():
     _, language, unit = opened(SUM, interpret=True)
-    with pytest.raises(Refusal, match="no code"):
+    with pytest.raises(UserError, match="no code"):
         language.write_code(unit, "listing")

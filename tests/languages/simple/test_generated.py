@@ -49,7 +49,7 @@ def backtraces(source, **options):
     """The lines of the gosubs in progress, each time that a statement starts."""
     _, language, unit = opened(source, memory=1000, **options)
     inspector, seen = boot(language, unit), []
-    machine, notes = inspector.machine, unit.notes
+    machine, notes = inspector.machine, unit.debug_info
     machine.tape += INPUT.split()
     while not machine.halted:
         if notes[machine.pc].starts:

@@ -2,10 +2,10 @@
 
 import pytest
 
-from plrepl.common.errors import Invalid
+from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.inspecting.pictures import Role
 from plrepl.languages.language import Options
 from tests.languages.simple.running import SUM, numbered
@@ -44,19 +44,19 @@ def test_lines_are_stored_replaced_and_deleted(session):
     assert session.output == ""
     session.restart(run=True)
     assert session.output == "2\n4\n"
-    assert session.language.saved(session.program.units) == "20 print 2\n30 print 4\n40 end\n"
+    assert session.language.to_source(session.program.units) == "20 print 2\n30 print 4\n40 end\n"
 
 
 def test_explain_foresees_a_fault(session):
     load(session, numbered("let x = 6 / y", "end")).resume()
-    assert session.last_stop.reason is Reason.FAULT
+    assert session.last_stop.reason is StopReason.FAULT
     told = session.machine.explain(session.inspector.name_for_explaining)
     assert told == "this will fault: division by zero: 6 is divided by 0"
 
 
 def test_a_line_may_be_stored_before_its_target_but_not_run(session):
     enter(session, "10 goto 20")
-    with pytest.raises(Invalid, match="no line 20"):
+    with pytest.raises(CompileError, match="no line 20"):
         session.restart(run=True)
     for wrong in ("20 prnt x", "15", "20 end\nprint x"):
         assert session.compile_entry(wrong).failed
@@ -65,7 +65,7 @@ def test_a_line_may_be_stored_before_its_target_but_not_run(session):
 def test_a_program_that_does_not_compile_yet_has_no_code_to_go_to(session):
     enter(session, "10 print 1", "20 goto 50")
     assert session.program.code == {}
-    with pytest.raises(Invalid, match="does not compile yet"):
+    with pytest.raises(CompileError, match="does not compile yet"):
         enter(session, "goto 10")
     enter(session, "50 end", "goto 10")
     assert session.output == "1\n"
@@ -101,7 +101,7 @@ def test_a_loop_is_unfinished_until_its_next(session):
     assert session.compile_entry("for i = 1 to 2\nprint i").unfinished
     enter(session, "for i = 1 to 2\nprint i\nnext", "i * 2")
     assert session.output == "1\n2\n6\n"
-    assert session.language.saved(session.program.units).endswith("40 print i * 2\n50 end\n")
+    assert session.language.to_source(session.program.units).endswith("40 print i * 2\n50 end\n")
 
 
 def test_lines_go_by_their_own_numbers(session):
@@ -127,7 +127,7 @@ def test_subroutines_are_frames(session):
 
 def test_a_statement_runs_during_a_pause_and_may_call_a_subroutine(session):
     load(session, NESTED).until("50")
-    assert enter(session, "gosub 70", "let n = n * 100").reason is Reason.RESUMED
+    assert enter(session, "gosub 70", "let n = n * 100").reason is StopReason.RESUMED
     assert (line(session), names(session)) == (50, ["gosub 40", "main"])
     session.resume()
     assert session.output == "210\n"
@@ -145,7 +145,7 @@ def test_an_entry_paused_in_is_not_overwritten(session):
     {"print x": True, "input x": True, "10": True, "input 3 5": False, "next": False}.items(),
 )
 def test_statements_are_told_from_commands(session, text, claimed):
-    assert session.language.claims(text, session.context) is claimed
+    assert session.language.is_statement(text, session.context) is claimed
 
 
 def test_the_grid_tells_words_apart_and_marks_the_next_instruction():

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.common.errors import Refusal
+from plrepl.common.errors import UserError
 from plrepl.running.loader import boot
 from tests.languages.simple.running import SUM, errors, opened, run
 
@@ -132,5 +132,5 @@ def test_a_dialect_renumbers_the_compiler_and_the_machine():
 )
 def test_a_bad_dialect_is_refused(tmp_path, text, message):
     (tmp_path / "course.toml").write_text(text)
-    with pytest.raises(Refusal, match=message):
+    with pytest.raises(UserError, match=message):
         opened("4300", "sml", dialect=str(tmp_path / "course.toml"))

@@ -22,7 +22,9 @@ def test_words_go_to_the_next_address_and_the_sentinel_runs_them():
 
 def test_an_address_replaces_a_word_and_the_saved_file_runs():
     session = typed("1102 ; show it", "4300", "5", "02 9")
-    assert session.language.saved(session.program.units) == "00: 1102 ; show it\n01: 4300\n02: 9\n"
+    assert (
+        session.language.to_source(session.program.units) == "00: 1102 ; show it\n01: 4300\n02: 9\n"
+    )
     session.restart(run=True)
     assert session.output == "9\n"
 
@@ -40,7 +42,9 @@ def test_a_typed_word_leaves_the_loaded_ones_as_they_were(text):
 
 def test_a_mnemonic_is_told_from_the_command():
     session = typed()
-    claimed = [session.language.claims(t, session.context) for t in ("load 7", "load 7.sml", "43")]
+    claimed = [
+        session.language.is_statement(t, session.context) for t in ("load 7", "load 7.sml", "43")
+    ]
     assert claimed == [True, False, True]
 
 

@@ -9,7 +9,7 @@ from plrepl.machines.clike.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.clike.operators import apply
 from plrepl.machines.clike.values import imported
-from plrepl.machines.protocol import Fault, Outcome, Stops
+from plrepl.machines.protocol import Fault, Outcome, StopConditions
 
 VALUES = [0, 1, -7, 3, 300, 2**255, -(2**300), 0.0, 2.5, -1e-300, True, False, "", "%d"]
 OPERATORS = sorted(UNARY | BINARY, key=lambda op: op.name)
@@ -72,7 +72,7 @@ def check_a_step(machine):
     assert list(machine.frames())
     assert machine.snapshot() == before
     try:
-        outcome = machine.run(1, Stops(cells=frozenset(effect.writes[:1])))
+        outcome = machine.run(1, StopConditions(cells=frozenset(effect.writes[:1])))
     except Fault:
         assert told.startswith("this will fault")
         assert machine.snapshot() == before
@@ -104,7 +104,7 @@ def test_steps_keep_to_their_effects_and_replay_alike():
 
 def test_a_call_writes_its_return_address():
     machine = started([Instruction(Op.INT, 0, 3), Instruction(Op.CAL, 0, 0)])
-    assert machine.run(9, Stops(cells=frozenset([5]))) is Outcome.WROTE
+    assert machine.run(9, StopConditions(cells=frozenset([5]))) is Outcome.WROTE
     assert (machine.steps, machine.read(5)) == (2, 2)
 
 

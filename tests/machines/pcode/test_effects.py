@@ -21,7 +21,7 @@ def check_steps(machine, seen):
             return
         seen.add(instruction.op)
         assert "fault" not in words
-        written = PageDifferences(before.state.image, machine.save().image, fresh=range(0))
+        written = PageDifferences(before.state.image, machine.save_state().image, fresh=range(0))
         assert set(written) <= set(effect.writes)
         if effect.flow is Flow.COPY:
             assert [machine.read(cell) or 0 for cell in effect.writes] == sources

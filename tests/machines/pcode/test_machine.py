@@ -52,7 +52,7 @@ def test_an_expression_that_faults_leaves_no_trace():
 
 def test_tally_counts_as_the_protocol_says():
     ours, plain = {}, {}
-    assert boot(NESTED).tally(99, ours) is Machine.tally(boot(NESTED), 99, plain)
+    assert boot(NESTED).run_counting(99, ours) is Machine.run_counting(boot(NESTED), 99, plain)
     assert ours == plain == dict.fromkeys(range(17), 1)
 
 
@@ -64,16 +64,16 @@ def test_snapshots_bring_back_every_cell():
             state, then = rng.choice(history)
             changed = {c for c in {*cells, *then} if cells.get(c, 0) != then.get(c, 0)}
             assert machine.differences(state) == {c: then.get(c, 0) for c in changed}
-            machine.recall(state)
+            machine.load_state(state)
             assert all(machine.read(c) == then.get(c, 0) for c in {*cells, *then})
-            assert machine.save() == state
+            assert machine.save_state() == state
             cells = dict(then)
         if rng.random() < 0.2:
             machine.set_stack_limit(machine.memory.limit - rng.randint(1, 300))
         cell = rng.choice([rng.randint(1, 600), rng.randint(1, MAX_CELLS), MAX_CELLS])
         cells[cell] = rng.choice([None, 0, rng.randint(-9, 9)])
         machine.write(cell, cells[cell])
-        history.append((machine.save(), dict(cells)))
+        history.append((machine.save_state(), dict(cells)))
 
 
 def test_snapshots_of_a_deep_stack_share_what_has_not_changed():
@@ -81,8 +81,8 @@ def test_snapshots_of_a_deep_stack_share_what_has_not_changed():
     states = []
     for _ in range(20):
         machine.run(5)
-        states.append(machine.save())
-    assert machine.weigh(states) < 1.25 * machine.weigh(states[:1])
+        states.append(machine.save_state())
+    assert machine.state_size(states) < 1.25 * machine.state_size(states[:1])
 
 
 def test_differences_answer_for_any_cell_or_range():
@@ -92,7 +92,7 @@ def test_differences_answer_for_any_cell_or_range():
     old = {cell: rng.choice([None, 0, 7]) for cell in cells}
     for cell, value in old.items():
         machine.write(cell, value)
-    state = machine.save()
+    state = machine.save_state()
     for cell in cells:
         machine.write(cell, 7)
     changed = machine.differences(state)

@@ -2,7 +2,7 @@ import pytest
 
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.pcode.instructions import Layout
-from plrepl.machines.protocol import MAX_CELLS, Channel, Fault, Outcome, Stops
+from plrepl.machines.protocol import MAX_CELLS, Channel, Fault, Outcome, StopConditions
 from tests.machines.pcode.assembly import boot, printed
 
 # main has x at cell 4; outer has y; inner adds x to y and writes the sum.
@@ -87,12 +87,12 @@ def test_a_call_writes_the_links_where_the_layout_says():
 @pytest.mark.parametrize(
     ("stops", "outcome", "steps"),
     [
-        (Stops(addresses=frozenset({0, 7})), Outcome.PAUSED, 5),
-        (Stops(cells=frozenset({4})), Outcome.WROTE, 2),
-        (Stops(cells=frozenset({7})), Outcome.WROTE, 5),
-        (Stops(leave=5), Outcome.LEFT, 16),
-        (Stops(leave=9), Outcome.LEFT, 15),
-        (Stops(), Outcome.HALTED, 17),
+        (StopConditions(addresses=frozenset({0, 7})), Outcome.PAUSED, 5),
+        (StopConditions(cells=frozenset({4})), Outcome.WROTE, 2),
+        (StopConditions(cells=frozenset({7})), Outcome.WROTE, 5),
+        (StopConditions(leave=5), Outcome.LEFT, 16),
+        (StopConditions(leave=9), Outcome.LEFT, 15),
+        (StopConditions(), Outcome.HALTED, 17),
     ],
 )
 def test_stops(stops, outcome, steps):

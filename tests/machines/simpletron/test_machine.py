@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from plrepl.machines.protocol import Fault, Outcome, Stops
+from plrepl.machines.protocol import Fault, Outcome, StopConditions
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import BOOK, Op
 from plrepl.machines.simpletron.machine import Simpletron
@@ -77,8 +77,11 @@ def test_stops_and_input():
     machine = loaded(1009, 2009, 2108, 1108, 4300)
     assert (machine.run(9), machine.steps) == (Outcome.INPUT, 0)
     machine.tape.append("5")
-    assert (machine.run(9, Stops(cells=frozenset(["acc"]))), machine.pc) == (Outcome.WROTE, 2)
-    assert (machine.run(9, Stops(frozenset([4]))), machine.pc) == (Outcome.PAUSED, 4)
+    assert (machine.run(9, StopConditions(cells=frozenset(["acc"]))), machine.pc) == (
+        Outcome.WROTE,
+        2,
+    )
+    assert (machine.run(9, StopConditions(frozenset([4]))), machine.pc) == (Outcome.PAUSED, 4)
     assert [(written.step, written.value) for written in machine.output] == [(4, 5)]
 
 
@@ -93,7 +96,7 @@ def test_random_words_change_only_the_cells_that_their_effect_names():
         words = [rng.choice(list(Op)).value * 100 + rng.randrange(30) for _ in range(20)]
         machine = loaded(*words, *(rng.randint(-9, 9) for _ in range(10)), tape=["4", "-2", "17"])
         for _ in range(30):
-            effect, before = machine.effect(), machine.save()
+            effect, before = machine.effect(), machine.save_state()
             try:
                 if machine.run(1) is not Outcome.PAUSED:
                     break

@@ -1,7 +1,7 @@
 """Runs a machine with the native tier beside one without, and compares all that can be seen."""
 
 from plrepl.machines.pcode.native.tier import Prices, Tier
-from plrepl.machines.protocol import NO_STOPS, Fault, Outcome, Stops
+from plrepl.machines.protocol import NO_STOPS, Fault, Outcome, StopConditions
 
 # Go native at once and at every chance, however short the run. Only retranslating has a price.
 EAGER = Prices(loading=0, module=0, instruction=40, call=0, stint=1, longest_wait=0)
@@ -42,10 +42,10 @@ class Pair:
     def run(self, budget, stops=NO_STOPS):
         return self.both(lambda machine: machine.run(budget, stops))
 
-    def tally(self, budget):
+    def run_counting(self, budget):
         def move(machine):
             counts = {}
-            return machine.tally(budget, counts), counts
+            return machine.run_counting(budget, counts), counts
 
         return self.both(move)[0]
 
@@ -57,7 +57,7 @@ class Pair:
         for _ in range(moves):
             self.set(muted=rng.random() < 0.2)
             budget = rng.choice([2, 7, 30, 200, 200, 1500]) + rng.randrange(9)
-            outcome = self.tally(budget) if counting else self.run(budget, self._stops(rng))
+            outcome = self.run_counting(budget) if counting else self.run(budget, self._stops(rng))
             if outcome in (Outcome.PAUSED, Outcome.WROTE, Outcome.LEFT):
                 history.append(self.stepper.snapshot())
             else:
@@ -71,4 +71,4 @@ class Pair:
         if rng.random() < 0.2:
             cells += ["acc", m.memory.limit + rng.randrange(5)]
         leave = rng.choice([-1, -1, -1, m.base, m.top + 1])
-        return Stops(frozenset(addresses), frozenset(cells), leave)
+        return StopConditions(frozenset(addresses), frozenset(cells), leave)

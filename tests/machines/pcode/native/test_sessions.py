@@ -8,7 +8,7 @@ import pytest
 from plrepl.common.source import Source
 from plrepl.debugger.history import profile, values
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Reason
+from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.native.tier import Prices
@@ -86,12 +86,12 @@ def twins():
 
 
 def test_continue_stops_at_breakpoints_and_watches(twins):
-    twins.both(lambda s: s.table.add_watch("late", "", s.frame).number)
-    twins.both(lambda s: s.table.add_breakpoint("10", "i = 30").number)
+    twins.both(lambda s: s.breakpoints.add_watch("late", "", s.frame).number)
+    twins.both(lambda s: s.breakpoints.add_breakpoint("10", "i = 30").number)
     numbers = [twins.natively(Session.resume).hits[0][0] for _ in range(2)]
     numbers.append(twins.both(Session.resume).hits[0][0])
     assert numbers == [1, 2, 1]
-    assert twins.natively(Session.resume).reason is Reason.HALTED
+    assert twins.natively(Session.resume).reason is StopReason.HALTED
     twins.both(Session.reverse_resume)
     assert twins.both(lambda s: s.value("i")) == 32
 

@@ -10,7 +10,7 @@ import wasmtime
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.pcode.native import runtime, tier
 from plrepl.machines.pcode.native.tier import Prices
-from plrepl.machines.protocol import Outcome, Stops
+from plrepl.machines.protocol import Outcome, StopConditions
 from tests.machines.pcode.assembly import assemble, boot
 from tests.machines.pcode.native.lockstep import EAGER, Pair, make_eager
 
@@ -33,8 +33,8 @@ def test_changing_the_stops_translates_nothing():
     pair.run(100)
     translations = pair.native.tier.translations
     for _ in range(3):
-        assert pair.run(10**9, Stops(addresses=frozenset({14}))) is Outcome.PAUSED
-        assert pair.run(10**9, Stops(cells=frozenset({5, 500}))) is Outcome.WROTE
+        assert pair.run(10**9, StopConditions(addresses=frozenset({14}))) is Outcome.PAUSED
+        assert pair.run(10**9, StopConditions(cells=frozenset({5, 500}))) is Outcome.WROTE
     assert pair.native.tier.translations == translations
     assert share(pair) > 0.99
 
@@ -121,7 +121,7 @@ def test_a_loop_that_outgrows_its_region_gets_a_larger_one():
 def test_thick_stops_translate_nothing():
     machine = boot(QUIET, native=True)
     while machine.steps < 400_000:
-        machine.run(10**9, Stops(frozenset({3})))
+        machine.run(10**9, StopConditions(frozenset({3})))
     assert machine.tier is None
 
 
@@ -129,7 +129,7 @@ def test_stops_that_are_less_than_a_stint_apart_still_go_native():
     prices = Prices(loading=1000, stint=20_000)
     machine = make_eager(boot(QUIET), prices)
     for _ in range(10):
-        assert machine.run(10**9, Stops(frozenset({14}))) is Outcome.PAUSED
+        assert machine.run(10**9, StopConditions(frozenset({14}))) is Outcome.PAUSED
     assert machine.tier.native_steps > machine.steps / 2
 
 
@@ -162,7 +162,7 @@ def test_a_slice_ends_early_when_steps_turn_slow(body, most, monkeypatch):
 
 def test_copying_many_cells_comes_back_often_and_agrees():
     pair = Pair(lambda: boot(COUNTING.format(f"LOD 0 3; STO 0 100010; {COPYING}")))
-    assert pair.run(2000, Stops(cells=frozenset({900_000}))) is Outcome.PAUSED
+    assert pair.run(2000, StopConditions(cells=frozenset({900_000}))) is Outcome.PAUSED
     assert 0.5 < share(pair) < 1
 
 
