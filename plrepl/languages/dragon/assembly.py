@@ -6,7 +6,7 @@ from itertools import islice
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler, Layout
 from plrepl.languages.dragon.base import StackLanguage
@@ -65,8 +65,9 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
             recorder.record(EventKind.PASS, "Assemble the instructions")
 
         def program() -> None:
-            check_header(source, cursor, "dragon-asm")
-            if not cursor.error_count:
+            if wrong_header := header_error(source, "dragon-asm"):
+                cursor.report(wrong_header)
+            else:
                 Reader(cursor, out).lines()
             halt = _close(out, warn=context is None)
             if continues:

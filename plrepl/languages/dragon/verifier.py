@@ -3,7 +3,11 @@
 Every path is followed with a stack that holds, for each value, the address that pushed it.
 """
 
-from plrepl.common.diagnostics import Diagnostic, Severity, in_source_order
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
 from plrepl.languages.program import Unit
 from plrepl.machines.dragon.instructions import ARITHMETIC, JUMPS, TAKES, Instruction, Op
 
@@ -18,99 +22,80 @@ _USUAL_CAUSES = {
     "unreachable": "a goto stands for gofalse, or a jump or its label is in the wrong place",
     "endless": "a loop's gofalse is missing, or it goes to the loop's own test",
 }
-_NO_WORK = (Op.LABEL, Op.GOTO, Op.HALT)
+_HARMLESS_IF_DEAD = (Op.LABEL, Op.GOTO, Op.HALT)
+
+
+class _State(NamedTuple):
+    address: int
+    depth: int  # on arrival; `stack` goes on changing along the path
+    stack: list[int]
 
 
 def verify(unit: Unit) -> tuple[Diagnostic, ...]:
     if unit.failed or unit.start is None:
         return ()
     verifier = _Verifier(unit)
-    verifier.follow_paths(unit.start)
-    verifier.find_dead_code()
-    return in_source_order(verifier.findings.values())
+    reached = follow_paths(_State(unit.start, 0, []), verifier.successors, verifier.on_join)
+    verifier.check_reachability(reached)
+    return verifier.reporter.diagnostics()
 
 
 class _Verifier:
     def __init__(self, unit: Unit) -> None:
-        self.unit = unit
         self.code: dict[int, Instruction] = dict(unit.code)
-        self.depths: dict[int, int] = {}  # of the stack on arrival, at each address reached
-        self.findings: dict[int, Diagnostic] = {}
+        self.reporter = StackReporter(unit, _USUAL_CAUSES)
 
-    def follow_paths(self, start: int) -> None:
-        paths: list[tuple[int, list[int]]] = [(start, [])]
-        while paths:
-            address, stack = paths.pop()
-            while self.arrive(address, stack):
-                op, _, _, target = self.code[address]
-                self.apply(address, stack)
-                if op is Op.HALT:
-                    break
-                if op in (Op.GOFALSE, Op.GOTRUE):
-                    paths.append((target, stack.copy()))
-                address = target if op is Op.GOTO else address + 1
+    def successors(self, state: _State) -> Iterator[_State]:
+        address, _, stack = state
+        op, _, _, target = self.code[address]
+        self.simulate(address, stack)
+        if op in (Op.GOFALSE, Op.GOTRUE):
+            yield _State(target, len(stack), stack.copy())
+        if op is not Op.HALT:
+            yield _State(target if op is Op.GOTO else address + 1, len(stack), stack)
 
-    def arrive(self, address: int, stack: list[int]) -> bool:
-        """Whether this is the first path to get here."""
-        if address not in self.depths:
-            self.depths[address] = len(stack)
-            return address in self.code
-        if self.depths[address] != len(stack):
-            depths = f"{self.depths[address]} deep on one path and {len(stack)} on another"
-            self.report(address, "stack-depth", f"is reached with the stack {depths}")
-        return False
+    def on_join(self, first: _State, state: _State) -> None:
+        self.reporter.check_join(state.address, first.depth, state.depth)
 
-    def apply(self, address: int, stack: list[int]) -> None:
-        op = self.code[address].op
+    def simulate(self, address: int, stack: list[int]) -> None:
+        """Pop and check an instruction's operands, and push its result."""
+        op, reporter = self.code[address].op, self.reporter
         needed = TAKES.get(op, 0)
-        taken = [stack.pop() for _ in range(min(needed, len(stack)))][::-1]
-        if len(taken) < needed:
-            no_target = op is Op.ASSIGN and not any(map(self.is_lvalue, taken))
-            message = f"takes {needed} from a stack that holds {len(taken)}"
-            self.report(address, "stack-underflow", message, "no-target" if no_target else "")
-        elif op is Op.ASSIGN and not self.is_lvalue(taken[0]):
-            message = f"stores through {self.quote(taken[0])}, which is no l-value"
-            swapped = self.is_lvalue(taken[1])
-            self.report(address, "not-an-lvalue", message, "swapped" if swapped else "")
+        operands = [stack.pop() for _ in range(min(needed, len(stack)))][::-1]
+        if len(operands) < needed:
+            no_target = op is Op.ASSIGN and not any(map(self.is_lvalue, operands))
+            reporter.underflow(address, needed, len(operands), "no-target" if no_target else "")
+        elif op is Op.ASSIGN and not self.is_lvalue(operands[0]):
+            message = f"stores through {reporter.quote(operands[0])}, which is no l-value"
+            cause = "swapped" if self.is_lvalue(operands[1]) else ""
+            reporter.error(address, "not-an-lvalue", message, cause)
         elif op not in (Op.COPY, Op.POP):
-            for pusher in filter(self.is_lvalue, taken[op is Op.ASSIGN :]):
-                message = f"takes the address from {self.quote(pusher)} as a value"
-                self.report(address, "lvalue-as-value", message)
+            values = operands[1:] if op is Op.ASSIGN else operands
+            for pusher in filter(self.is_lvalue, values):
+                message = f"takes the address from {reporter.quote(pusher)} as a value"
+                reporter.error(address, "lvalue-as-value", message)
 
         if op is Op.COPY:
-            stack += (taken or [address]) * 2
+            stack += (operands or [address]) * 2
         elif op in ARITHMETIC or op in (Op.PUSH, Op.RVALUE, Op.LVALUE):
             stack.append(address)
         elif op is Op.HALT and stack:
-            message = f"finds what {self.quote(stack[-1])} pushed still on the stack"
-            self.report(address, "left-on-stack", message, severity=Severity.WARNING)
+            message = f"finds what {reporter.quote(stack[-1])} pushed still on the stack"
+            reporter.warn(address, "left-on-stack", message)
 
-    def find_dead_code(self) -> None:
-        reported = False  # in this stretch of dead code
+    def check_reachability(self, reached: Collection[int]) -> None:
+        """Report each stretch of dead code once, and a program that cannot reach a halt."""
+        reported = False
         for address, instruction in self.code.items():
-            if address in self.depths:
+            if address in reached:
                 reported = False
-            elif not reported and instruction.op not in _NO_WORK:
-                self.report(address, "unreachable", "can never run", severity=Severity.WARNING)
+            elif not reported and instruction.op not in _HARMLESS_IF_DEAD:
+                self.reporter.warn(address, "unreachable", "can never run")
                 reported = True
-        if not any(self.code[at].op is Op.HALT for at in self.depths):
-            last_jump = max(at for at in self.depths if self.code[at].op in JUMPS)
-            self.report(last_jump, "endless", "closes a loop from which no path leads to halt")
+        if not any(self.code[address].op is Op.HALT for address in reached):
+            last_jump = max(address for address in reached if self.code[address].op in JUMPS)
+            message = "closes a loop from which no path leads to halt"
+            self.reporter.error(last_jump, "endless", message)
 
     def is_lvalue(self, pusher: int) -> bool:
         return self.code[pusher].op is Op.LVALUE
-
-    def quote(self, address: int) -> str:
-        return f"'{str(self.code[address])[:40]}' at address {address}"
-
-    def report(
-        self,
-        address: int,
-        code: str,
-        message: str,
-        cause: str = "",
-        severity: Severity = Severity.ERROR,
-    ) -> None:
-        span, hint = self.unit.debug_info[address].span, f"usually {_USUAL_CAUSES[cause or code]}"
-        finding = Diagnostic(severity, span, code, f"{self.quote(address)} {message}", hint)
-        self.findings.setdefault(address, finding)

@@ -8,7 +8,7 @@ from plrepl.common.errors import UserError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
-from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
@@ -54,8 +54,9 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         is_code = listing.is_listing(source)
         cursor = StreamCursor(_scan(source, newlines=is_code), recorder)
         out = Emitter(cursor, Program())
-        check_header(source, cursor, "micro")
-        if not cursor.error_count:
+        if wrong_header := header_error(source, "micro"):
+            cursor.report(wrong_header)
+        else:
             compiler = Compiler(cursor, out, entry=False)
             cursor.parse(listing.Reader(cursor, out).listing if is_code else compiler.program)
         return out.unit(source)._replace(main=True)

@@ -1,6 +1,10 @@
 """Checks PL/M code without running it, by following the depth of the stack along every path."""
 
-from plrepl.common.diagnostics import Diagnostic, Severity, in_source_order
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from plrepl.common.diagnostics import Diagnostic
+from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
 from plrepl.languages.program import Unit
 from plrepl.machines.plm.instructions import TAKES, Op
 
@@ -9,37 +13,35 @@ _USUAL_CAUSES = {
     "stack-depth": "a jpc was patched to land in the middle of a statement",
     "left-on-stack": "an operator or a sto was never emitted",
 }
-_LEAVE_NOTHING = (Op.STO, Op.JPC)
+_WITHOUT_RESULT = (Op.STO, Op.JPC)
+
+
+class _State(NamedTuple):
+    address: int
+    depth: int  # of the stack, before the instruction runs
 
 
 def verify(unit: Unit) -> tuple[Diagnostic, ...]:
-    findings: dict[int, Diagnostic] = {}
+    reporter = StackReporter(unit, _USUAL_CAUSES)
 
-    def report(address: int, code: str, message: str, severity: Severity = Severity.ERROR) -> None:
-        message = f"'{unit.code[address]}' at address {address} {message}"
-        span, hint = unit.debug_info[address].span, f"usually {_USUAL_CAUSES[code]}"
-        findings.setdefault(address, Diagnostic(severity, span, code, message, hint))
-
-    depths: dict[int, int] = {}  # on arrival, at each address reached
-    paths = [] if unit.start is None else [(unit.start, 0)]
-    while paths:
-        address, depth = paths.pop()
-        if address in depths:
-            if depths[address] != depth:
-                deep = f"{depths[address]} deep on one path and {depth} on another"
-                report(address, "stack-depth", f"is reached with the stack {deep}")
-            continue
-        depths[address] = depth
+    def successors(state: _State) -> Iterator[_State]:
+        address, depth = state
         op, target, _ = unit.code[address]
         if op is Op.HLT:
             if depth:
-                report(address, "left-on-stack", f"finds k at {depth}, not 0", Severity.WARNING)
-            continue
-        taken = TAKES.get(op, 0)
-        if taken > depth:
-            report(address, "stack-underflow", f"takes {taken} from a stack that holds {depth}")
-        depth = max(depth - taken, 0) + (op not in _LEAVE_NOTHING)
+                reporter.warn(address, "left-on-stack", f"finds k at {depth}, not 0")
+            return
+        pops, pushes = TAKES.get(op, 0), 0 if op in _WITHOUT_RESULT else 1
+        if pops > depth:
+            reporter.underflow(address, pops, depth)
+        depth = max(depth - pops, 0) + pushes
         if op is Op.JPC:
-            paths.append((target, depth))
-        paths.append((address + 1, depth))
-    return in_source_order(findings.values())
+            yield _State(target, depth)
+        yield _State(address + 1, depth)
+
+    def on_join(first: _State, state: _State) -> None:
+        reporter.check_join(state.address, first.depth, state.depth)
+
+    if unit.start is not None:
+        follow_paths(_State(unit.start, 0), successors, on_join)
+    return reporter.diagnostics()

@@ -9,6 +9,7 @@ from plrepl.common.errors import UserError
 from plrepl.common.reading import is_file
 from plrepl.common.source import Source, Span, whole_line
 from plrepl.common.text import nearest
+from plrepl.languages.compiling.listing import FORMAT
 from plrepl.languages.pcode import objectfile
 from plrepl.languages.pcode.addresses import Misplaced, arrange
 from plrepl.languages.pcode.detection import Reading, detect, read_as, unknown_operations
@@ -17,7 +18,7 @@ from plrepl.languages.pcode.flow import Code, Flow
 from plrepl.languages.pcode.listing import SHAPE, Row, read_rows
 from plrepl.languages.pcode.naming import Names
 from plrepl.languages.pcode.remarks import Misnomer
-from plrepl.languages.pcode.signature import FORMAT, Signature, find_signature
+from plrepl.languages.pcode.signature import Signature, find_signature
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, built_in

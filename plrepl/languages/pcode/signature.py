@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
-FORMAT = 1
-MARK = "plrepl pcode code, format "
+from plrepl.languages.compiling.listing import FORMAT, header_prefix
+
+MARK = header_prefix("pcode") + " "
 _QUIET = ", prints no stores"
 _PATTERN = re.compile(rf"{MARK}([0-9]{{1,9}})(?:, dialect (.{{1,255}}?))?({_QUIET})?[ \t]*$", re.M)
 

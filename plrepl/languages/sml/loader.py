@@ -6,7 +6,7 @@ from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
 from plrepl.common.text import nearest, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.listing import check_header
+from plrepl.languages.compiling.listing import header_error, header_prefix
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.program import DebugInfo, Unit
 from plrepl.languages.sml.layout import is_addressed, program_rows, rows_of
@@ -14,7 +14,6 @@ from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
 from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
 from plrepl.machines.simpletron.instructions import FETCHING, WITHOUT_OPERAND, Dialect, Op, Word
 
-HEADER = "plrepl sml code, format"
 SENTINEL = -99999
 _WIDE = 1000
 _ROW = 10  # words, in a dump
@@ -50,10 +49,11 @@ def load(
     if may_widen and any(t.kind is TokenKind.NUMBER and _value(t) == halt for t in cursor.tokens):
         dialect = wide
     loader = _Loader(cursor, dialect, origin)
-    check_header(source, cursor, "sml")
-    if not cursor.error_count:
+    if wrong_header := header_error(source, "sml"):
+        cursor.report(wrong_header)
+    else:
         cursor.parse(lambda: loader.file(source))
-    padded = len(loader.words) == dialect.size and HEADER not in source.text
+    padded = len(loader.words) == dialect.size and header_prefix("sml") not in source.text
     return Unit(
         source,
         in_source_order(cursor.diagnostics),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from plrepl.languages.compiling import listing
 from plrepl.languages.program import Unit
-from plrepl.languages.sml.loader import HEADER, sentinel
+from plrepl.languages.sml.loader import sentinel
 from plrepl.machines.simpletron.instructions import Dialect
 
 _COMMENT = "#"
@@ -26,5 +26,5 @@ def write_words(unit: Unit, dialect: Dialect) -> str:
     """For any Simpletron: bare words from 00, and the sentinel. Only then comes our header."""
     size = max((cell for cell in unit.data if isinstance(cell, int)), default=-1) + 1
     lines = [dialect.show(unit.data.get(address, 0)) for address in range(size)]
-    header = f"{_COMMENT} {HEADER} {listing.FORMAT}"
+    header = f"{_COMMENT} {listing.header('sml')}"
     return "\n".join([*lines, str(sentinel(dialect)), header]) + "\n"
