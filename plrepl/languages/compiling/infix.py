@@ -1,4 +1,4 @@
-"""The first chapter's grammar of expressions, which two of the compilers have in common."""
+"""Parses infix expressions for the dragon and PL/Micro compilers, and edits their entries."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
@@ -16,43 +16,52 @@ COMPARISONS = ("=", "==", "<>", "!=", "<", "<=", ">", ">=")
 class InfixParser(ABC):
     """Translates infix to postfix: each operand as it is read, each operator after its operands."""
 
-    multiplying: tuple[str, ...]
-    # The operators that students bring from other languages, each with what to write here.
-    foreign: dict[str, str]
+    term_operators: tuple[str, ...]
+    foreign_operators: dict[str, str]  # operators of other languages, each with its hint
+    statement_ends: tuple[str, ...]
 
     def __init__(self, cursor: Cursor) -> None:
         self.cursor = cursor
 
     @abstractmethod
-    def number(self, token: Token) -> None: ...
+    def emit_number(self, token: Token) -> None: ...
 
     @abstractmethod
-    def variable(self, token: Token) -> None: ...
+    def emit_variable(self, token: Token) -> None: ...
 
     @abstractmethod
-    def operation(self, sign: str, span: Span) -> None: ...
+    def emit_operator(self, operator: str, span: Span) -> None: ...
+
+    @abstractmethod
+    def expression_or_comparison(self) -> None:
+        """Compile whatever the language allows between parentheses."""
+
+    @abstractmethod
+    def is_at_statement(self) -> bool: ...
 
     @rule
     def expression(self) -> None:
         """expression = term {("+"|"-") term}"""
         first = self.cursor.token
         self.term()
-        while sign := self.cursor.accept("+", "-"):
+        while operator := self.cursor.accept("+", "-"):
             self.term()
-            self.operation(sign.key, self.cursor.span_from(first))
+            self.emit_operator(operator.key, self.cursor.span_from(first))
 
     @rule
     def term(self) -> None:
         """term = factor {("*"|"/") factor}"""
         cursor, first = self.cursor, self.cursor.token
         self.factor()
-        while sign := cursor.accept(*self.multiplying, *self.foreign):
+        while operator := cursor.accept(*self.term_operators, *self.foreign_operators):
             self.factor()
-            if sign.key in self.foreign:
-                message = f"there is no operator {sign} in this language"
-                cursor.error(sign.span, "operator", message, self.foreign[sign.key])
+            if operator.key in self.foreign_operators:
+                message = f"there is no operator {operator} in this language"
+                cursor.error(
+                    operator.span, "operator", message, self.foreign_operators[operator.key]
+                )
             else:
-                self.operation(sign.key, cursor.span_from(first))
+                self.emit_operator(operator.key, cursor.span_from(first))
 
     @rule
     def factor(self) -> None:
@@ -65,46 +74,51 @@ class InfixParser(ABC):
                 cursor.skip()
         if opening := cursor.accept("("):
             with cursor.nested():
-                self.bracketed()
+                self.expression_or_comparison()
             if not cursor.accept(")"):
                 where = f"line {opening.span.line}, column {opening.span.column}"
-                self.missing("')'", f"it should close the '(' at {where}")
-                self._skip_through_bracket()
+                self.report_missing("')'", f"it should close the '(' at {where}")
+                self._skip_past_parenthesis()
         elif cursor.token.kind is TokenKind.NAME:
-            self.variable(cursor.advance())
+            self.emit_variable(cursor.advance())
         elif cursor.token.kind is TokenKind.NUMBER:
-            self.number(cursor.advance())
+            self.emit_number(cursor.advance())
         else:
-            self.missing("a number, a variable or '('")
+            self.report_missing("a number, a variable or '('")
 
-    def bracketed(self) -> None:
-        self.expression()
+    # ---- Error recovery
 
-    def missing(self, what: str, hint: str = "") -> None:
-        """Report what the grammar wants here; or the token, if it is wrong wherever it stands."""
+    def report_missing(self, expected: str, hint: str = "") -> None:
+        """Report what the grammar expects here, or else a token that is not valid anywhere."""
         cursor, token = self.cursor, self.cursor.token
         if token.kind is not TokenKind.INVALID:
-            cursor.report_missing(what, "syntax", hint)
-        elif not (end := comment_closer(token)):
+            cursor.report_missing(expected, "syntax", hint)
+        elif not (closer := comment_closer(token)):
             cursor.syntax_error("character", f"{token} has no meaning in this language")
         else:
-            opening = Span(*token.span[:2], token.span.line, token.span.column + len(end))
+            span = Span(*token.span[:2], token.span.line, token.span.column + len(closer))
             cursor.skip()
-            cursor.syntax_error("comment", "this comment never ends", f"end it with {end}", opening)
+            cursor.syntax_error("comment", "this comment never ends", f"end it with {closer}", span)
 
-    def _skip_through_bracket(self) -> None:
-        """In `(a b)`, what stands before the bracket is part of the same mistake."""
+    def skip_statement(self, *stops: str) -> None:
+        """Skip to the end of this statement, the start of another, or one of `stops`."""
         cursor = self.cursor
-        while not (
-            cursor.at_end or cursor.at(";", "!", ")") or cursor.token.kind is TokenKind.KEYWORD
-        ):
+        while not (cursor.at_end or cursor.at(*self.statement_ends, *stops)):
+            if self.is_at_statement():
+                break
+            cursor.skip()
+
+    def _skip_past_parenthesis(self) -> None:
+        """Skip the rest of `(a b)`, which is part of the error already reported."""
+        cursor, stops = self.cursor, (";", "!", ")")
+        while not (cursor.at_end or cursor.at(*stops) or cursor.token.kind is TokenKind.KEYWORD):
             cursor.skip()
         if cursor.at(")"):
             cursor.skip()
 
 
 def is_bare_expression(tokens: Iterable[Token], statement_keys: tuple[str, ...]) -> bool:
-    """Whether an entry has nothing in it that only a statement has."""
+    """Return whether an entry is not empty, and has none of the tokens that mark a statement."""
     count = 0
     for token in tokens:
         if token.key in statement_keys:
@@ -114,25 +128,27 @@ def is_bare_expression(tokens: Iterable[Token], statement_keys: tuple[str, ...])
 
 
 @contextmanager
-def with_own_errors(language: Language, context: Context, source: Source) -> Iterator[None]:
-    """If the calculator refuses an operator from another language, let the compiler explain it."""
+def explain_foreign_operators(
+    language: Language, context: Context, source: Source
+) -> Iterator[None]:
+    """Replace the calculator's error for an operator such as `^` with the compiler's."""
     try:
         yield
     except CompileError:
         unit = language.extend(context, source)
-        if own := [found for found in unit.diagnostics if found.code == "operator"]:
-            raise CompileError(source, tuple(own)) from None
+        if errors := tuple(d for d in unit.diagnostics if d.code == "operator"):
+            raise CompileError(source, errors) from None
         raise
 
 
-def spliced(source: Source, span: Span, text: str) -> Source:
-    """The source with `text` in place of a span that lies on one line."""
+def replace_span(source: Source, span: Span, text: str) -> Source:
+    """Return the source with `text` in place of a span that lies on one line."""
     lines, index = source.lines, span.line - source.first_line
     lines[index] = lines[index][: span.column - 1] + text + lines[index][span.end_column - 1 :]
     return source._replace(text="\n".join(lines))
 
 
-def appended(source: Source, token: Token, text: str) -> Source:
-    """The source with `text` straight after a token, and so before any comment."""
+def insert_after(source: Source, token: Token, text: str) -> Source:
+    """Return the source with `text` directly after a token, and so before any comment."""
     end = token.span.after
-    return spliced(source, end._replace(end_column=end.column), text)
+    return replace_span(source, end._replace(end_column=end.column), text)

@@ -1,6 +1,6 @@
-"""Lays stack code out in memory. The compiler and the reader of stack code both emit through it."""
+"""Lays out stack code in memory, for the compiler and for the reader of stack code."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import error, in_source_order
@@ -17,78 +17,88 @@ from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES
 from plrepl.machines.protocol import Fault
 from plrepl.machines.unbounded import Number, parse_number, whole_if_exact
 
-_UNKNOWN = -1
+_UNPATCHED = -1
 
 
-class Layout(NamedTuple):
-    """A unit's `extra`: what the next entry builds on."""
+class DragonDetails(NamedTuple):
+    """A unit's `details`: what the next entry builds on."""
 
-    statements: int = 0  # how many `if` and `while` have taken a number for their labels
-    open_end: int | None = None  # the `halt` that only waits for more instructions to be typed
-    labels: Mapping[str, int] = {}  # the address of each, in all units so far
+    label_count: int = 0  # how many `if` and `while` statements have numbered their labels
+    open_end: int | None = None  # the address of a `halt` that later typed instructions replace
+    labels: Mapping[str, int] = {}  # the address of each label in all units so far
+
+
+def last_details(units: Sequence[Unit]) -> DragonDetails:
+    return units[-1].details_as(DragonDetails) if units else DragonDetails()
 
 
 class Assembler:
-    """Labels get their addresses as they come. Variables follow the code, so they must wait."""
+    """Emits instructions and patches jumps. Variables follow the code, so they are placed last."""
 
     def __init__(self, cursor: Cursor, context: Context | None) -> None:
         self.cursor = cursor
         self.program = program = context.program if context else Program()
-        self.layout: Layout = program.units[-1].details if program.units else Layout()
-        self.code: CodeBuilder[Instruction] = CodeBuilder(cursor, program.end, _with_target)
-        self.labels = dict(self.layout.labels)
+        self.code: CodeBuilder[Instruction] = CodeBuilder(cursor, program.end, _show_with_target)
+        self.label_count, self.open_end, labels = last_details(program.units)
+        self.labels = dict(labels)
         self.new_variables: dict[str, Span] = {}
-        self._waiting: dict[str, list[int]] = {}  # the jumps to each label still to come
+        self._unpatched: dict[str, list[int]] = {}  # the jumps to each label not yet defined
         self._in_shell = context is not None
-        self._room = context.machine.registers()["top"] if context else MEMORY_SIZE
+        self._stack_top = context.machine.registers()["top"] if context else MEMORY_SIZE
 
     def emit(self, op: Op, span: Span | None = None, number: Number = 0) -> int:
         return self._emit(Instruction(op, number=number), span)
 
-    def push(self, literal: str, span: Span) -> None:
+    def emit_push(self, literal: str, span: Span) -> None:
         try:
             self.emit(Op.PUSH, span, whole_if_exact(parse_number(literal)))
         except Fault as fault:
             self.cursor.error(span, fault.code, fault.message)
 
     def address_of(self, name: str) -> int | None:
-        """Where a variable of an earlier entry is."""
+        """Return the address of a variable of an earlier entry, if there is one."""
         symbol = self.program.globals.names.get(name)
         return symbol.address if symbol and symbol.kind is SymbolKind.VARIABLE else None
 
-    def variable(self, op: Op, name: Token, span: Span | None = None) -> None:
+    def next_label_number(self) -> int:
+        self.label_count += 1
+        return self.label_count
+
+    def emit_variable(self, op: Op, name: Token, span: Span | None = None) -> None:
         if name.text not in self.new_variables and self.address_of(name.text) is None:
             self.new_variables[name.text] = name.span
             self._record(EventKind.SYMBOL, f"{name.text}: variable", name.span)
         self._emit(Instruction(op, name.text), span or name.span)
 
-    def jump(self, op: Op, label: str, span: Span | None = None) -> None:
+    def emit_jump(self, op: Op, label: str, span: Span | None = None) -> None:
         if label in self.labels:
             self._emit(Instruction(op, label, address=self.labels[label]), span)
         else:
-            address = self._emit(Instruction(op, label, address=_UNKNOWN), span, EventKind.OPEN)
-            self._waiting.setdefault(label, []).append(address)
+            address = self._emit(Instruction(op, label, address=_UNPATCHED), span, EventKind.OPEN)
+            self._unpatched.setdefault(label, []).append(address)
 
-    def label(self, name: str, span: Span) -> None:
+    def emit_label(self, name: str, span: Span) -> None:
+        """Define a label here, and patch the jumps that were waiting for it."""
         if name in self.labels:
             first = self.labels[name]
-            note = self.program.debug_info.get(first) or self.code.debug_info()[first]
-            message = f"the label {name} is already defined, on line {note.span.line}"
+            info = self.program.debug_info.get(first) or self.code.debug_info()[first]
+            message = f"the label {name} is already defined, on line {info.span.line}"
             self.cursor.error(span, "label", message, "every if and while needs labels of its own")
             return
         self.labels[name] = here = self._emit(Instruction(Op.LABEL, name), span)
-        for address in self._waiting.pop(name, ()):
+        for address in self._unpatched.pop(name, ()):
             self.code.patch(address, self.code.code[address]._replace(address=here))
 
     def report_unknown_labels(self) -> None:
-        notes = self.code.debug_info()
-        for label, jumps in self._waiting.items():
+        for label, jumps in self._unpatched.items():
             near = nearest(label, self.labels)
             hint = f"did you mean {near}?" if near else f"put 'label {label}' where it should land"
-            found = error(notes[jumps[0]].span, "label", f"there is no label {label}", hint)
-            self.cursor.report(found._replace(at_end=self._in_shell))
+            span = self.code.debug_info()[jumps[0]].span
+            diagnostic = error(span, "label", f"there is no label {label}", hint)
+            self.cursor.report(diagnostic._replace(at_end=self._in_shell))
 
-    def unit(self, source: Source) -> Unit:
+    def build_unit(self, source: Source) -> Unit:
+        """Give the new variables the cells after the code, and return the finished unit."""
         diagnostics = in_source_order(self.cursor.diagnostics)
         if self.cursor.error_count:
             return Unit(source, diagnostics)
@@ -100,15 +110,14 @@ class Assembler:
         if symbols:
             self._record(EventKind.PASS, "Lay out the variables, after the code")
         for symbol in symbols:
-            self._record(
-                EventKind.SYMBOL, f"{symbol.name}: variable, cell {symbol.address}", symbol.span
-            )
+            text = f"{symbol.name}: variable, cell {symbol.address}"
+            self._record(EventKind.SYMBOL, text, symbol.span)
         addresses = {symbol.name: symbol.address for symbol in symbols}
         code = dict(self.code.code)
-        for at, instruction in code.items():
+        for address, instruction in code.items():
             if instruction.op in ON_VARIABLES:
                 cell = self.address_of(instruction.name) or addresses[instruction.name]
-                code[at] = instruction._replace(address=cell)
+                code[address] = instruction._replace(address=cell)
         return Unit(
             source,
             diagnostics,
@@ -120,27 +129,27 @@ class Assembler:
             data={"variables": cells},
             data_end=cells.stop,
             writes_output=any(i.op is Op.PRINT for i in code.values()),
-            details=self.layout._replace(labels=self.labels),
+            details=DragonDetails(self.label_count, self.open_end, self.labels),
         )
 
     def _emit(
-        self, instruction: Instruction, span: Span | None, act: EventKind = EventKind.EMIT
+        self, instruction: Instruction, span: Span | None, kind: EventKind = EventKind.EMIT
     ) -> int:
-        if self.code.here + len(self.new_variables) >= self._room:
+        if self.code.here + len(self.new_variables) >= self._stack_top:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
             hint = "`reset` starts afresh" if self._in_shell else "shorten the program"
             self.cursor.error(span or self.cursor.previous.span, "memory-full", message, hint)
             raise GiveUp
         reads = instruction.name if instruction.op is Op.RVALUE else ""
-        return self.code.emit(instruction, span, reads=reads, act=act)
+        return self.code.emit(instruction, span, reads=reads, act=kind)
 
-    def _record(self, act: EventKind, text: str, span: Span | None = None) -> None:
+    def _record(self, kind: EventKind, text: str, span: Span | None = None) -> None:
         if self.cursor.recorder:
-            self.cursor.recorder.record(act, text, span)
+            self.cursor.recorder.record(kind, text, span)
 
 
-def _with_target(instruction: Instruction) -> str:
-    """How `passes` shows an instruction: a jump with its label's address, once that is known."""
+def _show_with_target(instruction: Instruction) -> str:
+    """Format an instruction for `passes`: a jump has its label's address, once that is known."""
     if instruction.op not in JUMPS:
         return str(instruction)
-    return f"{instruction} ({'?' if instruction.address == _UNKNOWN else instruction.address})"
+    return f"{instruction} ({'?' if instruction.address == _UNPATCHED else instruction.address})"

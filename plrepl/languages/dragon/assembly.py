@@ -1,4 +1,4 @@
-"""The stack machine's own code, as the debugger sees it."""
+"""Connects the stack machine's assembly language to the debugger."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -8,9 +8,9 @@ from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import EventKind, Recorder
-from plrepl.languages.dragon.assembler import Assembler, Layout
+from plrepl.languages.dragon.assembler import Assembler, last_details
 from plrepl.languages.dragon.base import StackLanguage
-from plrepl.languages.dragon.reader import MNEMONICS, Reader
+from plrepl.languages.dragon.reader import MNEMONICS, AssemblyReader
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
@@ -42,25 +42,24 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
     halt                   stop"""
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        return self._read(source, None, recorder)
+        return self._assemble(source, None, recorder)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        """Typed lines make one program, so that a jump back runs on through all that follow."""
-        unit = self._read(source, context, recorder)
-        units = context.program.units
-        open_end = units[-1].details.open_end if units and not context.paused else None
-        if unit.start is None or open_end in (None, unit.start):
+        """Append typed lines to one program, so that a jump back runs all that follow."""
+        unit = self._assemble(source, context, recorder)
+        open_end = last_details(context.program.units).open_end
+        if context.paused or unit.start is None or open_end is None or open_end == unit.start:
             return unit
-        # Variables lie between the last entry's code and this one's.
-        bridge = Instruction(Op.GOTO, f"@{unit.start}", address=unit.start)
-        return unit._replace(code={open_end: bridge, **unit.code})
+        # Jump over the variables that lie between the last entry's code and this one's.
+        jump = Instruction(Op.GOTO, f"@{unit.start}", address=unit.start)
+        return unit._replace(code={open_end: jump, **unit.code})
 
-    def _read(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
+    def _assemble(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
-        out = Assembler(cursor, context)
+        assembler = Assembler(cursor, context)
         continues = context is not None and not context.paused
-        if continues and out.layout.open_end == out.code.here - 1:
-            out.code.here -= 1
+        if continues and assembler.open_end == assembler.code.here - 1:
+            assembler.code.here -= 1
         if recorder:
             recorder.record(EventKind.PASS, "Assemble the instructions")
 
@@ -68,17 +67,17 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
             if wrong_header := header_error(source, "dragon-asm"):
                 cursor.report(wrong_header)
             else:
-                Reader(cursor, out).lines()
-            halt = _close(out, warn=context is None)
+                AssemblyReader(cursor, assembler).read_lines()
+            halt = _ensure_halt(assembler, is_file=context is None)
             if continues:
-                out.layout = Layout(open_end=halt)
+                assembler.open_end = halt
 
         cursor.parse(program)
-        unit = out.unit(source)
-        complete = len(unit.code) > 1 and out.layout.open_end is None
+        unit = assembler.build_unit(source)
+        is_complete = len(unit.code) > 1 and assembler.open_end is None
         return unit._replace(
-            symbols=(*unit.symbols, *_labels(unit, out)),
-            main=context is None or (complete and self.may_be_main(context)),
+            symbols=(*unit.symbols, *_label_symbols(unit, assembler)),
+            main=context is None or (is_complete and self.can_be_main(context)),
         )
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
@@ -87,34 +86,32 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         return verify(unit)
 
     def is_statement(self, text: str, context: Context) -> bool:
-        """`print` is an instruction and `print x` a command; `-` one and `-1` an expression."""
-        words = [
-            token for token in islice(_scan(Source(text)), 3) if token.kind is not TokenKind.END
-        ]
+        """Accept `print` and `-`, but not the command `print x` or the expression `-1`."""
+        words = [t for t in islice(_scan(Source(text)), 3) if t.kind is not TokenKind.END]
         if len(words) > 1 and words[0].kind is TokenKind.NUMBER and words[1].key.isalpha():
             words = words[1:]
         if not words or words[0].key not in MNEMONICS:
             return False
-        alone = len(words) == 1 or words[1].kind is TokenKind.NEWLINE
-        return alone or (words[0].key.isalpha() and words[0].key != "print")
+        is_alone = len(words) == 1 or words[1].kind is TokenKind.NEWLINE
+        return is_alone or (words[0].key.isalpha() and words[0].key != "print")
 
     def to_source(self, units: list[Unit]) -> str:
-        """Only the last `halt` may stop the file, since later entries ran after the others."""
+        """Join the entries. A typed `halt` ends only its own entry, so it becomes a `goto`."""
         lines: list[str] = []
         for number, unit in enumerate(units, 1):
-            own, first = unit.source.lines, unit.source.first_line
-            written = [at for at, note in unit.debug_info.items() if note.starts]
-            halts = [at for at in written if unit.code[at].op is Op.HALT]
-            end = f"halt{number}"
-            while end in units[-1].details.labels:
-                end += "_"
-            for at in halts:
-                own[unit.debug_info[at].span.line - first] = f"goto {end}"
-            if halts and halts == written[-1:]:
-                del own[unit.debug_info[halts[0]].span.line - first]
+            unit_lines, first_line = unit.source.lines, unit.source.first_line
+            typed = [address for address, info in unit.debug_info.items() if info.starts]
+            halts = [address for address in typed if unit.code[address].op is Op.HALT]
+            end_label = f"halt{number}"
+            while end_label in last_details(units).labels:
+                end_label += "_"
+            for address in halts:
+                unit_lines[unit.debug_info[address].span.line - first_line] = f"goto {end_label}"
+            if halts and halts == typed[-1:]:
+                del unit_lines[unit.debug_info[halts[0]].span.line - first_line]
             elif halts:
-                own.append(f"label {end}")
-            lines += own
+                unit_lines.append(f"label {end_label}")
+            lines += unit_lines
         return "".join(f"{line}\n" for line in (*lines, "halt"))
 
 
@@ -122,23 +119,23 @@ def _scan(source: Source) -> Iterator[Token]:
     return iter_tokens(DragonAsmLexer(), source, ignore_case=True, newlines=True)
 
 
-def _close(out: Assembler, warn: bool) -> int | None:
-    """Add a `halt` if the code could run past its end, and return the address of that."""
-    last = out.code.code.get(out.code.here - 1)
-    if last and (last.op is Op.HALT or (warn and last.op is Op.GOTO)):
+def _ensure_halt(assembler: Assembler, is_file: bool) -> int | None:
+    """Add a `halt` if the code could run past its end, and return the address of that `halt`."""
+    code, cursor = assembler.code, assembler.cursor
+    last = code.code.get(code.here - 1)
+    if last and (last.op is Op.HALT or (is_file and last.op is Op.GOTO)):
         return None
-    address = out.emit(Op.HALT, out.code.debug_info()[out.code.here - 1].span if last else None)
-    if warn and not out.cursor.error_count:
+    address = assembler.emit(Op.HALT, code.debug_info()[code.here - 1].span if last else None)
+    if is_file and not cursor.error_count:
         message = f"the code ends without halt, so one is added at address {address}"
         hint = "a compiler must emit halt last, or the machine runs on into the variables"
-        out.cursor.warn(out.code.debug_info()[address].span, "no-halt", message, hint)
+        cursor.warn(code.debug_info()[address].span, "no-halt", message, hint)
     return address
 
 
-def _labels(unit: Unit, out: Assembler) -> list[Symbol]:
-    """Labels as names for `break`. A label and a variable may be spelt alike: the variable wins."""
-    return [
-        Symbol(name, SymbolKind.LABEL, unit.debug_info[at].span, address=at)
-        for name, at in out.labels.items()
-        if at in unit.debug_info and name not in out.new_variables and out.address_of(name) is None
-    ]
+def _label_symbols(unit: Unit, assembler: Assembler) -> Iterator[Symbol]:
+    """Yield the labels as names for `break`. A variable hides a label of the same name."""
+    for name, address in assembler.labels.items():
+        is_hidden = name in assembler.new_variables or assembler.address_of(name) is not None
+        if address in unit.debug_info and not is_hidden:
+            yield Symbol(name, SymbolKind.LABEL, unit.debug_info[address].span, address=address)

@@ -1,4 +1,4 @@
-"""What the two languages of the stack machine share."""
+"""The base class of the two languages that run on the Dragon Book's stack machine."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ class StackLanguage(Language):
         return DragonInspector(program, machine)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        """Conditions need comparisons, and `set` a minus sign, though programs have neither."""
+        """Use the calculator, as breakpoints need comparisons and `set` needs a minus sign."""
         from plrepl.languages.inspecting.calculator import calculate
 
         inspector = self.inspector(context.program, context.machine)
@@ -38,6 +38,6 @@ class StackLanguage(Language):
         return write_listing(unit, "dragon-asm", "#", lambda at: f"{at:>4}  {unit.code[at]}")
 
     @staticmethod
-    def may_be_main(context: Context | None) -> bool:
-        """A pasted program becomes what `run` runs, unless a file or a paused run is that."""
+    def can_be_main(context: Context | None) -> bool:
+        """Return whether a pasted program may become what `run` runs: no file, and no pause."""
         return not context or not (context.paused or context.program.source_name(1))

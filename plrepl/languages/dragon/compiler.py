@@ -8,12 +8,12 @@ from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.machines.dragon.instructions import Op
 
-OPENERS = ("begin", "if", "while", "print")
-# Looking for a misspelling is slow, and a few are enough to go on with.
-_MOST_SPELLING_CHECKS = 10
+STATEMENT_KEYWORDS = ("begin", "if", "while", "print")
+# Looking for a misspelling is slow, and a few warnings are enough.
+_MAX_SPELLING_CHECKS = 10
 
 _NO_DECLARATIONS = "variables need no declaring; if this is PL/0, use --lang pl0"
-_FROM_OTHER_LANGUAGES = {
+_FOREIGN_KEYWORDS = {
     **dict.fromkeys(["var", "const", "int", "integer", "program"], _NO_DECLARATIONS),
     **dict.fromkeys(["procedure", "function", "call"], "there are no procedures"),
     **dict.fromkeys(["write", "writeln", "println"], "output is written: print x"),
@@ -23,18 +23,19 @@ _FROM_OTHER_LANGUAGES = {
 }
 
 
-class Compiler(InfixParser):
-    multiplying = ("*", "/", "div", "mod")
-    foreign = {
+class DragonCompiler(InfixParser):
+    term_operators = ("*", "/", "div", "mod")
+    statement_ends = (";", "end")
+    foreign_operators = {
         "%": "the remainder is written: a mod b",
         **dict.fromkeys(["^", "**"], "for a power, multiply in a while loop"),
     }
 
-    def __init__(self, cursor: Cursor, out: Assembler) -> None:
+    def __init__(self, cursor: Cursor, assembler: Assembler) -> None:
         super().__init__(cursor)
-        self.out = out
+        self.assembler = assembler
         self.assigned: set[str] = set()
-        self.borrows = False  # whether it reads a value that an earlier entry left
+        self.reads_earlier_entry = False  # a variable that this entry has not assigned
 
     @rule
     def program(self) -> None:
@@ -46,41 +47,41 @@ class Compiler(InfixParser):
             cursor.skip()
             cursor.accept(";")
             self.statements()
-        self.out.emit(Op.HALT)
+        self.assembler.emit(Op.HALT)
         if not cursor.error_count:
-            self._warn_of_misspellings()
+            self._check_spelling()
 
     def bare_expression(self) -> None:
-        """An entry that is only an expression prints its value."""
+        """Compile an entry that is only an expression, so that it prints its value."""
         first = self.cursor.token
-        with self.out.code.statement():
-            self.value()
-            self.out.emit(Op.PRINT, self.cursor.span_from(first))
+        with self.assembler.code.statement():
+            self.expression_or_comparison()
+            self.assembler.emit(Op.PRINT, self.cursor.span_from(first))
         if not self.cursor.at_end:
-            self.missing("an operator", self._advice(first))
-        self.out.emit(Op.HALT)
+            self.report_missing("an operator", self._hint_for(first))
+        self.assembler.emit(Op.HALT)
         if not self.cursor.error_count:
-            # Printing 0 would hide the likelier thing: a misspelt command or variable.
-            for name, span in self.out.new_variables.items():
-                near = nearest(name, self.out.program.globals.names)
+            # Printing 0 would hide the likelier case: a misspelt command or variable.
+            for name, span in self.assembler.new_variables.items():
+                near = nearest(name, self.assembler.program.globals.names)
                 hint = f"did you mean {near}?" if near else f"assign to it first: {name} := 0"
                 self.cursor.error(span, "name", f"there is no variable {name} yet", hint)
 
     def statements(self) -> None:
-        """Statements up to an `end`, which may have a `;` before it."""
+        """Compile statements up to an `end`, which may have a `;` before it."""
         cursor = self.cursor
         while not (cursor.at_end or cursor.at("end")):
             self.statement()
             if cursor.accept(";") or cursor.at_end or cursor.at("end"):
                 continue
-            if self._at_statement():
-                self.missing("';'", "statements are parted by semicolons")
+            if self.is_at_statement():
+                self.report_missing("';'", "statements are parted by semicolons")
             elif cursor.at(".") and cursor.peek().kind is TokenKind.END:
                 hint = "remove it; if this is PL/0, use --lang pl0"
                 cursor.syntax_error("syntax", "a program does not end with '.'", hint)
             else:
-                self.missing("an operator or ';'", self._advice(cursor.token))
-            self._skip_statement()
+                self.report_missing("an operator or ';'", self._hint_for(cursor.token))
+            self.skip_statement()
             cursor.accept(";")
 
     @rule
@@ -90,7 +91,7 @@ class Compiler(InfixParser):
         if cursor.at("begin"):
             self.block()
             return
-        with self.out.code.statement():
+        with self.assembler.code.statement():
             if cursor.at("if"):
                 self.if_statement()
             elif cursor.at("while"):
@@ -100,7 +101,7 @@ class Compiler(InfixParser):
             elif cursor.token.kind is TokenKind.NAME:
                 self.assignment()
             else:
-                self.missing("a statement")
+                self.report_missing("a statement")
 
     @rule
     def block(self) -> None:
@@ -109,141 +110,132 @@ class Compiler(InfixParser):
         with self.cursor.nested():
             self.statements()
         if not self.cursor.accept("end"):
-            self.missing("'end'", f"it should close the 'begin' on line {begin.span.line}")
+            self.report_missing("'end'", f"it should close the 'begin' on line {begin.span.line}")
 
     @rule
     def assignment(self) -> None:
         """assignment = NAME ":=" expression"""
         cursor = self.cursor
         if cursor.peek().key not in (":=", "="):
-            self._not_a_statement()
+            self._recover_from_name()
             return
         name = cursor.advance()
-        self.out.variable(Op.LVALUE, name)
+        self.assembler.emit_variable(Op.LVALUE, name)
         if cursor.at("="):
-            self.missing("':='", f"assignment is written: {name.text} := ...")
+            self.report_missing("':='", f"assignment is written: {name.text} := ...")
         cursor.advance()
-        self.value()
-        self.out.emit(Op.ASSIGN, cursor.span_from(name))
+        self.expression_or_comparison()
+        self.assembler.emit(Op.ASSIGN, cursor.span_from(name))
         self.assigned.add(name.text)
 
     @rule
     def print_statement(self) -> None:
         """print = "print" expression"""
         first = self.cursor.advance()
-        self.value()
-        self.out.emit(Op.PRINT, self.cursor.span_from(first))
+        self.expression_or_comparison()
+        self.assembler.emit(Op.PRINT, self.cursor.span_from(first))
 
     @rule
     def if_statement(self) -> None:
         """if = "if" expression "then" statement"""
-        first, out = self.cursor.advance(), f"out{self._next_number()}"
-        head = self._condition(first, out, "then")
-        self._inner_statement()
-        self.out.label(out, head)
+        cursor, assembler = self.cursor, self.assembler
+        first = cursor.advance()
+        exit_label = f"out{assembler.next_label_number()}"
+        self.expression_or_comparison()
+        head = cursor.span_from(first)
+        assembler.emit_jump(Op.GOFALSE, exit_label, head)
+        self._end_head(first, "then")
+        with cursor.nested():
+            self.statement()
+        assembler.emit_label(exit_label, head)
 
     @rule
     def while_statement(self) -> None:
         """while = "while" expression "do" statement"""
-        first, number = self.cursor.advance(), self._next_number()
-        test, out = f"test{number}", f"out{number}"
-        self.out.label(test, first.span)
-        head = self._condition(first, out, "do")
-        self._inner_statement()
-        self.out.jump(Op.GOTO, test, head)
-        self.out.label(out, head)
-
-    def _condition(self, first: Token, out: str, keyword: str) -> Span:
-        """The rest of the head of an `if` or a `while`. Return the head's span."""
-        cursor = self.cursor
-        self.value()
+        cursor, assembler = self.cursor, self.assembler
+        first, number = cursor.advance(), assembler.next_label_number()
+        test_label, exit_label = f"test{number}", f"out{number}"
+        assembler.emit_label(test_label, first.span)
+        self.expression_or_comparison()
         head = cursor.span_from(first)
-        self.out.jump(Op.GOFALSE, out, head)
-        self.out.code.end_head()
-        if not cursor.accept(keyword):
-            self.missing(f"'{keyword}'", f"write: {first.text} CONDITION {keyword} STATEMENT")
-            self._skip_statement("then", "do")
-            cursor.accept("then", "do")
-        return head
-
-    def _inner_statement(self) -> None:
-        with self.cursor.nested():
+        assembler.emit_jump(Op.GOFALSE, exit_label, head)
+        self._end_head(first, "do")
+        with cursor.nested():
             self.statement()
+        assembler.emit_jump(Op.GOTO, test_label, head)
+        assembler.emit_label(exit_label, head)
 
-    def _next_number(self) -> int:
-        layout = self.out.layout
-        self.out.layout = layout._replace(statements=layout.statements + 1)
-        return layout.statements + 1
+    def _end_head(self, first: Token, keyword: str) -> None:
+        """End the head of an `if` or a `while`, and read its `then` or `do`."""
+        self.assembler.code.end_head()
+        if not self.cursor.accept(keyword):
+            hint = f"write: {first.text} CONDITION {keyword} STATEMENT"
+            self.report_missing(f"'{keyword}'", hint)
+            self.skip_statement("then", "do")
+            self.cursor.accept("then", "do")
 
-    # ---- Expressions
+    # ---- Expressions: their rules are in InfixParser
 
-    def value(self) -> None:
-        """An expression, and a comparison after it only to say that there are none."""
+    def expression_or_comparison(self) -> None:
+        """Compile an expression. A comparison is read only to report that there are none."""
         self.expression()
-        while sign := self.cursor.accept(*COMPARISONS):
+        while operator := self.cursor.accept(*COMPARISONS):
             hint = "any number but 0 is true, so a - b asks whether a and b differ"
-            message = f"there is no {sign}: this language has no comparisons"
-            self.cursor.error(sign.span, "comparison", message, hint)
+            message = f"there is no {operator}: this language has no comparisons"
+            self.cursor.error(operator.span, "comparison", message, hint)
             self.expression()
 
-    bracketed = value
+    def emit_number(self, token: Token) -> None:
+        self.assembler.emit_push(token.text, token.span)
 
-    def number(self, token: Token) -> None:
-        self.out.push(token.text, token.span)
+    def emit_variable(self, token: Token) -> None:
+        self.assembler.emit_variable(Op.RVALUE, token)
+        if token.text not in self.assigned and self.assembler.address_of(token.text) is not None:
+            self.reads_earlier_entry = True
 
-    def variable(self, token: Token) -> None:
-        self.out.variable(Op.RVALUE, token)
-        if token.text not in self.assigned and self.out.address_of(token.text) is not None:
-            self.borrows = True
+    def emit_operator(self, operator: str, span: Span) -> None:
+        self.assembler.emit(Op(operator), span)
 
-    def operation(self, sign: str, span: Span) -> None:
-        self.out.emit(Op(sign), span)
+    # ---- Error recovery
 
-    # ---- Mistakes
-
-    def _at_statement(self) -> bool:
+    def is_at_statement(self) -> bool:
         cursor = self.cursor
-        return cursor.at(*OPENERS) or (
-            cursor.token.kind is TokenKind.NAME and cursor.peek().key == ":="
-        )
+        if cursor.token.kind is TokenKind.NAME and cursor.peek().key == ":=":
+            return True
+        return cursor.at(*STATEMENT_KEYWORDS)
 
-    def _skip_statement(self, *stops: str) -> None:
-        cursor = self.cursor
-        while not (cursor.at_end or cursor.at(";", "end", *stops) or self._at_statement()):
-            cursor.skip()
-
-    def _not_a_statement(self) -> None:
-        """A name with no `:=` after it. If it is a misspelt keyword, read on as that."""
+    def _recover_from_name(self) -> None:
+        """Report a name with no `:=` after it. If it is a misspelt keyword, parse it as that."""
         cursor, word = self.cursor, self.cursor.token
-        known = word.text.lower() in _FROM_OTHER_LANGUAGES
-        if not known and (keyword := nearest(word.text, (*OPENERS, "end"))):
-            cursor.syntax_error("syntax", f"{word} starts no statement", self._advice(word))
+        is_foreign = word.text.lower() in _FOREIGN_KEYWORDS
+        if not is_foreign and (keyword := nearest(word.text, (*STATEMENT_KEYWORDS, "end"))):
+            cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
             cursor.token = word._replace(kind=TokenKind.KEYWORD, key=keyword)
             if keyword != "end":
                 self.statement()
-        elif known:
-            cursor.syntax_error("syntax", f"{word} starts no statement", self._advice(word))
+        elif is_foreign:
+            cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
             cursor.skip()
         else:
             cursor.advance()
-            self.missing("':='", f"assignment is written: {word.text} := ...")
+            self.report_missing("':='", f"assignment is written: {word.text} := ...")
 
-    def _advice(self, word: Token) -> str:
+    def _hint_for(self, word: Token) -> str:
         if word.kind is not TokenKind.NAME:
             return "print takes one value" if word.key == "," else ""
-        if advice := _FROM_OTHER_LANGUAGES.get(word.text.lower()):
-            return advice
-        keyword = nearest(word.text, (*OPENERS, "end", "then", "do", "div", "mod"))
+        if hint := _FOREIGN_KEYWORDS.get(word.text.lower()):
+            return hint
+        keyword = nearest(word.text, (*STATEMENT_KEYWORDS, "end", "then", "do", "div", "mod"))
         if keyword == word.text.lower():
             return f"keywords are in lower case: {keyword}"
         return f"did you mean {keyword}?" if keyword else ""
 
-    def _warn_of_misspellings(self) -> None:
-        """With no declarations, a misspelt variable is just a new one that stays 0."""
-        variables = self.out.new_variables
+    def _check_spelling(self) -> None:
+        """Warn of likely typos. With no declarations, a misspelt variable just stays 0."""
+        variables = self.assembler.new_variables
         unassigned = [name for name in variables if name not in self.assigned]
-        known = sorted(self.assigned.union(self.out.program.globals.names))
-        for name in unassigned[:_MOST_SPELLING_CHECKS] if known else ():
+        known = sorted(self.assigned.union(self.assembler.program.globals.names))
+        for name in unassigned[:_MAX_SPELLING_CHECKS] if known else ():
             if near := nearest(name, known):
                 message = f"{name} is never assigned, so it is always 0"
                 self.cursor.warn(variables[name], "unassigned", message, f"did you mean {near}?")

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES, Op
 from plrepl.machines.dragon.machine import DragonMachine
+from plrepl.machines.unbounded import brief
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -16,19 +17,45 @@ class DragonInspector(Inspector):
     machine: DragonMachine
 
     def picture(self, rows: int) -> Picture:
-        from plrepl.languages.dragon.picture import memory_picture
+        """Draw the one memory: code from 0, then the variables, and the stack from the end."""
+        from plrepl.languages.inspecting.folding import column
+        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
 
-        return memory_picture(self, rows)
+        machine = self.machine
+
+        def code_slot(address: int) -> Slot:
+            op, _, number, _ = self.program.code[address]
+            text = f"push {brief(number)}" if op is Op.PUSH else machine.show(address)
+            pointers = ("pc",) if address == machine.pc else ()
+            return Slot(address, str(address), text, "", Role.CODE, None, pointers)
+
+        def variable_slot(cell: int) -> Slot:
+            return Slot(cell, str(cell), brief(machine.read(cell)), self.name(cell), Role.VARIABLE)
+
+        def stack_slot(cell: int) -> Slot:
+            target, value = machine.target(cell), brief(machine.read(cell))
+            name = "" if target is None else f"&{self.name(target)}"
+            pointers = ("top",) if cell == machine.top else ()
+            return Slot(cell, str(cell), value, name, Role.TEMPORARY, target, pointers)
+
+        code, variables = sorted(self.program.code), sorted(machine.variables)
+        stack, used = range(MEMORY_SIZE - 1, machine.top - 1, -1), self.next_cells()
+        groups = (
+            column("code", code, code_slot, rows, [min(machine.pc, max(code, default=0))]),
+            column("variables", variables, variable_slot, rows, used),
+            column("stack", stack, stack_slot, rows, [machine.top, *used]),
+        )
+        return Picture(Shape.COLUMNS, groups)
 
     def stack(self, rows: int) -> Picture:
-        whole = self.picture(rows)
-        return whole._replace(groups=whole.groups[1:])
+        picture = self.picture(rows)
+        return picture._replace(groups=picture.groups[1:])
 
     def show_cell(self, address: int) -> str:
         return self.machine.show(address) or super().show_cell(address)
 
     def label(self, address: int) -> str:
-        """The instruction has the name, so the number stands beside it."""
+        """Return the address of the instruction's operand; its name is in the instruction."""
         instruction = self.program.code.get(address)
         if instruction and instruction.op in ON_VARIABLES:
             return f"cell {instruction.address}"

@@ -1,14 +1,19 @@
-"""CMPE 230's Simple, as the debugger sees it."""
+"""Connects the compiler of CMPE 230's Simple to the debugger."""
 
 from collections.abc import Iterator
 
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
+from plrepl.languages.compiling.infix import (
+    explain_foreign_operators,
+    insert_after,
+    is_bare_expression,
+    replace_span,
+)
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
-from plrepl.languages.dragon.compiler import OPENERS, Compiler
+from plrepl.languages.dragon.compiler import STATEMENT_KEYWORDS, DragonCompiler
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
@@ -48,23 +53,23 @@ Variables need no declaring, start at 0, and differ by case.
         return self._compile(source, context, recorder)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        with with_own_errors(self, context, source):
+        with explain_foreign_operators(self, context, source):
             return super().expression(context, source)
 
     def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
         first = cursor.token
-        out = Assembler(cursor, context)
-        compiler = Compiler(cursor, out)
+        assembler = Assembler(cursor, context)
+        compiler = DragonCompiler(cursor, assembler)
         if recorder:
             recorder.record(EventKind.PASS, "Translate to stack code")
-        bare = context is not None and is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
-        cursor.parse(compiler.bare_expression if bare else compiler.program)
-        # A block that builds on loose entries is one more of them, and `run` runs them all.
-        loose = compiler.borrows and not any(unit.main for unit in out.program.units)
-        pasted = first.key == "begin" and self.may_be_main(context) and not loose
-        whole = context is None or pasted
-        return out.unit(source)._replace(main=whole)
+        is_bare = context is not None and is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        cursor.parse(compiler.bare_expression if is_bare else compiler.program)
+        # A block that builds on separate entries is one more of them, and `run` runs them all.
+        units = assembler.program.units
+        is_standalone = not compiler.reads_earlier_entry or any(unit.main for unit in units)
+        is_pasted_program = first.key == "begin" and self.can_be_main(context) and is_standalone
+        return assembler.build_unit(source)._replace(main=context is None or is_pasted_program)
 
     def is_statement(self, text: str, context: Context) -> bool:
         tokens = _scan(Source(text))
@@ -72,11 +77,11 @@ Variables need no declaring, start at 0, and differ by case.
             return False
         if first.key == "print":
             return True
-        # `x = 1` is a slip for `x := 1` more often than a question, which `p` can ask.
-        return first.key in OPENERS or next(tokens).key in (":=", "=")
+        # `x = 1` is more often a typo for `x := 1` than a comparison, which `p` can evaluate.
+        return first.key in STATEMENT_KEYWORDS or next(tokens).key in (":=", "=")
 
     def to_source(self, units: list[Unit]) -> str:
-        """The grammar has one statement to a program, so several are made into a block."""
+        """Join the entries in one block, since a program is a single statement."""
         if len(units) == 1 and units[0].main:
             return super().to_source(units)
         lines = [line for unit in units for line in _as_statement(unit.source).lines]
@@ -88,10 +93,10 @@ def _scan(source: Source) -> Iterator[Token]:
 
 
 def _as_statement(source: Source) -> Source:
-    """An entry as it stands in a block: with `;` after it, and `print` before an expression."""
+    """Rewrite an entry for a block: add `;` after it, and `print` before a bare expression."""
     tokens = list(_scan(source))
     if len(tokens) > 1 and tokens[-2].key != ";":
-        source = appended(source, tokens[-2], ";")
+        source = insert_after(source, tokens[-2], ";")
     if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
-        source = spliced(source, tokens[0].span, f"print {tokens[0].text}")
+        source = replace_span(source, tokens[0].span, f"print {tokens[0].text}")
     return source

@@ -1,4 +1,4 @@
-"""Reads stack code: an instruction a line, with or without an address before it."""
+"""Reads stack code: one instruction on each line, with or without an address before it."""
 
 from plrepl.common.text import nearest
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
@@ -6,7 +6,7 @@ from plrepl.languages.dragon.assembler import Assembler
 from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
 
 MNEMONICS = {op.value: op for op in Op}
-_FROM_OTHER_MACHINES = {
+_FOREIGN_MNEMONICS = {
     "add": "+",
     "sub": "-",
     "mul": "*",
@@ -26,21 +26,20 @@ _FROM_OTHER_MACHINES = {
 _LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
 
 
-class Reader:
-    def __init__(self, cursor: Cursor, out: Assembler) -> None:
+class AssemblyReader:
+    def __init__(self, cursor: Cursor, assembler: Assembler) -> None:
         self.cursor = cursor
-        self.out = out
+        self.assembler = assembler
 
-    def lines(self) -> None:
+    def read_lines(self) -> None:
         cursor = self.cursor
         while not cursor.at_end:
             if cursor.token.kind is not TokenKind.NEWLINE:
                 self.instruction()
-            while cursor.token.kind not in _LINE_ENDS:
-                cursor.skip()
+            cursor.skip_to("\n")
             if not cursor.at_end:
                 cursor.skip()
-        self.out.report_unknown_labels()
+        self.assembler.report_unknown_labels()
 
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand]"""
@@ -49,56 +48,57 @@ class Reader:
             cursor.advance()
             cursor.accept(":", ".", ")")
         if cursor.token.key not in MNEMONICS:
-            self._unknown(cursor.token)
+            self._report_unknown(cursor.token)
             return
-        with self.out.code.statement():
-            word, errors = cursor.token, cursor.error_count
-            self._operand(MNEMONICS[cursor.advance().key], word)
-        if cursor.token.kind not in _LINE_ENDS and cursor.error_count == errors:
+        with self.assembler.code.statement():
+            mnemonic, error_count = cursor.token, cursor.error_count
+            self._assemble(MNEMONICS[cursor.advance().key], mnemonic)
+        if cursor.token.kind not in _LINE_ENDS and cursor.error_count == error_count:
             message = f"expected the end of the line, but found {cursor.token}"
             hint = "each instruction has a line of its own, and a comment starts with #"
             cursor.error(cursor.token.span, "syntax", message, hint)
 
-    def _operand(self, op: Op, word: Token) -> None:
-        cursor, out = self.cursor, self.out
+    def _assemble(self, op: Op, mnemonic: Token) -> None:
+        """Read the operand, if the instruction has one, and emit the instruction."""
+        cursor, assembler = self.cursor, self.assembler
         if op is Op.PUSH:
             sign = cursor.accept("+", "-")
             if cursor.token.kind is TokenKind.NUMBER:
-                out.push(
-                    (sign.text if sign else "") + cursor.advance().text, cursor.span_from(word)
-                )
+                literal = (sign.text if sign else "") + cursor.advance().text
+                assembler.emit_push(literal, cursor.span_from(mnemonic))
             elif cursor.token.kind is TokenKind.NAME:
-                name = cursor.token.text
-                self._needs(word, "a number", f"to push a variable's value: rvalue {name}")
+                hint = f"to push a variable's value: rvalue {cursor.token.text}"
+                self._report_operand(mnemonic, "a number", hint)
             else:
-                self._needs(word, "a number", "as in: push 5")
+                self._report_operand(mnemonic, "a number", "as in: push 5")
         elif op in ON_VARIABLES:
             if cursor.token.kind in (TokenKind.NAME, TokenKind.KEYWORD):
-                out.variable(op, cursor.advance(), cursor.span_from(word))
+                assembler.emit_variable(op, cursor.advance(), cursor.span_from(mnemonic))
             else:
-                self._needs(word, "a variable's name", f"as in: {op.value} x")
+                self._report_operand(mnemonic, "a variable's name", f"as in: {op.value} x")
         elif op is Op.LABEL or op in JUMPS:
             if cursor.token.kind not in (TokenKind.NAME, TokenKind.KEYWORD, TokenKind.NUMBER):
-                self._needs(word, "a label", f"a label is a name or a number: {op.value} out")
+                hint = f"a label is a name or a number: {op.value} out"
+                self._report_operand(mnemonic, "a label", hint)
             elif op is Op.LABEL:
-                out.label(_label(cursor.advance()), cursor.span_from(word))
+                assembler.emit_label(_label_name(cursor.advance()), cursor.span_from(mnemonic))
             else:
-                out.jump(op, _label(cursor.advance()), cursor.span_from(word))
+                assembler.emit_jump(op, _label_name(cursor.advance()), cursor.span_from(mnemonic))
         else:
-            out.emit(op)
+            assembler.emit(op)
 
-    def _needs(self, word: Token, what: str, hint: str) -> None:
-        found = self.cursor.token
-        if found.kind in _LINE_ENDS:
-            self.cursor.error(word.span.after, "operand", f"{word} needs {what}", hint)
+    def _report_operand(self, mnemonic: Token, what: str, hint: str) -> None:
+        token = self.cursor.token
+        if token.kind in _LINE_ENDS:
+            self.cursor.error(mnemonic.span.after, "operand", f"{mnemonic} needs {what}", hint)
         else:
-            self.cursor.error(found.span, "operand", f"{word} needs {what}, not {found}", hint)
+            self.cursor.error(token.span, "operand", f"{mnemonic} needs {what}, not {token}", hint)
 
-    def _unknown(self, word: Token) -> None:
+    def _report_unknown(self, word: Token) -> None:
         if word.kind in _LINE_ENDS:
             self.cursor.error(word.span, "syntax", "expected an instruction after the address")
             return
-        near = _FROM_OTHER_MACHINES.get(word.key) or nearest(word.text, MNEMONICS)
+        near = _FOREIGN_MNEMONICS.get(word.key) or nearest(word.text, MNEMONICS)
         if word.kind is TokenKind.NAME and self.cursor.peek().key == ":":
             near = f"label {word.text}"
         elif word.kind is TokenKind.NUMBER:
@@ -107,6 +107,6 @@ class Reader:
         self.cursor.error(word.span, "instruction", f"there is no instruction {word}", hint)
 
 
-def _label(word: Token) -> str:
-    """As numbers, 007 and 7 are one label."""
+def _label_name(word: Token) -> str:
+    """Return a label without leading zeros, so that 007 and 7 are the same."""
     return (word.text.lstrip("0") or "0") if word.text.isdecimal() else word.text

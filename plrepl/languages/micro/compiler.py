@@ -4,11 +4,11 @@ from plrepl.common.source import Span
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
 from plrepl.languages.compiling.recorder import rule
-from plrepl.languages.micro.emitter import SCRATCH, Emitter
+from plrepl.languages.micro.emitter import SCRATCH_NAME, Emitter
 from plrepl.machines.plm.instructions import OPERATORS, Instruction, Op
 
-OPS = {operator.sign: op for op, operator in OPERATORS.items()} | {"==": Op.EQL, "!=": Op.NEQ}
-_FROM_OTHER_LANGUAGES = {
+_OPS = {operator.sign: op for op, operator in OPERATORS.items()} | {"==": Op.EQL, "!=": Op.NEQ}
+_FOREIGN_KEYWORDS = {
     **dict.fromkeys(["print", "write"], "there is no need: every assignment prints its value"),
     **dict.fromkeys(["while", "for", "repeat"], "PL/Micro has no loops"),
     **dict.fromkeys(["var", "int"], "variables need no declaring"),
@@ -17,19 +17,20 @@ _FROM_OTHER_LANGUAGES = {
 }
 
 
-class Compiler(InfixParser):
-    multiplying = ("*", "/")
-    foreign = {
+class MicroCompiler(InfixParser):
+    term_operators = ("*", "/")
+    statement_ends = (";", "!")
+    foreign_operators = {
         "%": "the remainder is a - a / b * b",
         **dict.fromkeys(["^", "**"], "write a power out, as in a * a * a"),
     }
 
-    def __init__(self, cursor: Cursor, out: Emitter, *, entry: bool) -> None:
+    def __init__(self, cursor: Cursor, emitter: Emitter, *, is_entry: bool) -> None:
         super().__init__(cursor)
-        self.out = out
-        self.code = out.code
-        self.entry = entry  # at the prompt, the last `;` and the `!` may be left out
-        self.comparing = False  # in a condition, a comparison may stand in brackets
+        self.emitter = emitter
+        self.code = emitter.code
+        self.is_entry = is_entry  # at the prompt, the last `;` and the `!` may be left out
+        self.in_condition = False  # in a condition, a comparison may stand in parentheses
 
     @rule
     def program(self) -> None:
@@ -37,23 +38,23 @@ class Compiler(InfixParser):
         cursor = self.cursor
         while not (cursor.at_end or cursor.at("!")):
             self.statement()
-            if not (cursor.accept(";") or (self.entry and cursor.at_end)):
-                self._recover()
+            if not (cursor.accept(";") or (self.is_entry and cursor.at_end)):
+                self._recover_from_missing_semicolon()
         if cursor.accept("!"):
             if not cursor.at_end:
                 cursor.warn(cursor.token.span, "after-end", "what follows the '!' is ignored")
-        elif not (self.entry or cursor.error_count):
+        elif not (self.is_entry or cursor.error_count):
             cursor.warn(cursor.token.span, "no-end", "the program has no '!'", "end it with one")
         self.code.emit(Instruction(Op.HLT))
 
     def bare_expression(self) -> None:
-        """An entry that is only an expression prints its value."""
+        """Compile an entry that is only an expression, so that it prints its value."""
         first = self.cursor.token
         with self.code.statement():
             self.condition()
-            self.out.access(Op.STO, SCRATCH, 0, self.cursor.span_from(first))
+            self.emitter.emit_access(Op.STO, SCRATCH_NAME, 0, self.cursor.span_from(first))
         if not self.cursor.at_end:
-            self.missing("an operator")
+            self.report_missing("an operator")
         self.code.emit(Instruction(Op.HLT))
 
     @rule
@@ -63,13 +64,13 @@ class Compiler(InfixParser):
         with self.code.statement():
             if cursor.at("if"):
                 self.if_statement()
-            elif advice := _FROM_OTHER_LANGUAGES.get(cursor.token.key):
-                cursor.syntax_error("syntax", f"{cursor.token} starts no statement", advice)
+            elif hint := _FOREIGN_KEYWORDS.get(cursor.token.key):
+                cursor.syntax_error("syntax", f"{cursor.token} starts no statement", hint)
                 cursor.skip()
             elif cursor.token.kind is TokenKind.NAME:
                 self.assignment()
             else:
-                self.missing("a statement", "a statement is like a = 1; or if a then b = 2;")
+                self.report_missing("a statement", "a statement is like a = 1; or if a then b = 2;")
 
     @rule
     def assignment(self) -> None:
@@ -77,13 +78,13 @@ class Compiler(InfixParser):
         cursor = self.cursor
         name = cursor.advance()
         if not cursor.at("="):
-            self.missing("'='", f"assignment is written: {name.text[0]} = ...")
+            self.report_missing("'='", f"assignment is written: {name.text[0]} = ...")
             if not cursor.at(":=", "=="):
                 return
-        letter, cell = self.out.variable(name)
+        letter, cell = self.emitter.resolve(name)
         cursor.advance()
         self.expression()
-        self.out.access(Op.STO, letter, cell, cursor.span_from(name))
+        self.emitter.emit_access(Op.STO, letter, cell, cursor.span_from(name))
 
     @rule
     def if_statement(self) -> None:
@@ -91,61 +92,58 @@ class Compiler(InfixParser):
         cursor = self.cursor
         first = cursor.advance()
         self.condition()
-        jump = self.code.emit_unpatched(Instruction(Op.JPC), cursor.span_from(first))
+        exit_jump = self.code.emit_unpatched(Instruction(Op.JPC), cursor.span_from(first))
         self.code.end_head()
         if not cursor.accept("then"):
-            self.missing("'then'", "write: if CONDITION then STATEMENT")
-            self._skip_statement("then")
+            self.report_missing("'then'", "write: if CONDITION then STATEMENT")
+            self.skip_statement("then")
             cursor.accept("then")
         with cursor.nested():
             self.statement()
-        self.code.patch(jump, Instruction(Op.JPC, self.code.here))
+        self.code.patch(exit_jump, Instruction(Op.JPC, self.code.here))
 
     @rule
     def condition(self) -> None:
         """condition = expression [("="|"<>"|"<"|"<="|">"|">=") expression]"""
-        first, outer = self.cursor.token, self.comparing
-        self.comparing = True
+        first, was_in_condition = self.cursor.token, self.in_condition
+        self.in_condition = True
         self.expression()
-        if sign := self.cursor.accept(*COMPARISONS):
+        if operator := self.cursor.accept(*COMPARISONS):
             self.expression()
-            self.operation(sign.key, self.cursor.span_from(first))
-        self.comparing = outer
+            self.emit_operator(operator.key, self.cursor.span_from(first))
+        self.in_condition = was_in_condition
 
-    def bracketed(self) -> None:
-        if self.comparing:
+    def expression_or_comparison(self) -> None:
+        if self.in_condition:
             self.condition()
         else:
             self.expression()
 
-    def number(self, token: Token) -> None:
-        self.out.literal(token.text, token.span)
+    def emit_number(self, token: Token) -> None:
+        self.emitter.emit_literal(token.text, token.span)
 
-    def variable(self, token: Token) -> None:
-        self.out.access(Op.LOD, *self.out.variable(token), token.span)
+    def emit_variable(self, token: Token) -> None:
+        self.emitter.emit_access(Op.LOD, *self.emitter.resolve(token), token.span)
 
-    def operation(self, sign: str, span: Span) -> None:
-        self.code.emit(Instruction(OPS[sign]), span, sign)
+    def emit_operator(self, operator: str, span: Span) -> None:
+        self.code.emit(Instruction(_OPS[operator]), span, operator)
 
-    # ---- Mistakes
+    # ---- Error recovery
 
-    def _recover(self) -> None:
-        """There is no `;` after a statement. Go on at the next one."""
+    def _recover_from_missing_semicolon(self) -> None:
+        """Report what stands in place of the `;`, and skip to the next statement."""
         cursor = self.cursor
-        if cursor.at_end or cursor.at("!") or self._at_statement():
-            self.missing("';'", "every statement ends with a semicolon")
+        if cursor.at_end or cursor.at("!") or self.is_at_statement():
+            self.report_missing("';'", "every statement ends with a semicolon")
         elif cursor.at(*COMPARISONS):
-            self.missing("an operator or ';'", "a comparison can only be the condition of an if")
+            self.report_missing(
+                "an operator or ';'", "a comparison can only be the condition of an if"
+            )
         else:
-            self.missing("an operator or ';'", _FROM_OTHER_LANGUAGES.get(cursor.token.key, ""))
-        self._skip_statement()
+            self.report_missing("an operator or ';'", _FOREIGN_KEYWORDS.get(cursor.token.key, ""))
+        self.skip_statement()
         cursor.accept(";")
 
-    def _at_statement(self) -> bool:
+    def is_at_statement(self) -> bool:
         cursor = self.cursor
         return cursor.at("if") or (cursor.token.kind is TokenKind.NAME and cursor.peek().key == "=")
-
-    def _skip_statement(self, *stops: str) -> None:
-        cursor = self.cursor
-        while not (cursor.at_end or cursor.at(";", "!", *stops) or self._at_statement()):
-            cursor.skip()

@@ -15,29 +15,30 @@ class MicroInspector(Inspector):
     machine: PLMachine
 
     def picture(self, rows: int) -> Picture:
-        """The code with its counter, m and s, side by side."""
+        """Draw the code with its counter i, the memory m and the stack s, side by side."""
         from plrepl.languages.inspecting.folding import column
         from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
 
         machine = self.machine
 
-        def instruction(i: int) -> Slot:
+        def code_slot(i: int) -> Slot:
             pointers = ("i",) if i == machine.pc else ()
             return Slot(None, str(i), machine.show(i), "", Role.CODE, None, pointers)
 
-        def variable(n: int) -> Slot:
+        def variable_slot(n: int) -> Slot:
             return Slot(n, str(n), str(machine.m[n]), self.name(n), Role.VARIABLE)
 
-        def stacked(k: int) -> Slot:
-            return Slot(S + k, str(k), str(machine.s[k]), pointers=("k",) * (k == machine.k))
+        def stack_slot(k: int) -> Slot:
+            pointers = ("k",) if k == machine.k else ()
+            return Slot(S + k, str(k), str(machine.s[k]), pointers=pointers)
 
         cells = [symbol.address for symbol in self.program.globals.cells]
         code, used = range(1, len(machine.code)), self.next_cells()
         operands = [cell - S for cell in used if isinstance(cell, int)]
         groups = (
-            column("code", code, instruction, rows, [min(machine.pc, code.stop - 1)]),
-            column("m", cells, variable, rows, used),
-            column("s", range(1, machine.k + 1), stacked, rows, [machine.k, *operands]),
+            column("code", code, code_slot, rows, [min(machine.pc, code.stop - 1)]),
+            column("m", cells, variable_slot, rows, used),
+            column("s", range(1, machine.k + 1), stack_slot, rows, [machine.k, *operands]),
         )
         return Picture(Shape.COLUMNS, groups)
 

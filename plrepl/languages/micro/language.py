@@ -1,4 +1,4 @@
-"""PL/Micro, as the debugger sees it."""
+"""Connects the PL/Micro compiler and its machine to the debugger."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,15 +7,20 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.infix import appended, is_bare_expression, spliced, with_own_errors
+from plrepl.languages.compiling.infix import (
+    explain_foreign_operators,
+    insert_after,
+    is_bare_expression,
+    replace_span,
+)
 from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language
 from plrepl.languages.micro import listing
-from plrepl.languages.micro.compiler import Compiler
-from plrepl.languages.micro.emitter import CELLS, Emitter
+from plrepl.languages.micro.compiler import MicroCompiler
+from plrepl.languages.micro.emitter import LETTER_CELLS, Emitter
 from plrepl.languages.micro.inspector import MicroInspector
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
@@ -25,6 +30,7 @@ from plrepl.machines.plm.machine import PLMachine, word
 from plrepl.machines.protocol import Machine, Value
 
 _ONLY_IN_STATEMENTS = ("if", "then", "else", "=", ":=", ";", "!")
+_ARITHMETIC = (Op.ADD, Op.SUB, Op.MUL, Op.DIV)
 
 
 class Micro(Language):
@@ -53,39 +59,38 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         is_code = listing.is_listing(source)
         cursor = StreamCursor(_scan(source, newlines=is_code), recorder)
-        out = Emitter(cursor, Program())
+        emitter = Emitter(cursor, Program())
         if wrong_header := header_error(source, "micro"):
             cursor.report(wrong_header)
+        elif is_code:
+            cursor.parse(listing.ListingReader(cursor, emitter).read_lines)
         else:
-            compiler = Compiler(cursor, out, entry=False)
-            cursor.parse(listing.Reader(cursor, out).listing if is_code else compiler.program)
-        return out.unit(source)._replace(main=True)
+            cursor.parse(MicroCompiler(cursor, emitter, is_entry=False).program)
+        return emitter.build_unit(source)._replace(main=True)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
-        out = Emitter(cursor, context.program)
-        compiler = Compiler(cursor, out, entry=True)
-        bare = is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
-        cursor.parse(compiler.bare_expression if bare else compiler.program)
+        emitter = Emitter(cursor, context.program)
+        compiler = MicroCompiler(cursor, emitter, is_entry=True)
+        is_bare = is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         is_closed = cursor.previous.key == "!"
-        whole = is_closed and len(cursor.tokens) > 2 and not context.paused
-        return out.unit(source)._replace(main=whole, is_closed=is_closed)
+        is_program = is_closed and len(cursor.tokens) > 2 and not context.paused
+        return emitter.build_unit(source)._replace(main=is_program, is_closed=is_closed)
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.inspecting.calculator import calculate
 
         # Every letter has its cell in m, whether or not the program has used it.
-        letters = Scope(parent=context.scope)
-        for letter, cell in CELLS.items():
-            letters.names[letter] = Symbol(
-                letter, SymbolKind.VARIABLE, Span(1, 1, 1, 2), address=cell
-            )
+        letters, no_span = Scope(parent=context.scope), Span(1, 1, 1, 2)
+        for letter, cell in LETTER_CELLS.items():
+            letters.names[letter] = Symbol(letter, SymbolKind.VARIABLE, no_span, address=cell)
         for letter, symbol in (context.scope.names | letters.names).items():
             letters.names[letter.upper()] = symbol
-        own = {OPERATORS[op].sign: _in_32_bits(op) for op in (Op.ADD, Op.SUB, Op.MUL, Op.DIV)}
+        operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
         inspector = self.inspector(context.program, context.machine)
-        with with_own_errors(self, context, source):
-            return calculate(inspector, source, letters, own)
+        with explain_foreign_operators(self, context, source):
+            return calculate(inspector, source, letters, operators)
 
     def machine(self, unit: Unit | None) -> PLMachine:
         return PLMachine()
@@ -96,7 +101,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
     def write_code(self, unit: Unit, form: str) -> str:
         if form not in ("listing", "numeric"):
             raise self.no_such_form(form)
-        return listing.write(unit, numeric=form == "numeric")
+        return listing.write_code(unit, numeric=form == "numeric")
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
         from plrepl.languages.micro.verifier import verify
@@ -104,7 +109,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         return verify(unit)
 
     def code_strings(self, unit: Unit) -> list[str]:
-        """There is no instruction 0."""
+        """Return the instructions from address 1, since there is no instruction 0."""
         return [str(instruction) for instruction in unit.code.values()]
 
     def is_statement(self, text: str, context: Context) -> bool:
@@ -131,13 +136,13 @@ def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
 
 
 def _as_statements(source: Source) -> list[str]:
-    """An entry's lines as they stand in a longer program: with the last `;`, and without `!`."""
+    """Rewrite an entry's lines for a longer program: add the last `;`, and remove the `!`."""
     tokens = list(_scan(source))
     if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
         return []
     if end := next((token.span for token in tokens if token.key == "!"), None):
         rest = end._replace(end_column=len(source.text) + 1)
-        return spliced(source, rest, "").lines[: end.line - source.first_line + 1]
+        return replace_span(source, rest, "").lines[: end.line - source.first_line + 1]
     if len(tokens) > 1 and tokens[-2].key != ";":
-        source = appended(source, tokens[-2], ";")
+        source = insert_after(source, tokens[-2], ";")
     return source.lines

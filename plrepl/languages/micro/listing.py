@@ -1,4 +1,4 @@
-"""Files of PL/M code: an instruction a line, as a mnemonic or as an opcode and an operand."""
+"""Reads and writes PL/M code: one instruction on each line, as a mnemonic or an opcode."""
 
 import re
 
@@ -6,13 +6,13 @@ from plrepl.common.source import Source, Span
 from plrepl.common.text import nearest, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.listing import write_listing
-from plrepl.languages.micro.emitter import CELLS, Emitter
+from plrepl.languages.micro.emitter import LETTER_CELLS, Emitter
 from plrepl.languages.program import Unit
 from plrepl.machines.plm.instructions import M_SIZE, ON_VARIABLES, WITH_OPERAND, Instruction, Op
 
 _MNEMONICS = {op.name.lower(): op for op in Op}
 _OPCODES = {str(op.value): op for op in Op}
-_LETTERS = {cell: letter for letter, cell in CELLS.items()}
+_LETTERS = {cell: letter for letter, cell in LETTER_CELLS.items()}
 _SPACE_AND_COMMENTS = r"(?:\s|(?:#|//).*|(?s:/\*.*?\*/|\(\*.*?\*\)))*+"
 # Code starts with a number, or with a mnemonic that is not assigned to. No program can.
 _STARTS_AS_CODE = re.compile(
@@ -25,7 +25,7 @@ def is_listing(source: Source) -> bool:
     return bool(_STARTS_AS_CODE.match(normalize_characters(source.text)))
 
 
-def write(unit: Unit, *, numeric: bool) -> str:
+def write_code(unit: Unit, *, numeric: bool) -> str:
     def row(address: int) -> str:
         instruction = unit.code[address]
         if numeric:
@@ -37,25 +37,23 @@ def write(unit: Unit, *, numeric: bool) -> str:
     return write_listing(unit, "micro", "//", row)
 
 
-class Reader:
-    def __init__(self, cursor: Cursor, out: Emitter) -> None:
+class ListingReader:
+    def __init__(self, cursor: Cursor, emitter: Emitter) -> None:
         self.cursor = cursor
-        self.out = out
-        self.misnumbered: tuple[Token, int] | None = (
-            None  # the first such address, and the true one
-        )
+        self.emitter = emitter
+        self.misnumbered: tuple[Token, int] | None = None  # the first wrong and true address
 
-    def listing(self) -> None:
-        cursor, code = self.cursor, self.out.code
+    def read_lines(self) -> None:
+        cursor, code = self.cursor, self.emitter.code
         while not cursor.at_end:
             if cursor.token.kind is TokenKind.NEWLINE:
                 cursor.skip()
                 continue
-            errors = cursor.error_count
+            error_count = cursor.error_count
             with code.statement():
                 self.instruction()
-            if cursor.token.kind not in _LINE_ENDS and cursor.error_count == errors:
-                self._refuse("the end of the line")
+            if cursor.token.kind not in _LINE_ENDS and cursor.error_count == error_count:
+                self._report_expected("the end of the line")
             cursor.skip_to("\n")
         if cursor.error_count:
             return
@@ -64,7 +62,7 @@ class Reader:
         self._check_jumps()
 
     def _check_jumps(self) -> None:
-        cursor, code, last = self.cursor, self.out.code, self.out.code.here - 1
+        cursor, code, last = self.cursor, self.emitter.code, self.emitter.code.here - 1
         jumps = {address: target for address, (op, target, _) in code.code.items() if op is Op.JPC}
         for address, target in jumps.items():
             if not 1 <= target <= last:
@@ -72,10 +70,10 @@ class Reader:
                 message = f"there is no instruction {target}: the code runs from 1 to {last}"
                 cursor.error(code.debug_info()[address].span, "bad-jump", message, hint)
         if jumps and self.misnumbered:
-            written, address = self.misnumbered
-            message = f"this is instruction {address}, but is numbered {written}"
+            given, address = self.misnumbered
+            message = f"this is instruction {address}, but is numbered {given}"
             hint = "a jpc counts the instructions from 1, whatever numbers they are given"
-            cursor.warn(written.span, "address", message, hint)
+            cursor.warn(given.span, "address", message, hint)
 
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand] | OPCODE operand"""
@@ -83,47 +81,49 @@ class Reader:
         if cursor.token.kind is TokenKind.NUMBER and (
             cursor.peek().kind is TokenKind.NAME or cursor.peek().key == ":"
         ):
-            written, address = cursor.advance(), self.out.code.here
-            if written.text.lstrip("0") != str(address) and not self.misnumbered:
-                self.misnumbered = written, address
+            given, address = cursor.advance(), self.emitter.code.here
+            if given.text.lstrip("0") != str(address) and not self.misnumbered:
+                self.misnumbered = given, address
             cursor.accept(":")
         op = _MNEMONICS.get(cursor.token.key) or _OPCODES.get(cursor.token.key)
         if op is None:
             near = nearest(cursor.token.text, _MNEMONICS)
-            self._refuse("an instruction", f"did you mean {near}?" if near else "")
+            self._report_expected("an instruction", f"did you mean {near}?" if near else "")
             return
-        word = cursor.advance()
+        mnemonic = cursor.advance()
         if op in WITH_OPERAND:
-            self._operand(op, word)
+            self._operand(op, mnemonic)
             return
-        if word.kind is TokenKind.NUMBER:
+        if mnemonic.kind is TokenKind.NUMBER:
             cursor.accept("0")
-        self.out.code.emit(Instruction(op), cursor.span_from(word))
+        self.emitter.code.emit(Instruction(op), cursor.span_from(mnemonic))
 
-    def _operand(self, op: Op, word: Token) -> None:
-        cursor, out = self.cursor, self.out
+    def _operand(self, op: Op, mnemonic: Token) -> None:
+        """Read an instruction's operand, and emit the instruction."""
+        cursor, emitter = self.cursor, self.emitter
         sign = "-" if op is Op.LIT and cursor.accept("-") else ""
         if op in ON_VARIABLES and cursor.token.kind is TokenKind.NAME:
-            out.access(op, *out.variable(cursor.advance()), cursor.span_from(word))
+            emitter.emit_access(op, *emitter.resolve(cursor.advance()), cursor.span_from(mnemonic))
         elif cursor.token.kind is not TokenKind.NUMBER:
-            self._refuse("a variable" if op in ON_VARIABLES else "a number")
+            self._report_expected("a variable" if op in ON_VARIABLES else "a number")
         elif op is Op.LIT:
-            out.literal(sign + cursor.advance().text, cursor.span_from(word))
+            emitter.emit_literal(sign + cursor.advance().text, cursor.span_from(mnemonic))
         else:
             number = int(cursor.advance().text.lstrip("0")[:11] or "0")
-            self._numbered(op, number, cursor.span_from(word))
+            self._emit_numbered(op, number, cursor.span_from(mnemonic))
 
-    def _numbered(self, op: Op, number: int, span: Span) -> None:
+    def _emit_numbered(self, op: Op, number: int, span: Span) -> None:
+        """Emit a `jpc`, or a `lod` or `sto` whose variable is given as an index into m."""
         if op is Op.JPC:
-            self.out.code.emit(Instruction(op, number), span)
+            self.emitter.code.emit(Instruction(op, number), span)
         elif 1 <= number < M_SIZE:
             letter = _LETTERS.get(number, f"m{number}")
-            self.out.declare(letter, number, span)
-            self.out.access(op, letter, number, span)
+            self.emitter.declare(letter, number, span)
+            self.emitter.emit_access(op, letter, number, span)
         else:
             message = f"there is no such variable: m runs from 1 to {M_SIZE - 1}"
             self.cursor.error(span, "bad-address", message)
 
-    def _refuse(self, what: str, hint: str = "") -> None:
-        found = self.cursor.token
-        self.cursor.error(found.span, "syntax", f"expected {what}, but found {found}", hint)
+    def _report_expected(self, expected: str, hint: str = "") -> None:
+        token = self.cursor.token
+        self.cursor.error(token.span, "syntax", f"expected {expected}, but found {token}", hint)
