@@ -1,4 +1,4 @@
-"""What every lexer shares: reading typographic and full-width characters as they were meant."""
+"""The base class of the lexers, and the patterns that they share."""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,15 +7,15 @@ from pygments.token import _TokenType
 
 from plrepl.common.text import ASCII_REPLACEMENTS, normalize_characters
 
-# `\w` lacks the marks that many scripts put on their letters: accents typed apart, Hebrew and
+# `\w` lacks the marks that many scripts put on their letters: separate accents, Hebrew and
 # Arabic points, the vowels of India and South-East Asia, and the voicing of kana.
-_MARKS = (
+_COMBINING_MARKS = (
     r"\u0300-\u036f\u0483-\u0487\u0591-\u05bd\u05bf\u05c1\u05c2\u064b-\u065f\u0670"
     r"\u0900-\u0963\u0981-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e\u0eb1-\u0ecd\u0f71-\u0fbc"
     r"\u102b-\u103e\u17b6-\u17d3\u3099\u309a"
 )
-NAME = rf"[^\W\d](?-i:[\w{_MARKS}]*)"  # ignoring case would only slow its compiling
-# Word processors curl quotes, and not always the right way round.
+NAME = rf"[^\W\d](?-i:[\w{_COMBINING_MARKS}]*)"  # ignoring case would only compile slower
+# Word processors turn quotes into curly quotes, and do not always choose the right one.
 STRING = (
     r'"[^"\n]*"'
     r"|'[^'\n]*'"
@@ -25,22 +25,22 @@ STRING = (
 
 
 class CourseLexer(RegexLexer):
-    """Matches its rules against the text as meant, and yields the text as written."""
+    """Matches its rules with look-alike characters read as ASCII, but yields the original text."""
 
     def get_tokens_unprocessed(
         self, text: str, stack: Iterable[str] = ("root",)
     ) -> Iterator[tuple[int, _TokenType, str]]:
-        meant = normalize_characters(text)
-        if meant == text:
+        normalized = normalize_characters(text)
+        if normalized == text:
             yield from super().get_tokens_unprocessed(text, stack)
             return
-        written_at = [
+        original_index = [
             n for n, char in enumerate(text) for _ in ASCII_REPLACEMENTS.get(ord(char), char)
         ]
-        written_at.append(len(text))
+        original_index.append(len(text))
         start = 0
-        for index, kind, piece in super().get_tokens_unprocessed(meant, stack):
-            end = written_at[index + len(piece)]
+        for index, token_type, lexeme in super().get_tokens_unprocessed(normalized, stack):
+            end = original_index[index + len(lexeme)]
             if end > start:
-                yield start, kind, text[start:end]
+                yield start, token_type, text[start:end]
             start = end

@@ -42,7 +42,7 @@ class CLikeLexer(CourseLexer):
             (r"\d+", Number.Integer),
             (STRING, String),
             (r"[\"'“”„＂‘’＇][^\n]*", Error),
-            # Other languages' operators are kept whole, so that an error can name ours.
+            # Other languages' operators are single tokens, so that an error can suggest ours.
             (r"==|<>|\*\*|[-+*/]=", Error),
             (r":=|/%|<<|>>|[<>!]=|&&|\|\||[-+*/%^~!&|=<>?:]", Operator),
             (r"[()\[\],;.]", Punctuation),

@@ -1,4 +1,4 @@
-"""Lexers for CMPE 230's Simple and for the Dragon Book's stack code."""
+"""The lexers of CMPE 230's Simple and of the Dragon Book's stack code."""
 
 import re
 
@@ -26,7 +26,7 @@ class DragonLexer(CourseLexer):
             (r"(?:div|mod)\b", Operator.Word),
             (NAME, Name),
             *_NUMBERS,
-            # Other languages' operators are kept whole, so that an error can say what to write.
+            # Other languages' operators are single tokens, so that an error can suggest ours.
             (r":=|[<>=!]=|<>|\*\*|[-+*/%^<>=]", Operator),
             (r"[();,.]", Punctuation),
         ]

@@ -1,4 +1,4 @@
-"""The lexer for PL/Micro, and for listings of its machine's code."""
+"""The lexer of PL/Micro, and of listings of its machine's code."""
 
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, Whitespace
 

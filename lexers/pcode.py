@@ -8,7 +8,7 @@ from plrepl.lexers.base import CourseLexer
 
 # An unclosed block comment runs to the end, so that no text is searched twice.
 COMMENT = r"(?:;|#|//|--)[^\n]*|/\*[\s\S]*?(?:\*/|\Z)|\(\*[\s\S]*?(?:\*\)|\Z)"
-# What courses put around addresses, mnemonics and operands.
+# The characters that courses put around addresses, mnemonics and operands.
 SEPARATOR = r"""[ \t\f\v,:|()\[\]{}<>'"]"""
 AFTER_ADDRESS = rf"(?:{SEPARATOR}|[.=-])*+"
 MNEMONIC = r"[A-Za-z][A-Za-z_]*"
@@ -16,7 +16,7 @@ INTEGER = r"[+-]?[0-9]+"
 
 
 class PCodeLexer(CourseLexer):
-    """An address, a mnemonic and its operands. Whatever follows them is prose."""
+    """Reads an address, a mnemonic and its operands. The rest of the line is a comment."""
 
     name = "P-code"
     aliases = ["pcode", "p-code"]

@@ -16,9 +16,9 @@ from pygments.token import (
 
 from plrepl.lexers.base import NAME, STRING, CourseLexer
 
-# Only the core's keywords are reserved. A program may declare any of the other words as a name.
+# Only Wirth's keywords are reserved. A program may declare any of the other words as a name.
 RESERVED = ("const", "var", "procedure", "call", "begin", "end", "if", "then", "while", "do", "odd")
-DECLARING = ("program", "type", "function", "forward", "array", "of", "record")
+DECLARATION_WORDS = ("program", "type", "function", "forward", "array", "of", "record")
 CONTROLLING = (
     *("else", "elif", "fi", "repeat", "until", "for", "to", "downto"),
     *("exit", "break", "return"),
@@ -28,11 +28,20 @@ WRITING = ("write", "writeln", "print")
 OPERATORS = ("and", "or", "not", "mod", "div")
 TYPES = ("integer", "boolean")
 TRUTHS = ("false", "true")
-KEYWORDS = (*RESERVED, *DECLARING, *CONTROLLING, *READING, *WRITING, *OPERATORS, *TYPES, *TRUTHS)
+KEYWORDS = (
+    *RESERVED,
+    *DECLARATION_WORDS,
+    *CONTROLLING,
+    *READING,
+    *WRITING,
+    *OPERATORS,
+    *TYPES,
+    *TRUTHS,
+)
 
 
 def _any_of(*words: str) -> str:
-    """One of these words, unless it only starts a name, as `to` may with an accent typed apart."""
+    """Return a pattern for these words, but not for the start of a name, as in `to` + an accent."""
     return rf"(?:{'|'.join(words)})\b(?-i:(?![\u0300-\u036f]))"
 
 
@@ -47,7 +56,7 @@ class PL0Lexer(CourseLexer):
             # Anywhere but at the start of a line, `#` means "not equal".
             (r"^[ \t]*#.*|//.*", Comment.Single),
             (r"[^\S\n]+|\n", Whitespace),
-            (_any_of(*RESERVED, *DECLARING, *CONTROLLING), Keyword),
+            (_any_of(*RESERVED, *DECLARATION_WORDS, *CONTROLLING), Keyword),
             (_any_of(*READING, *WRITING), Name.Builtin),
             (_any_of(*OPERATORS), Operator.Word),
             (_any_of(*TYPES), Keyword.Type),

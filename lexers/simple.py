@@ -1,4 +1,4 @@
-"""Deitel's Simple."""
+"""The lexer of Deitel's Simple."""
 
 import re
 
@@ -13,7 +13,7 @@ CONNECTIVES = ("goto", "to", "step")
 
 
 class SimpleLexer(CourseLexer):
-    """Every variable is a single letter, so `10ifx>ygoto60` needs no spaces to be read."""
+    """Reads Simple even without spaces, as in `10ifx>ygoto60`: every variable is one letter."""
 
     name = "Simple"
     aliases = ["simple"]

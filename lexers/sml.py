@@ -1,4 +1,4 @@
-"""Simpletron Machine Language. In Pygments `sml` is Standard ML, so the alias is `simpletron`."""
+"""The lexer of Simpletron Machine Language. Its alias is not `sml`, which means Standard ML."""
 
 import re
 
@@ -22,7 +22,7 @@ _MNEMONIC = "(?:" + "|".join((*MNEMONICS, *ABBREVIATIONS)) + r")\b"
 _INSTRUCTION = rf"{_MNEMONIC}{_SPACE}+\d|(?:halt|newline)\b"
 # A dash is a sign only if it touches the word and not the address: `07 -0005`, but `07 - 0005`.
 _SEPARATOR = rf"{_SPACE}*(?:[)\]]:?|[:?=,|]|[.-](?={_SPACE})|->)|-|\.(?=[+-])|(?=\+)"
-# Four digits are an address only if they could be no instruction and a signed word follows.
+# Four digits are an address only if they cannot be an instruction and a signed word follows.
 _ADDRESS = rf"\d{{1,3}}|00\d\d(?=:|{_SPACE}+[+-]\d{{4}}(?!\d|[ \t,]+[+-]?\d{{4}}))"
 
 
@@ -53,7 +53,7 @@ class SimpletronLexer(CourseLexer):
             (_WORD, Number, "row"),
             (r"\S+", Error, "comment"),
         ],
-        # More words may follow on a line, provided that nothing else does but a marked comment.
+        # More words may follow on a line, if nothing follows them except a marked comment.
         "row": [
             (
                 rf"(?=[ \t,]+(?:{_FULL_WORD})(?:[ \t,]+(?:{_ANY_WORD}))*+[ \t,]*(?:$|[;#]|//))",

@@ -1,7 +1,7 @@
-"""What the debugger needs of a machine.
+"""The interface between the debugger and a virtual machine. `Machine` is the class to read.
 
 A machine does no I/O: it reads words from `tape` and appends to `output`. It is deterministic, so
-a snapshot and the tape fix every later state.
+a snapshot and the tape determine every later state.
 
 Records that `plrepl run` loads are named tuples: a frozen dataclass takes five times as long to
 define, which shows in the start-up time.
@@ -18,41 +18,42 @@ from plrepl.common.errors import PlreplError
 MAX_CELLS = 1_000_000
 MAX_EVALUATION_STEPS = 5_000_000
 
-# An address; a register's name, such as "acc"; or an address and indices into the value there.
+# An address; a register's name, such as "acc"; or an address and indices into the array there.
 Cell = int | str | tuple[int, ...]
-# A number, boolean, string or array. None is a cell that was never assigned.
+# A number, boolean, string or array. None is the value of a cell that was never assigned.
 Value = Any
-# Gives the source program's name for a cell, or "".
+# Returns the source program's name for a cell, or "".
 Namer = Callable[[Cell], str]
+# Each machine chooses its own immutable types for these two.
+SavedState = Any  # all the registers and memory
+SavedRegisters = Any  # only what is needed to resume a paused run
 InstructionT = TypeVar("InstructionT")
 
 
 class Outcome(Enum):
-    """Why `run` returned."""
+    """The reason why `Machine.run` returned."""
 
-    PAUSED = auto()  # the budget is spent, or pc is one of `StopConditions.addresses`
-    WROTE = auto()  # the last instruction wrote one of `StopConditions.cells`, whatever the value
-    LEFT = (
-        auto()
-    )  # the last instruction returned from a frame whose base is <= `StopConditions.leave`
-    INPUT = auto()  # the next instruction reads, and the tape is used up
+    PAUSED = auto()  # the step budget is used up, or pc is one of `StopConditions.addresses`
+    WROTE = auto()  # the last instruction wrote any value to one of `StopConditions.cells`
+    LEFT = auto()  # the last instruction was a return that `StopConditions` asked for
+    INPUT = auto()  # the next instruction reads input, and the tape is used up
     HALTED = auto()
-    RESUMED = auto()  # code entered during a pause has ended, and the pause is back
+    RESUMED = auto()  # code entered during a pause has ended, and the paused run is current again
 
 
 class StopConditions(NamedTuple):
-    """Where `run` returns early. An address stops it on arrival, never before the first step."""
+    """The conditions on which `Machine.run` returns before its budget is used up."""
 
-    addresses: frozenset[int] = frozenset()
-    cells: frozenset[Cell] = frozenset()
-    leave: int = -1
+    addresses: frozenset[int] = frozenset()  # on arrival at one, but never before the first step
+    cells: frozenset[Cell] = frozenset()  # after a write to one
+    leave: int = -1  # after a return from a frame with this base or a lower one
 
 
 NO_STOPS = StopConditions()
 
 
 class Fault(PlreplError):
-    """The instruction at pc cannot be carried out. It has changed nothing and is not counted."""
+    """A run-time error. The instruction at pc has changed nothing, and is not counted as a step."""
 
     def __init__(self, code: str, message: str, hint: str = "") -> None:
         super().__init__(message, hint)
@@ -60,21 +61,19 @@ class Fault(PlreplError):
 
 
 def stack_overflow() -> Fault:
-    return Fault(
-        "stack-overflow",
-        f"stack overflow: the stack has reached its limit of {MAX_CELLS:,} cells",
-        "a recursion needs a case in which it does not call itself",
-    )
+    message = f"stack overflow: the stack has reached its limit of {MAX_CELLS:,} cells"
+    hint = "a recursion needs a case in which it does not call itself"
+    return Fault("stack-overflow", message, hint)
 
 
 class Channel(Enum):
-    OUTPUT = auto()  # what the program writes; `value` is the number in it, if any
-    STORE = auto()  # a stored value, while `records_stores` is on
-    UNSET = auto()  # a cell was read before it was assigned; `value` is the cell
+    OUTPUT = auto()  # the program wrote text; the event's `value` is the number in it, if any
+    STORE = auto()  # a value was stored, while `Machine.records_stores` is on
+    UNSET = auto()  # a cell was read before it was assigned; the event's `value` is the cell
 
 
 class OutputEvent(NamedTuple):
-    """Something that the instruction at `address` put out; `step` is the count once it had run."""
+    """Output from the instruction at `address`. `step` is the step count after it had run."""
 
     step: int
     address: int
@@ -84,18 +83,18 @@ class OutputEvent(NamedTuple):
 
 
 class Flow(Enum):
-    """How an instruction comes by the values that it writes."""
+    """Where the values that an instruction writes come from."""
 
     CONSTANT = auto()
     INPUT = auto()
     RANDOM = auto()
-    COPY = auto()  # writes[n] is reads[n]
+    COPY = auto()  # writes[n] gets the value of reads[n]
     COMPUTE = auto()  # every write depends on every read
-    CONTROL = auto()  # links, fresh frames, jumps and output
+    CONTROL = auto()  # links, new frames, jumps and output
 
 
 class Effect(NamedTuple):
-    """The cells that the next instruction will take values from, and those that it will write."""
+    """The cells that an instruction reads and writes. The "why" command follows these."""
 
     flow: Flow = Flow.CONTROL
     reads: tuple[Cell, ...] = ()
@@ -109,47 +108,47 @@ class Jump(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """One activation. A callee's `base` is above its caller's. With no stack of frames it is 0."""
+    """A stack frame: the activation record of one call."""
 
-    base: int
+    base: int  # higher in a callee than in its caller; 0 on a machine with no frames
     pc: int  # the next instruction in the innermost frame, and the call in the others
     return_address: int | None = None
     static_link: int | None = None
 
 
 class Snapshot(NamedTuple):
-    """A whole state. Two that are equal but for `step` have the same future."""
+    """A machine at one step. Two snapshots that differ only in `step` have the same future."""
 
     step: int
     tape_position: int
     halted: bool
-    suspended: tuple[Any, ...]
-    state: Any
+    paused_runs: tuple[SavedRegisters, ...]
+    state: SavedState
 
 
 class Differences(Mapping[Cell, Value]):
-    """Changed cells that may be too many to list. All of them are plain addresses."""
+    """The old values of changed cells, which may be too many to list. Every key is an address."""
 
     @abstractmethod
     def within(self, cells: range) -> Iterator[int]:
-        """Those that are in a range, in order."""
+        """Yield the changed cells that are in a range, in order."""
 
 
-# What an input method or a word processor puts in place of a comma, a sign or a point.
-_AS_MEANT = str.maketrans("，、－−–＋．", ",,---+.", "\ufeff\u200b")
+# An input method or a word processor may replace a comma, a sign or a point by one of these.
+_INPUT_REPLACEMENTS = str.maketrans("，、－−–＋．", ",,---+.", "\ufeff\u200b")
 
 
 def split_input(text: str) -> list[str]:
-    """A program's input may be parted by spaces, commas or line ends."""
-    return re.findall(r"[^\s,]+", text.translate(_AS_MEANT))
+    """Split a program's input into words, which are separated by spaces, commas or line ends."""
+    return re.findall(r"[^\s,]+", text.translate(_INPUT_REPLACEMENTS))
 
 
 class Machine(ABC, Generic[InstructionT]):
-    """The part that all machines share. A subclass adds the stepper and its registers."""
+    """The base of all virtual machines. A subclass adds registers, memory and `execute`."""
 
-    # Registers that `watch`, `why` and `set` take as cells.
+    # The registers that "watch", "why" and "set" accept as cells.
     register_cells: tuple[str, ...] = ()
-    # How code addresses are shown: times this, and padded with zeros to this width.
+    # A code address is shown multiplied by this scale, and padded with zeros to this width.
     address_scale = 1
     address_width = 0
 
@@ -159,55 +158,58 @@ class Machine(ABC, Generic[InstructionT]):
         self.pc = 0
         self.steps = 0
         self.halted = True
-        self.suspended: tuple[Any, ...] = ()
-        self.tape: list[str] = []
+        self.suspended: tuple[SavedRegisters, ...] = ()  # the innermost is last
+        self.tape: list[str] = []  # the words of the input
         self.tape_position = 0
         self.output: list[OutputEvent] = []
         self.records_stores = False
-        # During a replay nobody reads `output`, so a machine may skip it.
+        # During a replay nobody reads `output`, so a machine may skip writing it.
         self.muted = False
-        # While the caller runs in timed slices, a machine that has slowed down may pause early.
+        # While the caller runs in time slices, a machine whose steps are slow may pause early.
         self.slicing = False
 
     # ---- Running
 
     @abstractmethod
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        """The reference stepper: run 1 to `budget` instructions, counting them in `steps`.
+        """Run 1 to `budget` instructions on the reference stepper, and count them in `steps`.
 
         The instruction that halts counts as a step, and leaves the variables readable.
         """
 
     def advance(self, budget: int, stops: StopConditions) -> Outcome:
-        """Do just what `execute` does. A machine with a faster way overrides this."""
+        """Do exactly what `execute` does. A machine that has an accelerator overrides this."""
         return self.execute(budget, stops)
 
     def run(self, budget: int, stops: StopConditions = NO_STOPS) -> Outcome:
+        """Run at most `budget` instructions, and return the reason for stopping. Raises Fault."""
         if self.halted:
             return Outcome.HALTED
         outcome = self.advance(budget, stops)
         if outcome is Outcome.HALTED:
             if self.suspended:
-                self.switch(self.suspended[-1])
-                self.suspended = self.suspended[:-1]
+                self._resume_paused_run()
                 return Outcome.RESUMED
             self.halted = True
         return outcome
 
     def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
-        """Like `run`, and add to `counts` how often each address ran."""
+        """Run as `run` does, and add to `counts` the number of times that each address ran."""
         outcome = Outcome.PAUSED
         while budget and outcome is Outcome.PAUSED:
-            address, before = self.pc, self.steps
+            address, steps_before = self.pc, self.steps
             outcome = self.run(1)
-            counts[address] = counts.get(address, 0) + self.steps - before
+            counts[address] = counts.get(address, 0) + self.steps - steps_before
             budget -= 1
         return outcome
 
-    # ---- Code that arrives while the machine lives
+    def no_instruction(self, address: int) -> Fault:
+        return Fault("bad-jump", f"there is no instruction at {self.address_name(address)}")
+
+    # ---- Loading code, and running it during a pause
 
     def load(self, code: Mapping[int, InstructionT | None]) -> None:
-        """Put instructions at their addresses. None takes one away."""
+        """Put instructions at their addresses. None removes an instruction."""
         self.code.extend([None] * (max(code, default=-1) + 1 - len(self.code)))
         for address, instruction in code.items():
             self.code[address] = instruction
@@ -220,26 +222,29 @@ class Machine(ABC, Generic[InstructionT]):
         raise Fault("unsupported", "this machine keeps no variables above its stack")
 
     def enter(self, address: int, frame: Frame | None = None) -> None:
-        """Go on from `address`. A paused run is set aside until that code halts."""
+        """Start a run at `address`. A paused run is saved until the new one halts."""
         if not self.halted:
             self.suspended += (self.context(),)
         self.halted = False
         self.jump(address, frame)
 
     def abandon(self, data_end: int) -> None:
-        """Give up the innermost paused run. The outermost variables end before `data_end`."""
+        """Give up the current run. The outermost frame's variables end before `data_end`."""
         if self.suspended:
-            self.switch(self.suspended[-1])
-            self.suspended = self.suspended[:-1]
+            self._resume_paused_run()
         else:
             self.unwind(data_end)
             self.halted = True
 
+    def _resume_paused_run(self) -> None:
+        self.switch(self.suspended[-1])
+        self.suspended = self.suspended[:-1]
+
     def evaluate(
         self, code: Mapping[int, InstructionT], frame: Frame | None, count: int = 1
     ) -> list[Value]:
-        """Run code at unused addresses until it halts, return its results, and undo it all."""
-        before, version, written = self.snapshot(), self.code_version, len(self.output)
+        """Run an expression's code at unused addresses, return its values, and undo the run."""
+        snapshot, version, output_length = self.snapshot(), self.code_version, len(self.output)
         try:
             self.load(code)
             self.jump(min(code), frame)
@@ -252,106 +257,107 @@ class Machine(ABC, Generic[InstructionT]):
         finally:
             self.load(dict.fromkeys(code))
             self.code_version = version
-            del self.output[written:]
-            self.restore(before)
+            del self.output[output_length:]
+            self.restore(snapshot)
 
     def jump(self, address: int, frame: Frame | None) -> None:
-        """Prepare to run from `address` in `frame`, without harm to what is on the stack."""
+        """Set the registers to run from `address` in `frame`, keeping what is on the stack."""
         self.pc = address
 
-    def context(self) -> Any:
-        """The registers that `switch` needs to take up a paused run again. Immutable."""
+    def context(self) -> SavedRegisters:
+        """Return the registers that are needed to resume the current run later."""
         return self.pc
 
-    def switch(self, context: Any) -> None:
-        self.pc = context
+    def switch(self, registers: SavedRegisters) -> None:
+        self.pc = registers
 
     def unwind(self, data_end: int) -> None:
-        """Drop every frame but the outermost, and every temporary."""
+        """Drop every temporary, and every frame except the outermost."""
 
     def results(self, count: int) -> list[Value]:
-        """The values that an expression's code has left: the top `count` of a stack."""
+        """Return the top `count` values of the stack, where an expression leaves its result."""
         raise Fault("unsupported", "this machine has no stack to evaluate on")
 
-    # ---- Time
+    # ---- Snapshots
 
     @abstractmethod
-    def save_state(self) -> Any:
-        """Registers and memory as an immutable value. Equal values must behave alike for ever."""
+    def save_state(self) -> SavedState:
+        """Return a copy of the registers and memory. Equal states must have the same future."""
 
     @abstractmethod
-    def load_state(self, state: Any) -> None:
-        """Take on a state from `save`."""
+    def load_state(self, state: SavedState) -> None:
+        """Set the registers and memory to those that `save_state` returned."""
 
     @abstractmethod
-    def differences(self, state: Any) -> Mapping[Cell, Value]:
-        """The cells that differ from a state from `save`, each with the value that it had there."""
+    def differences(self, state: SavedState) -> Mapping[Cell, Value]:
+        """Return the cells that differ from a saved state, each with its value in that state."""
 
     @abstractmethod
-    def state_size(self, states: Iterable[Any]) -> int:
-        """Roughly how many bytes it takes to keep these states."""
+    def state_size(self, states: Iterable[SavedState]) -> int:
+        """Estimate the number of bytes that these states take together."""
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(
-            self.steps, self.tape_position, self.halted, self.suspended, self.save_state()
-        )
+        state = self.save_state()
+        return Snapshot(self.steps, self.tape_position, self.halted, self.suspended, state)
 
     def restore(self, snapshot: Snapshot) -> None:
         self.steps, self.tape_position, self.halted, self.suspended, state = snapshot
         self.load_state(state)
 
-    # ---- Looking inside
+    # ---- Inspection
 
     @property
     def instruction(self) -> InstructionT | None:
-        """The next one, where code is kept apart from data."""
+        """The next instruction, on a machine that keeps code separate from data."""
         return self.code[self.pc] if 0 <= self.pc < len(self.code) else None
 
     @abstractmethod
     def registers(self) -> dict[str, Value]:
-        """By name, starting with `pc`."""
+        """Return the registers to display, by name, starting with `pc`."""
 
     @abstractmethod
     def read(self, cell: Cell) -> Value:
-        """Raises Fault if there is no such cell."""
+        """Return the value of a cell. Raises Fault if there is no such cell."""
 
     def read_many(self, cells: Sequence[Cell]) -> list[Value]:
         return [self.read(cell) for cell in cells]
 
     @abstractmethod
     def write(self, cell: Cell, value: Value) -> None:
-        """Raises Fault, and changes nothing, if there is no such cell or it can't hold `value`."""
+        """Set a cell. Raises Fault, changing nothing, if it is missing or cannot hold `value`."""
 
     def show(self, address: int) -> str:
-        """The instruction as its course writes it: `LOD 1 3`, `+1099`, `lvalue val`."""
+        """Return an instruction as its course writes it: `LOD 1 3`, `+1099`, `lvalue val`."""
         return str(self.code[address] or "") if 0 <= address < len(self.code) else ""
 
     @abstractmethod
     def effect(self) -> Effect:
-        """What the next instruction would read and write. Never raises."""
+        """Return the cells that the next instruction would read and write. Never raises."""
 
     @abstractmethod
     def explain(self, name: Namer) -> str:
-        """What the next instruction will do, with the real values. Never raises."""
+        """Describe what the next instruction will do, with the actual values. Never raises."""
 
     @abstractmethod
     def jumps(self) -> Iterable[Jump]:
-        """Every jump in the code, calls aside."""
+        """Return every jump in the code. A call does not count as a jump."""
 
     def frames(self) -> Iterator[Frame]:
-        """The dynamic chain, innermost first. Ends even if the links are corrupt."""
+        """Yield the dynamic chain, innermost frame first. It ends even if the links are corrupt."""
         yield Frame(0, self.pc)
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> Cell:
-        """The cell at `offset` in the frame `levels` static links out from `frame`."""
+        """Follow `levels` static links from `frame`, and return the cell at `offset` there."""
         return offset
+
+    def address_name(self, address: int) -> str:
+        return f"{address * self.address_scale:0{self.address_width}}"
+
+    # ---- Input
 
     def next_input(self) -> str | None:
         return self.tape[self.tape_position] if self.tape_position < len(self.tape) else None
 
     def accept_input(self, line: str) -> list[str]:
-        """Split a typed line for the read at pc. Raises Fault if it should be asked for again."""
+        """Split a typed line for the read at pc. Raises Fault if the user should type it again."""
         return split_input(line)
-
-    def address_name(self, address: int) -> str:
-        return f"{address * self.address_scale:0{self.address_width}}"

@@ -1,10 +1,11 @@
 """Arithmetic on unbounded integers and floats, for the C-like and the Dragon Book machines.
 
-An integer may have 100,000 digits. An operation that would pass that faults before it computes.
-Operands are numbers: a machine with other values checks their types first.
+An integer may have 100,000 digits. An operation that would exceed this faults before it computes.
+Operands must be numbers: a machine that has other values checks their types first.
 """
 
 import math
+import operator
 import sys
 from collections.abc import Callable
 from functools import cache, wraps
@@ -17,85 +18,79 @@ Operation = Callable[[Number, Number], Number]
 MAX_DIGITS = 100_000
 # An integer of this many bits may be on either side of the limit.
 _MAX_BITS = math.ceil(MAX_DIGITS * math.log2(10))
-# Every float from here up is whole, so that being whole says nothing about the true result.
-_EXACT_FLOATS = 2**53
+# Every larger float is a whole number, even if the exact result would have a fraction.
+_MAX_EXACT_FLOAT = 2**53
 
 
-def too_large(what: str = "the result") -> Fault:
-    return Fault("limit", f"{what} would pass the limit of {MAX_DIGITS:,} digits")
+def too_many_digits(description: str = "the result") -> Fault:
+    return Fault("limit", f"{description} would pass the limit of {MAX_DIGITS:,} digits")
 
 
 def checked(value: Number) -> Number:
-    """The value, if a cell can hold it."""
+    """Return the value. Raises Fault if it is too large for a cell."""
     if isinstance(value, float):
         if not math.isfinite(value):
             raise _float_overflow()
     elif value.bit_length() >= _MAX_BITS and abs(value) >= _first_too_large():
-        raise too_large()
+        raise too_many_digits()
     return value
 
 
 def whole_if_exact(value: Number) -> Number:
-    """3.0 as 3."""
-    if isinstance(value, float) and value.is_integer() and abs(value) <= _EXACT_FLOATS:
+    """Convert a float such as 3.0 to an integer, and return any other number unchanged."""
+    if isinstance(value, float) and value.is_integer() and abs(value) <= _MAX_EXACT_FLOAT:
         return int(value)
     return value
 
 
-def _within_limits(operation: Operation) -> Operation:
+def _with_size_check(operation: Operation) -> Operation:
     @wraps(operation)
-    def limited(left: Number, right: Number) -> Number:
+    def checked_operation(left: Number, right: Number) -> Number:
         try:
             return checked(operation(left, right))
         except OverflowError:
             raise _float_overflow() from None
 
-    return limited
+    return checked_operation
 
 
-@_within_limits
-def add(left: Number, right: Number) -> Number:
-    return left + right
+add = _with_size_check(operator.add)
+subtract = _with_size_check(operator.sub)
 
 
-@_within_limits
-def subtract(left: Number, right: Number) -> Number:
-    return left - right
-
-
-@_within_limits
+@_with_size_check
 def multiply(left: Number, right: Number) -> Number:
     if isinstance(left, int) and isinstance(right, int):
-        least_bits = left.bit_length() + right.bit_length() - 1
-        if least_bits > _MAX_BITS:
-            raise too_large("the product")
+        min_bits = left.bit_length() + right.bit_length() - 1
+        if min_bits > _MAX_BITS:
+            raise too_many_digits("the product")
     return left * right
 
 
-@_within_limits
+@_with_size_check
 def divide(dividend: Number, divisor: Number) -> Number:
-    """True division, which gives an integer when it comes out whole."""
+    """Divide without rounding. The result is an integer if it has no fraction."""
     _check_divisor(dividend, divisor)
     if isinstance(dividend, int) and isinstance(divisor, int):
-        whole, rest = divmod(dividend, divisor)
-        return dividend / divisor if rest else whole
+        quotient, remainder = divmod(dividend, divisor)
+        return dividend / divisor if remainder else quotient
     return whole_if_exact(dividend / divisor)
 
 
-@_within_limits
+@_with_size_check
 def floor_divide(dividend: Number, divisor: Number) -> Number:
     _check_divisor(dividend, divisor)
     return whole_if_exact(dividend // divisor)
 
 
-@_within_limits
+@_with_size_check
 def modulo(dividend: Number, divisor: Number) -> Number:
-    """Has the divisor's sign, to match `floor_divide`."""
+    """Return the remainder that matches `floor_divide`. It has the divisor's sign."""
     _check_divisor(dividend, divisor)
     return dividend % divisor
 
 
-@_within_limits
+@_with_size_check
 def power(base: Number, exponent: Number) -> Number:
     if base == 0 and exponent < 0:
         raise Fault("division-by-zero", "division by zero: 0 is raised to a negative power")
@@ -103,7 +98,7 @@ def power(base: Number, exponent: Number) -> Number:
         if abs(base) == 1:
             return base if exponent % 2 else 1
         if base and exponent > (MAX_DIGITS + 1) / math.log10(abs(base)):
-            raise too_large("the power")
+            raise too_many_digits("the power")
     elif base < 0 and exponent != math.floor(exponent):
         raise Fault("domain", f"{brief(base)} to the power {brief(exponent)} is not a real number")
     result: Number = base**exponent
@@ -113,7 +108,7 @@ def power(base: Number, exponent: Number) -> Number:
 def shift_left(value: int, count: int) -> int:
     _check_shift(count)
     if value and value.bit_length() + count > _MAX_BITS:
-        raise too_large("the shifted value")
+        raise too_many_digits("the shifted value")
     return int(checked(value << count)) if value else 0
 
 
@@ -126,12 +121,12 @@ def factorial(value: int) -> int:
     if value < 0:
         raise Fault("domain", f"{brief(value)} has no factorial, since it is negative")
     if value > MAX_DIGITS or math.lgamma(value + 1) >= MAX_DIGITS * math.log(10):
-        raise too_large("the factorial")
+        raise too_many_digits("the factorial")
     return math.factorial(value)
 
 
 def parse_number(literal: str) -> Number:
-    """Read a literal that a lexer has matched: digits, and maybe a sign, point or exponent."""
+    """Convert a literal that a lexer has matched: digits, and maybe a sign, point or exponent."""
     digits = literal.lstrip("+-")
     if not digits.isdecimal():
         return checked(float(literal))
@@ -148,18 +143,18 @@ def in_full(value: Number) -> str:
 
 
 def brief(value: Number) -> str:
-    """For messages and pictures: a long integer as its two ends and its length."""
+    """Format a number for a message, with a long integer as its two ends and its length."""
     if isinstance(value, float) or value.bit_length() <= 80:
         return str(value)
-    # Converting all of it would take time in proportion to the square of its length.
-    dropped = int(math.log10(abs(value))) - 8
-    head = str(abs(value) // 10**dropped)
+    # Converting all the digits would take quadratic time.
+    omitted = int(math.log10(abs(value))) - 8
+    head = str(abs(value) // 10**omitted)
     sign = "-" if value < 0 else ""
-    return f"{sign}{head[:6]}...{abs(value) % 1000:03} ({len(head) + dropped:,} digits)"
+    return f"{sign}{head[:6]}...{abs(value) % 1000:03} ({len(head) + omitted:,} digits)"
 
 
 def allow_long_integers() -> None:
-    """Python refuses to convert over 4,300 digits unless told otherwise."""
+    """Raise Python's limit for converting between integers and text, which is 4,300 digits."""
     if 0 < sys.get_int_max_str_digits() <= MAX_DIGITS:
         sys.set_int_max_str_digits(MAX_DIGITS + 1)
 

@@ -1,15 +1,15 @@
-"""Pieces of English that the machines' faults and explanations share."""
+"""Phrases that the explanations of several machines share."""
 
 from plrepl.machines.protocol import Fault, Namer
 
 
 def counted(number: int, noun: str) -> str:
-    """With no commas in the number, which stands among addresses and operands that have none."""
+    """Return text such as "1200 cells": with no comma, like the addresses beside it."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def named_cell(name: Namer, cell: int) -> str:
-    return f"{called} (cell {cell})" if (called := name(cell)) else f"cell {cell}"
+    return f"{cell_name} (cell {cell})" if (cell_name := name(cell)) else f"cell {cell}"
 
 
 def will_fault(fault: Fault) -> str:

@@ -1,1 +1,1 @@
-"""Lessons and example programs."""
+"""The lessons and example programs that are installed with plrepl. Data files only."""

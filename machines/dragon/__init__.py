@@ -1,1 +1,1 @@
-"""The abstract stack machine of the Dragon Book."""
+"""The abstract stack machine of the Dragon Book. Start with `instructions.py` and `stepper.py`."""

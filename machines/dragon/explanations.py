@@ -1,4 +1,4 @@
-"""What the stack machine's next instruction will do: in cells for `why`, in words for `explain`."""
+"""Predicts the stack machine's next instruction: as cells for "why", and in words for "explain"."""
 
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, TAKES, Instruction, Op
 from plrepl.machines.dragon.machine import DragonMachine
@@ -11,7 +11,7 @@ _PUSHES = (Op.PUSH, Op.RVALUE, Op.LVALUE, Op.COPY)
 
 def effect(m: DragonMachine) -> Effect:
     try:
-        instruction = _next(m)
+        instruction = _checked_instruction(m)
     except Fault:
         return Effect()
     op, top = instruction.op, m.top
@@ -28,19 +28,19 @@ def effect(m: DragonMachine) -> Effect:
 
 def explain(m: DragonMachine, name: Namer) -> str:
     try:
-        return _describe(m, _next(m), name)
+        return _describe(m, _checked_instruction(m), name)
     except Fault as fault:
         return will_fault(fault)
 
 
-def _next(m: DragonMachine) -> Instruction:
-    """The next instruction. Raises the fault that it would meet for want of operands or room."""
+def _checked_instruction(m: DragonMachine) -> Instruction:
+    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
     instruction = m.instruction
     if instruction is None:
         raise m.no_instruction(m.pc)
     if TAKES.get(instruction.op, 0) > MEMORY_SIZE - m.top:
         raise m.underflow(m.pc, m.top)
-    if instruction.op in _PUSHES and m.top <= m.end:
+    if instruction.op in _PUSHES and m.top <= m.data_end:
         raise m.overflow()
     if instruction.op is Op.ASSIGN and m.memory[m.top + 1] not in m.variables:
         raise m.not_an_lvalue(m.memory[m.top + 1])
@@ -48,18 +48,18 @@ def _next(m: DragonMachine) -> Instruction:
 
 
 def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
-    op, word, number, address = instruction
+    op, symbol, number, address = instruction
     match op:
         case Op.PUSH:
             return f"push the number {brief(number)}"
         case Op.RVALUE:
-            return f"push the value of {word}, {brief(m.memory[address])}, from cell {address}"
+            return f"push the value of {symbol}, {brief(m.memory[address])}, from cell {address}"
         case Op.LVALUE:
-            return f"push the address of {word}, {address}, for ':=' to store at"
+            return f"push the address of {symbol}, {address}, for ':=' to store at"
         case Op.LABEL:
-            return f"do nothing: this is where a jump to {word} lands"
+            return f"do nothing: this is where a jump to {symbol} lands"
         case Op.GOTO:
-            return f"jump to {word}, at {address}"
+            return f"jump to {symbol}, at {address}"
         case Op.HALT:
             return "stop"
     value = m.memory[m.top]
@@ -72,12 +72,12 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
             return f"pop {brief(value)} and print it"
         case Op.GOFALSE | Op.GOTRUE:
             jumps = (value == 0) is (op is Op.GOFALSE)
-            then = f"jump to {word}, at {address}" if jumps else f"go on, and not to {word}"
-            return f"pop {brief(value)}, which is {'true' if value else 'false'}: {then}"
-    beneath = m.memory[m.top + 1]
+            action = f"jump to {symbol}, at {address}" if jumps else f"go on, and not to {symbol}"
+            return f"pop {brief(value)}, which is {'true' if value else 'false'}: {action}"
+    below = m.memory[m.top + 1]
     if op is Op.ASSIGN:
-        cell = int(beneath)
+        cell = int(below)
         target = f"{name(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
         return f"pop {brief(value)} and the address beneath it; store it in {target}"
-    left, right, result = brief(beneath), brief(value), brief(ARITHMETIC[op](beneath, value))
+    left, right, result = brief(below), brief(value), brief(ARITHMETIC[op](below, value))
     return f"pop {right} and {left}; push {left} {op.value} {right} = {result}"

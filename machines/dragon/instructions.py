@@ -30,18 +30,18 @@ class Op(Enum):
     HALT = "halt"
 
 
-def _whole(operation: Operation) -> Operation:
-    """The machine has one kind of number, so 0.5 + 0.5 is 1, and not 1.0."""
+def _int_if_exact(operation: Operation) -> Operation:
+    """Wrap an operation so that 0.5 + 0.5 is 1, and not 1.0: there is only one type of number."""
     return lambda left, right: unbounded.whole_if_exact(operation(left, right))
 
 
 ARITHMETIC: dict[Op, Operation] = {
-    Op.ADD: _whole(unbounded.add),
-    Op.SUBTRACT: _whole(unbounded.subtract),
-    Op.MULTIPLY: _whole(unbounded.multiply),
-    Op.DIVIDE: _whole(unbounded.divide),
-    Op.DIV: _whole(unbounded.floor_divide),
-    Op.MOD: _whole(unbounded.modulo),
+    Op.ADD: _int_if_exact(unbounded.add),
+    Op.SUBTRACT: _int_if_exact(unbounded.subtract),
+    Op.MULTIPLY: _int_if_exact(unbounded.multiply),
+    Op.DIVIDE: _int_if_exact(unbounded.divide),
+    Op.DIV: _int_if_exact(unbounded.floor_divide),
+    Op.MOD: _int_if_exact(unbounded.modulo),
 }
 JUMPS = (Op.GOTO, Op.GOFALSE, Op.GOTRUE)
 ON_VARIABLES = (Op.RVALUE, Op.LVALUE)
@@ -64,6 +64,6 @@ class Instruction(NamedTuple):
 
 
 class LValue(int):
-    """A number that `lvalue` pushed. It acts like any other; only pictures tell it apart."""
+    """An address that `lvalue` pushed. It acts like any number, except in pictures."""
 
     __slots__ = ()

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from plrepl.machines import unbounded
 from plrepl.machines.dragon import stepper
@@ -23,24 +23,24 @@ from plrepl.machines.protocol import (
 from plrepl.machines.unbounded import Number
 
 
-class State(NamedTuple):
+class DragonState(NamedTuple):
     pc: int
     end: int
     variables: frozenset[int]
-    values: tuple[Number, ...]  # of the variables, as the set lists them
+    values: tuple[Number, ...]  # of the variables, in the order of the set
     stack: tuple[Number, ...]  # the top first
 
 
 class DragonMachine(Machine[Instruction]):
-    """Instructions are kept in `code` and numbers in `memory`, but they share the addresses."""
+    """Keeps instructions in `code` and numbers in `memory`, which share one address space."""
 
     def __init__(self) -> None:
         super().__init__()
         # One more than there are cells, so that running off the end of memory finds nothing.
         self.decoded = [stepper.decode(None)] * (MEMORY_SIZE + 1)
-        self.memory: list[Any] = [None] * MEMORY_SIZE
+        self.memory: list[Value] = [None] * MEMORY_SIZE
         self.variables: frozenset[int] = frozenset()
-        self.end = 0  # the first cell past the code and the variables
+        self.data_end = 0  # the first cell past the code and the variables
         self.top = MEMORY_SIZE
 
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
@@ -53,24 +53,18 @@ class DragonMachine(Machine[Instruction]):
 
     @property
     def stack(self) -> tuple[Number, ...]:
-        """The top first."""
+        """The values on the stack, the top first."""
         return tuple(self.memory[self.top :])
 
     def target(self, cell: int) -> int | None:
-        """The variable that a cell points to, if it holds an l-value."""
+        """Return the address of the variable that a cell points to, if it holds an l-value."""
         value = self.memory[cell]
         return int(value) if isinstance(value, LValue) else None
 
-    # ---- What the stepper calls on
+    # ---- Used by the stepper
 
-    def print(self, step: int, address: int, value: Number) -> int:
-        """Return the number's length in bits, as a measure of the work done."""
-        return self._put_out(step, address, Channel.OUTPUT, value)
-
-    def record_store(self, step: int, address: int, value: Number) -> int:
-        return self._put_out(step, address, Channel.STORE, value)
-
-    def _put_out(self, step: int, address: int, channel: Channel, value: Number) -> int:
+    def write_output(self, step: int, address: int, channel: Channel, value: Number) -> int:
+        """Output a number, and return its length in bits as a measure of the work done."""
         if self.muted:
             return 0
         text = unbounded.in_full(value) + "\n"
@@ -79,10 +73,10 @@ class DragonMachine(Machine[Instruction]):
 
     def overflow(self) -> Fault:
         message = (
-            f"memory is full: the stack has grown down from {MEMORY_SIZE - 1} to {self.end}, "
+            f"memory is full: the stack has grown down from {MEMORY_SIZE - 1} to {self.data_end}, "
             "where the code and variables end"
         )
-        if self.end > MEMORY_SIZE // 2:
+        if self.data_end > MEMORY_SIZE // 2:
             return Fault("stack-overflow", message, "shorten the program, to leave the stack room")
         return Fault("stack-overflow", message, "look for a loop that pushes more than it pops")
 
@@ -101,64 +95,64 @@ class DragonMachine(Machine[Instruction]):
     def no_instruction(self, address: int) -> Fault:
         return Fault("bad-jump", f"there is no instruction at {address}", "end the code with halt")
 
-    # ---- Code that arrives while the machine lives
+    # ---- Running code during a pause
 
     def context(self) -> tuple[int, tuple[Number, ...]]:
         return self.pc, self.stack
 
-    def switch(self, context: tuple[int, tuple[Number, ...]]) -> None:
-        """The stack stays as it is: a `push` typed during a pause is meant to last."""
-        self.pc = context[0]
+    def switch(self, registers: tuple[int, tuple[Number, ...]]) -> None:
+        """Restore pc but not the stack, so that a `push` typed during a pause has an effect."""
+        self.pc = registers[0]
 
     def abandon(self, data_end: int) -> None:
         self._set_stack(self.suspended[-1][1] if self.suspended else ())
         super().abandon(data_end)
 
     def _set_stack(self, values: tuple[Number, ...]) -> None:
-        # Code that arrived since may have taken the cells that the stack had.
-        self.top = max(MEMORY_SIZE - len(values), self.end)
+        # Code that was loaded in the meantime may have taken cells of the stack.
+        self.top = max(MEMORY_SIZE - len(values), self.data_end)
         self.memory[self.top :] = values[len(values) - (MEMORY_SIZE - self.top) :]
 
-    # ---- Time
+    # ---- Snapshots
 
-    def save_state(self) -> State:
+    def save_state(self) -> DragonState:
         values = tuple([self.memory[cell] for cell in self.variables])
-        return State(self.pc, self.end, self.variables, values, self.stack)
+        return DragonState(self.pc, self.data_end, self.variables, values, self.stack)
 
-    def load_state(self, state: State) -> None:
-        self.pc, self.end, self.variables, values, stack = state
+    def load_state(self, state: DragonState) -> None:
+        self.pc, self.data_end, self.variables, values, stack = state
         for cell, value in zip(self.variables, values, strict=True):
             self.memory[cell] = value
         self._set_stack(stack)
 
-    def differences(self, state: State) -> dict[Cell, Value]:
-        then, now = _cells(state), _cells(self.save_state())
-        return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
+    def differences(self, state: DragonState) -> dict[Cell, Value]:
+        old, new = _values_by_cell(state), _values_by_cell(self.save_state())
+        return {cell: old.get(cell) for cell in old | new if old.get(cell) != new.get(cell)}
 
-    def state_size(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[DragonState]) -> int:
         parts = (part for s in states for part in (s, s.values, s.stack, *s.values, *s.stack))
         return sum({id(part): sys.getsizeof(part) for part in parts}.values())
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def registers(self) -> dict[str, Value]:
         return {"pc": self.pc, "top": self.top}
 
     def read(self, cell: Cell) -> Value:
-        """A cell of code reads as its text, and a free cell as None."""
-        address = _address(cell)
+        """Return a cell's value. A cell of code reads as its text, and a free cell as None."""
+        address = _checked_address(cell)
         if address in self.variables or address >= self.top:
-            return +self.memory[address]  # the sign makes a plain number of an l-value
+            return +self.memory[address]  # the + converts an l-value to a plain number
         return self.show(address) or None
 
     def write(self, cell: Cell, value: Value) -> None:
-        """Besides cells this takes "variables": a range of new ones, which ends the used memory."""
+        """Set a cell. The cell "variables" takes a range of new variables, which ends the data."""
         if cell == "variables":
             self.variables = self.variables.union(value)
             self.memory[value.start : value.stop] = [0] * len(value)
-            self.end = value.stop
+            self.data_end = value.stop
             return
-        address = _address(cell)
+        address = _checked_address(cell)
         if address not in self.variables and address < self.top:
             holds = "holds an instruction" if self.show(address) else "is not in use"
             hint = "variables and the cells of the stack can be set"
@@ -183,14 +177,14 @@ class DragonMachine(Machine[Instruction]):
                 yield Jump(address, instruction.address, instruction.op is not Op.GOTO)
 
 
-def _address(cell: Cell) -> int:
+def _checked_address(cell: Cell) -> int:
     if not isinstance(cell, int) or not 0 <= cell < MEMORY_SIZE:
-        shown = unbounded.brief(cell) if isinstance(cell, int) else cell
+        cell_text = unbounded.brief(cell) if isinstance(cell, int) else cell
         cells = f"0 to {MEMORY_SIZE - 1}"
-        raise Fault("bad-address", f"there is no cell {shown}: cells run from {cells}")
+        raise Fault("bad-address", f"there is no cell {cell_text}: cells run from {cells}")
     return cell
 
 
-def _cells(state: State) -> dict[int, Number]:
+def _values_by_cell(state: DragonState) -> dict[int, Number]:
     stack = enumerate(state.stack, MEMORY_SIZE - len(state.stack))
     return {cell: +v for cell, v in (*zip(state.variables, state.values, strict=True), *stack)}

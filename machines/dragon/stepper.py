@@ -10,7 +10,7 @@ import operator
 from typing import TYPE_CHECKING, Any
 
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, Instruction, LValue, Op
-from plrepl.machines.protocol import Outcome, StopConditions
+from plrepl.machines.protocol import Channel, Outcome, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.dragon.machine import DragonMachine
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 # An instruction as the stepper takes it: the operation, its operand, and Python's own operator.
 Decoded = tuple[Op | None, Any, Any]
 
-# On ordinary integers Python's operators give the machine's answer, and need none of its checks.
-_ORDINARY = 2**30 - 1
+# On small integers Python's operators give the machine's answer, and need none of its checks.
+_MAX_SMALL_INT = 2**30 - 1
 _OPERATORS = {
     Op.ADD: operator.add,
     Op.SUBTRACT: operator.sub,
@@ -28,12 +28,13 @@ _OPERATORS = {
     Op.DIV: operator.floordiv,
     Op.MOD: operator.mod,
 }
-# Long numbers are slow. After work on this many bits, a run pauses so that Ctrl-C can be heard.
+# Long numbers are slow. After work on this many bits, a run pauses so that Ctrl-C can act.
 _BITS_BETWEEN_PAUSES = 200_000
 
 # Looking a member up on its enum costs as much as the rest of an instruction.
 PUSH, POP, COPY, RVALUE, LVALUE, ASSIGN = Op.PUSH, Op.POP, Op.COPY, Op.RVALUE, Op.LVALUE, Op.ASSIGN
 PRINT, LABEL, GOTO, GOFALSE, GOTRUE = Op.PRINT, Op.LABEL, Op.GOTO, Op.GOFALSE, Op.GOTRUE
+OUTPUT, STORE = Channel.OUTPUT, Channel.STORE
 
 
 def decode(instruction: Instruction | None) -> Decoded:
@@ -45,11 +46,11 @@ def decode(instruction: Instruction | None) -> Decoded:
 
 
 def execute(m: DragonMachine, budget: int, stops: StopConditions) -> Outcome:
-    code, memory, variables, end = m.decoded, m.memory, m.variables, m.end
+    code, memory, variables, end = m.decoded, m.memory, m.variables, m.data_end
     pc, top, step = m.pc, m.top, m.steps
     breaks, watched, _ = stops
     stopping = bool(breaks or watched)
-    bottom, low, high, bits = MEMORY_SIZE - 1, -_ORDINARY, _ORDINARY, 0
+    bottom, low, high, bits = MEMORY_SIZE - 1, -_MAX_SMALL_INT, _MAX_SMALL_INT, 0
     try:
         for step in range(m.steps, m.steps + budget):
             op, operand, operate = code[pc]
@@ -74,7 +75,7 @@ def execute(m: DragonMachine, budget: int, stops: StopConditions) -> Outcome:
                     raise m.not_an_lvalue(wrote)
                 memory[wrote] = memory[top]
                 if m.records_stores:
-                    bits += m.record_store(step, pc, memory[top])
+                    bits += m.write_output(step, pc, STORE, memory[top])
                     stopping = stopping or bits > _BITS_BETWEEN_PAUSES
                 top += 2
                 pc += 1
@@ -105,7 +106,7 @@ def execute(m: DragonMachine, budget: int, stops: StopConditions) -> Outcome:
             elif op is PRINT:
                 if top > bottom:
                     raise m.underflow(pc, top)
-                bits += m.print(step, pc, memory[top])
+                bits += m.write_output(step, pc, OUTPUT, memory[top])
                 stopping = stopping or bits > _BITS_BETWEEN_PAUSES
                 top += 1
                 pc += 1

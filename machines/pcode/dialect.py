@@ -12,7 +12,7 @@ WITH_OPERAND = (*WITH_LEVEL, Op.LIT, Op.INT, Op.JMP, Op.JPC, Op.LDT, Op.LDM, Op.
 
 
 class Spelling(NamedTuple):
-    """A mnemonic; and the operand that selects the operation, if it stands for several."""
+    """A mnemonic, with the operand that selects the operation if it stands for several."""
 
     mnemonic: str
     number: int | None = None
@@ -22,7 +22,7 @@ class Spelling(NamedTuple):
 
 
 class Dialect:
-    """Where an operation has two spellings, both are read and the first is written."""
+    """Maps spellings to operations. Of two spellings, both are read and the first is written."""
 
     def __init__(
         self,
@@ -42,23 +42,23 @@ class Dialect:
         self._by_opcode = {opcode: mnemonic for mnemonic, opcode in self.opcodes.items()}
 
     def plain(self) -> "Dialect":
-        """The dialect as its course has it, without our extensions."""
+        """Return the dialect as its course defines it, without our extensions."""
         return Dialect(self.name, self.layout, self.instructions, self.opcodes, {})
 
     def mnemonic(self, name: str | int) -> str | None:
-        """The mnemonic that a listing's mnemonic or opcode means, if there is one."""
+        """Look up a mnemonic or an opcode from a listing. Return None if it is unknown."""
         if isinstance(name, int):
             return self._by_opcode.get(name)
         return name if name in self.mnemonics else None
 
     def decode(self, name: str | int, level: int, a: int) -> Instruction:
-        """What the dialect lacks becomes Op.INVALID; a target between instructions becomes -1."""
+        """Make an instruction. An unknown one is INVALID, and a misaligned target becomes -1."""
         mnemonic = self.mnemonic(name) or str(name)
         text = f"{mnemonic} {level} {a}"
         op = self.operations.get(Spelling(mnemonic)) or self.operations.get(Spelling(mnemonic, a))
         if op in TRANSFERS:
-            index, between = divmod(a, self.layout.address_scale)
-            a = -1 if between else index
+            index, misalignment = divmod(a, self.layout.address_scale)
+            a = -1 if misalignment else index
         elif op and op not in WITH_OPERAND:
             a = 0
         if op and op not in WITH_LEVEL:
@@ -66,7 +66,7 @@ class Dialect:
         return Instruction(op or Op.INVALID, level, a, text)
 
     def spellings(self, numeric: bool = False) -> dict[Op, Spelling]:
-        """How to write each operation; if `numeric`, with only the mnemonics that have opcodes."""
+        """Return the spelling of each operation; if `numeric`, only those that have opcodes."""
         return {
             op: spelling
             for spelling, op in reversed(self.operations.items())

@@ -5,30 +5,25 @@ import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
 
+from plrepl.common.errors import UserError
 from plrepl.machines.pcode.dialect import WITH_OPERAND, Dialect, Spelling
 from plrepl.machines.pcode.instructions import Layout, Op
 
 DEFAULT = "wirth"
-# In the order that they are tried on code that names none.
+# In the order in which they are tried on code whose dialect is not given.
 BUILT_IN = (DEFAULT, "wirth84", "tsinghua", "dlut", "buaa", "zcu", "pm0", "pm0-2024")
 OPERATIONS = {op.name.lower(): op for op in Op if op is not Op.INVALID}
 _LINKS = ("static_link", "dynamic_link", "return_address")
 _SETTINGS = ("based_on", "header", "base", "top", "top_is_free", "address_scale")
 _TABLES = ("instructions", "extensions", "opcodes")
-_LARGEST_SETTING = 255
+_MAX_SETTING = 255
 
-Table = Mapping[str, Any]
+Table = Mapping[str, object]
 
 
-class DialectError(Exception):
+class DialectError(UserError):
     """A mistake in a dialect file."""
-
-    def __init__(self, message: str, hint: str = "") -> None:
-        super().__init__(message)
-        self.message = message
-        self.hint = hint
 
 
 @cache
@@ -43,22 +38,22 @@ def from_table(name: str, table: Table) -> Dialect:
     parent = Dialect("", Layout(), {}, {}, {})
     if "based_on" in table:
         parent = built_in(_one_of(table["based_on"], BUILT_IN, "a built-in dialect")).plain()
-    instructions = _instructions(_table(table, "instructions"), parent.instructions)
+    instructions = _read_instructions(_subtable(table, "instructions"), parent.instructions)
     if not instructions:
         hint = f'start it with based_on = "{DEFAULT}", or add an [instructions] table'
         raise DialectError("it has no instructions", hint)
-    extensions = _instructions(_table(table, "extensions"), {})
+    extensions = _read_instructions(_subtable(table, "extensions"), {})
     spellings = {*instructions, *extensions}
     for spelling in (*instructions, *extensions):
         if spelling.number is not None and Spelling(spelling.mnemonic) in spellings:
             message = f"{spelling.mnemonic} is both one operation and a numbered family"
             raise DialectError(message, "mnemonics ignore case; rename one of them")
     mnemonics = {spelling.mnemonic for spelling in spellings}
-    opcodes = _opcodes(_table(table, "opcodes"), parent.opcodes, mnemonics)
-    return Dialect(name, _layout(table, parent.layout), instructions, opcodes, extensions)
+    opcodes = _read_opcodes(_subtable(table, "opcodes"), parent.opcodes, mnemonics)
+    return Dialect(name, _read_layout(table, parent.layout), instructions, opcodes, extensions)
 
 
-def _layout(table: Table, layout: Layout) -> Layout:
+def _read_layout(table: Table, layout: Layout) -> Layout:
     if "header" in table:
         cells = table["header"]
         if isinstance(cells, list):
@@ -66,69 +61,70 @@ def _layout(table: Table, layout: Layout) -> Layout:
         if not isinstance(cells, list) or any(cells.count(link) != 1 for link in _LINKS):
             usual = ", ".join(f'"{link}"' for link in _LINKS)
             raise DialectError("header must name each link once", f"the usual one is [{usual}]")
-        _number(len(cells), "the length of header", len(_LINKS))
-        static, dynamic, back = (cells.index(link) for link in _LINKS)
-        layout = layout._replace(
-            header=len(cells), static_link=static, dynamic_link=dynamic, return_address=back
-        )
+        _check_number(len(cells), "the length of header", len(_LINKS))
+        layout = layout._replace(header=len(cells))
+        static, dynamic, return_ = (cells.index(link) for link in _LINKS)
+        layout = layout._replace(static_link=static, dynamic_link=dynamic, return_address=return_)
     free = table.get("top_is_free", layout.top_is_free)
     if not isinstance(free, bool):
         raise DialectError("top_is_free must be true or false, without quotes")
-    base = _number(table.get("base", layout.base), "base")
+    base = _check_number(table.get("base", layout.base), "base")
     # Unless it is given, top keeps its distance from base.
     top = base + layout.top - layout.base
     if "top" in table:
-        top = _number(table["top"], "top", base - 1 + free) - free
-    scale = _number(table.get("address_scale", layout.address_scale), "address_scale", 1)
+        shift = 1 if free else 0  # the machine's own `top` is always the last cell in use
+        top = _check_number(table["top"], "top", base - 1 + shift) - shift
+    scale = _check_number(table.get("address_scale", layout.address_scale), "address_scale", 1)
     return layout._replace(base=base, top=top, top_is_free=free, address_scale=scale)
 
 
-def _instructions(table: Table, inherited: Mapping[Spelling, Op]) -> dict[Spelling, Op]:
+def _read_instructions(table: Table, inherited: Mapping[Spelling, Op]) -> dict[Spelling, Op]:
     given: dict[Spelling, Op | None] = {}
     for key, meaning in table.items():
         if not re.fullmatch(r"[A-Za-z][A-Za-z_]*", key):
             hint = 'a mnemonic is made of letters, as in JPC = "jpc" or OPR.2 = "add"'
             raise DialectError(f"'{key}' is not a mnemonic", hint)
         if not isinstance(meaning, dict):
-            given[Spelling(key.upper())] = _operation(key, meaning)
+            given[Spelling(key.upper())] = _read_operation(key, meaning)
             continue
         for number, selected in meaning.items():
             if not re.fullmatch(r"-?[0-9]{1,9}", number):
                 raise DialectError(f"in {key}.{number}, '{number}' is not a number")
-            op = given[Spelling(key.upper(), int(number))] = _operation(f"{key}.{number}", selected)
+            op = _read_operation(f"{key}.{number}", selected)
+            given[Spelling(key.upper(), int(number))] = op
             if op in WITH_OPERAND:
                 message = f"{key}.{number} cannot be '{selected}', which needs the operand itself"
                 raise DialectError(message, "give it a mnemonic of its own")
     # A mnemonic stands for one operation or for a numbered family, so either replaces the other.
-    whole = {spelling.mnemonic for spelling in given if spelling.number is None}
-    families = {spelling.mnemonic for spelling in given} - whole
+    singles = {spelling.mnemonic for spelling in given if spelling.number is None}
+    families = {spelling.mnemonic for spelling in given} - singles
     for spelling, op in inherited.items():
-        if spelling.mnemonic not in (families | whole if spelling.number is None else whole):
+        if spelling.mnemonic not in (families | singles if spelling.number is None else singles):
             given.setdefault(spelling, op)
     return {spelling: op for spelling, op in given.items() if op}
 
 
-def _operation(key: str, name: object) -> Op | None:
+def _read_operation(key: str, name: object) -> Op | None:
     return OPERATIONS.get(_one_of(name, (*OPERATIONS, "none"), f"an operation (in {key})"))
 
 
-def _opcodes(table: Table, inherited: Mapping[str, int], mnemonics: set[str]) -> dict[str, int]:
-    opcodes = {mnemonic: n for mnemonic, n in inherited.items() if mnemonic in mnemonics}
-    known = sorted(mnemonics)
-    if len(table) > _LARGEST_SETTING + 1:
-        raise DialectError(f"there are more opcodes than the {_LARGEST_SETTING + 1} that can exist")
+def _read_opcodes(table: Table, inherited: Mapping[str, int], defined: set[str]) -> dict[str, int]:
+    opcodes = {mnemonic: n for mnemonic, n in inherited.items() if mnemonic in defined}
+    known = sorted(defined)
+    if len(table) > _MAX_SETTING + 1:
+        raise DialectError(f"there are more opcodes than the {_MAX_SETTING + 1} that can exist")
     for key, opcode in table.items():
         mnemonic = _one_of(key, known, "a mnemonic of [instructions]")
-        opcodes[mnemonic] = _number(opcode, f"the opcode of {key}")
-    owners: dict[int, str] = {}
+        opcodes[mnemonic] = _check_number(opcode, f"the opcode of {key}")
+    by_opcode: dict[int, str] = {}
     for mnemonic, opcode in opcodes.items():
-        if owners.setdefault(opcode, mnemonic) != mnemonic:
-            message = f"{owners[opcode]} and {mnemonic} both have opcode {opcode}"
-            raise DialectError(message, f'renumber one, or drop it with {owners[opcode]} = "none"')
+        if (first := by_opcode.setdefault(opcode, mnemonic)) != mnemonic:
+            message = f"{first} and {mnemonic} both have opcode {opcode}"
+            raise DialectError(message, f'renumber one, or drop it with {first} = "none"')
     return opcodes
 
 
-def _table(table: Table, key: str) -> Table:
+def _subtable(table: Table, key: str) -> Table:
     inner = table.get(key, {})
     if not isinstance(inner, dict):
         raise DialectError(f"{key} must be a table", f"start it with the line [{key}]")
@@ -138,21 +134,22 @@ def _table(table: Table, key: str) -> Table:
     return inner
 
 
-def _number(value: object, what: str, least: int = 0) -> int:
-    if type(value) is not int or not least <= value <= _LARGEST_SETTING:
-        raise DialectError(f"{what} must be a whole number from {least} to {_LARGEST_SETTING}")
+def _check_number(value: object, description: str, minimum: int = 0) -> int:
+    if type(value) is not int or not minimum <= value <= _MAX_SETTING:
+        raise DialectError(f"{description} must be a whole number from {minimum} to {_MAX_SETTING}")
     return value
 
 
-def _one_of(value: object, choices: Sequence[str], what: str) -> str:
-    for choice in choices:
-        if isinstance(value, str) and value.lower() == choice.lower():
-            return choice
+def _one_of(value: object, choices: Sequence[str], description: str) -> str:
+    """Return the choice that equals `value`, ignoring case. Raises DialectError."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if isinstance(value, str) and value.lower() in by_lower_case:
+        return by_lower_case[value.lower()]
     from difflib import get_close_matches
 
+    hint = "choose from " + ", ".join(choices)
     if not isinstance(value, str):
-        raise DialectError(f"{what} must be a name in quotes", "choose from " + ", ".join(choices))
-    lowered = {choice.lower(): choice for choice in choices}
-    near = get_close_matches(value.lower()[:40], lowered, n=1, cutoff=0.7)
-    hint = f"did you mean {lowered[near[0]]}?" if near else "choose from " + ", ".join(choices)
-    raise DialectError(f"'{value[:40]}' is not {what}", hint)
+        raise DialectError(f"{description} must be a name in quotes", hint)
+    if matches := get_close_matches(value.lower()[:40], by_lower_case, n=1, cutoff=0.7):
+        hint = f"did you mean {by_lower_case[matches[0]]}?"
+    raise DialectError(f"'{value[:40]}' is not {description}", hint)

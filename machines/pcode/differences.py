@@ -1,20 +1,20 @@
-"""The cells in which two images of the memory differ, found only as they are asked for."""
+"""Compares two images of the memory lazily, as they may differ in a million cells."""
 
 from array import array
 from collections.abc import Iterator
 from itertools import compress
 from operator import ne
 
-from plrepl.machines.pcode.memory import UNSET, Image, cells_of, page_of, pages_in
+from plrepl.machines.pcode.memory import UNSET, MemoryImage, cells_of, page_of, pair_pages
 from plrepl.machines.protocol import MAX_CELLS, Cell, Differences, Value
 
 
 class PageDifferences(Differences):
-    def __init__(self, old: Image, new: Image, fresh: range) -> None:
-        """The stack has grown over the `fresh` cells, so what they held before was no value."""
+    def __init__(self, old: MemoryImage, new: MemoryImage, new_cells: range) -> None:
+        """`new_cells` are those that the stack has grown over. They count as unset in `old`."""
         self._pages = {}
-        for number, before, after in pages_in(old, new):
-            part = _part(number, fresh)
+        for number, before, after in pair_pages(old, new):
+            part = _slice_in_page(number, new_cells)
             if before != after or part.stop > part.start:
                 cells = array("q", before)
                 cells[part] = array("q", [UNSET]) * len(cells[part])
@@ -35,14 +35,13 @@ class PageDifferences(Differences):
 
     def within(self, cells: range) -> Iterator[int]:
         for number, (old, new) in self._pages.items():
-            part = _part(number, cells)
-            yield from compress(
-                cells_of(number)[part], map(ne, old[part].tolist(), new[part].tolist())
-            )
+            part = _slice_in_page(number, cells)
+            is_changed = map(ne, old[part].tolist(), new[part].tolist())
+            yield from compress(cells_of(number)[part], is_changed)
 
 
-def _part(number: int, cells: range) -> slice:
-    """Where in a page those of the cells lie that it has."""
+def _slice_in_page(number: int, cells: range) -> slice:
+    """Return the part of a page that is in `cells`, as offsets into the page."""
     page = cells_of(number)
     start = min(max(cells.start - page.start, 0), len(page))
     return slice(start, max(min(cells.stop - page.start, len(page)), start))

@@ -1,43 +1,36 @@
-"""Which cells the p-code machine's next instruction reads and writes, and whether it faults."""
-
-from __future__ import annotations
-
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+"""Predicts which cells the next p-code instruction reads and writes, and whether it faults."""
 
 from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, Effect, Fault, Flow
 
-if TYPE_CHECKING:
-    from plrepl.machines.pcode.machine import PCodeMachine
-
 
 def effect(m: PCodeMachine) -> Effect:
-    """An instruction that will fault has no effect."""
-    return Effect() if coming_fault(m) else _intended(m)
+    """Return the next instruction's effect, which is empty if it will fault."""
+    return Effect() if next_fault(m) else _unchecked_effect(m)
 
 
-def coming_fault(m: PCodeMachine) -> Fault | None:
-    """Have the stepper try the next instruction, and take it back."""
+def next_fault(m: PCodeMachine) -> Fault | None:
+    """Return the next instruction's fault, if any, by running it and then undoing it."""
     try:
-        writes = _intended(m).writes
+        writes = _unchecked_effect(m).writes
     except Fault:
-        writes = ()  # the stepper will meet this fault, or an earlier one
+        writes = ()  # the stepper will raise this fault, or an earlier one
     cells = m.memory.cells
-    before = {c: cells[c] for c in writes if isinstance(c, int) and 0 <= c <= MAX_CELLS}
+    old_values = {c: cells[c] for c in writes if isinstance(c, int) and 0 <= c <= MAX_CELLS}
     try:
-        with m.rehearsal():
+        with m.dry_run():
             m.execute(1, NO_STOPS)
     except Fault as fault:
         return fault
     finally:
-        for cell, value in before.items():
+        for cell, value in old_values.items():
             cells[cell] = value
     return None
 
 
-def _intended(m: PCodeMachine) -> Effect:
+def _unchecked_effect(m: PCodeMachine) -> Effect:
     if not 0 <= m.pc < len(m.decoded):
         return Effect()
     op, level, a, _ = m.decoded[m.pc]
@@ -50,9 +43,9 @@ def _intended(m: PCodeMachine) -> Effect:
         case Op.LIT | Op.LDA | Op.LDT:
             return Effect(Flow.CONSTANT, (), (top + 1,))
         case Op.LOD:
-            return Effect(Flow.COPY, (m.up(m.base, level) + a,), (top + 1,))
+            return Effect(Flow.COPY, (m.outer_base(m.base, level) + a,), (top + 1,))
         case Op.STO:
-            return Effect(Flow.COPY, (top,), (m.up(m.base, level) + a,))
+            return Effect(Flow.COPY, (top,), (m.outer_base(m.base, level) + a,))
         case Op.LDI | Op.LDM:
             count = 1 if op is Op.LDI else a
             return Effect(Flow.COPY, _cells(m.read(top) or 0, count), _cells(top, count))
@@ -61,24 +54,20 @@ def _intended(m: PCodeMachine) -> Effect:
         case Op.READ:
             return Effect(Flow.INPUT, (), (top + 1,))
         case Op.READ_INTO:
-            return Effect(Flow.INPUT, (), (m.up(m.base, level) + a,))
+            return Effect(Flow.INPUT, (), (m.outer_base(m.base, level) + a,))
         case Op.CAL:
-            return _control(writes=sorted(top + 1 + offset for offset in layout.links))
+            return Effect(writes=tuple(top + 1 + offset for offset in sorted(layout.links)))
         case Op.INT if layout.marks_unset:
             first = max(top + 1, m.base + layout.header)
-            return _control(writes=_cells(first, top + a + 1 - first))
+            return Effect(writes=_cells(first, top + a + 1 - first))
         case Op.RETURN if m.base != layout.base:
-            return _control((m.base + layout.dynamic_link, m.base + layout.return_address))
+            return Effect(reads=(m.base + layout.dynamic_link, m.base + layout.return_address))
         case Op.JPC | Op.WRITE | Op.WRITE_BOOLEAN | Op.WRITE_LINE:
-            return _control((top,))
+            return Effect(reads=(top,))
         case Op.WRS:
-            return _control(_cells(top - a + 1, a))
+            return Effect(reads=_cells(top - a + 1, a))
     return Effect()
 
 
 def _cells(first: int, count: int) -> tuple[int, ...]:
     return tuple(range(first, first + count)) if count <= MAX_CELLS else ()
-
-
-def _control(reads: Iterable[int] = (), writes: Iterable[int] = ()) -> Effect:
-    return Effect(Flow.CONTROL, tuple(reads), tuple(writes))

@@ -1,30 +1,24 @@
-"""Says in words, and with the real values, what the p-code machine's next instruction will do."""
+"""Describes the next p-code instruction in words, with the actual values."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from plrepl.machines.pcode.effects import coming_fault
+from plrepl.machines.pcode.effects import next_fault
 from plrepl.machines.pcode.instructions import ARITHMETIC, SIGNS, Op
+from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.pcode.stepper import BINARY, UNARY
+from plrepl.machines.protocol import Namer
 from plrepl.machines.wording import counted, named_cell, will_fault
 
-if TYPE_CHECKING:
-    from plrepl.machines.pcode.machine import PCodeMachine
-    from plrepl.machines.protocol import Namer
-
-_LONGEST_STRING = 40
+_MAX_STRING_LENGTH = 40
 
 
 def explain(m: PCodeMachine, name: Namer) -> str:
-    if fault := coming_fault(m):
+    if fault := next_fault(m):
         return will_fault(fault)
     op, level, a, _ = m.decoded[m.pc]
     return _Explainer(m, name).instruction(op, level, a)
 
 
 class _Explainer:
-    """Every method may take it that the instruction does not fault."""
+    """Builds the sentence for one instruction, which is known not to fault."""
 
     def __init__(self, m: PCodeMachine, name: Namer) -> None:
         self.m = m
@@ -40,14 +34,14 @@ class _Explainer:
             case Op.LIT:
                 return f"push the constant {a}"
             case Op.LOD | Op.STO | Op.LDA | Op.READ_INTO:
-                return self.links(level) + self.access(op, m.up(m.base, level) + a)
+                return self.links(level) + self.access(op, m.outer_base(m.base, level) + a)
             case Op.LDT:
                 return f"push the address {m.top - a}, which is {counted(a, 'cell')} below the top"
             case Op.LDI:
                 return f"pop the address {self.value(m.top)}; {self.load(self.value(m.top))}"
             case Op.LDM:
                 first = self.value(m.top)
-                return f"pop the address {first}; push a copy of {self.span(first, a)}"
+                return f"pop the address {first}; push a copy of {self.range_name(first, a)}"
             case Op.STI:
                 return self.store_indirect(a)
             case Op.CHK:
@@ -62,42 +56,43 @@ class _Explainer:
             case Op.JPC if m.read(m.top) == 0:
                 return f"pop 0, which is false, so jump to {m.address_name(a)}"
             case Op.JPC:
-                return f"pop {self.shown(m.top)}, which is true, so go on without jumping"
+                return f"pop {self.value_text(m.top)}, which is true, so go on without jumping"
             case Op.RETURN:
-                return self.leave()
+                return self.return_()
             case Op.HALT:
                 return "halt"
             case Op.READ:
                 return f"read {self.next_input()} and push it"
         return self.write(op, a)
 
-    # ---- Words for cells
+    # ---- Phrases for cells and frames
 
     def value(self, cell: int) -> int:
         return self.m.read(cell) or 0
 
-    def shown(self, cell: int) -> str:
+    def value_text(self, cell: int) -> str:
         return "?" if self.m.read(cell) is None else str(self.value(cell))
 
-    def place(self, cell: int) -> str:
+    def cell_name(self, cell: int) -> str:
         return named_cell(self.name, cell)
 
-    def span(self, first: int, count: int) -> str:
+    def range_name(self, first: int, count: int) -> str:
         if count <= 1:
-            return self.place(first) if count else "no cells"
+            return self.cell_name(first) if count else "no cells"
         last = first + count - 1
-        names = self.name(first), self.name(last)
-        return f"cells {first} to {last}" + (" ({} to {})".format(*names) if all(names) else "")
+        first_name, last_name = self.name(first), self.name(last)
+        names = f" ({first_name} to {last_name})" if first_name and last_name else ""
+        return f"cells {first} to {last}{names}"
 
-    def frame(self, base: int) -> str:
+    def frame_name(self, base: int) -> str:
         name = self.name(f"frame {base}")
         return f"{name} (base {base})" if name else f"the frame at {base}"
 
     def links(self, level: int) -> str:
         if not level:
             return ""
-        reached = self.frame(self.m.up(self.m.base, level))
-        return f"follow {counted(level, 'static link')} to {reached}; "
+        frame = self.frame_name(self.m.outer_base(self.m.base, level))
+        return f"follow {counted(level, 'static link')} to {frame}; "
 
     def next_input(self) -> str:
         word = self.m.next_input()
@@ -107,7 +102,7 @@ class _Explainer:
 
     def binary(self, op: Op) -> str:
         cells, top = self.m.memory.cells, self.m.top
-        left, right = self.shown(top - 1), self.shown(top)
+        left, right = self.value_text(top - 1), self.value_text(top)
         result = int(BINARY[op](cells[top - 1], cells[top]))
         start, formula = f"pop {right} and {left}", f"{left} {SIGNS[op]} {right}"
         if op in ARITHMETIC:
@@ -115,7 +110,7 @@ class _Explainer:
         return f"{start}; {formula} is {'true' if result else 'false'}, so push {result}"
 
     def unary(self, op: Op) -> str:
-        operand = self.shown(self.m.top)
+        operand = self.value_text(self.m.top)
         result = int(UNARY[op](self.m.memory.cells[self.m.top]))
         if op is Op.ODD:
             return f"pop {operand}; it is {'odd' if result else 'even'}, so push {result}"
@@ -131,53 +126,53 @@ class _Explainer:
         if op is Op.LDA:
             name = self.name(cell)
             return f"push {cell}, the address of {name}" if name else f"push the address {cell}"
-        return f"read {self.next_input()} into {self.place(cell)}"
+        return f"read {self.next_input()} into {self.cell_name(cell)}"
 
     def load(self, cell: int) -> str:
         if self.m.read(cell) is None:
-            return f"push 0, as {self.place(cell)} has never been assigned"
+            return f"push 0, as {self.cell_name(cell)} has never been assigned"
         name = self.name(cell)
         return f"push {name + ' = ' if name else ''}{self.value(cell)} from cell {cell}"
 
     def store(self, cell: int) -> str:
-        was = "" if self.m.read(cell) is None else f", which held {self.value(cell)}"
-        return f"pop {self.shown(self.m.top)} into {self.place(cell)}{was}"
+        old_value = "" if self.m.read(cell) is None else f", which held {self.value(cell)}"
+        return f"pop {self.value_text(self.m.top)} into {self.cell_name(cell)}{old_value}"
 
     def store_indirect(self, count: int) -> str:
         first = self.value(self.m.top - count)
         if count == 1:
             return f"{self.store(first)}; pop its address"
-        return f"pop {counted(count, 'value')} into {self.span(first, count)}; pop their address"
+        target = self.range_name(first, count)
+        return f"pop {counted(count, 'value')} into {target}; pop their address"
 
     def call(self, level: int, target: int) -> str:
         m = self.m
         name, address = self.name(f"code {target}"), m.address_name(target)
+        outer, caller = self.frame_name(m.outer_base(m.base, level)), self.frame_name(m.base)
         return (
             f"call {name + ' at' if name else 'the code at'} {address}, with a new frame at "
-            f"{m.top + 1}: static link to {self.frame(m.up(m.base, level))}, dynamic link to "
-            f"{self.frame(m.base)}, return address {m.address_name(m.pc + 1)}"
+            f"{m.top + 1}: static link to {outer}, dynamic link to {caller}, "
+            f"return address {m.address_name(m.pc + 1)}"
         )
 
     def allocate(self, count: int) -> str:
         m, header = self.m, self.m.layout.header
         top = m.registers()["top"]
-        moves = f"top goes from {top} to {top + count}"
+        top_change = f"top goes from {top} to {top + count}"
         if count < 0:
-            return f"drop {counted(-count, 'cell')}; {moves}"
+            return f"drop {counted(-count, 'cell')}; {top_change}"
         parts = ""
         if m.top == m.base - 1 and count >= header:
             parts = f": {header} for the frame's header and {count - header} for its variables"
-        return f"reserve {counted(count, 'cell')}{parts}; {moves}"
+        return f"reserve {counted(count, 'cell')}{parts}; {top_change}"
 
-    def leave(self) -> str:
+    def return_(self) -> str:
         m, layout = self.m, self.m.layout
         if m.base == layout.base:
             return "return from the outermost frame, which halts"
-        caller = self.frame(self.value(m.base + layout.dynamic_link))
-        address = m.address_name(self.value(m.base + layout.return_address) // m.address_scale)
-        return (
-            f"drop the frame at {m.base}; follow its dynamic link to {caller}; go on at {address}"
-        )
+        caller = self.frame_name(self.value(m.base + layout.dynamic_link))
+        pc = m.address_name(self.value(m.base + layout.return_address) // m.address_scale)
+        return f"drop the frame at {m.base}; follow its dynamic link to {caller}; go on at {pc}"
 
     def write(self, op: Op, count: int) -> str:
         top = self.m.top
@@ -185,10 +180,10 @@ class _Explainer:
             return "end the line of output"
         if op is Op.WRS:
             cells = range(top - count + 1, top + 1)
-            text = "".join(chr(self.value(cell)) for cell in cells[:_LONGEST_STRING])
-            more = "..." if count > _LONGEST_STRING else ""
-            return f"pop {counted(count, 'character code')} and write {text!r}{more}"
+            text = "".join(chr(self.value(cell)) for cell in cells[:_MAX_STRING_LENGTH])
+            ellipsis = "..." if count > _MAX_STRING_LENGTH else ""
+            return f"pop {counted(count, 'character code')} and write {text!r}{ellipsis}"
         if op is Op.WRITE_BOOLEAN:
-            return f"pop {self.shown(top)} and write {'true' if self.value(top) else 'false'}"
+            return f"pop {self.value_text(top)} and write {'true' if self.value(top) else 'false'}"
         ending = ", and end the line" if op is Op.WRITE_LINE else ""
-        return f"pop {self.shown(top)} and write it{ending}"
+        return f"pop {self.value_text(top)} and write it{ending}"

@@ -1,11 +1,12 @@
-"""The p-code machine's named operations, and how the textbook spells each."""
+"""The p-code machine's operations, its instruction format and its frame layout."""
 
+from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
 
 class Op(Enum):
-    """An operation, as its mnemonic and, for OPR, its number. A dialect may spell it otherwise."""
+    """An operation: its mnemonic and, for OPR, its number. A dialect may spell it differently."""
 
     LIT = "LIT", None
     LOD = "LOD", None
@@ -31,34 +32,34 @@ class Op(Enum):
     NEWLINE = "OPR", 15
     READ = "OPR", 16
 
-    # Ours, for the language's extensions and the shell.
+    # Our additions, for the language's extensions and the shell. base(l) follows l static links.
     REMAINDER = "OPR", 17
     NOT = "OPR", 18
     AND = "OPR", 19
     OR = "OPR", 20
     WRITE_BOOLEAN = "OPR", 21
     HALT = "OPR", 22
-    LDA = "LDA", None  # l a: push the address up(l) + a
+    LDA = "LDA", None  # l a: push the address base(l) + a
     LDT = "LDT", None  # 0 a: push the address top - a
     LDI = "LDI", None  # 0 0: replace the address on top with the value there
     LDM = "LDM", None  # 0 a: replace the address on top with a cells from there, unset or not
-    STI = "STI", None  # 0 a: store the top a cells at the address beneath them, and pop it all
+    STI = "STI", None  # 0 a: store the top a cells at the address below them, and pop them all
     CHK = "CHK", None  # l a: fault unless l <= the top <= a, and then subtract l from it
     WRS = "WRS", None  # 0 a: pop a character codes, and write them as a string
 
-    # Other courses'.
-    READ_INTO = "RED", None  # l a: read into up(l) + a
+    # Additions from other courses.
+    READ_INTO = "RED", None  # l a: read into base(l) + a
     WRITE_LINE = "WRT", None  # pop, write, and end the line
-    INVALID = "???", None  # an instruction that the dialect lacks; it faults when reached
+    INVALID = "???", None  # an instruction that is not in the dialect; it faults when reached
 
     def __init__(self, mnemonic: str, number: int | None) -> None:
         self.mnemonic = mnemonic
         self.number = number
 
-    __hash__ = object.__hash__  # Enum's own is written in Python, and slows every table of these
+    __hash__ = object.__hash__  # Enum's hash is written in Python, and slows every look-up
 
 
-WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
+WITH_STATIC_LINKS = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])
@@ -89,7 +90,7 @@ SIGNS = {
     Op.HALT: "halt",
 }
 
-# How many cells each operation pops, and how many it then pushes, unless its operand says.
+# How many cells each operation pops, and then pushes, where that does not depend on the operand.
 EFFECTS = {
     **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], (0, 1)),
     **dict.fromkeys([Op.STO, Op.JPC, Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN], (1, 0)),
@@ -99,7 +100,7 @@ EFFECTS = {
 
 
 def stack_effect(op: Op, a: int) -> tuple[int, int]:
-    """The cells popped, and then pushed; by a call, once it has returned."""
+    """Return how many cells an instruction pops and then pushes. A call includes its return."""
     if effect := EFFECTS.get(op):
         return effect
     if op is Op.INT:
@@ -111,27 +112,31 @@ def stack_effect(op: Op, a: int) -> tuple[int, int]:
     return (a, 0) if op is Op.WRS else (0, 0)
 
 
-def growth(op: Op, a: int) -> int:
-    """How far an instruction moves the top."""
+def stack_growth(op: Op, a: int) -> int:
+    """Return how far an instruction moves the top of the stack."""
     pops, pushes = stack_effect(op, a)
     return pushes - pops
 
 
 class Instruction(NamedTuple):
-    """`a` of a jump or call is an index into the code. `text` is a listing's own spelling."""
+    """One instruction, with the textbook's names for its operands."""
 
     op: Op
     level: int = 0
-    a: int = 0
-    text: str = ""
+    a: int = 0  # in a jump or a call, an index into the code
+    text: str = ""  # the spelling in the listing that it was read from
 
     def __str__(self) -> str:
         a = self.a if self.op.number is None else self.op.number
         return self.text or f"{self.op.mnemonic} {self.level} {a}"
 
 
+# An instruction as the stepper takes it: op, level, a, and the function of a binary operation.
+Decoded = tuple[Op, int, int, Callable[[int, int], int] | None]
+
+
 class Layout(NamedTuple):
-    """What a dialect fixes about frames and registers. The default is the textbook's."""
+    """A dialect's frame header and initial registers. The defaults are the textbook's."""
 
     header: int = 3  # cells before a frame's variables
     static_link: int = 0  # these three are offsets in the header
@@ -140,8 +145,8 @@ class Layout(NamedTuple):
     base: int = 1  # the outermost frame, which starts at the lowest cell
     top: int = 0  # the last cell in use at the start
     top_is_free: bool = False  # whether the register is shown as the first free cell
-    address_scale: int = 1  # code addresses are shown, and saved by CAL, times this
-    # Whether INT marks new cells as never assigned. Otherwise they keep what they last held.
+    address_scale: int = 1  # code addresses are shown, and saved by CAL, multiplied by this
+    # Whether INT marks new cells as never assigned. Otherwise they keep their old values.
     marks_unset: bool = True
 
     @property

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
-from plrepl.machines.integers import checked, parse_integer
+from plrepl.machines.integers import LARGEST, SMALLEST, check_range, parse_integer
 from plrepl.machines.pcode import memory, operations, stepper
-from plrepl.machines.pcode.decoder import NOTHING, Decoded, decode
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
-from plrepl.machines.pcode.memory import UNSET, Image, Memory
+from plrepl.machines.pcode.instructions import WITH_STATIC_LINKS, Decoded, Instruction, Layout, Op
+from plrepl.machines.pcode.memory import UNSET, Memory, MemoryImage
 from plrepl.machines.protocol import (
     MAX_CELLS,
     Cell,
@@ -30,24 +29,25 @@ from plrepl.machines.protocol import (
 )
 
 if TYPE_CHECKING:
-    from plrepl.machines.pcode.native.tier import Tier
+    from plrepl.machines.pcode.native.tier import NativeTier
 
-TEXTBOOK = Layout()
+TEXTBOOK_LAYOUT = Layout()
+_INVALID: Decoded = (Op.INVALID, 0, 0, None)
 
 
-class State(NamedTuple):
+class PCodeState(NamedTuple):
     pc: int
     base: int
     top: int
-    after_word: bool
+    needs_space: bool
     limit: int
-    image: Image
+    image: MemoryImage
 
 
 class PCodeMachine(Machine[Instruction]):
-    lead_in = 200  # the steps of each run that the stepper takes before native code is considered
+    warm_up_steps = 200  # each run starts with this many on the stepper, before any native code
 
-    def __init__(self, layout: Layout = TEXTBOOK, native: bool = True) -> None:
+    def __init__(self, layout: Layout = TEXTBOOK_LAYOUT, native: bool = True) -> None:
         super().__init__()
         self.layout = layout
         self.native = native
@@ -56,10 +56,10 @@ class PCodeMachine(Machine[Instruction]):
         self.decoded: list[Decoded] = []
         self.base = layout.base
         self.top = layout.top
-        self.after_word = False  # whether the next value written needs a space before it
-        self.warned: set[int] = set()  # the instructions that have reported an unset cell
-        self.counts: dict[int, int] | None = None  # during `tally`
-        self.tier: Tier | None = None
+        self.needs_space = False  # whether the next value written needs a space before it
+        self.reported_unset: set[int] = set()  # instructions that have reported an unset cell
+        self.counts: dict[int, int] | None = None  # only during `run_counting`
+        self.tier: NativeTier | None = None
 
     # ---- Running
 
@@ -67,16 +67,16 @@ class PCodeMachine(Machine[Instruction]):
         return stepper.execute(self, budget, stops)
 
     def advance(self, budget: int, stops: StopConditions) -> Outcome:
-        if budget <= self.lead_in or not self.native:
-            return self.interpret(budget, stops)
+        if budget <= self.warm_up_steps or not self.native:
+            return self.run_stepper(budget, stops)
         end = self.steps + budget
-        outcome = self.interpret(self.lead_in, stops)
+        outcome = self.run_stepper(self.warm_up_steps, stops)
         if outcome is not Outcome.PAUSED or self.pc in stops.addresses:
             return outcome
         if self.tier is None:
-            from plrepl.machines.pcode.native.tier import Tier
+            from plrepl.machines.pcode.native.tier import NativeTier
 
-            self.tier = Tier()
+            self.tier = NativeTier()
         return self.tier.advance(self, end - self.steps, stops)
 
     def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
@@ -86,8 +86,8 @@ class PCodeMachine(Machine[Instruction]):
         finally:
             self.counts = None
 
-    def interpret(self, budget: int, stops: StopConditions) -> Outcome:
-        """Run the stepper: during `tally`, an instruction at a time."""
+    def run_stepper(self, budget: int, stops: StopConditions) -> Outcome:
+        """Run the stepper. During `run_counting`, run one instruction at a time and count it."""
         if self.counts is None:
             return stepper.execute(self, budget, stops)
         for _ in range(budget):
@@ -102,22 +102,22 @@ class PCodeMachine(Machine[Instruction]):
     def load(self, code: Mapping[int, Instruction | None]) -> None:
         super().load(code)
         del self.decoded[len(self.code) :]
-        self.decoded.extend([NOTHING] * (len(self.code) - len(self.decoded)))
+        self.decoded.extend([_INVALID] * (len(self.code) - len(self.decoded)))
         for address, instruction in code.items():
             if address < len(self.code):
-                self.decoded[address] = decode(instruction)
-            self.warned.discard(address)
+                self.decoded[address] = _decode(instruction)
+            self.reported_unset.discard(address)
 
-    # ---- What the stepper calls on
+    # ---- Used by the stepper
 
     @property
     def ceiling(self) -> int:
-        """Cells from the outermost base up to here can be used without asking."""
-        reached, limit = self.memory.reached, self.memory.limit
-        return reached if reached < limit else limit
+        """The end of the cells, from the outermost base, that can be used with no further check."""
+        high_water, limit = self.memory.high_water, self.memory.limit
+        return high_water if high_water < limit else limit
 
-    def up(self, base: int, level: int) -> int:
-        """Follow `level` static links."""
+    def outer_base(self, base: int, level: int) -> int:
+        """Follow `level` static links from the frame at `base`, as the textbook's base(l) does."""
         cells, offset, bottom = self.memory.cells, self.layout.static_link, self.layout.base
         while level:
             link = cells[base + offset]
@@ -127,27 +127,28 @@ class PCodeMachine(Machine[Instruction]):
             level -= 1
         return base
 
-    def check(self, cell: int) -> int:
-        """Fault unless `cell` exists. Return the ceiling."""
+    def check_cell(self, cell: int) -> int:
+        """Raise Fault unless `cell` exists. Return the new ceiling."""
         if not self.layout.base <= cell <= MAX_CELLS:
             raise self.no_such_cell(cell)
         if cell < self.memory.limit:
-            self.memory.reach(cell)
+            self.memory.mark_used(cell)
         return self.ceiling
 
-    def make_room(self, top: int) -> int:
-        """Fault unless the stack can grow to `top`. Return the ceiling."""
+    def ensure_room(self, top: int) -> int:
+        """Raise Fault unless the stack can grow to `top`. Return the new ceiling."""
         if top >= self.memory.limit:
             raise stack_overflow()
-        self.memory.reach(top)
+        self.memory.mark_used(top)
         return self.ceiling
 
-    def rare_operation(self, op: Op, frame: int, a: int) -> Sequence[int] | None:
+    def execute_rare(self, op: Op, frame: int, a: int) -> Sequence[int] | None:
         return operations.perform(self, op, frame, a)
 
     def read_unset(self, step: int, address: int, cell: int) -> int:
-        if address not in self.warned and not self.muted:
-            self.warned.add(address)
+        """Return 0 for a cell that was never assigned, and report it once per instruction."""
+        if address not in self.reported_unset and not self.muted:
+            self.reported_unset.add(address)
             self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", cell))
         return 0
 
@@ -158,8 +159,8 @@ class PCodeMachine(Machine[Instruction]):
     def underflow(self) -> Fault:
         return Fault("stack-underflow", "stack underflow: there are too few values on the stack")
 
-    def unset_operand(self, fault: Fault, pc: int, top: int) -> Fault | None:
-        """The real cause, if the fault came of computing with the mark of an unset cell."""
+    def unset_operand_fault(self, fault: Fault, pc: int, top: int) -> Fault | None:
+        """Return the real cause of `fault`, if it came from computing with the value UNSET."""
         if fault.code not in ("overflow", "division-by-zero", "index"):
             return None
         operands = (top, top - 1) if self.decoded[pc][0] in stepper.BINARY else (top,)
@@ -173,9 +174,6 @@ class PCodeMachine(Machine[Instruction]):
         cells = f"{self.layout.base} to {MAX_CELLS}"
         return Fault("bad-address", f"there is no cell {cell}: cells run from {cells}")
 
-    def off_the_end(self, address: int) -> Fault:
-        return Fault("bad-jump", f"there is no instruction at {self.address_name(address)}")
-
     def broken_return(self, base: int) -> Fault:
         message = f"cannot return: the links of the frame at {base} have been overwritten"
         return Fault("bad-link", message, "an INT that is too small lets values land on the links")
@@ -185,17 +183,17 @@ class PCodeMachine(Machine[Instruction]):
             return Fault("bad-link", "the level leads out past the outermost frame")
         return Fault("bad-link", f"the static link of the frame at {base} leads to no frame")
 
-    # ---- Code that arrives while the machine lives
+    # ---- Running code during a pause
 
     def evaluate(
         self, code: Mapping[int, Instruction], frame: Frame | None, count: int = 1
     ) -> list[Value]:
-        with self.rehearsal():
+        with self.dry_run():
             return super().evaluate(code, frame, count)
 
     def jump(self, address: int, frame: Frame | None) -> None:
         if self.base != self.layout.base:
-            # Between CAL and INT the new frame's links lie above the top.
+            # Between CAL and INT the new frame's links are above the top.
             self.top = max(self.top, self.base + self.layout.header - 1)
         self.pc = address
         if frame:
@@ -204,8 +202,8 @@ class PCodeMachine(Machine[Instruction]):
     def context(self) -> tuple[int, int, int]:
         return self.pc, self.base, self.top
 
-    def switch(self, context: tuple[int, int, int]) -> None:
-        self.pc, self.base, self.top = context
+    def switch(self, registers: tuple[int, int, int]) -> None:
+        self.pc, self.base, self.top = registers
 
     def unwind(self, data_end: int) -> None:
         self.base = self.layout.base
@@ -214,49 +212,44 @@ class PCodeMachine(Machine[Instruction]):
     def results(self, count: int) -> list[Value]:
         return [self.read(cell) for cell in range(self.top - count + 1, self.top + 1)]
 
-    # ---- Time
+    # ---- Snapshots
 
     @contextmanager
-    def rehearsal(self) -> Iterator[None]:
-        """Run code unheard, and then put back all but the cells: cheaper than a snapshot."""
-        context, steps, position, after_word = (
-            self.context(),
-            self.steps,
-            self.tape_position,
-            self.after_word,
-        )
-        muted, written = self.muted, len(self.output)
+    def dry_run(self) -> Iterator[None]:
+        """Run code without output, and restore all but the cells. Cheaper than a snapshot."""
+        registers, steps, position = self.context(), self.steps, self.tape_position
+        needs_space, muted, output_length = self.needs_space, self.muted, len(self.output)
         self.muted = True
         try:
             yield
         finally:
-            self.switch(context)
-            self.steps, self.tape_position, self.after_word = steps, position, after_word
-            self.muted = muted
-            del self.output[written:]
+            self.switch(registers)
+            self.steps, self.tape_position = steps, position
+            self.needs_space, self.muted = needs_space, muted
+            del self.output[output_length:]
 
-    def save_state(self) -> State:
+    def save_state(self) -> PCodeState:
         limit, image = self.memory.limit, self.memory.save()
-        return State(self.pc, self.base, self.top, self.after_word, limit, image)
+        return PCodeState(self.pc, self.base, self.top, self.needs_space, limit, image)
 
-    def load_state(self, state: State) -> None:
-        self.pc, self.base, self.top, self.after_word, limit, image = state
-        self.memory.recall(limit, image)
-        self.memory.reach(max(self.top, self.base + self.layout.header - 1))
+    def load_state(self, state: PCodeState) -> None:
+        self.pc, self.base, self.top, self.needs_space, limit, image = state
+        self.memory.restore(limit, image)
+        self.memory.mark_used(max(self.top, self.base + self.layout.header - 1))
 
-    def differences(self, state: State) -> Mapping[Cell, Value]:
+    def differences(self, state: PCodeState) -> Mapping[Cell, Value]:
         from plrepl.machines.pcode.differences import PageDifferences
 
-        fresh = range(max(state.top + 1, self.base + self.layout.header), self.top + 1)
-        return PageDifferences(state.image, self.memory.save(), fresh)
+        new_cells = range(max(state.top + 1, self.base + self.layout.header), self.top + 1)
+        return PageDifferences(state.image, self.memory.save(), new_cells)
 
-    def state_size(self, states: Iterable[State]) -> int:
-        return memory.weigh(state.image for state in states)
+    def state_size(self, states: Iterable[PCodeState]) -> int:
+        return memory.total_size(state.image for state in states)
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def registers(self) -> dict[str, Value]:
-        top = self.top + self.layout.top_is_free
+        top = self.top + 1 if self.layout.top_is_free else self.top
         return {"pc": self.pc * self.address_scale, "base": self.base, "top": top}
 
     def read(self, cell: Cell) -> Value:
@@ -274,7 +267,7 @@ class PCodeMachine(Machine[Instruction]):
         return [None if value == UNSET else value for value in values]
 
     def set_stack_limit(self, limit: int) -> None:
-        self.make_room(self.top + self.layout.header + self.memory.limit - limit)
+        self.ensure_room(self.top + self.layout.header + self.memory.limit - limit)
         self.memory.limit = limit
 
     def write(self, cell: Cell, value: Value) -> None:
@@ -282,8 +275,8 @@ class PCodeMachine(Machine[Instruction]):
             raise self.no_such_cell(cell)
         if value is not None and not isinstance(value, int):
             raise Fault("type", "a cell of the p-code machine holds a whole number")
-        word = UNSET if value is None else checked(value)
-        self.check(cell)
+        word = UNSET if value is None else check_range(value)
+        self.check_cell(cell)
         self.memory.cells[cell] = word
 
     def effect(self) -> Effect:
@@ -314,10 +307,29 @@ class PCodeMachine(Machine[Instruction]):
         yield Frame(base, pc)
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> int:
-        return self.up(frame.base, levels) + offset
+        return self.outer_base(frame.base, levels) + offset
 
     def accept_input(self, line: str) -> list[str]:
         words = split_input(line)
         for word in words:
             parse_integer(word)
         return words
+
+
+def _decode(instruction: Instruction | None) -> Decoded:
+    if instruction is None or not _has_valid_operands(instruction):
+        return _INVALID
+    op, level, a, _ = instruction
+    return op, level if op in WITH_STATIC_LINKS or op is Op.CHK else 0, a, stepper.BINARY.get(op)
+
+
+def _has_valid_operands(instruction: Instruction) -> bool:
+    """Reject values over 32 bits, and negative targets, which Python would count from the end."""
+    op, level, a, _ = instruction
+    if op is Op.CHK:
+        return all(SMALLEST <= number <= LARGEST for number in (level, a, a - level))
+    if level < 0:
+        return False
+    if op is Op.LIT:
+        return SMALLEST <= a <= LARGEST
+    return a >= 0 or op not in (Op.JMP, Op.JPC, Op.CAL)

@@ -7,7 +7,7 @@ from itertools import accumulate, chain, pairwise
 
 from plrepl.machines.protocol import MAX_CELLS
 
-# Cells have 64 bits, so that this value, which no 32-bit integer has, can mean "never assigned".
+# A cell has 64 bits, so this value, which is outside the 32-bit range, can mean "never assigned".
 UNSET = -(2**63)
 CELL_BYTES = 8
 _UNSET_BYTES = UNSET.to_bytes(CELL_BYTES, "little", signed=True)
@@ -16,113 +16,113 @@ _UNSET_BYTES = UNSET.to_bytes(CELL_BYTES, "little", signed=True)
 # middle, so that a deep stack has few pages.
 _LARGE_PAGE = 4096
 _END_PAGES = (128, 128, 256, 512, 1024, 2048)
-_MIDDLE = MAX_CELLS + 1 - 2 * sum(_END_PAGES)
-_SIZES = (
+_MIDDLE_CELLS = MAX_CELLS + 1 - 2 * sum(_END_PAGES)
+_PAGE_SIZES = (
     *_END_PAGES,
-    *[_LARGE_PAGE] * (_MIDDLE // _LARGE_PAGE),
-    _MIDDLE % _LARGE_PAGE,
+    *[_LARGE_PAGE] * (_MIDDLE_CELLS // _LARGE_PAGE),
+    _MIDDLE_CELLS % _LARGE_PAGE,
     *reversed(_END_PAGES),
 )
-_STARTS = (0, *accumulate(_SIZES))
-_SPANS = [slice(start * CELL_BYTES, end * CELL_BYTES) for start, end in pairwise(_STARTS)]
-_BLANK_OF_SIZE = {size: bytes(size * CELL_BYTES) for size in set(_SIZES)}
-_BLANKS = [_BLANK_OF_SIZE[size] for size in _SIZES]
-_LAST_PAGE = len(_SIZES) - 1
+_PAGE_STARTS = (0, *accumulate(_PAGE_SIZES))
+_PAGE_SLICES = [slice(a * CELL_BYTES, b * CELL_BYTES) for a, b in pairwise(_PAGE_STARTS)]
+_ZEROS_BY_SIZE = {size: bytes(size * CELL_BYTES) for size in set(_PAGE_SIZES)}
+_ZERO_PAGES = [_ZEROS_BY_SIZE[size] for size in _PAGE_SIZES]
+_LAST_PAGE = len(_PAGE_SIZES) - 1
 
-# A few cells to spare let a frame's header be read without a check, even at the very top.
+# A few spare cells let a frame's header be read without a check, even at the very top.
 MEMORY_CELLS = MAX_CELLS + 448
 MEMORY_BYTES = MEMORY_CELLS * CELL_BYTES
 
 Pages = tuple[bytes, ...]
-Image = tuple[Pages, Pages]  # the stack's pages upward, and the late variables' downward
+MemoryImage = tuple[Pages, Pages]  # the stack's pages upward, and the late variables' downward
 
 
 def page_of(cell: int) -> int:
-    return bisect_right(_STARTS, cell) - 1
+    return bisect_right(_PAGE_STARTS, cell) - 1
 
 
 def cells_of(page: int) -> range:
-    return range(_STARTS[page], _STARTS[page + 1])
+    return range(_PAGE_STARTS[page], _PAGE_STARTS[page + 1])
 
 
 class Memory:
     """Cells 0 to MAX_CELLS, all 0 at first.
 
-    The stack grows from the bottom. Variables declared during a pause cannot join the outermost
-    frame, as other frames lie above it, so they are taken from the very top, down to `limit`.
-    A snapshot holds just the pages that either end has reached, and shares those that are
-    unchanged with the snapshot before it.
+    The stack grows from the bottom. A "late variable", one declared during a pause, cannot join the
+    outermost frame, as other frames are above that. It is taken from the top, down to `limit`.
+    An image holds only the pages that either end has reached, and shares the unchanged ones with
+    the image before it.
     """
 
     def __init__(self) -> None:
         self.limit = MAX_CELLS + 1
-        self.reached = _STARTS[1]  # no cell from here up to `limit` has been written
-        self._last: Image = ((), ())
-        self._view(memoryview(mmap.mmap(-1, MEMORY_BYTES)))
+        self.high_water = _PAGE_STARTS[1]  # no cell from here up to `limit` has been written
+        self._last_image: MemoryImage = ((), ())
+        self._use_buffer(memoryview(mmap.mmap(-1, MEMORY_BYTES)))
 
-    def _view(self, raw: memoryview) -> None:
-        self._raw = raw
-        self.cells = raw.cast("q")
+    def _use_buffer(self, buffer: memoryview) -> None:
+        self._buffer = buffer
+        self.cells = buffer.cast("q")
 
-    def move_to(self, raw: memoryview) -> None:
-        """Move into these MEMORY_BYTES zeroed bytes, so that native code can share the cells."""
-        image, reached = self.save(), self.reached
-        self._view(raw)
-        self.recall(self.limit, image)
-        self.reached = reached
+    def move_to(self, buffer: memoryview) -> None:
+        """Move the cells to a zeroed buffer of MEMORY_BYTES, which native code can share."""
+        image, high_water = self.save(), self.high_water
+        self._use_buffer(buffer)
+        self.restore(self.limit, image)
+        self.high_water = high_water
 
-    def reach(self, cell: int) -> None:
-        """Note that `cell`, which is below `limit`, may be written."""
-        if cell >= self.reached:
-            self.reached = _STARTS[min(page_of(cell), _LAST_PAGE) + 1]
+    def mark_used(self, cell: int) -> None:
+        """Record that `cell`, which is below `limit`, may be written."""
+        if cell >= self.high_water:
+            self.high_water = _PAGE_STARTS[min(page_of(cell), _LAST_PAGE) + 1]
 
     def unset(self, cells: range) -> None:
-        self._raw[cells.start * CELL_BYTES : cells.stop * CELL_BYTES] = _UNSET_BYTES * len(cells)
+        self._buffer[cells.start * CELL_BYTES : cells.stop * CELL_BYTES] = _UNSET_BYTES * len(cells)
 
-    def _numbers(self) -> tuple[range, range]:
-        return range(page_of(self.reached)), range(_LAST_PAGE, page_of(self.limit) - 1, -1)
+    def _used_pages(self) -> tuple[range, range]:
+        return range(page_of(self.high_water)), range(_LAST_PAGE, page_of(self.limit) - 1, -1)
 
-    def _holds(self, number: int, page: bytes) -> bool:
-        # Unlike ==, this compares with a view at the speed of memcmp.
-        return page.startswith(self._raw[_SPANS[number]])
-
-    def _copy(self, numbers: range, earlier: Pages) -> Pages:
+    def _save_pages(self, numbers: range, previous: Pages) -> Pages:
         pages = []
         for n, number in enumerate(numbers):
-            old = earlier[n] if n < len(earlier) else _BLANKS[number]
-            pages.append(old if self._holds(number, old) else bytes(self._raw[_SPANS[number]]))
-        # Without its blank tail an image depends on the cells alone, and not on `reached`.
-        while pages and pages[-1] == _BLANKS[numbers[len(pages) - 1]]:
+            page = previous[n] if n < len(previous) else _ZERO_PAGES[number]
+            current = self._buffer[_PAGE_SLICES[number]]
+            # Unlike ==, `startswith` compares bytes with a view at the speed of memcmp.
+            pages.append(page if page.startswith(current) else bytes(current))
+        # Drop the zero pages at the end, so that an image does not depend on `high_water`.
+        while pages and pages[-1] == _ZERO_PAGES[numbers[len(pages) - 1]]:
             pages.pop()
         return tuple(pages)
 
-    def save(self) -> Image:
-        stack, late = self._numbers()
-        self._last = self._copy(stack, self._last[0]), self._copy(late, self._last[1])
-        return self._last
+    def save(self) -> MemoryImage:
+        (stack, late), (old_stack, old_late) = self._used_pages(), self._last_image
+        self._last_image = self._save_pages(stack, old_stack), self._save_pages(late, old_late)
+        return self._last_image
 
-    def recall(self, limit: int, image: Image) -> None:
-        written = {number: _BLANKS[number] for number in chain(*self._numbers())}
-        for number, page in (written | _numbered(image)).items():
-            self._raw[_SPANS[number]] = page
+    def restore(self, limit: int, image: MemoryImage) -> None:
+        cleared = {number: _ZERO_PAGES[number] for number in chain(*self._used_pages())}
+        for number, page in (cleared | _pages_by_number(image)).items():
+            self._buffer[_PAGE_SLICES[number]] = page
         self.limit = limit
-        self.reached = _STARTS[max(len(image[0]), 1)]
-        self._last = image
+        self.high_water = _PAGE_STARTS[max(len(image[0]), 1)]
+        self._last_image = image
 
 
-def _numbered(image: Image) -> dict[int, bytes]:
+def _pages_by_number(image: MemoryImage) -> dict[int, bytes]:
     stack, late = image
     return dict(enumerate(stack)) | {_LAST_PAGE - n: page for n, page in enumerate(late)}
 
 
-def pages_in(one: Image, other: Image) -> Iterator[tuple[int, bytes, bytes]]:
-    """The number of each page that either has, in order, and what each has there."""
-    ones, others = _numbered(one), _numbered(other)
-    for number in sorted(ones.keys() | others.keys()):
-        yield number, ones.get(number, _BLANKS[number]), others.get(number, _BLANKS[number])
+def pair_pages(old: MemoryImage, new: MemoryImage) -> Iterator[tuple[int, bytes, bytes]]:
+    """Yield the number of each page that is in either image, in order, and its two versions."""
+    old_pages, new_pages = _pages_by_number(old), _pages_by_number(new)
+    for number in sorted(old_pages.keys() | new_pages.keys()):
+        zeros = _ZERO_PAGES[number]
+        yield number, old_pages.get(number, zeros), new_pages.get(number, zeros)
 
 
-def weigh(images: Iterable[Image]) -> int:
+def total_size(images: Iterable[MemoryImage]) -> int:
+    """Estimate the bytes that the images take, counting each shared page once."""
     pages = list(chain.from_iterable(chain.from_iterable(images)))
     distinct = dict(zip(map(id, pages), pages, strict=True))
     return sum(map(len, distinct.values())) + len(pages) * 8

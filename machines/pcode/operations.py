@@ -1,11 +1,11 @@
-"""The p-code operations that the stepper's loop leaves out: I/O, and moves of many cells."""
+"""The p-code operations that are too long for the stepper's loop: I/O, and moves of many cells."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from plrepl.machines.integers import checked, parse_integer
+from plrepl.machines.integers import check_range, parse_integer
 from plrepl.machines.pcode.instructions import OUTPUTS, Op
 from plrepl.machines.pcode.memory import UNSET
 from plrepl.machines.pcode.stepper import UNARY
@@ -14,7 +14,7 @@ from plrepl.machines.protocol import Channel, Fault, OutputEvent
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
 
-# Looking a member up on its enum costs as much as the rest of an instruction.
+# Looking up a member on its enum costs as much as the rest of an instruction.
 STI, LDM, WRS, WRITE, NEWLINE = Op.STI, Op.LDM, Op.WRS, Op.WRITE, Op.NEWLINE
 OUTPUT = Channel.OUTPUT
 
@@ -22,50 +22,50 @@ _POP_ONE = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.LDM, Op.LDI, Op.CHK, *
 
 
 def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None:
-    """Carry out one operation, all but pc. Return the cells written, or None to wait for input."""
+    """Execute one operation, leaving pc as it is. Return the cells written, or None for input."""
     if a < 0 and op in (STI, LDM, WRS):
         raise Fault("bad-instruction", f"{m.show(m.pc)} has a negative count")
-    pops = a + 1 if op is STI else a if op is WRS else op in _POP_ONE
+    pops = a + 1 if op is STI else a if op is WRS else 1 if op in _POP_ONE else 0
     if m.top - pops < m.layout.base - 1:
         raise m.underflow()
     if op is STI:
         return _store_indirect(m, a)
     if op in OUTPUTS:
         s, top = m.memory.cells, m.top
-        value = _string(s[top - a + 1 : top + 1]) if op is WRS else s[top] if pops else 0
-        put_out(m, m.steps, m.pc, op, value)
+        value = _decode_string(s[top - a + 1 : top + 1]) if op is WRS else s[top] if pops else 0
+        write_output(m, m.steps, m.pc, op, value)
         m.top -= pops
         return ()
     if op in UNARY:
-        return _unary(m, op)
+        return _apply_unary(m, op)
     if op is LDM:
         return _load_many(m, a)
     if op is Op.LDT:
-        m.check(m.top - a)
+        m.check_cell(m.top - a)
         return _push(m, m.top - a)
     if op is Op.READ or op is Op.READ_INTO:
         return _read(m, op, frame + a)
     if not 0 <= m.pc < len(m.code) or m.code[m.pc] is None:
-        raise m.off_the_end(m.pc)
+        raise m.no_instruction(m.pc)
     raise Fault("bad-instruction", f"{m.show(m.pc)} is not an instruction of this machine")
 
 
 def _push(m: PCodeMachine, value: int) -> tuple[int]:
-    m.make_room(m.top + 1)
+    m.ensure_room(m.top + 1)
     m.top += 1
     m.memory.cells[m.top] = value
     return (m.top,)
 
 
-def _unary(m: PCodeMachine, op: Op) -> tuple[int]:
-    m.memory.cells[m.top] = checked(UNARY[op](m.memory.cells[m.top]))
+def _apply_unary(m: PCodeMachine, op: Op) -> tuple[int]:
+    m.memory.cells[m.top] = check_range(UNARY[op](m.memory.cells[m.top]))
     return (m.top,)
 
 
-def _span(m: PCodeMachine, first: int, count: int) -> range:
+def _checked_range(m: PCodeMachine, first: int, count: int) -> range:
     if not m.layout.base <= first < first + count <= m.ceiling:
-        m.check(first)
-        m.check(first + max(count - 1, 0))
+        m.check_cell(first)
+        m.check_cell(first + max(count - 1, 0))
         if first < m.memory.limit <= first + count - 1:
             raise m.no_such_cell(m.memory.limit)
     return range(first, first + count)
@@ -73,8 +73,8 @@ def _span(m: PCodeMachine, first: int, count: int) -> range:
 
 def _load_many(m: PCodeMachine, count: int) -> range:
     s, start = m.memory.cells, m.top
-    source = _span(m, s[start], count)
-    m.make_room(start + count - 1)
+    source = _checked_range(m, s[start], count)
+    m.ensure_room(start + count - 1)
     s[start : start + count] = s[source.start : source.stop]
     m.top = start + count - 1
     return range(start, start + count)
@@ -82,7 +82,7 @@ def _load_many(m: PCodeMachine, count: int) -> range:
 
 def _store_indirect(m: PCodeMachine, count: int) -> range:
     s, start = m.memory.cells, m.top - count + 1
-    target = _span(m, s[start - 1], count)
+    target = _checked_range(m, s[start - 1], count)
     s[target.start : target.stop] = s[start : start + count]
     m.top = start - 2
     if m.records_stores and not m.muted:
@@ -98,7 +98,7 @@ def _read(m: PCodeMachine, op: Op, cell: int) -> tuple[int] | None:
     if op is Op.READ:
         (cell,) = _push(m, value)
     else:
-        m.check(cell)
+        m.check_cell(cell)
         m.memory.cells[cell] = value
         if m.records_stores:
             m.record_store(m.steps, m.pc, value)
@@ -106,8 +106,8 @@ def _read(m: PCodeMachine, op: Op, cell: int) -> tuple[int] | None:
     return (cell,)
 
 
-def put_out(m: PCodeMachine, step: int, address: int, op: Op, value: int | str) -> None:
-    """Write what the instruction at `address` writes when it pops this number or string."""
+def write_output(m: PCodeMachine, step: int, address: int, op: Op, value: int | str) -> None:
+    """Append the output of the instruction at `address`, which popped `value`."""
     number = None
     if op is NEWLINE:
         text = "\n"
@@ -122,9 +122,9 @@ def put_out(m: PCodeMachine, step: int, address: int, op: Op, value: int | str) 
         else:
             text, number = "true" if number else "false", None
     if text:
-        if m.after_word and not text[0].isspace():
+        if m.needs_space and not text[0].isspace():
             text = " " + text
-        m.after_word = not text[-1].isspace()
+        m.needs_space = not text[-1].isspace()
     if not m.muted:
         m.output.append(OutputEvent(step + 1, address, OUTPUT, text, number))
 
@@ -133,7 +133,7 @@ def is_character(code: int) -> bool:
     return 0 <= code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF
 
 
-def _string(cells: Sequence[int]) -> str:
+def _decode_string(cells: Sequence[int]) -> str:
     codes = [0 if code == UNSET else code for code in cells]
     for code in codes:
         if not is_character(code):

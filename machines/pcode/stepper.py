@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from plrepl.machines.integers import LARGEST, SMALL, SMALLEST, overflow, quotient, remainder
+from plrepl.machines.integers import LARGEST, MAX_SMALL_INT, SMALLEST, overflow, quotient, remainder
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.memory import UNSET
 from plrepl.machines.protocol import Cell, Fault, Outcome, StopConditions
@@ -46,8 +46,8 @@ RETURN, LDA, LDI, CHK, HALT = Op.RETURN, Op.LDA, Op.LDI, Op.CHK, Op.HALT
 MANY_CELLS = 1000
 
 
-def any_watched(watched: frozenset[Cell], written: Sequence[int]) -> int:
-    """One of the written cells that is watched, or -1."""
+def find_watched(watched: frozenset[Cell], written: Sequence[int]) -> int:
+    """Return one of the written cells that is watched, or -1 if there is none."""
     few, many = (written, watched) if len(written) < len(watched) else (watched, written)
     for cell in few:
         if isinstance(cell, int) and cell in many:
@@ -79,10 +79,10 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
             if op is LOD:
                 cell = frame + a
                 if cell < bottom or cell >= ceiling:
-                    m.check(cell)
+                    m.check_cell(cell)
                 wrote = top + 1
                 if wrote >= ceiling:
-                    ceiling = m.make_room(wrote)
+                    ceiling = m.ensure_room(wrote)
                 value = s[cell]
                 if value < 0 and value == UNSET:
                     value = m.read_unset(step, pc, cell)
@@ -93,8 +93,8 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 wrote = top - 1
                 if wrote < bottom:
                     raise m.underflow()
-                value = +operate(s[wrote], s[top])  # the sign makes a number of a truth value
-                if (value < 0 or value > SMALL) and not SMALLEST <= value <= LARGEST:
+                value = +operate(s[wrote], s[top])  # the + converts a boolean to a number
+                if (value < 0 or value > MAX_SMALL_INT) and not SMALLEST <= value <= LARGEST:
                     raise overflow(value)
                 top = wrote
                 s[top] = value
@@ -102,7 +102,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
             elif op is LIT:
                 wrote = top + 1
                 if wrote >= ceiling:
-                    ceiling = m.make_room(wrote)
+                    ceiling = m.ensure_room(wrote)
                 top = wrote
                 s[top] = a
                 pc += 1
@@ -111,7 +111,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 if top < bottom:
                     raise m.underflow()
                 if wrote < bottom or wrote >= ceiling:
-                    ceiling = m.check(wrote)
+                    ceiling = m.check_cell(wrote)
                 s[wrote] = s[top]
                 if recording:
                     m.record_store(step, pc, s[wrote])
@@ -128,7 +128,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 wrote = -1
             elif op is CAL:
                 if top + layout.header >= ceiling:
-                    ceiling = m.make_room(top + layout.header)
+                    ceiling = m.ensure_room(top + layout.header)
                 s[top + 1 + static] = frame
                 s[top + 1 + dynamic] = base
                 s[top + 1 + ret] = (pc + 1) * scale
@@ -138,16 +138,16 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                     return Outcome.WROTE
             elif op is INT:
                 if top + a >= ceiling:
-                    ceiling = m.make_room(top + a)
+                    ceiling = m.ensure_room(top + a)
                 if top + a < bottom - 1:
                     raise m.underflow()
                 wrote = -1
                 if layout.marks_unset:
-                    fresh = range(max(top + 1, base + layout.header), top + a + 1)
-                    if fresh:
-                        m.memory.unset(fresh)
-                        wrote = any_watched(watched, fresh)
-                        if len(fresh) > MANY_CELLS and m.slicing:
+                    new_cells = range(max(top + 1, base + layout.header), top + a + 1)
+                    if new_cells:
+                        m.memory.unset(new_cells)
+                        wrote = find_watched(watched, new_cells)
+                        if len(new_cells) > MANY_CELLS and m.slicing:
                             breaks, stopping = frozenset([pc + 1]), True
                 top += a
                 pc += 1
@@ -165,10 +165,10 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
             elif op is LDA:
                 cell = frame + a
                 if cell < bottom or cell >= ceiling:
-                    m.check(cell)
+                    m.check_cell(cell)
                 wrote = top + 1
                 if wrote >= ceiling:
-                    ceiling = m.make_room(wrote)
+                    ceiling = m.ensure_room(wrote)
                 top = wrote
                 s[top] = cell
                 pc += 1
@@ -181,7 +181,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
             elif op is LDI and top >= bottom:
                 cell = s[top]
                 if cell < bottom or cell >= ceiling:
-                    m.check(cell)
+                    m.check_cell(cell)
                 value = s[cell]
                 if value < 0 and value == UNSET:
                     value = m.read_unset(step, pc, cell)
@@ -189,12 +189,12 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 wrote = top
                 pc += 1
             else:
-                # Input, output and the operations on many cells are too long to stand here.
+                # Input, output and the operations on many cells are too long to include here.
                 m.pc, m.base, m.top, m.steps = pc, base, top, step
-                cells = m.rare_operation(op, frame, a)
+                cells = m.execute_rare(op, frame, a)
                 if cells is None:
                     return Outcome.INPUT
-                wrote = any_watched(watched, cells)
+                wrote = find_watched(watched, cells)
                 top, ceiling = m.top, m.ceiling
                 if len(cells) > MANY_CELLS and m.slicing:
                     breaks, stopping = frozenset([pc + 1]), True
@@ -206,10 +206,10 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
         step += 1
         return Outcome.PAUSED
     except Fault as fault:
-        raise m.unset_operand(fault, pc, top) or fault from None
+        raise m.unset_operand_fault(fault, pc, top) or fault from None
     except IndexError:
         if pc < len(code):
             raise
-        raise m.off_the_end(pc) from None
+        raise m.no_instruction(pc) from None
     finally:
         m.pc, m.base, m.top, m.steps = pc, base, top, step

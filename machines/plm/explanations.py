@@ -1,6 +1,6 @@
-"""What PL/M's next instruction will do: in cells for `why`, and in words for `explain`."""
+"""Predicts PL/M's next instruction: as cells for "why", and in words for "explain"."""
 
-from plrepl.machines.integers import checked
+from plrepl.machines.integers import check_range
 from plrepl.machines.plm.instructions import OPERATORS, S_SIZE, TAKES, Instruction, Op
 from plrepl.machines.plm.machine import PLMachine, S
 from plrepl.machines.protocol import Effect, Fault, Flow
@@ -9,7 +9,7 @@ from plrepl.machines.wording import will_fault
 
 def effect(machine: PLMachine) -> Effect:
     try:
-        op, a, _ = _next(machine)
+        op, a, _ = _checked_instruction(machine)
     except Fault:
         return Effect()
     top = S + machine.k
@@ -29,20 +29,20 @@ def effect(machine: PLMachine) -> Effect:
 
 def explain(machine: PLMachine) -> str:
     try:
-        return _describe(machine, _next(machine))
+        return _describe(machine, _checked_instruction(machine))
     except Fault as fault:
         return will_fault(fault)
 
 
-def _next(machine: PLMachine) -> Instruction:
-    """The next instruction. Raises the fault that it would meet for want of operands or room."""
+def _checked_instruction(machine: PLMachine) -> Instruction:
+    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
     instruction = machine.instruction
     if instruction is None:
         raise machine.no_instruction(machine.pc)
     if TAKES.get(instruction.op, 0) > machine.k:
         raise machine.underflow(machine.pc)
     if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
-        raise machine.full()
+        raise machine.stack_overflow()
     return instruction
 
 
@@ -64,5 +64,5 @@ def _describe(machine: PLMachine, instruction: Instruction) -> str:
             return "stop"
     sign, apply = OPERATORS[op]
     left, right = s[k - 1], s[k]
-    result = checked(apply(left, right))
+    result = check_range(apply(left, right))
     return f"pop {right} and {left}; push {left} {sign} {right}, which is {result}, into s[{k - 1}]"

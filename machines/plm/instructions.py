@@ -1,4 +1,4 @@
-"""The instructions of PL/M. The handout has the first five; the rest carry out its proposals."""
+"""The instructions of PL/M. The handout defines the first five, and proposes the others."""
 
 import operator
 from collections.abc import Callable
@@ -13,7 +13,7 @@ S_SIZE = 1000
 
 
 class Op(Enum):
-    """The values are the opcodes."""
+    """An operation. The values are the opcodes."""
 
     HLT = 0
     ADD = 1
@@ -57,8 +57,8 @@ TAKES = {Op.STO: 1, Op.JPC: 1, **dict.fromkeys(OPERATORS, 2)}
 
 class Instruction(NamedTuple):
     op: Op
-    operand: int = 0  # a number, an index into m, or a place in the code
-    letter: str = ""  # the variable's, for `lod` and `sto`
+    operand: int = 0  # a number, an index into m, or a code address
+    letter: str = ""  # the variable's name, for `lod` and `sto`
 
     def __str__(self) -> str:
         mnemonic = self.op.name.lower()

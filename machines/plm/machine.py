@@ -1,10 +1,10 @@
-"""PL/M: code with the counter i, a memory m, and a stack s with the pointer k."""
+"""PL/M's state and stepper: code with the counter i, a memory m, and a stack s with the top k."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from plrepl.machines.integers import LARGEST, SMALL, SMALLEST, checked, overflow
+from plrepl.machines.integers import LARGEST, MAX_SMALL_INT, SMALLEST, check_range, overflow
 from plrepl.machines.plm.instructions import M_SIZE, OPERATORS, S_SIZE, TAKES, Instruction, Op
 from plrepl.machines.protocol import (
     Cell,
@@ -31,7 +31,7 @@ LOD, STO, LIT, JPC, HLT = Op.LOD, Op.STO, Op.LIT, Op.JPC, Op.HLT
 OUTPUT = Channel.OUTPUT
 
 
-class State(NamedTuple):
+class PLMState(NamedTuple):
     i: int
     m: tuple[int, ...]
     s: tuple[int, ...]  # s[1] to s[k]
@@ -41,14 +41,14 @@ class PLMachine(Machine[Instruction]):
     def __init__(self) -> None:
         super().__init__()
         self.decoded: list[Decoded] = [_decode(None)] * 2
-        self._jumps: dict[int, Jump] = {}  # a long program has few, and they are asked for often
+        self._jumps: dict[int, Jump] = {}  # cached: they are few, and are asked for often
         self.pc = 1
         self.m = [0] * M_SIZE
         self.s = [0] * (S_SIZE + 1)
         self.k = 0
 
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        """Each case makes its checks first, so that a fault leaves the state intact."""
+        """Run the stepper. Each case checks first, so that a fault leaves the state intact."""
         code, m, s = self.decoded, self.m, self.s
         i, k, step = self.pc, self.k, self.steps
         breaks, watched, _ = stops
@@ -61,18 +61,18 @@ class PLMachine(Machine[Instruction]):
                     if k < 2:
                         raise self.underflow(i)
                     value = operate(s[k - 1], s[k])
-                    if (value < 0 or value > SMALL) and not SMALLEST <= value <= LARGEST:
+                    if (value < 0 or value > MAX_SMALL_INT) and not SMALLEST <= value <= LARGEST:
                         raise overflow(value)
                     k -= 1
                     s[k] = value
                 elif op is LOD:
                     if k == S_SIZE:
-                        raise self.full()
+                        raise self.stack_overflow()
                     k += 1
                     s[k] = m[a]
                 elif op is LIT:
                     if k == S_SIZE:
-                        raise self.full()
+                        raise self.stack_overflow()
                     k += 1
                     s[k] = a
                 elif op is STO:
@@ -109,7 +109,7 @@ class PLMachine(Machine[Instruction]):
         finally:
             self.pc, self.k, self.steps = i, k, step
 
-    def full(self) -> Fault:
+    def stack_overflow(self) -> Fault:
         return Fault("stack-overflow", f"stack overflow: s has room for {S_SIZE:,} values")
 
     def underflow(self, address: int) -> Fault:
@@ -117,10 +117,7 @@ class PLMachine(Machine[Instruction]):
         message = f"stack underflow: '{self.show(address)}' needs {needs} on the stack"
         return Fault("stack-underflow", message, "push operands first, with lit or lod")
 
-    def no_instruction(self, address: int) -> Fault:
-        return Fault("bad-jump", f"there is no instruction at {address}")
-
-    # ---- Code that arrives while the machine lives
+    # ---- Loading code, and running it during a pause
 
     def load(self, code: Mapping[int, Instruction | None]) -> None:
         super().load(code)
@@ -136,43 +133,43 @@ class PLMachine(Machine[Instruction]):
     def context(self) -> tuple[int, int]:
         return self.pc, self.k
 
-    def switch(self, context: tuple[int, int]) -> None:
-        self.pc, self.k = context
+    def switch(self, registers: tuple[int, int]) -> None:
+        self.pc, self.k = registers
 
     def unwind(self, data_end: int) -> None:
         self.k = 0
 
-    # ---- Time
+    # ---- Snapshots
 
-    def save_state(self) -> State:
-        return State(self.pc, tuple(self.m), tuple(self.s[1 : self.k + 1]))
+    def save_state(self) -> PLMState:
+        return PLMState(self.pc, tuple(self.m), tuple(self.s[1 : self.k + 1]))
 
-    def load_state(self, state: State) -> None:
+    def load_state(self, state: PLMState) -> None:
         self.pc, self.k = state.i, len(state.s)
         self.m[:] = state.m
         self.s[1 : self.k + 1] = state.s
 
-    def differences(self, state: State) -> dict[Cell, Value]:
-        then, now = _cells(state), _cells(self.save_state())
-        return {cell: then.get(cell) for cell in then | now if then.get(cell) != now.get(cell)}
+    def differences(self, state: PLMState) -> dict[Cell, Value]:
+        old, new = _values_by_cell(state), _values_by_cell(self.save_state())
+        return {cell: old.get(cell) for cell in old | new if old.get(cell) != new.get(cell)}
 
-    def state_size(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[PLMState]) -> int:
         return sum(8 * (len(state.m) + len(state.s)) + 200 for state in states)
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def registers(self) -> dict[str, Value]:
         return {"pc": self.pc, "i": self.pc, "k": self.k}
 
     def read(self, cell: Cell) -> Value:
-        """The cells of s above k read as None."""
-        address = _address(cell)
+        """Return a cell's value. The cells of s above k read as None."""
+        address = _checked_address(cell)
         if address < S:
             return self.m[address]
         return self.s[address - S] if S < address <= S + self.k else None
 
     def write(self, cell: Cell, value: Value) -> None:
-        address = _address(cell)
+        address = _checked_address(cell)
         if self.read(address) is None:
             raise Fault("bad-address", f"s[{address - S}] is not in use: k is {self.k}")
         if address < S:
@@ -195,27 +192,27 @@ class PLMachine(Machine[Instruction]):
 
 
 def word(value: Value) -> int:
-    """A value from outside as a cell holds it. Raises Fault if none can."""
+    """Convert a value to what a cell holds. Raises Fault if no cell can hold it."""
     if not isinstance(value, int):
         raise Fault("type", "a cell of PL/M holds a whole number")
-    return checked(int(value))
+    return check_range(int(value))
 
 
 @lru_cache(maxsize=4096)
 def _decode(instruction: Instruction | None) -> Decoded:
-    """Equal instructions share a tuple, so that a long program stays in the processor's cache."""
+    """Decode an instruction. Equal ones share a tuple, so a long program fits the CPU's cache."""
     if instruction is None:
         return None, 0, None
     operator = OPERATORS.get(instruction.op)
     return instruction.op, instruction.operand, operator.apply if operator else None
 
 
-def _address(cell: Cell) -> int:
+def _checked_address(cell: Cell) -> int:
     if not isinstance(cell, int) or not 0 <= cell <= S + S_SIZE:
         hint = f"m[n] is cell n, up to {S - 1}, and s[n] is cell {S} + n, up to {S + S_SIZE}"
         raise Fault("bad-address", f"there is no cell {cell}", hint)
     return cell
 
 
-def _cells(state: State) -> dict[int, int]:
+def _values_by_cell(state: PLMState) -> dict[int, int]:
     return dict(enumerate(state.m)) | dict(enumerate(state.s, S + 1))

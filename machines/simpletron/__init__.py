@@ -1,1 +1,1 @@
-"""The Simpletron, from the exercises in the Deitels' textbooks."""
+"""The Simpletron of the Deitels' textbooks. Start with `instructions.py` and `stepper.py`."""

@@ -1,4 +1,4 @@
-"""What the Simpletron's next instruction will do: as cells for `why`, and in words."""
+"""Predicts the Simpletron's next instruction: as cells for "why", and in words for "explain"."""
 
 from plrepl.machines.protocol import Effect, Fault, Flow, Namer
 from plrepl.machines.simpletron import strings
@@ -28,33 +28,32 @@ def effect(m: Simpletron) -> Effect:
     if op is Op.READ:
         return Effect(Flow.INPUT, (), (operand,))
     if op is Op.READSTRING:
-        return Effect(
-            Flow.INPUT, (), _span(m, operand, strings.words_for(len(m.next_input() or "")))
-        )
+        count = strings.words_for(len(m.next_input() or ""))
+        return Effect(Flow.INPUT, (), _cell_range(m, operand, count))
     if op is Op.WRITESTRING:
-        return Effect(reads=_span(m, operand, strings.extent(m.memory[operand])))
+        return Effect(reads=_cell_range(m, operand, strings.words_in_string(m.memory[operand])))
     if op is Op.WRITE:
         return Effect(reads=(operand,))
     return Effect(reads=("acc",) if op in CONDITIONAL else ())
 
 
-def _span(m: Simpletron, first: int, count: int) -> tuple[int, ...]:
+def _cell_range(m: Simpletron, first: int, count: int) -> tuple[int, ...]:
     return tuple(range(first, min(first + count, len(m.memory))))
 
 
 def explain(m: Simpletron, name: Namer) -> str:
     try:
-        return _sentence(m, name)
+        return _describe(m, name)
     except Fault as fault:
         return will_fault(fault)
 
 
-def _sentence(m: Simpletron, name: Namer) -> str:
+def _describe(m: Simpletron, name: Namer) -> str:
     op, operand = m.decode(m.pc)
     if op is None:
         raise m.no_instruction(m.pc)
-    address, called = m.address_name(operand), name(operand)
-    word = f"{called} (word {address})" if called else f"word {address}"
+    address, symbol = m.address_name(operand), name(operand)
+    word = f"{symbol} (word {address})" if symbol else f"word {address}"
     value, accumulator = show_number(m.memory[operand]), show_number(m.accumulator)
     if op in ARITHMETIC:
         phrase, sign = _PHRASES[op]

@@ -1,4 +1,4 @@
-"""The Simpletron's operations, and how a word spells one."""
+"""The Simpletron's operations, and how they are encoded in words."""
 
 from collections.abc import Mapping
 from enum import Enum
@@ -8,7 +8,7 @@ Word = int | float
 
 
 class Op(Enum):
-    """The values are the book's operation codes. A course's dialect may renumber them."""
+    """An operation. The values are the book's codes, which a course's dialect may change."""
 
     READ = 10
     WRITE = 11
@@ -34,7 +34,7 @@ EXTENSIONS = (Op.NEWLINE, Op.READSTRING, Op.WRITESTRING, Op.REMAINDER, Op.POWER)
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.DIVIDE, Op.MULTIPLY, Op.REMAINDER, Op.POWER)
 CONDITIONAL = (Op.BRANCHNEG, Op.BRANCHZERO)
 BRANCHES = (Op.BRANCH, *CONDITIONAL)
-# By what they do with the word at their operand.
+# The operations that read, write or ignore the word at their operand.
 FETCHING = (Op.LOAD, Op.WRITE, Op.WRITESTRING, *ARITHMETIC)
 STORING = (Op.STORE, Op.READ, Op.READSTRING)
 WITHOUT_OPERAND = (Op.HALT, Op.NEWLINE)
@@ -42,7 +42,7 @@ _BOOK_CODES = {op.value: op for op in Op}
 
 
 class Dialect(NamedTuple):
-    """One course's Simpletron: its operation codes and the number of its words."""
+    """One course's Simpletron: its operation codes and the size of its memory."""
 
     operations: Mapping[int, Op] = _BOOK_CODES
     size: int = 100
@@ -50,7 +50,7 @@ class Dialect(NamedTuple):
 
     @property
     def largest(self) -> int:
-        """A word has two digits more than an address."""
+        """The largest value in a word, which has two digits more than an address."""
         return self.size * 100 - 1
 
     @property
@@ -58,12 +58,12 @@ class Dialect(NamedTuple):
         return len(str(self.size - 1))
 
     def encode(self, op: Op, operand: int = 0) -> int | None:
-        """None if this dialect lacks the operation."""
+        """Return the word for an instruction, or None if this dialect has no such operation."""
         codes = (code for code, known in self.operations.items() if known is op)
         return next((code * self.size + operand for code in codes), None)
 
     def decode(self, word: Word) -> tuple[Op | None, int]:
-        """The operation is None if the word is no instruction."""
+        """Split a word into its operation and operand. The operation is None for a data word."""
         if isinstance(word, float) or word < 0:
             return None, 0
         code, operand = divmod(word, self.size)
@@ -76,7 +76,7 @@ class Dialect(NamedTuple):
         return f"{address:0{self.address_width}}"
 
     def mnemonic(self, word: Word, operand_name: str = "") -> str:
-        """`LOAD 98`, or `LOAD y` given the name. Empty if the word is no instruction."""
+        """Return `LOAD 98`, or `LOAD y` given the name, or nothing for a data word."""
         op, operand = self.decode(word)
         if op is None or op in WITHOUT_OPERAND:
             return op.name if op else ""

@@ -29,14 +29,14 @@ from plrepl.machines.simpletron.instructions import (
     Op,
     Word,
 )
-from plrepl.machines.simpletron.storage import State, WordMachine
+from plrepl.machines.simpletron.storage import WordMachine, WordState
 
 
 class Simpletron(WordMachine[Word]):
     register_cells = ("acc",)
 
     def __init__(self, dialect: Dialect = BOOK, never_set: Iterable[int] = ()) -> None:
-        """Fetching from one of the words `never_set` is reported on the UNSET channel."""
+        """A read from a word in `never_set` is reported on the UNSET channel."""
         super().__init__(dialect, dialect.size)
         self.address_width = dialect.address_width
         self.accumulator: Word = 0
@@ -47,19 +47,19 @@ class Simpletron(WordMachine[Word]):
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops)
 
-    # ---- What the stepper calls on
+    # ---- Used by the stepper
 
     def decode(self, address: int) -> tuple[Op | None, int]:
         inside = 0 <= address < len(self.memory)
         return self.dialect.decode(self.memory[address]) if inside else (None, 0)
 
     def is_comparison(self, address: int) -> bool:
-        """Whether this is a SUBTRACT for a branch to test: `5 == -9999` must not overflow."""
+        """Check for a SUBTRACT that a branch tests: `5 == -9999` must not overflow."""
         subtracts = self.decode(address)[0] is Op.SUBTRACT
         return subtracts and self.decode(address + 1)[0] in CONDITIONAL and not self.dialect.strict
 
-    def transfer(self, step: int, address: int) -> Sequence[int] | None:
-        """Carry out input or output. Return the words written, or None if input is lacking."""
+    def execute_io(self, step: int, address: int) -> Sequence[int] | None:
+        """Execute input or output. Return the addresses written, or None to wait for input."""
         op, operand = self.decode(address)
         if op is Op.WRITE:
             self.put(step, address, self.memory[operand])
@@ -80,7 +80,7 @@ class Simpletron(WordMachine[Word]):
             raise self.no_instruction(address)
         return ()
 
-    def note_unset(self, step: int, address: int) -> None:
+    def report_unset(self, step: int, address: int) -> None:
         op, operand = self.decode(address)
         if op in FETCHING and self.memory[operand] == 0 and not self.muted:
             self.never_set.discard(operand)
@@ -95,22 +95,23 @@ class Simpletron(WordMachine[Word]):
     def reads_string(self) -> bool:
         return self.decode(self.pc)[0] is Op.READSTRING
 
-    # ---- Time
+    # ---- Snapshots
 
     def context(self) -> tuple[int, Word, bool]:
+        """Return pc, the accumulator and its type, which is needed because 7 == 7.0."""
         return self.pc, self.accumulator, isinstance(self.accumulator, float)
 
-    def switch(self, context: tuple[int, Word, bool]) -> None:
-        self.pc, self.accumulator, _ = context
+    def switch(self, registers: tuple[int, Word, bool]) -> None:
+        self.pc, self.accumulator, _ = registers
 
-    def differences(self, state: State) -> dict[Cell, Value]:
-        changed, accumulator = super().differences(state), state.context[1]
+    def differences(self, state: WordState) -> dict[Cell, Value]:
+        changed, accumulator = super().differences(state), state.registers[1]
         return changed if accumulator == self.accumulator else {**changed, "acc": accumulator}
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def registers(self) -> dict[str, Value]:
-        """The instruction register shows the word at pc, as it would once that is fetched."""
+        """Return the registers, with the word at pc already in the instruction register."""
         word = self.memory[self.pc] if self.pc < len(self.memory) else 0
         code, operand = divmod(abs(int(word)), self.dialect.size)
         return {

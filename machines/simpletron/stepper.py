@@ -26,7 +26,7 @@ def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
     operations, size, largest = m.operations, m.dialect.size, m.dialect.largest
     smallest, never_set, records_stores = -largest, m.never_set, m.records_stores
     counter, accumulator, step = m.pc, m.accumulator, m.steps
-    # A comparison may leave a difference that fits no word, good only for branching on.
+    # A comparison may leave a difference that fits in no word, and can only be branched on.
     overflowed = not smallest <= accumulator <= largest
     breaks, watched, _ = stops
     stopping = bool(breaks or watched)
@@ -40,7 +40,7 @@ def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
                 raise m.no_instruction(counter) from None
             operand = instruction % size
             if never_set and operand in never_set:
-                m.note_unset(step, counter)
+                m.report_unset(step, counter)
 
             if operation is LOAD:
                 accumulator = memory[operand]
@@ -77,7 +77,7 @@ def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
                     step += 1
                     return Outcome.HALTED
                 else:
-                    cells = m.transfer(step, counter)
+                    cells = m.execute_io(step, counter)
                     if cells is None:
                         return Outcome.INPUT
                     counter += 1

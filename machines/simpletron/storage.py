@@ -1,8 +1,8 @@
-"""What the Simpletron shares with any machine that works on its words: memory, input, output."""
+"""The memory, input and output that the Simpletron shares with the Simple interpreter."""
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from plrepl.machines.protocol import (
     Cell,
@@ -11,6 +11,7 @@ from plrepl.machines.protocol import (
     InstructionT,
     Machine,
     OutputEvent,
+    SavedRegisters,
     Value,
     split_input,
 )
@@ -19,11 +20,10 @@ from plrepl.machines.simpletron.arithmetic import overflow, parse_input, show_nu
 from plrepl.machines.simpletron.instructions import Dialect, Word
 
 
-class State(NamedTuple):
-    context: Any
+class WordState(NamedTuple):
+    registers: SavedRegisters
     memory: tuple[Value, ...]
-    # Python holds 7 and 7.0 equal, but they divide differently.
-    floats: tuple[int, ...]
+    floats: tuple[int, ...]  # their addresses: 7 and 7.0 are equal, but divide differently
 
 
 class WordMachine(Machine[InstructionT]):
@@ -36,10 +36,10 @@ class WordMachine(Machine[InstructionT]):
 
     @abstractmethod
     def reads_string(self) -> bool:
-        """Whether the next instruction reads a string rather than a number."""
+        """Check whether the next instruction reads a string rather than a number."""
 
     def accept_input(self, line: str) -> list[str]:
-        """A string is the whole line. What follows a number may be meant for a later string."""
+        """Take the whole line for a string. For a number check one word: the next may be text."""
         if self.reads_string():
             text = line.rstrip("\r\n")
             strings.check(text)
@@ -50,7 +50,7 @@ class WordMachine(Machine[InstructionT]):
         return words
 
     def put(self, step: int, address: int, value: Word | str) -> None:
-        """A number ends its line, and a string does not."""
+        """Output a value. A number ends its line, and a string does not."""
         if self.muted:
             return
         if isinstance(value, str):
@@ -63,27 +63,27 @@ class WordMachine(Machine[InstructionT]):
         text = show_number(value) + "\n"
         self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
 
-    # ---- Time
+    # ---- Snapshots
 
-    def save_state(self) -> State:
+    def save_state(self) -> WordState:
         floats: tuple[int, ...] = ()
         if float in map(type, self.memory):
             floats = tuple(n for n, word in enumerate(self.memory) if isinstance(word, float))
-        return State(self.context(), tuple(self.memory), floats)
+        return WordState(self.context(), tuple(self.memory), floats)
 
-    def load_state(self, state: State) -> None:
-        self.switch(state.context)
+    def load_state(self, state: WordState) -> None:
+        self.switch(state.registers)
         self.memory[:] = state.memory
 
-    def differences(self, state: State) -> dict[Cell, Value]:
+    def differences(self, state: WordState) -> dict[Cell, Value]:
         before = state.memory + (0,) * (len(self.memory) - len(state.memory))
         pairs = enumerate(zip(before, self.memory, strict=False))
         return {cell: old for cell, (old, new) in pairs if old != new}
 
-    def state_size(self, states: Iterable[State]) -> int:
+    def state_size(self, states: Iterable[WordState]) -> int:
         return sum(300 + 12 * len(state.memory) for state in states)
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def checked_address(self, cell: Cell) -> int:
         if not isinstance(cell, int) or not 0 <= cell < len(self.memory):
@@ -93,11 +93,11 @@ class WordMachine(Machine[InstructionT]):
 
     def checked_word(self, value: Value) -> Word:
         if not isinstance(value, int if self.dialect.strict else int | float):
-            kind = "whole number" if self.dialect.strict else "number"
-            raise Fault("type", f"a word holds a {kind}")
+            expected = "whole number" if self.dialect.strict else "number"
+            raise Fault("type", f"a word holds a {expected}")
         if not abs(value) <= self.dialect.largest:
             raise overflow(value, self.dialect)
-        return value + 0  # a truth value becomes 0 or 1
+        return value + 0  # a boolean becomes 0 or 1
 
     def read(self, cell: Cell) -> Value:
         return self.memory[self.checked_address(cell)]

@@ -1,7 +1,7 @@
-"""Strings in memory: the length and then each character, two digits apiece and two to a word.
+"""Packs strings into words: the length and then each character, two digits each and two per word.
 
-ASCII runs past 99, so a code is kept modulo 100. No printable character has a code below 32,
-which leaves those free to stand for 100 and up. `HI` is `+0272 +7300`.
+ASCII goes past 99, so a code is kept modulo 100. No printable character has a code below 32, so
+those values can stand for 100 and up. `HI` is `+0272 +7300`.
 """
 
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ def words_for(length: int) -> int:
 
 
 def check(text: str) -> None:
-    """Fault unless the text can be packed."""
+    """Raise Fault unless the text can be packed."""
     if len(text) > LONGEST:
         raise Fault("bad-string", f"a string holds at most {LONGEST} characters, not {len(text)}")
     for char in text:
@@ -31,15 +31,15 @@ def pack(text: str) -> list[int]:
     return [halves[n] * 100 + halves[n + 1] for n in range(0, len(halves) - 1, 2)]
 
 
-def extent(first: Word) -> int:
-    """How many words the string that starts with this one takes."""
+def words_in_string(first: Word) -> int:
+    """Return the number of words in a string, given its first word."""
     return words_for(int(abs(first)) // 100 % 100)
 
 
 def unpack(words: Sequence[Word]) -> str:
-    """The string at the start of `words`."""
-    used = words[: extent(words[0])]
-    if len(used) < extent(words[0]):
+    """Return the string at the start of `words`."""
+    used = words[: words_in_string(words[0])]
+    if len(used) < words_in_string(words[0]):
         raise Fault("bad-string", "the string's length leads past the end of its words")
     halves: list[int] = []
     for word in used:

@@ -1,4 +1,4 @@
-"""CSV that is safe to open in a spreadsheet."""
+"""Writes CSV that is safe to open in a spreadsheet."""
 
 import re
 from collections.abc import Iterable
@@ -12,11 +12,11 @@ _NEEDS_QUOTES = re.compile(r'[",]')
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """One row on one line. Text that would be taken for a formula gets a ' before it."""
-    return ",".join(str(cell) if type(cell) is int else _field(str(cell)) for cell in cells)
+    """Format a row as one line. Text that looks like a formula gets a ' before it."""
+    return ",".join(str(cell) if type(cell) is int else _escape(str(cell)) for cell in cells)
 
 
-def _field(text: str) -> str:
+def _escape(text: str) -> str:
     if _NUMBER.fullmatch(text):
         return text
     text = _FORMULA.sub(r"\1'", printable(text).replace("\n", "\\n"))

@@ -1,4 +1,4 @@
-"""Errors and warnings, for all the compilers and for run-time faults."""
+"""Errors and warnings that point into source text, from the compilers and from run-time faults."""
 
 from collections.abc import Iterable
 from enum import Enum
@@ -21,7 +21,7 @@ class Diagnostic(NamedTuple):
     code: str  # the handout's number where it has one, and otherwise a name such as "type"
     message: str  # the cause, in plain words
     hint: str = ""  # what to try
-    at_end: bool = False  # the text ran out, so more lines could mend it
+    at_end: bool = False  # the text ended too early, so more lines could fix the error
 
     @property
     def is_error(self) -> bool:
@@ -41,12 +41,12 @@ def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]
 
 
 def within_limits(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
-    """The first errors and warnings, and an error that says so if there were too many errors."""
+    """Keep the first errors and warnings, and add a last error if there were too many errors."""
     ordered = in_source_order(diagnostics)
-    errors = [found for found in ordered if found.is_error]
-    warnings = [found for found in ordered if not found.is_error]
-    if len(errors) > MAX_ERRORS + 1:  # a compiler that has stopped has said so in one more
-        stop = error(errors[MAX_ERRORS].span, "limit", f"stopping after {MAX_ERRORS} errors")
-        errors[MAX_ERRORS:] = [stop]
+    errors = [diagnostic for diagnostic in ordered if diagnostic.is_error]
+    warnings = [diagnostic for diagnostic in ordered if not diagnostic.is_error]
+    if len(errors) > MAX_ERRORS + 1:  # a compiler that stopped early has added its own notice
+        notice = error(errors[MAX_ERRORS].span, "limit", f"stopping after {MAX_ERRORS} errors")
+        errors[MAX_ERRORS:] = [notice]
     kept = {*errors, *warnings[:MAX_WARNINGS]}
     return in_source_order(dict.fromkeys(d for d in (*ordered, *errors) if d in kept))

@@ -14,16 +14,16 @@ class PlreplError(Exception):
 
 
 class UserError(PlreplError):
-    """A request that cannot be met. Nothing has changed."""
+    """A user's request that cannot be carried out. Nothing has changed."""
 
     @property
     def diagnostic(self) -> Diagnostic:
-        """This error as one about a whole file, for reports that list only diagnostics."""
+        """This error as a diagnostic for the whole file, for reports that list only diagnostics."""
         return error(Span(1, 1, 1, 2), "refused", self.message, self.hint)
 
 
 class CompileError(PlreplError):
-    """Text that does not compile."""
+    """Source text that does not compile. The message is that of its first error."""
 
     def __init__(self, source: Source, diagnostics: tuple[Diagnostic, ...]) -> None:
         super().__init__(next((d.message for d in diagnostics if d.is_error), ""))

@@ -1,4 +1,4 @@
-"""The one reader of users' files: programs, lectures, dialects and cases."""
+"""Reads and decodes users' files. Every program, lecture, dialect and case file comes this way."""
 
 import codecs
 import os
@@ -11,7 +11,7 @@ from plrepl.common.source import Source
 
 MAX_FILE_BYTES = 5 * 1024 * 1024
 
-_SIGNATURES = {
+_BINARY_SIGNATURES = {
     b"%PDF-": "a PDF document",
     b"PK\x03\x04": "a Word document or a zip archive",
     b"\xd0\xcf\x11\xe0": "a Word document",
@@ -29,7 +29,7 @@ _SIGNATURES = {
     b"Rar!": "a compressed archive",
     b"7z\xbc\xaf": "a compressed archive",
 }
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -39,17 +39,17 @@ _MARKS = {
 
 
 class Unreadable(UserError):
-    """A file that cannot be opened, or that holds nothing we read."""
+    """A file that cannot be opened, or is in no format that we read."""
 
 
 class Disk:
-    """Where files come from. A lecture puts a narrower one in its place."""
+    """The source of files. A lecture replaces it by a subclass that allows only some paths."""
 
     def has(self, path: str) -> bool:
         return os.path.isfile(path)
 
     def read(self, path: str) -> bytes:
-        """At most one byte more than the limit. Raises OSError or Unreadable."""
+        """Read a file, up to one byte over the size limit. Raises OSError or `Unreadable`."""
         if path == "-":
             if sys.stdin is None:
                 raise Unreadable("standard input is closed")
@@ -60,34 +60,33 @@ class Disk:
             return file.read(MAX_FILE_BYTES + 1)
 
 
-_disks = [Disk()]
+_file_systems = [Disk()]
 
 
 @contextmanager
-def reading_from(disk: Disk) -> Iterator[None]:
-    """Every file is read through `disk`, even one that another file names."""
-    _disks.append(disk)
+def reading_from(file_system: Disk) -> Iterator[None]:
+    """Read all files through `file_system` in this block, even those that another file names."""
+    _file_systems.append(file_system)
     try:
         yield
     finally:
-        _disks.pop()
+        _file_systems.pop()
 
 
 def is_file(path: str) -> bool:
-    return _disks[-1].has(path)
+    return _file_systems[-1].has(path)
 
 
 def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
     """Read a program, as text or as an object file. `-` is standard input."""
     name = "<stdin>" if path == "-" else os.fspath(path)
     data = _read_bytes(path, name)
-    for signature, what in _SIGNATURES.items():
+    for signature, description in _BINARY_SIGNATURES.items():
         if data.startswith(signature):
-            raise Unreadable(f"{name} is {what}, not plain text")
+            raise Unreadable(f"{name} is {description}, not plain text")
     if not encoding and _is_object_file(data):
         return Source("", name, binary=data)
-    text, guessed = _characters(data, encoding, name)
-    text = _tidied(text, name)
+    text, guessed = _decode_or_guess(data, encoding, name)
     if not text.strip():
         raise Unreadable(f"{name} is empty")
     return Source(text, name, guessed_encoding=guessed)
@@ -101,24 +100,25 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 
 
 def decode(data: bytes, encoding: str | None = None, name: str = "the text") -> str:
-    """Text with "\\n" for line ends, and without the padding that old editors leave at the end."""
-    text, _ = _characters(data, encoding, name)
-    return _tidied(text, name)
+    text, _ = _decode_or_guess(data, encoding, name)
+    return text
 
 
-def _characters(data: bytes, encoding: str | None, name: str) -> tuple[str, str]:
-    """The text, and its encoding if that had to be guessed."""
-    chosen = encoding or _marked_encoding(data)
+def _decode_or_guess(data: bytes, encoding: str | None, name: str) -> tuple[str, str]:
+    """Return the cleaned text, and its encoding if that had to be guessed."""
+    chosen = encoding or _detect_unicode_encoding(data)
     try:
-        return (_decode_as(data, chosen), "") if chosen else _decode_unmarked(data)
+        text, guessed = (_decode_as(data, chosen), "") if chosen else _decode_unmarked(data)
     except LookupError:
         raise Unreadable(f"there is no text encoding called '{encoding}'") from None
     except ValueError:
         hint = "try another --encoding, or none" if encoding else "name its --encoding"
         raise Unreadable(f"{name} is not valid {chosen}", hint) from None
+    return _clean_text(text, name), guessed
 
 
-def _tidied(text: str, name: str) -> str:
+def _clean_text(text: str, name: str) -> str:
+    """Convert line ends to "\\n", and remove the padding that old editors leave at the end."""
     text = text.removeprefix("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n")
     text = text.replace("\r", "\n")
     body = text.rstrip("\0\x1a\n \t")
@@ -130,7 +130,7 @@ def _tidied(text: str, name: str) -> str:
 
 def _read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
     try:
-        data = _disks[-1].read(os.fspath(path))
+        data = _file_systems[-1].read(os.fspath(path))
     except (OSError, ValueError) as problem:
         cause = getattr(problem, "strerror", None) or str(problem)
         raise Unreadable(f"cannot read {name}: {cause.lower()}") from None
@@ -140,15 +140,15 @@ def _read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
 
 
 def _is_object_file(data: bytes) -> bool:
-    """An object file starts with a small 32-bit opcode, as no text does."""
+    """Check for a small 32-bit opcode at the start, which no text has."""
     return len(data) >= 12 and data[0] < 9 and data[1:4] == b"\0\0\0" and bool(data.strip(b"\0"))
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detect_unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows by the zero byte beside each ASCII character.
+    # Without a mark, UTF-16 can be detected by the zero byte beside each ASCII character.
     sample = data[:4096].rstrip(b"\0")
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > len(sample) / 5 and min(even, odd) < max(even, odd) / 4:

@@ -1,10 +1,10 @@
-"""Source text, and places in it."""
+"""Source text, and positions in it."""
 
 from typing import NamedTuple
 
 
 class Span(NamedTuple):
-    """A stretch of source. Lines and columns count from 1, and the end column is not included."""
+    """A range of source text. Lines and columns count from 1, and the end column is excluded."""
 
     line: int
     column: int
@@ -16,18 +16,18 @@ class Span(NamedTuple):
 
     @property
     def after(self) -> "Span":
-        """The place just past the end, where something is missing."""
+        """The position just after the end, at which to report a missing token."""
         return Span(self.end_line, self.end_column, self.end_line, self.end_column + 1)
 
 
 class Source(NamedTuple):
-    """A file, or an entry in the shell, whose lines are numbered on from the entries before it."""
+    """The text of a file, or of one entry typed in the shell."""
 
     text: str  # line ends are "\n"
     name: str = ""  # empty for an entry
-    first_line: int = 1
+    first_line: int = 1  # an entry continues the line numbers of the entries before it
     binary: bytes = b""  # an object file's bytes; `text` is then empty
-    guessed_encoding: str = ""  # the code page that it was read in, if nothing said which
+    guessed_encoding: str = ""  # the code page that it was read in, if that had to be guessed
 
     @property
     def lines(self) -> list[str]:
@@ -35,6 +35,6 @@ class Source(NamedTuple):
 
 
 def whole_line(number: int, text: str) -> Span:
-    """The span of a line's text, without the space around it."""
+    """Return the span of a line's text, without the space around it."""
     start = len(text) - len(text.lstrip())
     return Span(number, start + 1, number, max(len(text.rstrip()), start + 1) + 1)

@@ -12,9 +12,9 @@ _STRAIGHT_QUOTES = str.maketrans("“”„＂‘’＇", '""""\'\'\'')
 
 
 def read_settings(path: str, example: str, *, free_text: bool = False) -> dict[str, Any]:
-    """`example` is a line of such a file, for the hint. Raises Refusal."""
+    """Parse a TOML file. `example` is a valid line, for the hint. Raises UserError."""
     text = read_text(path)
-    # Strings of free text keep what they hold, unless the file is no TOML as it stands.
+    # Free text keeps its look-alike characters, unless the file is not valid TOML with them.
     if free_text:
         with suppress(ValueError, RecursionError):
             return tomllib.loads(text)
@@ -22,6 +22,5 @@ def read_settings(path: str, example: str, *, free_text: bool = False) -> dict[s
         return tomllib.loads(normalize_characters(text).translate(_STRAIGHT_QUOTES))
     except (ValueError, RecursionError) as problem:
         cause = "it is nested too deep" if isinstance(problem, RecursionError) else problem
-        raise UserError(
-            f"{path}: not valid TOML: {cause}", f"a line looks like {example}"
-        ) from None
+        hint = f"a line looks like {example}"
+        raise UserError(f"{path}: not valid TOML: {cause}", hint) from None

@@ -1,4 +1,4 @@
-"""Writing files whole, or not at all."""
+"""Writes files atomically, and keeps a command from overwriting its own input."""
 
 import os
 import stat
@@ -8,30 +8,30 @@ from contextlib import suppress
 
 from plrepl.common.errors import UserError
 
-STDIN, STDOUT = 0, 1  # their descriptors
-_MOST_LINKS = 40  # in a chain of symbolic links, as Linux allows
+STDIN, STDOUT = 0, 1  # file descriptors
+_MAX_LINKS = 40  # in a chain of symbolic links, as Linux allows
 
 
-class Unwritable(UserError):
-    """A file that could not be written. What it held before is still there."""
+class WriteError(UserError):
+    """A file that could not be written. Its old contents are still there."""
 
 
 def destination(path: str) -> str:
-    """The file that a write to `path` changes. That of `a.pl0/` or `nosuch/../a.pl0` is a.pl0."""
+    """Return the file that a write to `path` changes: a.pl0 for `a.pl0/` or `nosuch/../a.pl0`."""
     try:
         return path if os.path.exists(path) else os.path.realpath(path)
     except (OSError, ValueError):
         return path
 
 
-def same_file(one: str | int, other: str | int) -> bool:
-    """Whether two paths, or open descriptors, lead to one ordinary file. It need not exist yet."""
-    identity = _identity(one)
-    return identity is not None and identity == _identity(other)
+def same_file(first: str | int, second: str | int) -> bool:
+    """Check that two paths or open descriptors are one regular file, which need not exist yet."""
+    identity = _file_identity(first)
+    return identity is not None and identity == _file_identity(second)
 
 
-def _identity(file: str | int) -> tuple[int, int] | str | None:
-    """None for a terminal, a pipe or another device, where writing replaces nothing."""
+def _file_identity(file: str | int) -> tuple[int, int] | str | None:
+    """Return a key for comparing files; None for a device or pipe, as writing replaces nothing."""
     target = destination(file) if isinstance(file, str) else file
     try:
         status = os.stat(target)
@@ -41,18 +41,18 @@ def _identity(file: str | int) -> tuple[int, int] | str | None:
 
 
 def refuse_to_overwrite(path: str, *sources: str) -> None:
-    """A source called `-` is whatever file standard input comes from."""
+    """Raise `WriteError` if `path` is one of `sources`. `-` is the file behind standard input."""
     if any(same_file(path, STDIN if source == "-" else source) for source in sources if source):
-        raise Unwritable(f"{path} is the source, and would be lost", "choose another name")
+        raise WriteError(f"{path} is the source, and would be lost", "choose another name")
 
 
 def write_whole(path: str, content: str | bytes) -> None:
-    """Write beside `path` and then rename, so that no reader ever sees half a file."""
+    """Write a temporary file and rename it to `path`, so that no reader sees half a file."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     target = destination(path)
     try:
         if (descriptor := descriptor_named(path)) is not None:
-            # Whoever opened it has chosen where writing goes on, as with `>> log`.
+            # Keep the position that the descriptor was opened with, as in `>> log`.
             sys.stdout.flush()
             with open(descriptor, "wb", closefd=False) as stream:
                 stream.write(data)
@@ -61,15 +61,15 @@ def write_whole(path: str, content: str | bytes) -> None:
             with open(target, "wb") as device:
                 device.write(data)
         else:
-            _replace(os.path.realpath(target), data)
+            _replace_file(os.path.realpath(target), data)
     except (OSError, ValueError) as problem:
         cause = getattr(problem, "strerror", None) or str(problem)
-        raise Unwritable(f"cannot write {path}: {cause.lower()}") from None
+        raise WriteError(f"cannot write {path}: {cause.lower()}") from None
 
 
 def descriptor_named(path: str) -> int | None:
-    """The open descriptor that a name such as /dev/stdout or /dev/fd/3 stands for."""
-    for _ in range(_MOST_LINKS):
+    """Return the open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for."""
+    for _ in range(_MAX_LINKS):
         folder, name = os.path.split(os.path.abspath(path))
         folder = os.path.realpath(folder)
         if name.isdecimal() and folder == os.path.realpath("/dev/fd"):
@@ -80,14 +80,14 @@ def descriptor_named(path: str) -> int | None:
     return None
 
 
-def _replace(path: str, data: bytes) -> None:
+def _replace_file(path: str, data: bytes) -> None:
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise PermissionError("it is read-only")
     handle, temporary = tempfile.mkstemp(dir=os.path.dirname(path), prefix=".plrepl-")
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(data)
-        os.chmod(temporary, _mode_for(path))
+        os.chmod(temporary, _permissions_for(path))
         os.replace(temporary, path)
     except BaseException:
         with suppress(OSError):
@@ -95,7 +95,7 @@ def _replace(path: str, data: bytes) -> None:
         raise
 
 
-def _mode_for(path: str) -> int:
+def _permissions_for(path: str) -> int:
     if os.path.exists(path):
         return os.stat(path).st_mode & 0o777
     mask = os.umask(0)

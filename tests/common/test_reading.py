@@ -41,4 +41,4 @@ def test_a_source_knows_whether_its_encoding_was_guessed(saved_as, named, guesse
 def test_only_the_first_error_after_guessed_letters_blames_them(text, saved_as, blamed, tmp_path):
     (tmp_path / "p").write_text(text, saved_as)
     unit = add_encoding_hint(PL0(Options()).compile(read_source(tmp_path / "p")))
-    assert ["--encoding" in found.hint for found in unit.diagnostics] == blamed
+    assert ["--encoding" in diagnostic.hint for diagnostic in unit.diagnostics] == blamed

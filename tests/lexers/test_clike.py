@@ -5,8 +5,8 @@ from plrepl.lexers.clike import CLikeLexer
 
 
 def tokens(text):
-    found = CLikeLexer().get_tokens_unprocessed(text)
-    return [(kind, piece) for _, kind, piece in found if piece.strip()]
+    all_tokens = CLikeLexer().get_tokens_unprocessed(text)
+    return [(kind, piece) for _, kind, piece in all_tokens if piece.strip()]
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ def tokens(text):
         ("c?1:2", "c ? 1 : 2"),
     ],
 )
-def test_where_tokens_part(text, pieces):
+def test_token_boundaries(text, pieces):
     assert [piece for _, piece in tokens(text)] == pieces.split()
 
 

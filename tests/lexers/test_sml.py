@@ -13,5 +13,5 @@ from plrepl.lexers.sml import SimpletronLexer
         ("3: LOAD 98 ; y", [Name.Label, Punctuation, Keyword, Number, Comment]),
     ],
 )
-def test_addresses_words_and_comments_are_told_apart(text, kinds):
+def test_addresses_words_and_comments_are_distinguished(text, kinds):
     assert [kind for kind, piece in SimpletronLexer().get_tokens(text) if piece.strip()] == kinds

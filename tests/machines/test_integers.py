@@ -5,11 +5,11 @@ from plrepl.machines.protocol import Fault
 
 
 @pytest.mark.parametrize(
-    ("dividend", "divisor", "whole", "left"),
+    ("dividend", "divisor", "quotient_", "remainder_"),
     [(7, 2, 3, 1), (-7, 2, -3, -1), (7, -2, -3, 1), (-7, -2, 3, -1), (0, -5, 0, 0), (6, 3, 2, 0)],
 )
-def test_division_truncates_toward_zero(dividend, divisor, whole, left):
-    assert (quotient(dividend, divisor), remainder(dividend, divisor)) == (whole, left)
+def test_division_truncates_toward_zero(dividend, divisor, quotient_, remainder_):
+    assert (quotient(dividend, divisor), remainder(dividend, divisor)) == (quotient_, remainder_)
 
 
 @pytest.mark.parametrize("operation", [quotient, remainder])

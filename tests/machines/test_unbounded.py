@@ -11,27 +11,27 @@ LARGEST = 10**100_000 - 1
 @pytest.mark.parametrize(
     ("operation", "operands", "result"),
     [
-        ("divide", (6, 3), 2),
-        ("divide", (7, 2), 3.5),
-        ("divide", (1.5, 0.5), 3),
-        ("floor_divide", (-7, 2), -4),
-        ("floor_divide", (7.5, 2), 3),
-        ("modulo", (-7, 2), 1),
-        ("modulo", (7, -2), -1),
-        ("power", (2, -1), 0.5),
-        ("power", (0, 0), 1),
-        ("power", (-1, 10**50 + 1), -1),
-        ("power", (-2.0, 2), 4.0),
-        ("shift_left", (0, 10**50), 0),
-        ("shift_right", (-5, 10**50), -1),
-        ("factorial", (5,), 120),
-        ("parse_number", ("-007",), -7),
-        ("parse_number", ("2.5",), 2.5),
+        (unbounded.divide, (6, 3), 2),
+        (unbounded.divide, (7, 2), 3.5),
+        (unbounded.divide, (1.5, 0.5), 3),
+        (unbounded.floor_divide, (-7, 2), -4),
+        (unbounded.floor_divide, (7.5, 2), 3),
+        (unbounded.modulo, (-7, 2), 1),
+        (unbounded.modulo, (7, -2), -1),
+        (unbounded.power, (2, -1), 0.5),
+        (unbounded.power, (0, 0), 1),
+        (unbounded.power, (-1, 10**50 + 1), -1),
+        (unbounded.power, (-2.0, 2), 4.0),
+        (unbounded.shift_left, (0, 10**50), 0),
+        (unbounded.shift_right, (-5, 10**50), -1),
+        (unbounded.factorial, (5,), 120),
+        (unbounded.parse_number, ("-007",), -7),
+        (unbounded.parse_number, ("2.5",), 2.5),
     ],
 )
 def test_results_and_their_types(operation, operands, result):
-    found = getattr(unbounded, operation)(*operands)
-    assert (found, type(found)) == (result, type(result))
+    actual = operation(*operands)
+    assert (actual, type(actual)) == (result, type(result))
 
 
 def test_just_below_the_limit():
@@ -48,35 +48,35 @@ def test_just_below_the_limit():
 @pytest.mark.parametrize(
     ("operation", "operands", "code"),
     [
-        ("add", (LARGEST, 1), "limit"),
-        ("subtract", (-LARGEST, 1), "limit"),
-        ("multiply", (LARGEST, LARGEST), "limit"),
-        ("power", (10, 100_000), "limit"),
-        ("power", (9, 9**9), "limit"),
-        ("power", (2, LARGEST), "limit"),
-        ("shift_left", (1, 332_193), "limit"),
-        ("shift_left", (1, LARGEST), "limit"),
-        ("factorial", (25_206,), "limit"),
-        ("factorial", (LARGEST,), "limit"),
-        ("parse_number", ("1" * 100_001,), "limit"),
-        ("parse_number", ("1e999",), "overflow"),
-        ("add", (LARGEST, 0.5), "overflow"),
-        ("multiply", (1e200, 1e200), "overflow"),
-        ("divide", (LARGEST, 2), "overflow"),
-        ("power", (1.5, 10**6), "overflow"),
-        ("divide", (LARGEST, 0), "division-by-zero"),
-        ("floor_divide", (1, 0.0), "division-by-zero"),
-        ("modulo", (1, 0), "division-by-zero"),
-        ("power", (0, -1), "division-by-zero"),
-        ("power", (-8, 0.5), "domain"),
-        ("factorial", (-1,), "domain"),
-        ("shift_left", (1, -1), "negative-shift"),
-        ("shift_right", (1, -1), "negative-shift"),
+        (unbounded.add, (LARGEST, 1), "limit"),
+        (unbounded.subtract, (-LARGEST, 1), "limit"),
+        (unbounded.multiply, (LARGEST, LARGEST), "limit"),
+        (unbounded.power, (10, 100_000), "limit"),
+        (unbounded.power, (9, 9**9), "limit"),
+        (unbounded.power, (2, LARGEST), "limit"),
+        (unbounded.shift_left, (1, 332_193), "limit"),
+        (unbounded.shift_left, (1, LARGEST), "limit"),
+        (unbounded.factorial, (25_206,), "limit"),
+        (unbounded.factorial, (LARGEST,), "limit"),
+        (unbounded.parse_number, ("1" * 100_001,), "limit"),
+        (unbounded.parse_number, ("1e999",), "overflow"),
+        (unbounded.add, (LARGEST, 0.5), "overflow"),
+        (unbounded.multiply, (1e200, 1e200), "overflow"),
+        (unbounded.divide, (LARGEST, 2), "overflow"),
+        (unbounded.power, (1.5, 10**6), "overflow"),
+        (unbounded.divide, (LARGEST, 0), "division-by-zero"),
+        (unbounded.floor_divide, (1, 0.0), "division-by-zero"),
+        (unbounded.modulo, (1, 0), "division-by-zero"),
+        (unbounded.power, (0, -1), "division-by-zero"),
+        (unbounded.power, (-8, 0.5), "domain"),
+        (unbounded.factorial, (-1,), "domain"),
+        (unbounded.shift_left, (1, -1), "negative-shift"),
+        (unbounded.shift_right, (1, -1), "negative-shift"),
     ],
 )
 def test_faults(operation, operands, code):
     with pytest.raises(Fault) as raised:
-        getattr(unbounded, operation)(*operands)
+        operation(*operands)
     assert raised.value.code == code
     assert len(raised.value.message) < 100
 

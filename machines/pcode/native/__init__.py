@@ -1,13 +1,14 @@
-"""Runs long p-code programs as WebAssembly, on the stepper's own cells.
+"""The accelerator: runs long p-code programs as WebAssembly, on the stepper's own cells.
 
-Native code handles only the ordinary case. Before anything else it returns, with nothing half
-done, and the stepper takes over. So the two agree on every cell and step count.
+Native code handles only the ordinary case. Before anything unusual it returns, with nothing half
+done, and the stepper continues. So the two agree on every cell and step count. Read in this order:
 
-    tier      decides when to translate, and which of the two runs next
-    survey    picks the instructions to translate, and finds the stack's depth at each
-    block     translates straight code into checks followed by writes
-    tree      strings blocks together from one way in
-    module    joins the trees into a WebAssembly module
-    runtime   compiles and calls it with wasmtime
-    shared    lays out the memory through which Python and native code talk
+    tier         decides when to translate, and which of the two runs next
+    flow_graph   picks the instructions to translate, and finds the stack's depth at each
+    templates    translates one instruction
+    block        translates straight-line code into checks followed by writes
+    tree         joins the blocks that follow from one entry point
+    translation  joins the trees into a WebAssembly module
+    runtime      compiles and calls the module with wasmtime
+    shared       lays out the memory that Python and native code share
 """

@@ -1,4 +1,4 @@
-"""The memory that Python and native code share, and the WebAssembly text that reaches into it.
+"""Lays out the memory that Python and native code share, and makes the code that accesses it.
 
 Whatever the debugger changes between runs is in a table here, and never in the translated code.
 """
@@ -16,13 +16,13 @@ class Register(IntEnum):
     TOP = 2
     FUEL = 3  # the steps left in the budget
     FLOOR = 4  # the stack may be written from here
-    CEILING = 5  # up to here: none of those cells is watched, and snapshots cover them all
+    CEILING = 5  # up to here: no cell in between is watched, and snapshots cover them all
     LIMIT = 6  # the lowest of the variables declared during a pause
-    LEAVE = 7  # a frame with this base or a lower one is the stepper's to return from
+    RETURN_BASE = 7  # only the stepper may return from a frame with this base or a lower one
     LOG = 8  # the bytes of the log that are in use
     LOG_STRIDE = 9  # 0 when muted, so that the log never fills
-    AFTER_WORD = 10
-    LABOUR = 11  # the cells that instructions on many cells may still write
+    NEEDS_SPACE = 10
+    BULK_FUEL = 11  # how many more cells the instructions on many cells may write
 
 
 WORD = 8
@@ -30,14 +30,14 @@ TABLE_LENGTH = 1 << 15
 SLOT_MASK = (1 << 16) - 1
 LOG_RECORD_WORDS = 3  # the fuel left, the number of the event, and a value
 LOG_FULL = 4096 * LOG_RECORD_WORDS * WORD
-LABOUR_PER_CALL = 4_000_000  # cells: a few milliseconds
-NEVER = 2**62  # more fuel than any run has
+BULK_FUEL_PER_CALL = 4_000_000  # cells: a few milliseconds
+INFINITE_FUEL = 2**62  # more fuel than any run has
 
 # Byte offsets.
-COSTS = 256  # by block: the fuel that it needs, which is NEVER if it holds a breakpoint
+COSTS = 256  # by block: the fuel that it needs, or INFINITE_FUEL if it has a breakpoint
 COUNTS = COSTS + TABLE_LENGTH * WORD  # by block: how often it ran
-LEAST = COUNTS + TABLE_LENGTH * WORD  # by load: the least value that it may fetch unreported
-SLOTS = LEAST + TABLE_LENGTH * WORD  # by address & SLOT_MASK: the number of the tree rooted there
+LOAD_MINIMUMS = COUNTS + TABLE_LENGTH * WORD  # by load: a lower value must be reported as unset
+SLOTS = LOAD_MINIMUMS + TABLE_LENGTH * WORD  # by address & SLOT_MASK: the tree that starts there
 LOG = SLOTS + (SLOT_MASK + 1) * WORD  # output and recorded stores, with room for a last block's
 WATCHED = LOG + 2 * LOG_FULL  # by cell: a byte that is 1 if the cell is watched
 CELLS = WATCHED + MEMORY_CELLS + 2048
@@ -53,17 +53,17 @@ def plus(value: str, number: int) -> str:
 
 
 def frame(level: int) -> str:
-    """The base of the frame `level` static links out."""
+    """Return the code for the base of the frame `level` static links out."""
     return f"(local.get $frame{level})"
 
 
 def word(table: int, index: int) -> str:
-    """The operand of a load or a store. So are `cell_at` and `watch_at`."""
+    """Return the operand of a load or a store, as `cell_at` and `watch_flag_at` also do."""
     return f"(i32.const {table + index * WORD})"
 
 
-def register(which: Register) -> str:
-    return f"(i64.load {word(0, which)})"
+def register(name: Register) -> str:
+    return f"(i64.load {word(0, name)})"
 
 
 def cell_bytes(cell: str) -> str:
@@ -71,14 +71,14 @@ def cell_bytes(cell: str) -> str:
 
 
 def cell_at(cell: str, offset: int = 0) -> str:
-    return _displaced(cell_bytes(cell), CELLS + offset * CELL_BYTES)
+    return _with_offset(cell_bytes(cell), CELLS + offset * CELL_BYTES)
 
 
-def watch_at(cell: str, offset: int = 0) -> str:
-    return _displaced(f"(i32.wrap_i64 {cell})", WATCHED + offset)
+def watch_flag_at(cell: str, offset: int = 0) -> str:
+    return _with_offset(f"(i32.wrap_i64 {cell})", WATCHED + offset)
 
 
-def _displaced(address: str, offset: int) -> str:
+def _with_offset(address: str, offset: int) -> str:
     if offset < 0:
         return f"(i32.add {address} (i32.const {offset}))"
     return f"offset={offset} {address}"

@@ -1,10 +1,11 @@
-"""What each instruction but the jumps does to a block. To be read beside the stepper."""
+"""Translates each instruction except jumps, calls and returns. Read it beside the stepper."""
 
 from plrepl.machines.pcode.instructions import Op
-from plrepl.machines.pcode.native.block import Block, Value, literal
+from plrepl.machines.pcode.native.block import CodeBlock, SymbolicValue, literal
 from plrepl.machines.pcode.native.shared import Register, const, plus
 from plrepl.machines.pcode.operations import is_character
 
+_WRITE_WORD = (Op.WRITE, Op.WRITE_BOOLEAN)  # the next value written needs a space before it
 _ARITHMETIC = {Op.ADD: "add", Op.SUBTRACT: "sub", Op.MULTIPLY: "mul"}
 _COMPARISONS = {
     Op.EQUAL: "eq",
@@ -16,7 +17,7 @@ _COMPARISONS = {
 }
 
 
-def translate(block: Block, op: Op, level: int, a: int) -> None:
+def translate(block: CodeBlock, op: Op, level: int, a: int) -> None:
     match op:
         case Op.LIT:
             block.push(literal(a))
@@ -37,56 +38,56 @@ def translate(block: Block, op: Op, level: int, a: int) -> None:
         case Op.STI:
             block.store_many(a)
         case Op.CHK:
-            offset = block.name(plus(block.pop_number(), -level))
+            offset = block.bind(plus(block.pop_number(), -level))
             block.fail_if(f"(i64.ge_u {offset} {const(max(a - level + 1, 0))})")
-            block.push(Value(offset))
+            block.push(SymbolicValue(offset))
         case Op.NEGATE:
             _push_checked(block, f"(i64.sub {const(0)} {block.pop_number()})")
         case Op.ODD:
-            odd = block.name(f"(i64.and {block.pop_number()} {const(1)})")
-            block.push(Value(odd, is_truth=True))
+            odd = block.bind(f"(i64.and {block.pop_number()} {const(1)})")
+            block.push(SymbolicValue(odd, is_boolean=True))
         case Op.NOT:
-            _push_truth(block, f"(i64.eqz {block.pop_number()})")
+            _push_boolean(block, f"(i64.eqz {block.pop_number()})")
         case Op.WRITE | Op.WRITE_BOOLEAN | Op.WRITE_LINE | Op.NEWLINE:
-            block.log(op, literal(0) if op is Op.NEWLINE else block.pop())
-            block.set_register(Register.AFTER_WORD, const(int(op in (Op.WRITE, Op.WRITE_BOOLEAN))))
+            block.append_log(op, literal(0) if op is Op.NEWLINE else block.pop())
+            block.set_register(Register.NEEDS_SPACE, const(int(op in _WRITE_WORD)))
         case Op.WRS:
             _write_string(block, a)
         case _:
             _binary(block, op)
 
 
-def _binary(block: Block, op: Op) -> None:
+def _binary(block: CodeBlock, op: Op) -> None:
     right, left = block.pop_number(), block.pop_number()
     if op in _ARITHMETIC:
         _push_checked(block, f"(i64.{_ARITHMETIC[op]} {left} {right})")
     elif op in _COMPARISONS:
-        _push_truth(block, f"(i64.{_COMPARISONS[op]} {left} {right})")
+        _push_boolean(block, f"(i64.{_COMPARISONS[op]} {left} {right})")
     elif op in (Op.AND, Op.OR):
-        sides = f"(i64.ne {left} {const(0)}) (i64.ne {right} {const(0)})"
-        _push_truth(block, f"(i32.{op.name.lower()} {sides})")
+        operands = f"(i64.ne {left} {const(0)}) (i64.ne {right} {const(0)})"
+        _push_boolean(block, f"(i32.{op.name.lower()} {operands})")
     else:
         block.fail_if(f"(i64.eqz {right})")
         _push_checked(block, f"(i64.{'div_s' if op is Op.DIVIDE else 'rem_s'} {left} {right})")
 
 
-def _push_checked(block: Block, code: str) -> None:
-    result = block.name(code)
+def _push_checked(block: CodeBlock, code: str) -> None:
+    result = block.bind(code)
     block.fail_if(f"(i64.ne {result} (i64.extend32_s {result}))")
-    block.push(Value(result))
+    block.push(SymbolicValue(result))
 
 
-def _push_truth(block: Block, condition: str) -> None:
-    block.push(Value(block.name(f"(i64.extend_i32_u {condition})"), is_truth=True))
+def _push_boolean(block: CodeBlock, condition: str) -> None:
+    block.push(SymbolicValue(block.bind(f"(i64.extend_i32_u {condition})"), is_boolean=True))
 
 
-def _write_string(block: Block, count: int) -> None:
-    """Only a string of constants, which is the only kind that a compiler makes."""
+def _write_string(block: CodeBlock, count: int) -> None:
+    """Translate WRS, but only for a string of constants, the only kind that a compiler makes."""
     numbers = [value.number for value in block.pop_many(min(count, len(block.known)))]
     string = "".join(chr(code) for code in numbers if code is not None and is_character(code))
     block.depth -= count - len(numbers)
     if len(string) < count:
-        block.refuse()
+        block.fail_always()
         return
-    block.log(Op.WRS, literal(0), string)
-    block.set_register(Register.AFTER_WORD, const(int(not string[-1].isspace())))
+    block.append_log(Op.WRS, literal(0), string)
+    block.set_register(Register.NEEDS_SPACE, const(int(not string[-1].isspace())))

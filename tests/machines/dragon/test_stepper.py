@@ -5,10 +5,10 @@ import pytest
 from plrepl.machines.protocol import Outcome
 from tests.generators.dragon import program
 from tests.languages.stack_machines import loaded
-from tests.machines.promises import (
-    assert_a_foretold_fault_that_changes_nothing,
+from tests.machines.assertions import (
     assert_each_step_writes_what_its_effect_says,
-    explanations,
+    assert_fault_is_predicted_and_changes_nothing,
+    explain_every_step,
 )
 
 
@@ -27,15 +27,15 @@ def machine_for(instructions):
         ("push 1, label a, copy, goto a", "stack-overflow"),
     ],
 )
-def test_a_fault_changes_nothing_and_explain_foretells_it(instructions, kind):
+def test_a_fault_changes_nothing_and_explain_predicts_it(instructions, kind):
     machine = machine_for(instructions)
-    assert_a_foretold_fault_that_changes_nothing(machine, kind)
+    assert_fault_is_predicted_and_changes_nothing(machine, kind)
 
 
 def test_explanations_have_the_real_values():
     machine = machine_for("lvalue x, push 7, push 2, /, :=, rvalue x, gofalse a, label a, halt")
-    told = explanations(machine, lambda cell: "x")
-    assert told[3:7] == [
+    sentences = explain_every_step(machine, lambda cell: "x")
+    assert sentences[3:7] == [
         "pop 2 and 7; push 7 / 2 = 3.5",
         "pop 3.5 and the address beneath it; store it in x (cell 9), which was 0",
         "push the value of x, 3.5, from cell 9",

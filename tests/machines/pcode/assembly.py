@@ -1,12 +1,12 @@
-"""Machines for tests, from p-code written as text."""
+"""Builds machines for tests from p-code written as text."""
 
 from plrepl.machines.pcode.instructions import Instruction, Op
-from plrepl.machines.pcode.machine import TEXTBOOK, PCodeMachine
+from plrepl.machines.pcode.machine import TEXTBOOK_LAYOUT, PCodeMachine
 from plrepl.machines.protocol import Channel
 
 
 def assemble(text, origin=0):
-    """Instructions are parted by `;` or line ends: `loop: LOD 0 3; ADD; LIT 7; JMP loop`."""
+    """Assemble text such as `loop: LOD 0 3; ADD; JMP loop`. A line end works like `;`."""
     lines = [line.split() for line in text.replace(";", "\n").splitlines() if line.strip()]
     labels = {w.pop(0)[:-1]: n for n, w in enumerate(lines, origin) if w[0].endswith(":")}
     code = {}
@@ -16,7 +16,7 @@ def assemble(text, origin=0):
     return code
 
 
-def boot(code, layout=TEXTBOOK, tape="", native=False):
+def boot(code, layout=TEXTBOOK_LAYOUT, tape="", native=False):
     machine = PCodeMachine(layout, native)
     machine.load(assemble(code) if isinstance(code, str) else code)
     machine.tape = tape.split()

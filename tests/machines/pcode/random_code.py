@@ -1,4 +1,4 @@
-"""Seeded random p-code: the shapes that compilers make, and then a few instructions spoilt."""
+"""Generates random p-code in the shapes that compilers make, then mutates a few instructions."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ LAYOUTS = [
     Layout(header=4, static_link=1, dynamic_link=2, return_address=3, base=0, top=-1),
     Layout(static_link=2, dynamic_link=0, return_address=1, address_scale=3),
 ]
-LATE = 12  # variables at the very top of the memory
+LATE_VARIABLES = 12  # at the very top of the memory
 
 
 class Procedure(NamedTuple):
@@ -31,11 +31,11 @@ def random_code(rng, layout, late=False):
     generator.block([], [])
     code = generator.code
     for _ in range(rng.choice([0, 0, 0, 1, 1, 3])):
-        _spoil(rng, code)
+        _mutate(rng, code)
     return dict(enumerate(code))
 
 
-def _spoil(rng, code):
+def _mutate(rng, code):
     address = rng.randrange(len(code))
     op, level, a, _ = code[address]
     code[address] = rng.choice(
@@ -66,26 +66,27 @@ class _Generator:
     def block(self, outer, visible):
         rng = self.rng
         arguments = rng.randrange(3) if outer else 0
-        own = Procedure(self.emit(Op.JMP), len(outer), rng.choice([2, 3, 6, 14, 30]), arguments)
-        chain, visible = [*outer, own], [*visible, own] if outer else []
+        address, size = self.emit(Op.JMP), rng.choice([2, 3, 6, 14, 30])
+        procedure = Procedure(address, len(outer), size, arguments)
+        chain, visible = [*outer, procedure], [*visible, procedure] if outer else []
         for _ in range(rng.randrange(3) if len(outer) < 3 else 0):
             visible.append(self.block(chain, visible))
-        self.patch(own.address)
+        self.patch(procedure.address)
         self.chain, self.visible = chain, visible
-        self.emit(Op.INT, 0, self.layout.header + own.size)
+        self.emit(Op.INT, 0, self.layout.header + procedure.size)
         again = len(self.code)
         for _ in range(rng.randint(1, 3 if outer else 6)):
             self.statement(2)
         if not outer and rng.random() < 0.9:
             self.emit(Op.JMP, 0, again)
         self.emit(Op.RETURN)
-        return own
+        return procedure
 
     def cells(self, count=1):
-        """The level and offset of `count` cells; the first variable is kept for counting."""
+        """Pick the level and offset of `count` cells. The first variable is kept for counting."""
         rng, here = self.rng, self.chain[-1].level
-        if self.late and count <= LATE and rng.random() < 0.2:
-            return here, MAX_CELLS + 1 - rng.randint(count, LATE) - self.layout.base
+        if self.late and count <= LATE_VARIABLES and rng.random() < 0.2:
+            return here, MAX_CELLS + 1 - rng.randint(count, LATE_VARIABLES) - self.layout.base
         owner = rng.choice(self.chain)
         if owner.arguments >= count and rng.random() < 0.3:
             return here - owner.level, -rng.randint(count, owner.arguments)
@@ -126,7 +127,7 @@ class _Generator:
             self.emit(op)
 
     def statement(self, depth):
-        simple = [self.assign] * 3 + [self.assign_cells, self.call, self.call, self.talk]
+        simple = [self.assign] * 3 + [self.assign_cells, self.call, self.call, self.input_or_output]
         nested = [lambda: self.branch(depth - 1), lambda: self.loop(depth - 1)] * 2
         self.rng.choice(simple + nested if depth else simple)()
 
@@ -146,9 +147,9 @@ class _Generator:
         self.emit(Op.STI, 0, count)
 
     def call(self):
-        # Calling only finished procedures, as a rule, keeps most recursions from running away.
-        wild = self.rng.random() < 0.1
-        callees = [callee for callee in self.visible if wild or callee not in self.chain]
+        # Usually call only finished procedures, so that few recursions are endless.
+        any_callee = self.rng.random() < 0.1
+        callees = [callee for callee in self.visible if any_callee or callee not in self.chain]
         if not callees:
             return
         callee = self.rng.choice(callees)
@@ -162,7 +163,7 @@ class _Generator:
             self.emit(Op.STI, 0, 1)
             self.emit(Op.INT, 0, -callee.arguments)
 
-    def talk(self):
+    def input_or_output(self):
         rng = self.rng
         op = rng.choice([Op.WRITE, Op.WRITE_BOOLEAN, Op.WRITE_LINE, Op.NEWLINE, Op.WRS, Op.READ])
         if op is Op.READ:
@@ -199,7 +200,7 @@ class _Generator:
         head = self.emit(Op.LOD, *counter)
         self.emit(Op.LIT, 0, 0)
         self.emit(Op.GREATER)
-        leave = self.emit(Op.JPC)
+        exit_jump = self.emit(Op.JPC)
         for _ in range(self.rng.randint(1, 2)):
             self.statement(depth)
         self.emit(Op.LOD, *counter)
@@ -207,4 +208,4 @@ class _Generator:
         self.emit(Op.SUBTRACT)
         self.emit(Op.STO, *counter)
         self.emit(Op.JMP, 0, head)
-        self.patch(leave)
+        self.patch(exit_jump)

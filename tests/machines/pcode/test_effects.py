@@ -1,7 +1,7 @@
 import random
 
 from plrepl.machines.pcode.differences import PageDifferences
-from plrepl.machines.pcode.instructions import Op, growth
+from plrepl.machines.pcode.instructions import Op, stack_growth
 from plrepl.machines.protocol import Effect, Fault, Flow, Outcome
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.random_code import LAYOUTS, random_code
@@ -10,28 +10,28 @@ from tests.machines.pcode.random_code import LAYOUTS, random_code
 def check_steps(machine, seen):
     for _ in range(200):
         before, top = machine.snapshot(), machine.top
-        effect, words = machine.effect(), machine.explain(lambda cell: "")
+        effect, explanation = machine.effect(), machine.explain(lambda cell: "")
         assert machine.snapshot() == before
         sources = [machine.read(cell) or 0 for cell in effect.reads]
         instruction = machine.code[machine.pc] if machine.pc < len(machine.code) else None
         try:
             outcome = machine.run(1)
         except Fault as fault:
-            assert (effect, words) == (Effect(), f"this will fault: {fault.message}")
+            assert (effect, explanation) == (Effect(), f"this will fault: {fault.message}")
             return
         seen.add(instruction.op)
-        assert "fault" not in words
-        written = PageDifferences(before.state.image, machine.save_state().image, fresh=range(0))
+        assert "fault" not in explanation
+        written = PageDifferences(before.state.image, machine.save_state().image, range(0))
         assert set(written) <= set(effect.writes)
         if effect.flow is Flow.COPY:
             assert [machine.read(cell) or 0 for cell in effect.writes] == sources
         if outcome is not Outcome.PAUSED:
             return
         if instruction.op is not Op.RETURN:
-            assert machine.top - top == growth(instruction.op, instruction.a)
+            assert machine.top - top == stack_growth(instruction.op, instruction.a)
 
 
-def test_effects_and_explanations_foretell_the_stepper():
+def test_effects_and_explanations_predict_the_stepper():
     seen = set()
     for seed in range(150):
         rng = random.Random(seed)

@@ -8,18 +8,22 @@ from tests.machines.pcode.assembly import assemble, boot, printed
 from tests.machines.pcode.test_stepper import NESTED
 
 
-def in_inner():
+def paused_in_inner():
     machine = boot(NESTED)
     machine.run(10)
     return machine
 
 
 def test_frames_follow_the_dynamic_chain():
-    assert list(in_inner().frames()) == [Frame(9, 2, 11, 5), Frame(5, 10, 16, 1), Frame(1, 15)]
+    assert list(paused_in_inner().frames()) == [
+        Frame(9, 2, 11, 5),
+        Frame(5, 10, 16, 1),
+        Frame(1, 15),
+    ]
 
 
 def test_code_entered_during_a_pause_runs_in_its_frame():
-    machine = in_inner()
+    machine = paused_in_inner()
     paused = machine.registers()
     machine.load(assemble("LIT 5; STO 0 3; HALT", 17))
     machine.enter(17, Frame(5, 10))
@@ -36,21 +40,21 @@ def test_code_entered_during_a_pause_runs_in_its_frame():
     ],
 )
 def test_evaluating_leaves_no_trace(text, value):
-    machine = in_inner()
+    machine = paused_in_inner()
     before, code = machine.snapshot(), list(machine.decoded)
     assert machine.evaluate(assemble(text, 17), Frame(5, 10)) == [value]
     assert (machine.snapshot(), machine.decoded, machine.output) == (before, code, [])
 
 
 def test_an_expression_that_faults_leaves_no_trace():
-    machine = in_inner()
+    machine = paused_in_inner()
     before = machine.snapshot()
     with pytest.raises(Fault, match="division by zero"):
         machine.evaluate(assemble("LIT 1; LIT 0; DIVIDE; HALT", 17), None)
     assert machine.snapshot() == before
 
 
-def test_tally_counts_as_the_protocol_says():
+def test_run_counting_agrees_with_the_base_class():
     ours, plain = {}, {}
     assert boot(NESTED).run_counting(99, ours) is Machine.run_counting(boot(NESTED), 99, plain)
     assert ours == plain == dict.fromkeys(range(17), 1)
@@ -61,13 +65,13 @@ def test_snapshots_bring_back_every_cell():
     cells, history = {}, []
     for _ in range(150):
         if history and rng.random() < 0.3:
-            state, then = rng.choice(history)
-            changed = {c for c in {*cells, *then} if cells.get(c, 0) != then.get(c, 0)}
-            assert machine.differences(state) == {c: then.get(c, 0) for c in changed}
+            state, old = rng.choice(history)
+            changed = {c for c in {*cells, *old} if cells.get(c, 0) != old.get(c, 0)}
+            assert machine.differences(state) == {c: old.get(c, 0) for c in changed}
             machine.load_state(state)
-            assert all(machine.read(c) == then.get(c, 0) for c in {*cells, *then})
+            assert all(machine.read(c) == old.get(c, 0) for c in {*cells, *old})
             assert machine.save_state() == state
-            cells = dict(then)
+            cells = dict(old)
         if rng.random() < 0.2:
             machine.set_stack_limit(machine.memory.limit - rng.randint(1, 300))
         cell = rng.choice([rng.randint(1, 600), rng.randint(1, MAX_CELLS), MAX_CELLS])
@@ -96,7 +100,7 @@ def test_differences_answer_for_any_cell_or_range():
     for cell in cells:
         machine.write(cell, 7)
     changed = machine.differences(state)
-    machine.write(30_000, 1)  # they are as of when they were asked for
+    machine.write(30_000, 1)  # a later write does not change them
     expected = {cell: value for cell, value in sorted(old.items()) if value != 7}
     assert (dict(changed), len(changed)) == (expected, len(expected))
     assert [cell for cell in (*cells, -1, 30_000, 10**9, "acc") if cell in changed] == [

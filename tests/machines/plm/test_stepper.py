@@ -1,10 +1,10 @@
 import pytest
 
 from tests.languages.stack_machines import PROGRAMS, loaded
-from tests.machines.promises import (
-    assert_a_foretold_fault_that_changes_nothing,
+from tests.machines.assertions import (
     assert_each_step_writes_what_its_effect_says,
-    explanations,
+    assert_fault_is_predicted_and_changes_nothing,
+    explain_every_step,
 )
 
 
@@ -18,9 +18,9 @@ from tests.machines.promises import (
         ("lit 1, lit 0, jpc 1", "stack-overflow"),
     ],
 )
-def test_a_fault_changes_nothing_and_explain_foretells_it(instructions, kind):
+def test_a_fault_changes_nothing_and_explain_predicts_it(instructions, kind):
     machine = loaded("micro", instructions.replace(", ", "\n")).machine
-    assert_a_foretold_fault_that_changes_nothing(machine, kind)
+    assert_fault_is_predicted_and_changes_nothing(machine, kind)
 
 
 def test_each_step_writes_what_its_effect_says():
@@ -30,7 +30,7 @@ def test_each_step_writes_what_its_effect_says():
 
 def test_explanations_have_the_real_values():
     machine = loaded("micro", "b = 7 - a; !").machine
-    assert explanations(machine, str) == [
+    assert explain_every_step(machine, str) == [
         "push the number 7 into s[1]",
         "push a = 0 from m[1] into s[2]",
         "pop 0 and 7; push 7 - 0, which is 7, into s[1]",

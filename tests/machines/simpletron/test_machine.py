@@ -20,14 +20,9 @@ def loaded(*words, tape=(), dialect=BOOK):
 @pytest.mark.parametrize(
     ("code", "left", "right", "result"),
     [
-        *(
-            (30, 9998, 1, 9999),
-            (31, 2, 5, -3),
-            (33, -4, 5, -20),
-            (32, -7, 2, -3),
-            (32, 7.0, 2, 3.5),
-        ),
-        *((34, -7, 2, -1), (34, 7.5, 2, 1.5), (35, -2, 3, -8), (35, 2, -1, 0), (35, -1, 9999, -1)),
+        *((30, 9998, 1, 9999), (31, 2, 5, -3), (33, -4, 5, -20)),
+        *((32, -7, 2, -3), (32, 7.0, 2, 3.5), (34, -7, 2, -1), (34, 7.5, 2, 1.5)),
+        *((35, -2, 3, -8), (35, 2, -1, 0), (35, -1, 9999, -1)),
     ],
 )
 def test_arithmetic(code, left, right, result):
@@ -60,8 +55,8 @@ def test_a_fault_changes_nothing(words, tape, code):
             before = machine.snapshot()
             machine.run(1)
     assert (raised.value.code, machine.snapshot()) == (code, before)
-    foreseen = "read " if tape else f"this will fault: {raised.value.message}"
-    assert machine.explain(lambda cell: "").startswith(foreseen)
+    predicted = "read " if tape else f"this will fault: {raised.value.message}"
+    assert machine.explain(lambda cell: "").startswith(predicted)
     machine.effect()
     assert machine.snapshot() == before
 
@@ -77,12 +72,10 @@ def test_stops_and_input():
     machine = loaded(1009, 2009, 2108, 1108, 4300)
     assert (machine.run(9), machine.steps) == (Outcome.INPUT, 0)
     machine.tape.append("5")
-    assert (machine.run(9, StopConditions(cells=frozenset(["acc"]))), machine.pc) == (
-        Outcome.WROTE,
-        2,
-    )
+    watch = StopConditions(cells=frozenset(["acc"]))
+    assert (machine.run(9, watch), machine.pc) == (Outcome.WROTE, 2)
     assert (machine.run(9, StopConditions(frozenset([4]))), machine.pc) == (Outcome.PAUSED, 4)
-    assert [(written.step, written.value) for written in machine.output] == [(4, 5)]
+    assert [(event.step, event.value) for event in machine.output] == [(4, 5)]
 
 
 def test_strings_hold_all_printable_ascii():

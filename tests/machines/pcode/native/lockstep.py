@@ -1,14 +1,16 @@
-"""Runs a machine with the native tier beside one without, and compares all that can be seen."""
+"""Runs a machine with the native tier beside one without, and compares all visible state."""
 
-from plrepl.machines.pcode.native.tier import Prices, Tier
+from plrepl.machines.pcode.native.tier import CostModel, NativeTier
 from plrepl.machines.protocol import NO_STOPS, Fault, Outcome, StopConditions
 
-# Go native at once and at every chance, however short the run. Only retranslating has a price.
-EAGER = Prices(loading=0, module=0, instruction=40, call=0, stint=1, longest_wait=0)
+# Use native code at every chance, however short the run. Only translating again has a cost.
+EAGER = CostModel(
+    import_runtime=0, module=0, instruction=40, call=0, stepper_batch=1, max_backoff=0
+)
 
 
-def make_eager(machine, prices=EAGER):
-    machine.native, machine.lead_in, machine.tier = True, 1, Tier(prices)
+def make_eager(machine, costs=EAGER):
+    machine.native, machine.warm_up_steps, machine.tier = True, 1, NativeTier(costs)
     return machine
 
 
@@ -21,9 +23,9 @@ def observe(machine, move):
     return outcome, machine.snapshot(), None if machine.muted else output
 
 
-class Pair:
-    def __init__(self, make, prices=EAGER):
-        self.native, self.stepper = make_eager(make(), prices), make()
+class MachinePair:
+    def __init__(self, make, costs=EAGER):
+        self.native, self.stepper = make_eager(make(), costs), make()
         self.stepper.native = False
 
     @property
@@ -49,8 +51,8 @@ class Pair:
 
         return self.both(move)[0]
 
-    def wander(self, rng, moves):
-        """Random budgets and stops, with a step back in time after a fault or the end."""
+    def run_randomly(self, rng, moves):
+        """Run with random budgets and stops, and go back in time after a fault or the end."""
         history = [self.stepper.snapshot()]
         counting = rng.random() < 0.15
         self.set(records_stores=rng.random() < 0.2)

@@ -11,11 +11,13 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.languages.language import Options
-from plrepl.machines.pcode.native.tier import Prices
+from plrepl.machines.pcode.native.tier import CostModel
 from tests.machines.pcode.native.lockstep import make_eager
 
-# As in earnest, but for a run a hundredth as long.
-CHEAP = Prices(loading=300, module=100, instruction=2, call=8, stint=100, longest_wait=400)
+# Costs like the real ones, scaled for a run a hundredth as long.
+CHEAP = CostModel(
+    import_runtime=300, module=100, instruction=2, call=8, stepper_batch=100, max_backoff=400
+)
 
 PROGRAM = """\
 var early, late, total: integer; a: array [0..9] of integer;
@@ -41,7 +43,7 @@ end.
 """
 
 
-class Twins:
+class SessionPair:
     def __init__(self):
         self.sessions = [Session("pl0", Options(native=False)) for _ in range(2)]
         for session in self.sessions:
@@ -49,23 +51,23 @@ class Twins:
         self.machine = make_eager(self.sessions[0].machine, CHEAP)
 
     def both(self, request):
-        seen = [(_plain(request(s)), s.machine.snapshot(), s.output) for s in self.sessions]
+        seen = [(_comparable(request(s)), s.machine.snapshot(), s.output) for s in self.sessions]
         assert seen[0] == seen[1]
         return seen[0][0]
 
     def natively(self, request):
-        """Make a request that has to run a good many steps, most of them as native code."""
-        interpreted, interpret = [], self.machine.interpret
+        """Make a request that has to run many steps, and check that most of them are native."""
+        interpreted, run_stepper = [], self.machine.run_stepper
 
         def counting(budget, stops):
             before = self.machine.steps
-            outcome = interpret(budget, stops)
+            outcome = run_stepper(budget, stops)
             interpreted.append(self.machine.steps - before)
             return outcome
 
-        self.machine.interpret, before = counting, self.machine.tier.native_steps
+        self.machine.run_stepper, before = counting, self.machine.tier.native_steps
         answer = self.both(request)
-        del self.machine.interpret
+        del self.machine.run_stepper
         assert self.machine.tier.native_steps - before > sum(interpreted)
         return answer
 
@@ -73,67 +75,67 @@ class Twins:
         return self.both(lambda s: s.enter(s.compile_entry(text)))
 
 
-def _plain(answer):
-    """Each session has stop points of its own."""
+def _comparable(answer):
+    """Replace each breakpoint by its number, as each session has its own objects."""
     if hasattr(answer, "hits"):
         return answer._replace(hits=[(hit.point.number, *hit[1:]) for hit in answer.hits])
     return answer
 
 
 @pytest.fixture
-def twins():
-    return Twins()
+def pair():
+    return SessionPair()
 
 
-def test_continue_stops_at_breakpoints_and_watches(twins):
-    twins.both(lambda s: s.breakpoints.add_watch("late", "", s.frame).number)
-    twins.both(lambda s: s.breakpoints.add_breakpoint("10", "i = 30").number)
-    numbers = [twins.natively(Session.resume).hits[0][0] for _ in range(2)]
-    numbers.append(twins.both(Session.resume).hits[0][0])
+def test_continue_stops_at_breakpoints_and_watches(pair):
+    pair.both(lambda s: s.breakpoints.add_watch("late", "", s.frame).number)
+    pair.both(lambda s: s.breakpoints.add_breakpoint("10", "i = 30").number)
+    numbers = [pair.natively(Session.resume).hits[0][0] for _ in range(2)]
+    numbers.append(pair.both(Session.resume).hits[0][0])
     assert numbers == [1, 2, 1]
-    assert twins.natively(Session.resume).reason is StopReason.HALTED
-    twins.both(Session.reverse_resume)
-    assert twins.both(lambda s: s.value("i")) == 32
+    assert pair.natively(Session.resume).reason is StopReason.HALTED
+    pair.both(Session.reverse_resume)
+    assert pair.both(lambda s: s.value("i")) == 32
 
 
-def test_next_passes_over_a_call(twins):
-    twins.both(lambda s: s.next(2))
-    twins.natively(Session.next)
-    assert twins.sessions[0].output == "1480\n"
+def test_next_passes_over_a_call(pair):
+    pair.both(lambda s: s.next(2))
+    pair.natively(Session.next)
+    assert pair.sessions[0].output == "1480\n"
 
 
-def test_finish_leaves_the_selected_frame(twins):
-    twins.both(lambda s: s.step(7))
-    twins.both(lambda s: s.select(len(list(s.inspector.frames())) - 2))
-    assert twins.natively(Session.finish).returned == "work"
+def test_finish_leaves_the_selected_frame(pair):
+    pair.both(lambda s: s.step(7))
+    pair.both(lambda s: s.select(len(list(s.inspector.frames())) - 2))
+    assert pair.natively(Session.finish).returned == "work"
 
 
-def test_questions_about_the_past(twins):
-    twins.both(Session.resume)
-    cause = twins.natively(lambda s: why(s.timeline, s.place("early").cell, "early"))
+def test_questions_about_the_past(pair):
+    pair.both(Session.resume)
+    cause = pair.natively(lambda s: why(s.timeline, s.place("early").cell, "early"))
     assert [operand.value for operand in cause.operands[0].operands] == [6, 7]
-    held = twins.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
+    held = pair.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
     assert len(held) == 2
-    counts = twins.natively(lambda s: profile(s.timeline))
-    assert sum(counts.values()) == twins.machine.steps
+    counts = pair.natively(lambda s: profile(s.timeline))
+    assert sum(counts.values()) == pair.machine.steps
 
 
-def test_any_mix_of_moves(twins):
+def test_any_mix_of_moves(pair):
     rng = random.Random(1)
-    twins.both(Session.resume)
-    end = twins.machine.steps
+    pair.both(Session.resume)
+    end = pair.machine.steps
     for _ in range(15):
-        twins.both(partial(Session.seek, step=rng.randrange(200, end - 2000)))
-        twins.both(rng.choice([Session.back, Session.reverse_next, Session.step]))
+        pair.both(partial(Session.seek, step=rng.randrange(200, end - 2000)))
+        pair.both(rng.choice([Session.back, Session.reverse_next, Session.step]))
 
 
-def test_entries_made_later_run_natively_too(twins):
-    twins.both(Session.resume)
-    twins.enter("function sum(n: integer): integer; for late := 1 to 9 do sum := n * late;")
-    twins.natively(lambda s: s.enter(s.compile_entry("call work")))
-    twins.both(lambda s: s.seek(5000))
-    twins.both(lambda s: s.assign("total", "1000000"))
-    twins.enter("var extra;")
-    twins.natively(lambda s: s.enter(s.compile_entry("for extra := 1 to 3000 do late := extra")))
-    twins.natively(Session.resume)
-    assert twins.both(lambda s: s.value("total")) > 1_000_000
+def test_entries_made_later_run_natively_too(pair):
+    pair.both(Session.resume)
+    pair.enter("function sum(n: integer): integer; for late := 1 to 9 do sum := n * late;")
+    pair.natively(lambda s: s.enter(s.compile_entry("call work")))
+    pair.both(lambda s: s.seek(5000))
+    pair.both(lambda s: s.assign("total", "1000000"))
+    pair.enter("var extra;")
+    pair.natively(lambda s: s.enter(s.compile_entry("for extra := 1 to 3000 do late := extra")))
+    pair.natively(Session.resume)
+    assert pair.both(lambda s: s.value("total")) > 1_000_000

@@ -1,4 +1,4 @@
-"""When the native tier translates, when it stays native, and when it keeps out of the way."""
+"""Tests when the native tier translates, stays native, or leaves the work to the stepper."""
 
 import subprocess
 import sys
@@ -9,10 +9,10 @@ import wasmtime
 
 from plrepl.machines.integers import LARGEST, SMALLEST
 from plrepl.machines.pcode.native import runtime, tier
-from plrepl.machines.pcode.native.tier import Prices
+from plrepl.machines.pcode.native.tier import CostModel
 from plrepl.machines.protocol import Outcome, StopConditions
 from tests.machines.pcode.assembly import assemble, boot
-from tests.machines.pcode.native.lockstep import EAGER, Pair, make_eager
+from tests.machines.pcode.native.lockstep import EAGER, MachinePair, make_eager
 
 # Cell 4 counts for ever, and cell 5 is written once in 1000 rounds, at address 15.
 COUNTING = """
@@ -24,42 +24,42 @@ COUNTING = """
 QUIET = COUNTING.format("INT 0")
 
 
-def share(pair):
+def native_share(pair):
     return pair.native_steps / pair.native.steps
 
 
 def test_changing_the_stops_translates_nothing():
-    pair = Pair(lambda: boot(QUIET))
+    pair = MachinePair(lambda: boot(QUIET))
     pair.run(100)
     translations = pair.native.tier.translations
     for _ in range(3):
         assert pair.run(10**9, StopConditions(addresses=frozenset({14}))) is Outcome.PAUSED
         assert pair.run(10**9, StopConditions(cells=frozenset({5, 500}))) is Outcome.WROTE
     assert pair.native.tier.translations == translations
-    assert share(pair) > 0.99
+    assert native_share(pair) > 0.99
 
 
 @pytest.mark.parametrize("muted", [False, True])
 @pytest.mark.parametrize("body", ["LOD 0 3; WRITE; LIT 33; WRS 1; NEWLINE", "LOD 0 5; STO 0 4"])
 def test_output_and_unset_cells_stay_native(body, muted):
-    pair = Pair(lambda: boot(COUNTING.format(body)))
+    pair = MachinePair(lambda: boot(COUNTING.format(body)))
     pair.set(muted=muted)
     pair.run(60_000)
-    assert share(pair) > 0.99
+    assert native_share(pair) > 0.99
 
 
 def test_an_unset_read_that_was_muted_is_still_reported():
-    pair = Pair(lambda: boot(COUNTING.format("LOD 0 5; STO 0 4")))
+    pair = MachinePair(lambda: boot(COUNTING.format("LOD 0 5; STO 0 4")))
     for muted in (True, False):
         pair.set(muted=muted)
         pair.run(500)
-    assert pair.native.warned == {16}
+    assert pair.native.reported_unset == {16}
 
 
 def test_a_runaway_recursion_overflows_at_the_same_step():
-    pair = Pair(lambda: boot("again: INT 40; CAL 0 again"))
+    pair = MachinePair(lambda: boot("again: INT 40; CAL 0 again"))
     assert pair.run(10**9)[0] == "stack-overflow"
-    assert share(pair) > 0.99
+    assert native_share(pair) > 0.99
 
 
 @pytest.mark.parametrize(
@@ -74,13 +74,13 @@ def test_a_runaway_recursion_overflows_at_the_same_step():
     ],
 )
 def test_faults_in_a_hot_loop(operation, fault):
-    pair = Pair(lambda: boot(COUNTING.format(f"{operation}; STO 0 5")))
+    pair = MachinePair(lambda: boot(COUNTING.format(f"{operation}; STO 0 5")))
     assert pair.run(10_000)[0] == fault
     assert pair.native_steps
 
 
 def test_a_translation_outlives_entries_and_expressions():
-    pair = Pair(lambda: boot(QUIET))
+    pair = MachinePair(lambda: boot(QUIET))
     pair.run(100)
     translations, code = pair.native.tier.translations, assemble(QUIET)
     entry = assemble("LOD 0 3; HALT", len(code))
@@ -89,45 +89,45 @@ def test_a_translation_outlives_entries_and_expressions():
         pair.both(lambda machine, change=change: machine.load(change))
     pair.run(5000)
     assert pair.native.tier.translations == translations
-    assert share(pair) > 0.95
+    assert native_share(pair) > 0.95
 
 
-def test_code_that_is_overwritten_is_translated_afresh():
-    pair = Pair(lambda: boot(QUIET))
+def test_code_that_is_overwritten_is_translated_again():
+    pair = MachinePair(lambda: boot(QUIET))
     pair.run(100)
     pair.both(lambda machine: machine.load(assemble("LIT 7", 4)))
     pair.run(50_000)
-    assert share(pair) > 0.9
+    assert native_share(pair) > 0.9
 
 
 def test_a_huge_program_is_translated_a_region_at_a_time():
     body = "; ".join(["LOD 0 3; STO 0 5"] * 300)
-    prices = EAGER._replace(instruction=0, largest_region=100)
-    pair = Pair(lambda: boot(COUNTING.format(body)), prices)
+    costs = EAGER._replace(instruction=0, max_region=100)
+    pair = MachinePair(lambda: boot(COUNTING.format(body)), costs)
     pair.run(100_000)
     assert pair.native.tier.translations > 5
-    assert share(pair) > 0.3
+    assert native_share(pair) > 0.3
 
 
 def test_a_loop_that_outgrows_its_region_gets_a_larger_one():
     body = "; ".join(["LOD 0 3; STO 0 5"] * 100)
-    prices = Prices(loading=0, module=0, instruction=1, call=10, smallest_region=50)
-    pair = Pair(lambda: boot(COUNTING.format(body)), prices)
+    costs = CostModel(import_runtime=0, module=0, instruction=1, call=10, min_region=50)
+    pair = MachinePair(lambda: boot(COUNTING.format(body)), costs)
     pair.run(200_000)
     assert pair.native.tier.translations == 2
-    assert share(pair) > 0.95
+    assert native_share(pair) > 0.95
 
 
-def test_thick_stops_translate_nothing():
+def test_frequent_stops_translate_nothing():
     machine = boot(QUIET, native=True)
     while machine.steps < 400_000:
         machine.run(10**9, StopConditions(frozenset({3})))
     assert machine.tier is None
 
 
-def test_stops_that_are_less_than_a_stint_apart_still_go_native():
-    prices = Prices(loading=1000, stint=20_000)
-    machine = make_eager(boot(QUIET), prices)
+def test_stops_that_are_less_than_a_batch_apart_still_go_native():
+    costs = CostModel(import_runtime=1000, stepper_batch=20_000)
+    machine = make_eager(boot(QUIET), costs)
     for _ in range(10):
         assert machine.run(10**9, StopConditions(frozenset({14}))) is Outcome.PAUSED
     assert machine.tier.native_steps > machine.steps / 2
@@ -137,7 +137,7 @@ def test_code_that_keeps_coming_back_is_seldom_called(monkeypatch):
     calls, run = [], runtime.Runtime.run
     monkeypatch.setattr(runtime.Runtime, "run", lambda *args: calls.append(run(*args)))
     machine = boot(COUNTING.format("READ_INTO 0 5"), tape="1 " * 10_000)
-    make_eager(machine, EAGER._replace(call=400, longest_wait=40_000)).run(100_000)
+    make_eager(machine, EAGER._replace(call=400, max_backoff=40_000)).run(100_000)
     assert 0 < len(calls) < 15
 
 
@@ -146,24 +146,24 @@ COPYING = "INT 200000; LDA 0 6; LDA 0 100006; LDM 100000; STI 100000; INT -20000
 
 
 @pytest.mark.parametrize(
-    ("body", "most"), [(PRINTING, 400_000), (COPYING, 4000), ("READ_INTO 0 5", 1000)]
+    ("body", "max_steps"), [(PRINTING, 400_000), (COPYING, 4000), ("READ_INTO 0 5", 1000)]
 )
-def test_a_slice_ends_early_when_steps_turn_slow(body, most, monkeypatch):
+def test_a_slice_ends_early_when_steps_turn_slow(body, max_steps, monkeypatch):
     machine = make_eager(boot(COUNTING.format(body), tape="1 " * 1000))
     machine.run(100)
-    machine.tier.prices = EAGER._replace(stint=100, instruction=10**6)
+    machine.tier.costs = EAGER._replace(stepper_batch=100, instruction=10**6)
     machine.slicing, native_steps = True, machine.tier.native_steps
     monkeypatch.setattr(tier, "perf_counter", count(step=0.002).__next__)
     before = machine.steps
     assert machine.run(10**12) is Outcome.PAUSED
     assert native_steps < machine.tier.native_steps
-    assert machine.steps - before < most
+    assert machine.steps - before < max_steps
 
 
 def test_copying_many_cells_comes_back_often_and_agrees():
-    pair = Pair(lambda: boot(COUNTING.format(f"LOD 0 3; STO 0 100010; {COPYING}")))
+    pair = MachinePair(lambda: boot(COUNTING.format(f"LOD 0 3; STO 0 100010; {COPYING}")))
     assert pair.run(2000, StopConditions(cells=frozenset({900_000}))) is Outcome.PAUSED
-    assert 0.5 < share(pair) < 1
+    assert 0.5 < native_share(pair) < 1
 
 
 @pytest.mark.parametrize("code", ["INT 5000; INT -5000", "INT 9; LIT 1; LDM 5000; INT -5009"])
@@ -176,11 +176,11 @@ def test_the_stepper_ends_a_slice_after_writing_many_cells(code):
 
 
 def test_the_stepper_carries_on_when_wasmtime_refuses(monkeypatch):
-    def refuse(*args):
+    def fail(*args):
         raise wasmtime.WasmtimeError("mmap failed")
 
-    monkeypatch.setattr(wasmtime, "Memory", refuse)
-    pair = Pair(lambda: boot(QUIET))
+    monkeypatch.setattr(wasmtime, "Memory", fail)
+    pair = MachinePair(lambda: boot(QUIET))
     assert (pair.run(5000), pair.native_steps, pair.native.native) == (Outcome.PAUSED, 0, False)
 
 

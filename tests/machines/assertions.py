@@ -1,19 +1,19 @@
-"""What the tests of the PL/M and Dragon Book steppers both check."""
+"""Assertions that the tests of the PL/M and Dragon Book steppers share."""
 
 import pytest
 
 from plrepl.machines.protocol import Fault, Outcome, StopConditions
 
 
-def assert_a_foretold_fault_that_changes_nothing(machine, kind):
+def assert_fault_is_predicted_and_changes_nothing(machine, kind):
     with pytest.raises(Fault) as raised:
         machine.run(100_000)
     before = machine.snapshot()
     with pytest.raises(Fault):
         machine.run(1)
     assert (raised.value.code, machine.snapshot()) == (kind, before), raised.value.code
-    told = machine.explain(str)
-    assert told == f"this will fault: {raised.value.message}", told
+    sentence = machine.explain(str)
+    assert sentence == f"this will fault: {raised.value.message}", sentence
 
 
 def assert_each_step_writes_what_its_effect_says(machine):
@@ -25,10 +25,9 @@ def assert_each_step_writes_what_its_effect_says(machine):
         assert written <= {*writes}, (machine.steps, written, writes)
 
 
-def explanations(machine, name):
-    """Of each step to the end."""
-    told = []
+def explain_every_step(machine, name):
+    sentences = []
     while not machine.halted:
-        told.append(machine.explain(name))
+        sentences.append(machine.explain(name))
         machine.run(1)
-    return told
+    return sentences
