@@ -1,4 +1,4 @@
-"""The types of variables, and how their values are shown. Each cell holds one scalar."""
+"""The types of variables, and how their values are shown. A size is a number of memory cells."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from plrepl.machines.protocol import Value
 from plrepl.machines.unbounded import allow_long_integers as allow_long_integers
 from plrepl.machines.unbounded import brief
 
-_LONG = 200  # digits or characters
-_LONG_INTEGER = 10**_LONG
+_MAX_LENGTH = 200  # digits or characters, before a value is abbreviated
+_SMALLEST_LONG_INTEGER = 10**_MAX_LENGTH
 FOLDED_AFTER = 12
 
 
@@ -53,7 +53,7 @@ class Record(NamedTuple):
 
 Type = Scalar | Array | Record
 INTEGER = Scalar("integer")
-BOOLEAN = Scalar("boolean")  # held as 0 or 1
+BOOLEAN = Scalar("boolean")  # stored as 0 or 1
 DYNAMIC = Scalar("any")  # the value carries its own type
 
 
@@ -61,66 +61,69 @@ def array_of(low: int, high: int, element: Type, index_type: Scalar = INTEGER) -
     return Array(low, high, element, index_type, (high - low + 1) * element.size)
 
 
-def parts(of: Array | Record) -> Iterator[tuple[str, Type, int]]:
-    """The selector, type and offset of each element or field."""
-    if isinstance(of, Record):
-        return ((f".{field.name}", field.type, field.offset) for field in of.fields)
+def parts(type_: Array | Record) -> Iterator[tuple[str, Type, int]]:
+    """Yield the selector, type and offset of each element or field."""
+    if isinstance(type_, Record):
+        return ((f".{field.name}", field.type, field.offset) for field in type_.fields)
     return (
-        (f"[{of.index_name(index)}]", of.element, (index - of.low) * of.element.size)
-        for index in range(of.low, of.high + 1)
+        (f"[{type_.index_name(index)}]", type_.element, (index - type_.low) * type_.element.size)
+        for index in range(type_.low, type_.high + 1)
     )
 
 
-def scalar_at(of: Type, offset: int) -> tuple[str, Scalar]:
-    """The selectors, such as `[3].x`, and the type of the cell at `offset`."""
+def scalar_at(type_: Type, offset: int) -> tuple[str, Scalar]:
+    """Return the selectors, such as `[3].x`, and the type of the cell at `offset`."""
     path = ""
-    while not isinstance(of, Scalar):
-        if isinstance(of, Array):
-            index, offset = divmod(offset, of.element.size)
-            path, of = f"{path}[{of.index_name(of.low + index)}]", of.element
+    while not isinstance(type_, Scalar):
+        if isinstance(type_, Array):
+            index, offset = divmod(offset, type_.element.size)
+            path, type_ = f"{path}[{type_.index_name(type_.low + index)}]", type_.element
         else:
-            field = next(f for f in reversed(of.fields) if f.offset <= offset)
-            path, of, offset = f"{path}.{field.name}", field.type, offset - field.offset
-    return path, of
+            field = next(f for f in reversed(type_.fields) if f.offset <= offset)
+            path, type_, offset = f"{path}.{field.name}", field.type, offset - field.offset
+    return path, type_
 
 
-def assemble(of: Type, cells: Sequence[Value], start: int = 0) -> Value:
-    """A value in Python's terms: arrays are lists, records are dicts, and unset is None."""
-    if isinstance(of, Array) and not isinstance(of.element, Array | Record):
-        row = list(cells[start : start + of.size])
-        return [v if v is None else bool(v) for v in row] if of.element == BOOLEAN else row
-    if isinstance(of, Array):
-        return [assemble(of.element, cells, start + n) for n in range(0, of.size, of.element.size)]
-    if isinstance(of, Record):
-        return {f.name: assemble(f.type, cells, start + f.offset) for f in of.fields}
+def assemble(type_: Type, cells: Sequence[Value], start: int = 0) -> Value:
+    """Build a value from cells: an array is a list, a record a dict, and an unset cell None."""
+    if isinstance(type_, Array) and not isinstance(type_.element, Array | Record):
+        row = list(cells[start : start + type_.size])
+        return [v if v is None else bool(v) for v in row] if type_.element == BOOLEAN else row
+    if isinstance(type_, Array):
+        return [
+            assemble(type_.element, cells, start + n)
+            for n in range(0, type_.size, type_.element.size)
+        ]
+    if isinstance(type_, Record):
+        return {f.name: assemble(f.type, cells, start + f.offset) for f in type_.fields}
     value = cells[start]
-    return bool(value) if of == BOOLEAN and value is not None else value
+    return bool(value) if type_ == BOOLEAN and value is not None else value
 
 
-def show_value(value: Value, room: int = FOLDED_AFTER, *, whole: bool = True) -> str:
-    """`?` for unset. An array of more than `room` elements is folded.
+def show_value(value: Value, max_items: int = FOLDED_AFTER, *, whole: bool = True) -> str:
+    """Format a value, with `?` for unset. An array of more than `max_items` is folded.
 
-    Unless `whole`, a very long integer or string is shown by its ends and its length.
+    Unless `whole` is true, a very long integer or string is shown by its ends and its length.
     """
     if value is None:
         return "?"
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str):
-        if whole or len(value) <= _LONG:
+        if whole or len(value) <= _MAX_LENGTH:
             return f'"{value}"'
         return f'"{value[:20]}...{value[-10:]}" ({len(value):,} characters)'
     if isinstance(value, dict):
-        fields = (f"{k}: {show_value(v, room, whole=whole)}" for k, v in value.items())
+        fields = (f"{k}: {show_value(v, max_items, whole=whole)}" for k, v in value.items())
         return "(" + "; ".join(fields) + ")"
     if isinstance(value, list | tuple):
-        inner = max(room // 2, 3)
-        if len(value) <= room:
-            return "[" + ", ".join(show_value(v, inner, whole=whole) for v in value) + "]"
-        head = ", ".join(show_value(v, inner, whole=whole) for v in value[: room - 2])
-        last = show_value(value[-1], inner, whole=whole)
-        return f"[{head}, ... {len(value) - room + 1} more ..., {last}]"
-    if isinstance(value, int) and not whole and abs(value) >= _LONG_INTEGER:
+        max_inner = max(max_items // 2, 3)
+        if len(value) <= max_items:
+            return "[" + ", ".join(show_value(v, max_inner, whole=whole) for v in value) + "]"
+        head = ", ".join(show_value(v, max_inner, whole=whole) for v in value[: max_items - 2])
+        last = show_value(value[-1], max_inner, whole=whole)
+        return f"[{head}, ... {len(value) - max_items + 1} more ..., {last}]"
+    if isinstance(value, int) and not whole and abs(value) >= _SMALLEST_LONG_INTEGER:
         return brief(value)
     allow_long_integers()
     return str(value)

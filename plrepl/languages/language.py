@@ -1,4 +1,4 @@
-"""What the debugger needs of a language."""
+"""The interface between a language and the rest of plrepl."""
 
 from __future__ import annotations
 
@@ -22,26 +22,26 @@ if TYPE_CHECKING:
 
 
 class Options(NamedTuple):
-    """The command line's choices. A language ignores those that are not its own."""
+    """The settings from the command line. A language ignores those that do not apply to it."""
 
     dialect: str | None = None  # a name, or the path of a TOML file
     strict: bool = False
     optimise: bool = False
     short_circuit: bool = True
     params: str | None = None  # "value" or "value-result"
-    memory: int | None = None  # the Simpletron's words
+    memory: int | None = None  # the number of words in the Simpletron
     interpret: bool = False
     seed: int = 0
     native: bool = True
-    seeks_faults: bool = False  # so code that is faulty in every dialect is read in the nearest
+    seeks_faults: bool = False  # load code that is faulty in every dialect, in the closest one
 
 
 class Context(NamedTuple):
-    """Where an entry or an expression is compiled. None of it may be changed."""
+    """The state in which an entry or an expression is compiled. A compiler only reads it."""
 
     program: Program
     machine: Machine[Any]
-    scope: Scope  # that of the selected frame
+    scope: Scope  # the scope of the selected frame
 
     @property
     def paused(self) -> bool:
@@ -49,27 +49,31 @@ class Context(NamedTuple):
 
 
 class Language(ABC):
-    """A compiler and its machine. It keeps no state: all that it knows is in the Program."""
+    """A compiler and its machine, as the debugger and the shell see them.
+
+    It compiles files, and entries: text that is typed at the prompt. It keeps no state between
+    calls, because everything compiled so far is in the Program.
+    """
 
     lexer: type[Lexer]
     keywords: tuple[str, ...] = ()  # for completion
-    first_steps: tuple[tuple[str, str], ...] = ()  # entries for the first screen, with remarks
+    first_steps: tuple[tuple[str, str], ...] = ()  # example entries for the first screen, explained
     summary = ""  # the page that `help LANGUAGE` shows
     machine_code: str | None = None  # the language of the files that `compile` writes
     is_machine_code = False  # its lines are instructions
-    # The words by which the prompt follows a block, even one that has a mistake in it.
-    opens: tuple[str, ...] = ()
-    closes: tuple[str, ...] = ()
-    heads: tuple[str, ...] = ()  # start a statement that holds another, as `while` does
+    # The prompt uses these keywords to find the end of a block, even one with a mistake in it.
+    opens: tuple[str, ...] = ()  # open a block, as `begin` does
+    closes: tuple[str, ...] = ()  # close a block, as `end` does
+    heads: tuple[str, ...] = ()  # start a statement that contains another, as `while` does
     routine_words: tuple[str, ...] = ()  # start the heading of a procedure
-    extensions: tuple[str, ...] = ()  # go on with a statement that is complete, as `else` does
+    extensions: tuple[str, ...] = ()  # continue a complete statement, as `else` does
 
     def __init__(self, options: Options) -> None:
         self.options = options
 
     @property
     def continues(self) -> tuple[str, ...]:
-        """The words that can start a line only in the middle of a statement."""
+        """The keywords that can start a line only in the middle of a statement."""
         words = (*self.extensions, "then", "elif", "fi", "do")
         return tuple(word for word in words if word in self.keywords and word not in self.heads)
 
@@ -78,17 +82,20 @@ class Language(ABC):
         return (*self.opens, *self.heads, *self.routine_words, *self.continues)
 
     def blocks_opened(self, words: Iterable[str]) -> int:
+        """Return the number of blocks that the words open, minus the number that they close."""
         return sum((word in self.opens) - (word in self.closes) for word in words)
 
     def awaits_statement(self, words: Sequence[str]) -> bool:
-        """Whether the last word is one such as `then`, which a statement must follow."""
-        last = "".join(words[-1:])
-        # A branch or a loop has a body even in a language that will refuse it.
+        """Return whether a statement must follow the last word, as it must follow `then`."""
+        last = words[-1] if words else ""
+        # A branch or a loop has a body even in a language that will reject it.
         return last == "else" or (last in ("then", "do") and "then" in self.keywords)
+
+    # ---- What every language must implement
 
     @abstractmethod
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        """Compile a whole file. Mistakes in it are the unit's diagnostics, never exceptions."""
+        """Compile a whole file. Mistakes become the unit's diagnostics, never exceptions."""
 
     @abstractmethod
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
@@ -99,61 +106,64 @@ class Language(ABC):
 
     @abstractmethod
     def expression(self, context: Context, source: Source) -> Expression:
-        """Compile an expression in the context's scope. Raises Invalid."""
+        """Compile an expression for the debugger, in the context's scope. Raises CompileError."""
 
     @abstractmethod
     def machine(self, unit: Unit | None) -> Machine[Any]:
-        """An empty, halted machine of the kind that a file needs, or for an empty shell."""
+        """Create an empty, halted machine that can run a file, or entries if `unit` is None."""
 
     @abstractmethod
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector: ...
+    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+        """Create the inspector that reads this machine in terms of this program."""
 
     @abstractmethod
     def write_code(self, unit: Unit, form: str) -> str | bytes:
-        """A file's code as a "listing", "numeric" or "binary" file. Raises Refusal."""
+        """Return the code as a "listing", "numeric" or "binary" file. Raises UserError."""
+
+    # ---- What a language may override
 
     def accepts(self, source: Source) -> bool:
-        """Whether a file passes for this language. It need not work out what its mistakes are."""
+        """Return whether a file compiles. An override can be faster, as it reports no errors."""
         return not self.compile(source).failed
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
-        """What `plrepl check` finds beyond the unit's own diagnostics."""
+        """Return the problems that `plrepl check` finds beyond the unit's own diagnostics."""
         return ()
 
     def has_output(self, unit: Unit) -> bool:
-        """Whether a file has an output statement. If not, `plrepl compare` goes by its stores."""
+        """Return whether a file has an output statement. If not, `compare` uses its stores."""
         return unit.writes_output
 
     def other_dialects(self, unit: Unit, model: Unit) -> list[str]:
-        """If a file's dialect was guessed, those in which it is at least as like `model`."""
+        """Return the other dialects in which a guessed file is at least as similar to `model`."""
         return []
 
     def detection_note(self, unit: Unit) -> str:
-        """What was guessed about a file, for the shell to say as it loads it."""
+        """Return what was guessed about a file, for the shell to print when it loads it."""
         return ""
 
     def to_source(self, units: list[Unit]) -> str:
-        """One file that does what these files and entries did."""
+        """Return the text of one file that does what these files and entries did."""
         return "".join(unit.source.text.rstrip("\n") + "\n" for unit in units)
 
     def saving_warnings(self, units: list[Unit]) -> list[str]:
-        """The known ways in which the `saved` program would behave differently from the units."""
+        """Return the known ways in which the text from `to_source` would behave differently."""
         return []
 
     def is_statement(self, text: str, context: Context) -> bool:
-        """Whether an entry that starts with a command's name is a statement, like `print x`."""
+        """Return whether text that starts with a command's name is a statement, like `print x`."""
         return False
 
     def is_stored_line(self, line: str) -> bool:
-        """Whether a line is sure to be kept in silence, so that many can make one entry."""
+        """Return whether a line is only stored, with no output, so many can form one entry."""
         return False
 
     def prompt(self, program: Program) -> str:
-        """What the prompt shows after the language's name, such as the next free address."""
+        """Return what the prompt shows after the language's name, such as the next address."""
         return ""
 
     def code_strings(self, unit: Unit) -> list[str] | None:
-        """The code for `compile --json`, if it is not just what the machine shows."""
+        """Return the code for `compile --json`, or None to use what the machine shows."""
         return None
 
     def no_such_form(self, form: str) -> UserError:

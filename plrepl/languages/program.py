@@ -1,4 +1,4 @@
-"""What compilers produce: a Unit for each file or entry, and the Program that they add up to."""
+"""What compilers produce: a Unit for each file or entry, and the Program that holds them all."""
 
 from __future__ import annotations
 
@@ -13,45 +13,47 @@ from plrepl.languages.symbols import Scope, Symbol
 from plrepl.machines.protocol import Cell, Value
 
 DetailsT = TypeVar("DetailsT")
+_KeyT = TypeVar("_KeyT")
+_ValueT = TypeVar("_ValueT")
 _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
 class DebugInfo(NamedTuple):
-    """What the source says about one instruction."""
+    """The link from one instruction back to the source."""
 
-    span: Span  # the expression or token that it was made from
+    span: Span  # the expression or token that it was compiled from
     statement: Span  # the innermost statement; of `if` and `while`, only the head
     starts: bool = False  # `step` stops here, and so does a breakpoint on the line
-    label: str = ""  # what stands beside it in a listing: a name, or an operator's sign
-    scope: Scope | None = None  # None is the outermost
-    reads: str = ""  # the variable that it fetches, if it does
+    label: str = ""  # shown beside it in a listing: a name, or an operator's sign
+    scope: Scope | None = None  # None means the global scope
+    reads: str = ""  # the variable that it reads, if any
 
 
 class Unit(NamedTuple):
-    """One compiled file or entry. Making it changes nothing: only `Program.push` does."""
+    """One compiled file or entry. It has no effect until `Program.push` adds it."""
 
     source: Source
     diagnostics: tuple[Diagnostic, ...] = ()
-    code: Mapping[int, Any] = _EMPTY  # by address; may overwrite earlier ones, or erase by None
+    code: Mapping[int, Any] = _EMPTY  # by address; it overwrites older code, and None erases
     debug_info: Mapping[int, DebugInfo] = _EMPTY  # by address
     start: int | None = None  # where running begins; None if there is nothing to run
     end: int = 0  # where the next unit's code may begin
-    symbols: tuple[Symbol, ...] = ()  # what it adds to the outermost scope
+    symbols: tuple[Symbol, ...] = ()  # what it adds to the global scope
     scopes: tuple[Scope, ...] = ()  # of its procedures, nested ones too
     data: Mapping[Cell, Value] = _EMPTY  # cells to write, in order, when it is loaded
-    data_end: int = 0  # the offset past the outermost variables so far
-    stack_limit: int | None = None  # if it has put variables above the stack, the lowest of them
+    data_end: int = 0  # the offset just past the global variables so far
+    stack_limit: int | None = None  # the lowest of the variables that it put above the stack
     writes_output: bool = True  # if not, `plrepl run` prints every stored value
-    declares: bool = False  # an entry that `run` and `reload` carry over, without running it
+    declares: bool = False  # an entry that `run` and `reload` keep, without running it
     main: bool = False  # a whole program: `run` compiles its source as a file and starts that
-    is_closed: bool = False  # it has the mark that ends a program, so text added to it is not read
-    replaces: bool = False  # it stands for all earlier units, and ends a paused run
-    line_names: Mapping[int, int] = _EMPTY  # where lines carry numbers of their own, as in Simple
+    is_closed: bool = False  # it has a program's end mark, so any text added to it is not read
+    replaces: bool = False  # it replaces all earlier units, and ends a paused run
+    line_names: Mapping[int, int] = _EMPTY  # each line's own number, as in Simple's `10 end`
     details: Any = None  # what its language wants to keep; read it with `details_as`
 
-    def details_as(self, kind: type[DetailsT]) -> DetailsT:
-        """Return `details`, which the unit's language knows to be of this kind."""
-        assert isinstance(self.details, kind)
+    def details_as(self, type_: type[DetailsT]) -> DetailsT:
+        """Return `details`, which the unit's language knows to be of this type."""
+        assert isinstance(self.details, type_)
         return self.details
 
     @property
@@ -60,36 +62,43 @@ class Unit(NamedTuple):
 
     @property
     def unfinished(self) -> bool:
-        """Whether the first thing wrong with it is that it ends too soon."""
+        """Whether its first error is that the text ends too soon."""
         return next((d.at_end for d in self.diagnostics if d.is_error), False)
 
 
-class _Covered(NamedTuple):
-    """What a unit overwrote, to put back when it is popped."""
+# The units that one unit has replaced, each with those that it had replaced itself.
+_Replaced = list[tuple[Unit, "_Replaced"]]
+
+
+class _UndoRecord(NamedTuple):
+    """What a unit overwrote, to restore when the unit is popped."""
 
     code: dict[int, Any]
-    notes: dict[int, DebugInfo]
+    debug_info: dict[int, DebugInfo]
     lines: dict[int, str]
     names: dict[str, Symbol | None]
-    scopes: int
-    replaced: list[tuple[Unit, Any]]  # each earlier unit, with what that one had replaced
+    scope_count: int
+    replaced: _Replaced
 
 
 class Program:
-    """The units loaded so far. Pushing or popping one takes time in proportion to that one."""
+    """The stack of units loaded so far, with their code, lines and symbols merged.
+
+    Pushing or popping a unit takes time in proportion to that unit, not to the whole program.
+    """
 
     def __init__(self) -> None:
         self.units: list[Unit] = []
         self.code: dict[int, Any] = {}
         self.debug_info: dict[int, DebugInfo] = {}
-        self.lines: dict[int, str] = {}
+        self.lines: dict[int, str] = {}  # the source of all the units, by line number
         self.line_names: dict[int, int] = {}
-        self.starts: set[int] = set()
+        self.starts: set[int] = set()  # the addresses at which statements start
         self.globals = Scope()
         self.scopes: list[Scope] = []
-        self.file_name = ""  # of the file that it was loaded from, even if it has been changed
+        self.file_name = ""  # of the file that it was loaded from, even after entries change it
         self.version = 0  # changes whenever the program does
-        self._covered: list[_Covered] = []
+        self._undo_records: list[_UndoRecord] = []  # one for each unit
 
     @property
     def end(self) -> int:
@@ -104,78 +113,78 @@ class Program:
         return next(reversed(self.lines), 0) + 1
 
     def line_name(self, line: int) -> int:
-        """The number by which users know a line."""
+        """Return the number by which users know a line."""
         return self.line_names.get(line, line)
 
     def scope_at(self, address: int) -> Scope:
-        note = self.debug_info.get(address)
-        return note.scope if note and note.scope and note.scope.parent else self.globals
+        info = self.debug_info.get(address)
+        return info.scope if info and info.scope and info.scope.parent else self.globals
 
     def source_name(self, line: int) -> str:
-        return next(
-            (u.source.name for u in reversed(self.units) if u.source.first_line <= line), ""
-        )
+        sources = (unit.source for unit in reversed(self.units))
+        return next((source.name for source in sources if source.first_line <= line), "")
 
     def text(self, span: Span) -> str:
-        """The source under a span, on one line."""
+        """Return the source text of a span, joined into one line."""
         lines = [self.lines.get(n, "") for n in range(span.line, span.end_line + 1)]
         lines[-1] = lines[-1][: span.end_column - 1]
         lines[0] = lines[0][span.column - 1 :]
         return " ".join(line.strip() for line in lines)
 
-    def added_since(self, seen: Sequence[Unit]) -> list[Unit] | None:
-        """The units after those that it once had; None if any of those has been taken back."""
-        count = len(seen)
-        if count > len(self.units) or (count and self.units[count - 1] is not seen[-1]):
+    def added_since(self, old_units: Sequence[Unit]) -> list[Unit] | None:
+        """Return the units pushed after `old_units`, or None if any of those has been popped."""
+        count = len(old_units)
+        if count > len(self.units) or (count and self.units[count - 1] is not old_units[-1]):
             return None
         return self.units[count:]
 
     def variables_since(self, count: int) -> set[str]:
-        """The outermost names that got a cell of their own after the first `count` units."""
+        """Return the global names that got a new cell after the first `count` units."""
         return {
             symbol.name
-            for unit, covered in zip(self.units[count:], self._covered[count:], strict=True)
+            for unit, undo in zip(self.units[count:], self._undo_records[count:], strict=True)
             for symbol in unit.symbols
-            if (old := covered.names[symbol.name]) is None or old.address != symbol.address
+            if (old := undo.names[symbol.name]) is None or old.address != symbol.address
         }
 
     def push(self, unit: Unit) -> dict[int, Any]:
         """Add a unit. Return the changes to make to the machine's code."""
         changes: dict[int, Any] = {}
-        replaced = []
+        replaced: _Replaced = []
         if unit.replaces:
-            replaced = [(u, c.replaced) for u, c in zip(self.units, self._covered, strict=True)]
+            records = zip(self.units, self._undo_records, strict=True)
+            replaced = [(old_unit, undo.replaced) for old_unit, undo in records]
         for _ in replaced:
             changes.update(self._remove())
         self._add(unit, replaced)
         return {**changes, **unit.code}
 
     def pop(self) -> dict[int, Any]:
-        """Take back the last push. Return the changes to make to the machine's code."""
-        replaced = self._covered[-1].replaced
+        """Undo the last push. Return the changes to make to the machine's code."""
+        replaced = self._undo_records[-1].replaced
         changes = self._remove()
         for unit, earlier in replaced:
             self._add(unit, earlier)
             changes.update(unit.code)
         return changes
 
-    def _add(self, unit: Unit, replaced: list[tuple[Unit, Any]]) -> None:
+    def _add(self, unit: Unit, replaced: _Replaced) -> None:
         lines = dict(enumerate(unit.source.lines, unit.source.first_line))
         names = self.globals.names
-        self._covered.append(
-            _Covered(
-                _overlap(self.code, unit.code),
-                _overlap(self.debug_info, chain(_erased(unit), unit.debug_info)),
-                _overlap(self.lines, lines),
+        self._undo_records.append(
+            _UndoRecord(
+                _current_values(self.code, unit.code),
+                _current_values(self.debug_info, chain(_erased_addresses(unit), unit.debug_info)),
+                _current_values(self.lines, lines),
                 {symbol.name: names.get(symbol.name) for symbol in unit.symbols},
                 len(self.scopes),
                 replaced,
             )
         )
         self.units.append(unit)
-        _put(self.code, unit.code)
-        self._annotate(dict.fromkeys(_erased(unit)))
-        self._annotate(unit.debug_info)
+        _update(self.code, unit.code)
+        self._update_debug_info(dict.fromkeys(_erased_addresses(unit)))
+        self._update_debug_info(unit.debug_info)
         self.lines.update(lines)
         self.line_names.update(unit.line_names)
         self.scopes.extend(unit.scopes)
@@ -184,35 +193,36 @@ class Program:
         self.version += 1
 
     def _remove(self) -> dict[int, Any]:
-        unit, covered = self.units.pop(), self._covered.pop()
-        code = dict.fromkeys(unit.code) | covered.code
-        _put(self.code, code)
-        self._annotate(dict.fromkeys(unit.debug_info) | covered.notes)
+        unit, undo = self.units.pop(), self._undo_records.pop()
+        code = dict.fromkeys(unit.code) | undo.code
+        _update(self.code, code)
+        self._update_debug_info(dict.fromkeys(unit.debug_info) | undo.debug_info)
         numbers = range(unit.source.first_line, unit.source.first_line + len(unit.source.lines))
-        _put(self.lines, dict.fromkeys(numbers) | covered.lines)
-        _put(self.line_names, dict.fromkeys(unit.line_names))
-        _put(self.globals.names, covered.names)
+        _update(self.lines, dict.fromkeys(numbers) | undo.lines)
+        _update(self.line_names, dict.fromkeys(unit.line_names))
+        _update(self.globals.names, undo.names)
         for symbol in reversed(unit.symbols):
             self.globals.forget(symbol)
-        del self.scopes[covered.scopes :]
+        del self.scopes[undo.scope_count :]
         self.version += 1
         return code
 
-    def _annotate(self, notes: Mapping[int, DebugInfo | None]) -> None:
-        _put(self.debug_info, notes)
-        self.starts.difference_update(notes)
-        self.starts.update(address for address, note in notes.items() if note and note.starts)
+    def _update_debug_info(self, changes: Mapping[int, DebugInfo | None]) -> None:
+        _update(self.debug_info, changes)
+        self.starts.difference_update(changes)
+        self.starts.update(address for address, info in changes.items() if info and info.starts)
 
 
-def _erased(unit: Unit) -> list[int]:
-    return [address for address, word in unit.code.items() if word is None]
+def _erased_addresses(unit: Unit) -> list[int]:
+    return [address for address, instruction in unit.code.items() if instruction is None]
 
 
-def _overlap(table: dict[int, Any], keys: Iterable[int]) -> dict[int, Any]:
+def _current_values(table: dict[int, _ValueT], keys: Iterable[int]) -> dict[int, _ValueT]:
     return {key: table[key] for key in keys if key in table}
 
 
-def _put(table: dict[Any, Any], changes: Mapping[Any, Any]) -> None:
+def _update(table: dict[_KeyT, _ValueT], changes: Mapping[_KeyT, _ValueT | None]) -> None:
+    """Like `dict.update`, but a value of None removes its key."""
     for key, value in changes.items():
         if value is None:
             table.pop(key, None)

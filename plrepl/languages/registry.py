@@ -1,4 +1,4 @@
-"""The languages. Each is imported only when it is used."""
+"""The table of languages. Each is imported only when it is used, to keep start-up fast."""
 
 from importlib import import_module
 from typing import NamedTuple
@@ -13,7 +13,7 @@ DEFAULT = "pl0"
 class Registered(NamedTuple):
     title: str
     extension: str
-    path: str  # of its Language class, below this package
+    path: str  # "module:Class" of its Language, relative to this package
 
 
 LANGUAGES = {
@@ -29,10 +29,12 @@ LANGUAGES = {
 
 
 def language_named(name: str, options: Options) -> Language:
+    """Import and create the language that `--lang` calls `name`. Raises UserError."""
     if name not in LANGUAGES:
-        near = nearest(name, LANGUAGES)
-        hint = f"did you mean {near}?" if near else "the languages are " + ", ".join(LANGUAGES)
+        suggestion = nearest(name, LANGUAGES)
+        names = ", ".join(LANGUAGES)
+        hint = f"did you mean {suggestion}?" if suggestion else f"the languages are {names}"
         raise UserError(f"there is no language called '{name}'", hint)
-    module, _, attribute = LANGUAGES[name].path.partition(":")
-    language: Language = getattr(import_module(f"{__package__}.{module}"), attribute)(options)
+    module, _, class_name = LANGUAGES[name].path.partition(":")
+    language: Language = getattr(import_module(f"{__package__}.{module}"), class_name)(options)
     return language

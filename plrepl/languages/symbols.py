@@ -1,10 +1,11 @@
-"""Names and the scopes that hold them."""
+"""The symbol table: declared names, and the nested scopes that hold them."""
 
 from __future__ import annotations
 
 from bisect import bisect_right, insort
 from collections.abc import Iterator
 from enum import Enum
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from plrepl.common.source import Span
@@ -17,26 +18,28 @@ class SymbolKind(Enum):
     VARIABLE = "variable"
     PARAMETER = "parameter"
     RESULT = "result"  # the cell in which a function leaves its value
-    TEMPORARY = "temporary"  # a cell that the compiler took for itself; programs cannot name it
+    TEMPORARY = "temporary"  # a cell for the compiler's own use; programs cannot name it
     PROCEDURE = "procedure"
     FUNCTION = "function"
     TYPE = "type"
     LABEL = "label"
 
 
+# The kinds of symbol that have cells in a frame.
 STORED = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT, SymbolKind.TEMPORARY)
+_address = attrgetter("address")
 
 
 class Symbol(NamedTuple):
     name: str
     kind: SymbolKind
     span: Span
-    level: int = 0
-    address: int = 0  # of a stored name, its offset in its frame; of a label, its place in the code
+    level: int = 0  # of the scope that declares it
+    address: int = 0  # a stored symbol's offset in its frame, or a label's code address
     type: Type = INTEGER
-    value: Value = None  # a constant's
+    value: Value = None  # of a constant
     by_reference: bool = False  # the cell holds the address of the value
-    body: Scope | None = None  # a procedure's or function's
+    body: Scope | None = None  # of a procedure or a function
 
     @property
     def size(self) -> int:
@@ -45,12 +48,12 @@ class Symbol(NamedTuple):
     def __str__(self) -> str:
         if self.kind is SymbolKind.CONSTANT:
             return f"{self.name}: constant {self.value}"
-        where = f", offset {self.address}" if self.kind in STORED else ""
-        return f"{self.name}: {self.kind.value}, level {self.level}{where}"
+        offset = f", offset {self.address}" if self.kind in STORED else ""
+        return f"{self.name}: {self.kind.value}, level {self.level}{offset}"
 
 
 class Scope:
-    """The names that one block declares. The outermost has level 0 and no parent."""
+    """The names that one block declares. The global scope has level 0 and no parent."""
 
     def __init__(self, name: str = "main", parent: Scope | None = None) -> None:
         self.name = name
@@ -60,7 +63,7 @@ class Scope:
         self.cells: list[Symbol] = []  # the stored symbols, hidden ones too, by address
         self.entry = 0  # the address that a call goes to
         self.signature: Any = None  # whatever else the language needs to compile a call
-        self._spellings: dict[str, dict[str, None]] = {}  # of every name ever declared here
+        self._spellings: dict[str, dict[str, None]] = {}  # all ever declared, by lower-case name
 
     def declare(self, symbol: Symbol) -> None:
         if symbol.kind not in (SymbolKind.TEMPORARY, SymbolKind.RESULT):
@@ -70,32 +73,30 @@ class Scope:
             insort(self.cells, symbol, key=_address)
 
     def forget(self, symbol: Symbol) -> None:
-        """Give up the cells of the symbol that was declared last."""
+        """Release the cells of the symbol that was declared last."""
         if symbol.kind in STORED:
             del self.cells[bisect_right(self.cells, symbol.address, key=_address) - 1]
 
     def symbol_at(self, offset: int) -> Symbol | None:
-        """The stored symbol that covers an offset in the frame."""
+        """Return the stored symbol whose cells include this offset in the frame."""
         index = bisect_right(self.cells, offset, key=_address) - 1
         symbol = self.cells[index] if index >= 0 else None
         return symbol if symbol and offset < symbol.address + symbol.size else None
 
     def ignoring_case(self, name: str) -> Symbol | None:
-        """The first symbol of this block whose name differs from `name` at most in case."""
+        """Return the first symbol of this block whose name equals `name` if case is ignored."""
         for spelling in self._spellings.get(name.lower(), ()):
             if spelling in self.names:
                 return self.names[spelling]
         return None
 
     def outward(self) -> Iterator[Scope]:
+        """Yield this scope and then each enclosing one, ending with the global scope."""
         scope: Scope | None = self
         while scope:
             yield scope
             scope = scope.parent
 
     def find(self, name: str) -> Symbol | None:
+        """Return the innermost declaration of `name` that is visible in this scope."""
         return next((s.names[name] for s in self.outward() if name in s.names), None)
-
-
-def _address(symbol: Symbol) -> int:
-    return symbol.address

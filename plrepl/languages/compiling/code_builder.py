@@ -1,4 +1,4 @@
-"""The code builder that every compiler emits through."""
+"""Collects the instructions that a compiler emits, with their debug information."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,29 +12,29 @@ from plrepl.languages.symbols import Scope, Symbol
 from plrepl.machines.protocol import InstructionT
 
 
-class _Statement:
+class _OpenStatement:
     """A statement being compiled. Its span is known only once it has been read."""
 
     def __init__(self, span: Span) -> None:
         self.span = span
-        self.closed = False
-        self.started = False
+        self.is_span_final = False
+        self.started = False  # once true, no further instruction is a stop for `step`
         self.addresses: list[int] = []  # of its own instructions, not those of inner statements
 
 
 class CodeBuilder(Generic[InstructionT]):
-    """Collects instructions from `origin` on, each with a note of where it came from."""
+    """Appends instructions from the address `origin` on, and patches jumps afterwards."""
 
     def __init__(
         self, cursor: Cursor, origin: int = 0, show: Callable[[InstructionT], str] = str
     ) -> None:
         self.cursor = cursor
-        self.here = origin
+        self.here = origin  # the address of the next instruction
         self.code: dict[int, InstructionT] = {}
-        self.scope: Scope | None = None  # the compiler keeps this at the block that it is in
+        self.scope: Scope | None = None  # the compiler sets this to the block that it is in
         self._show = show
-        self._notes: dict[int, DebugInfo] = {}
-        self._statement: _Statement | None = None
+        self._debug_info: dict[int, DebugInfo] = {}
+        self._statement: _OpenStatement | None = None
 
     def emit(
         self,
@@ -45,7 +45,7 @@ class CodeBuilder(Generic[InstructionT]):
         reads: str = "",
         act: EventKind = EventKind.EMIT,
     ) -> int:
-        """Append an instruction made from `span`, or from the last token. Return its address."""
+        """Append an instruction and return its address. The default span is the last token."""
         address, statement = self.here, self._statement
         span = span or self.cursor.previous.span
         starts = statement is not None and not statement.started
@@ -53,7 +53,7 @@ class CodeBuilder(Generic[InstructionT]):
             statement.started = True
             statement.addresses.append(address)
         self.code[address] = instruction
-        self._notes[address] = DebugInfo(span, span, starts, label, self.scope, reads)
+        self._debug_info[address] = DebugInfo(span, span, starts, label, self.scope, reads)
         self.here += 1
         if self.cursor.recorder:
             self.cursor.recorder.record(act, self._show(instruction), span, address)
@@ -66,40 +66,42 @@ class CodeBuilder(Generic[InstructionT]):
         return self.emit(instruction, span, label, act=EventKind.OPEN)
 
     def patch(self, address: int, instruction: InstructionT, span: Span | None = None) -> None:
+        """Replace an instruction that was emitted before its operand was known."""
         self.code[address] = instruction
         if self.cursor.recorder:
             span = span or self.cursor.previous.span
             self.cursor.recorder.record(EventKind.PATCH, self._show(instruction), span, address)
 
     def declare(self, scope: Scope, symbol: Symbol) -> None:
+        """Add a symbol to a scope, and record that for the `passes` command."""
         scope.declare(symbol)
         if self.cursor.recorder:
             self.cursor.recorder.record(EventKind.SYMBOL, str(symbol), symbol.span)
 
     @contextmanager
     def statement(self, span: Span | None = None) -> Iterator[None]:
-        """Wrap a statement, so that `step` stops at the first instruction of its own.
+        """Mark the code emitted inside as one statement. `step` stops at its first instruction.
 
-        Without `span`, it runs from the current token to the last one accepted.
+        The default span runs from the current token to the last one accepted inside.
         """
         first, outer = self.cursor.token, self._statement
-        self._statement = statement = _Statement(span or first.span)
-        statement.closed = span is not None
+        self._statement = statement = _OpenStatement(span or first.span)
+        statement.is_span_final = span is not None
         try:
             yield
         finally:
-            if not statement.closed:
+            if not statement.is_span_final:
                 statement.span = self.cursor.span_from(first)
             for address in statement.addresses:
-                note = self._notes[address]
-                self._notes[address] = DebugInfo(note.span, statement.span, *note[2:])
+                info = self._debug_info[address]
+                self._debug_info[address] = DebugInfo(info.span, statement.span, *info[2:])
             self._statement = outer
 
     def end_head(self) -> None:
-        """End the statement's span here: stopped at `if c then s`, only `if c` is about to run."""
-        if self._statement and not self._statement.closed:
+        """End the statement's span here, so a stop at `if c then s` highlights only `if c`."""
+        if self._statement and not self._statement.is_span_final:
             self._statement.span = self._statement.span.to(self.cursor.previous.span)
-            self._statement.closed = True
+            self._statement.is_span_final = True
 
     def debug_info(self) -> dict[int, DebugInfo]:
-        return self._notes
+        return self._debug_info

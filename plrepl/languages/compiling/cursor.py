@@ -1,4 +1,7 @@
-"""The token cursor that every compiler reads through. It scans with the Pygments lexers."""
+"""The scanner, and the cursor through which every parser reads tokens and reports errors.
+
+The scanner uses the Pygments lexers, so highlighting and compiling agree on what a token is.
+"""
 
 from __future__ import annotations
 
@@ -23,6 +26,7 @@ from plrepl.languages.compiling.recorder import Recorder
 MAX_NESTING = 200
 # A level of nesting costs a recursive-descent parser a call for each level of precedence.
 _RECURSION_NEEDED = 40 * MAX_NESTING
+_COMMENT_ENDS = {"{": "}", "(*": "*)", "/*": "*/"}
 
 
 class TokenKind(Enum):
@@ -38,7 +42,7 @@ class TokenKind(Enum):
 
 class Token(NamedTuple):
     kind: TokenKind
-    text: str  # as meant; a string keeps its quotes and what it holds
+    text: str  # with look-alike characters made ASCII; a string is unchanged, with its quotes
     key: str  # what a parser matches: the text, in lower case if the language ignores case
     span: Span
 
@@ -48,6 +52,7 @@ class Token(NamedTuple):
         return f"'{shortened(self.text)}'"
 
 
+# The kind of token for each Pygments category. None means that the token is dropped.
 _KINDS = (
     (pygments.Comment, None),
     (pygments.Text, None),
@@ -63,7 +68,7 @@ _KINDS = (
 
 @cache
 def _kind_of(category: pygments._TokenType) -> TokenKind | None:
-    return next((kind for c, kind in _KINDS if c in category.split()), TokenKind.INVALID)
+    return next((kind for parent, kind in _KINDS if parent in category.split()), TokenKind.INVALID)
 
 
 def scan(
@@ -75,7 +80,7 @@ def scan(
 def iter_tokens(
     lexer: Lexer, source: Source, *, ignore_case: bool = False, newlines: bool = False
 ) -> Iterator[Token]:
-    """The tokens without space and comments, and then END, which stands just after the last."""
+    """Yield the tokens without spaces and comments, and then END, placed just after the last."""
     spellings: dict[str, tuple[str, str]] = {}  # so that tokens spelt alike share their strings
     line, line_start, span = source.first_line, 0, None
     for index, category, text in lexer.get_tokens_unprocessed(source.text):
@@ -89,28 +94,31 @@ def iter_tokens(
                 yield Token(TokenKind.NEWLINE, "\n", "\n", span)
         if kind is not None:
             if text not in spellings:
-                meant = text if kind is TokenKind.STRING else normalize_characters(text)
-                spellings[text] = meant, meant.lower() if ignore_case else meant
-            meant, key = spellings[text]
+                normalized = text if kind is TokenKind.STRING else normalize_characters(text)
+                spellings[text] = normalized, normalized.lower() if ignore_case else normalized
+            normalized, key = spellings[text]
             span = Span(first_line, column, line, index + len(text) - line_start + 1)
-            yield Token(kind, meant, key, span)
+            yield Token(kind, normalized, key, span)
     end = span.after if span else Span(source.first_line, 1, source.first_line, 2)
     yield Token(TokenKind.END, "", "", end)
 
 
 def comment_closer(token: Token) -> str:
-    """What a comment that runs to the end of the text lacks; for any other token, nothing."""
+    """Return the delimiter that an unterminated comment lacks, or "" for any other token."""
     if token.kind is not TokenKind.INVALID:
         return ""
-    return "}" if token.text[0] == "{" else {"(*": "*)", "/*": "*/"}.get(token.text[:2], "")
+    return next((end for start, end in _COMMENT_ENDS.items() if token.text.startswith(start)), "")
 
 
 class GiveUp(PlreplError):
-    """A limit was passed. The error is already reported, and reading on would be no use."""
+    """Stops a compilation that has passed a limit. The error is already reported."""
 
 
 class Cursor:
-    """Reads tokens and reports errors. After an error it is quiet until a token is accepted."""
+    """Reads tokens for a recursive-descent parser, and collects its errors and warnings.
+
+    A syntax error starts panic mode, which hides further syntax errors until a token is accepted.
+    """
 
     def __init__(self, tokens: list[Token], recorder: Recorder | None = None) -> None:
         self.tokens = tokens
@@ -124,11 +132,11 @@ class Cursor:
         self.gave_up = False
         self._depth = 0
 
-    def parse(self, rule: Callable[[], object]) -> None:
-        """Run a grammar's start rule."""
+    def parse(self, start_rule: Callable[[], object]) -> None:
+        """Run a grammar's start rule, until it returns or the compilation is aborted."""
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_NEEDED))
         try:
-            rule()
+            start_rule()
         except GiveUp:
             self.gave_up = True
 
@@ -136,7 +144,7 @@ class Cursor:
         return self.tokens[min(self.index + distance, len(self.tokens) - 1)]
 
     def ahead(self, count: int) -> list[Token]:
-        """The current token and those after it, up to `count` in all."""
+        """Return the current token and those after it, up to `count` in all."""
         self.peek(count)
         return self.tokens[self.index : self.index + count]
 
@@ -152,7 +160,7 @@ class Cursor:
         return self.token.span.line > self.previous.span.end_line
 
     def skip(self) -> Token:
-        """Pass over a token while recovering."""
+        """Move past the current token without accepting it, as error recovery does."""
         self.previous = self.token
         if self.index + 1 < len(self.tokens):
             self.index += 1
@@ -164,38 +172,39 @@ class Cursor:
             self.skip()
 
     def advance(self) -> Token:
-        """Accept the current token, and return it."""
+        """Accept the current token, which ends panic mode, and return it."""
         self.panic_mode = False
         if self.recorder:
             self.recorder.token(self.token.text, self.token.span)
         return self.skip()
 
     def accept(self, *keys: str) -> Token | None:
+        """Accept and return the current token if it is one of `keys`."""
         return self.advance() if self.token.key in keys else None
 
     def expect(self, key: str, code: str, hint: str = "") -> bool:
-        """Accept `key`, or report it missing and carry on as if it were there."""
+        """Accept `key`, or report it missing and continue as if it were there."""
         if self.accept(key):
             return True
         self.report_missing(f"'{key}'", code, hint)
         return False
 
-    def report_missing(self, what: str, code: str, hint: str = "") -> None:
-        """What is missing at the end of a line is reported there, and not on the next."""
+    def report_missing(self, expected: str, code: str, hint: str = "") -> None:
+        """Report a missing token. At the end of a line it is reported there, not on the next."""
         span = self.previous.span.after if self.on_new_line else self.token.span
-        self.syntax_error(code, f"expected {what}, but found {self.token}", hint, span)
+        self.syntax_error(code, f"expected {expected}, but found {self.token}", hint, span)
 
     def syntax_error(
         self, code: str, message: str, hint: str = "", span: Span | None = None
     ) -> None:
-        """Report that the current token does not fit, unless that follows from the last error."""
+        """Report a syntax error and enter panic mode. In panic mode, do nothing."""
         if not self.panic_mode:
             self.panic_mode = True
-            found = diagnostics.error(span or self.token.span, code, message, hint)
-            self.report(found._replace(at_end=self.at_end))
+            diagnostic = diagnostics.error(span or self.token.span, code, message, hint)
+            self.report(diagnostic._replace(at_end=self.at_end))
 
     def error(self, span: Span, code: str, message: str, hint: str = "") -> None:
-        """Report a mistake of meaning, which leaves the parser on track."""
+        """Report a semantic error. The parser has not lost its place, so it does not panic."""
         self.report(diagnostics.error(span, code, message, hint))
 
     def warn(self, span: Span, code: str, message: str, hint: str = "") -> None:
@@ -205,18 +214,20 @@ class Cursor:
         if not diagnostic.is_error and len(self.diagnostics) - self.error_count >= MAX_WARNINGS:
             return
         self.diagnostics.append(diagnostic)
-        self.error_count += diagnostic.is_error
+        if diagnostic.is_error:
+            self.error_count += 1
         if self.error_count >= MAX_ERRORS:
             raise self.give_up("limit", f"stopping after {MAX_ERRORS} errors")
 
     def give_up(self, code: str, message: str, hint: str = "") -> GiveUp:
+        """Report a fatal error, and return the exception for the caller to raise."""
         self.diagnostics.append(diagnostics.error(self.token.span, code, message, hint))
         self.error_count += 1
         return GiveUp()
 
     @contextmanager
     def nested(self, code: str = "limit") -> Iterator[None]:
-        """Wrap each bracket, prefix operator or inner statement that makes the parser recurse."""
+        """Limit the depth of recursion. Use it for each bracket, prefix or inner statement."""
         if self._depth > MAX_NESTING:
             raise self.give_up(code, f"nested too deep: the limit is {MAX_NESTING} levels")
         self._depth += 1
@@ -226,31 +237,31 @@ class Cursor:
             self._depth -= 1
 
     def span_from(self, first: Token) -> Span:
-        """From `first` to the last token accepted."""
+        """Return the span from `first` to the last token accepted."""
         return first.span if self.token is first else first.span.to(self.previous.span)
 
 
 class StreamCursor(Cursor):
-    """Scans only a little ahead of the parser, so `tokens` is a window that slides along the text.
+    """A cursor that scans only a little ahead of the parser, so `tokens` is a sliding window.
 
     A long text then takes little memory, and one that passes a limit is not read to its end.
     """
 
-    _BEHIND, _AHEAD, _BATCH = 2, 50, 500  # tokens: the least kept, the least ready, and a refill
+    _MIN_BEHIND, _MIN_AHEAD, _BATCH_SIZE = 2, 50, 500  # in tokens
 
     def __init__(self, tokens: Iterator[Token], recorder: Recorder | None = None) -> None:
-        super().__init__(list(islice(tokens, self._BATCH)), recorder)
+        super().__init__(list(islice(tokens, self._BATCH_SIZE)), recorder)
         self._unscanned = tokens
 
     def peek(self, distance: int = 1) -> Token:
-        if (lacking := self.index + distance + 1 - len(self.tokens)) > 0:
-            self.tokens += islice(self._unscanned, lacking)
+        if (missing := self.index + distance + 1 - len(self.tokens)) > 0:
+            self.tokens += islice(self._unscanned, missing)
         return super().peek(distance)
 
     def skip(self) -> Token:
         tokens = self.tokens
-        if len(tokens) - self.index <= self._AHEAD and tokens[-1].kind is not TokenKind.END:
-            del tokens[: self.index - self._BEHIND]
-            self.index = self._BEHIND
-            tokens += islice(self._unscanned, self._BATCH)
+        if len(tokens) - self.index <= self._MIN_AHEAD and tokens[-1].kind is not TokenKind.END:
+            del tokens[: self.index - self._MIN_BEHIND]
+            self.index = self._MIN_BEHIND
+            tokens += islice(self._unscanned, self._BATCH_SIZE)
         return super().skip()

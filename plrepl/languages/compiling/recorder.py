@@ -1,4 +1,4 @@
-"""A record of a compiler at work, for the `passes` and `tree` commands."""
+"""Records what a compiler does, step by step, for the `passes` and `tree` commands."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeVar
 from plrepl.common.source import Span
 
 RuleT = TypeVar("RuleT", bound=Callable[..., object])
-_RULES: dict[CodeType, str] = {}
+_RULE_NAMES: dict[CodeType, str] = {}
 
 
 def rule(method: RuleT) -> RuleT:
-    """Mark a parser method as a grammar rule. It is not wrapped, so it costs nothing to call."""
-    _RULES[method.__code__] = method.__name__.strip("_").replace("_", " ")
+    """Mark a method as a grammar rule, shown by its name. It is not wrapped, so calls stay fast."""
+    _RULE_NAMES[method.__code__] = method.__name__.strip("_").replace("_", " ")
     return method
 
 
@@ -30,49 +30,49 @@ class RuleUse:
 
 class EventKind(Enum):
     PASS = "pass"  # a pass begins; `text` is its title
-    TOKEN = "read"
-    SYMBOL = "enter"
-    EMIT = "emit"
+    TOKEN = "read"  # the parser accepts a token
+    SYMBOL = "enter"  # a name is entered in the symbol table
+    EMIT = "emit"  # a complete instruction is emitted
     OPEN = "open"  # an instruction is emitted with its operand still to be filled in
     PATCH = "patch"  # the instruction at `address` becomes `text`
-    WORK = "work"  # the working table called `table`, such as the postfix so far, becomes `text`
+    WORK = "work"  # the working table named `table`, such as the postfix so far, becomes `text`
 
 
 class CompilerEvent(NamedTuple):
     kind: EventKind
     text: str
     span: Span | None
-    rule: RuleUse | None  # the innermost grammar rule that is open
+    rule: RuleUse | None  # the innermost grammar rule in progress
     address: int | None = None
     table: str = ""
 
     @property
     def rules(self) -> tuple[str, ...]:
-        """The names of all the open rules, outermost first."""
-        names, use = [], self.rule
-        while use:
-            names.append(use.name)
-            use = use.parent
+        """The names of all the rules in progress, outermost first."""
+        names, call = [], self.rule
+        while call:
+            names.append(call.name)
+            call = call.parent
         return tuple(reversed(names))
 
 
 class Recorder:
-    """Compilers hold None in its place unless someone is watching."""
+    """Collects a compiler's events. Compilers get None instead when nothing is being recorded."""
 
     def __init__(self, *, syntax_only: bool = False) -> None:
         self.events: list[CompilerEvent] = []
         self.syntax_only = syntax_only  # only the parse of the given text is wanted
-        self._open: dict[FrameType, RuleUse] = {}  # at the last event, outermost first
+        self._active_calls: dict[FrameType, RuleUse] = {}  # at the last event, outermost first
 
     def record(
         self,
-        act: EventKind,
+        kind: EventKind,
         text: str,
         span: Span | None = None,
         address: int | None = None,
         table: str = "",
     ) -> None:
-        self.events.append(CompilerEvent(act, text, span, self._innermost_rule(), address, table))
+        self.events.append(CompilerEvent(kind, text, span, self._innermost_rule(), address, table))
 
     def token(self, text: str, span: Span) -> None:
         self.record(EventKind.TOKEN, text, span)
@@ -85,16 +85,16 @@ class Recorder:
         self.events[index] = self.events[index]._replace(rule=self._innermost_rule())
 
     def _innermost_rule(self) -> RuleUse | None:
-        """A recursive-descent parser's open rules are its calls in progress."""
-        entered = []  # the calls of rules that began after the last event
+        """Find the current rule on Python's call stack, where each rule in progress has a frame."""
+        new_frames = []  # the calls of rules that began after the last event
         frame: FrameType | None = sys._getframe()
-        while frame and frame not in self._open:
-            if frame.f_code in _RULES:
-                entered.append(frame)
+        while frame and frame not in self._active_calls:
+            if frame.f_code in _RULE_NAMES:
+                new_frames.append(frame)
             frame = frame.f_back
-        while self._open and next(reversed(self._open)) is not frame:
-            self._open.popitem()  # that call has returned
-        use = self._open[frame] if frame else None
-        for call in reversed(entered):
-            use = self._open[call] = RuleUse(_RULES[call.f_code], use)
-        return use
+        while self._active_calls and next(reversed(self._active_calls)) is not frame:
+            self._active_calls.popitem()  # that call has returned
+        call = self._active_calls[frame] if frame else None
+        for rule_frame in reversed(new_frames):
+            call = self._active_calls[rule_frame] = RuleUse(_RULE_NAMES[rule_frame.f_code], call)
+        return call

@@ -1,4 +1,7 @@
-"""Expressions over cells and registers, for machine code, which has no expressions of its own."""
+"""Compiles expressions over cells and registers, for debugging machine code.
+
+The parser turns each subexpression into a Python function, which the debugger calls later.
+"""
 
 from __future__ import annotations
 
@@ -20,19 +23,19 @@ from plrepl.lexers.base import NAME, CourseLexer
 from plrepl.machines.integers import quotient, remainder
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
 
-_LONGEST_NUMBER = 100
-_MOST_TOKENS = 1000
+_MAX_NUMBER_LENGTH = 100
+_MAX_TOKENS = 1000
 
 Operators = Mapping[str, Callable[[Value, Value], Value]]
 
 
 def _divide(left: Value, right: Value) -> Value:
-    whole = isinstance(left, int) and isinstance(right, int)
-    return quotient(left, right) if whole or right == 0 else left / right
+    are_integers = isinstance(left, int) and isinstance(right, int)
+    return quotient(left, right) if are_integers or right == 0 else left / right
 
 
-# From the loosest to the tightest. `or` and `and` are looser still.
-_LEVELS: tuple[Operators, ...] = (
+# From the lowest precedence to the highest. `or` and `and` are lower still.
+_PRECEDENCE_LEVELS: tuple[Operators, ...] = (
     {
         **dict.fromkeys(("=", "=="), operator.eq),
         **dict.fromkeys(("<>", "!=", "#"), operator.ne),
@@ -57,147 +60,151 @@ class _Lexer(CourseLexer):
     }
 
 
-class _Term(NamedTuple):
+class _Node(NamedTuple):
+    """A compiled subexpression: functions that give its value and, if it has one, its place."""
+
     value: Callable[[Frame], Value]
     place: Callable[[Frame], Place] | None = None
     type: Type = DYNAMIC
 
 
 class _Calculation(Expression):
-    def __init__(self, term: _Term) -> None:
-        self.term = term
-        self.type = term.type
+    def __init__(self, node: _Node) -> None:
+        self.node = node
+        self.type = node.type
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         if place := self.place(machine, frame):
             return [machine.read(cell) for cell in place.cells]
-        return [self.term.value(frame)]
+        return [self.node.value(frame)]
 
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
-        return self.term.place(frame) if self.term.place else None
+        return self.node.place(frame) if self.node.place else None
 
 
 def calculate(
-    inspector: Inspector, source: Source, scope: Scope, own: Operators | None = None
+    inspector: Inspector, source: Source, scope: Scope, custom: Operators | None = None
 ) -> Expression:
-    """Compile numbers, names, registers and `*ADDRESS`, with arithmetic. Raises Invalid.
+    """Compile arithmetic on numbers, names, registers and `*ADDRESS`. Raises CompileError.
 
-    `own` has, by sign, the operators to which the machine gives a meaning of its own.
+    `custom` holds, by sign, the operators that have a different meaning on this machine.
     """
     cursor = Cursor(scan(_Lexer(), source))
-    terms: list[_Term] = []
-    cursor.parse(lambda: terms.append(_Parser(cursor, inspector, scope, own or {}).whole()))
+    parser, nodes = _Parser(cursor, inspector, scope, custom or {}), list[_Node]()
+    cursor.parse(lambda: nodes.append(parser.expression()))
     if cursor.error_count:
         raise CompileError(source, tuple(cursor.diagnostics))
-    return _Calculation(terms[0])
+    return _Calculation(nodes[0])
 
 
 class _Parser:
-    def __init__(self, cursor: Cursor, inspector: Inspector, scope: Scope, own: Operators) -> None:
+    def __init__(self, cursor: Cursor, inspector: Inspector, scope: Scope, ops: Operators) -> None:
         self.cursor = cursor
         self.inspector = inspector
         self.scope = scope
-        self.own = own
+        self.custom_operators = ops
 
-    def whole(self) -> _Term:
-        if len(self.cursor.tokens) > _MOST_TOKENS:
-            raise self.cursor.give_up("limit", f"the limit is {_MOST_TOKENS} tokens")
-        term = self.disjunction()
+    def expression(self) -> _Node:
+        if len(self.cursor.tokens) > _MAX_TOKENS:
+            raise self.cursor.give_up("limit", f"the limit is {_MAX_TOKENS} tokens")
+        node = self.disjunction()
         if not self.cursor.at_end:
             self.cursor.report_missing("an operator", "syntax")
-        return term
+        return node
 
-    def disjunction(self) -> _Term:
+    def disjunction(self) -> _Node:
         """disjunction = conjunction {("or"|"||") conjunction}"""
-        terms = [self.conjunction()]
+        nodes = [self.conjunction()]
         while self.cursor.accept("or", "||"):
-            terms.append(self.conjunction())
-        return _tested(any, terms)
+            nodes.append(self.conjunction())
+        return _short_circuit(any, nodes)
 
-    def conjunction(self) -> _Term:
+    def conjunction(self) -> _Node:
         """conjunction = operation {("and"|"&&") operation}"""
-        terms = [self.operation()]
+        nodes = [self.operation()]
         while self.cursor.accept("and", "&&"):
-            terms.append(self.operation())
-        return _tested(all, terms)
+            nodes.append(self.operation())
+        return _short_circuit(all, nodes)
 
-    def operation(self, level: int = 0) -> _Term:
+    def operation(self, level: int = 0) -> _Node:
         """operation = operand {OPERATOR operand}"""
-        if level == len(_LEVELS):
+        if level == len(_PRECEDENCE_LEVELS):
             with self.cursor.nested():
                 return self.operand()
-        term = self.operation(level + 1)
-        while sign := self.cursor.accept(*_LEVELS[level]):
-            operate = self.own.get(sign.key, _LEVELS[level][sign.key])
-            term = _applied(operate, term, self.operation(level + 1))
-        return term
+        node = self.operation(level + 1)
+        while sign := self.cursor.accept(*_PRECEDENCE_LEVELS[level]):
+            operate = self.custom_operators.get(sign.key, _PRECEDENCE_LEVELS[level][sign.key])
+            node = _apply(operate, node, self.operation(level + 1))
+        return node
 
-    def operand(self) -> _Term:
+    def operand(self) -> _Node:
         """operand = ("+"|"-"|"*") operand | "(" disjunction ")" | NUMBER | NAME"""
         cursor = self.cursor
         if sign := cursor.accept("+", "-"):
-            return _applied(operator.neg if sign.key == "-" else operator.pos, self.operand())
+            return _apply(operator.neg if sign.key == "-" else operator.pos, self.operand())
         # In `x * * 5` the second sign is a mistake, and not the start of an address.
-        is_apart = cursor.index > 0 and cursor.token.span.after[:2] != cursor.peek().span[:2]
-        if not is_apart and (stars := cursor.accept("*", "**")):
-            term = self.cell_at(self.operand())
-            return self.cell_at(term) if stars.key == "**" else term
+        may_be_address = cursor.index == 0 or cursor.token.span.after[:2] == cursor.peek().span[:2]
+        if may_be_address and (stars := cursor.accept("*", "**")):
+            node = self.cell_at(self.operand())
+            return self.cell_at(node) if stars.key == "**" else node
         if cursor.accept("("):
-            term = self.disjunction()
+            node = self.disjunction()
             cursor.expect(")", "syntax")
-            return term
+            return node
         if cursor.token.kind is TokenKind.NAME:
             return self.name(cursor.advance())
-        if cursor.token.kind is TokenKind.NUMBER and len(cursor.token.text) <= _LONGEST_NUMBER:
+        if cursor.token.kind is TokenKind.NUMBER and len(cursor.token.text) <= _MAX_NUMBER_LENGTH:
             text = cursor.advance().text
             return _constant(float(text) if "." in text else int(text))
         cursor.report_missing("a number, a register or *ADDRESS", "syntax")
         return _constant(0)
 
-    def cell_at(self, address: _Term) -> _Term:
+    def cell_at(self, address: _Node) -> _Node:
         def place(frame: Frame) -> Place:
             try:
                 return Place(self.inspector.parse_cell(str(address.value(frame))))
-            except UserError as refusal:
-                raise Fault("bad-address", refusal.message, refusal.hint) from None
+            except UserError as error:
+                raise Fault("bad-address", error.message, error.hint) from None
 
-        return self.stored(place)
+        return self.value_at(place)
 
-    def stored(self, place: Callable[[Frame], Place], of: Type = DYNAMIC) -> _Term:
-        return _Term(lambda frame: self.inspector.value(place(frame)), place, of)
+    def value_at(self, place: Callable[[Frame], Place], type_: Type = DYNAMIC) -> _Node:
+        return _Node(lambda frame: self.inspector.value(place(frame)), place, type_)
 
-    def name(self, word: Token) -> _Term:
-        machine, symbol = self.inspector.machine, self.scope.find(word.text)
+    def name(self, name: Token) -> _Node:
+        machine, symbol = self.inspector.machine, self.scope.find(name.text)
         if symbol and symbol.kind in STORED:
-            return self.stored(lambda frame: self.inspector.place(symbol, frame), symbol.type)
+            return self.value_at(lambda frame: self.inspector.place(symbol, frame), symbol.type)
         if symbol and symbol.kind is SymbolKind.CONSTANT:
             return _constant(symbol.value)
-        register = word.text.removeprefix("$")
+        register = name.text.removeprefix("$")
         if register in machine.register_cells:
-            return self.stored(lambda frame: Place(register))
+            return self.value_at(lambda frame: Place(register))
         if register in machine.registers():
-            return _Term(lambda frame: machine.registers()[register])
+            return _Node(lambda frame: machine.registers()[register])
         if register == "step":
-            return _Term(lambda frame: machine.steps)
-        names = [name for scope in self.scope.outward() for name in scope.names]
-        near = nearest(word.text, [*names, *machine.registers()])
-        hint = f"did you mean {near}?" if near and not symbol else "a cell is *ADDRESS, as in *4"
-        self.cursor.error(word.span, "name", f"{word} is no variable or register", hint)
+            return _Node(lambda frame: machine.steps)
+        names = [other for scope in self.scope.outward() for other in scope.names]
+        similar = nearest(name.text, [*names, *machine.registers()])
+        hint = "a cell is *ADDRESS, as in *4"
+        if similar and not symbol:
+            hint = f"did you mean {similar}?"
+        self.cursor.error(name.span, "name", f"{name} is no variable or register", hint)
         return _constant(0)
 
 
-def _constant(value: Value) -> _Term:
-    return _Term(lambda frame: value)
+def _constant(value: Value) -> _Node:
+    return _Node(lambda frame: value)
 
 
-def _tested(test: Callable[[Iterable[Value]], bool], terms: list[_Term]) -> _Term:
-    """The test stops at the term that settles it, so `x <> 0 and 9 / x > 1` cannot fault."""
-    if len(terms) == 1:
-        return terms[0]
-    return _Term(lambda frame: test(term.value(frame) for term in terms))
+def _short_circuit(test: Callable[[Iterable[Value]], bool], nodes: list[_Node]) -> _Node:
+    """Join nodes with `any` or `all`. These stop early, so `x <> 0 and 9 / x > 1` cannot fault."""
+    if len(nodes) == 1:
+        return nodes[0]
+    return _Node(lambda frame: test(node.value(frame) for node in nodes))
 
 
-def _applied(operate: Callable[..., Value], *operands: _Term) -> _Term:
+def _apply(operate: Callable[..., Value], *operands: _Node) -> _Node:
     def value(frame: Frame) -> Value:
         values = [operand.value(frame) or 0 for operand in operands]
         if not all(isinstance(v, int | float) for v in values):
@@ -207,4 +214,4 @@ def _applied(operate: Callable[..., Value], *operands: _Term) -> _Term:
         except OverflowError:
             raise Fault("overflow", "overflow: the result is too large") from None
 
-    return _Term(value)
+    return _Node(value)

@@ -9,18 +9,18 @@ from plrepl.machines.protocol import Frame, Machine, Value
 
 
 class Expression(ABC):
-    """Compiled text for `p`, `set`, `watch` and conditions. Evaluating it changes nothing."""
+    """A compiled expression for `p`, `set`, `watch` or a condition. It never changes the state."""
 
     type: Type
-    pure = True  # it calls nothing, so a bare one need not become an entry
+    pure = True  # it calls nothing, so typed alone it need not be compiled as an entry
 
     @abstractmethod
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
-        """Its value as the machine holds it, a cell at a time. Raises Fault."""
+        """Evaluate it, and return the result as a list of cell values. Raises Fault."""
 
     @abstractmethod
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
-        """Where it is stored, if it is a variable, an element or a field. Raises Fault."""
+        """Return where it is stored, if it is a variable, an element or a field. Raises Fault."""
 
     def value(self, machine: Machine[Any], frame: Frame) -> Value:
         return assemble(self.type, self.cells(machine, frame))

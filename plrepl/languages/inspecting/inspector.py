@@ -1,4 +1,4 @@
-"""Reads a machine's state in its source program's terms."""
+"""The base class through which the debugger and the views read a machine's state."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from plrepl.machines.protocol import Cell, Fault, Frame, Machine, OutputEvent, V
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
 
-_MOST_USED = 6  # cells that one instruction reads, or writes, before they count as a block
+_MAX_LISTED_CELLS = 6  # an instruction that reads more, or writes more, works on a block
+_MAX_ADDRESS_DIGITS = 12
 
 
 class Place(NamedTuple):
@@ -38,15 +39,18 @@ class Owner(NamedTuple):
 
     symbol: Symbol
     frame: Frame
-    name: str  # of the very cell, such as `a[3].x`
+    name: str  # of this cell, such as `a[3].x`
     type: Type
 
 
 class Inspector(ABC):
-    """The defaults suit a machine whose variables sit at their symbols' addresses."""
+    """Translates a machine's cells and addresses into its program's variables, frames and lines.
+
+    It changes nothing. The defaults suit a machine whose variables are at their symbols' addresses.
+    """
 
     has_links = False  # whether frames have static links, for `base-chain`
-    by_address = False  # the source is machine code, so a place is known by its address first
+    by_address = False  # the source is machine code, so messages give the address before the line
 
     def __init__(self, program: Program, machine: Machine[Any]) -> None:
         self.program = program
@@ -56,59 +60,49 @@ class Inspector(ABC):
 
     @abstractmethod
     def picture(self, rows: int) -> Picture:
-        """The picture for this machine, folded to about `rows` rows where that is possible.
+        """Return the machine's picture, folded to about `rows` rows where that is possible.
 
         A frame can be drawn in one row, so a stack has about `rows` frames.
         """
 
     def stack(self, rows: int) -> Picture:
-        """What `stack` shows. Raises Refusal if there is none."""
+        """Return the picture for the `stack` command. Raises UserError if there is no stack."""
         return self.picture(rows)
 
     def memory(self, rows: int) -> Picture:
-        """What `memory` shows without a range."""
+        """Return the picture for the `memory` command, when it is given no range."""
         return self.picture(rows)
 
     def next_cells(self) -> list[Cell]:
-        """The cells that the next instruction reads or writes, which no picture folds away.
+        """Return the cells that the next instruction reads or writes. No picture folds them.
 
-        Of a long block, such as an array that is copied, only the ends are given.
+        Of a long block, such as an array that is copied, only the first and last are returned.
         """
         if self.machine.halted:
             return []
         effect = self.machine.effect()
-        found: list[Cell] = []
+        used: list[Cell] = []
         for cells in effect.reads, effect.writes:
-            ends = cells if len(cells) <= _MOST_USED else (cells[0], cells[-1])
-            found += [cell[0] if isinstance(cell, tuple) else cell for cell in ends]
-        return found
+            listed = cells if len(cells) <= _MAX_LISTED_CELLS else (cells[0], cells[-1])
+            used += [cell[0] if isinstance(cell, tuple) else cell for cell in listed]
+        return used
 
     def dump(self) -> str | None:
-        """The course's own dump format, if it has one."""
+        """Return the memory in the course's own dump format, if it has one."""
         return None
 
     def symbol_table(self) -> Table:
         from plrepl.languages.inspecting.pictures import Table
 
-        rows = []
-        for scope in (self.program.globals, *filter(self.is_current, self.program.scopes)):
-            for symbol in scope.names.values():
-                where = symbol.body.entry if symbol.body else symbol.address
-                detail = str(symbol.type) if symbol.kind in (*STORED, SymbolKind.TYPE) else ""
-                address = (
-                    "" if symbol.kind in (SymbolKind.CONSTANT, SymbolKind.TYPE) else str(where)
-                )
-                if symbol.kind is SymbolKind.CONSTANT:
-                    detail = "= " + show_value(assemble(symbol.type, [symbol.value]))
-                level = str(symbol.level)
-                rows.append((symbol.name, symbol.kind.value, scope.name, level, address, detail))
+        scopes = (self.program.globals, *filter(self.is_current, self.program.scopes))
+        rows = (_symbol_row(symbol, scope) for scope in scopes for symbol in scope.names.values())
         return Table(("name", "kind", "in", "level", "address", ""), tuple(rows))
 
     def is_current(self, scope: Scope) -> bool:
-        """A procedure that has been declared again leaves its old scopes behind."""
-        outer = next((s for s in scope.outward() if s.level == 1), scope)
-        symbol = self.program.globals.names.get(outer.name)
-        return not (symbol and symbol.body) or symbol.body is outer
+        """Return False for the old scopes of a procedure that has been declared again."""
+        top_level = next((s for s in scope.outward() if s.level == 1), scope)
+        symbol = self.program.globals.names.get(top_level.name)
+        return not (symbol and symbol.body) or symbol.body is top_level
 
     # ---- Frames and variables
 
@@ -121,7 +115,7 @@ class Inspector(ABC):
         return 0
 
     def depth(self) -> int:
-        """A number that is greater in a callee than in its caller."""
+        """Return a number that is greater in a callee than in its caller."""
         return next(self.frames()).base
 
     def scope_of(self, frame: Frame) -> Scope:
@@ -131,17 +125,18 @@ class Inspector(ABC):
         return self.scope_of(frame).name
 
     def outermost(self) -> Frame:
-        """The frame of the outermost variables."""
+        """Return the frame that holds the global variables."""
         return Frame(0, -1)
 
     def home(self, symbol: Symbol, frame: Frame) -> Cell:
-        """The first cell of a stored symbol's own, as seen from `frame`. Raises Fault."""
+        """Return the first cell allocated to a symbol, as seen from `frame`. Raises Fault."""
         if symbol.level == 0:
             return self.machine.address_of(self.outermost(), 0, symbol.address)
         levels = self.scope_of(frame).level - symbol.level
         return self.machine.address_of(frame, levels, symbol.address)
 
     def place(self, symbol: Symbol, frame: Frame) -> Place:
+        """Return where a symbol's value is. For a reference parameter, follow the reference."""
         cell = self.home(symbol, frame)
         return Place(self.machine.read(cell) if symbol.by_reference else cell, symbol.type)
 
@@ -149,10 +144,11 @@ class Inspector(ABC):
         return assemble(place.type, self.machine.read_many(place.cells))
 
     def exists(self, symbol: Symbol, frame: Frame) -> bool:
-        """Whether the instruction that makes room for a variable has run."""
+        """Return whether the instruction that allocates a variable has run."""
         return True
 
     def variable(self, symbol: Symbol, frame: Frame) -> Value:
+        """Return a variable's value, or None if it is unset or cannot be read."""
         try:
             return self.value(self.place(symbol, frame)) if self.exists(symbol, frame) else None
         except Fault:
@@ -166,28 +162,27 @@ class Inspector(ABC):
         }
 
     def result(self, function: Scope) -> Value:
-        """What a function has just returned; None for a procedure."""
+        """Return the value that a function has just returned, or None for a procedure."""
         return None
 
     def owner(self, cell: Cell) -> Owner | None:
-        """The symbol whose storage `cell` is, if any."""
+        """Return the variable that `cell` belongs to, if any."""
         if isinstance(cell, tuple):
-            whole = self.owner(cell[0])
+            array = self.owner(cell[0])
             indices = "".join(f"[{index}]" for index in cell[1:])
-            return whole._replace(name=whole.name + indices) if whole else None
+            return array._replace(name=array.name + indices) if array else None
         if not isinstance(cell, int):
             return None
         return self.owner_in(self.outermost(), self.program.globals, cell)
 
     def owner_in(self, frame: Frame, scope: Scope, cell: int) -> Owner | None:
         start = self.machine.address_of(frame, 0, 0)
-        symbol = scope.symbol_at(cell - start) if isinstance(start, int) else None
-        if symbol is None or not isinstance(start, int):
+        if not isinstance(start, int) or (symbol := scope.symbol_at(cell - start)) is None:
             return None
         if symbol.by_reference:
             return Owner(symbol, frame, f"&{symbol.name}", DYNAMIC)
-        path, of = scalar_at(symbol.type, cell - start - symbol.address)
-        return Owner(symbol, frame, symbol.name + path, of)
+        path, type_ = scalar_at(symbol.type, cell - start - symbol.address)
+        return Owner(symbol, frame, symbol.name + path, type_)
 
     def name(self, cell: Cell) -> str:
         owner = self.owner(cell)
@@ -205,49 +200,61 @@ class Inspector(ABC):
         return ""
 
     def show_cell(self, address: int) -> str:
-        """What a cell holds, as its course writes it. Raises Fault."""
+        """Format a cell's value as its course writes it. Raises Fault."""
         return show_value(self.machine.read(address))
 
     def parse_cell(self, text: str) -> Cell:
-        """The cell that `*TEXT` means."""
-        if not text.isdecimal() or len(text) > 12:
+        """Return the cell that `*TEXT` means. Raises UserError."""
+        if not text.isdecimal() or len(text) > _MAX_ADDRESS_DIGITS:
             raise UserError(f"'{text}' is not an address", "an address is a number, as in *4")
         return int(text)
 
     # ---- Code
 
     def label(self, address: int) -> str:
-        """What stands beside an instruction in a listing."""
-        note = self.program.debug_info.get(address)
-        return note.label if note else ""
+        """Return the text shown beside an instruction in a listing."""
+        info = self.program.debug_info.get(address)
+        return info.label if info else ""
 
     def position(self, address: int) -> str:
-        """An instruction's place, as messages name it: `line 7`, or `address 04 (line 7)`."""
+        """Describe where an instruction is, for a message: `line 7`, or `address 04 (line 7)`."""
         line = f"line {self.program.line_name(self.statement_at(address).line)}"
         return f"address {self.machine.address_name(address)} ({line})" if self.by_address else line
 
     def span_at(self, address: int) -> Span:
-        """The source of an instruction; if it has none, that of the nearest one before it."""
-        notes = self.program.debug_info
-        if address not in notes:
-            address = max((a for a in notes if a < address), default=min(notes, default=-1))
-        return notes[address].span if notes else Span(1, 1, 1, 2)
+        """Return an instruction's span or, if it has none, that of the nearest one before it."""
+        debug_info = self.program.debug_info
+        if address not in debug_info:
+            address = max(
+                (a for a in debug_info if a < address), default=min(debug_info, default=-1)
+            )
+        return debug_info[address].span if debug_info else Span(1, 1, 1, 2)
 
     def statement_at(self, address: int) -> Span:
-        note = self.program.debug_info.get(address)
-        return note.statement if note else self.span_at(address)
+        info = self.program.debug_info.get(address)
+        return info.statement if info else self.span_at(address)
 
     def diagnose(self, fault: Fault) -> Diagnostic:
-        """A fault, which has stopped the machine where it now is, in the source's terms."""
+        """Turn the fault that has just stopped the machine into an error in the source."""
         return error(self.span_at(self.machine.pc), fault.code, fault.message, fault.hint)
 
     def diagnose_loop(self) -> str:
-        """The likely cause of the endless loop that the machine is in, if it has a usual one."""
+        """Return the likely cause of the endless loop that the machine is in, or ""."""
         return ""
 
-    def diagnose_unset(self, written: OutputEvent) -> Diagnostic:
-        """Warnings with the same message are given once."""
-        note = self.program.debug_info.get(written.address)
-        name = (note.reads if note else "") or f"cell {written.value}"
+    def diagnose_unset(self, event: OutputEvent) -> Diagnostic:
+        """Return the warning for reading an unset cell. Each message is shown only once."""
+        info = self.program.debug_info.get(event.address)
+        name = (info.reads if info else "") or f"cell {event.value}"
         message = f"{name} is read before it is assigned, and counts as 0"
-        return warning(self.span_at(written.address), "unset", message, "assign to it first")
+        return warning(self.span_at(event.address), "unset", message, "assign to it first")
+
+
+def _symbol_row(symbol: Symbol, scope: Scope) -> tuple[str, ...]:
+    address = str(symbol.body.entry if symbol.body else symbol.address)
+    detail = str(symbol.type) if symbol.kind in STORED else ""
+    if symbol.kind is SymbolKind.TYPE:
+        address, detail = "", str(symbol.type)
+    elif symbol.kind is SymbolKind.CONSTANT:
+        address, detail = "", "= " + show_value(assemble(symbol.type, [symbol.value]))
+    return symbol.name, symbol.kind.value, scope.name, str(symbol.level), address, detail

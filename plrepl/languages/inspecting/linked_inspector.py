@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class LinkedInspector(Inspector):
     has_links = True
-    base_name = "base"  # what the course calls the register
+    base_name = "base"  # what the course calls the base register
 
     @property
     @abstractmethod
@@ -25,31 +25,30 @@ class LinkedInspector(Inspector):
 
     @property
     def header(self) -> Mapping[int, str]:
-        """The cells that start a frame, by offset. "SL", "DL" and "RA" are the three links."""
+        """The names of a frame's first cells, by offset. The links are "SL", "DL" and "RA"."""
         return {0: "SL", 1: "DL", 2: "RA"}
 
     def is_late(self, cell: int) -> bool:
-        """Variables declared during a pause are kept off the stack, in the upper half of memory."""
+        """Return whether a cell is off the stack, like a variable declared during a pause."""
+        # Such variables are kept in the upper half of memory.
         return cell > max(self.top, MAX_CELLS // 2)
 
     def exists(self, symbol: Symbol, frame: Frame) -> bool:
         cell = self.home(symbol, frame)
-        unmade = isinstance(cell, int) and cell > self.top and not self.is_late(cell)
-        return not unmade or self._has_ended
-
-    @property
-    def _has_ended(self) -> bool:
-        return self.machine.halted and self.machine.steps > 0
+        if isinstance(cell, int) and cell > self.top and not self.is_late(cell):
+            # When a run ends, its variables are above the top but still have their values.
+            return self.machine.halted and self.machine.steps > 0
+        return True
 
     def owner(self, cell: Cell) -> Owner | None:
-        found = super().owner(cell)
-        if found or not isinstance(cell, int) or cell > self.top:
-            return found
+        owner = super().owner(cell)
+        if owner or not isinstance(cell, int) or cell > self.top:
+            return owner
         for frame in self.frames():
             scope = self.scope_of(frame)
             # Parameters may lie below their frame's base.
-            if scope.parent and (found := self.owner_in(frame, scope, cell)):
-                return found
+            if scope.parent and (owner := self.owner_in(frame, scope, cell)):
+                return owner
             if frame.base <= cell:
                 break
         return None
@@ -57,4 +56,4 @@ class LinkedInspector(Inspector):
     def picture(self, rows: int) -> Picture:
         from plrepl.languages.inspecting.stack_picture import stack_picture
 
-        return stack_picture(self, rows)
+        return stack_picture(self, rows, self.header, self.base_name, self.is_late)

@@ -1,4 +1,7 @@
-"""A machine's state as plain data, which the terminal and the exported page both draw."""
+"""Pictures of a machine's state, as plain data that the terminal and the exported page draw.
+
+A Picture is made of groups, such as the frames of a stack, and each group is made of slots.
+"""
 
 from enum import Enum
 from typing import NamedTuple
@@ -8,11 +11,13 @@ from plrepl.machines.protocol import Cell
 
 class Shape(Enum):
     STACK = "stack"  # the groups are frames, the top one first, and links are drawn as arrows
-    GRID = "grid"  # the first group is memory, ten to a row; any others stand beside it
-    COLUMNS = "columns"  # the groups stand side by side
+    GRID = "grid"  # the first group is memory, ten to a row; any others are beside it
+    COLUMNS = "columns"  # the groups are side by side
 
 
 class Role(Enum):
+    """What a slot is used for. Views choose its style by this."""
+
     CODE = "code"
     VARIABLE = "variable"
     CONSTANT = "constant"
@@ -22,7 +27,7 @@ class Role(Enum):
     DYNAMIC_LINK = "dynamic link"
     RETURN_ADDRESS = "return address"
     REGISTER = "register"
-    FOLD = "fold"  # stands for cells left out; `name` says which
+    FOLD = "fold"  # replaces cells that are left out; `name` says which
 
     # Views look up slots in caches at every step, and an Enum's own hash is written in Python.
     __hash__ = object.__hash__
@@ -33,17 +38,17 @@ HEADER = (*LINKS, Role.RETURN_ADDRESS)
 
 
 class Slot(NamedTuple):
-    """One row, or one square of a grid."""
+    """One cell as it is drawn: a row of a stack or a column, or a square of a grid."""
 
-    cell: Cell | None  # None if it is no cell, such as an instruction kept apart from the data
+    cell: Cell | None  # None if it is not a cell, such as an instruction kept apart from the data
     address: str
     value: str
     name: str = ""
     role: Role = Role.TEMPORARY
-    points_to: Cell | None = None
+    points_to: Cell | None = None  # the cell whose address it holds
     # The registers that point here. In a grid, "next" and "operand" mark the next instruction's.
     pointers: tuple[str, ...] = ()
-    hides: int = 0  # of a fold: how many cells or frames it stands for
+    hides: int = 0  # of a fold: how many cells or frames it replaces
     leads_to: str = ""  # of a link: the name of the frame whose base it holds
     used: bool = False  # of a cell in a stack: the next instruction reads or writes it
 
@@ -52,7 +57,7 @@ class Group(NamedTuple):
     title: str
     slots: tuple[Slot, ...]
     base: int | None = None  # of a frame
-    unlisted: tuple[Slot, ...] = ()  # of a frame that was made to fit: the cells that have no row
+    unlisted: tuple[Slot, ...] = ()  # of a frame cut to fit the screen: the cells left out
 
 
 class Picture(NamedTuple):
