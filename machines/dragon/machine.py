@@ -89,7 +89,8 @@ class DragonMachine(Machine[Instruction]):
         return Fault("stack-underflow", message, f"push {operands} first")
 
     def not_an_lvalue(self, value: Number) -> Fault:
-        message = f"':=' cannot store at {unbounded.brief(value)}, which is no variable's address"
+        address = unbounded.brief(value)
+        message = f"':=' cannot store at {address}, which is no variable's address"
         return Fault("bad-address", message, "push the target with lvalue, before the value")
 
     def no_instruction(self, address: int) -> Fault:

@@ -37,7 +37,8 @@ def from_table(name: str, table: Table) -> Dialect:
     table = {_one_of(key, (*_SETTINGS, *_TABLES), "a setting"): table[key] for key in table}
     parent = Dialect("", Layout(), {}, {}, {})
     if "based_on" in table:
-        parent = built_in(_one_of(table["based_on"], BUILT_IN, "a built-in dialect")).plain()
+        parent_name = _one_of(table["based_on"], BUILT_IN, "a built-in dialect")
+        parent = built_in(parent_name).plain()
     instructions = _read_instructions(_subtable(table, "instructions"), parent.instructions)
     if not instructions:
         hint = f'start it with based_on = "{DEFAULT}", or add an [instructions] table'

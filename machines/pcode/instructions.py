@@ -59,7 +59,7 @@ class Op(Enum):
     __hash__ = object.__hash__  # Enum's hash is written in Python, and slows every look-up
 
 
-WITH_STATIC_LINKS = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
+WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])

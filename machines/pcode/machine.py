@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from plrepl.machines.integers import LARGEST, SMALLEST, check_range, parse_integer
 from plrepl.machines.pcode import memory, operations, stepper
-from plrepl.machines.pcode.instructions import WITH_STATIC_LINKS, Decoded, Instruction, Layout, Op
+from plrepl.machines.pcode.instructions import WITH_FRAME, Decoded, Instruction, Layout, Op
 from plrepl.machines.pcode.memory import UNSET, Memory, MemoryImage
 from plrepl.machines.protocol import (
     MAX_CELLS,
@@ -320,7 +320,7 @@ def _decode(instruction: Instruction | None) -> Decoded:
     if instruction is None or not _has_valid_operands(instruction):
         return _INVALID
     op, level, a, _ = instruction
-    return op, level if op in WITH_STATIC_LINKS or op is Op.CHK else 0, a, stepper.BINARY.get(op)
+    return op, level if op in WITH_FRAME or op is Op.CHK else 0, a, stepper.BINARY.get(op)
 
 
 def _has_valid_operands(instruction: Instruction) -> bool:

@@ -20,7 +20,7 @@ from plrepl.machines.protocol import (
     Value,
 )
 
-# To the debugger, m[n] is cell n and s[n] is cell S + n.
+# To the debugger, m[n] is cell n, and s[n] is cell n plus this.
 S = M_SIZE
 
 # An instruction as the stepper takes it: a plain tuple, with the function of an operator.
@@ -166,7 +166,7 @@ class PLMachine(Machine[Instruction]):
         address = _checked_address(cell)
         if address < S:
             return self.m[address]
-        return self.s[address - S] if S < address <= S + self.k else None
+        return self.s[address - S] if 0 < address - S <= self.k else None
 
     def write(self, cell: Cell, value: Value) -> None:
         address = _checked_address(cell)
@@ -209,7 +209,8 @@ def _decode(instruction: Instruction | None) -> Decoded:
 
 def _checked_address(cell: Cell) -> int:
     if not isinstance(cell, int) or not 0 <= cell <= S + S_SIZE:
-        hint = f"m[n] is cell n, up to {S - 1}, and s[n] is cell {S} + n, up to {S + S_SIZE}"
+        last_m, last_s = M_SIZE - 1, S + S_SIZE
+        hint = f"m[n] is cell n, up to {last_m}, and s[n] is cell {S} + n, up to {last_s}"
         raise Fault("bad-address", f"there is no cell {cell}", hint)
     return cell
 

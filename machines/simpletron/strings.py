@@ -19,7 +19,8 @@ def words_for(length: int) -> int:
 def check(text: str) -> None:
     """Raise Fault unless the text can be packed."""
     if len(text) > LONGEST:
-        raise Fault("bad-string", f"a string holds at most {LONGEST} characters, not {len(text)}")
+        message = f"a string holds at most {LONGEST} characters, not {len(text)}"
+        raise Fault("bad-string", message)
     for char in text:
         if not " " <= char <= "~":
             raise Fault("bad-string", f"a string holds printable ASCII only, and not {char!r}")
