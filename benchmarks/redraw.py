@@ -17,7 +17,8 @@ from benchmarks.timing import cpu_seconds
 from benchmarks.workloads import PROGRAMS
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_file
-from plrepl.shell.core import Settings, Shell
+from plrepl.shell.core import Shell
+from plrepl.shell.front_end import Settings
 from plrepl.terminal.tui.app import FullScreen
 from plrepl.views.screen import Screen
 

@@ -7,19 +7,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from plrepl.common.errors import CompileError, UserError
+from plrepl.common.errors import CompileError, PlreplError
 from plrepl.common.reading import decode, read_source
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.language import Options
-from plrepl.machines.protocol import Fault
 from plrepl.running.loader import open_source
 
 _ENDINGS = {StopReason.FAULT: "fault", StopReason.ENDLESS: "limit", StopReason.LIMIT: "limit"}
 
 
-class Error(Exception):
+class Error(PlreplError):
     """A file that cannot be read or compiled, or a request that cannot be met."""
 
 
@@ -95,7 +94,7 @@ class Debugger:
     def break_at(self, where: int | str, condition: str = "") -> None:
         """Stop at a line, a procedure or `*ADDRESS`, as the shell's `break` does."""
         with _as_errors():
-            self._session.breakpoints.add_breakpoint(str(where), condition)
+            self._session.add_breakpoint(str(where), condition)
 
     def _move(self, move: Callable[[], StopEvent]) -> str:
         with _as_errors(), self._session.guarded():
@@ -125,14 +124,13 @@ class Debugger:
     @property
     def steps(self) -> int:
         """How many instructions have run."""
-        return self._session.machine.steps
+        return self._session.steps
 
     @property
     def line(self) -> int | None:
         """The line that is about to run, as `break_at` takes it; None at the end."""
-        session = self._session
-        span = session.inspector.statement_at(session.machine.pc)
-        return session.program.line_name(span.line) if session.paused else None
+        span = self._session.active_span()
+        return self._session.program.line_name(span.line) if span else None
 
     @property
     def output(self) -> str:
@@ -146,7 +144,7 @@ class Debugger:
 
     @property
     def registers(self) -> dict[str, Any]:
-        return self._session.machine.registers()
+        return self._session.registers()
 
 
 def _positive(count: int) -> int:
@@ -162,5 +160,5 @@ def _as_errors() -> Iterator[None]:
     except CompileError as invalid:
         errors = (d for d in invalid.diagnostics if d.is_error)
         raise Error("\n".join(f"line {d.span.line}: {d.message}" for d in errors)) from None
-    except (UserError, Fault) as problem:
+    except PlreplError as problem:
         raise Error(problem.message) from None

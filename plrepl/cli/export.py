@@ -21,7 +21,7 @@ from plrepl.lessons.export.page import page
 from plrepl.lessons.export.run import FilmedRun
 from plrepl.lessons.script import FENCE, TAG, parse_script
 from plrepl.running.loader import open_source
-from plrepl.shell.core import Settings
+from plrepl.shell.front_end import Settings
 
 DEFAULT_MAX_STEPS = 5_000
 
@@ -101,7 +101,9 @@ def _film_lecture(source: Source, args: Namespace) -> Filmed:
     player = Player(script, display, settings, args.timeout)
     while not player.finished and not display.cut:
         step, shell = player.forward(), player.shell
-        refuse_to_overwrite(args.output, shell.file or "", shell.settings.options.dialect or "")
+        refuse_to_overwrite(
+            args.output, shell.session.file.path or "", shell.settings.options.dialect or ""
+        )
         if step.act is Act.PROSE:
             display.add_prose(step.text, shell.session)
         else:

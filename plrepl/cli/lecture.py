@@ -7,7 +7,7 @@ from plrepl.cli import flags, statuses
 from plrepl.languages.registry import LANGUAGES
 from plrepl.lecture.player import TIMEOUT, Player
 from plrepl.lessons.script import TAG, Fence, Script, read_script
-from plrepl.shell.core import Settings
+from plrepl.shell.front_end import Settings
 from plrepl.views.screen import Screen, styled
 
 

@@ -10,7 +10,8 @@ from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES, decode
 from plrepl.languages.registry import DEFAULT
 from plrepl.running.loader import CompiledFile
-from plrepl.shell.core import Settings, Shell
+from plrepl.shell.core import Shell
+from plrepl.shell.front_end import Settings
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Screen
 
@@ -49,7 +50,7 @@ def main(args: Namespace) -> int:
     )
     screen = Screen(args.theme)
     shell = Shell(screen, settings, opened.name if opened else args.lang or DEFAULT)
-    shell.file = None if args.file == "-" else args.file
+    shell.session.file.path = None if args.file == "-" else args.file
     serve = _on_terminal if interactive else _on_pipe
     return serve(shell, screen, opened, args)
 
@@ -59,7 +60,7 @@ def _on_pipe(shell: Shell, screen: Screen, opened: CompiledFile | None, args: Na
 
     _begin(shell, opened, args)
     read_entries(shell, _lines(args.encoding))
-    shell.journal.close(shell)
+    shell.close()
     screen.end_line()
     return statuses.ERRORS if shell.errors else statuses.FINE
 
@@ -80,7 +81,7 @@ def _on_terminal(shell: Shell, screen: Screen, opened: CompiledFile | None, args
         with pausing_on_interrupt(shell):
             _begin(shell, opened, args)
     prompt.run()
-    shell.journal.close(shell)
+    shell.close()
     return statuses.FINE
 
 

@@ -6,7 +6,7 @@ from plrepl.cli import flags, statuses
 from plrepl.cli.lecture import play
 from plrepl.lecture.player import TIMEOUT
 from plrepl.lessons.catalogue import lesson_named, lessons
-from plrepl.shell.core import Settings
+from plrepl.shell.front_end import Settings
 from plrepl.views.screen import Screen, aligned, stacked, styled
 
 

@@ -1,10 +1,23 @@
-"""Moving backwards. Each function finds the step to go to, and leaves the machine where it was."""
+"""Finds the step that a move backwards should go to.
+
+Each move is a `Search`: a generator that replays stretches of the history, and returns its target.
+`BackwardRun` drives one, and keeps the machine where it was.
+"""
 
 from itertools import islice
 from typing import NamedTuple
 
-from plrepl.debugger.breakpoints import Breakpoints, Hit
-from plrepl.debugger.search import Probe, Statements, backwards, call_step
+from plrepl.debugger.breakpoints import Breakpoints, Trigger
+from plrepl.debugger.search import (
+    Probe,
+    Search,
+    Statements,
+    find_call,
+    next_match,
+    scan_backwards,
+    then_return,
+)
+from plrepl.debugger.stop_event import Hit
 from plrepl.debugger.timeline import Timeline
 from plrepl.machines.protocol import Outcome, StopConditions
 
@@ -12,96 +25,134 @@ from plrepl.machines.protocol import Outcome, StopConditions
 class SeekTarget(NamedTuple):
     step: int
     hits: tuple[Hit, ...] = ()
-    short: bool = False  # history ran out first
+    short: bool = False  # the history ran out first
 
 
-def statements_back(timeline: Timeline, count: int) -> SeekTarget:
-    step, found = timeline.step, 0
-    with timeline.preserve_position():
-        for earlier, _ in islice(backwards(timeline, Statements(timeline), step - 1), count):
-            step, found = earlier, found + 1
-    return SeekTarget(step, short=found < count)
+class BackwardRun:
+    """A search in progress."""
+
+    def __init__(self, timeline: Timeline, search: Search[SeekTarget]) -> None:
+        self._timeline = timeline
+        self._search = search
+        self._reached = timeline.now
+
+    def go(self, budget: int | None) -> SeekTarget | None:
+        """Return the target; or None after replaying about `budget` steps, to be called again."""
+        timeline = self._timeline
+        with timeline.preserve_position():
+            timeline.go_to(self._reached)
+            before = timeline.steps_replayed
+            try:
+                next(self._search)
+                while budget is None or timeline.steps_replayed - before < budget:
+                    next(self._search)
+            except StopIteration as finished:
+                target: SeekTarget = finished.value
+                return target
+            timeline.mark()
+            self._reached = timeline.now
+            return None
 
 
-def back_over_calls(timeline: Timeline, count: int) -> SeekTarget:
-    with timeline.preserve_position():
-        for _ in range(count):
-            step = timeline.step
-            if not _back_over_calls(timeline):
-                return SeekTarget(step, short=True)
-        return SeekTarget(timeline.step)
+def statements_back(timeline: Timeline, count: int) -> Search[SeekTarget]:
+    """Find the start of the statement that ran `count` statements ago."""
+    step = timeline.step
+    starts = scan_backwards(timeline, Statements(timeline), step - 1)
+    for _ in range(count):
+        match = yield from next_match(starts)
+        if match is None:
+            return SeekTarget(step, short=True)
+        step, _ = match
+    return SeekTarget(step)
 
 
-def _back_over_calls(timeline: Timeline) -> bool:
-    """Go to the statement before, in this activation or else in its caller."""
+def back_over_calls(timeline: Timeline, breakpoints: Breakpoints, count: int) -> Search[SeekTarget]:
+    """Like `statements_back`, but pass over calls. A breakpoint on the way comes first."""
+    target = yield from then_return(timeline, _skip_statements(timeline, count))
+    return (yield from _last_hit(timeline, breakpoints, target.step)) or target
+
+
+def _skip_statements(timeline: Timeline, count: int) -> Search[SeekTarget]:
+    for _ in range(count):
+        step = timeline.step
+        if not (yield from _skip_statement(timeline)):
+            return SeekTarget(step, short=True)
+    return SeekTarget(timeline.step)
+
+
+def _skip_statement(timeline: Timeline) -> Search[bool]:
+    """Go to the statement before, in this activation or its caller. Return whether there is one."""
     inspector = timeline.inspector
     depth = inspector.depth()
-    while not (landing := statements_back(timeline, 1)).short:
+    while True:
+        target = yield from then_return(timeline, statements_back(timeline, 1))
+        if target.short:
+            return False
         frames = list(islice(inspector.frames(), 2))
-        if frames[1:] and call_step(timeline, frames[0], landing.step + 1) is not None:
+        if frames[1:] and (yield from find_call(timeline, frames[0], target.step + 1)) is not None:
             depth = min(depth, frames[1].base)
-        timeline.seek(landing.step)
-        # Leap to the call, rather than visit each statement of the callee.
-        while inspector.depth() > depth and (call := call_step(timeline, next(inspector.frames()))):
+        timeline.seek(target.step)
+        # Go straight to the call, rather than visit each statement of the callee.
+        while inspector.depth() > depth:
+            call = yield from find_call(timeline, next(inspector.frames()))
+            if not call:
+                break
             timeline.seek(call - 1)
         if inspector.depth() <= depth and timeline.at_statement:
             return True
-    return False
 
 
-def first_statement(timeline: Timeline) -> int:
-    with timeline.preserve_position():
-        last = timeline.step
-        timeline.seek(0)
-        while not timeline.at_statement and timeline.step < last:
-            timeline.replay(last, StopConditions(timeline.statements))
-            timeline.settle()
-        return timeline.step
+def back_to_a_stop(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekTarget]:
+    """Find the last hit; or else the call or return of a watched activation, or the start."""
+    now, activations = timeline.step, (watch.activation for watch in breakpoints.watches())
+    call = max((activation.born for activation in activations if activation), default=0)
+    ending = breakpoints.last_ending()
+    if target := (yield from _last_hit(timeline, breakpoints, max(call, ending))):
+        return target
+    if call or ending:
+        return SeekTarget(max(call - 1, ending))
+    timeline.seek(0)
+    while not timeline.at_statement and timeline.step < now:
+        timeline.replay(now, StopConditions(timeline.statements))
+        timeline.settle()
+    return SeekTarget(timeline.step, short=True)
 
 
-class _Hits(Probe[tuple[list[Hit], list[Hit]]]):
-    """Finds the breakpoints reached, and the watches changed."""
+class _Triggers(Probe[tuple[list[Trigger], list[Trigger]]]):
+    """Finds the breakpoints that are reached, and the watches that change."""
 
-    def __init__(self, timeline: Timeline, table: Breakpoints) -> None:
+    def __init__(self, timeline: Timeline, breakpoints: Breakpoints) -> None:
         self.timeline = timeline
-        self.table = table
+        self.breakpoints = breakpoints
         self.applied = 0
-        self.stops_vary = bool(table.followed_calls())
+        self.stops_vary = bool(breakpoints.followed_calls())
 
     def stops(self) -> StopConditions:
-        return self.table.stops(returns=False)
+        return self.breakpoints.stops(returns=False)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied
-        self.table.begin()
+        self.breakpoints.begin()
 
-    def look(self, outcome: Outcome) -> tuple[list[Hit], list[Hit]] | None:
+    def look(self, outcome: Outcome) -> tuple[list[Trigger], list[Trigger]] | None:
         crossed, self.applied = self.applied != self.timeline.applied, self.timeline.applied
-        changed = self.table.changed(outcome, crossed)
-        reached = self.table.reached() if outcome is not Outcome.RESUMED else []
+        changed = self.breakpoints.check_watches(outcome, crossed)
+        reached = self.breakpoints.check_breakpoints() if outcome is not Outcome.RESUMED else []
         return (reached, changed) if reached or changed else None
 
 
-def last_hit(timeline: Timeline, table: Breakpoints, first: int) -> SeekTarget | None:
-    """The last breakpoint or watch from step `first` on. A watch stops just before the write."""
-    if not (table.breakpoints() or table.watches() or table.followed_calls()):
+def _last_hit(
+    timeline: Timeline, breakpoints: Breakpoints, first: int
+) -> Search[SeekTarget | None]:
+    """Find the last hit from step `first` on. A watch stops just before the write."""
+    if not (breakpoints.breakpoints() or breakpoints.watches() or breakpoints.followed_calls()):
         return None
     now = timeline.step
-    with timeline.preserve_position():
-        for step, (reached, changed) in backwards(timeline, _Hits(timeline, table), now, first):
-            if reached and step < now:
-                return SeekTarget(step, table.counted(reached, forwards=False))
-            if changed and step > first:
-                return SeekTarget(step - 1, table.counted(changed, forwards=False))
+    matches = scan_backwards(timeline, _Triggers(timeline, breakpoints), now, first)
+    while match := (yield from next_match(matches)):
+        step, (reached, changed) = match
+        if reached and step < now:
+            return SeekTarget(step, breakpoints.count_hits(reached, forwards=False))
+        if changed and step > first:
+            return SeekTarget(step - 1, breakpoints.count_hits(changed, forwards=False))
     return None
-
-
-def back_to_a_stop(timeline: Timeline, table: Breakpoints) -> SeekTarget:
-    """The last hit; or else the call or return of a watched activation, or the program's start."""
-    born = max((w.activation.born for w in table.watches() if w.activation), default=0)
-    ending = table.last_ending()
-    if landing := last_hit(timeline, table, max(born, ending)):
-        return landing
-    if born or ending:
-        return SeekTarget(max(born - 1, ending))
-    return SeekTarget(first_statement(timeline), short=True)

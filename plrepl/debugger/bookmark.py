@@ -1,9 +1,10 @@
 """Takes back moves and changes of breakpoints completely, as if they had never been asked for."""
 
+from collections.abc import Callable
 from copy import copy
 
-from plrepl.debugger.breakpoints import Watch
-from plrepl.debugger.session import Session
+from plrepl.debugger.breakpoints import Breakpoints, Watch
+from plrepl.debugger.timeline import Timeline
 
 
 class Attributes:
@@ -27,16 +28,14 @@ def _copied(attributes: dict[str, object]) -> dict[str, object]:
     }
 
 
-class Bookmark:
-    """A session as it is now. It can be restored until an entry or input is added to the run."""
+def bookmark(timeline: Timeline, breakpoints: Breakpoints, session: object) -> Callable[[], None]:
+    """Return a function that restores all three. It works until an entry or input is added."""
+    moment, furthest, points = timeline.now, timeline.furthest, list(breakpoints)
+    calls = [point.activation for point in points if isinstance(point, Watch) and point.activation]
+    attributes = Attributes(session, breakpoints, *points, *calls)
 
-    def __init__(self, session: Session) -> None:
-        self._timeline = timeline = session.timeline
-        self._moment, self._furthest = timeline.now, timeline.furthest
-        points = list(session.breakpoints)
-        calls = [p.activation for p in points if isinstance(p, Watch) and p.activation]
-        self._attributes = Attributes(session, session.breakpoints, *points, *calls)
+    def restore() -> None:
+        timeline.rewind(moment, furthest)
+        attributes.restore()
 
-    def restore(self) -> None:
-        self._timeline.rewind(self._moment, self._furthest)
-        self._attributes.restore()
+    return restore

@@ -20,6 +20,7 @@ from plrepl.debugger.locations import (
     moved_lines,
     without_file,
 )
+from plrepl.debugger.stop_event import BreakpointInfo, BreakpointKind, Hit
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Place
@@ -40,11 +41,25 @@ class BreakpointBase:
     hits: int = 0
     compiled: dict[Scope, Expression] = field(default_factory=dict)
 
+    def describe(self) -> BreakpointInfo:
+        return BreakpointInfo(
+            self.number,
+            self.where,
+            self.condition,
+            self.enabled,
+            self.temporary,
+            self.ignore,
+            self.hits,
+        )
+
 
 @dataclass(eq=False, kw_only=True)
 class Breakpoint(BreakpointBase):
     location: Location | None  # None while the program has no such place
     armed: int = -1  # the step after the last at one of `location.after`
+
+    def describe(self) -> BreakpointInfo:
+        return super().describe()._replace(location=self.location, is_missing=not self.location)
 
 
 @dataclass(eq=False, kw_only=True)
@@ -55,6 +70,11 @@ class Watch(BreakpointBase):
     value: Value = None
     ended: bool = False  # its activation is not in progress; time travel may bring that back
 
+    def describe(self) -> BreakpointInfo:
+        info = super().describe()._replace(kind=BreakpointKind.WATCH, ended=self.ended)
+        procedure = self.activation.name if self.activation else ""
+        return info._replace(cells=self.place.cells, value=self.value, procedure=procedure)
+
 
 @dataclass(eq=False, kw_only=True)
 class CallsWatch(BreakpointBase):
@@ -62,8 +82,15 @@ class CallsWatch(BreakpointBase):
 
     calls: Calls | None  # None while the program has no such variable
 
+    def describe(self) -> BreakpointInfo:
+        return (
+            super().describe()._replace(kind=BreakpointKind.CALLS_WATCH, is_missing=not self.calls)
+        )
 
-class Hit(NamedTuple):
+
+class Trigger(NamedTuple):
+    """A breakpoint or watch that has fired. It becomes a `Hit` unless it is to be ignored."""
+
     point: BreakpointBase
     old: Value = None
     new: Value = None
@@ -97,6 +124,9 @@ class Breakpoints:
         if number not in self.points:
             raise UserError(f"there is no breakpoint or watch {number}", "breaks lists them")
         return self.points[number]
+
+    def delete(self, number: int) -> None:
+        del self.points[self.numbered(number).number]
 
     # ---- Making them
 
@@ -288,7 +318,7 @@ class Breakpoints:
             if point.location and machine.pc in point.location.after:
                 point.armed = machine.steps + 1
 
-    def reached(self) -> list[Hit]:
+    def check_breakpoints(self) -> list[Trigger]:
         """The breakpoints at the next instruction whose conditions hold."""
         machine, hits = self._timeline.machine, []
         for point in self.breakpoints():
@@ -296,36 +326,36 @@ class Breakpoints:
             if place is None or machine.halted:
                 continue
             if machine.pc in place.addresses and (not place.after or point.armed == machine.steps):
-                hits += self._tested(Hit(point), next(self._timeline.inspector.frames()))
+                hits += self._tested(Trigger(point), next(self._timeline.inspector.frames()))
             if machine.pc in place.after:
                 point.armed = machine.steps + 1
         return hits
 
-    def changed(self, outcome: Outcome, crossed: bool) -> list[Hit]:
+    def check_watches(self, outcome: Outcome, crossed: bool) -> list[Trigger]:
         """The watches whose values have changed and whose conditions hold."""
         hits = []
         for point, calls in self.followed_calls():
             for call, old, new in calls.look(outcome, crossed):
-                hits += self._tested(Hit(point, old, new), call.frame)
+                hits += self._tested(Trigger(point, old, new), call.frame)
         for watch in self.watches() if outcome is Outcome.WROTE or crossed else ():
             old, watch.value = watch.value, self._value(watch)
             if differ(old, watch.value) and not is_unset(watch.value):
-                hits += self._tested(Hit(watch, old, watch.value), self._frame_of(watch))
+                hits += self._tested(Trigger(watch, old, watch.value), self._frame_of(watch))
         return hits
 
-    def counted(self, hits: Iterable[Hit], *, forwards: bool = True) -> tuple[Hit, ...]:
-        """Count the hits, and return those that are not to be ignored."""
-        heeded = []
-        for hit in hits:
-            point = hit.point
-            point.hits += forwards
-            if point.ignore and forwards and not hit.problem:
+    def count_hits(self, triggers: Iterable[Trigger], *, forwards: bool = True) -> tuple[Hit, ...]:
+        """Count each trigger, and return a hit for each that is not to be ignored."""
+        hits = []
+        for point, old, new, problem in triggers:
+            if forwards:
+                point.hits += 1
+            if point.ignore and forwards and not problem:
                 point.ignore -= 1
                 continue
-            heeded.append(hit)
+            hits.append(Hit(point.describe(), old, new, problem))
             if point.temporary:
                 self.points.pop(point.number, None)
-        return tuple(heeded)
+        return tuple(hits)
 
     def _frame_of(self, watch: Watch) -> Frame:
         """The frame that the watch was made in while that lives, and else its variable's own."""
@@ -343,7 +373,7 @@ class Breakpoints:
         except Fault:
             return None
 
-    def _tested(self, hit: Hit, frame: Frame) -> list[Hit]:
+    def _tested(self, hit: Trigger, frame: Frame) -> list[Trigger]:
         point, inspector = hit.point, self._timeline.inspector
         if not point.condition:
             return [hit]

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.debugger.session import Session
+from plrepl.debugger.timeline import Timeline
 from plrepl.languages.compiling.recorder import CompilerEvent, EventKind, Recorder
-from plrepl.languages.language import Context
+from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Unit
+from plrepl.machines.protocol import Frame
 
 MOST_CHARACTERS = 50_000
 
@@ -51,38 +52,38 @@ def state_after(events: Sequence[CompilerEvent]) -> CompilerState:
     return desk
 
 
-def record_entry(session: Session, text: str, *, syntax_only: bool = False) -> Compilation:
+def record_entry(language: Language, context: Context, text: str, syntax_only: bool) -> Compilation:
     """Compile text as if it were the next entry, and change nothing."""
-    source = Source(text, "", session.program.next_line)
-    return _record(session, source, session.context, syntax_only)
+    return _record(language, Source(text, "", context.program.next_line), context, syntax_only)
 
 
-def record_present(session: Session, *, syntax_only: bool = False) -> Compilation:
+def record_current(
+    language: Language, timeline: Timeline, selected: Frame, syntax_only: bool
+) -> Compilation:
     """Compile again the file or entry that the run is paused in, or else the last one."""
-    timeline, inspector = session.timeline, session.inspector
-    line = inspector.span_at(session.frame.pc).line if session.paused else None
+    inspector = timeline.inspector
+    line = None if timeline.machine.halted else inspector.span_at(selected.pc).line
     for index in reversed(range(timeline.applied)):
-        _, _, unit, frame, *_ = timeline.events[index]
+        unit, frame = timeline.events[index].unit, timeline.events[index].frame
         if unit is None or (line is not None and unit.source.first_line > line):
             continue
         if unit.main:
-            return _record(session, unit.source, None, syntax_only)
+            return _record(language, unit.source, None, syntax_only)
         with timeline.preserve_position():
             timeline.go_before(index)
-            context = Context(
-                session.program, session.machine, inspector.scope_of(frame or inspector.outermost())
-            )
-            return _record(session, unit.source, context, syntax_only)
+            scope = inspector.scope_of(frame or inspector.outermost())
+            context = Context(timeline.program, timeline.machine, scope)
+            return _record(language, unit.source, context, syntax_only)
     raise UserError("there is nothing to compile yet", "give it some text, or load FILE")
 
 
 def _record(
-    session: Session, source: Source, context: Context | None, syntax_only: bool
+    language: Language, source: Source, context: Context | None, syntax_only: bool
 ) -> Compilation:
     if len(source.text) > MOST_CHARACTERS:
         message = f"at most {MOST_CHARACTERS:,} characters of source can be shown this way"
         raise UserError(message, "type one statement after the command")
-    recorder, language = Recorder(syntax_only=syntax_only), session.language
+    recorder = Recorder(syntax_only=syntax_only)
     if context is None:
         unit = language.compile(source, recorder)
     else:

@@ -84,7 +84,7 @@ def _innermost_call(timeline: Timeline) -> Frame | None:
 
 
 class ForwardRun:
-    """A move in progress. `go` may be called again after it has stopped for input."""
+    """A move in progress. `go` may be called again after it has returned INPUT or RUNNING."""
 
     def __init__(
         self,
@@ -102,12 +102,14 @@ class ForwardRun:
         self._legs = legs
         self._leg: StepGoal | None = None
         self._write = write
-        self._pause_at = sys.maxsize
+        self._pause_at = self._budget_end = sys.maxsize
+        self._loops: LoopDetector | None = None  # kept from one budget to the next
         self._max_steps = sys.maxsize if max_steps is None else max_steps
 
-    def go(self, pause_at: int | None = None) -> StopEvent:
-        """At step `pause_at` it stops as if it had been interrupted."""
+    def go(self, pause_at: int | None, budget: int | None) -> StopEvent:
+        """Run at most `budget` steps. At step `pause_at`, stop as if interrupted."""
         self._pause_at = sys.maxsize if pause_at is None else pause_at
+        self._budget_end = sys.maxsize if budget is None else self._timeline.step + max(budget, 1)
         if self._table:
             self._table.begin()
         while leg := self._leg or next(self._legs, None):
@@ -121,16 +123,19 @@ class ForwardRun:
     def _travel(self, leg: StepGoal) -> StopEvent | None:
         """Return None on arriving."""
         timeline, machine = self._timeline, self._timeline.machine
-        loops = LoopDetector(timeline.inspector)
+        loops, self._loops = self._loops or LoopDetector(timeline.inspector), None
         # A set number of steps does end, and so may a loop that a logged event will change.
         watching = leg.step == sys.maxsize
         heads, stops = loops.heads, self._stops(leg, loops)
         revival = self._table.next_revival() if self._table else sys.maxsize
         follows_calls = bool(self._table and self._table.followed_calls())
         while not (stop := self._obstacle()):
+            if machine.steps >= self._budget_end:
+                self._loops = loops
+                return StopEvent(StopReason.RUNNING)
             applied, replaying = timeline.applied, timeline.furthest
             last = min(leg.step, self._max_steps, loops.next_look if watching else sys.maxsize)
-            last = min(last, self._pause_at, revival)
+            last = min(last, self._pause_at, self._budget_end, revival)
             try:
                 outcome = timeline.forward(max(last - machine.steps, 1), stops)
             except Fault as fault:
@@ -184,8 +189,8 @@ class ForwardRun:
             return None
         ended = table.end_returned() if outcome is Outcome.LEFT else []
         self.notes += ended
-        hits = table.changed(outcome, crossed)
-        if heeded := table.counted(hits + table.reached()):
+        hits = table.check_watches(outcome, crossed)
+        if heeded := table.count_hits(hits + table.check_breakpoints()):
             return StopEvent(StopReason.HIT, heeded)
         return StopEvent(StopReason.WATCH_ENDED) if ended else None
 

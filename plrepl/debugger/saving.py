@@ -22,12 +22,12 @@ def saving_warnings(session: Session, text: str) -> list[str]:
 
 
 def _first_difference(session: Session, text: str) -> str:
-    steps = min(2 * session.machine.steps + 1000, _MOST_STEPS)
+    steps = min(2 * session.steps + 1000, _MOST_STEPS)
     trial = Session(session.lang, session.language.options, max_steps=steps, stores=session.stores)
     unit = trial.language.compile(Source(text))
     if errors := [found for found in unit.diagnostics if found.is_error]:
         return f"line {errors[0].span.line} does not compile, since {errors[0].message}"
-    trial.queue_input(" ".join(session.machine.tape))
+    trial.queue_input(session.all_input)
     stop = trial.load(unit, run=True)
     here, there = session.output, trial.output
     both_ended = not session.paused and stop.reason not in (StopReason.LIMIT, StopReason.INPUT)

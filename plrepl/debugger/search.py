@@ -1,7 +1,7 @@
 """Searching history backwards, by replaying ever longer stretches of it forwards."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
@@ -11,6 +11,10 @@ from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.machines.protocol import Cell, Frame, Outcome, StopConditions
 
 FoundT = TypeVar("FoundT")
+# A search that can be paused: it yields after each slice of replay, and returns what it found.
+Search = Generator[None, None, FoundT]
+# Steps with what a probe found there, latest first. None marks the end of a slice of replay.
+Matches = Iterator[tuple[int, FoundT] | None]
 
 _FIRST_WINDOW = 128  # steps
 _GROWTH = 8
@@ -72,7 +76,31 @@ class Statements(Probe[bool]):
 def backwards(
     timeline: Timeline, probe: Probe[FoundT], last: int, first: int = 0
 ) -> Iterator[tuple[int, FoundT]]:
-    """The finds at steps from `last` down to `first`. This moves the machine, and so may you."""
+    """Yield the matches at steps from `last` down to `first`. This moves the machine."""
+    return filter(None, scan_backwards(timeline, probe, last, first))
+
+
+def next_match(matches: Matches[FoundT]) -> Search[tuple[int, FoundT] | None]:
+    for match in matches:
+        if match:
+            return match
+        yield
+    return None
+
+
+def then_return(timeline: Timeline, search: Search[FoundT]) -> Search[FoundT]:
+    """Run a search, and then go back to where it began. If it is abandoned, nothing moves."""
+    timeline.mark()
+    start = timeline.now
+    result = yield from search
+    timeline.go_to(start)
+    return result
+
+
+def scan_backwards(
+    timeline: Timeline, probe: Probe[FoundT], last: int, first: int = 0
+) -> Matches[FoundT]:
+    """Replay ever longer windows that end at `last`, and reach back to `first` at most."""
     size, floor = _FIRST_WINDOW, max(first - 1, 0)
     reaches_zero = first <= 0 <= last
     while last > floor:
@@ -86,9 +114,7 @@ def backwards(
             yield 0, found
 
 
-def _within(
-    timeline: Timeline, probe: Probe[FoundT], start: int, last: int
-) -> Iterator[tuple[int, FoundT]]:
+def _within(timeline: Timeline, probe: Probe[FoundT], start: int, last: int) -> Matches[FoundT]:
     timeline.seek(start)
     timeline.mark()
     probe.begin()
@@ -107,6 +133,7 @@ def _within(
             finds.append((timeline.step, found))
         if crossed or probe.stops_vary:
             stops = probe.stops()
+        yield None
     if (reached := timeline.step) < last:
         timeline.mark()
         middle = (reached + last) // 2
@@ -115,15 +142,25 @@ def _within(
     yield from reversed(finds)
 
 
+def find_call(timeline: Timeline, frame: Frame, first: int = 0) -> Search[int | None]:
+    """Find the step of the call that made a current frame, if that is `first` or later."""
+    match = yield from then_return(timeline, next_match(_calls(timeline, frame, first)))
+    return match[0] if match else None
+
+
 def call_step(timeline: Timeline, frame: Frame, first: int = 0) -> int | None:
-    """The step of the call that made a frame of the present, if that is `first` or later."""
+    """Do what `find_call` does, without pausing."""
+    with timeline.preserve_position():
+        return next((step for step, _ in filter(None, _calls(timeline, frame, first))), None)
+
+
+def _calls(timeline: Timeline, frame: Frame, first: int) -> Matches[bool]:
+    """A call is the last step to have written the frame's return address."""
     inspector = timeline.inspector
     if not isinstance(inspector, LinkedInspector) or frame.return_address is None:
-        return None
+        return iter(())
     offset = next(offset for offset, name in inspector.header.items() if name == "RA")
-    with timeline.preserve_position():
-        calls = backwards(timeline, Writes(frame.base + offset), timeline.step, first)
-        return next((step for step, _ in calls), None)
+    return scan_backwards(timeline, Writes(frame.base + offset), timeline.step, first)
 
 
 def lasting_depth(timeline: Timeline, step: int, depth: int) -> int:

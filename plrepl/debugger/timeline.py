@@ -50,6 +50,7 @@ class Timeline:
         self.applied = 0  # how many of the events have happened
         self.furthest = 0  # the last step that the run has reached
         self.revision = 0  # changes whenever steps are dropped
+        self.steps_replayed = 0  # in all, for the budget of a search
         self.transcript = Transcript()
         self.interrupted = False  # set from outside; long work looks at it between slices
         self._marks = Checkpoints(self.machine)
@@ -141,7 +142,7 @@ class Timeline:
             self.seek(furthest)
             self._read = self.machine.tape_position
             self.drop_future()
-        self._go(moment)
+        self.go_to(moment)
 
     # ---- Moving
 
@@ -174,6 +175,7 @@ class Timeline:
         started, first = perf_counter(), self.step
         with self.silence():
             outcome = self._replay_pace.run(self.machine, self.room(last - first), stops)
+        self.steps_replayed += self.step - first
         if self.step == first:
             raise RuntimeError(f"the replay cannot get past step {first}")
         self._marks.ran(perf_counter() - started, self.now)
@@ -189,11 +191,11 @@ class Timeline:
 
     def seek(self, step: int) -> None:
         """Go to a step from 0 to `furthest`."""
-        self._go(Moment(step, bisect_right(self.events, step, key=lambda event: event.step)))
+        self.go_to(Moment(step, bisect_right(self.events, step, key=lambda event: event.step)))
 
     def go_before(self, index: int) -> None:
         """Go to just before an event."""
-        self._go(Moment(self.events[index].step, index))
+        self.go_to(Moment(self.events[index].step, index))
 
     @contextmanager
     def silence(self) -> Iterator[None]:
@@ -212,7 +214,7 @@ class Timeline:
         try:
             yield
         finally:
-            self._go(origin)
+            self.go_to(origin)
 
     def recover(self) -> None:
         """After an exception in mid-step, rebuild a sound state from the last mark."""
@@ -221,7 +223,7 @@ class Timeline:
         self._restore(Moment(step, self.applied))
         self.seek(step)
 
-    def _go(self, target: Moment) -> None:
+    def go_to(self, target: Moment) -> None:
         if not self._marks.latest(target)[0] <= self.now <= target:
             self._restore(target)
         self.settle(target.events)

@@ -23,20 +23,6 @@ class Variable(NamedTuple):
     hidden: bool  # by an inner one of the same name
 
 
-def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
-    """The frame, and those that its static links lead to."""
-    chain, outermost = [frame], inspector.outermost()
-    frames = inspector.frames()
-    while (link := chain[-1].static_link) is not None and link < chain[-1].base:
-        # The outermost frame is known, and may be a long way down a deep recursion.
-        linked = (f for f in frames if f.base == link)
-        found = outermost if link == outermost.base else next(linked, None)
-        if found is None:
-            break
-        chain.append(found)
-    return chain
-
-
 def _visible(inspector: Inspector, frame: Frame) -> Iterator[tuple[Symbol, Scope]]:
     inner = [scope for scope in inspector.scope_of(frame).outward() if scope.parent]
     for scope in (*inner, inspector.program.globals):

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import cast
 
+from plrepl.common.errors import UserError
+from plrepl.debugger.history import last_assignment
+from plrepl.debugger.locals import Local
 from plrepl.debugger.search import Writes, backwards
 from plrepl.debugger.timeline import Timeline, TimelineEvent
-from plrepl.languages.datatypes import assemble
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.datatypes import assemble, scalar_at
+from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.symbols import SymbolKind
 from plrepl.machines.protocol import Cell, Fault, Flow, Value
 
@@ -52,6 +55,27 @@ class Cause:
     def rows(self) -> list[Cause]:
         """This cause and all those under it, in the order in which they are drawn and numbered."""
         return [self, *(row for operand in self.operands for row in operand.rows())]
+
+
+def trace_place(timeline: Timeline, place: Place, name: str, step: int | None = None) -> Cause:
+    name = "*" + name if name.isdecimal() else name
+    if place.type.size > 1:
+        first, _ = scalar_at(place.type, 0)
+        raise UserError(
+            f"{name} has many parts, each with its own cause", f"as in: why {name}{first}"
+        )
+    return why(timeline, place.cell, name, step)
+
+
+def trace_local(timeline: Timeline, local: Local) -> Cause:
+    """Trace the last value that a local variable was given, in any call."""
+    if local.symbol.type.size > 1:
+        hint = f"'values {local}' gives the steps; 'seek' one, and ask about a part there"
+        raise UserError(f"{local} has many parts, each with its own cause", hint)
+    if not (assignment := last_assignment(timeline, local)):
+        raise UserError(f"nothing has been assigned to {local} so far", "step or continue runs on")
+    step, place = assignment
+    return trace_place(timeline, place, str(local), step)
 
 
 def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> Cause:

@@ -30,9 +30,9 @@ from plrepl.lecture.views import (
 from plrepl.lessons.folder import Folder
 from plrepl.lessons.prose import prose_view
 from plrepl.lessons.script import Fence, Kind, Prose, Script
-from plrepl.running.loader import open_source
-from plrepl.shell.core import Display, Settings, Shell
+from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import starts_with_command
+from plrepl.shell.front_end import Display, Settings
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT
 from plrepl.shell.line_reader import Belongs, EntryBuffer
 from plrepl.shell.programs import start_program
@@ -195,10 +195,10 @@ class Player:
     def _load(self, text: str) -> None:
         shell = self.shell
         shell.show(listing_view(shell, Fence(0, tuple(text.split("\n")))))
-        with shell.journal.noting(shell, ""), shell.reporting():
-            opened = open_source(Source(text + "\n"), shell.session.lang, shell.settings.options)
+        with shell.recording(""), shell.reporting():
+            opened = shell.session.compile_file(Source(text + "\n"))
             shell.show(start_program(shell, opened, afresh=False, carry=False))
-            shell.file = None
+            shell.session.file.path = None
 
     def _ask(self, fence: Fence) -> Step:
         *entries, last = fence.lines
@@ -237,7 +237,7 @@ class Player:
         shell.handle(text)
         session.pause_at = None
         if session.last_stop is not before and session.last_stop.reason is StopReason.INTERRUPTED:
-            self._paused_at = session.machine.steps
+            self._paused_at = session.steps
         return text
 
     def _gather(self, lines: tuple[str, ...], kind: Kind) -> str:

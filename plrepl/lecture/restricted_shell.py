@@ -13,8 +13,9 @@ from plrepl.lecture.watchdog import Watchdog
 from plrepl.lessons.folder import Folder
 from plrepl.lessons.setup import Setup
 from plrepl.shell import arguments
-from plrepl.shell.core import Display, Settings, Shell
+from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import Call
+from plrepl.shell.front_end import Display, Settings
 from plrepl.shell.journal import Journal
 from plrepl.shell.progress import FINISHED, Progress
 from plrepl.shell.registry import Takes, View
@@ -81,7 +82,7 @@ class RestrictedShell(Shell):
         except UserError:
             self.settings = before
             raise
-        self._setup, self.file = setup._replace(lang=None), None
+        self._setup = setup._replace(lang=None)
         self.journal = Journal(self.settings, lang)
         self.displays.clear()
         return True
@@ -91,8 +92,9 @@ class RestrictedShell(Shell):
         self.display, self.folder.confined = self.curtain.display, False
         self.settings = self.settings._replace(interactive=interactive)
         self.journal.script, self.journal.disk, self.finished = script, self.folder, False
-        if self.file and self.folder.holds(self.file):
-            self.file = None  # `edit` would find no such file, so let it edit the program's text
+        file = self.session.file
+        if file.path and self.folder.holds(file.path):
+            file.path = None  # `edit` would find no such file, so let it edit the program's text
 
     @contextmanager
     def bounded(self, seconds: float, *, again: bool) -> Iterator[None]:

@@ -51,7 +51,7 @@ def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Cand
     typed = re.split(r"\W", text)[-1]
     if takes is Takes.STOP:
         return typed, [
-            Candidate(str(point.number), point_title(point)) for point in session.breakpoints
+            Candidate(str(point.number), point_title(point)) for point in session.list_breakpoints()
         ]
     if takes is Takes.LOCATION and " if " not in text:
         return typed, [Candidate(scope.name, "procedure") for scope in session.program.scopes]
@@ -61,7 +61,7 @@ def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Cand
         return typed, _fields(session, selected[1])
     if takes is Takes.STATEMENT:
         return typed, _words(session)
-    registers = [Candidate(name, "register") for name in session.machine.register_cells]
+    registers = [Candidate(name, "register") for name in session.register_cells]
     return typed, [*_names(session), *registers]
 
 

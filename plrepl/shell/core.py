@@ -5,68 +5,40 @@ the same Shell serves the prompt, a pipe, the full-screen view and a lecture.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, NamedTuple
 
 from rich.text import Text
 
-import plrepl.shell.commands  # noqa: F401  (importing them registers them)
 from plrepl.common.bugs import describe_bug
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order
-from plrepl.common.errors import CompileError, UserError
+from plrepl.common.errors import CompileError, PlreplError, UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.common.source import Source, whole_line
 from plrepl.common.text import printable
 from plrepl.debugger.expressions import register_remarks
-from plrepl.debugger.joining import enter_joined
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.language import Options
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch
 from plrepl.shell.dispatch import Call
+from plrepl.shell.front_end import Display, Settings, Terminal
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, Journal
-from plrepl.shell.loaded_file import mention_newer_source
 from plrepl.shell.progress import FINISHED, Progress, progress_of
 from plrepl.shell.registry import Group, View
 from plrepl.views.carets import refusal_pieces
 from plrepl.views.screen import Viewport, assembled, stacked, styled
-from plrepl.views.source import active_span, diagnostic_view
+from plrepl.views.source import diagnostic_view
 from plrepl.views.state import displays_view, named_value
 from plrepl.views.stops import stop_view
 
 if TYPE_CHECKING:
-    from plrepl.debugger.timeline import Timeline
     from plrepl.debugger.why import Cause
 
 INPUT_PROMPT = "? "
-
-
-class Display(Protocol):
-    """Where the shell shows things. `views.screen.Screen` is one."""
-
-    @property
-    def viewport(self) -> Viewport: ...
-
-    def show(self, view: Text) -> None: ...
-
-    def write(self, text: str) -> None:
-        """A program's output, already made printable."""
-
-
-class Settings(NamedTuple):
-    """The command line's choices, which hold for every program that the shell loads."""
-
-    lang: str | None = None  # only if it was chosen
-    options: Options = Options()
-    encoding: str | None = None
-    max_steps: int | None = None
-    stores: bool = False
-    interactive: bool = False  # there is a person to ask
-    theme: str = "auto"
 
 
 class Question(NamedTuple):
@@ -75,12 +47,10 @@ class Question(NamedTuple):
     at_end_of_input: str = "no"
 
 
-class PreviousSession(NamedTuple):
+class _PreviousSession(NamedTuple):
     """What there was before `load`, `lang` or `reset`."""
 
     session: Session
-    file: str | None
-    file_source: Source | None
     displays: dict[int, str]
     settings: Settings
 
@@ -88,42 +58,59 @@ class PreviousSession(NamedTuple):
 class Shell:
     def __init__(self, display: Display, settings: Settings, lang: str) -> None:
         self.display = display
+        self.terminal: Terminal | None = None
         self.settings = settings
         self.session = self.new_session(lang)
-        self.file: str | None = None  # what `reload` and `edit` open
-        self.file_source: Source | None = None  # that file, as it was loaded
-        self.mentioned_source: Source | None = None  # its last change that has been reported
-        self.saved_text = ""  # what `save` last wrote
-        self.last_why: tuple[Timeline, int, Cause] | None = None  # with the timeline's revision
-        self.draft = ""  # edited entries that did not compile, for the next `edit`
-        self.displays: dict[int, str] = {}  # the expressions shown at every stop
-        self.former: PreviousSession | None = None
-        self.question: Question | None = None
         self.journal = Journal(settings, lang)
+        self.question: Question | None = None
         self.errors = 0
         self.finished = False
         self.full_screen = False
-        # Wraps the running of another program, for a display that has to step aside.
-        self.lending_terminal: Callable[[], AbstractContextManager[None]] = nullcontext
+        # What commands remember from one use to the next.
+        self.displays: dict[int, str] = {}  # the expressions shown at every stop
+        self.draft = ""  # edited entries that did not compile, for the next `edit`
+        self.saved_text = ""  # what `save` last wrote
+        self.last_why: tuple[object, Cause] | None = None  # with the session's revision
+        self._previous: _PreviousSession | None = None
+        self._reported_source: Source | None = None  # the file's last change that was reported
         self._repeat: Call | None = None
         self._frame: tuple[int, str] | None = None  # the base and name at the last stop
-        self._move: tuple[bool, int | None] = (False, None)  # how to report one that is waiting
+        self._move: tuple[bool, int | None] = (False, None)  # how to report an unfinished one
 
     def new_session(self, lang: str) -> Session:
         settings = self.settings
         session = Session(
             lang, settings.options, max_steps=settings.max_steps, stores=settings.stores
         )
+        session.budget, session.file.encoding = settings.budget, settings.encoding
         session.write = lambda text: self.display.write(printable(text))
         return session
 
-    def replace_session(self, session: Session, file: str | None) -> None:
-        """The old one is kept for `undo`, if there is anything in it."""
+    def replace_session(self, session: Session) -> None:
+        """Switch to another session. The old one is kept for `undo`, unless it is empty."""
         if self.session.program.units:
-            self.former = PreviousSession(
-                self.session, self.file, self.file_source, self.displays, self.settings
-            )
-        self.session, self.file, self.displays, self.draft = session, file, {}, ""
+            self._previous = _PreviousSession(self.session, self.displays, self.settings)
+        self.session, self.displays, self.draft = session, {}, ""
+
+    def restore_session(self) -> bool:
+        """Bring back the session that was replaced, if nothing has been entered since."""
+        previous = self._previous
+        if previous is None or self.session.has_entries:
+            return False
+        self._previous = None
+        self.replace_session(previous.session)
+        self.displays, self.settings = previous.displays, previous.settings
+        return True
+
+    def ask(self, prompt: str, if_yes: Callable[[], View], at_end_of_input: str = "no") -> None:
+        """Take the next entry as the answer to a question."""
+        self.question = Question(f"{prompt} (y/n) ", if_yes, at_end_of_input)
+
+    def close(self) -> None:
+        """Do what was put off until the end, such as writing a recording."""
+        if self.journal.on_closing:
+            with self.reporting():
+                self.show(self.journal.on_closing())
 
     @property
     def viewport(self) -> Viewport:
@@ -140,12 +127,12 @@ class Shell:
         if self.asking:
             return self.question.prompt if self.question else INPUT_PROMPT
         where = session.language.prompt(session.program)
-        if span := active_span(session):
+        if span := session.active_span():
             name = session.inspector.frame_name(session.frame)[:20]
             where = f"{name}:{session.program.line_name(span.line)}"
             if session.inspector.by_address:
                 line = where if session.inspector.has_links else f"line:{span.line}"
-                where = f"{session.machine.address_name(session.frame.pc)} {line}"
+                where = f"{session.address_name(session.frame.pc)} {line}"
         return printable(f"{session.lang} {where}".rstrip()) + "> "
 
     # ---- Entries
@@ -178,7 +165,7 @@ class Shell:
         """Carry out an entry. Whatever goes wrong is shown, and the shell lives on."""
         if self.settings.interactive and not text.strip():
             text = self.session.last_answer
-        with self.journal.noting(self, text), self.reporting():
+        with self.recording(text), self.reporting():
             self.show(self._answer(text) if self.asking else self._carry_out(text))
 
     def decline(self, *, end_of_input: bool) -> None:
@@ -186,12 +173,20 @@ class Shell:
         if not self.asking:
             return
         key = END_OF_INPUT if end_of_input else INTERRUPT
-        with self.journal.noting(self, key), self.reporting():
+        with self.recording(key), self.reporting():
             if self.question:
                 self.show(self._answer(self.question.at_end_of_input if end_of_input else "no"))
             else:
-                stop = self.session.answer(None) if end_of_input else self.session.stop_waiting()
+                stop = self.session.answer(None) if end_of_input else self.session.pause()
                 self.show(self._go_on(stop))
+
+    def proceed(self, *, pause: bool = False) -> None:
+        """While `session.running`, run the move for one more budget, or else pause it."""
+        with self.journal.amending(self.session), self.reporting():
+            self.show(self._go_on(self.session.pause() if pause else self.session.proceed()))
+
+    def recording(self, text: str) -> AbstractContextManager[None]:
+        return self.journal.recording(self.session, text, is_reply=self.question is not None)
 
     def _carry_out(self, text: str) -> View:
         if len(text) > MAX_FILE_BYTES:
@@ -214,7 +209,7 @@ class Shell:
 
     def _evaluate(self, text: str, expression: Expression) -> View:
         try:
-            value = show_value(expression.value(self.session.machine, self.session.frame))
+            value = show_value(self.session.evaluate(expression))
         except Fault as fault:
             source = Source(text, "", self.session.program.next_line)
             found = error(
@@ -242,16 +237,25 @@ class Shell:
             if call.command.drastic and not call.argument and self.settings.interactive:
                 self.journal.now.call = None
                 meant = call._replace(is_variable_too=False)
-                self.question = Question(
-                    f"Really {call.command.name}? (y/n) ", lambda: self._call(meant)
-                )
+                self.ask(f"Really {call.command.name}?", lambda: self._call(meant))
                 return None
         if call.command.group in (Group.FORWARD, Group.BACK) and not call.command.reloads:
-            mention_newer_source(self)
-        view = call.command.run(self, call.argument)
+            self._warn_if_file_changed()
+        view = call.command.action(self, *call.command.parse(call.argument))
         if call.command.repeats:
             self._repeat = call._replace(is_variable_too=False)
         return view
+
+    def _warn_if_file_changed(self) -> None:
+        """Say once for each change of the file that the program here is older."""
+        try:
+            source = self.session.file.read_if_changed()
+        except UserError:  # an editor may be half-way through saving it
+            return
+        if source and source != self._reported_source:
+            self._reported_source = source
+            advice = "This is the old text; 'run' or 'start' loads the new."
+            self.show(styled(f"{source.name} has changed. {advice}", "warning"))
 
     def enter(self, text: str, *, run: bool = True) -> View:
         """Compile text onto the live program, and run it or pause at its start."""
@@ -262,11 +266,11 @@ class Shell:
         if not unit.failed:
             self.show_diagnostics(unit.source, unit.diagnostics)
         if is_joined:
-            return self.report(enter_joined(self.session, unit), entry=True)
+            return self.report(self.session.enter_joined(unit), entry=True)
         unit = dispatch.with_advice_on_end(self.session, unit)
         # A typed instruction may change no variable, so it says what it did.
         explained = run and self.session.language.is_machine_code and "\n" not in text
-        since = self.session.machine.steps if explained else None
+        since = self.session.steps if explained else None
         return self.report(self.session.enter(unit, run=run, typed=text), entry=run, since=since)
 
     def _answer(self, text: str) -> View:
@@ -287,14 +291,15 @@ class Shell:
     def report(self, stop: StopEvent, *, entry: bool = False, since: int | None = None) -> View:
         """The view of a stop. `since` is the step at which a move by instructions began."""
         session = self.session
-        if stop.reason is StopReason.INPUT:
+        if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
             self._move = entry, since
             return stacked([styled(note, "hint") for note in stop.notes]) or None
-        self.errors += stop.diagnostic is not None
+        if stop.diagnostic:
+            self._count_error()
         frame = session.frame
         before, self._frame = self._frame, (frame.base, session.inspector.frame_name(frame))
         new_frame = before != self._frame and (before is not None or frame.return_address)
-        moved = None if since is None else abs(session.machine.steps - since)
+        moved = None if since is None else abs(session.steps - since)
         view = stop_view(
             session, stop, self.viewport, entry=entry, instructions=moved, new_frame=bool(new_frame)
         )
@@ -320,9 +325,9 @@ class Shell:
             with self.session.guarded():
                 yield
         except CompileError as invalid:
-            self.errors += 1
+            self._count_error()
             self.show_diagnostics(invalid.source, invalid.diagnostics)
-        except (UserError, Fault) as problem:
+        except PlreplError as problem:
             self._refuse(UserError(problem.message, problem.hint))
         except BrokenPipeError:
             raise
@@ -330,5 +335,9 @@ class Shell:
             self._refuse(describe_bug(bug))
 
     def _refuse(self, refusal: UserError) -> None:
-        self.errors += 1
+        self._count_error()
         self.show(assembled(refusal_pieces(refusal)))
+
+    def _count_error(self) -> None:
+        self.errors += 1
+        self.journal.now.failed = True

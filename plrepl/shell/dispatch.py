@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from plrepl.common.errors import CompileError, UserError
 from plrepl.common.text import is_one_edit_from, nearest, normalize_characters
-from plrepl.debugger.joining import compile_joined
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import iter_tokens
 from plrepl.languages.inspecting.expression import Expression
@@ -101,7 +100,7 @@ def compile_typed(session: Session, text: str) -> Compiled:
     reach = _correct_part(alone, text)
     if reach is None and not _LEADING_OPERATOR.match(text):
         return Compiled(alone)
-    if session.language.is_machine_code or not (joined := compile_joined(session, text)):
+    if session.language.is_machine_code or not (joined := session.compile_joined(text)):
         return Compiled(alone)
     further = _correct_part(joined, text)
     is_better = further is None or (reach is not None and further > reach)

@@ -1,21 +1,16 @@
 """All that a shell has been told, kept so that `record` can write it as a script."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from plrepl.common.reading import Disk
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.running.loader import CompiledFile
 from plrepl.shell.dispatch import Call, as_command
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Settings, Shell
-    from plrepl.shell.registry import View
+from plrepl.shell.front_end import Settings
+from plrepl.shell.registry import View
 
 # How a script spells the keys that are not text.
 END_OF_INPUT = "^D"
@@ -59,26 +54,33 @@ class Journal:
         if opened and not opened.unit.failed and seek is not None:
             self.told.append(JournalEntry(f":seek {seek}"))
 
-    def close(self, shell: Shell) -> None:
-        if self.on_closing:
-            with shell.reporting():
-                shell.show(self.on_closing())
-
     @contextmanager
-    def noting(self, shell: Shell, text: str) -> Iterator[None]:
-        session, errors, stop = shell.session, shell.errors, shell.session.last_stop
-        self.now = told = JournalEntry(text, session.waiting)
-        is_reply = shell.question is not None
+    def recording(self, session: Session, text: str, *, is_reply: bool) -> Iterator[None]:
+        """Make an entry of what happens inside. A reply to the shell's own question is not kept."""
+        last_stop = session.last_stop
+        self.now = entry = JournalEntry(text, session.waiting)
         try:
             yield
         finally:
-            self.now, told.failed = JournalEntry(""), shell.errors > errors
-            if session.last_stop is not stop and session.last_stop.reason is StopReason.INTERRUPTED:
-                told.paused_at = None if text == INTERRUPT else session.machine.steps
-            if told.call and (text.startswith(":") or not text.strip()):
-                told.needs_colon = _is_ambiguous(session, told.call)
-            if not is_reply and (text.strip() or told.call or told.opened or told.is_input):
-                self.told.append(told)
+            self.now = JournalEntry("")
+            stop = session.last_stop
+            if stop is not last_stop and stop.reason is StopReason.INTERRUPTED:
+                entry.paused_at = None if text == INTERRUPT else session.steps
+            if entry.call and (text.startswith(":") or not text.strip()):
+                entry.needs_colon = _is_ambiguous(session, entry.call)
+            if not is_reply and (text.strip() or entry.call or entry.opened or entry.is_input):
+                self.told.append(entry)
+
+    @contextmanager
+    def amending(self, session: Session) -> Iterator[None]:
+        """Add what happens inside to the last entry, whose move had used up its budget."""
+        self.now = self.told[-1] if self.told else JournalEntry("")
+        try:
+            yield
+        finally:
+            if session.last_stop.reason is StopReason.INTERRUPTED:
+                self.now.paused_at = session.steps
+            self.now = JournalEntry("")
 
 
 def _is_ambiguous(session: Session, call: Call) -> bool:

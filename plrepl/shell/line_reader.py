@@ -165,7 +165,7 @@ class LineReader:
     def feed(self, line: str) -> None:
         shell = self._shell
         if shell.continues_last_entry(line):
-            shell.session.stop_waiting()
+            shell.session.pause()
         elif shell.session.waiting and starts_with_command(line):
             shell.decline(end_of_input=True)
         if not line.strip() and (shell.asking or not self._entry.lines):

@@ -1,23 +1,18 @@
 """Bringing a file into the shell, and writing one from it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from plrepl.common.diagnostics import in_source_order
-from plrepl.common.errors import CompileError, UserError
+from plrepl.common.errors import UserError
 from plrepl.common.source import Source
+from plrepl.debugger.source_file import change_summary
 from plrepl.running.loader import CompiledFile, open_source
 from plrepl.shell import arguments
-from plrepl.shell.loaded_file import change_summary, has_typed_changes
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import View
 from plrepl.views.screen import styled
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 _MOST_FINDINGS = 3
 
@@ -37,13 +32,14 @@ def compile_file(shell: Shell, source: Source) -> CompiledFile:
 
 def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
     """Start the loaded file's new text, and say how much of it is new."""
-    if shell.file_source and shell.file_source.name == source.name:
-        summary = change_summary(shell.file_source, source)
+    session = shell.session
+    if session.file.source and session.file.source.name == source.name:
+        summary = change_summary(session.file.source, source)
         shell.show(styled(f"Loading {source.name} again: {summary}.", "hint"))
-    if shell.session.program.file_name != source.name:  # it has never compiled
+    if session.program.file_name != source.name:  # it has never compiled
         return start_program(shell, compile_file(shell, source), afresh=True, run=run)
-    opened = open_source(source, shell.session.lang, shell.settings.options)
-    if has_typed_changes(shell) and not opened.unit.failed:
+    opened = session.compile_file(source)
+    if session.has_typed_changes and not opened.unit.failed:
         note = "The file takes the place of the changes typed here; Up recalls them."
         shell.show(styled(note, "warning"))
     return start_program(shell, opened, afresh=False, run=run)
@@ -57,20 +53,16 @@ def start_program(
     So do the declarations typed since the last program, if they are to be carried.
     """
     unit, shell.journal.now.opened = opened.unit, opened
-    if unit.failed:
-        if shell.session.program.file_name != unit.source.name:
-            shell.file_source = unit.source
-        raise CompileError(unit.source, unit.diagnostics)
-    shell.show_diagnostics(unit.source, unit.diagnostics)
-    _show_findings(shell, opened)
-    if afresh:
+    if not unit.failed:  # or else `load_file` reports its errors
+        shell.show_diagnostics(unit.source, unit.diagnostics)
+        _show_findings(shell, opened)
+    if afresh and not unit.failed:
         session = shell.new_session(opened.name)
+        session.file.path = unit.source.name or None
         if not shell.session.program.units:
-            session.queue_input(" ".join(shell.session.machine.tape))
-        shell.replace_session(session, unit.source.name or None)
-    shell.file_source, session = unit.source, shell.session
-    carried = session.declarations(but_for=unit) if carry else ()
-    return shell.report(session.load(unit, carried, run=run))
+            session.queue_input(shell.session.all_input)
+        shell.replace_session(session)
+    return shell.report(shell.session.load_file(unit, keep_declarations=carry, run=run))
 
 
 def _show_findings(shell: Shell, opened: CompiledFile) -> None:
@@ -87,16 +79,17 @@ def _show_findings(shell: Shell, opened: CompiledFile) -> None:
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
     """Call `write` with the path in `[-f] FILE`, once it is clear that nothing will be lost."""
     from plrepl.common.writing import destination, refuse_to_overwrite
-    from plrepl.shell.core import Question
 
     forced = argument.startswith("-f ")
     path = arguments.path(argument.removeprefix("-f ").strip())
-    refuse_to_overwrite(path, shell.file or "", shell.settings.options.dialect or "", *sources)
+    refuse_to_overwrite(
+        path, shell.session.file.path or "", shell.settings.options.dialect or "", *sources
+    )
     if forced or not os.path.isfile(destination(path)):
         return write(path)
     if not shell.settings.interactive:
         raise UserError(
             f"{path} exists, and is left as it is", "put -f before its name to replace it"
         )
-    shell.question = Question(f"Replace {path}? (y/n) ", lambda: write(path))
+    shell.ask(f"Replace {path}?", lambda: write(path))
     return None

@@ -1,18 +1,13 @@
 """The commands. Each is registered once, and help, completion and the reference come from here."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from enum import Enum, auto
 from inspect import cleandoc
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from rich.text import Text
 
 from plrepl.common.errors import UserError
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 View = Text | None
 ActionT = TypeVar("ActionT", bound=Callable[..., View])
@@ -71,16 +66,17 @@ class Command(NamedTuple):
     def usage(self) -> str:
         return f"use {self.syntax}, as in: {self.example}"
 
-    def run(self, shell: Shell, argument: str) -> View:
+    def parse(self, argument: str) -> tuple[str, ...]:
+        """Return what `action` takes after the shell. Raises UserError if it does not fit."""
         parameters = self.syntax.removeprefix(self.name).strip()
-        if not parameters:
-            if argument:
-                first = ", after input 3 5 to give it input" * (self.name in ("run", "start"))
-                raise UserError(f"{self.name} takes no argument", f"type just {self.name}{first}")
-            return self.action(shell)
-        if not argument and not parameters.startswith("["):
+        if argument and not parameters:
+            hint = f"type just {self.name}"
+            if self.reloads:
+                hint += ", after input 3 5 to give it input"
+            raise UserError(f"{self.name} takes no argument", hint)
+        if parameters and not argument and not parameters.startswith("["):
             raise UserError(f"{self.name} needs more", self.usage)
-        return self.action(shell, argument)
+        return (argument,) if parameters else ()
 
 
 COMMANDS: dict[str, Command] = {}  # by name and by alias

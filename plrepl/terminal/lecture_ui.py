@@ -12,7 +12,7 @@ from prompt_toolkit.shortcuts import clear
 from plrepl.lecture.player import Act, Player
 from plrepl.lecture.restricted_shell import RESUME
 from plrepl.lessons.script import HEADING, Script
-from plrepl.shell.core import Settings
+from plrepl.shell.front_end import Settings
 from plrepl.terminal.interrupts import pausing_on_interrupt
 from plrepl.terminal.line_editor import style_for
 from plrepl.terminal.pager import Pager
@@ -141,7 +141,7 @@ class LectureUI:
             styled(f"Type anything. {RESUME} or Ctrl-D goes back to where you were.", "hint")
         )
         Prompt(shell, self._screen).run()
-        shell.journal.close(shell)
+        shell.close()
         self._redraw(len(self.player.steps))
 
     def _leave(self) -> None:

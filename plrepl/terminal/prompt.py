@@ -17,6 +17,7 @@ from plrepl.terminal.history import open_history
 from plrepl.terminal.interrupts import pausing_on_interrupt
 from plrepl.terminal.line_editor import EntryCompleter, EntryLexer, continuation, style_for
 from plrepl.terminal.multiline import Editor, entry_keys
+from plrepl.terminal.tools import TerminalTools
 from plrepl.views.screen import Screen, styled
 from plrepl.views.state import status_text
 
@@ -25,6 +26,7 @@ class Prompt:
     def __init__(self, shell: Shell, screen: Screen) -> None:
         self.shell = shell
         self.screen = screen
+        shell.terminal = TerminalTools()
         self.history = open_history()
         self._editor = Editor(shell)
         self._handed = HandOver("")  # by the last prompt of a dumb terminal

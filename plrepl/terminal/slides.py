@@ -1,6 +1,6 @@
 """Shows numbered screenfuls, a key at a time, forwards and back."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from prompt_toolkit.application import Application, get_app
 from prompt_toolkit.formatted_text import StyleAndTextTuples
@@ -8,16 +8,13 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout import FormattedTextControl, HSplit, Layout, Window
 from rich.text import Text
 
+from plrepl.shell.front_end import Slides
 from plrepl.terminal.line_editor import style_for
 from plrepl.views.screen import NARROWEST, Viewport, styled_runs
 
-Draw = Callable[[int, Viewport], list[Text]]
 
-
-def show_slides(
-    count: int, draw: Draw, leaps: Sequence[int], viewport: Viewport, theme: str
-) -> None:
-    """`leaps` are the slides, in order, that the up and down keys go between."""
+def show_slides(slides: Slides, viewport: Viewport, theme: str) -> None:
+    count, draw, leaps = slides
     index, keys = 0, KeyBindings()
 
     def bind(names: str, move: Callable[[], int]) -> None:

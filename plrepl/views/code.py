@@ -5,20 +5,14 @@ from functools import lru_cache
 
 from rich.text import Text
 
+from plrepl.debugger.instructions import ExplainedInstruction
 from plrepl.debugger.session import Session
-from plrepl.debugger.trail import ExplainedInstruction
 from plrepl.views.carets import columns, escape
 from plrepl.views.screen import Viewport, aligned, joined, stacked, styled
 from plrepl.views.source import source_text
 from plrepl.views.themes import tint
 
 _LEAST_ROOM = 30  # for an explanation beside its instruction
-
-
-def code_end(session: Session) -> int:
-    """The address past the last instruction."""
-    machine = session.machine
-    return max(len(machine.code), session.program.end, machine.pc + 1 if session.paused else 0)
 
 
 def code_rows(
@@ -29,21 +23,18 @@ def code_rows(
     with_source: bool = True,
     digits: int = 4,
 ) -> list[Text]:
-    machine, program = session.machine, session.program
-    places = [point.location for point in session.breakpoints.breakpoints() if point.location]
-    stops = {address for place in places for address in place.addresses}
+    program, listed = session.program, session.instructions(addresses)
+    stops = {address for place in session.breakpoint_locations() for address in place.addresses}
     next_one = session.frame.pc if session.paused else None
-    listed = [(address, escape(text)) for address in addresses if (text := machine.show(address))]
-    width = max((columns(text) for _, text in listed), default=0)
+    width = max((columns(escape(instruction.text)) for instruction in listed), default=0)
     rows, line = [], None
-    for address, text in listed:
+    for address, name, text, label in listed:
+        name, text, label = name.rjust(digits), escape(text), escape(label)
         note = program.debug_info.get(address)
         if with_source and note and note.statement.line != line:
             line = note.statement.line
             rows.append(_heading(session, line, viewport))
         style = tint(note.statement.line) if note else "faint"
-        name = machine.address_name(address).rjust(digits)
-        label = escape(session.inspector.label(address))
         tail = " " * (width - columns(text) + 2) + label if label else ""
         stop = viewport.draw("●") if address in stops else " "
         rows.append(_row(stop, name, style, text, tail, address == next_one))

@@ -5,12 +5,12 @@ from itertools import islice, pairwise
 from rich.text import Text
 
 from plrepl.common.text import counted
+from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.session import Session
-from plrepl.debugger.variables import static_chain
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.folding import choose_rows, rows_and_folds
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.languages.symbols import STORED, Symbol, SymbolKind
+from plrepl.languages.symbols import STORED
 from plrepl.machines.protocol import Frame
 from plrepl.views.screen import Viewport, aligned, beside, indented, stacked, styled
 
@@ -19,22 +19,19 @@ _PIPED_CHAIN = 12  # frames
 _AROUND_CHAINS = 6  # rows for the headings, the summary and the prompt
 
 
-def call_text(inspector: Inspector, frame: Frame) -> Text:
+def call_text(frame: FrameInfo) -> Text:
     """Such as `fact(n = 3)`."""
-    names = inspector.scope_of(frame).names.values()
     arguments = ", ".join(
-        f"{symbol.name} = {show_value(inspector.variable(symbol, frame), 4, whole=False)}"
-        for symbol in names
-        if symbol.kind is SymbolKind.PARAMETER
+        f"{name} = {show_value(value, 4, whole=False)}" for name, value in frame.arguments.items()
     )
-    text = styled(inspector.frame_name(frame), "procedure")
+    text = styled(frame.name, "procedure")
     return text.append_text(styled(f"({arguments})" if arguments else ""))
 
 
 def backtrace_view(session: Session, viewport: Viewport, count: int | None = None) -> Text:
     """Calls that a typed statement has set aside have no number, since they cannot be selected."""
     inspector, program = session.inspector, session.program
-    frames: list[tuple[int | None, Frame]] = list(enumerate(inspector.frames()))
+    frames: list[tuple[int | None, Frame]] = list(enumerate(session.frames()))
     for paused in session.paused_frames():
         frames = _with_paused(frames, paused, inspector.has_links)
     selected = next(row for row, (number, _) in enumerate(frames) if number == session.selected)
@@ -44,9 +41,9 @@ def backtrace_view(session: Session, viewport: Viewport, count: int | None = Non
         number, frame = frames[index]
         label = styled("paused", "faint") if number is None else Text(f"#{number}")
         chosen = styled("(selected)" if 0 < index == selected else "", "pointer")
-        position = styled(inspector.position(frame.pc), "faint")
-        statement = styled(program.text(inspector.statement_at(frame.pc)))
-        cells.append((label, call_text(inspector, frame), position, chosen, statement))
+        info = session.describe_frame(frame)
+        position, statement = styled(info.position, "faint"), styled(program.text(info.statement))
+        cells.append((label, call_text(info), position, chosen, statement))
     rows = []
     for before, index, row in zip([-1, *shown], shown, aligned(cells), strict=False):
         rows += [styled(f"... {_more(index - before - 1)}", "fold")] * (index > before + 1) + [row]
@@ -77,8 +74,8 @@ def _more(count: int) -> str:
 def chains_view(session: Session, viewport: Viewport) -> Text:
     """A frame keeps its row in both columns, which shows those that a static link passes over."""
     inspector, first = session.inspector, session.selected
-    frames = list(islice(inspector.frames(), first, None))
-    static = static_chain(inspector, frames[0])
+    frames = list(islice(session.frames(), first, None))
+    static = session.static_chain(frames[0])
     on_chain = {frame.base for frame in static}
     chain = [n for n, frame in enumerate(frames) if frame.base in on_chain]
     # A frame takes two rows, and so does a fold.
@@ -144,14 +141,12 @@ def _verdict(inspector: Inspector, frames: list[Frame], static: list[Frame]) -> 
     ]
 
 
-def lookup_view(session: Session, symbol: Symbol, viewport: Viewport) -> Text:
+def lookup_view(session: Session, lookup: NameLookup, viewport: Viewport) -> Text:
     """The hops by which a name is found."""
-    inspector, frame = session.inspector, session.frame
-    level = inspector.scope_of(frame).level
+    inspector, symbol, level, chain = session.inspector, lookup.symbol, lookup.level, lookup.chain
     hops = level - symbol.level
-    chain = static_chain(inspector, frame)[: hops + 1]
     bases = {one.base for one in chain}
-    index = {one.base: n for n, one in enumerate(inspector.frames()) if one.base in bases}
+    index = {one.base: n for n, one in enumerate(session.frames()) if one.base in bases}
     width = max(styled(inspector.frame_name(one)).cell_len for one in chain)
     rows = []
     for hop, one in enumerate(chain):
@@ -166,21 +161,19 @@ def lookup_view(session: Session, symbol: Symbol, viewport: Viewport) -> Text:
         f"{symbol.name} is declared at level {symbol.level} and used at level {level}: "
         f"{counted(hops, 'hop')}."
     )
-    found = (
-        _found(inspector, symbol, frame, chain[-1]) if len(chain) > hops else "The chain breaks."
-    )
+    found = _found(lookup) if len(chain) > hops else "The chain breaks."
     return stacked([styled(heading), stacked(indented(rows), viewport.width), styled(found)])
 
 
-def _found(inspector: Inspector, symbol: Symbol, frame: Frame, home: Frame) -> str:
+def _found(lookup: NameLookup) -> str:
+    symbol, home, cell = lookup.symbol, lookup.chain[-1], lookup.cell
     if symbol.body:
         return f"A call of {symbol.name} from here gets {home.base} as its static link."
     if symbol.kind not in STORED:
         return f"{symbol.name} is a {symbol.kind.value}: the compiler finds it, and it has no cell."
-    cell = inspector.home(symbol, frame)
-    value = show_value(inspector.variable(symbol, frame), whole=False)
+    value = show_value(lookup.value, whole=False)
     if not isinstance(cell, int):
         return f"{symbol.name} = {value}"
-    through = f", which points to cell {inspector.machine.read(cell)}" * symbol.by_reference
+    through = f", which points to cell {lookup.target}" if symbol.by_reference else ""
     sum_ = f"base {home.base} + offset {cell - home.base} = cell {cell}"
     return f"{sum_}{through}: {symbol.name} = {value}"

@@ -10,7 +10,7 @@ from rich.text import Text
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source, Span
 from plrepl.debugger.session import Session
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.program import Program
 from plrepl.views.carets import columns, diagnostic_pieces, escape, line_of
 from plrepl.views.highlight import coloured_line
 from plrepl.views.screen import Viewport, assembled, stacked
@@ -18,14 +18,6 @@ from plrepl.views.themes import tint
 
 GUTTER = 5  # columns, besides the line's number
 _NEAR = 60  # instructions among which another statement of the same line is looked for
-
-
-def active_span(session: Session, *, expression: bool = False) -> Span | None:
-    """The statement that the selected frame is at, or the part of it that is next."""
-    if not session.paused:
-        return None
-    inspector, pc = session.inspector, session.frame.pc
-    return inspector.span_at(pc) if expression else inspector.statement_at(pc)
 
 
 def source_text(session: Session, number: int, room: int, active: Span | None = None) -> Text:
@@ -60,13 +52,13 @@ def source_rows(
     digits: int = 3,
 ) -> list[Text]:
     """Each line with its number, a dot if it has a breakpoint, and `>` if it is next."""
-    stops = {point.location.line for point in session.breakpoints.breakpoints() if point.location}
+    stops = {location.line for location in session.breakpoint_locations()}
     rows = []
     for number in numbers:
         # Where lines carry numbers of their own, a second number would only mislead.
         label = "" if session.program.line_names else str(number)
         if session.inspector.by_address:
-            address = _address_column(session.inspector, session.program.version)[number]
+            address = _address_column(session, session.program, session.program.version)[number]
             label = f" {address} " + f"({number})".rjust(digits + 2)
         row = Text.assemble(
             (
@@ -83,9 +75,9 @@ def source_rows(
 
 
 @lru_cache(maxsize=1)
-def _address_column(inspector: Inspector, version: int) -> Mapping[int, str]:
+def _address_column(session: Session, program: Program, version: int) -> Mapping[int, str]:
     """For each line of machine code, its first address. All of them have the same width."""
-    notes, name = inspector.program.debug_info, inspector.machine.address_name
+    notes, name = program.debug_info, session.address_name
     width = len(name(max(notes, default=0)))
     column = defaultdict[int, str](lambda: " " * width)
     for address in sorted(notes, reverse=True):
@@ -95,7 +87,7 @@ def _address_column(inspector: Inspector, version: int) -> Mapping[int, str]:
 
 def position_view(session: Session, viewport: Viewport) -> Text:
     """The line that the selected frame is at, with the statement underlined."""
-    span = active_span(session)
+    span = session.active_span()
     if span is None:
         return Text()
     rows = source_rows(session, [span.line], viewport, span)

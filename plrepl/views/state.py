@@ -8,7 +8,6 @@ from rich.text import Text
 
 from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
-from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.pictures import Role, Slot, Table
 from plrepl.machines.protocol import Fault, Value
@@ -37,7 +36,7 @@ def named_value(name: str, value: str, style: str = "value") -> Text:
 
 def variable_rows(session: Session) -> list[Text]:
     """By scope, from the selected frame outwards."""
-    found = variables(session.inspector, session.frame, session.changed)
+    found = session.variables()
     nested = any(variable.scope.parent for variable in found)
     rows = []
     for scope, group in groupby(found, key=lambda variable: variable.scope):
@@ -74,7 +73,7 @@ def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
 
 
 def registers_text(session: Session) -> str:
-    registers = {"step": session.machine.steps, **session.machine.registers()}
+    registers = {"step": session.steps, **session.registers()}
     return " ".join(f"{name}={brief(value)}" for name, value in registers.items())
 
 
@@ -84,7 +83,7 @@ def status_text(session: Session) -> str:
     if session.paused:
         name = session.inspector.frame_name(session.frame)[:20]
         position = f"{name}, {session.inspector.position(session.frame.pc)}"
-    ahead = session.timeline.furthest - session.machine.steps
+    ahead = session.furthest_step - session.steps
     past = f" | {ahead:,} back" if ahead else ""
     return escape(f"{position}{past} | {registers_text(session)}")[:200]
 

@@ -5,10 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from rich.text import Text
 
 from plrepl.common.text import counted
-from plrepl.debugger.breakpoints import Breakpoint, BreakpointBase, CallsWatch, Hit, Watch
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import Change, StopEvent, StopReason
-from plrepl.debugger.trail import trail, upcoming
+from plrepl.debugger.stop_event import (
+    BreakpointInfo,
+    BreakpointKind,
+    Change,
+    Hit,
+    StopEvent,
+    StopReason,
+)
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.views.code import explained_view
 from plrepl.views.frames import call_text
@@ -41,7 +46,7 @@ def stop_view(
     rows += [program_diagnostic_view(session, warning, viewport) for warning in stop.warnings]
     if stop.taken_back:
         rows.append(_taken_back(stop.taken_back, viewport))
-    watched = {hit.point.where for hit in stop.hits if isinstance(hit.point, Watch)}
+    watched = {hit.point.where for hit in stop.hits if hit.point.kind is BreakpointKind.WATCH}
     rows += _change_rows([change for change in stop.changes if change.name not in watched])
     if stop.diagnostic:
         return stacked([*rows, *_trouble(session, stop, viewport)])
@@ -49,10 +54,10 @@ def stop_view(
     if not quiet:
         rows += _headlines(session, stop, new_frame)
     if not quiet and session.paused and not viewport.source_in_sight:
-        if instructions is None or session.timeline.at_statement or stop.backwards:
+        if instructions is None or session.at_statement or stop.backwards:
             rows.append(position_view(session, viewport))
         if instructions is not None and stop.backwards:
-            rows.append(explained_view([upcoming(session.inspector)], viewport, ">"))
+            rows.append(explained_view([session.explain_next()], viewport, ">"))
     return stacked(rows)
 
 
@@ -60,7 +65,7 @@ def _instruction_rows(
     session: Session, count: int, viewport: Viewport, but_last: bool
 ) -> list[Text]:
     """The last instruction of an entry is the halt that the compiler added."""
-    done = trail(session.timeline, min(count, _MOST_INSTRUCTIONS))
+    done = session.explain_last(min(count, _MOST_INSTRUCTIONS))
     rows = [styled(f"  ... {count - len(done):,} before", "fold")] if count > len(done) else []
     done = done[:-1] if but_last else done
     return [*rows, explained_view(done, viewport)] if done else rows
@@ -87,7 +92,7 @@ def _taken_back(output: str, viewport: Viewport) -> Text:
 def _trouble(session: Session, stop: StopEvent, viewport: Viewport) -> Iterator[Text]:
     if stop.diagnostic:
         yield program_diagnostic_view(session, stop.diagnostic, viewport)
-    next_one = upcoming(session.inspector)
+    next_one = session.explain_next()
     at = f"{next_one.address}  {next_one.instruction}"
     yield styled(f"Paused at {at}   {registers_text(session)}")
     units = session.program.units
@@ -96,8 +101,8 @@ def _trouble(session: Session, stop: StopEvent, viewport: Viewport) -> Iterator[
 
 
 def _headlines(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[Text]:
-    steps = session.machine.steps
-    call = call_text(session.inspector, session.frame)
+    steps = session.steps
+    call = call_text(session.describe_frame(session.frame))
     if stop.returned:
         result = "" if stop.result is None else f" {brief(stop.result)}"
         yield Text.assemble(styled(f"{stop.returned} returned{result}", "stop"), ", to ", call)
@@ -107,7 +112,7 @@ def _headlines(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[T
         stop.reason is StopReason.ARRIVED and not session.paused
     ):
         ended = f"The run has ended, after {counted(steps, 'step')}."
-        yield styled(ended if steps >= session.timeline.furthest else f"At step {steps:,}.", "stop")
+        yield styled(ended if steps >= session.furthest_step else f"At step {steps:,}.", "stop")
     elif stop.reason is StopReason.STARTED:
         yield styled("Paused before the first statement.", "stop")
     elif stop.reason is StopReason.BEGINNING:
@@ -122,13 +127,13 @@ def _headlines(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[T
 
 def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
     point = hit.point
-    if isinstance(point, Breakpoint):
-        call = call_text(session.inspector, session.frame)
+    if point.kind is BreakpointKind.BREAKPOINT:
+        call = call_text(session.describe_frame(session.frame))
         yield Text.assemble((f"Breakpoint {point.number}", "stop"), ", in ", call)
     elif backwards:
         change = f"{point.where} is about to change from {brief(hit.old)} to {brief(hit.new)}"
         yield Text.assemble((f"Watch {point.number}", "stop"), styled(f": {change}"))
-        if typed := _set_by(session, point, session.machine.steps + 1):
+        if typed := session.assignment_typed_at(session.steps + 1, point.cells):
             yield styled(f"  by '{typed}', which you typed after the next instruction", "faint")
     else:
         yield Text.assemble(
@@ -137,9 +142,9 @@ def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
             named_value(point.where, brief(hit.new), "changed"),
             styled(f"  (was {brief(hit.old)})", "faint"),
         )
-        if typed := _set_by(session, point, session.machine.steps):
+        if typed := session.assignment_typed_at(session.steps, point.cells):
             yield styled(f"  you typed '{typed}'", "faint")
-        for done in () if typed else trail(session.timeline, 1):
+        for done in () if typed else session.explain_last(1):
             line = f"line {session.program.line_name(done.line)}"
             place = f"address {done.address} ({line})" if session.inspector.by_address else line
             yield styled(f"  written by {place}: {done.statement[:200]}", "faint")
@@ -149,31 +154,26 @@ def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
         )
 
 
-def _set_by(session: Session, point: BreakpointBase, step: int) -> str:
-    """The `set` of a watched place that was typed at a step, if there was one."""
-    cells = point.place.cells if isinstance(point, Watch) else ()
-    events = (event for event in reversed(session.timeline.events) if event.step == step)
-    return next((e.text for e in events if any(cell in cells for cell, _ in e.writes)), "")
-
-
-def point_title(point: BreakpointBase) -> str:
+def point_title(point: BreakpointInfo) -> str:
     """Such as `Breakpoint 1 at twice, line 4`."""
     condition = f" if {point.condition}" if point.condition else ""
-    if isinstance(point, Breakpoint):
+    if point.kind is BreakpointKind.BREAKPOINT:
         kind = "Temporary breakpoint" if point.temporary else "Breakpoint"
         return f"{kind} {point.number} at {_place(point)}{condition}"
     return f"Watch {point.number} on {_place(point)}{condition}"
 
 
-def points_table(points: Iterable[BreakpointBase]) -> Table:
+def points_table(points: Iterable[BreakpointInfo]) -> Table:
     rows = []
     for point in points:
         kind = (
-            ("tbreak" if point.temporary else "break") if isinstance(point, Breakpoint) else "watch"
+            ("tbreak" if point.temporary else "break")
+            if point.kind is BreakpointKind.BREAKPOINT
+            else "watch"
         )
         remarks = [
             *["disabled"] * (not point.enabled),
-            *["ended"] * (isinstance(point, Watch) and point.ended),
+            *["ended"] * (point.ended),
             *[f"if {point.condition}"] * bool(point.condition),
             *[f"ignore {point.ignore:,}"] * bool(point.ignore),
         ]
@@ -181,10 +181,11 @@ def points_table(points: Iterable[BreakpointBase]) -> Table:
     return Table(("#", "kind", "where", "hits", ""), tuple(rows))
 
 
-def _place(point: BreakpointBase) -> str:
-    if isinstance(point, Breakpoint):
-        return point.location.title if point.location else f"{point.where} (not in the program now)"
-    if isinstance(point, CallsWatch):
-        return point.where + (", in all calls" if point.calls else " (not in the program now)")
-    activation = point.activation if isinstance(point, Watch) else None
-    return point.where + (f", in this call of {activation.name}" if activation else "")
+def _place(point: BreakpointInfo) -> str:
+    if point.is_missing:
+        return f"{point.where} (not in the program now)"
+    if point.location:
+        return point.location.title
+    if point.kind is BreakpointKind.CALLS_WATCH:
+        return f"{point.where}, in all calls"
+    return f"{point.where}, in this call of {point.procedure}" if point.procedure else point.where

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from plrepl.common.source import Source
+from plrepl.debugger.instructions import explain_next
 from plrepl.debugger.session import Session
-from plrepl.debugger.trail import upcoming
 from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.language import Options
@@ -51,7 +51,7 @@ def test_each_step_is_what_the_debugger_shows_there(sample, tmp_path):
     assert page.output(-1).split()[-1] == "6"
     for index, step in reversed(list(enumerate(page.steps[:-1]))):
         session.seek(index)
-        assert page.parts[step["next"]] == list(upcoming(session.inspector)[:3])
+        assert page.parts[step["next"]] == list(explain_next(session.inspector)[:3])
         assert page.output(index) == session.output
         found = variables(session.inspector, session.frame, {})
         assert page.variables(index) == {v.symbol.name: show_value(v.value) for v in found}

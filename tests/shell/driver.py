@@ -5,9 +5,11 @@ import re
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_source
-from plrepl.shell.core import Settings, Shell
+from plrepl.shell.core import Shell
+from plrepl.shell.front_end import Settings
 from plrepl.shell.line_reader import LineReader
 from plrepl.shell.programs import start_program
+from plrepl.terminal.tools import TerminalTools
 from plrepl.views.screen import Viewport
 
 
@@ -18,9 +20,13 @@ class Driver:
         self._said = ""
         options = options or Options()
         self.shell = Shell(self, Settings(lang, options, **settings), lang)
+        if self.shell.settings.interactive:
+            self.shell.terminal = TerminalTools()
         if program is not None:
             opened = open_source(Source(program), lang, options)
             start_program(self.shell, opened, afresh=False)
+            while self.session.running:
+                self.shell.proceed()
 
     @property
     def session(self):
@@ -44,6 +50,8 @@ class Driver:
         for entry in entries:
             self._said = ""
             self.shell.handle(entry)
+            while self.session.running:
+                self.shell.proceed()
             assert "a bug in plrepl" not in self._said, f"{entry!r}: {self._said}"
         return self._said.rstrip("\n")
 

@@ -133,7 +133,7 @@ def test_loading_machine_code_names_its_dialect_and_verifies_it(folder):
 def test_undo_brings_back_what_was_replaced(command):
     shell = Driver()
     shell("var kept;", "kept := 5", command, "undo")
-    assert (shell("kept"), shell.shell.file) == ("kept = 5", None)
+    assert (shell("kept"), shell.shell.session.file.path) == ("kept = 5", None)
 
 
 def test_a_breakpoint_moves_with_its_line(folder):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from plrepl.debugger.compilation import record_present, state_after
+from plrepl.debugger.compilation import state_after
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.views.passes import moment_rows
 from plrepl.views.screen import Viewport
@@ -46,7 +46,7 @@ def test_a_mistake_is_shown_after_the_work_up_to_it():
 @pytest.mark.parametrize("sample", COMPILED, ids=lambda sample: sample.lang)
 def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
     session = Driver(sample.text, sample.lang).session
-    compilation, viewport = record_present(session), Viewport(60, 19, unicode=False)
+    compilation, viewport = session.record_compilation(), Viewport(60, 19, unicode=False)
     for index in range(0, len(compilation.events), 3):
         rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
         assert len(rows) <= viewport.height
@@ -67,7 +67,7 @@ begin n := 3; call add_the_square_of_the_current_row end."""
 @pytest.mark.parametrize("width", [59, 79, 119])
 def test_no_moment_cuts_off_a_symbol_or_the_token_being_read(width):
     session = Driver(LONG_NAMES).session
-    compilation, viewport = record_present(session), Viewport(width, 19)
+    compilation, viewport = session.record_compilation(), Viewport(width, 19)
     for index, event in enumerate(compilation.events):
         rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
         assert len(rows) <= viewport.height and not any(row.plain.endswith("...") for row in rows)
@@ -93,7 +93,7 @@ def test_the_whole_sequence_fits_60_columns_with_nothing_cut_off():
 def test_lines_have_numbers_unless_they_carry_their_own():
     shell = Driver("var x;\n\nx := 1.")
     assert re.search(r"(?m)^3  x := 1\.$", shell("passes"))
-    compilation = record_present(shell.session)
+    compilation = shell.session.record_compilation()
     rows = moment_rows(compilation, 0, shell.session.language.lexer, str, Viewport(60, 19))
     assert [row.plain for row in rows[1:4]] == [" 1  var x;", " 2", " 3  x := 1."]
     assert re.search(r"(?m)^10 end$", Driver("10 end\n", "simple")("passes"))

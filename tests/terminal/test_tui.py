@@ -17,7 +17,8 @@ from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.output.vt100 import Vt100_Output
 
 from plrepl.languages.registry import LANGUAGES
-from plrepl.shell.core import Settings, Shell
+from plrepl.shell.core import Shell
+from plrepl.shell.front_end import Settings
 from plrepl.terminal.tui.app import FullScreen
 from plrepl.terminal.tui.keys import MOVES, OTHERS
 from plrepl.terminal.tui.layout import Box, Layout, Needs, Pane, arrange

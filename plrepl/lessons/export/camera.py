@@ -7,7 +7,8 @@ from typing import Any
 from pygments.lexer import Lexer
 
 from plrepl.common.source import Span
-from plrepl.debugger.trail import upcoming
+from plrepl.debugger.frames import describe_frame
+from plrepl.debugger.instructions import explain_next
 from plrepl.debugger.variables import variables
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.inspecting.pictures import Group, Role, Shape, Slot
@@ -56,7 +57,7 @@ class StepRecorder:
 
     def explanation(self) -> int:
         """Of the next instruction."""
-        address, instruction, words, *_ = upcoming(self._inspector)
+        address, instruction, words, *_ = explain_next(self._inspector)
         return self._film.part((address, _cut(instruction), _cut(words)))
 
     def _position(self, frame: Frame) -> dict[str, Any]:
@@ -65,7 +66,7 @@ class StepRecorder:
         place = frame.pc, frame.pc in self._program.starts, *map(self._as_shown, spans)
         return {
             "place": self._film.part(place),
-            "call": self._film.part(_cut(call_text(inspector, frame).plain)),
+            "call": self._film.part(_cut(call_text(describe_frame(inspector, frame)).plain)),
             "next": self.explanation(),
         }
 

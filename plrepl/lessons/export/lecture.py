@@ -52,7 +52,7 @@ class FilmedLecture:
 
     def _take(self, session: Session) -> dict[str, Any]:
         camera = StepRecorder(self._film, session.inspector, session.language.lexer)
-        output = session.timeline.transcript.between(0, session.machine.steps, _OUTPUT_KEPT)
+        output = session.last_output(_OUTPUT_KEPT)
         chain = self._film.part((None, printable(output), "")) if output else None
         return {**camera.take(session.frame, session.changed), "output": chain}
 

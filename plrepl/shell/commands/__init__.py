@@ -1,34 +1,18 @@
-"""The commands, a module to a group. Importing one registers it.
+"""The commands, one module for each group. A function with `@command` is all that one needs.
 
 All are imported before the first prompt, so a command imports late what only it needs.
 """
 
-from plrepl.shell.commands import (
+from plrepl.shell.commands import (  # noqa: F401
     back,
     change,
     files,
     forward,
     help,
     passes,
+    presenting,
     program,
     reasons,
-    record,
     state,
     stops,
-    tui,
 )
-
-__all__ = [
-    "back",
-    "change",
-    "files",
-    "forward",
-    "help",
-    "passes",
-    "program",
-    "reasons",
-    "record",
-    "state",
-    "stops",
-    "tui",
-]

@@ -1,16 +1,10 @@
 """Moving backwards."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.shell.arguments import count, number
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, View, command
 from plrepl.views.screen import stacked, styled
 from plrepl.views.source import position_view
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 BACK = Group.BACK
 
@@ -27,7 +21,7 @@ def back(shell: Shell, times: str) -> View:
 @command("backi [N]", BACK, "backi", aliases="reverse-stepi rsi bi", repeats=True)
 def backi(shell: Shell, times: str) -> View:
     """Go back one instruction, or N."""
-    since = shell.session.machine.steps
+    since = shell.session.steps
     return shell.report(shell.session.back_instructions(count(times)), since=since)
 
 
@@ -61,17 +55,13 @@ def undo(shell: Shell) -> View:
 
     Straight after load, lang or reset, it brings back what there was before.
     """
-    if shell.former and not any(event.text for event in shell.session.timeline.events):
-        former, shell.former = shell.former, None
-        shell.replace_session(former.session, former.file)
-        shell.displays, shell.settings = former.displays, former.settings
-        shell.file_source = former.file_source
+    if shell.restore_session():
         back = styled("Undone: the earlier program is back, as it was.", "stop")
         return stacked(
             [view for view in (back, position_view(shell.session, shell.viewport)) if view]
         )
-    event, stop = shell.session.undo()
-    first, *more = event.text.strip().split("\n")
+    text, stop = shell.session.undo()
+    first, *more = text.strip().split("\n")
     undone = stacked(
         [styled(f"Undone: {first}{' ...' * bool(more)}", "stop")], shell.viewport.width
     )

@@ -1,18 +1,13 @@
 """Changing the state, and giving input."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING
 
 from plrepl.common.errors import UserError
 from plrepl.shell.arguments import assignment
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
 from plrepl.views.state import brief, named_value
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 CHANGE = Group.CHANGE
 
@@ -42,8 +37,7 @@ def input_(shell: Shell, values: str) -> View:
     run and start give the program the same input again.
     """
     notes = shell.session.queue_input(values) if values else []
-    machine = shell.session.machine
-    queued = " ".join(machine.tape[machine.tape_position :])
+    queued = shell.session.unread_input
     status = styled(f"Queued input: {queued}" if queued else "No input is queued.")
     return stacked(
         [*(styled(note, "hint") for note in notes), stacked([status], shell.viewport.width)]

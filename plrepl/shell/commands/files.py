@@ -1,27 +1,19 @@
 """Files, and the shell itself."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
 from plrepl.common.text import counted
+from plrepl.debugger.source_file import change_summary
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.languages.registry import LANGUAGES
 from plrepl.lessons.examples import is_example, shipped_example
-from plrepl.running.loader import open_source
 from plrepl.shell import arguments
-from plrepl.shell.loaded_file import change_summary, has_typed_changes, has_typed_procedures
+from plrepl.shell.core import Shell
 from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
-from plrepl.views.source import active_span
 from plrepl.views.state import table_view
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 SHELL = Group.SHELL
 
@@ -40,16 +32,14 @@ def load(shell: Shell, name: str) -> View:
         path = example
     opened = compile_file(shell, read_source(path, shell.settings.encoding))
     if opened.unit.failed:
-        shell.file = path
+        shell.session.file.path = path
     return start_program(shell, opened, afresh=True)
 
 
 @command("reload", SHELL)
 def reload(shell: Shell) -> View:
     """Load the file again, and keep the breakpoints."""
-    if shell.file is None:
-        raise UserError("no file has been loaded", "load FILE")
-    return reload_program(shell, read_source(shell.file, shell.settings.encoding))
+    return reload_program(shell, shell.session.file.read())
 
 
 @command("edit", SHELL, outside=True)
@@ -59,29 +49,25 @@ def edit(shell: Shell) -> View:
     The editor is the one that VISUAL or EDITOR names. With no file, the entries so far are edited
     as one program.
     """
-    from plrepl.terminal.external_editor import edit_file, edit_text
-
-    session = shell.session
-    if not shell.settings.interactive:
+    session, terminal = shell.session, shell.terminal
+    if terminal is None or not shell.settings.interactive:
         raise UserError("edit needs a terminal", "change the file, and then use reload")
-    if shell.file and not is_example(shell.file):
-        active = active_span(session)
-        with shell.lending_terminal():
-            edit_file(shell.file, active.line if active else 1)
+    if session.file.path and not is_example(session.file.path):
+        active = session.active_span()
+        terminal.edit_file(session.file.path, active.line if active else 1)
         return reload(shell)
     text = shell.draft or session.language.to_source(session.program.units)
 
     def keep(edited: str) -> None:
         shell.draft = edited
 
-    with shell.lending_terminal():
-        source = edit_text(text, LANGUAGES[session.lang].extension, keep)
+    source = terminal.edit_text(text, LANGUAGES[session.lang].extension, keep)
     if not source.text.strip() or not shell.draft:
         return styled("Nothing is changed.", "faint")
     shell.show(styled(f"Loading the edited text: {change_summary(Source(text), source)}.", "hint"))
-    opened = open_source(source, session.lang, shell.settings.options)
+    opened = session.compile_file(source)
     if not opened.unit.failed:
-        shell.draft, shell.file = "", None
+        shell.draft, session.file.path = "", None
     return start_program(shell, opened, afresh=False, carry=False)
 
 
@@ -141,7 +127,7 @@ def _afresh(shell: Shell, name: str) -> View:
         if shell.session.program.units
         else f"For the language: help {name}"
     )
-    shell.replace_session(shell.new_session(name), None)
+    shell.replace_session(shell.new_session(name))
     return styled(f"{LANGUAGES[name].title}, on an empty machine. {more}")
 
 
@@ -151,7 +137,6 @@ def quit_(shell: Shell) -> View:
 
     On a terminal it asks first, if you have changed the loaded program and not saved it.
     """
-    from plrepl.shell.core import Question
 
     def leave() -> View:
         shell.finished = True
@@ -162,13 +147,15 @@ def quit_(shell: Shell) -> View:
     shell.show(
         styled("Your changes to the program are not saved. 'save FILE' keeps them.", "warning")
     )
-    shell.question = Question("Quit and lose them? (y/n) ", leave, at_end_of_input="yes")
+    shell.ask("Quit and lose them?", leave, at_end_of_input="yes")
     return None
 
 
 def _has_unsaved_changes(shell: Shell) -> bool:
     session = shell.session
-    if shell.draft or not (has_typed_changes(shell) or has_typed_procedures(shell)):
+    program = session.program
+    has_new_procedures = program.file_name and any(unit.scopes for unit in program.units[1:])
+    if shell.draft or not (session.has_typed_changes or has_new_procedures):
         return bool(shell.draft)
     try:
         return session.language.to_source(session.program.units) != shell.saved_text

@@ -1,18 +1,11 @@
 """Moving forwards."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.shell.arguments import count
-from plrepl.shell.loaded_file import newer_source
+from plrepl.shell.core import Shell
 from plrepl.shell.programs import reload_program
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.source import program_diagnostic_view
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 FORWARD = Group.FORWARD
 
@@ -37,7 +30,7 @@ def start(shell: Shell) -> View:
 
 
 def _restart(shell: Shell, *, run: bool) -> View:
-    if source := newer_source(shell):
+    if source := shell.session.file.read_if_changed():
         return reload_program(shell, source, run=run)
 
     def warn(found: Diagnostic) -> None:
@@ -70,7 +63,7 @@ def next_(shell: Shell, times: str) -> View:
 @command("stepi [N]", FORWARD, "stepi 4", aliases="si", repeats=True)
 def stepi(shell: Shell, times: str) -> View:
     """Run one instruction, or N, and say what each did."""
-    since = shell.session.machine.steps
+    since = shell.session.steps
     return shell.report(shell.session.step_instructions(count(times)), since=since)
 
 
@@ -95,4 +88,4 @@ def debug(shell: Shell, statement: str) -> View:
 @command("kill", FORWARD)
 def kill(shell: Shell) -> View:
     """Give up the paused run, and keep the variables."""
-    return shell.report(shell.session.abandon())
+    return shell.report(shell.session.kill())

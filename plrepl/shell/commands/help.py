@@ -1,10 +1,7 @@
 """Help, all of it made from the registry and the languages."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from rich.text import Text
 
@@ -12,11 +9,9 @@ from plrepl import __version__
 from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.languages.registry import LANGUAGES, language_named
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import COMMANDS, Command, Group, Takes, View, command, commands_in
 from plrepl.views.screen import aligned, indented, stacked, styled
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 KEYS = (
     ("Enter", "runs an entry; on an empty line, repeats the last move"),
@@ -63,7 +58,7 @@ def banner(shell: Shell) -> Text:
     session = shell.session
     title = Text.assemble((f"plrepl {__version__}", "title"), f": {LANGUAGES[session.lang].title}.")
     picture = "stack" if session.inspector.has_links else "memory"
-    tries = [] if shell.file else list(session.language.first_steps)
+    tries = [] if session.file.path else list(session.language.first_steps)
     tries.append(("step, stepi, back, continue", "move through the run"))
     tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; quit leaves")]
     return stacked([title.append(" Try:"), *_pairs(tries, shell.viewport.width), Text()])

@@ -1,15 +1,10 @@
 """Watching the compiler."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.common.errors import CompileError, UserError
 from plrepl.languages.compiling.recorder import EventKind
+from plrepl.shell.core import Shell
+from plrepl.shell.front_end import Slides
 from plrepl.shell.registry import Group, Takes, View, command
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 
 @command("passes [all] [TEXT]", Group.PROGRAM, "passes if x > 0 then x := 1", takes=Takes.STATEMENT)
@@ -20,13 +15,12 @@ def passes(shell: Shell, argument: str) -> View:
     and each jump left open and then patched. With no text it takes the program or the last entry.
     Nothing is run. With all, or with no terminal, it prints the whole sequence.
     """
-    from plrepl.debugger.compilation import record_entry, record_present
     from plrepl.views.passes import moment_rows, sequence_view
 
     session, viewport = shell.session, shell.viewport
     everything = argument.split()[:1] == ["all"]
     text = argument.removeprefix("all").strip() if everything else argument
-    compilation = record_entry(session, text) if text else record_present(session)
+    compilation = session.record_compilation(text)
     unit, events = compilation
     if not events and not unit.failed:
         if session.language.is_machine_code:
@@ -35,22 +29,15 @@ def passes(shell: Shell, argument: str) -> View:
             )
         hint = "'run' shows what the stored program lacks"
         raise UserError("the compiler has nothing to translate yet", hint)
-    name, lexer = session.machine.address_name, session.language.lexer
-    if events and shell.settings.interactive and viewport.styled and not everything:
-        from plrepl.terminal.slides import show_slides
-
-        with shell.lending_terminal():
-            show_slides(
-                len(events),
-                lambda index, room: moment_rows(compilation, index, lexer, name, room),
-                [
-                    n
-                    for n, event in enumerate(events)
-                    if event.kind not in (EventKind.TOKEN, EventKind.WORK)
-                ],
-                viewport,
-                shell.settings.theme,
-            )
+    name, lexer = session.address_name, session.language.lexer
+    if events and shell.terminal and viewport.styled and not everything:
+        minor = (EventKind.TOKEN, EventKind.WORK)
+        slides = Slides(
+            len(events),
+            lambda index, room: moment_rows(compilation, index, lexer, name, room),
+            [index for index, event in enumerate(events) if event.kind not in minor],
+        )
+        shell.terminal.show_slides(slides, viewport, shell.settings.theme)
     elif events:
         shell.show(sequence_view(compilation, name, viewport))
     if unit.failed:
@@ -72,17 +59,13 @@ def tree(shell: Shell, text: str) -> View:
     With no text it takes the program or the last entry. Nothing is run. If your program declares
     the name tree, write :tree.
     """
-    from plrepl.debugger.compilation import record_entry, record_present
     from plrepl.debugger.parse_tree import parse_tree
     from plrepl.views.tree import tree_view
 
     session = shell.session
     if session.language.is_machine_code:
         raise _no_grammar()
-    if text:
-        unit, events = record_entry(session, text, syntax_only=True)
-    else:
-        unit, events = record_present(session, syntax_only=True)
+    unit, events = session.record_compilation(text, syntax_only=True)
     if unit.failed:
         raise CompileError(unit.source, unit.diagnostics)
     root = parse_tree(events)

@@ -1,26 +1,21 @@
 """Looking at the program."""
 
-from __future__ import annotations
-
 from itertools import takewhile
 from math import inf
-from typing import TYPE_CHECKING
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.debugger.locations import is_address, locate, source_line
+from plrepl.debugger.locations import is_address, source_line
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import TokenKind, iter_tokens
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.shell.arguments import bounds, number
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.code import code_end, code_view
+from plrepl.views.code import code_view
 from plrepl.views.screen import stacked, styled
-from plrepl.views.source import active_span, around, source_rows
+from plrepl.views.source import around, source_rows
 from plrepl.views.state import table_view
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 PROGRAM = Group.PROGRAM
 _MOST_TOKENS = 2000
@@ -30,7 +25,7 @@ _MOST_TOKENS = 2000
 def list_(shell: Shell, which: str) -> View:
     """Show the source, about the present line or another."""
     session = _with_program(shell)
-    program, active = session.program, active_span(session)
+    program, active = session.program, session.active_span()
     first, last = min(program.lines), max(program.lines)
     if which == "all":
         lines = range(first, last + 1)
@@ -58,7 +53,7 @@ def list_(shell: Shell, which: str) -> View:
 def _line(session: Session, where: str) -> int:
     if where.isdecimal() and not is_address(session.inspector, where):
         return source_line(session.program, number(where, "a line number"))
-    return locate(session.inspector, where).line
+    return session.locate(where).line
 
 
 @command(
@@ -74,24 +69,23 @@ def code(shell: Shell, which: str) -> View:
     FROM and TO are addresses. With no argument it shows those about the next instruction.
     """
     session = _with_program(shell)
-    program, machine, end = session.program, session.machine, code_end(session)
+    program, end = session.program, session.code_end
     room = min(max(shell.viewport.height * 2 // 3, 10), 40)
     addresses: range | list[int]
     if which == "all":
         addresses = range(end)
     elif ends := bounds(which):
         start, last = (number(e.removeprefix("*"), "an address") for e in ends)
-        scale = machine.address_scale
-        addresses = range(-(-start // scale), min(last // scale + 1, end))
+        addresses = session.addresses_between(start, last)
     elif which.startswith("*"):
-        addresses = around(min(locate(session.inspector, which).addresses), room, 0, end - 1)
+        addresses = around(min(session.locate(which).addresses), room, 0, end - 1)
     elif which.isdecimal():
-        line = locate(session.inspector, which).line
+        line = session.locate(which).line
         addresses = sorted(
             a for a, note in program.debug_info.items() if note.statement.line == line
         )
     elif which:
-        scope = program.scope_at(max(locate(session.inspector, which).addresses))
+        scope = program.scope_at(max(session.locate(which).addresses))
         addresses = sorted(a for a in program.debug_info if program.scope_at(a) is scope)
     else:
         addresses = around(session.frame.pc if session.paused else end, room, 0, end - 1)
@@ -120,7 +114,7 @@ def tokens(shell: Shell, which: str) -> View:
     if which and not which.isdecimal():
         source = Source(which)
     else:
-        program, active = _with_program(shell).program, active_span(session)
+        program, active = _with_program(shell).program, session.active_span()
         line = _line(session, which) if which else active.line if active else None
         earlier = [u.source for u in program.units if line is None or u.source.first_line <= line]
         source = (earlier or [program.units[0].source])[-1]
@@ -142,11 +136,10 @@ def tokens(shell: Shell, which: str) -> View:
 @command("profile", PROGRAM)
 def profile(shell: Shell) -> View:
     """Show how often each line has run, and which never did."""
-    from plrepl.debugger.history import profile as count_steps
     from plrepl.views.profile import profile_view
 
     session = _with_program(shell)
-    return profile_view(session, count_steps(session.timeline), shell.viewport)
+    return profile_view(session, session.profile(), shell.viewport)
 
 
 def _with_program(shell: Shell) -> Session:

@@ -1,14 +1,10 @@
 """Looking at the machine."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import MAX_CELLS
 from plrepl.shell.arguments import bounds, count, number
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
 from plrepl.views.picture import picture_view, whole_view
@@ -21,9 +17,6 @@ from plrepl.views.state import (
     registers_text,
     variables_view,
 )
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 STATE = Group.STATE
 _ELEMENTS_PRINTED = 200
@@ -115,13 +108,7 @@ def base_chain(shell: Shell, name: str) -> View:
     if not name:
         session.require_pause()
         return chains_view(session, shell.viewport)
-    scopes = [*session.context.scope.outward(), session.program.globals]
-    symbols = (scope.names.get(name) or scope.ignoring_case(name) for scope in scopes)
-    if symbol := next(filter(None, symbols), None):
-        return lookup_view(session, symbol, shell.viewport)
-    near = nearest(name, [known for scope in scopes for known in scope.names])
-    hint = f"did you mean {near}?" if near else "vars shows the names in sight"
-    raise UserError(f"no frame on the static chain declares '{name}'", hint)
+    return lookup_view(session, session.look_up(name), shell.viewport)
 
 
 @command("backtrace [N]", STATE, "backtrace", aliases="bt where")
@@ -161,7 +148,7 @@ def frame(shell: Shell, index: str) -> View:
 def _select(shell: Shell, index: int) -> View:
     session = shell.session
     session.select(index)
-    title = styled(f"#{index} ").append_text(call_text(session.inspector, session.frame))
+    title = styled(f"#{index} ").append_text(call_text(session.describe_frame(session.frame)))
     return stacked([title, position_view(session, shell.viewport)])
 
 
@@ -184,7 +171,7 @@ def memory(shell: Shell, which: str) -> View:
 def info(shell: Shell, what: str) -> View:
     """gdb's way to vars, breaks, registers, frame and display."""
     if name := next((name for word, name in _INFO.items() if word.startswith(what)), None):
-        return COMMANDS[name].run(shell, "")
+        return COMMANDS[name].action(shell, *COMMANDS[name].parse(""))
     raise UserError(f"there is no info on '{what}'", "there is on " + ", ".join(_INFO))
 
 

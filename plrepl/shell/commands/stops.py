@@ -1,21 +1,15 @@
 """Breakpoints and watches."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from plrepl.common.errors import UserError
 from plrepl.common.text import counted
-from plrepl.debugger.breakpoints import Breakpoint, BreakpointBase
-from plrepl.debugger.locations import is_address, locate
+from plrepl.debugger.locations import is_address
+from plrepl.debugger.stop_event import BreakpointInfo
 from plrepl.shell.arguments import conditional, number
+from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
 from plrepl.views.state import brief, table_view
 from plrepl.views.stops import point_title, points_table
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 STOPS = Group.STOPS
 _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
@@ -24,17 +18,17 @@ _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
 @command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=Takes.LOCATION)
 def break_(shell: Shell, argument: str) -> View:
     """Stop at a line, a procedure or an instruction."""
-    return _made(shell, shell.session.breakpoints.add_breakpoint(*conditional(argument)))
+    return _made(shell, shell.session.add_breakpoint(*conditional(argument)))
 
 
 @command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=Takes.LOCATION)
 def tbreak(shell: Shell, argument: str) -> View:
     """Like break, but stop only once."""
-    point = shell.session.breakpoints.add_breakpoint(*conditional(argument), temporary=True)
+    point = shell.session.add_breakpoint(*conditional(argument), temporary=True)
     return _made(shell, point)
 
 
-def _made(shell: Shell, point: Breakpoint) -> View:
+def _made(shell: Shell, point: BreakpointInfo) -> View:
     """In machine code, a line's number is easily taken for an address."""
     inspector, rows = shell.session.inspector, [styled(point_title(point))]
     if inspector.by_address and point.where.isdecimal() and not is_address(inspector, point.where):
@@ -59,10 +53,11 @@ def watch(shell: Shell, argument: str) -> View:
     follows it in all calls. In machine code, a number is an address.
     """
     session, (where, condition) = shell.session, conditional(argument)
+    point = session.add_watch(where, condition)
     if local := session.local(where):
-        title = styled(point_title(session.breakpoints.add_calls_watch(local, condition)))
-        return stacked([title, *shell.register_remarks(condition, local.scope)])
-    point = session.breakpoints.add_watch(where, condition, session.frame)
+        return stacked(
+            [styled(point_title(point)), *shell.register_remarks(condition, local.scope)]
+        )
     title = styled(f"{point_title(point)}, now {brief(point.value)}")
     return stacked([title, *shell.register_remarks(f"{where} {condition}")])
 
@@ -72,9 +67,10 @@ def ignore(shell: Shell, argument: str) -> View:
     """Pass stop N the next COUNT times."""
     if len(words := argument.split()) != 2:
         raise UserError("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
-    point = shell.session.breakpoints.numbered(number(words[0], "one stop's number"))
-    point.ignore = number(words[1], "a count")
-    return styled(f"{point_title(point)} is passed the next {counted(point.ignore, 'time')}.")
+    point = shell.session.find_breakpoint(number(words[0], "one stop's number"))
+    times = number(words[1], "a count")
+    shell.session.ignore_breakpoint(point.number, times)
+    return styled(f"{point_title(point)} is passed the next {counted(times, 'time')}.")
 
 
 @command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, drastic=True)
@@ -82,16 +78,16 @@ def delete(shell: Shell, numbers: str) -> View:
     """Delete these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
     for point in points:
-        del shell.session.breakpoints.points[point.number]
+        shell.session.delete_breakpoint(point.number)
     return _each("Deleted", points)
 
 
 @command("clear LINE|NAME|*ADDRESS", STOPS, "clear 7", takes=Takes.LOCATION)
 def clear(shell: Shell, where: str) -> View:
     """Delete the breakpoints at a place."""
-    addresses = locate(shell.session.inspector, where).addresses
-    places = [(p, p.location) for p in shell.session.breakpoints if isinstance(p, Breakpoint)]
-    numbers = [str(p.number) for p, place in places if place and place.addresses & addresses]
+    addresses = shell.session.locate(where).addresses
+    points = shell.session.list_breakpoints()
+    numbers = [str(p.number) for p in points if p.location and p.location.addresses & addresses]
     if not numbers:
         raise UserError(f"there is no breakpoint at {where}", "breaks lists them")
     return delete(shell, " ".join(numbers))
@@ -102,7 +98,7 @@ def disable(shell: Shell, numbers: str) -> View:
     """Switch these stops off, or all, and keep them."""
     points = _chosen(shell, numbers)
     for point in points:
-        point.enabled = False
+        shell.session.enable_breakpoint(point.number, False)
     return _each("Disabled", points)
 
 
@@ -111,27 +107,26 @@ def enable(shell: Shell, numbers: str) -> View:
     """Switch these stops on again, or all."""
     points = _chosen(shell, numbers)
     for point in points:
-        point.enabled = True
+        shell.session.enable_breakpoint(point.number, True)
     return _each("Enabled", points)
 
 
 @command("breaks", STOPS)
 def breaks(shell: Shell) -> View:
     """List the breakpoints and watches."""
-    if not shell.session.breakpoints.points:
+    if not (points := shell.session.list_breakpoints()):
         return styled("There are no breakpoints or watches. break and watch make them.")
-    return table_view(points_table(shell.session.breakpoints), shell.viewport)
+    return table_view(points_table(points), shell.viewport)
 
 
-def _chosen(shell: Shell, numbers: str) -> list[BreakpointBase]:
-    table = shell.session.breakpoints
-    if not table.points:
+def _chosen(shell: Shell, numbers: str) -> list[BreakpointInfo]:
+    if not (points := shell.session.list_breakpoints()):
         raise UserError("there are no breakpoints or watches", "break and watch make them")
     wanted = [number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
     if numbers and not wanted:
         raise UserError(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
-    return [table.numbered(n) for n in dict.fromkeys(wanted)] or list(table)
+    return [shell.session.find_breakpoint(n) for n in dict.fromkeys(wanted)] or points
 
 
-def _each(verb: str, points: list[BreakpointBase]) -> View:
+def _each(verb: str, points: list[BreakpointInfo]) -> View:
     return stacked([styled(f"{verb}: {point_title(point)}") for point in points])

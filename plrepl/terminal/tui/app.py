@@ -17,6 +17,7 @@ from plrepl.shell.core import Shell
 from plrepl.terminal.interrupts import pausing_on_interrupt
 from plrepl.terminal.line_editor import style_for
 from plrepl.terminal.multiline import Editor, entry_keys
+from plrepl.terminal.tools import TerminalTools
 from plrepl.terminal.tui.canvas import Canvas
 from plrepl.terminal.tui.controls import Controls, Work
 from plrepl.terminal.tui.keys import bindings, keyboard_for
@@ -88,19 +89,17 @@ class FullScreen:
     @contextmanager
     def attached(self) -> Iterator[None]:
         shell = self._shell
-        before = shell.display, shell.lending_terminal
-        shell.display, shell.lending_terminal = self._log, self._watcher.lending_terminal
+        before = shell.display, shell.terminal
+        shell.display, shell.terminal = self._log, TerminalTools(self._watcher.lending_terminal)
         try:
             yield
         finally:
-            shell.display, shell.lending_terminal = before
+            shell.display, shell.terminal = before
 
     def _open(self, first: Work | None) -> None:
         if first:
             self.controls.carry_out(first)
-        self._state.typing = (
-            not self._shell.session.paused and not self._shell.session.machine.steps
-        )
+        self._state.typing = not self._shell.session.paused and not self._shell.session.steps
         self._settle()
 
     def _viewport(self) -> Viewport:

@@ -4,7 +4,6 @@ from rich.text import Text
 
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
-from plrepl.debugger.trail import upcoming
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui.state import State
 from plrepl.views.screen import Viewport, styled, wrapped
@@ -44,8 +43,8 @@ def explanation(session: Session, state: State, viewport: Viewport) -> list[Text
     """What the next instruction will do, with real values."""
     if not session.paused:
         ended = viewport.draw(" Nothing is running. ← goes back, and r starts again.")
-        return [styled(ended, "faint")] if session.machine.steps and not state.typing else []
-    one = upcoming(session.inspector)
+        return [styled(ended, "faint")] if session.steps and not state.typing else []
+    one = session.explain_next()
     head = styled(f"{one.address}  {one.instruction}", tint(one.line))
     line = Text.assemble((" next: ", "pointer"), head, "  ", styled(one.explanation))
     return wrapped(line, viewport.width)
@@ -54,8 +53,8 @@ def explanation(session: Session, state: State, viewport: Viewport) -> list[Text
 def timeline(shell: Shell, state: State, viewport: Viewport) -> Text:
     """The run so far as a track, and the present step on it."""
     session = shell.session
-    step = session.machine.steps
-    furthest = max(session.timeline.furthest, step)
+    step = session.steps
+    furthest = max(session.furthest_step, step)
     word, style = _activity(shell, state)
     total = f"{furthest:,}"
     count = Text.assemble(" step ", (f"{step:,}".rjust(len(total)), "value"), f" of {total} ")
@@ -76,7 +75,7 @@ def _activity(shell: Shell, state: State) -> tuple[str, str]:
         return f"playing {state.speed:g}/s", "stop"
     if session.last_stop.diagnostic:
         return "fault" if session.last_stop.reason is StopReason.FAULT else "stopped", "error"
-    return "paused" if session.paused else "ended" if session.machine.steps else "ready", "hint"
+    return "paused" if session.paused else "ended" if session.steps else "ready", "hint"
 
 
 def key_bar(shell: Shell, state: State, viewport: Viewport) -> Text:

@@ -6,8 +6,7 @@ from contextlib import suppress
 from time import monotonic
 
 from plrepl.common.errors import UserError
-from plrepl.debugger.bookmark import Attributes, Bookmark
-from plrepl.debugger.breakpoints import Breakpoint
+from plrepl.debugger.bookmark import Attributes
 from plrepl.debugger.locations import at_line
 from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
@@ -17,7 +16,6 @@ from plrepl.terminal.tui.log import Log
 from plrepl.terminal.tui.reply import overflows
 from plrepl.terminal.tui.state import FAR, SPEEDS, Page, State
 from plrepl.views.screen import styled
-from plrepl.views.source import active_span
 
 Work = Callable[[], None]
 _LEAST_WAIT = 0.01  # seconds between steps of play, for the screen and the keys
@@ -55,12 +53,12 @@ class Controls:
     def carry_out(self, work: Work, title: str = "messages") -> None:
         shell, state = self.shell, self.state
         errors, stop = shell.errors, shell.session.last_stop
-        place = shell.session.timeline, shell.session.timeline.now, shell.session.selected
+        place = shell.session.position
         state.page = None
         state.entries += 1
         self._run(work)
         session, last = shell.session, shell.session.last_stop
-        if place != (session.timeline, session.timeline.now, session.selected):
+        if place != session.position:
             state.cursor = None
         troubled = shell.errors > errors or (last is not stop and (last.warnings or last.notes))
         state.terse = last is not stop and not troubled
@@ -74,12 +72,12 @@ class Controls:
     def bookmark(self) -> Work:
         """Return a function that takes back all that single keys do from now on."""
         shell, state = self.shell, self.state
-        session = Bookmark(shell.session)
+        restore_session = shell.session.bookmark()
         rest = Attributes(shell, shell.journal, state, self._log)
 
         def take_back() -> None:
             entries = state.entries
-            session.restore()
+            restore_session()
             rest.restore()
             state.entries = entries + 1
 
@@ -106,7 +104,7 @@ class Controls:
         self.command("backi" if self.state.by_instruction else "back")
 
     def seek(self, tenths: int) -> None:
-        self.command(f"seek {self.shell.session.timeline.furthest * tenths // 10}")
+        self.command(f"seek {self.shell.session.furthest_step * tenths // 10}")
 
     def toggle_play(self) -> None:
         self.state.playing = not self.state.playing
@@ -142,7 +140,7 @@ class Controls:
         session, line = self.shell.session, self._chosen_line()
         with suppress(UserError):  # `break` will say why there is no statement
             line = at_line(session.program, line).line
-        points = (point for point in session.breakpoints if isinstance(point, Breakpoint))
+        points = session.list_breakpoints()
         there = [str(p.number) for p in points if p.location and p.location.line == line]
         self.command(f"delete {' '.join(there)}" if there else f"break {self._chosen_name()}")
 
@@ -150,7 +148,7 @@ class Controls:
         self.move(f"until {self._chosen_name()}")
 
     def _chosen_line(self) -> int:
-        active = active_span(self.shell.session)
+        active = self.shell.session.active_span()
         last = max(self.shell.session.program.lines, default=1)
         return self.state.cursor or (active.line if active else last)
 

@@ -6,9 +6,9 @@ from plrepl.common.source import Span
 from plrepl.debugger.session import Session
 from plrepl.languages.program import Program
 from plrepl.terminal.tui.state import State
-from plrepl.views.code import code_end, code_rows
+from plrepl.views.code import code_rows
 from plrepl.views.screen import Viewport, joined, styled, surrounded
-from plrepl.views.source import GUTTER, active_span, source_rows
+from plrepl.views.source import GUTTER, source_rows
 
 _MARGIN = 3  # rows kept in sight on each side of the present one
 _LEAST_HEIGHT = 8
@@ -67,7 +67,7 @@ class Listings:
         numbers = self._lines.window(
             present, viewport.height, outline.first_line, outline.last_line
         )
-        stops = {point.location for point in session.breakpoints.breakpoints()}
+        stops = set(session.breakpoint_locations())
         if self._drawn_for != (outline, viewport, stops):
             self._drawn_for, self._drawn = (outline, viewport, stops), {}
 
@@ -87,13 +87,13 @@ class Listings:
         return rows
 
     def code(self, session: Session, viewport: Viewport) -> list[Text]:
-        outline, active, end = self.outline(session), active_span(session), code_end(session)
+        outline, active, end = self.outline(session), session.active_span(), session.code_end
         present = session.frame.pc if session.paused else end - 1
         present = outline.addresses.get(self._state.cursor or 0, present)
-        first = 0 if session.machine.show(0) else 1
+        first = 0 if session.instructions([0]) else 1
         window = self._addresses.window(present, viewport.height, first, end - 1)
-        addresses = [address for address in window if session.machine.show(address)]
-        digits = len(session.machine.address_name(max(end - 1, 0)))
+        addresses = [instruction.address for instruction in session.instructions(window)]
+        digits = len(session.address_name(max(end - 1, 0)))
         rows = code_rows(session, addresses, viewport, with_source=False, digits=digits)
         notes = map(session.program.debug_info.get, addresses)
         return [
@@ -103,8 +103,8 @@ class Listings:
 
     def _active(self, session: Session) -> Span | None:
         """A whole statement while moving by statements, and otherwise its part that is next."""
-        finely = self._state.by_instruction or not session.timeline.at_statement
-        return active_span(session, expression=finely)
+        finely = self._state.by_instruction or not session.at_statement
+        return session.active_span(expression=finely)
 
 
 def _barred(row: Text, line: int | None, active: Span | None, viewport: Viewport) -> Text:

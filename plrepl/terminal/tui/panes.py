@@ -30,8 +30,8 @@ def content(pane: Pane, shell: Shell, listings: Listings, viewport: Viewport) ->
     session = shell.session
     match pane:
         case Pane.SOURCE:
-            name = os.path.basename(shell.file or "") or "source"
-            call = call_text(session.inspector, session.frame) if session.paused else Text()
+            name = os.path.basename(shell.session.file.path or "") or "source"
+            call = call_text(session.describe_frame(session.frame)) if session.paused else Text()
             return Content(name, listings.source(session, viewport), call)
         case Pane.CODE:
             return Content("code", listings.code(session, viewport))
@@ -48,7 +48,7 @@ def _machine(session: Session, viewport: Viewport) -> Content:
     rows = picture_rows(lambda rows: _data_of(inspector.picture(rows)), session.changed, viewport)
     registers = [
         joined((f"{name}=", "faint"), _flagged(brief(value), name in session.changed))
-        for name, value in session.machine.registers().items()
+        for name, value in session.registers().items()
     ]
     title = "stack" if inspector.has_links else "memory"
     fitting = flowed(registers, viewport.width - len(title) - 6, " ")
@@ -117,7 +117,7 @@ def _shortened(row: Text) -> Text:
 def _output(session: Session, viewport: Viewport) -> list[Text]:
     """The end of what has been written up to this step."""
     most = 4 * viewport.width * viewport.height  # bytes
-    text = printable(session.timeline.transcript.between(0, session.machine.steps, most))
+    text = printable(session.last_output(most))
     lines = [
         styled(line) for line in text.splitlines()[-max(viewport.height, viewport.width // 2) :]
     ]

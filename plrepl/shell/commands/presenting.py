@@ -1,18 +1,13 @@
-"""Turning a sitting into a lecture."""
-
-from __future__ import annotations
+"""Commands for presenting: recording a lecture, and the full-screen view."""
 
 import os
-from typing import TYPE_CHECKING
 
 from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
+from plrepl.shell.core import Shell
 from plrepl.shell.programs import write_file
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
-
-if TYPE_CHECKING:
-    from plrepl.shell.core import Shell
 
 
 @command("record [-f] FILE|off", Group.SHELL, "record demo.md", takes=Takes.FILE, outside=True)
@@ -59,3 +54,17 @@ def _stop_recording(shell: Shell) -> View:
     written = write()
     shell.journal.on_closing = None
     return stacked([styled("Recording has stopped."), written or styled("Nothing was entered.")])
+
+
+@command("tui", Group.SHELL, outside=True)
+def tui(shell: Shell) -> View:
+    """Switch to the full-screen view, or back.
+
+    It shows the source, the code, the machine, the variables and the output at once. Single keys
+    move through the run: ? lists them, and q comes back here with nothing lost.
+    """
+    if not shell.settings.interactive or not shell.viewport.styled:
+        hint = "list, code, memory and vars show the same, one at a time"
+        raise UserError("the full-screen view needs a terminal that can move its cursor", hint)
+    shell.full_screen = not shell.full_screen
+    return None

@@ -1,0 +1,85 @@
+"""Describes the calls in progress, and follows their static links."""
+
+from typing import NamedTuple
+
+from plrepl.common.errors import UserError
+from plrepl.common.source import Span
+from plrepl.common.text import nearest
+from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.symbols import STORED, Symbol, SymbolKind
+from plrepl.machines.protocol import Cell, Frame, Value
+
+
+class FrameInfo(NamedTuple):
+    """A call in progress, in the terms of the source program."""
+
+    name: str
+    arguments: dict[str, Value]
+    statement: Span  # the one that it is at
+    position: str  # such as "line 7"
+
+
+class NameLookup(NamedTuple):
+    """How a name is found from a frame."""
+
+    symbol: Symbol
+    level: int  # of the frame that it is used in
+    chain: list[Frame]  # from that frame to the name's own; shorter if a link is broken
+    cell: Cell | None = None  # this and the rest are only for a variable that was reached
+    value: Value = None
+    target: Value = None  # the address in the cell, for a parameter passed by reference
+
+
+def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
+    symbols = inspector.scope_of(frame).names.values()
+    parameters = (symbol for symbol in symbols if symbol.kind is SymbolKind.PARAMETER)
+    return FrameInfo(
+        inspector.frame_name(frame),
+        {symbol.name: inspector.variable(symbol, frame) for symbol in parameters},
+        inspector.statement_at(frame.pc),
+        inspector.position(frame.pc),
+    )
+
+
+def suspended_frames(inspector: Inspector) -> list[list[Frame]]:
+    """Return the frames of each suspended run, the latest first."""
+    machine, chains = inspector.machine, []
+    current = machine.context()
+    for context in reversed(machine.suspended):
+        machine.switch(context)
+        chains.append(list(inspector.frames()))
+    machine.switch(current)
+    return chains
+
+
+def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
+    """Return the frame, and those that its static links lead to."""
+    chain, outermost = [frame], inspector.outermost()
+    frames = inspector.frames()
+    while (link := chain[-1].static_link) is not None and link < chain[-1].base:
+        # The outermost frame is known, and may be a long way down a deep recursion.
+        linked = (candidate for candidate in frames if candidate.base == link)
+        parent = outermost if link == outermost.base else next(linked, None)
+        if parent is None:
+            break
+        chain.append(parent)
+    return chain
+
+
+def look_up(inspector: Inspector, frame: Frame, name: str) -> NameLookup:
+    """Find a name as the machine would from `frame`. Raises UserError."""
+    scope = inspector.scope_of(frame)
+    scopes = [*scope.outward(), inspector.program.globals]
+    candidates = (outer.names.get(name) or outer.ignoring_case(name) for outer in scopes)
+    symbol = next(filter(None, candidates), None)
+    if symbol is None:
+        near = nearest(name, [known for outer in scopes for known in outer.names])
+        hint = f"did you mean {near}?" if near else "vars shows the names in sight"
+        raise UserError(f"no frame on the static chain declares '{name}'", hint)
+    hops = scope.level - symbol.level
+    chain = static_chain(inspector, frame)[: hops + 1]
+    if len(chain) <= hops or symbol.kind not in STORED:
+        return NameLookup(symbol, scope.level, chain)
+    cell = inspector.home(symbol, frame)
+    target = inspector.machine.read(cell) if symbol.by_reference else None
+    return NameLookup(symbol, scope.level, chain, cell, inspector.variable(symbol, frame), target)
