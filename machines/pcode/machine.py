@@ -14,6 +14,7 @@ from plrepl.machines.protocol import (
     MAX_CELLS,
     Cell,
     Channel,
+    Differences,
     Effect,
     Fault,
     Frame,
@@ -237,7 +238,7 @@ class PCodeMachine(Machine[Instruction]):
         self.memory.restore(limit, image)
         self.memory.mark_used(max(self.top, self.base + self.layout.header - 1))
 
-    def differences(self, state: PCodeState) -> Mapping[Cell, Value]:
+    def differences(self, state: PCodeState) -> Differences:
         from plrepl.machines.pcode.differences import PageDifferences
 
         new_cells = range(max(state.top + 1, self.base + self.layout.header), self.top + 1)

@@ -114,8 +114,8 @@ def test_questions_about_the_past(pair):
     pair.both(Session.resume)
     cause = pair.natively(lambda s: why(s.timeline, s.place("early").cell, "early"))
     assert [operand.value for operand in cause.operands[0].operands] == [6, 7]
-    held = pair.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
-    assert len(held) == 2
+    rows = pair.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
+    assert len(rows) == 2
     counts = pair.natively(lambda s: profile(s.timeline))
     assert sum(counts.values()) == pair.machine.steps
 
