@@ -1,1 +1,4 @@
-"""The command line: one module for each subcommand. Internal."""
+"""The command line. Internal.
+
+Start with `main`, which picks a subcommand. Each subcommand is the module of the same name.
+"""

@@ -1,4 +1,4 @@
-"""`plrepl check`: errors and warnings without running. On machine code it is a verifier."""
+"""`plrepl check`: reports errors and warnings without running, and verifies machine code."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -7,47 +7,46 @@ from plrepl.cli.messages import report_diagnostics, report_refusal, report_skipp
 from plrepl.common.diagnostics import Diagnostic, within_limits
 from plrepl.common.errors import UserError
 from plrepl.common.text import counted, printable
-from plrepl.grading.submissions import find_submissions, refuse_endless
+from plrepl.grading.submissions import find_submissions, require_regular_file
 from plrepl.running.json_output import Json, diagnostic_records, to_json
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "files", metavar="PATH", nargs="+", help="programs, code, or folders of them"
-    )
+    help_ = "programs, code, or folders of them"
+    parser.add_argument("files", metavar="PATH", nargs="+", help=help_)
     flags.add_json_flag(parser)
     flags.add_language_flags(parser)
     parser.set_defaults(seeks_faults=True)
 
 
 def main(args: Namespace) -> int:
-    worst = statuses.FINE
+    worst_status = statuses.FINE
     records: list[Json] = []
     paths, skipped = find_submissions(args.files, [args.dialect])
     for path in paths:
-        status, found = _check(path, args)
-        worst = max(worst, status)
-        records += [{**record, "file": path} for record in diagnostic_records(found)]
+        status, diagnostics = _check_file(path, args)
+        worst_status = max(worst_status, status)
+        records += diagnostic_records(diagnostics, path)
     report_skipped(skipped)
     if args.json:
-        print(to_json({"status": "error" if worst else "ok", "diagnostics": records}))
-    return worst
+        print(to_json({"status": "error" if worst_status else "ok", "diagnostics": records}))
+    return worst_status
 
 
-def _check(path: str, args: Namespace) -> tuple[int, tuple[Diagnostic, ...]]:
+def _check_file(path: str, args: Namespace) -> tuple[int, tuple[Diagnostic, ...]]:
     try:
         if path not in args.files:
-            refuse_endless(path)
+            require_regular_file(path)
         name, language, unit = flags.open_argument(path, args)
         verified = () if unit.failed else language.verify(unit)
-    except UserError as refusal:
-        report_refusal(refusal)
-        return statuses.USAGE, (refusal.diagnostic,)
-    found = within_limits(dict.fromkeys((*unit.diagnostics, *verified)))
-    errors = sum(d.is_error for d in found)
+    except UserError as error:
+        report_refusal(error)
+        return statuses.USAGE, (error.diagnostic,)
+    diagnostics = within_limits(dict.fromkeys((*unit.diagnostics, *verified)))
+    errors = sum(diagnostic.is_error for diagnostic in diagnostics)
     if not args.json:
-        report_diagnostics(found, unit.source)
-        parts = [counted(errors, "error")] if errors else []
-        parts += [counted(len(found) - errors, "warning")] if len(found) > errors else []
+        report_diagnostics(diagnostics, unit.source)
+        counts = {"error": errors, "warning": len(diagnostics) - errors}
+        parts = [counted(count, noun) for noun, count in counts.items() if count]
         print(printable(f"{unit.source.name} ({name}): {', '.join(parts) or 'fine'}"))
-    return statuses.ERRORS if errors else statuses.FINE, found
+    return statuses.ERRORS if errors else statuses.FINE, diagnostics

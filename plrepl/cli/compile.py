@@ -1,4 +1,4 @@
-"""`plrepl compile`: writes code that `run` loads."""
+"""`plrepl compile`: writes a program's machine code, in a form that `plrepl run` can load."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -15,10 +15,10 @@ from plrepl.running.loader import CompiledFile, boot
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=flags.file_named, metavar="FILE", help="a program; - is stdin")
+    flags.add_file_argument(parser, "file", "a program; - is stdin")
     parser.add_argument("-o", "--output", metavar="OUT", help="the file to write, not stdout")
-    forms = ("listing", "numeric", "binary")
-    parser.add_argument("--format", choices=forms, default="listing", help="(default listing)")
+    formats = ("listing", "numeric", "binary")
+    parser.add_argument("--format", choices=formats, default="listing", help="(default listing)")
     flags.add_json_flag(parser)
     flags.add_language_flags(parser)
 
@@ -30,22 +30,22 @@ def main(args: Namespace) -> int:
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
         elif args.format == "binary" and sys.stdout.isatty() and not args.json:
             raise UserError("an object file cannot be shown on a terminal", "name a file with -o")
-        opened = flags.open_argument(args.file, args)
-    except UserError as refusal:
-        _print_failure(args, args.lang, (refusal.diagnostic,))
+        file = flags.open_argument(args.file, args)
+    except UserError as error:
+        _print_failure(args, args.lang, (error.diagnostic,))
         raise
-    unit = opened.unit
+    unit = file.unit
     if not args.json:
         report_diagnostics(unit.diagnostics, unit.source)
     if unit.failed:
-        _print_failure(args, opened.name, unit.diagnostics)
+        _print_failure(args, file.name, unit.diagnostics)
         return statuses.ERRORS
     try:
-        record = _record(opened) if args.json else None
-        code = opened.language.write_code(unit, args.format) if to_file or not record else ""
-    except UserError as refusal:
-        _print_failure(args, opened.name, (*unit.diagnostics, refusal.diagnostic))
-        report_refusal(refusal)
+        record = _program_record(file) if args.json else None
+        code = file.language.write_code(unit, args.format) if to_file or not record else ""
+    except UserError as error:
+        _print_failure(args, file.name, (*unit.diagnostics, error.diagnostic))
+        report_refusal(error)
         return statuses.ERRORS
     if to_file:
         write_whole(args.output, code)
@@ -58,29 +58,30 @@ def main(args: Namespace) -> int:
     return statuses.FINE
 
 
-def _print_failure(args: Namespace, lang: str | None, found: tuple[Diagnostic, ...]) -> None:
+def _print_failure(args: Namespace, lang: str | None, diagnostics: tuple[Diagnostic, ...]) -> None:
     if args.json:
-        empty: Json = {"language": lang, "code": [], "symbols": []}
-        print(to_json({**empty, "diagnostics": diagnostic_records(found)}))
+        records = diagnostic_records(diagnostics)
+        print(to_json({"language": lang, "code": [], "symbols": [], "diagnostics": records}))
 
 
-def _record(opened: CompiledFile) -> Json:
-    name, language, unit = opened
+def _program_record(file: CompiledFile) -> Json:
+    name, language, unit = file
     inspector = boot(language, unit)
     code = language.code_strings(unit)
     if code is None:
         addresses = range(min(unit.code, default=0), max(unit.code, default=-1) + 1)
         code = [inspector.machine.show(address) for address in addresses]
     scopes = (inspector.program.globals, *inspector.program.scopes)
+    symbols = [_symbol_record(symbol, scope) for scope in scopes for symbol in scope.names.values()]
     return {
         "language": name,
         "code": code,
-        "symbols": [_symbol(symbol, scope) for scope in scopes for symbol in scope.names.values()],
+        "symbols": symbols,
         "diagnostics": diagnostic_records(unit.diagnostics),
     }
 
 
-def _symbol(symbol: Symbol, scope: Scope) -> Json:
+def _symbol_record(symbol: Symbol, scope: Scope) -> Json:
     record: Json = {"name": symbol.name, "kind": symbol.kind.value, "scope": scope.name}
     record |= {"level": symbol.level, "line": symbol.span.line}
     if symbol.kind is SymbolKind.CONSTANT:

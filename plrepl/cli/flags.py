@@ -1,4 +1,4 @@
-"""The flags that several subcommands share."""
+"""Defines and reads the flags that several subcommands share."""
 
 import os
 import sys
@@ -17,21 +17,25 @@ from plrepl.views.themes import THEMES
 
 
 def count(text: str) -> int:
-    """A whole number, 0 or more, that may be written as 1_000_000 or 1,000,000."""
+    """Parse a whole number, 0 or more, that may be written as 1_000_000 or 1,000,000."""
     digits = text.replace(",", "").replace("_", "")
     if not digits.isdecimal() or len(digits) > 18:
         raise ArgumentTypeError(f"{text!r} is not a count, such as 1000")
     return int(digits)
 
 
-def seconds(text: str) -> int:
+def _seconds(text: str) -> int:
     if not count(text):
         raise ArgumentTypeError("it must be 1 or more; there is no way to turn it off")
     return count(text)
 
 
+def add_file_argument(parser: ArgumentParser, name: str, help_: str) -> None:
+    parser.add_argument(name, type=file_named, metavar=name.upper(), help=help_)
+
+
 def add_language_flags(parser: ArgumentParser) -> None:
-    """The flags that `options_from` and `open_argument` read."""
+    """Add the flags that `options_from` and `open_argument` read."""
     add = parser.add_argument_group("language").add_argument
     add("--lang", choices=LANGUAGES, metavar="NAME", help="one of " + ", ".join(LANGUAGES))
     add("--encoding", metavar="NAME", help="the file's encoding, if it is guessed wrong")
@@ -50,18 +54,18 @@ def add_run_flags(parser: ArgumentParser, max_steps: int | None = None) -> None:
     add = parser.add_argument
     add("--input", metavar='"3 5 0"', help="the program's input, in place of standard input")
     default = f" (default {max_steps:,})" if max_steps else ""
-    text = f"stop after N instructions{default}"
-    add("--max-steps", type=count, default=max_steps, metavar="N", help=text)
+    help_ = f"stop after N instructions{default}"
+    add("--max-steps", type=count, default=max_steps, metavar="N", help=help_)
 
 
-def add_timeout_flag(parser: ArgumentParser, what: str, default: float) -> None:
-    text = f"how long {what} may run (default {default:g})"
-    parser.add_argument("--timeout", type=seconds, default=default, metavar="SECONDS", help=text)
+def add_timeout_flag(parser: ArgumentParser, subject: str, default: float) -> None:
+    help_ = f"how long {subject} may run (default {default:g})"
+    parser.add_argument("--timeout", type=_seconds, default=default, metavar="SECONDS", help=help_)
 
 
 def add_stores_flag(parser: ArgumentParser) -> None:
-    text = "print each stored value (the default for PL/0 with no output statement)"
-    parser.add_argument("--stores", action=BooleanOptionalAction, help=text)
+    help_ = "print each stored value (the default for PL/0 with no output statement)"
+    parser.add_argument("--stores", action=BooleanOptionalAction, help=help_)
 
 
 def add_json_flag(parser: ArgumentParser) -> None:
@@ -88,7 +92,7 @@ def options_from(args: Namespace) -> Options:
 
 
 def file_named(path: str) -> str:
-    """The path itself; or our own copy, if it names a lesson's example that is not there."""
+    """Return the path, or if it names a lesson's example and does not exist, plrepl's copy."""
     if os.path.exists(path):
         return path
     from plrepl.lessons.examples import shipped_example
@@ -107,27 +111,27 @@ def asks_a_person(args: Namespace) -> bool:
 
 
 def input_from(args: Namespace) -> Ask:
-    """The program's input: --input, or else standard input, with a prompt on a terminal."""
+    """Return a reader of --input, or else of standard input, with a prompt on a terminal."""
     if args.input is not None or sys.stdin is None:
         return lines_of(args.input or "")
-    return _ask_person if asks_a_person(args) else _PipedInput().ask
+    return _read_from_terminal if asks_a_person(args) else _PipedInput().read_line
 
 
-def _ask_person(refused: Fault | None) -> str | None:
-    if refused:
-        report_refusal(UserError(refused.message, "type it again"))
+def _read_from_terminal(rejection: Fault | None) -> str | None:
+    if rejection:
+        report_refusal(UserError(rejection.message, "type it again"))
     sys.stdout.flush()
     print("? ", end="", file=sys.stderr, flush=True)
     return decode(sys.stdin.buffer.readline()) or None
 
 
 class _PipedInput:
-    """Reads no further ahead than it must, since the writer may be waiting for our output."""
+    """Reads standard input only as needed, since the writer may be waiting for our output."""
 
     def __init__(self) -> None:
         self._lines: list[str] = []
 
-    def ask(self, refused: Fault | None) -> str | None:
+    def read_line(self, rejection: Fault | None) -> str | None:
         if not self._lines:
             sys.stdout.flush()
             data = sys.stdin.buffer.readline(MAX_FILE_BYTES)
@@ -135,6 +139,6 @@ class _PipedInput:
                 data += sys.stdin.buffer.read(MAX_FILE_BYTES)
             try:
                 self._lines = decode(data, name="the input").splitlines()[::-1]
-            except UserError as refusal:
-                raise Fault("bad-input", refusal.message) from None
+            except UserError as error:
+                raise Fault("bad-input", error.message) from None
         return self._lines.pop() if self._lines else None

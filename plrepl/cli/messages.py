@@ -1,4 +1,4 @@
-"""Errors and warnings on standard error: plain, or in colour on a terminal."""
+"""Prints errors and warnings on standard error, in colour if that is a terminal."""
 
 import sys
 from collections.abc import Iterable
@@ -16,23 +16,18 @@ def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> Non
         from shutil import get_terminal_size
 
         width = get_terminal_size().columns
-    for found in in_source_order(diagnostics):
-        _write(diagnostic_pieces(found, source.name, line_of(source, found.span.line), width))
+    for diagnostic in in_source_order(diagnostics):
+        line = line_of(source, diagnostic.span.line)
+        _write(diagnostic_pieces(diagnostic, source.name, line, width))
 
 
-def report_refusal(refusal: UserError) -> None:
-    _write(refusal_pieces(refusal))
+def report_refusal(error: UserError) -> None:
+    _write(refusal_pieces(error))
 
 
 def report_skipped(paths: Iterable[str]) -> None:
     for path in paths:
         _write([(printable(f"skipped {path}: name it to have it read") + "\n", "warning")])
-
-
-def report_bug(bug: Exception) -> None:
-    from plrepl.common.bugs import describe_bug
-
-    report_refusal(describe_bug(bug))
 
 
 def _write(pieces: Pieces) -> None:

@@ -1,4 +1,4 @@
-"""`plrepl run`: only the program's output goes to standard output."""
+"""`plrepl run`: runs a program. Only the program's own output goes to standard output."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -12,9 +12,7 @@ from plrepl.running.runner import MAX_OUTPUT, Result, Run, refused
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "file", type=flags.file_named, metavar="FILE", help="a program or machine code; - is stdin"
-    )
+    flags.add_file_argument(parser, "file", "a program or machine code; - is stdin")
     flags.add_run_flags(parser)
     flags.add_stores_flag(parser)
     flags.add_json_flag(parser)
@@ -26,45 +24,39 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(args: Namespace) -> int:
     try:
         if args.output == "-":
-            raise UserError(
-                "--output needs a file's name", "standard output has the output already"
-            )
+            hint = "standard output has the output already"
+            raise UserError("--output needs a file's name", hint)
         if args.output:
             from plrepl.common.writing import refuse_to_overwrite
 
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
-        opened = flags.open_argument(args.file, args)
-    except UserError as refusal:
+        file = flags.open_argument(args.file, args)
+    except UserError as error:
         if args.json:
-            _print_json(refused((refusal.diagnostic,)), args.lang, args)
+            _print_json(refused((error.diagnostic,)), args.lang, args)
         raise
-    if opened.unit.failed:
-        return _report(refused(opened.unit.diagnostics), opened, args)
-    run = Run(
-        opened.language,
-        opened.unit,
-        flags.input_from(args),
-        max_steps=args.max_steps,
-        stores=args.stores,
-        retry=flags.asks_a_person(args),
-    )
-    printer = _Printer(keeps=bool(args.output))
+    if file.unit.failed:
+        return _report(refused(file.unit.diagnostics), file, args)
+    _, language, unit = file
+    reader, retry = flags.input_from(args), flags.asks_a_person(args)
+    run = Run(language, unit, reader, max_steps=args.max_steps, stores=args.stores, retry=retry)
+    printer = _OutputPrinter(keeps_copy=bool(args.output))
     result = run.finish(None if args.json else printer.write)
     printer.end_line()
     dump = _dump(run) if args.dump else None
     if dump and not args.json:
         printer.write(dump)
-    status = _report(result, opened, args, dump)
+    status = _report(result, file, args, dump)
     if args.output and not run.interrupted:
         printer.save(args.output, result.output + (dump or "") if args.json else None)
     return statuses.INTERRUPTED if run.interrupted else status
 
 
-def _report(result: Result, opened: CompiledFile, args: Namespace, dump: str | None = None) -> int:
+def _report(result: Result, file: CompiledFile, args: Namespace, dump: str | None = None) -> int:
     if args.json:
-        _print_json(result, opened.name, args, dump)
+        _print_json(result, file.name, args, dump)
     else:
-        report_diagnostics(result.diagnostics, opened.unit.source)
+        report_diagnostics(result.diagnostics, file.unit.source)
     return statuses.OF_RUN[result.status.value]
 
 
@@ -81,26 +73,26 @@ def _dump(run: Run) -> str:
     return dump(run.inspector)
 
 
-class _Printer:
+class _OutputPrinter:
     """Prints the output as it comes, and keeps it if it is to be copied to a file."""
 
-    def __init__(self, keeps: bool) -> None:
-        self._keeps = keeps
-        self._kept: list[str] = []
-        self._size = 0
+    def __init__(self, keeps_copy: bool) -> None:
+        self._keeps_copy = keeps_copy
+        self._copy: list[str] = []
+        self._copy_size = 0
         self._mid_line = False
-        self._terminal = sys.stdout.isatty()
+        self._is_terminal = sys.stdout.isatty()
 
     def write(self, text: str) -> None:
         if not text:
             return
         sys.stdout.write(printable(text))
-        if self._terminal:
+        if self._is_terminal:
             sys.stdout.flush()
         self._mid_line = not text.endswith("\n")
-        if self._keeps and self._size <= MAX_OUTPUT:
-            self._kept.append(text)
-            self._size += len(text)
+        if self._keeps_copy and self._copy_size <= MAX_OUTPUT:
+            self._copy.append(text)
+            self._copy_size += len(text)
 
     def end_line(self) -> None:
         if self._mid_line:
@@ -109,6 +101,6 @@ class _Printer:
     def save(self, path: str, text: str | None) -> None:
         from plrepl.common.writing import write_whole
 
-        if self._size > MAX_OUTPUT:
+        if self._copy_size > MAX_OUTPUT:
             raise UserError(f"{path} is not written: the output passed 10 MB", f"use > {path}")
-        write_whole(path, "".join(self._kept) if text is None else text)
+        write_whole(path, "".join(self._copy) if text is None else text)

@@ -5,7 +5,8 @@ ERRORS = 1  # the file has errors, differs, or fails its test
 USAGE = 2  # bad usage, or a file that cannot be read or written
 FAULT = 3
 LIMIT = 4  # the step limit, or a proven endless loop
-BUG = 70  # a fault in plrepl itself
+BUG = 70  # a bug in plrepl itself
 INTERRUPTED = 130
 
+# By the value of the `Status` with which a run ended.
 OF_RUN = {"halted": FINE, "error": ERRORS, "fault": FAULT, "limit": LIMIT}

@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from copy import copy
 from functools import partial
 from itertools import combinations
@@ -21,7 +22,7 @@ from plrepl.common.writing import (
 )
 from plrepl.grading import reports
 from plrepl.grading.cases import Grade, Mark
-from plrepl.grading.grader import Grader, Settings
+from plrepl.grading.grader import Grader, GradingSettings
 from plrepl.grading.pool import grade_all
 from plrepl.grading.submissions import find_submissions
 from plrepl.languages.registry import LANGUAGES
@@ -29,8 +30,6 @@ from plrepl.running.json_output import to_json
 from plrepl.running.limits import Limits
 from plrepl.views.grading import progress_bar, summary_view
 from plrepl.views.screen import Screen
-
-_WRITERS = {"junit": reports.junit_report, "csv": reports.csv_report}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -48,9 +47,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _add_file_flags(parser: ArgumentParser) -> None:
-    """The flags that an `options:` comment may give too."""
-    text = f"the instructions for each case (default {Limits().steps:,})"
-    parser.add_argument("--max-steps", type=flags.count, metavar="N", help=text)
+    """Add the flags that an `options:` comment may give too."""
+    help_ = f"the instructions for each case (default {Limits().steps:,})"
+    parser.add_argument("--max-steps", type=flags.count, metavar="N", help=help_)
     flags.add_stores_flag(parser)
     flags.add_language_flags(parser)
 
@@ -59,11 +58,11 @@ def main(args: Namespace) -> int:
     grader = grader_from(args)
     paths, skipped = find_submissions(args.paths, (args.cases, args.dialect, args.junit, args.csv))
     _check_outputs(args, paths)
-    grades, finished = _grade(grader, paths, args.jobs or os.cpu_count() or 1)
-    # Half a mark book must not pass for a whole one. Files come first: a pipe may close on us.
-    chosen = [(getattr(args, form), report) for form, report in _WRITERS.items() if finished]
-    for out, report in chosen:
-        if out and out != "-":
+    grades, finished = _grade_with_progress(grader, paths, args.jobs or os.cpu_count() or 1)
+    writers = (args.junit, reports.junit_report), (args.csv, reports.csv_report)
+    # An incomplete report is never written. Files come first, since a pipe may be closed early.
+    for out, report in writers:
+        if finished and out and out != "-":
             write_whole(out, report(grades))
     if not args.json and "-" not in (args.junit, args.csv):
         screen = Screen(args.theme)
@@ -74,7 +73,7 @@ def main(args: Namespace) -> int:
         return statuses.INTERRUPTED
     if args.json:
         print(to_json(reports.json_report(grades, skipped)))
-    for out, report in chosen:
+    for out, report in writers:
         if out == "-":  # in UTF-8, as in a file, whatever the locale's encoding
             sys.stdout.buffer.write(report(grades).encode("utf-8", "replace"))
     if not all(path == "-" or os.path.exists(path) for path in args.paths):
@@ -83,7 +82,7 @@ def main(args: Namespace) -> int:
 
 
 def grader_from(args: Namespace) -> Grader:
-    grader = Grader(_settings(args), partial(_amended, args))
+    grader = Grader(_settings_from(args), partial(_apply_options_comment, args))
     if args.cases:
         from plrepl.grading.casefile import read_cases
 
@@ -91,9 +90,9 @@ def grader_from(args: Namespace) -> Grader:
     return grader
 
 
-def _settings(args: Namespace) -> Settings:
+def _settings_from(args: Namespace) -> GradingSettings:
     limits = Limits(Limits().steps if args.max_steps is None else args.max_steps, args.timeout)
-    return Settings(args.lang, flags.options_from(args), args.encoding, limits, args.stores)
+    return GradingSettings(args.lang, flags.options_from(args), args.encoding, limits, args.stores)
 
 
 class _CommentParser(ArgumentParser):
@@ -101,21 +100,21 @@ class _CommentParser(ArgumentParser):
         raise UserError(f"its 'options:' comment is wrong: {message}")
 
 
-def _amended(args: Namespace, text: str, folder: str) -> Settings:
-    """The command line's settings with a file's own flags on top."""
+def _apply_options_comment(args: Namespace, text: str, folder: str) -> GradingSettings:
+    """Return the command line's settings, overridden by the flags in a file's comment."""
     parser = _CommentParser(add_help=False, allow_abbrev=False)
     _add_file_flags(parser)
-    own = parser.parse_args(text.split(), copy(args))
-    if own.dialect != args.dialect and own.dialect.endswith(".toml"):
-        beside = os.path.join(folder, own.dialect)
-        own.dialect = beside if os.path.exists(beside) else own.dialect
-    if args.max_steps is not None:
-        own.max_steps = min(own.max_steps, args.max_steps)  # a file cannot lift a grader's limit
-    return _settings(own)
+    file_args = parser.parse_args(text.split(), copy(args))
+    if file_args.dialect != args.dialect and file_args.dialect.endswith(".toml"):
+        local_path = os.path.join(folder, file_args.dialect)
+        file_args.dialect = local_path if os.path.exists(local_path) else file_args.dialect
+    if args.max_steps is not None:  # a file cannot raise the grader's limit
+        file_args.max_steps = min(file_args.max_steps, args.max_steps)
+    return _settings_from(file_args)
 
 
 def _check_outputs(args: Namespace, paths: list[str]) -> None:
-    """Refuse now what could otherwise be found wrong only after all the grading."""
+    """Reject a bad destination for a report now, and not after all the grading."""
     outputs = [out for out in (args.junit, args.csv, "-" if args.json else None) if out]
     files = [STDOUT if out == "-" or descriptor_named(out) == STDOUT else out for out in outputs]
     if any(one == other or same_file(one, other) for one, other in combinations(files, 2)):
@@ -124,57 +123,42 @@ def _check_outputs(args: Namespace, paths: list[str]) -> None:
     for out in set(outputs) - {"-"}:
         refuse_to_overwrite(out, *paths, args.cases or "", args.dialect or "")
         file = destination(out)
-        if file.endswith(extensions) or os.path.isdir(file) or _holds_other_work(file):
+        if file.endswith(extensions) or os.path.isdir(file) or _is_other_document(file):
             hint = "the word after --junit or --csv names the report"
             raise UserError(f"{out} is no place for a report", hint)
         if not os.path.isdir(os.path.dirname(out) or "."):
             raise UserError(f"cannot write {out}: there is no such folder")
 
 
-def _holds_other_work(path: str) -> bool:
-    """In `--csv ann.txt bob.txt`, ann.txt was surely meant to be graded."""
+def _is_other_document(path: str) -> bool:
+    """Whether a file holds something other than a report, as in `--csv ann.txt bob.txt`."""
     if path.lower().endswith((".csv", ".xml")) or not os.path.isfile(path):
         return False
     if descriptor_named(path) is not None:  # `--csv /dev/stdout >> log` replaces nothing
         return False
     with open(path, "rb") as file:
         start = file.read(20)
-    return bool(start) and not start.startswith(reports.BEGINNINGS)
+    return bool(start) and not start.startswith(reports.REPORT_PREFIXES)
 
 
-def _grade(grader: Grader, paths: list[str], jobs: int) -> tuple[list[Grade], bool]:
-    """The grades in the order of `paths`, and whether that is all of them."""
+def _grade_with_progress(grader: Grader, paths: list[str], jobs: int) -> tuple[list[Grade], bool]:
+    """Return the grades in the order of `paths`, and whether all files were graded."""
     grades: dict[str, Grade] = {}
-    bar = _Progress(len(paths))
-    try:
+    viewport = Screen(file=sys.stderr).viewport if sys.stderr.isatty() else None
+    failed, bar = 0, ""
+
+    def draw_bar(*, erase: bool = False) -> None:
+        nonlocal bar
+        if viewport:
+            old_width = len(bar)
+            bar = "" if erase else progress_bar(len(grades), len(paths), failed, viewport)
+            print(f"\r{bar:{old_width}}\r", end="", file=sys.stderr, flush=True)
+
+    draw_bar()
+    with suppress(KeyboardInterrupt):
         for grade in grade_all(grader, paths, jobs):
             grades[grade.path] = grade
-            bar.advance(grade)
-    except KeyboardInterrupt:
-        pass
-    bar.draw("")
+            failed += 0 if grade.mark is Mark.PASSED else 1
+            draw_bar()
+    draw_bar(erase=True)
     return [grades[path] for path in paths if path in grades], len(grades) == len(paths)
-
-
-class _Progress:
-    """A bar on standard error, if that is a terminal."""
-
-    def __init__(self, total: int) -> None:
-        self._total = total
-        self._done = self._failed = self._drawn = 0
-        self._viewport = Screen(file=sys.stderr).viewport if sys.stderr.isatty() else None
-        self._redraw()
-
-    def advance(self, grade: Grade) -> None:
-        self._done += 1
-        self._failed += grade.mark is not Mark.PASSED
-        self._redraw()
-
-    def _redraw(self) -> None:
-        if self._viewport:
-            self.draw(progress_bar(self._done, self._total, self._failed, self._viewport))
-
-    def draw(self, line: str) -> None:
-        if self._viewport:
-            print(f"\r{line:{self._drawn}}\r", end="", file=sys.stderr, flush=True)
-            self._drawn = len(line)

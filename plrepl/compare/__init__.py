@@ -1,6 +1,6 @@
-"""Holds a student compiler's code against our compilation of the source. Internal.
+"""Compares the code from a student's compiler with ours, the reference, by running both. Internal.
 
-`behaviour` gives the verdict, from output and endings alone. The rest only explains it: `steps`
-cuts each run into stretches that end in a store or an output, `walk` pairs these until two
-disagree, `lockstep` finds the instructions in them that differ, and `blame` says which is at fault.
+Start with `comparison`. `behaviour` decides whether the runs agree, and the rest explains why not:
+`tracer` cuts each run into segments, `divergence` finds the first two segments that differ,
+`matching` finds the instructions in them that differ, and `diagnosis` names the bug for `report`.
 """

@@ -1,4 +1,4 @@
-"""Whether two runs write the same words and end the same way. How the code looks plays no part."""
+"""Decides whether two runs write the same words and end in the same way, whatever their code."""
 
 from collections.abc import Iterator
 from enum import Enum
@@ -6,24 +6,23 @@ from itertools import count
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.compare.sides import Sides
+from plrepl.compare.programs import ProgramPair
 from plrepl.machines.protocol import Channel, OutputEvent
 from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import Status
 
-# How much of a proven endless loop's output is compared, at the least.
-_ENDLESS_STEPS = 20_000
+_MIN_ENDLESS_STEPS = 20_000  # for which the output of a proven endless loop is still compared
 
 
 class Agreement(Enum):
-    """The value is the `status` of `plrepl compare --json`."""
+    """The verdict. Its value is the `status` of `plrepl compare --json`."""
 
     SAME = "ok"
     DIFFERENT = "differs"
     UNDECIDED = "limit"
 
 
-class Word(NamedTuple):
+class OutputWord(NamedTuple):
     text: str
     step: int
     address: int
@@ -33,102 +32,102 @@ class Ending(NamedTuple):
     status: Status
     step: int
     address: int
-    cause: Diagnostic | None  # unless it halted
-    cut_short: bool  # it might have written more
+    cause: Diagnostic | None  # None if the run halted
+    is_truncated: bool  # the run might have written more
 
     @property
     def code(self) -> str:
         return self.cause.code if self.cause else "halted"
 
     @property
-    def gave_up(self) -> bool:
-        """Whether we stopped it, not knowing how it would end."""
+    def timed_out(self) -> bool:
+        """Whether the step or time limit stopped the run, so that its real ending is unknown."""
         return self.status is Status.LIMIT and self.code != "endless-loop"
 
 
 class Behaviour(NamedTuple):
-    """What each run did next, after the words that they agree on."""
+    """The verdict, and what each run did next after the words that they have in common."""
 
     agreement: Agreement
-    agreed: int
-    expected: Word | Ending
-    actual: Word | Ending
+    match_count: int
+    expected: OutputWord | Ending
+    actual: OutputWord | Ending
 
 
-def observe(sides: Sides) -> Behaviour:
-    """Run both, no further than it takes to tell."""
-    channel = Channel.STORE if sides.watches_stores else Channel.OUTPUT
-    ours, theirs = _witness(sides, sides.ours, channel), _witness(sides, sides.theirs, channel)
-    for agreed in count():
-        expected, actual = next(ours), next(theirs)
+def compare_behaviour(programs: ProgramPair) -> Behaviour:
+    """Run both programs, no further than is needed for a verdict."""
+    channel = Channel.STORE if programs.compares_stores else Channel.OUTPUT
+    reference = _observe(programs, programs.reference, channel)
+    student = _observe(programs, programs.student, channel)
+    for matches in count():
+        expected, actual = next(reference), next(student)
         if isinstance(expected, Ending) or isinstance(actual, Ending):
             break
         if expected.text != actual.text:
-            return Behaviour(Agreement.DIFFERENT, agreed, expected, actual)
-    # A run that was cut short cannot be said to have written too little. Its ending must decide.
-    if isinstance(expected, Word) and isinstance(actual, Ending) and actual.cut_short:
-        ending = _ending(ours)
-        if (agreement := _of_endings(ending, actual)) is not Agreement.DIFFERENT:
-            silent = actual.gave_up and _had_time(expected, actual)
-            return Behaviour(Agreement.DIFFERENT if silent else agreement, agreed, expected, actual)
-    elif isinstance(expected, Ending) and isinstance(actual, Word) and expected.cut_short:
-        actual = _ending(theirs)
-        agreement = Agreement.UNDECIDED if expected.gave_up else _of_endings(expected, actual)
-        return Behaviour(agreement, agreed, expected, actual)
-    elif isinstance(expected, Ending) and isinstance(actual, Ending):
-        return Behaviour(_of_endings(expected, actual), agreed, expected, actual)
-    return Behaviour(Agreement.DIFFERENT, agreed, expected, actual)
+            return Behaviour(Agreement.DIFFERENT, matches, expected, actual)
+    agreement = Agreement.DIFFERENT
+    if isinstance(expected, Ending) and isinstance(actual, Ending):
+        agreement = _compare_endings(expected, actual)
+    # A truncated run cannot be blamed for writing too little, so the endings decide.
+    elif isinstance(actual, Ending) and actual.is_truncated:
+        agreement = _compare_endings(_skip_to_ending(reference), actual)
+        if actual.timed_out and _had_enough_steps(expected, actual):
+            agreement = Agreement.DIFFERENT
+    elif isinstance(expected, Ending) and expected.is_truncated:
+        actual = _skip_to_ending(student)
+        agreement = _compare_endings(expected, actual)
+    return Behaviour(agreement, matches, expected, actual)
 
 
-def ending_of(sides: Sides, side: CompiledFile) -> Ending:
-    return _ending(_witness(sides, side, Channel.OUTPUT))
+def run_to_ending(programs: ProgramPair, file: CompiledFile) -> Ending:
+    return _skip_to_ending(_observe(programs, file, Channel.OUTPUT))
 
 
-def _of_endings(expected: Ending, actual: Ending) -> Agreement:
-    if expected.gave_up:
+def _compare_endings(expected: Ending, actual: Ending) -> Agreement:
+    if expected.timed_out:
         return Agreement.UNDECIDED
-    if actual.gave_up:
-        overdue = expected.status is not Status.LIMIT and _had_time(expected, actual)
+    if actual.timed_out:
+        overdue = expected.status is not Status.LIMIT and _had_enough_steps(expected, actual)
         return Agreement.DIFFERENT if overdue else Agreement.UNDECIDED
     return Agreement.SAME if expected.code == actual.code else Agreement.DIFFERENT
 
 
-def _had_time(expected: Word | Ending, actual: Ending) -> bool:
-    """Code that is merely a little slower than ours is not wrong."""
+def _had_enough_steps(expected: OutputWord | Ending, actual: Ending) -> bool:
+    """Allow twice the reference's steps, since code that is only a little slower is not wrong."""
     return actual.step >= 2 * expected.step
 
 
-def _ending(witness: Iterator[Word | Ending]) -> Ending:
-    return next(seen for seen in witness if isinstance(seen, Ending))
+def _skip_to_ending(observations: Iterator[OutputWord | Ending]) -> Ending:
+    return next(item for item in observations if isinstance(item, Ending))
 
 
-def _witness(sides: Sides, side: CompiledFile, channel: Channel) -> Iterator[Word | Ending]:
-    """Each word that a run writes, and then its ending."""
-    run = sides.run(side, stores=channel is Channel.STORE)
-    machine, last = run.machine, 0
-    for written in run.slices():
-        for word in _words(written, channel):
-            last = word.step
-            yield word
-    cause = next((found for found in run.diagnostics if found.is_error), None)
-    ending = Ending(run.status, machine.steps, machine.pc, cause, cut_short=False)
+def _observe(
+    programs: ProgramPair, file: CompiledFile, channel: Channel
+) -> Iterator[OutputWord | Ending]:
+    """Run one program. Yield each word that it writes, and then its ending."""
+    run = programs.start_run(file, stores=channel is Channel.STORE)
+    machine = run.machine
+    for events in run.slices():
+        yield from _split_words(events, channel)
+    cause = next((diagnostic for diagnostic in run.diagnostics if diagnostic.is_error), None)
+    ending = Ending(run.status, machine.steps, machine.pc, cause, is_truncated=False)
+    # How deep a recursion gets before the stack is full depends on the size of its frames.
+    is_truncated = ending.timed_out or ending.code == "stack-overflow"
     if ending.code == "endless-loop":
-        # Its cycle is no longer than the run so far: what is silent for that long stays so.
-        until = machine.steps + max(machine.steps, _ENDLESS_STEPS)
-        while machine.steps < until:
-            machine.run(min(until - machine.steps, _ENDLESS_STEPS))
-            for word in _words(machine.output, channel):
-                last = word.step
+        # The cycle is no longer than the run so far. If it is silent for that long, it always is.
+        last_step = machine.steps + max(machine.steps, _MIN_ENDLESS_STEPS)
+        while machine.steps < last_step:
+            machine.run(min(last_step - machine.steps, _MIN_ENDLESS_STEPS))
+            for word in _split_words(machine.output, channel):
+                is_truncated = True
                 yield word
             machine.output.clear()
-    # How deep a recursion gets before the stack is full depends on the size of its frames.
-    cut_short = ending.gave_up or last > ending.step or ending.code == "stack-overflow"
-    yield ending._replace(cut_short=cut_short)
+    yield ending._replace(is_truncated=is_truncated)
 
 
-def _words(written: list[OutputEvent], channel: Channel) -> Iterator[Word]:
-    """Spaces and line ends are left out, since dialects differ in them."""
-    for item in written:
-        if item.channel is channel:
-            for text in item.text.split():
-                yield Word(text, item.step, item.address)
+def _split_words(events: list[OutputEvent], channel: Channel) -> Iterator[OutputWord]:
+    """Yield the words on a channel. Spaces and line ends are ignored, as dialects differ there."""
+    for event in events:
+        if event.channel is channel:
+            for text in event.text.split():
+                yield OutputWord(text, event.step, event.address)

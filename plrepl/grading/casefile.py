@@ -1,15 +1,14 @@
-"""Reads the cases that a grader applies to every submission."""
+"""Reads a TOML file of cases, which are then run on every submission."""
 
 from typing import Any
 
 from plrepl.common.errors import UserError
 from plrepl.common.text import nearest
 from plrepl.common.toml import read_settings
-from plrepl.grading.cases import Case, Expected
+from plrepl.grading.cases import Case, ExpectedDiagnostic
 
-_EXAMPLE = 'a case is the line [[case]], and then lines such as input = "3 5" and expect = "15"'
-# Each key, with an example of its value.
-_KEYS = {
+_HINT = 'a case is the line [[case]], and then lines such as input = "3 5" and expect = "15"'
+_KEYS = {  # each with an example of its value
     "name": '"zero"',
     "input": '"3 5"',
     "expect": '["first line", "second line"]',
@@ -20,47 +19,47 @@ _KEYS = {
 
 
 def read_cases(path: str) -> tuple[Case, ...]:
-    """Raises Refusal, naming the case and the key that is wrong."""
+    """Return a file's cases. Raises UserError, which names the case and key that are wrong."""
     document = read_settings(path, '[[case]], or input = "3 5"', free_text=True)
     tables = document.pop("case", None)
     if document:
-        raise UserError(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _EXAMPLE)
+        raise UserError(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _HINT)
     if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
-        raise UserError(f"{path} has no [[case]]", _EXAMPLE)
+        raise UserError(f"{path} has no [[case]]", _HINT)
     cases: dict[str, Case] = {}
     for number, table in enumerate(tables, 1):
         try:
-            case = _case(table, f"case {number}")
-        except UserError as refusal:
-            raise UserError(f"{path}, case {number}: {refusal.message}", refusal.hint) from None
+            case = _parse_case(table, f"case {number}")
+        except UserError as error:
+            raise UserError(f"{path}, case {number}: {error.message}", error.hint) from None
         if cases.setdefault(case.name, case) is not case:
             raise UserError(f"{path}: two cases are called '{case.name}'", "rename one of them")
     return tuple(cases.values())
 
 
-def _case(table: dict[str, Any], default_name: str) -> Case:
+def _parse_case(table: dict[str, Any], default_name: str) -> Case:
     for key, value in table.items():
         if key not in _KEYS:
-            near = nearest(key, _KEYS)
-            hint = f"did you mean '{near}'?" if near else "the keys are " + ", ".join(_KEYS)
+            similar = nearest(key, _KEYS)
+            hint = f"did you mean '{similar}'?" if similar else "the keys are " + ", ".join(_KEYS)
             raise UserError(f"there is no key '{key}'", hint)
-        if not _fits(key, value):
+        if not _has_valid_type(key, value):
             raise UserError(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")
     case = Case(
         name=table.get("name") or default_name,
-        input=_text(table.get("input", "")),
-        lines=tuple(_text(table["expect"]).splitlines()) if "expect" in table else None,
+        input=_as_text(table.get("input", "")),
+        lines=tuple(_as_text(table["expect"]).splitlines()) if "expect" in table else None,
         values=tuple(table["values"]) if "values" in table else None,
-        fault=Expected(table["fault"]) if "fault" in table else None,
+        fault=ExpectedDiagnostic(table["fault"]) if "fault" in table else None,
         max_steps=table.get("max_steps"),
     )
-    if not case.expects_anything:
+    if not case.has_expectations:
         raise UserError("it expects nothing", "give it 'expect', 'values' or 'fault'")
     return case
 
 
-def _fits(key: str, value: object) -> bool:
-    # By exact type, since to Python a boolean is an integer.
+def _has_valid_type(key: str, value: object) -> bool:
+    # Types are compared exactly, since isinstance(True, int) is true.
     if key in ("name", "fault"):
         return type(value) is str
     if key == "max_steps":
@@ -71,5 +70,5 @@ def _fits(key: str, value: object) -> bool:
     return all(type(item) in (str, int, float) for item in items)
 
 
-def _text(value: object) -> str:
+def _as_text(value: object) -> str:
     return "\n".join(map(str, value)) if isinstance(value, list) else str(value)

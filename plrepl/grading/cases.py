@@ -1,4 +1,4 @@
-"""What is expected of a file, and what came of trying it."""
+"""Test cases and their results."""
 
 from enum import Enum
 from typing import NamedTuple
@@ -7,79 +7,81 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.text import normalize_characters
 
 
-class Expected(NamedTuple):
-    """An error, a warning or a fault, known by its code or by words of its message."""
+class ExpectedDiagnostic(NamedTuple):
+    """An error, a warning or a fault, identified by its code or by words of its message."""
 
     words: str
-    line: int | None = None  # None is any line
+    line: int | None = None  # None matches any line
 
-    def matches(self, found: Diagnostic) -> bool:
-        if self.line not in (None, found.span.line):
+    def matches(self, diagnostic: Diagnostic) -> bool:
+        if self.line not in (None, diagnostic.span.line):
             return False
-        words = _folded(self.words)
-        if words == found.code:
+        words = _normalize(self.words)
+        if words == diagnostic.code:
             return True
         # A number is a code: error 1 must not match "1 argument too many".
-        return not words.isdecimal() and words in _folded(found.message)
+        return not words.isdecimal() and words in _normalize(diagnostic.message)
 
     def __str__(self) -> str:
-        what = f' "{self.words}"' if self.words else ""
-        return what + (f" on line {self.line}" if self.line else "")
+        words = f' "{self.words}"' if self.words else ""
+        return words + (f" on line {self.line}" if self.line else "")
 
 
-def _folded(text: str) -> str:
+def _normalize(text: str) -> str:
     return " ".join(normalize_characters(text).casefold().split())
 
 
 class Case(NamedTuple):
-    """One run. What is None or empty is not checked, but a run must halt unless `fault` is set."""
+    """The input and expectations for one run. It must halt, unless `fault` is set."""
 
     name: str = ""
     input: str = ""
-    lines: tuple[str, ...] | None = None  # all of the output
+    lines: tuple[str, ...] | None = None  # all of the output; None if it is not checked
     values: tuple[int | float, ...] | None = None  # the numbers in the output, however laid out
-    errors: tuple[Expected, ...] = ()
-    warnings: tuple[Expected, ...] = ()
-    fault: Expected | None = None  # a limit or an endless loop counts as one
+    errors: tuple[ExpectedDiagnostic, ...] = ()
+    warnings: tuple[ExpectedDiagnostic, ...] = ()
+    fault: ExpectedDiagnostic | None = None  # a limit or an endless loop counts as one
     max_steps: int | None = None
 
     @property
-    def needs_a_run(self) -> bool:
+    def needs_run(self) -> bool:
         return self.lines is not None or self.values is not None or self.fault is not None
 
     @property
-    def expects_anything(self) -> bool:
-        return self.needs_a_run or bool(self.errors or self.warnings)
+    def has_expectations(self) -> bool:
+        return self.needs_run or bool(self.errors or self.warnings)
 
 
 class Mark(Enum):
     PASSED = "passed"
     FAILED = "failed"
-    ERROR = "error"  # the file could not be tried at all
-    UNTESTED = "untested"  # it expects nothing
+    ERROR = "error"  # the file could not be tested at all
+    UNTESTED = "untested"  # the file has no expectations
 
 
 class Verdict(NamedTuple):
-    case: str
+    """The result of one case."""
+
+    case_name: str
     mark: Mark
     reason: str = ""
-    ending: str = ""  # how the run ended, as `plrepl run --json` says it; empty if none began
+    ending: str = ""  # how the run ended, as in `plrepl run --json`; empty if none began
     steps: int = 0
     seconds: float = 0.0
 
 
 class Grade(NamedTuple):
-    """A file's verdicts: one for each case, and never none."""
+    """The result of one file: a verdict for each case, of which there is at least one."""
 
     path: str
     language: str | None
     verdicts: tuple[Verdict, ...]
 
     @property
-    def passed(self) -> int:
+    def pass_count(self) -> int:
         return sum(verdict.mark is Mark.PASSED for verdict in self.verdicts)
 
     @property
     def mark(self) -> Mark:
-        marks = {verdict.mark for verdict in self.verdicts}
-        return next(m for m in (Mark.ERROR, Mark.FAILED, Mark.UNTESTED, Mark.PASSED) if m in marks)
+        worst_first = (Mark.ERROR, Mark.FAILED, Mark.UNTESTED, Mark.PASSED)
+        return min((verdict.mark for verdict in self.verdicts), key=worst_first.index)

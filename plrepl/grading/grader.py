@@ -1,4 +1,4 @@
-"""Grades one file. Whatever goes wrong with it becomes its grade."""
+"""Grades one file. Any error, even a bug in plrepl, affects only that grade."""
 
 import os
 from collections.abc import Callable
@@ -8,20 +8,18 @@ from plrepl.common.bugs import describe_bug
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.grading.cases import Case, Grade, Mark, Verdict
+from plrepl.grading.checks import run_case
 from plrepl.grading.comments import read_comments
-from plrepl.grading.judge import judge
-from plrepl.grading.submissions import refuse_endless
+from plrepl.grading.submissions import require_regular_file
 from plrepl.languages.detection.detector import detect
 from plrepl.languages.language import Options
 from plrepl.languages.registry import language_named
 from plrepl.running.limits import Limits
 from plrepl.running.loader import CompiledFile, open_source
 
-NO_EXPECTATIONS = "it has no 'expect:' comment, so nothing was checked"
 
-
-class Settings(NamedTuple):
-    """What flags decide."""
+class GradingSettings(NamedTuple):
+    """The settings that come from flags."""
 
     lang: str | None = None
     options: Options = Options()
@@ -31,46 +29,47 @@ class Settings(NamedTuple):
 
 
 class Grader(NamedTuple):
-    """It is sent to other processes, so all of it must pickle."""
+    """Grades files. It is sent to other processes, so all its fields must be picklable."""
 
-    settings: Settings
-    # Gives the settings under an `options:` comment, from its text and its file's folder.
-    amend: Callable[[str, str], Settings]
-    cases: tuple[Case, ...] = ()  # if there are any, comments count for nothing
+    settings: GradingSettings
+    # Returns the settings for a file, given its `options:` comment and its folder.
+    apply_options: Callable[[str, str], GradingSettings]
+    cases: tuple[Case, ...] = ()  # if there are any, comments are ignored
 
     def grade(self, path: str) -> Grade:
         try:
             return self._grade(path)
-        except UserError as refusal:
-            return self.ungraded(path, refusal)
+        except UserError as error:
+            return self.error_grade(path, error)
         except Exception as bug:
-            return self.ungraded(path, describe_bug(bug))
+            return self.error_grade(path, describe_bug(bug))
 
-    def ungraded(self, path: str, cause: UserError) -> Grade:
+    def error_grade(self, path: str, cause: UserError) -> Grade:
         reason = f"{cause.message} ({cause.hint})" if cause.hint else cause.message
         cases = self.cases or (Case(),)
         return Grade(path, None, tuple(Verdict(case.name, Mark.ERROR, reason) for case in cases))
 
     def _grade(self, path: str) -> Grade:
-        refuse_endless(path)
+        require_regular_file(path)
         settings, cases = self.settings, self.cases
         source = read_source(path, settings.encoding)
         lang = settings.lang or detect(source)
         if not cases:
             case, flags = read_comments(source, language_named(lang, settings.options).lexer())
-            if not case.expects_anything:
-                return Grade(path, lang, (Verdict("", Mark.UNTESTED, NO_EXPECTATIONS),))
+            if not case.has_expectations:
+                reason = "it has no 'expect:' comment, so nothing was checked"
+                return Grade(path, lang, (Verdict("", Mark.UNTESTED, reason),))
             cases = (case,)
             if flags:
-                settings = self.amend(flags, os.path.dirname(path))
-        opened = open_source(source, settings.lang or lang, settings.options)
-        return Grade(path, opened.name, tuple(_try(opened, case, settings) for case in cases))
+                settings = self.apply_options(flags, os.path.dirname(path))
+        file = open_source(source, settings.lang or lang, settings.options)
+        return Grade(path, file.name, tuple(_try_case(file, case, settings) for case in cases))
 
 
-def _try(opened: CompiledFile, case: Case, settings: Settings) -> Verdict:
+def _try_case(file: CompiledFile, case: Case, settings: GradingSettings) -> Verdict:
     limits = settings.limits._replace(steps=case.max_steps or settings.limits.steps)
     try:
-        return judge(opened, case, limits, settings.stores)
+        return run_case(file, case, limits, settings.stores)
     except Exception as bug:
         cause = bug if isinstance(bug, UserError) else describe_bug(bug)
         return Verdict(case.name, Mark.ERROR, cause.message)

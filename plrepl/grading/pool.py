@@ -18,39 +18,40 @@ if TYPE_CHECKING:
     from multiprocessing.connection import Connection
 
 # A process takes as long to start as a hundred small files take to grade.
-PATIENCE_SECONDS = 1.0
+MAX_SERIAL_SECONDS = 1.0
+_MAX_WORKERS = 60  # Windows cannot wait for many more
 
 
 def grade_all(grader: Grader, paths: Sequence[str], jobs: int) -> Iterator[Grade]:
     """Yield each file's grade as it is ready, using at most `jobs` processes."""
-    waiting, started = deque(paths), perf_counter()
-    while waiting:
-        spent, done = perf_counter() - started, len(paths) - len(waiting)
-        ahead = spent / max(done, 1) * len(waiting)
-        if min(jobs, len(waiting)) > 1 and min(spent, ahead) >= PATIENCE_SECONDS:
-            # Where processes cannot be started, this one carries on alone.
+    pending, start_time = deque(paths), perf_counter()
+    while pending:
+        elapsed, done = perf_counter() - start_time, len(paths) - len(pending)
+        remaining = elapsed / max(done, 1) * len(pending)
+        if min(jobs, len(pending)) > 1 and min(elapsed, remaining) >= MAX_SERIAL_SECONDS:
+            # If no process can be started, this one continues alone.
             with suppress(OSError):
-                yield from _in_parallel(grader, waiting, jobs)
+                yield from _grade_in_parallel(grader, pending, jobs)
             jobs = 1
         else:
-            yield grader.grade(waiting.popleft())
+            yield grader.grade(pending.popleft())
 
 
 class _Worker:
-    """A process that grades one file at a time, so that a crash is laid at the right door."""
+    """A process that grades one file at a time, so that a crash affects only that file."""
 
     def __init__(self, grader: Grader) -> None:
         from multiprocessing import get_context
 
-        context = get_context("spawn")  # the one way that every system has
-        self.pipe, far_end = context.Pipe()
-        arguments = (grader, far_end, os.getcwd())
-        self._process = context.Process(target=_serve, args=arguments, daemon=True)
+        context = get_context("spawn")  # the only method that every system has
+        self.pipe, child_pipe = context.Pipe()
+        arguments = (grader, child_pipe, os.getcwd())
+        self._process = context.Process(target=_worker_main, args=arguments, daemon=True)
         # A new process first imports from the folder that it starts in, where a student may have
         # a struct.py. So it starts in Python's own library.
         with chdir(os.path.dirname(signal.__file__)):
             self._process.start()
-        far_end.close()
+        child_pipe.close()
 
     def stop(self) -> None:
         self._process.kill()
@@ -58,25 +59,24 @@ class _Worker:
         self.pipe.close()
 
 
-def _serve(grader: Grader, pipe: Connection, folder: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+def _worker_main(grader: Grader, pipe: Connection, folder: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     os.chdir(folder)
     with suppress(EOFError, OSError):
         while True:
             pipe.send(grader.grade(pipe.recv()))
 
 
-def _in_parallel(grader: Grader, waiting: deque[str], jobs: int) -> Iterator[Grade]:
+def _grade_in_parallel(grader: Grader, pending: deque[str], jobs: int) -> Iterator[Grade]:
     from multiprocessing.connection import wait
 
     idle: list[_Worker] = []
     busy: dict[_Worker, str] = {}
-    jobs = min(jobs, 60)  # Windows cannot wait on many more
     try:
-        while waiting or busy:
-            while waiting and len(busy) < jobs:
+        while pending or busy:
+            while pending and len(busy) < min(jobs, _MAX_WORKERS):
                 worker = idle.pop() if idle else _Worker(grader)
-                busy[worker] = waiting.popleft()
+                busy[worker] = pending.popleft()
                 worker.pipe.send(busy[worker])
             ready = wait([worker.pipe for worker in busy])
             for worker in [worker for worker in busy if worker.pipe in ready]:
@@ -86,12 +86,10 @@ def _in_parallel(grader: Grader, waiting: deque[str], jobs: int) -> Iterator[Gra
                     idle.append(worker)
                 except (EOFError, OSError):
                     worker.stop()
-                    cause = UserError(
-                        "the process that ran it died", "it may have run out of memory"
-                    )
-                    grade = grader.ungraded(path, cause)
+                    message, hint = "the process that ran it died", "it may have run out of memory"
+                    grade = grader.error_grade(path, UserError(message, hint))
                 yield grade
     finally:
-        waiting.extend(busy.values())
+        pending.extend(busy.values())
         for worker in (*idle, *busy):
             worker.stop()

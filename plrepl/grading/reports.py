@@ -1,4 +1,4 @@
-"""Grades as JSON, CSV and JUnit XML. Scripts rely on these forms."""
+"""Writes grades as JSON, CSV or JUnit XML. Scripts rely on these formats."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -8,20 +8,20 @@ from plrepl.common.text import printable
 from plrepl.grading.cases import Grade, Mark, Verdict
 from plrepl.running.json_output import Json
 
-BEGINNINGS = (b"file,language,", b"<?xml ")  # of a CSV report and a JUnit one
+REPORT_PREFIXES = (b"file,language,", b"<?xml ")  # of a CSV report and a JUnit one
 _JUNIT_TAGS = {Mark.FAILED: "failure", Mark.ERROR: "error", Mark.UNTESTED: "error"}
 
 
-def tally(grades: Sequence[Grade]) -> dict[Mark, int]:
+def count_by_status(grades: Sequence[Grade]) -> dict[Mark, int]:
     counts = Counter(grade.mark for grade in grades)
-    return {mark: counts[mark] for mark in Mark}
+    return {status: counts[status] for status in Mark}
 
 
 def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
-    counts = tally(grades)
+    counts = count_by_status(grades)
     return {
         "status": "passed" if counts[Mark.PASSED] == len(grades) else "failed",
-        "summary": {mark.value: count for mark, count in counts.items()},
+        "summary": {status.value: count for status, count in counts.items()},
         "files": [
             {
                 "file": grade.path,
@@ -37,7 +37,7 @@ def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
 
 def _verdict_record(verdict: Verdict) -> Json:
     return {
-        "name": verdict.case,
+        "name": verdict.case_name,
         "status": verdict.mark.value,
         "reason": verdict.reason,
         "ending": verdict.ending or None,
@@ -46,31 +46,31 @@ def _verdict_record(verdict: Verdict) -> Json:
 
 
 def csv_report(grades: Sequence[Grade]) -> str:
-    """A row for each file, as in a mark book, and a column of 1 or 0 for each named case."""
-    names = [verdict.case for verdict in grades[0].verdicts if verdict.case] if grades else []
+    """Return CSV with a row for each file, and a column of 1 or 0 for each named case."""
+    names = [v.case_name for v in grades[0].verdicts if v.case_name] if grades else []
     lines = [csv_line(["file", "language", "status", "passed", "cases", "reason", *names])]
     for grade in grades:
         reason = next((verdict.reason for verdict in grade.verdicts if verdict.reason), "")
-        totals = [grade.mark.value, grade.passed, len(grade.verdicts), reason]
-        marks = [int(verdict.mark is Mark.PASSED) for verdict in grade.verdicts if verdict.case]
-        lines.append(csv_line([grade.path, grade.language or "", *totals, *marks]))
+        totals = [grade.mark.value, grade.pass_count, len(grade.verdicts), reason]
+        scores = [int(v.mark is Mark.PASSED) for v in grade.verdicts if v.case_name]
+        lines.append(csv_line([grade.path, grade.language or "", *totals, *scores]))
     return "".join(line + "\n" for line in lines)
 
 
 def junit_report(grades: Sequence[Grade]) -> str:
-    """A suite for each file. It is ASCII, so no reader can mistake its encoding."""
+    """Return XML with a suite for each file, in ASCII so that its encoding cannot be mistaken."""
     from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-    everything = [verdict for grade in grades for verdict in grade.verdicts]
-    root = Element("testsuites", _junit_totals("plrepl test", everything))
+    verdicts = [verdict for grade in grades for verdict in grade.verdicts]
+    root = Element("testsuites", _junit_totals("plrepl test", verdicts))
     for grade in grades:
-        path = _xml_text(grade.path)
+        path = _escape_for_xml(grade.path)
         suite = SubElement(root, "testsuite", _junit_totals(path, grade.verdicts))
         for verdict in grade.verdicts:
-            name, seconds = _xml_text(verdict.case) or path, f"{verdict.seconds:.3f}"
+            name, seconds = _escape_for_xml(verdict.case_name) or path, f"{verdict.seconds:.3f}"
             case = SubElement(suite, "testcase", classname=path, name=name, time=seconds)
             if tag := _JUNIT_TAGS.get(verdict.mark):
-                reason = _xml_text(verdict.reason)
+                reason = _escape_for_xml(verdict.reason)
                 SubElement(case, tag, type=verdict.mark.value, message=reason).text = reason
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
@@ -87,7 +87,7 @@ def _junit_totals(name: str, verdicts: Sequence[Verdict]) -> dict[str, str]:
     }
 
 
-def _xml_text(text: str) -> str:
-    """XML has no way at all to hold most controls, a lone surrogate, U+FFFE or U+FFFF."""
-    whole = printable(text).encode("utf-8", "backslashreplace").decode()
-    return whole.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
+def _escape_for_xml(text: str) -> str:
+    """Escape what XML cannot hold: most control characters, lone surrogates, U+FFFE and U+FFFF."""
+    encodable = printable(text).encode("utf-8", "backslashreplace").decode()
+    return encodable.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")

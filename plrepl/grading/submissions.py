@@ -7,58 +7,60 @@ from typing import NamedTuple
 from plrepl.common.errors import UserError
 
 # Anything else may be a program, since most that students hand in are called .txt.
-_NOT_PROGRAMS = (".toml", ".md", ".csv", ".json", ".xml")
-# What tools leave behind is nobody's work, and is passed over in silence.
-_CLUTTER = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", ".DS_Store", ".git")
-_MOST_NAMED = 5
+_SKIPPED_EXTENSIONS = (".toml", ".md", ".csv", ".json", ".xml")
+# Tools leave these behind. They are nobody's work, so they are not even listed as skipped.
+_IGNORED_NAMES = ("__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", ".DS_Store", ".git")
+_MAX_NAMES = 5  # in a hint
 
 
 class Submissions(NamedTuple):
     files: list[str]
-    skipped: list[str]  # by their names alone, so they may yet be somebody's work
+    skipped: list[str]  # because of their names alone, so they may still be somebody's work
 
 
-def find_submissions(paths: Sequence[str], settings: Iterable[str | None] = ()) -> Submissions:
-    """The files named, and those in and below the folders named, each once.
+def find_submissions(paths: Sequence[str], used_files: Iterable[str | None] = ()) -> Submissions:
+    """Return the named files, and those in and below the named folders, each once.
 
-    `settings` are files that the command uses otherwise. Raises Refusal if there are no others.
+    Raises UserError if there are none. `used_files`, such as the cases, never count as skipped.
     """
     files: dict[str, str] = {}
     skipped: dict[str, str] = {}
     for path in paths:
-        for file, taken in _below(path) if os.path.isdir(path) else [(path, True)]:
-            (files if taken else skipped)[os.path.abspath(file)] = file
-    used = {*files, *map(os.path.abspath, filter(None, settings))}
+        for file, is_program in _walk(path) if os.path.isdir(path) else [(path, True)]:
+            (files if is_program else skipped)[os.path.abspath(file)] = file
+    used = {*files, *map(os.path.abspath, filter(None, used_files))}
     used.update(map(os.path.abspath, paths))
-    left = [file for whole, file in skipped.items() if whole not in used]
+    unused = [file for absolute, file in skipped.items() if absolute not in used]
     if not files:
-        names = ", ".join(left[:_MOST_NAMED]) + ", ..." * (len(left) > _MOST_NAMED)
-        hint = f"skipped {names}; name a file to have it read" if left else ""
+        names = unused if len(unused) <= _MAX_NAMES else [*unused[:_MAX_NAMES], "..."]
+        hint = f"skipped {', '.join(names)}; name a file to have it read" if unused else ""
         raise UserError(f"there are no files to read in {', '.join(paths)}", hint)
-    return Submissions(list(files.values()), left)
+    return Submissions(list(files.values()), unused)
 
 
-def refuse_endless(path: str) -> None:
-    """Reading a pipe that nobody writes to would never end."""
-    if os.path.isdir(path):  # one that could be searched would not be among the files
+def require_regular_file(path: str) -> None:
+    """Raise UserError for a folder, pipe or device. Reading a pipe might never end."""
+    if os.path.isdir(path):  # `find_submissions` returns only those that it could not open
         raise UserError(f"the folder {path} cannot be opened", "check its permissions")
     if os.path.exists(path) and not os.path.isfile(path):
         raise UserError(f"{path} is a pipe or a device, not a file")
 
 
-def _below(folder: str) -> Iterator[tuple[str, bool]]:
-    """Each path, and whether to take it."""
-    closed: list[OSError] = []
-    for parent, folders, files in os.walk(folder, onerror=closed.append):
-        for name in sorted(filter(_is_work, files)):
-            taken = not (name.startswith(".") or name.lower().endswith(_NOT_PROGRAMS))
-            yield os.path.join(parent, name), taken
-        inner = {name: os.path.join(parent, name) for name in sorted(filter(_is_work, folders))}
-        folders[:] = [n for n in inner if not (n.startswith(".") or os.path.islink(inner[n]))]
-        yield from ((inner[name], False) for name in sorted(inner.keys() - folders))
-    # A folder that cannot be opened gets a row too, so that nobody's work goes missing unseen.
-    yield from ((str(problem.filename), True) for problem in closed)
+def _walk(folder: str) -> Iterator[tuple[str, bool]]:
+    """Yield each path below a folder, and whether it may be a program."""
+    errors: list[OSError] = []
+    for parent, folders, files in os.walk(folder, onerror=errors.append):
+        for name in sorted(filter(_is_user_file, files)):
+            is_program = not (name.startswith(".") or name.lower().endswith(_SKIPPED_EXTENSIONS))
+            yield os.path.join(parent, name), is_program
+        paths = {
+            name: os.path.join(parent, name) for name in sorted(filter(_is_user_file, folders))
+        }
+        folders[:] = [n for n in paths if not (n.startswith(".") or os.path.islink(paths[n]))]
+        yield from ((paths[name], False) for name in sorted(paths.keys() - folders))
+    # A folder that cannot be opened gets a row too, so that nobody's work is lost silently.
+    yield from ((str(error.filename), True) for error in errors)
 
 
-def _is_work(name: str) -> bool:
-    return name not in _CLUTTER and not name.startswith("._")
+def _is_user_file(name: str) -> bool:
+    return name not in _IGNORED_NAMES and not name.startswith("._")

@@ -1,4 +1,4 @@
-"""A machine's whole state as plain text, to hand in or to diff."""
+"""Formats a machine's whole state as plain text, to hand in or to diff."""
 
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.inspector import Inspector
@@ -6,11 +6,11 @@ from plrepl.machines.protocol import MAX_CELLS
 
 
 def dump(inspector: Inspector) -> str:
-    """The course's own format if it has one, and otherwise the registers and the picture's rows."""
-    if own := inspector.dump():
-        return own.rstrip("\n") + "\n"
+    """Return the state in the course's format, or if it has none, as registers and memory rows."""
+    if course_dump := inspector.dump():
+        return course_dump.rstrip("\n") + "\n"
     registers = inspector.machine.registers()
-    lines = ["REGISTERS:", *(f"{name:<6}{show_value(v)}" for name, v in registers.items())]
+    lines = ["REGISTERS:", *(f"{name:<6}{show_value(value)}" for name, value in registers.items())]
     for group in inspector.picture(MAX_CELLS).groups:
         if group.slots:
             lines += ["", f"{group.title}:"]

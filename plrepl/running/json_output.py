@@ -1,4 +1,4 @@
-"""Results as the JSON objects that scripts rely on. A key, once offered, stays."""
+"""Converts results to JSON. Scripts rely on the keys, so never rename or remove one."""
 
 import json
 import math
@@ -13,17 +13,18 @@ from plrepl.running.runner import Result
 Json = dict[str, Any]
 
 
-def diagnostic_records(diagnostics: Iterable[Diagnostic]) -> list[Json]:
+def diagnostic_records(diagnostics: Iterable[Diagnostic], file: str | None = None) -> list[Json]:
     return [
         {
-            "severity": d.severity.value,
-            "line": d.span.line,
-            "column": d.span.column,
-            "code": d.code,
-            "message": d.message,
-            "hint": d.hint,
+            "severity": diagnostic.severity.value,
+            "line": diagnostic.span.line,
+            "column": diagnostic.span.column,
+            "code": diagnostic.code,
+            "message": diagnostic.message,
+            "hint": diagnostic.hint,
+            **({} if file is None else {"file": file}),
         }
-        for d in in_source_order(diagnostics)
+        for diagnostic in in_source_order(diagnostics)
     ]
 
 
@@ -45,13 +46,13 @@ def to_json(record: Json) -> str:
     try:
         return json.dumps(record, allow_nan=False, default=str)
     except ValueError:
-        return json.dumps(_finite(record), default=str)
+        return json.dumps(_quote_non_finite(record), default=str)
 
 
-def _finite(value: Value) -> Value:
-    """JSON has no infinity or NaN, so those are written as strings."""
+def _quote_non_finite(value: Value) -> Value:
+    """Replace each infinity and NaN by a string, because JSON has no such numbers."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: _quote_non_finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [_quote_non_finite(item) for item in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value

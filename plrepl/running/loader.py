@@ -1,4 +1,4 @@
-"""From a file to a machine that is ready to run it."""
+"""Reads and compiles a file, and loads the code into a machine."""
 
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from plrepl.machines.protocol import Frame, Machine
 
 
 class CompiledFile(NamedTuple):
-    name: str  # the language's
+    name: str  # of the language
     language: Language
     unit: Unit
 
@@ -20,16 +20,17 @@ class CompiledFile(NamedTuple):
 def open_file(
     path: str, lang: str | None, options: Options, encoding: str | None = None
 ) -> CompiledFile:
-    """Read and compile a file. Mistakes in it are the unit's diagnostics. Raises Refusal."""
+    """Read and compile a file. Errors in it become the unit's diagnostics. Raises UserError."""
     return open_source(read_source(path, encoding), lang, options)
 
 
 def open_source(source: Source, lang: str | None, options: Options) -> CompiledFile:
+    """Compile source text. If `lang` is None, detect its language first."""
     if lang is None:
         from plrepl.languages.detection.detector import detect, warn_if_ambiguous
 
-        opened = open_source(source, detect(source), options)
-        return opened._replace(unit=warn_if_ambiguous(opened.unit, opened.name))
+        file = open_source(source, detect(source), options)
+        return file._replace(unit=warn_if_ambiguous(file.unit, file.name))
     language = language_named(lang, options)
     unit = language.compile(source)
     if source.guessed_encoding and unit.failed:
@@ -38,7 +39,7 @@ def open_source(source: Source, lang: str | None, options: Options) -> CompiledF
 
 
 def boot(language: Language, unit: Unit | None) -> Inspector:
-    """A fresh machine and program, paused before the unit's first instruction."""
+    """Load a unit into a new machine. Return its inspector, paused before the first instruction."""
     inspector = language.inspector(Program(), language.machine(unit))
     if unit:
         inspector.machine.load(inspector.program.push(unit))
@@ -47,7 +48,7 @@ def boot(language: Language, unit: Unit | None) -> Inspector:
 
 
 def begin(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None:
-    """Give a unit whose code is loaded its data, and make it the next thing to run."""
+    """Write a unit's initial data, and jump to its start. Its code must already be loaded."""
     if unit.stack_limit is not None:
         machine.set_stack_limit(unit.stack_limit)
     for cell, value in unit.data.items():
@@ -57,17 +58,18 @@ def begin(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None
 
 
 def add_encoding_hint(unit: Unit) -> Unit:
-    """Point to --encoding at the first error that a wrongly guessed code page could explain."""
+    """Suggest --encoding in the first error that a wrongly guessed code page could explain."""
     source, diagnostics = unit.source, list(unit.diagnostics)
     lines = dict(enumerate(source.lines, source.first_line))
-    for index, found in enumerate(diagnostics):
-        # What stands further along the line, such as a comment, is not the cause.
-        read = lines.get(found.span.end_line, "")[: found.span.end_column]
-        if found.is_error and not read.isascii():
+    for index, diagnostic in enumerate(diagnostics):
+        # Text after the error, such as a comment, cannot be its cause.
+        scanned = lines.get(diagnostic.span.end_line, "")[: diagnostic.span.end_column]
+        if diagnostic.is_error and not scanned.isascii():
             advice = (
                 f"the file was read as {source.guessed_encoding}: "
                 "if this line looks wrong, name its --encoding"
             )
-            diagnostics[index] = found._replace(hint="; ".join(filter(None, (found.hint, advice))))
+            hint = f"{diagnostic.hint}; {advice}" if diagnostic.hint else advice
+            diagnostics[index] = diagnostic._replace(hint=hint)
             break
     return unit._replace(diagnostics=tuple(diagnostics))

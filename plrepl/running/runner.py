@@ -24,11 +24,13 @@ from plrepl.running.time_slices import TimeSlicer
 
 MAX_OUTPUT = 10 * 1024 * 1024  # characters kept
 
-# Gives the next line of input, or None at its end. It is told why the last line was refused.
+# Returns the next line of input, or None at its end. Its argument is why the last was rejected.
 Ask = Callable[[Fault | None], str | None]
 
 
 class Status(Enum):
+    """How a run ended. ERROR means that it never began."""
+
     HALTED = "halted"
     ERROR = "error"
     FAULT = "fault"
@@ -45,41 +47,42 @@ class Result(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
 
 
+def refused(diagnostics: tuple[Diagnostic, ...]) -> Result:
+    """Return the result for a program that cannot be run."""
+    return Result(Status.ERROR, 0, "", [], [], {}, in_source_order(diagnostics))
+
+
 def end_of_input() -> Fault:
-    return Fault(
-        "end-of-input",
-        "end of input: the program reads, and there is no input left",
-        'give it more, as in --input "3 5" or, in the shell, input 3 5',
-    )
+    message = "end of input: the program reads, and there is no input left"
+    hint = 'give it more, as in --input "3 5" or, in the shell, input 3 5'
+    return Fault("end-of-input", message, hint)
 
 
-def step_limit(inspector: Inspector, most: int) -> Diagnostic:
-    span, message = (
-        inspector.span_at(inspector.machine.pc),
-        f"stopped at the limit of {most:,} steps",
-    )
+def step_limit(inspector: Inspector, max_steps: int) -> Diagnostic:
+    span = inspector.span_at(inspector.machine.pc)
+    message = f"stopped at the limit of {max_steps:,} steps"
     return error(span, "step-limit", message, "raise it with --max-steps")
 
 
 def lines_of(text: str) -> Ask:
-    """Input that is all there in advance."""
+    """Return a reader for input that is known in advance."""
     lines = iter(text.splitlines())
-    return lambda refused: next(lines, None)
+    return lambda rejection: next(lines, None)
 
 
 class Run:
     """One run of a unit that has no errors.
 
-    `stores` is whether stored values are recorded; by default, only if the program has no output
-    statement, and then they are its output. With `retry`, `ask` hears of lines that the program
-    cannot read. Without it, the bad word is a fault when the program gets that far.
+    `stores` says whether stored values are recorded. By default they are if the program has no
+    output statement, and then they are its output. With `retry`, a line that the program cannot
+    read is asked for again. Without it, the bad word causes a fault when the program reaches it.
     """
 
     def __init__(
         self,
         language: Language,
         unit: Unit,
-        ask: Ask,
+        read_line: Ask,
         *,
         max_steps: int | None = None,
         stores: bool | None = None,
@@ -89,126 +92,125 @@ class Run:
         self.inspector = boot(language, unit)
         self.machine = self.inspector.machine
         self.machine.records_stores = not unit.writes_output if stores is None else stores
-        self.status = Status.HALTED
+        self.status = Status.HALTED  # until something goes wrong
         self.diagnostics = list(unit.diagnostics)
         self.interrupted = False
-        self._ask = ask
+        self._read_line = read_line
         self._retry = retry
         self._max_steps = sys.maxsize if max_steps is None else max_steps
-        self._warned: set[str] = set()
+        self._unset_messages: set[str] = set()
+
+    @property
+    def is_running(self) -> bool:
+        return self.status is Status.HALTED and not self.machine.halted
 
     def slices(self) -> Iterator[list[OutputEvent]]:
-        """Run to the end, yielding the output and stores as they come. Sets `status`."""
-        machine, pace, loops = self.machine, TimeSlicer(), LoopDetector(self.inspector)
+        """Run to the end, yielding the output and stores of each time slice. Sets `status`."""
+        machine, slicer, detector = self.machine, TimeSlicer(), LoopDetector(self.inspector)
         try:
-            while self._goes_on():
-                most = min(self._max_steps, loops.next_look) - machine.steps
-                outcome = pace.run(machine, max(most, 1), StopConditions(loops.heads))
-                yield self._drain()
+            while self.is_running and not self._stop_if_at_step_limit():
+                steps = min(self._max_steps, detector.next_look) - machine.steps
+                outcome = slicer.run(machine, max(steps, 1), StopConditions(detector.heads))
+                yield self._take_output()
                 if outcome is Outcome.INPUT:
                     self.read()
-                elif not machine.halted and (endless := loops.look()):
-                    self.status = Status.LIMIT
-                    self.diagnostics.append(endless)
+                elif not machine.halted and (loop_error := detector.look()):
+                    self._stop(Status.LIMIT, loop_error)
         except Fault as fault:
-            self.status = Status.FAULT
-            self.diagnostics.append(self.inspector.diagnose(fault))
-            yield self._drain()
+            self._stop(Status.FAULT, self.inspector.diagnose(fault))
+            yield self._take_output()
 
     def read(self) -> None:
-        """Put the next line of input on the tape. Raises Fault."""
-        refused = None
-        while (line := self._ask(refused)) is not None:
+        """Put the next line of input on the machine's tape. Raises Fault."""
+        rejection = None
+        while (line := self._read_line(rejection)) is not None:
             try:
                 self.machine.tape += self.machine.accept_input(line)
             except Fault as fault:
                 if self._retry:
-                    refused = fault
+                    rejection = fault
                     continue
                 self.machine.tape += split_input(line)
             return
         raise end_of_input()
 
     def finish(self, write: Callable[[str], object] | None = None) -> Result:
-        """Run to the end. Output goes to `write`, or else is kept in the result."""
-        kept = _Kept(prints_stores=not self.unit.writes_output)
+        """Run to the end. The output goes to `write`, or else is kept in the result."""
+        buffer = _OutputBuffer(prints_stores=not self.unit.writes_output)
         try:
-            for written in self.slices():
+            for events in self.slices():
                 if write:
-                    write("".join(item.text for item in written))
+                    write("".join(event.text for event in events))
                 else:
-                    self._keep(kept, written)
+                    buffer.add(events)
+                    self._enforce_output_limits(buffer)
         except KeyboardInterrupt:
             self.interrupted = True
-            self._end(Status.LIMIT, "interrupted", f"interrupted at step {self.machine.steps:,}")
+            message = f"interrupted at step {self.machine.steps:,}"
+            self._end(Status.LIMIT, "interrupted", message)
         return Result(
             self.status,
             self.machine.steps,
-            "".join(kept.text)[:MAX_OUTPUT],
-            kept.values,
-            kept.stores,
+            "".join(buffer.text)[:MAX_OUTPUT],
+            buffer.values,
+            buffer.stores,
             {} if write else self.inspector.global_variables(),
             in_source_order(self.diagnostics),
         )
 
-    def _goes_on(self) -> bool:
-        """Whether to take another step. At the step limit, this ends the run."""
-        if self.machine.halted or self.status is not Status.HALTED:
-            return False
-        if self.machine.steps >= self._max_steps:
-            self.status = Status.LIMIT
-            self.diagnostics.append(step_limit(self.inspector, self._max_steps))
-        return self.status is Status.HALTED
-
-    def _keep(self, kept: "_Kept", written: list[OutputEvent]) -> None:
-        kept.add(written)
-        if kept.size > MAX_OUTPUT and self.status is Status.HALTED:
-            self._end(Status.FAULT, "output-limit", "the output has passed the limit of 10 MB")
-        elif kept.stores_size > MAX_OUTPUT and self.machine.records_stores:
+    def _enforce_output_limits(self, buffer: "_OutputBuffer") -> None:
+        if buffer.text_size > MAX_OUTPUT and self.status is Status.HALTED:
+            message = "the output has passed the limit of 10 MB"
+            self._end(Status.FAULT, "output-limit", message)
+        elif buffer.stores_size > MAX_OUTPUT and self.machine.records_stores:
             self.machine.records_stores = False
             span = self.inspector.span_at(self.machine.pc)
             message = "the stores have passed the limit of 10 MB, and no more are kept"
             self.diagnostics.append(warning(span, "output-limit", message))
 
-    def _drain(self) -> list[OutputEvent]:
-        written, self.machine.output[:] = self.machine.output[:], []
-        for item in written:
-            if item.channel is Channel.UNSET:
-                found = self.inspector.diagnose_unset(item)
-                if found.message not in self._warned and not self._foreseen(found):
-                    self.diagnostics.append(found)
-                self._warned.add(found.message)
-        return [item for item in written if item.channel is not Channel.UNSET]
+    def _take_output(self) -> list[OutputEvent]:
+        """Remove the machine's output and return it. Reads of unset variables become warnings."""
+        events, self.machine.output[:] = self.machine.output[:], []
+        for event in events:
+            if event.channel is Channel.UNSET:
+                self._warn_once(self.inspector.diagnose_unset(event))
+        return [event for event in events if event.channel is not Channel.UNSET]
 
-    def _foreseen(self, found: Diagnostic) -> bool:
-        """Whether the compiler has warned of the same thing."""
-        return any((d.code, d.span) == (found.code, found.span) for d in self.unit.diagnostics)
+    def _warn_once(self, unset: Diagnostic) -> None:
+        """Add a warning, unless this run or the compiler has already given the same one."""
+        if unset.message not in self._unset_messages:
+            self._unset_messages.add(unset.message)
+            if all((d.code, d.span) != (unset.code, unset.span) for d in self.unit.diagnostics):
+                self.diagnostics.append(unset)
+
+    def _stop_if_at_step_limit(self) -> bool:
+        if at_limit := self.machine.steps >= self._max_steps:
+            self._stop(Status.LIMIT, step_limit(self.inspector, self._max_steps))
+        return at_limit
 
     def _end(self, status: Status, code: str, message: str, hint: str = "") -> None:
+        self._stop(status, error(self.inspector.span_at(self.machine.pc), code, message, hint))
+
+    def _stop(self, status: Status, cause: Diagnostic) -> None:
         self.status = status
-        self.diagnostics.append(error(self.inspector.span_at(self.machine.pc), code, message, hint))
+        self.diagnostics.append(cause)
 
 
-class _Kept:
+class _OutputBuffer:
     def __init__(self, prints_stores: bool) -> None:
         self.prints_stores = prints_stores
         self.text: list[str] = []
         self.values: list[Value] = []
         self.stores: list[Value] = []
-        self.size = 0
-        self.stores_size = 0
+        self.text_size = self.stores_size = 0
 
-    def add(self, written: list[OutputEvent]) -> None:
-        for item in written:
-            if item.channel is Channel.STORE:
-                self.stores.append(item.value)
-                self.stores_size += len(item.text) + 1
-            elif item.value is not None:
-                self.values.append(item.value)
-            if item.channel is Channel.OUTPUT or self.prints_stores:
-                self.text.append(item.text)
-                self.size += len(item.text)
-
-
-def refused(diagnostics: tuple[Diagnostic, ...]) -> Result:
-    return Result(Status.ERROR, 0, "", [], [], {}, in_source_order(diagnostics))
+    def add(self, events: list[OutputEvent]) -> None:
+        for event in events:
+            if event.channel is Channel.STORE:
+                self.stores.append(event.value)
+                self.stores_size += len(event.text) + 1
+            elif event.value is not None:
+                self.values.append(event.value)
+            if event.channel is Channel.OUTPUT or self.prints_stores:
+                self.text.append(event.text)
+                self.text_size += len(event.text)

@@ -1,4 +1,4 @@
-"""Cuts a long run into slices, so that Ctrl-C is answered and snapshots are taken between them."""
+"""Cuts a long run into short slices, between which Ctrl-C is handled and snapshots are taken."""
 
 from time import perf_counter
 from typing import Any
@@ -6,36 +6,35 @@ from typing import Any
 from plrepl.machines.protocol import NO_STOPS, Machine, Outcome, StopConditions
 
 SLICE_SECONDS = 0.008
-_FEWEST_STEPS = 256
+_MIN_BUDGET = 256  # steps
 
 
 class TimeSlicer:
-    """Learns how many steps fit in a slice."""
+    """Runs a machine one slice at a time, and adjusts `budget` to the steps that fit in a slice."""
 
     def __init__(self) -> None:
-        self.budget = _FEWEST_STEPS
+        self.budget = _MIN_BUDGET
 
     def run(
         self,
         machine: Machine[Any],
-        most: int,
+        max_steps: int,
         stops: StopConditions = NO_STOPS,
         counts: dict[int, int] | None = None,
     ) -> Outcome:
-        """Run one slice, of at most `most` steps: up to `stops`, or else adding to `counts`."""
-        started, before, budget = perf_counter(), machine.steps, min(self.budget, most)
+        """Run one slice. With `counts`, ignore `stops` and count how often each address runs."""
+        start_time, start_step, budget = perf_counter(), machine.steps, min(self.budget, max_steps)
         machine.slicing = True
         try:
-            outcome = (
-                machine.run(budget, stops)
-                if counts is None
-                else machine.run_counting(budget, counts)
-            )
+            if counts is None:
+                outcome = machine.run(budget, stops)
+            else:
+                outcome = machine.run_counting(budget, counts)
         finally:
             machine.slicing = False
-        seconds, done = perf_counter() - started, machine.steps - before
+        seconds, steps = perf_counter() - start_time, machine.steps - start_step
         if seconds > 2 * SLICE_SECONDS:
-            self.budget = max(min(self.budget, done) // 2, _FEWEST_STEPS)
-        elif done == self.budget and seconds < SLICE_SECONDS / 2:
+            self.budget = max(min(self.budget, steps) // 2, _MIN_BUDGET)
+        elif steps == self.budget and seconds < SLICE_SECONDS / 2:
             self.budget *= 4 if seconds < SLICE_SECONDS / 8 else 2
         return outcome

@@ -1,4 +1,4 @@
-"""A run, an instruction at a time: what `plrepl trace` prints and `plrepl compare` studies."""
+"""Runs a program one instruction at a time, for `plrepl trace` and `plrepl compare`."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -19,13 +19,15 @@ class Executed(NamedTuple):
 
 
 class Change(NamedTuple):
+    """A write to one cell. The field names are JSON keys."""
+
     cell: Cell
-    name: str  # the source's, if it has one
+    name: str  # in the source, if it has one
     value: Value
 
 
 class Row(NamedTuple):
-    """The registers and cells are as the instruction left them."""
+    """One row of a trace: an instruction, with the registers and cells as it left them."""
 
     step: int
     address: int
@@ -37,42 +39,38 @@ class Row(NamedTuple):
 
 
 class Trace(Run):
-    """Nothing is kept, so a trace of any length takes no more memory than the run."""
+    """A run that reports every instruction. It keeps none, so its memory use does not grow."""
 
     def instructions(self) -> Iterator[Executed]:
-        """Run to the end. One that faults has not run, and is not yielded. Sets `status`."""
+        """Run to the end, yielding each instruction except one that faults. Sets `status`."""
         machine = self.machine
         try:
-            while self._goes_on():
+            while self.is_running and not self._stop_if_at_step_limit():
                 # The text is taken first, since an instruction may overwrite itself.
                 address, text, effect = machine.pc, machine.show(machine.pc), machine.effect()
-                inputs = self._values(effect.reads)
+                inputs = tuple(map(self._peek, effect.reads))
                 if machine.run(1) is Outcome.INPUT:
                     self.read()
                     continue
-                results = self._values(effect.writes)
-                yield Executed(address, text, effect, inputs, results, self._drain())
+                results = tuple(map(self._peek, effect.writes))
+                yield Executed(address, text, effect, inputs, results, self._take_output())
         except Fault as fault:
-            self.status = Status.FAULT
-            self.diagnostics.append(self.inspector.diagnose(fault))
+            self._stop(Status.FAULT, self.inspector.diagnose(fault))
 
     def rows(self) -> Iterator[Row]:
         machine, program = self.machine, self.inspector.program
-        for done in self.instructions():
-            registers, note = machine.registers(), program.debug_info.get(done.address)
+        for address, text, effect, _, results, events in self.instructions():
+            registers, info = machine.registers(), program.debug_info.get(address)
             changes = [
                 Change(cell, self.inspector.name(cell), value)
-                for cell, value in zip(done.effect.writes, done.results, strict=True)
+                for cell, value in zip(effect.writes, results, strict=True)
                 if cell not in machine.register_cells
             ]
-            output = "".join(item.text for item in done.written if item.channel is Channel.OUTPUT)
-            line = program.line_name(note.span.line) if note else None
-            yield Row(machine.steps, done.address, done.text, line, registers, changes, output)
+            output = "".join(event.text for event in events if event.channel is Channel.OUTPUT)
+            line = program.line_name(info.span.line) if info else None
+            yield Row(machine.steps, address, text, line, registers, changes, output)
 
-    def _values(self, cells: tuple[Cell, ...]) -> tuple[Value, ...]:
-        return tuple(map(self._value, cells))
-
-    def _value(self, cell: Cell) -> Value:
+    def _peek(self, cell: Cell) -> Value:
         try:
             return self.machine.read(cell)
         except Fault:

@@ -1,7 +1,7 @@
-"""A trace as lines of a table, of CSV or of JSON. Each line depends on its own row alone."""
+"""Formats a trace as a table, as CSV or as JSON lines. Each line is ready when its row is."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from plrepl.common.csv_output import csv_line
 from plrepl.common.text import printable
@@ -9,70 +9,68 @@ from plrepl.languages.datatypes import show_value
 from plrepl.running.json_output import to_json
 from plrepl.running.trace import Change, Row, Trace
 
-_MOST_CHANGES = 8  # in a row of the table
-_WIDEST_INSTRUCTION = 24
+_MAX_CHANGES = 8  # in a row of the table
+_MAX_INSTRUCTION_WIDTH = 24
 
 
-def table(trace: Trace) -> Iterator[str]:
+def _table_lines(trace: Trace) -> Iterator[str]:
     machine, code = trace.machine, trace.unit.code
     widest = max((len(machine.show(address)) for address in code), default=0)
-    width = min(max(widest, len("instruction")), _WIDEST_INSTRUCTION)
-    widths = {name: max(len(name), 5) for name in machine.registers()}
+    width = min(max(widest, len("instruction")), _MAX_INSTRUCTION_WIDTH)
+    register_widths = {name: max(len(name), 5) for name in machine.registers()}
 
-    def line(step: object, at: str, text: str, number: object, cells: list[str], end: str) -> str:
-        registers = " ".join(c.rjust(w) for c, w in zip(cells, widths.values(), strict=False))
-        whole = f"{step:>6} {at:>7}  {text:{width}} {number:>4} {registers}  {end}"
-        return printable(whole.rstrip()).replace("\n", "\\n")
+    def align(step: object, pc: str, text: str, line: object, values: list[str], end: str) -> str:
+        registers = " ".join(map(str.rjust, values, register_widths.values()))
+        columns = f"{step:>6} {pc:>7}  {text:{width}} {line:>4} {registers}  {end}"
+        return printable(columns.rstrip()).replace("\n", "\\n")
 
-    yield line("step", "address", "instruction", "line", list(widths), "written")
+    yield align("step", "address", "instruction", "line", list(register_widths), "written")
     for row in trace.rows():
         values = [show_value(value) for value in row.registers.values()]
         address = machine.address_name(row.address)
-        number = "" if row.line is None else row.line
-        yield line(row.step, address, row.instruction, number, values, _written(row))
+        line = "" if row.line is None else row.line
+        yield align(row.step, address, row.instruction, line, values, _format_effects(row))
 
 
-def _written(row: Row) -> str:
-    parts = [_named(change) for change in row.changes[:_MOST_CHANGES]]
-    if len(row.changes) > _MOST_CHANGES:
-        parts.append(f"and {len(row.changes) - _MOST_CHANGES:,} more")
+def _format_effects(row: Row) -> str:
+    parts = [
+        _format_change(change) + (f" ({change.name})" if change.name else "")
+        for change in row.changes[:_MAX_CHANGES]
+    ]
+    if len(row.changes) > _MAX_CHANGES:
+        parts.append(f"and {len(row.changes) - _MAX_CHANGES:,} more")
     if row.output:
         parts.append("output " + json.dumps(row.output, ensure_ascii=False))
     return " ".join(parts)
 
 
-def _named(change: Change) -> str:
-    return _assignment(change) + (f" ({change.name})" if change.name else "")
+def _format_change(change: Change) -> str:
+    indices = change.cell if isinstance(change.cell, tuple) else (change.cell,)
+    return "".join(f"[{index}]" for index in indices) + "=" + show_value(change.value)
 
 
-def _assignment(change: Change) -> str:
-    parts = change.cell if isinstance(change.cell, tuple) else (change.cell,)
-    return "".join(f"[{part}]" for part in parts) + "=" + show_value(change.value)
-
-
-def csv(trace: Trace) -> Iterator[str]:
+def _csv_lines(trace: Trace) -> Iterator[str]:
     registers, scale = trace.machine.registers(), trace.machine.address_scale
     yield csv_line(["step", "address", "instruction", "line", *registers, "written", "output"])
     for row in trace.rows():
-        place = [row.step, row.address * scale, row.instruction]
+        line = "" if row.line is None else row.line
+        place = [row.step, row.address * scale, row.instruction, line]
         values = [show_value(value) for value in row.registers.values()]
-        written = " ".join(map(_assignment, row.changes))
-        yield csv_line([*place, "" if row.line is None else row.line, *values, written, row.output])
+        yield csv_line([*place, *values, " ".join(map(_format_change, row.changes)), row.output])
 
 
-def jsonl(trace: Trace) -> Iterator[str]:
+def _json_lines(trace: Trace) -> Iterator[str]:
     for row in trace.rows():
-        yield to_json(
-            {
-                "step": row.step,
-                "address": row.address * trace.machine.address_scale,
-                "instruction": row.instruction,
-                "line": row.line,
-                "registers": row.registers,
-                "written": [change._asdict() for change in row.changes],
-                "output": row.output,
-            }
-        )
+        record = {
+            "step": row.step,
+            "address": row.address * trace.machine.address_scale,
+            "instruction": row.instruction,
+            "line": row.line,
+            "registers": row.registers,
+            "written": [change._asdict() for change in row.changes],
+            "output": row.output,
+        }
+        yield to_json(record)
 
 
-FORMATS: dict[str, Callable[[Trace], Iterator[str]]] = {"table": table, "csv": csv, "jsonl": jsonl}
+FORMATS = {"table": _table_lines, "csv": _csv_lines, "jsonl": _json_lines}

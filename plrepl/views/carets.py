@@ -1,6 +1,6 @@
 """Lays out a diagnostic: the place, the line with a caret, and what to try.
 
-`plrepl run` uses this too, so it does without rich.
+`plrepl run` uses this too, so it must not import rich, which is slow to load.
 """
 
 import unicodedata
@@ -8,25 +8,25 @@ from functools import lru_cache
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
-from plrepl.common.source import Source
+from plrepl.common.source import Source, Span
 from plrepl.common.text import printable
 
 Pieces = list[tuple[str, str]]  # text, and the name of its style
 
-TAB = "    "
+_TAB = "    "
 
 
 def escape(text: str) -> str:
-    """A piece of one source line, as it is put on the screen."""
-    return printable(text).replace("\t", TAB)
+    """Return part of a line with tabs as spaces, and control characters as visible escapes."""
+    return printable(text).replace("\t", _TAB)
 
 
 def columns(text: str) -> int:
-    """How many columns of a terminal the text fills."""
-    return len(text) if text.isascii() else sum(map(_width, text))
+    """Return how many columns of a terminal the text fills."""
+    return len(text) if text.isascii() else sum(map(_char_width, text))
 
 
-def _width(char: str) -> int:
+def _char_width(char: str) -> int:
     if unicodedata.category(char) in ("Mn", "Me", "Cf"):
         return 0
     return 2 if unicodedata.east_asian_width(char) in "WF" else 1
@@ -34,64 +34,72 @@ def _width(char: str) -> int:
 
 def line_of(source: Source, number: int) -> str | None:
     index = number - source.first_line
-    lines = _lines(source.text) if source.text else []
+    lines = _split_lines(source.text) if source.text else []
     return lines[index] if 0 <= index < len(lines) else None
 
 
 @lru_cache(maxsize=1)
-def _lines(text: str) -> list[str]:
-    """A long file is split once, however many diagnostics it has."""
+def _split_lines(text: str) -> list[str]:
+    """Split a long file only once, however many diagnostics it has."""
     return text.split("\n")
 
 
-def diagnostic_pieces(found: Diagnostic, name: str, line: str | None, width: int = 100) -> Pieces:
-    """`name` is the file's, and `line` the text of the line that the diagnostic is on."""
-    span, severity = found.span, found.severity.value
+def diagnostic_pieces(
+    diagnostic: Diagnostic, name: str, line: str | None, width: int = 100
+) -> Pieces:
+    """Lay out a diagnostic, given the name of its file and the text of its line."""
+    span, severity = diagnostic.span, diagnostic.severity.value
     place = f"{name}:{span.line}:{span.column}" if name else f"line {span.line}:{span.column}"
-    title = f"{severity} {found.code}" if found.code.isdecimal() else severity
-    pieces = [
+    title = f"{severity} {diagnostic.code}" if diagnostic.code.isdecimal() else severity
+    return [
         (printable(place) + ": ", "place"),
         (title + ": ", severity),
-        (printable(found.message) + "\n", "message"),
+        (printable(diagnostic.message) + "\n", "message"),
+        *excerpt_pieces(span, line, severity, width),
+        *_hint_pieces(diagnostic.hint),
     ]
-    if line is not None:
-        number = f"{span.line:>4} | "
-        end = span.end_column - 1 if span.end_line == span.line else len(line)
-        before, marked, after = _window(line, span.column - 1, end, max(width - len(number), 20))
-        pieces += [
-            (number, "gutter"),
-            (f"{before}{marked}{after}".rstrip() + "\n", ""),
-            ("| ".rjust(len(number)), "gutter"),
-            (" " * columns(before) + "^" * max(columns(marked), 1) + "\n", severity),
-        ]
-    return pieces + _hint(found.hint)
 
 
-def refusal_pieces(refusal: UserError) -> Pieces:
-    message = printable(refusal.message) + "\n"
-    return [("error: ", "error"), (message, "message"), *_hint(refusal.hint)]
+def excerpt_pieces(span: Span, line: str | None, style: str, width: int) -> Pieces:
+    """Lay out a source line, with carets under the span."""
+    if line is None:
+        return []
+    gutter = f"{span.line:>4} | "
+    start, end = span.column - 1, span.end_column - 1 if span.end_line == span.line else len(line)
+    before, marked, after = _crop_around_caret(line, start, end, max(width - len(gutter), 20))
+    return [
+        (gutter, "gutter"),
+        (f"{before}{marked}{after}".rstrip() + "\n", ""),
+        ("| ".rjust(len(gutter)), "gutter"),
+        (" " * columns(before) + "^" * max(columns(marked), 1) + "\n", style),
+    ]
 
 
-def _hint(hint: str) -> Pieces:
+def refusal_pieces(error: UserError) -> Pieces:
+    message = printable(error.message) + "\n"
+    return [("error: ", "error"), (message, "message"), *_hint_pieces(error.hint)]
+
+
+def _hint_pieces(hint: str) -> Pieces:
     return [("  hint: ", "hint"), (printable(hint) + "\n", "")] if hint else []
 
 
-def _window(line: str, start: int, end: int, room: int) -> tuple[str, str, str]:
-    """The text before, under and after a caret, cut so that the caret stays on the screen."""
-    before = escape(line[max(start - room, 0) : start])
-    marked = escape(line[start : min(end, start + room)])
-    after = escape(line[max(start, end) : max(start, end) + room])
-    if columns(before + marked + after) <= room:
+def _crop_around_caret(line: str, start: int, end: int, width: int) -> tuple[str, str, str]:
+    """Return the text before, above and after a caret, cut to keep the caret on the screen."""
+    before = escape(line[max(start - width, 0) : start])
+    marked = escape(line[start : min(end, start + width)])
+    after = escape(line[max(start, end) : max(start, end) + width])
+    if columns(before + marked + after) <= width:
         return before, marked, after
-    keep = max(room // 2, room - columns(marked + after))
-    if columns(before) > keep:
-        before = "..." + _cut(before[::-1], keep - 3)[::-1]
-    marked = _cut(marked, room - columns(before) - 3)
-    left = room - columns(before + marked)
-    return before, marked, after if columns(after) <= left else _cut(after, left - 3) + "..."
+    max_before = max(width // 2, width - columns(marked + after))
+    if columns(before) > max_before:
+        before = "..." + _truncate(before[::-1], max_before - 3)[::-1]
+    marked = _truncate(marked, width - columns(before) - 3)
+    rest = width - columns(before + marked)
+    return before, marked, after if columns(after) <= rest else _truncate(after, rest - 3) + "..."
 
 
-def _cut(text: str, room: int) -> str:
-    while text and columns(text) > room:
+def _truncate(text: str, width: int) -> str:
+    while text and columns(text) > width:
         text = text[:-1]
     return text

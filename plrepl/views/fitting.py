@@ -20,11 +20,11 @@ from plrepl.machines.protocol import Cell
 from plrepl.views.marks import UNSET
 from plrepl.views.slots import is_new
 
-Place = tuple[int, int]  # the index of a frame, and that of one of its slots
+_CellIndex = tuple[int, int]  # the index of a frame, and that of one of its slots
 
 
 def stack_height(frames: Iterable[Group]) -> int:
-    """The rows that frames take. A group without a title is a fold, of one row."""
+    """Return how many rows the frames take. A group without a title is a fold, of one row."""
     return sum(len(frame.slots) + 1 if frame.title else 1 for frame in frames)
 
 
@@ -33,15 +33,15 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
     if stack_height(frames) <= height:
         return list(frames)
     titled = [index for index, frame in enumerate(frames) if frame.title]
-    cells = {(n, m): slot for n in titled for m, slot in enumerate(frames[n].slots)}
-    used = [place for place, slot in cells.items() if slot.used]
+    slots = {(n, m): slot for n in titled for m, slot in enumerate(frames[n].slots)}
+    used = [cell for cell, slot in slots.items() if slot.used]
     # The outermost frame has no links, and its header holds nothing.
-    linked = {n for (n, _), slot in cells.items() if slot.leads_to}
-    useful = [p for p, slot in cells.items() if p[0] in linked or slot.role not in HEADER]
-    current = [place for place in useful if place[0] == 0]
+    linked = {n for (n, _), slot in slots.items() if slot.leads_to}
+    meaningful = [cell for cell, s in slots.items() if cell[0] in linked or s.role not in HEADER]
+    current = [cell for cell in meaningful if cell[0] == 0]
     chain = list(_static_chain(frames))
 
-    plan = _Plan(frames, height, [0, *(n for n, _ in used), *chain[1:2]])
+    plan = _RowPlan(frames, height, [0, *(n for n, _ in used), *chain[1:2]])
     plan.add_cells(used)
     plan.add_frames([*chain, *titled[1:2], titled[-1]])
     if len(titled) < len(frames) or len(frames) + plan.cell_rows > height:
@@ -49,28 +49,27 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
         plan.add_cells(current[: max(height // 2 - 1, 0)])
     plan.add_frames(titled)
     plan.mark_gaps()
-    plan.add_cells(place for place in current if not cells[place].name)
-    plan.add_cells(place for place in current if _is_changed_variable(cells[place], changed))
+    plan.add_cells(cell for cell in current if not slots[cell].name)
+    plan.add_cells(cell for cell in current if _is_changed_variable(slots[cell], changed))
     plan.add_cells(current)
     # Static parents come first, since an arrow that starts at their titles needs a wider margin.
-    parents = {slot.points_to for slot in cells.values() if slot.role is Role.STATIC_LINK}
-    links = [place for place in useful if place[0] in linked and cells[place].role in LINKS]
-    plan.add_cells(
-        p for p in links if frames[p[0]].base in parents and cells[p].role is Role.STATIC_LINK
-    )
+    parents = {slot.points_to for slot in slots.values() if slot.role is Role.STATIC_LINK}
+    links = [cell for cell in meaningful if cell[0] in linked and slots[cell].role in LINKS]
+    static_links = [cell for cell in links if slots[cell].role is Role.STATIC_LINK]
+    plan.add_cells(cell for cell in static_links if frames[cell[0]].base in parents)
     plan.add_cells(links)
-    plan.add_cells(place for place in useful if _is_changed_variable(cells[place], changed))
-    upwards = sorted(useful, key=lambda place: (place[0], -place[1]))
+    plan.add_cells(cell for cell in meaningful if _is_changed_variable(slots[cell], changed))
+    upwards = sorted(meaningful, key=lambda cell: (cell[0], -cell[1]))
     # A cell that did not fit may fit later, once its neighbour has a row.
-    while plan.add_cells(upwards) or plan.add_cells(cells):
+    while plan.add_cells(upwards) or plan.add_cells(slots):
         pass
     return plan.groups()
 
 
 def title_cells(frame: Group, changed: Container[Cell]) -> list[Slot]:
-    """A frame's cells that have no row, except its header, in the order of its title."""
-    own = (slot for slot in reversed(frame.unlisted) if slot.role not in HEADER)
-    return sorted(own, key=lambda s: (not s.used, not is_new(s, changed), s.value == UNSET.sign))
+    """Return the cells that a frame's title lists: those with no row, except for the header."""
+    slots = (slot for slot in reversed(frame.unlisted) if slot.role not in HEADER)
+    return sorted(slots, key=lambda s: (not s.used, not is_new(s, changed), s.value == UNSET.sign))
 
 
 def _is_changed_variable(slot: Slot, changed: Container[Cell]) -> bool:
@@ -78,7 +77,7 @@ def _is_changed_variable(slot: Slot, changed: Container[Cell]) -> bool:
 
 
 def _static_chain(frames: Sequence[Group]) -> Iterator[int]:
-    """The current frame, and those that its static links lead to."""
+    """Yield the indices of the current frame and of those that its static links lead to."""
     wanted: Cell | None = frames[0].base
     for index, frame in enumerate(frames):
         if wanted is not None and frame.base == wanted:
@@ -86,7 +85,7 @@ def _static_chain(frames: Sequence[Group]) -> Iterator[int]:
             wanted = next((s.points_to for s in frame.slots if s.role is Role.STATIC_LINK), None)
 
 
-class _Plan:
+class _RowPlan:
     """The frames and the cells that have been given a row so far."""
 
     def __init__(self, frames: Sequence[Group], height: int, needed: list[int]) -> None:
@@ -98,7 +97,7 @@ class _Plan:
         self.cell_rows = 0
 
     @property
-    def _spare(self) -> int:
+    def _free_rows(self) -> int:
         return self._height - self._frame_rows - self.cell_rows
 
     def add_frames(self, wanted: Iterable[int]) -> None:
@@ -108,21 +107,21 @@ class _Plan:
             self._kept = {index: self._kept.get(index, set()) for index in chosen}
         self._frame_rows = row_count(self._kept, count)
 
-    def add_cells(self, wanted: Iterable[Place]) -> bool:
-        """Add those that fit, and return whether there were any."""
-        added, spare = False, self._spare
-        for frame, slot in wanted if spare > 0 else ():
+    def add_cells(self, wanted: Iterable[_CellIndex]) -> bool:
+        """Give rows to the cells that fit, and return whether there were any."""
+        added, free = False, self._free_rows
+        for frame, slot in wanted if free > 0 else ():
             kept = self._kept.get(frame)
-            if kept is not None and slot not in kept and (cost := self._cost(kept, slot)) <= spare:
+            if kept is not None and slot not in kept and (cost := self._cost(kept, slot)) <= free:
                 kept.add(slot)
                 self.cell_rows += cost
-                added, spare = True, spare - cost
-                if spare == 0:
+                added, free = True, free - cost
+                if free == 0:
                     break
         return added
 
     def _cost(self, kept: set[int], slot: int) -> int:
-        """The rows that one more cell takes, with any gap that it opens or closes."""
+        """Return the rows that one more cell takes, with any gap that it opens or closes."""
         if not kept or not self._marks_gaps:
             return 1
         gap_above = slot > min(kept) and slot - 1 not in kept
@@ -131,27 +130,26 @@ class _Plan:
         return 1 + gap_above + gap_below - was_in_a_gap
 
     def mark_gaps(self) -> None:
-        """From now on each gap between two cells has a row, if there is room for those so far."""
-        gaps = sum(
-            n + 1 not in kept and n < max(kept) for kept in self._kept.values() for n in kept
-        )
-        if gaps <= self._spare:
+        """Give a row to each gap between two cells, now and later, if the current gaps fit."""
+        frames = self._kept.values()
+        gaps = sum(n + 1 not in kept and n < max(kept) for kept in frames for n in kept)
+        if gaps <= self._free_rows:
             self._marks_gaps = True
             self.cell_rows += gaps
 
     def groups(self) -> list[Group]:
-        """In the lowest panes, the rows that say how many frames are folded must go too."""
-        groups, excess = [], -self._spare
+        """Return the folded frames. In a very low pane, even the rows of the folds are left out."""
+        groups, excess = [], -self._free_rows
         for part in reversed(list(rows_and_folds(self._kept, len(self._frames)))):
             if isinstance(part, int):
-                groups.append(self._frame(self._frames[part], self._kept[part]))
+                groups.append(self._fold_frame(self._frames[part], self._kept[part]))
             elif excess > 0:
                 excess -= 1
             else:
-                groups.append(_as_one(self._frames[part.start : part.stop]))
+                groups.append(_merge_into_fold(self._frames[part.start : part.stop]))
         return groups[::-1]
 
-    def _frame(self, frame: Group, kept: set[int]) -> Group:
+    def _fold_frame(self, frame: Group, kept: set[int]) -> Group:
         if not kept:
             return Group(frame.title, (), frame.base, frame.slots)
         slots, listed = [], set(kept)
@@ -170,7 +168,7 @@ class _Plan:
         return Group(frame.title, tuple(slots), frame.base, unlisted)
 
 
-def _as_one(frames: Sequence[Group]) -> Group:
+def _merge_into_fold(frames: Sequence[Group]) -> Group:
     count = sum(1 if frame.title else frame.slots[0].hides for frame in frames)
     names = ", ".join(frame.title or frame.slots[0].leads_to for frame in frames)
     return folded_frames(count, names.split(", "))

@@ -1,4 +1,4 @@
-"""The summary table and the progress bar of `plrepl test`."""
+"""Draws the summary table and the progress bar of `plrepl test`."""
 
 from collections.abc import Sequence
 from textwrap import wrap
@@ -7,52 +7,52 @@ from rich.text import Text
 
 from plrepl.common.text import counted
 from plrepl.grading.cases import Grade, Mark
-from plrepl.grading.reports import tally
+from plrepl.grading.reports import count_by_status
 from plrepl.views.carets import columns, escape
 from plrepl.views.screen import Viewport, stacked
 
-_MARKS = {
-    Mark.PASSED: ("passed", "passed"),
-    Mark.FAILED: ("FAILED", "error"),
-    Mark.ERROR: ("ERROR", "error"),
-    Mark.UNTESTED: ("UNTESTED", "warning"),
+_STYLES = {
+    Mark.PASSED: "passed",
+    Mark.FAILED: "error",
+    Mark.ERROR: "error",
+    Mark.UNTESTED: "warning",
 }
-_TOTALS = {
+_TOTAL_LABELS = {
     Mark.PASSED: "passed",
     Mark.FAILED: "failed",
     Mark.ERROR: "could not be tried",
     Mark.UNTESTED: "with no expectations",
 }
-_BAR = 24
+_BAR_WIDTH = 24
 
 
 def summary_view(
     grades: Sequence[Grade], viewport: Viewport, *, quiet: bool = False, skipped: Sequence[str] = ()
 ) -> Text:
-    """A row for each file, or with `quiet` for each that did not pass; and then the totals."""
+    """Draw a row for each file, and the totals. With `quiet`, omit the files that passed."""
     rows = [grade for grade in grades if not (quiet and grade.mark is Mark.PASSED)]
-    # The file comes last, so that a long path is never cut and bends no column.
+    # The file comes last, so that a long path is never cut and shifts no column.
     lines = [Text(f"{'result':8} {'cases':>7} {'steps':>11}  file", "faint")] if rows else []
     for grade in rows:
-        word, style = _MARKS[grade.mark]
-        cases = "-" if grade.mark is Mark.UNTESTED else f"{grade.passed}/{len(grade.verdicts)}"
+        word = grade.mark.value if grade.mark is Mark.PASSED else grade.mark.value.upper()
+        cases = "-" if grade.mark is Mark.UNTESTED else f"{grade.pass_count}/{len(grade.verdicts)}"
         steps = sum(verdict.steps for verdict in grade.verdicts)
-        numbers = f" {cases:>7} {steps:>11,}  "
-        lines.append(Text.assemble((f"{word:8}", style), numbers, _one_line(grade.path)))
-        lines += _reasons(grade, viewport)
+        details = f" {cases:>7} {steps:>11,}  {_one_line(grade.path)}"
+        lines.append(Text.assemble((f"{word:8}", _STYLES[grade.mark]), details))
+        lines += _reason_lines(grade, viewport)
     lines += [Text.assemble((f"{'skipped':30}", "warning"), _one_line(path)) for path in skipped]
-    totals = _totals(grades)
+    totals = _totals_line(grades)
     if skipped:
         totals.append(f"; {len(skipped):,} more skipped (name a file to test it)", "warning")
     return stacked([*lines, *([Text()] if lines else []), totals])
 
 
-def _reasons(grade: Grade, viewport: Viewport) -> list[Text]:
-    """Each reason once, after the cases that it holds for."""
+def _reason_lines(grade: Grade, viewport: Viewport) -> list[Text]:
+    """List each reason once, after the names of the cases that it applies to."""
     cases: dict[str, list[str]] = {}
     for verdict in grade.verdicts:
         if verdict.reason:
-            cases.setdefault(verdict.reason, []).append(verdict.case)
+            cases.setdefault(verdict.reason, []).append(verdict.case_name)
     lines = []
     for reason, names in cases.items():
         label = "" if len(names) == len(grade.verdicts) else ", ".join(names) + ": "
@@ -62,9 +62,9 @@ def _reasons(grade: Grade, viewport: Viewport) -> list[Text]:
     return [Text(line) for line in lines]
 
 
-def _totals(grades: Sequence[Grade]) -> Text:
-    counts = [(mark, count) for mark, count in tally(grades).items() if count]
-    parts = [Text(f"{count:,} {_TOTALS[mark]}", _MARKS[mark][1]) for mark, count in counts]
+def _totals_line(grades: Sequence[Grade]) -> Text:
+    counts = count_by_status(grades).items()
+    parts = [Text(f"{n:,} {_TOTAL_LABELS[status]}", _STYLES[status]) for status, n in counts if n]
     return Text(counted(len(grades), "file") + (": " if parts else "")) + Text(", ").join(parts)
 
 
@@ -73,8 +73,8 @@ def _one_line(text: str) -> str:
 
 
 def progress_bar(done: int, total: int, failed: int, viewport: Viewport) -> str:
-    """One plain line, narrower than the terminal, to be drawn over the last."""
+    """Return one plain line, narrower than the terminal, to be drawn over the previous one."""
     count = f" {done:,}/{total:,}" + (f", {failed:,} not passed" if failed else "")
-    room = max(min(_BAR, viewport.width - 1 - len(count)), 0)
-    filled = room * done // total
-    return (viewport.draw("█" * filled + "░" * (room - filled)) + count)[: viewport.width - 1]
+    width = max(min(_BAR_WIDTH, viewport.width - 1 - len(count)), 0)
+    filled = width * done // total
+    return (viewport.draw("█" * filled + "░" * (width - filled)) + count)[: viewport.width - 1]

@@ -1,4 +1,4 @@
-"""Memory as a grid of ten words to a row, with its registers, and notes on its words."""
+"""Draws memory as a grid of ten words in a row, with the registers and notes on the words."""
 
 from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
@@ -13,58 +13,60 @@ from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD
 from plrepl.views.screen import Part, Viewport, beside, flowed, joined, stacked, styled
 from plrepl.views.slots import is_new, named_cell, role_style
 
-ACROSS = 10
-_POINTERS = {"next": NEXT_WORD, "operand": OPERAND_WORD}
-_KINDS = {
+_POINTER_MARKS = {"next": NEXT_WORD, "operand": OPERAND_WORD}
+_ROLE_NAMES = {
     Role.CODE: "code",
     Role.VARIABLE: "variables",
     Role.CONSTANT: "constants",
     Role.TEMPORARY: "temporaries",
 }
-_MOST_RANGES = 6  # that are listed for one kind of word
+_MAX_RANGES = 6  # that are listed for one kind of word
 
-Line = tuple[Slot, ...]  # a row of words, or one fold
+_Line = tuple[Slot, ...]  # a row of words, or one fold
 
 
 def grid_rows(
     picture: Picture, changed: Container[Cell], viewport: Viewport, height: int | None
 ) -> list[Text]:
-    """Draw the grid in at most `height` rows. Words in use have rows before the notes do."""
+    """Draw the grid in at most `height` rows. Words in use take priority over the notes."""
     memory, *others = picture.groups
     words = [slot for slot in memory.slots if slot.role is not Role.FOLD]
     width = max((len(slot.value) for slot in words), default=1)
     margin = max((len(slot.address) for slot in words), default=1)
-    across = next((n for n in (ACROSS, 5) if margin + 1 + n * (width + 2) <= viewport.width), 2)
-    lines = _lines(memory.slots, across)
+    per_row = next((n for n in (10, 5) if margin + 1 + n * (width + 2) <= viewport.width), 2)
+    lines = _split_lines(memory.slots, per_row)
 
     registers = [slot for group in others for slot in group.slots]
-    box = _register_box(registers, changed, viewport)
-    has_box = bool(box) and margin + 2 + across * (width + 2) + box[0].cell_len <= viewport.width
-    above = [] if has_box else _register_line(registers, changed, viewport)
+    items = [named_cell(slot.name, slot, is_new(slot, changed), viewport) for slot in registers]
+    box = _register_box(registers, items, viewport) if registers else []
+    has_box = bool(box) and margin + 2 + per_row * (width + 2) + box[0].cell_len <= viewport.width
+    above = []
+    if registers and not has_box:
+        above = flowed([styled("registers:", "title"), *items], viewport.width, "  ")
     notes = _notes(words, changed, viewport)
-    offsets = "".join(f"{n if across == ACROSS else f'+{n}':>{width + 1}} " for n in range(across))
+    offsets = "".join(f"{n if per_row == 10 else f'+{n}':>{width + 1}} " for n in range(per_row))
     heading = [Text(" " * (margin + 1) + offsets, "faint")]
     if height is not None:
         room = max(height - len(above), 1)
         in_use = {n for n, line in enumerate(lines) if not _is_empty(line)}
         heading = heading if room > 3 else []
         notes = notes[: max(room - len(heading) - row_count(in_use, len(lines)), room // 6)]
-        lines = _fitted(lines, changed, room - len(heading) - len(notes))
-    flagged = (tuple((slot, is_new(slot, changed)) for slot in line) for line in lines)
-    grid = [*heading, *(_row(line, margin, width, viewport) for line in flagged)]
+        lines = _fit_lines(lines, changed, room - len(heading) - len(notes))
+    with_changes = (tuple((slot, is_new(slot, changed)) for slot in line) for line in lines)
+    grid = [*heading, *(_draw_line(line, margin, width, viewport) for line in with_changes)]
     return [*above, *(beside(grid, box, gap=1) if has_box else grid), *notes][:height]
 
 
-def _lines(slots: Sequence[Slot], across: int) -> list[Line]:
-    lines: list[Line] = []
+def _split_lines(slots: Sequence[Slot], per_row: int) -> list[_Line]:
+    lines: list[_Line] = []
     for is_fold, run in groupby(slots, key=lambda slot: slot.role is Role.FOLD):
-        each, step = tuple(run), 1 if is_fold else across
-        lines += [each[start : start + step] for start in range(0, len(each), step)]
+        members, step = tuple(run), 1 if is_fold else per_row
+        lines += [members[start : start + step] for start in range(0, len(members), step)]
     return lines
 
 
-def _fitted(lines: list[Line], changed: Container[Cell], height: int) -> list[Line]:
-    """Keep the next instruction and its operand, then what has changed, then what is in use."""
+def _fit_lines(lines: list[_Line], changed: Container[Cell], height: int) -> list[_Line]:
+    """Fold lines away. Keep the next instruction and its operand, then changes, then used words."""
     if len(lines) <= height:
         return lines
     rows = [n for n, line in enumerate(lines) if line[0].role is not Role.FOLD]
@@ -75,18 +77,18 @@ def _fitted(lines: list[Line], changed: Container[Cell], height: int) -> list[Li
     if row_count(kept, len(lines)) > height:
         return [lines[n] for n in sorted(list(dict.fromkeys([*needed, *new_rows, *rows]))[:height])]
     parts = rows_and_folds(kept, len(lines))
-    return [lines[p] if isinstance(p, int) else _fold(lines[p.start : p.stop]) for p in parts]
+    return [lines[p] if isinstance(p, int) else _fold_lines(lines[p.start : p.stop]) for p in parts]
 
 
-def _fold(lines: list[Line]) -> Line:
-    """A fold in the picture has a name such as "010 to 999 are empty"."""
+def _fold_lines(lines: list[_Line]) -> _Line:
     first, last = lines[0][0], lines[-1][-1]
+    # A slot that is already a fold has no address, but a name such as "010 to 999 are empty".
     start, end = first.address or first.name.split()[0], last.address or last.name.split()[2]
     state = "empty" if all(map(_is_empty, lines)) else "not shown"
     return (Slot(None, "", "", f"{start} to {end} are {state}", Role.FOLD),)
 
 
-def _is_empty(line: Line) -> bool:
+def _is_empty(line: _Line) -> bool:
     return line[0].role is Role.FOLD or all(_is_unused(s) and not s.pointers for s in line)
 
 
@@ -95,8 +97,10 @@ def _is_unused(slot: Slot) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, viewport: Viewport) -> Text:
-    """Each word comes with whether it has changed. A step leaves most rows as they were.
+def _draw_line(
+    words: tuple[tuple[Slot, bool], ...], margin: int, width: int, viewport: Viewport
+) -> Text:
+    """Draw words, given with whether each has changed. Cached, since a step changes few rows.
 
     A word has one mark at most, in front of it, so that a space always separates two words.
     """
@@ -105,35 +109,23 @@ def _row(words: tuple[tuple[Slot, bool], ...], margin: int, width: int, viewport
         return styled(f"{'':{margin}}{viewport.draw('│')} ... {first.name}", "fold")
     pieces: list[Part] = [(first.address.rjust(margin) + viewport.draw("│"), "faint")]
     for slot, new in words:
-        mark = _POINTERS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
+        mark = _POINTER_MARKS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
         value = viewport.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
-        style = NEW.style if new else "next" if mark is NEXT_WORD else _style(slot.role)
+        style = NEW.style if new else "next" if mark is NEXT_WORD else _word_style(slot.role)
         sign = (viewport.draw(mark.sign), mark.style) if mark else " "
         pieces += [" " * (width - len(value)), sign, (value, style), " "]
     return joined(*pieces)
 
 
-def _style(role: Role) -> str:
+def _word_style(role: Role) -> str:
     return "value" if role is Role.VARIABLE else role_style(role)
 
 
 # ---- Around the grid
 
 
-def _register_line(
-    registers: Sequence[Slot], changed: Container[Cell], viewport: Viewport
-) -> list[Text]:
-    items = [named_cell(slot.name, slot, is_new(slot, changed), viewport) for slot in registers]
-    return flowed([styled("registers:", "title"), *items], viewport.width, "  ") if items else []
-
-
-def _register_box(
-    registers: Sequence[Slot], changed: Container[Cell], viewport: Viewport
-) -> list[Text]:
-    """Its width allows for the mark of a change, so that it is the same at every step."""
-    if not registers:
-        return []
-    items = [named_cell(slot.name, slot, is_new(slot, changed), viewport) for slot in registers]
+def _register_box(registers: Sequence[Slot], items: list[Text], viewport: Viewport) -> list[Text]:
+    """Put the drawn registers in a box. It has space for change marks, so its width is fixed."""
     width = max(len(f"{s.name}={s.value}" + (f" {NEW.sign}" if s.cell else "")) for s in registers)
     border = (viewport.draw("│"), "faint")
     return [
@@ -144,28 +136,26 @@ def _register_box(
 
 
 def _notes(words: Sequence[Slot], changed: Container[Cell], viewport: Viewport) -> list[Text]:
-    """The legend, with the words that its marks are on, and where each kind of word lies."""
+    """Draw the legend, which names the marked words, and the addresses of each kind of word."""
     marks = []
-    for pointer, mark in _POINTERS.items():
+    for pointer, mark in _POINTER_MARKS.items():
         for slot in (slot for slot in words if pointer in slot.pointers):
             new = NEW.sign if is_new(slot, changed) else ""
             name = "" if slot.role is Role.CONSTANT else slot.name  # which is its value
-            what = " ".join(filter(None, (pointer, slot.address, name, new)))
-            marks.append(mark._replace(meaning=styled(what).plain))
+            meaning = " ".join(filter(None, (pointer, slot.address, name, new)))
+            marks.append(mark._replace(meaning=styled(meaning).plain))
     legend = short_legend([*marks, NEW_WORD._replace(meaning="changed"), FREE_WORD], viewport)
-    return [
-        *legend,
-        *(stacked([row], viewport.width) for row in flowed(_kinds(words), viewport.width)),
-    ]
+    ranges = flowed(_address_ranges(words), viewport.width)
+    return [*legend, *(stacked([row], viewport.width) for row in ranges)]
 
 
-def _kinds(words: Sequence[Slot]) -> Iterator[Text]:
-    """Such as `code 00-12`."""
+def _address_ranges(words: Sequence[Slot]) -> Iterator[Text]:
+    """Yield where each kind of word is, such as `code 00-12`."""
     ranges: dict[Role, list[str]] = {}
     for role, run in groupby(words, key=lambda slot: slot.role):
         first, *rest = run
         ranges.setdefault(role, []).append(first.address + (f"-{rest[-1].address}" if rest else ""))
-    for role, name in _KINDS.items():
-        if found := ranges.get(role):
-            listed = [*found[:_MOST_RANGES], "..."] if len(found) > _MOST_RANGES else found
-            yield joined((name, _style(role)), (" " + " ".join(listed), "faint"))
+    for role, name in _ROLE_NAMES.items():
+        if listed := ranges.get(role):
+            listed = [*listed[:_MAX_RANGES], "..."] if len(listed) > _MAX_RANGES else listed
+            yield joined((name, _word_style(role)), (" " + " ".join(listed), "faint"))

@@ -1,4 +1,4 @@
-"""Source text in colour, from the same lexers that the compilers scan with."""
+"""Highlights source text, using the same lexers as the compilers."""
 
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -22,28 +22,28 @@ _STYLES = {
 
 
 @cache
-def style_of(kind: _TokenType) -> str:
-    return next((_STYLES[k] for k in reversed(kind.split()) if k in _STYLES), "")
+def _token_style(token_type: _TokenType) -> str:
+    return next((_STYLES[k] for k in reversed(token_type.split()) if k in _STYLES), "")
 
 
 def coloured_lines(lexer: type[Lexer], text: str) -> Iterator[Pieces]:
     line: Pieces = []
-    for _, kind, piece in lexer().get_tokens_unprocessed(text + "\n"):
-        *ended, rest = piece.split("\n")
-        for part in ended:
-            yield [*line, (part, style_of(kind))]
+    for _, token_type, piece in lexer().get_tokens_unprocessed(text + "\n"):
+        *line_ends, rest = piece.split("\n")
+        for part in line_ends:
+            yield [*line, (part, _token_style(token_type))]
             line = []
-        line.append((rest, style_of(kind)))
+        line.append((rest, _token_style(token_type)))
 
 
 def coloured_line(lexer: type[Lexer], text: str, index: int) -> Pieces:
-    """A line cannot be lexed alone, as a comment may be open. So all before it are kept."""
-    done, coming = _lexing(lexer, text)
-    while len(done) <= index and (line := next(coming, None)) is not None:
-        done.append(line)
-    return done[index] if 0 <= index < len(done) else []
+    """Highlight one line. A comment may be open, so the lines before it are lexed and cached."""
+    lines, remaining = _lexer_state(lexer, text)
+    while len(lines) <= index and (line := next(remaining, None)) is not None:
+        lines.append(line)
+    return lines[index] if 0 <= index < len(lines) else []
 
 
 @lru_cache(maxsize=128)
-def _lexing(lexer: type[Lexer], text: str) -> tuple[list[Pieces], Iterator[Pieces]]:
+def _lexer_state(lexer: type[Lexer], text: str) -> tuple[list[Pieces], Iterator[Pieces]]:
     return [], coloured_lines(lexer, text)

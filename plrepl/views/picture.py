@@ -13,8 +13,9 @@ from plrepl.views.slots import CRAMPED, slot_rows
 from plrepl.views.stack import stack_rows
 
 PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
-_PIPED_FRAMES = 15
+_MAX_PIPED_FRAMES = 15
 _COLUMN_GAP = 3
+_DRAW_BY_SHAPE = {Shape.STACK: stack_rows, Shape.GRID: grid_rows}
 
 MakePicture = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
 
@@ -22,71 +23,64 @@ MakePicture = Callable[[int], Picture]  # makes the picture for a number of rows
 def picture_rows(
     make_picture: MakePicture, changed: Container[Cell], viewport: Viewport
 ) -> list[Text]:
-    """The picture in a pane, of at most `look.height` rows. They must not be changed."""
-    picture = make_picture(
-        max(viewport.height - 1, 1)
-    )  # a column has a heading, and a stack a border
+    """Draw a picture in at most `viewport.height` rows. They are cached, so do not change them."""
+    # One row is for a column's heading or a stack's border.
+    picture = make_picture(max(viewport.height - 1, 1))
     if picture.shape is Shape.COLUMNS:
-        return _fitted_columns(picture.groups, changed, viewport)
-    draw = stack_rows if picture.shape is Shape.STACK else grid_rows
-    return draw(picture, changed, viewport, viewport.height)
+        return _fit_columns(picture.groups, changed, viewport)
+    return _DRAW_BY_SHAPE[picture.shape](picture, changed, viewport, viewport.height)
 
 
 def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: Viewport) -> Text:
-    """The picture and its legend at the prompt. On a terminal they fit the screen."""
-    picture = make_picture(_PIPED_FRAMES if viewport.piped else viewport.height)
+    """Draw a picture and its legend at the prompt. On a terminal they fit the screen."""
+    picture = make_picture(_MAX_PIPED_FRAMES if viewport.piped else viewport.height)
     # Making the picture of a stack visits every frame, so that is done only once.
     is_stack = picture.shape is Shape.STACK
     if viewport.piped:
         return whole_view(picture if is_stack else make_picture(viewport.height), changed, viewport)
     # The legend depends on what is drawn, and takes rows from it.
-    screen = viewport.height - PROMPT_ROWS
-    for height in range(max(screen, 1), 0, -1):
+    max_rows = viewport.height - PROMPT_ROWS
+    for height in range(max(max_rows, 1), 0, -1):
         pane = viewport._replace(height=height)
         if is_stack:
             rows = stack_rows(picture, changed, pane, height)
         else:
             rows = picture_rows(make_picture, changed, pane)
         legend = _legend(picture, rows, viewport)
-        if len(rows) + len(legend) <= screen:
+        if len(rows) + len(legend) <= max_rows:
             break
-    return _view([*rows, *legend], viewport)
+    return stacked([*map(Text.copy, rows), *legend], viewport.width)
 
 
 def whole_view(picture: Picture, changed: Container[Cell], viewport: Viewport) -> Text:
-    """The picture and its legend, with a row for everything in it."""
+    """Draw a picture and its legend, without folding anything."""
     if picture.shape is Shape.COLUMNS:
         rows = _column_rows(picture.groups, changed, viewport)
     else:
-        draw = stack_rows if picture.shape is Shape.STACK else grid_rows
-        rows = draw(picture, changed, viewport, None)
-    return _view([*rows, *_legend(picture, rows, viewport)], viewport)
-
-
-def _view(rows: list[Text], viewport: Viewport) -> Text:
-    return stacked([row.copy() for row in rows], viewport.width)
+        rows = _DRAW_BY_SHAPE[picture.shape](picture, changed, viewport, None)
+    return stacked([*map(Text.copy, rows), *_legend(picture, rows, viewport)], viewport.width)
 
 
 def _legend(picture: Picture, rows: list[Text], viewport: Viewport) -> list[Text]:
-    """A grid explains its own marks."""
+    # A grid has its own legend.
     return [] if picture.shape is Shape.GRID else legend_of(rows, viewport)
 
 
 # ---- Columns
 
 
-def _fitted_columns(
+def _fit_columns(
     groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
 ) -> list[Text]:
-    """Columns that do not fit as they are share the width, and stay side by side."""
+    """Draw the columns. If they would be too high, narrow them so that all fit side by side."""
     rows = _column_rows(groups, changed, viewport)
     if len(rows) <= viewport.height:
         return rows
-    room, height = viewport.width, max(viewport.height - 1, 1)
-    groups = tuple(_without_folds(group, height) for group in groups)
+    max_width, height = viewport.width, max(viewport.height - 1, 1)
+    groups = tuple(_cut_to_height(group, height) for group in groups)
     viewport = viewport._replace(width=min(viewport.width, CRAMPED - 1))
     widths = [max(row.cell_len for row in _column(group, changed, viewport)) for group in groups]
-    while sum(widths) + _COLUMN_GAP * (len(widths) - 1) > room and max(widths) > 4:
+    while sum(widths) + _COLUMN_GAP * (len(widths) - 1) > max_width and max(widths) > 4:
         widths[widths.index(max(widths))] -= 1
     rows = []
     for group, width in zip(groups, widths, strict=True):
@@ -95,8 +89,8 @@ def _fitted_columns(
     return rows[-viewport.height :]
 
 
-def _without_folds(group: Group, height: int) -> Group:
-    """In the lowest panes, the rows that say how much is folded must go too."""
+def _cut_to_height(group: Group, height: int) -> Group:
+    """Cut a column to `height` rows, removing first the rows that say how much is folded."""
     slots = list(group.slots)
     for fold in [slot for slot in slots if slot.role is Role.FOLD][: max(len(slots) - height, 0)]:
         slots.remove(fold)
@@ -106,16 +100,16 @@ def _without_folds(group: Group, height: int) -> Group:
 def _column_rows(
     groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
 ) -> list[Text]:
-    """Side by side as far as there is room, and then underneath."""
+    """Draw the columns side by side as far as they fit, and the rest underneath."""
     finished: list[Text] = []
-    band: list[Text] = []
+    current: list[Text] = []
     for group in groups:
         column = _column(group, changed, viewport, viewport.width)
-        joined = beside(band, column, _COLUMN_GAP) if band else column
-        if band and max(row.cell_len for row in joined) > viewport.width:
-            finished, joined = [*finished, *band, Text()], column
-        band = joined
-    return finished + band
+        wider = beside(current, column, _COLUMN_GAP) if current else column
+        if current and max(row.cell_len for row in wider) > viewport.width:
+            finished, wider = [*finished, *current, Text()], column
+        current = wider
+    return finished + current
 
 
 def _column(

@@ -1,7 +1,7 @@
-"""Where views are shown.
+"""Shows views on a terminal or a pipe, and has the functions that lay out their text.
 
 A view is a rich `Text` whose styles are the names in `themes`. Users' text goes into one only
-through `shown` or `printable`, and never as markup.
+through `styled`, `escape` or `printable`, and never as markup.
 """
 
 import sys
@@ -22,31 +22,32 @@ PIPED_WIDTH = 100
 PIPED_HEIGHT = 60
 NARROWEST = 20
 
-# Views draw with these, and `Viewport.draw` swaps them for ASCII where it must.
+# Views draw with these, and `Viewport.draw` replaces them if the terminal needs ASCII.
 _ASCII = str.maketrans(
     "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓◆", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v!"
 )
 
 Part = Text | tuple[str, str] | str  # of a line; a pair is text and its style
-Pairs = tuple[tuple[str, str], ...]
+_Pairs = tuple[tuple[str, str], ...]
 
 
 class Viewport(NamedTuple):
-    """The room that a view has, and what the terminal can draw."""
+    """The space that a view has, and what the terminal can draw."""
 
     width: int = PIPED_WIDTH
     height: int = PIPED_HEIGHT
     unicode: bool = True
-    styled: bool = True  # if not, an underline has to be spelt out
+    styled: bool = True  # if not, an underline must be drawn with characters
     source_in_sight: bool = False  # if so, a stop need not quote it
     piped: bool = False  # if so, nothing scrolls out of sight, and a picture need not fit
 
     def draw(self, glyphs: str) -> str:
+        """Return drawing characters as they are, or in ASCII if the terminal needs that."""
         return glyphs if self.unicode else glyphs.translate(_ASCII)
 
 
 def can_draw(encoding: str | None) -> bool:
-    """GBK has box characters too, but at double width, which would bend every arrow."""
+    """Whether box characters are usable. GBK has them, but so wide that arrows would break."""
     return (encoding or "").lower().replace("-", "").startswith("utf")
 
 
@@ -57,7 +58,7 @@ def assembled(pieces: Pieces) -> Text:
 
 
 def joined(*parts: Part) -> Text:
-    """`Text.assemble` at a third of its cost, for the rows that are drawn at every step."""
+    """Concatenate parts. This is `Text.assemble` at a third of its cost."""
     plain, spans = "", []
     for part in parts:
         start = len(plain)
@@ -73,18 +74,20 @@ def joined(*parts: Part) -> Text:
     return Text(plain, spans=spans)
 
 
-def surrounded(before: Pairs, line: Text, after: Pairs = ()) -> Text:
-    """A line between other text. The result is shared between calls, and must not be changed."""
-    return _flanked(before, line.plain, str(line.style), tuple(line.spans), after)
+def surrounded(before: _Pairs, line: Text, after: _Pairs = ()) -> Text:
+    """Put text before and after a line. The result is cached, so it must not be changed."""
+    return _surround(before, line.plain, str(line.style), tuple(line.spans), after)
 
 
 @lru_cache(maxsize=512)
-def _flanked(before: Pairs, plain: str, style: str, spans: tuple[Span, ...], after: Pairs) -> Text:
+def _surround(
+    before: _Pairs, plain: str, style: str, spans: tuple[Span, ...], after: _Pairs
+) -> Text:
     return joined(*before, Text(plain, style, spans=list(spans)), *after)
 
 
 def stacked(lines: list[Text], width: int | None = None) -> Text:
-    """Lines as one view. With `width`, those that are too long are cut and not wrapped."""
+    """Join lines into one view. With `width`, longer lines are first cut, in place."""
     for line in lines:
         line.rstrip()
         if width and line.cell_len > width:
@@ -94,16 +97,16 @@ def stacked(lines: list[Text], width: int | None = None) -> Text:
 
 
 def beside(left: list[Text], right: list[Text], gap: int = 3) -> list[Text]:
-    """Two blocks of lines, side by side."""
+    """Put two blocks of lines side by side."""
     width = max((line.cell_len for line in left), default=0) + gap
     pairs = zip_longest(left, right, fillvalue=Text())
-    return [joined(one, " " * (width - one.cell_len), other) for one, other in pairs]
+    return [joined(a, " " * (width - a.cell_len), b) for a, b in pairs]
 
 
 def aligned(rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int = 2) -> list[Text]:
-    """Rows of cells in columns, which are flush left but for those in `right`.
+    """Align cells in columns: to the left, except for the columns whose index is in `right`.
 
-    This is a third of the cost of rich's Table. A column with nothing in it takes no room.
+    This takes a third of the time of rich's Table. An empty column takes no space.
     """
     sizes = [[cell.cell_len for cell in row] for row in rows]
     widths = [max(column) for column in zip(*sizes, strict=True)]
@@ -120,7 +123,7 @@ def aligned(rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int
 
 
 def flowed(items: Iterable[Text], width: int, gap: str = "   ") -> list[Text]:
-    """As many items to a row as fit."""
+    """Fill each row with as many items as fit."""
     rows: list[Text] = []
     for item in items:
         if rows and rows[-1].cell_len + len(gap) + item.cell_len <= width:
@@ -131,7 +134,7 @@ def flowed(items: Iterable[Text], width: int, gap: str = "   ") -> list[Text]:
 
 
 def wrapped(line: Text, width: int) -> list[Text]:
-    """A long line goes on under itself, a little further in."""
+    """Wrap a long line, and indent its continuation lines."""
     if line.cell_len <= width:
         return [line]
     indent = min(len(line) - len(line.plain.lstrip()) + 2, width // 4)
@@ -140,7 +143,7 @@ def wrapped(line: Text, width: int) -> list[Text]:
 
 
 def styled_runs(row: Text) -> Iterator[tuple[str, list[str]]]:
-    """A row cut wherever a style starts or ends. Spans may overlap, so a run may have several."""
+    """Cut a row wherever a style starts or ends. Yield each part with all of its styles."""
     text, spans = row.plain, row.spans
     edges = {0, len(text), *(min(edge, len(text)) for span in spans for edge in span[:2])}
     for start, end in pairwise(sorted(edges)):
@@ -152,12 +155,12 @@ def indented(lines: Iterable[Text]) -> list[Text]:
 
 
 def styled(text: str, style: str = "") -> Text:
-    """Any text, users' too, as part of a view."""
+    """Escape any text, including a user's, and give it a style."""
     return joined((escape(text), style))
 
 
 class Screen:
-    """A terminal, or a pipe, which gets plain text."""
+    """Writes views to a terminal, or as plain text to a pipe."""
 
     def __init__(self, theme: str = "auto", file: TextIO | None = None) -> None:
         self.theme = theme
@@ -174,9 +177,8 @@ class Screen:
         if not self.is_terminal:
             return Viewport(unicode=unicode, styled=False, piped=True)
         width, height = self._console.size
-        return Viewport(
-            max(width, NARROWEST), max(height, 10), unicode, not self._console.is_dumb_terminal
-        )
+        has_styles = not self._console.is_dumb_terminal
+        return Viewport(max(width, NARROWEST), max(height, 10), unicode, has_styles)
 
     def show(self, view: Text) -> None:
         self.end_line()
@@ -190,7 +192,7 @@ class Screen:
         self.file.flush()
 
     def write(self, text: str) -> None:
-        """A program's output, already made printable."""
+        """Write a program's output, which must already be printable."""
         if text:
             self.file.write(text)
             self.file.flush()

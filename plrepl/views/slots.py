@@ -1,4 +1,4 @@
-"""How one cell of a picture looks, whatever the picture's shape."""
+"""Draws one cell of a picture, whatever the picture's shape."""
 
 from collections.abc import Container, Sequence
 from functools import lru_cache
@@ -13,8 +13,8 @@ from plrepl.views.marks import NEW, UNSET
 from plrepl.views.screen import Viewport, joined, stacked, styled
 
 CHANGED = NEW.sign
-CRAMPED = 52  # in fewer columns, a picture keeps to what matters most
-_LONGEST_CRAMPED = 10  # characters of a value that is not a number
+CRAMPED = 52  # in fewer columns, a picture shows only what matters most
+_MAX_NARROW_VALUE = 10  # characters of a value that is not a number
 
 
 def role_style(role: Role) -> str:
@@ -22,11 +22,11 @@ def role_style(role: Role) -> str:
 
 
 def is_new(slot: Slot, changed: Container[Cell]) -> bool:
-    """Whether the last move changed a cell. Making room for a variable is no change."""
+    """Whether the last move changed a cell. Allocating a variable does not count."""
     return slot.cell is not None and slot.cell in changed and slot.value != UNSET.sign
 
 
-def value_style(slot: Slot, new: bool) -> str:
+def _value_style(slot: Slot, new: bool) -> str:
     if new:
         return NEW.style
     if slot.value == UNSET.sign:
@@ -35,10 +35,10 @@ def value_style(slot: Slot, new: bool) -> str:
 
 
 def named_cell(name: str, slot: Slot, new: bool, viewport: Viewport) -> Text:
-    """Such as `n=3 (new)`, for where cells stand side by side."""
+    """Draw a cell as `n=3 (new)`, for lists of cells within one row."""
     return joined(
         (escape(f"{name}="), role_style(slot.role)),
-        (_value(slot, viewport), value_style(slot, new)),
+        (_value_text(slot, viewport), _value_style(slot, new)),
         (f" {CHANGED}" if new else "", NEW.style),
     )
 
@@ -46,43 +46,48 @@ def named_cell(name: str, slot: Slot, new: bool, viewport: Viewport) -> Text:
 def slot_rows(
     slots: Sequence[Slot], changed: Container[Cell], viewport: Viewport, room: int | None = None
 ) -> list[Text]:
-    """A row for each slot, of at most `room` columns: address, value, name and marks.
+    """Draw a row for each slot: its address, value, name and marks.
 
-    The rows are shared between calls, so they must not be changed.
+    The rows are cached, so they must not be changed.
     """
     digits = max((len(slot.address) for slot in slots), default=0)
-    width = max((cell_len(_value(slot, viewport)) for slot in slots), default=0)
-    return [_row(slot, is_new(slot, changed), digits, width, room, viewport) for slot in slots]
+    width = max((cell_len(_value_text(slot, viewport)) for slot in slots), default=0)
+    return [_slot_row(slot, is_new(slot, changed), digits, width, room, viewport) for slot in slots]
 
 
-def _value(slot: Slot, viewport: Viewport) -> str:
+def _value_text(slot: Slot, viewport: Viewport) -> str:
     text = slot.value
-    if viewport.width < CRAMPED and len(text) > _LONGEST_CRAMPED and slot.role is not Role.CODE:
+    if viewport.width < CRAMPED and len(text) > _MAX_NARROW_VALUE and slot.role is not Role.CODE:
         text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
     return escape(text)
 
 
 @lru_cache(maxsize=512)
-def _row(
+def _slot_row(
     slot: Slot, new: bool, digits: int, width: int, room: int | None, viewport: Viewport
 ) -> Text:
-    """Where room is short, the gaps narrow, the name is cut to a word, and the padding goes."""
+    """Draw a slot. Until it fits, narrow the gaps, cut the name to a word, and drop the padding."""
     if slot.role is Role.FOLD:
-        whole = styled(f"... {slot.name}", "fold")
-        fits = room is None or whole.cell_len <= room
-        return whole if fits else stacked([styled(f"... {slot.name.split(', ')[0]}", "fold")], room)
-    value, name = _value(slot, viewport), escape(slot.name)
-    whole_name = f"{name}  to {escape(slot.leads_to)}" if slot.leads_to else name
+        row = styled(f"... {slot.name}", "fold")
+        if room is None or row.cell_len <= room:
+            return row
+        return stacked([styled(f"... {slot.name.split(', ')[0]}", "fold")], room)
+    value, name = _value_text(slot, viewport), escape(slot.name)
+    full_name = f"{name}  to {escape(slot.leads_to)}" if slot.leads_to else name
     first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))
-    forms = [(padding, whole_name.replace("  ", " ")), (padding, first_word), ("", first_word)]
-    wide = [("  ", padding, whole_name)] if viewport.width >= CRAMPED else []
-    for gap, pad, label in [*wide, *((" ", *form) for form in forms)]:
+    layouts = [
+        ("  ", padding, full_name),
+        (" ", padding, full_name.replace("  ", " ")),
+        (" ", padding, first_word),
+        (" ", "", first_word),
+    ]
+    for gap, pad, label in layouts if viewport.width >= CRAMPED else layouts[1:]:
         pointers = f"{gap}{viewport.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
         before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
         row = joined(
             (slot.address.rjust(digits), "faint"),
             gap + before,
-            (value, value_style(slot, new)),
+            (value, _value_style(slot, new)),
             after + gap if label else after if pointers else "",
             (label, role_style(slot.role)),
             (f" {CHANGED}" if new else "", NEW.style),

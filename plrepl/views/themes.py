@@ -1,4 +1,4 @@
-"""The colours. Views name a style, and the theme says what it looks like.
+"""Defines the colours. A view names a style, and the theme says what it looks like.
 
 A colour has one meaning:
 
@@ -9,17 +9,17 @@ A colour has one meaning:
 A coloured background means a source line, and nothing else. All other differences are made with
 weight, underlining and grey. Reports on homework show no changes, and use green for a pass.
 
-A style is attributes and colour names that rich reads. `auto` keeps to mid-tones, which are
+Styles are written in rich's syntax. The theme `auto` uses only mid-tones, which are
 legible on light and dark backgrounds alike.
 """
 
-TINTS = 5  # a source line and its instructions share the style `tint{line % TINTS}`
+TINTS = 5  # how many background colours the source lines take in turn
 
 _LIGHT_TINTS = ("#d7d7ff", "#d7ffd7", "#ffffaf", "#d7ffff", "#d0d0d0")
 _DARK_TINTS = ("#5f5f87", "#5f875f", "#87875f", "#5f8787", "#585858")
 
 
-def _theme(colours: str, tints: list[str]) -> dict[str, str]:
+def _make_theme(colours: str, tints: list[str]) -> dict[str, str]:
     red, yellow, green, blue, purple, cyan, grey = colours.split()
     return {
         # Messages
@@ -68,15 +68,15 @@ def _theme(colours: str, tints: list[str]) -> dict[str, str]:
 _WHITE_ON_DARK = [f"#ffffff on {colour}" for colour in _DARK_TINTS]
 
 THEMES = {
-    "auto": _theme("red #878700 green #3f7fdf #af5fd7 #008f9f #808080", _WHITE_ON_DARK),
-    "light": _theme(
+    "auto": _make_theme("red #878700 green #3f7fdf #af5fd7 #008f9f #808080", _WHITE_ON_DARK),
+    "light": _make_theme(
         "#c00000 #707000 #007f00 #0040c0 #8700af #007888 #666666",
         [f"#000000 on {colour}" for colour in _LIGHT_TINTS],
     ),
-    "dark": _theme("#ff6f6f #e7d74f #5fd75f #6fafff #d78fff #4fd7df #9a9a9a", _WHITE_ON_DARK),
-    # The terminal's own foreground is the greatest contrast there is, so weight does the work.
+    "dark": _make_theme("#ff6f6f #e7d74f #5fd75f #6fafff #d78fff #4fd7df #9a9a9a", _WHITE_ON_DARK),
+    # The terminal's default colour has the most contrast, so this theme uses bold instead.
     "high-contrast": {
-        **_theme("default " * 7, ["bold", "none", "bold", "none", "bold"]),
+        **_make_theme(" ".join(["default"] * 7), ["bold", "none", "bold", "none", "bold"]),
         **dict.fromkeys(("error", "changed", "breakpoint"), "bold reverse"),
         "static_link": "bold",
         "active": "bold underline",
@@ -85,4 +85,5 @@ THEMES = {
 
 
 def tint(line: int) -> str:
+    """Return the background style that a source line shares with its instructions."""
     return f"tint{line % TINTS}"

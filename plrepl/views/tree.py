@@ -27,14 +27,14 @@ class _Chain(NamedTuple):
 
 
 def tree_view(root: Node, viewport: Viewport, *, numbered: bool) -> Text:
-    """With `numbered`, the first token of each source line has that line's number beside it."""
+    """Draw a tree. With `numbered`, put each line's number beside its first token."""
     chains = list(_chains(root))
     lines = [chain.items[-1].line for chain in chains if isinstance(chain.items[-1], Leaf)]
     gutter = len(str(lines[-1])) + 2 if numbered else 0
-    most_levels = max(viewport.width * 2 // 5 // _INDENT, 1)
+    max_levels = max(viewport.width * 2 // 5 // _INDENT, 1)
     rows, line = [], None
     for items, later_siblings in chains:
-        first, below = _branches(later_siblings, most_levels, viewport)
+        first, below = _branch_lines(later_siblings, max_levels, viewport)
         parts = _chain_rows(items, max(viewport.width - gutter - len(first), 4), viewport)
         number = ""
         if numbered and isinstance(leaf := items[-1], Leaf) and leaf.line != line:
@@ -42,36 +42,33 @@ def tree_view(root: Node, viewport: Viewport, *, numbered: bool) -> Text:
         rows.append(joined((number.rjust(gutter), "gutter"), (first, "faint"), parts[0]))
         rows += [joined(" " * gutter, (below, "faint"), part) for part in parts[1:]]
     legend = ["a → b: the only child of a is b. Tokens are in quotes."]
-    if any(len(chain.later_siblings) > most_levels for chain in chains):
+    if any(len(chain.later_siblings) > max_levels for chain in chains):
         legend.append("+N: this row belongs N levels further to the right.")
-    rows += [
-        row
-        for text in legend
-        for row in wrapped(styled(viewport.draw(text), "faint"), viewport.width)
-    ]
+    for text in legend:
+        rows += wrapped(styled(viewport.draw(text), "faint"), viewport.width)
     return stacked(rows)
 
 
 def _chains(root: Node) -> Iterator[_Chain]:
-    """Yield them from the top row down. This uses a list, as a tree may be very deep."""
-    waiting = [_Chain([root], ())]
-    while waiting:
-        items, later_siblings = chain = waiting.pop()
+    """Yield the chains from the top row down, without recursion, as a tree may be very deep."""
+    pending = [_Chain([root], ())]
+    while pending:
+        items, later_siblings = chain = pending.pop()
         while isinstance(last := items[-1], Node) and len(last.children) == 1:
             items.append(last.children[0])
         yield chain
         if isinstance(last, Node):
             for index, child in enumerate(reversed(last.children)):
-                waiting.append(_Chain([child], (*later_siblings, index > 0)))
+                pending.append(_Chain([child], (*later_siblings, index > 0)))
 
 
-def _branches(
-    later_siblings: tuple[bool, ...], most_levels: int, viewport: Viewport
+def _branch_lines(
+    later_siblings: tuple[bool, ...], max_levels: int, viewport: Viewport
 ) -> tuple[str, str]:
-    """The lines to the left of a chain's first row, and those to the left of its other rows."""
+    """Return the lines to the left of a chain's first row, and those for its other rows."""
     if not later_siblings:
         return "", ""
-    hidden = (len(later_siblings) - 1) // most_levels * most_levels
+    hidden = (len(later_siblings) - 1) // max_levels * max_levels
     *outer, more = later_siblings[hidden:]
     left = f"+{hidden} " if hidden else ""
     left += "".join("│  " if continues else "   " for continues in outer)
@@ -80,9 +77,9 @@ def _branches(
 
 
 def _chain_rows(items: list[Node | Leaf], width: int, viewport: Viewport) -> list[Text]:
-    """A chain that is too long for one row goes on below, starting with an arrow."""
+    """Draw a chain. If it is too long for one row, it continues below, starting with an arrow."""
     arrow = viewport.draw(" → "), "faint"
-    stem = viewport.draw("│") if isinstance(items[-1], Node) else " "  # leads on to the children
+    stem = viewport.draw("│") if isinstance(items[-1], Node) else " "  # leads to the children
     rows = [_label(items[0])]
     for label in map(_label, items[1:]):
         if rows[-1].cell_len + len(arrow[0]) + label.cell_len <= width:

@@ -10,7 +10,7 @@ from unittest import mock
 from plrepl.cli.main import main
 
 
-class Ran(NamedTuple):
+class CommandResult(NamedTuple):
     status: int
     out: str
     err: str
@@ -22,11 +22,11 @@ class Ran(NamedTuple):
 
 def plrepl(*arguments, stdin=b""):
     out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", newline="\n") for _ in range(2))
-    given = io.TextIOWrapper(io.BytesIO(stdin.encode() if isinstance(stdin, str) else stdin))
-    with redirect_stdout(out), redirect_stderr(err), mock.patch.object(sys, "stdin", given):
+    pipe = io.TextIOWrapper(io.BytesIO(stdin.encode() if isinstance(stdin, str) else stdin))
+    with redirect_stdout(out), redirect_stderr(err), mock.patch.object(sys, "stdin", pipe):
         try:
             status = main([str(argument) for argument in arguments])
-        except SystemExit as leaving:
-            status = leaving.code
+        except SystemExit as exit_:
+            status = exit_.code
     texts = [stream.detach().getvalue().decode(errors="replace") for stream in (out, err)]
-    return Ran(status, *texts)
+    return CommandResult(status, *texts)

@@ -6,9 +6,9 @@ import pytest
 
 from plrepl.cli.main import parser_for
 from plrepl.common.source import Source
-from plrepl.compare import sides
+from plrepl.compare import programs
 from plrepl.compare.behaviour import Agreement
-from plrepl.compare.comparison import compare as compare_sides
+from plrepl.compare.comparison import compare as compare_programs
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.dialect_file import BUILT_IN
 from plrepl.running import limits
@@ -153,7 +153,7 @@ def test_control_characters_stay_off_the_terminal(compare):
     ("right", "wrong", "due"),
     [("JMP 0 8", "JMP 0 0", "INT 0 5 on line 4"), ("CAL 0 2", "CAL 0 12", "INT 0 3 on line 3")],
 )
-def test_a_jump_into_a_block_is_due_at_its_int(compare, right, wrong, due):
+def test_a_jump_into_a_block_should_lead_to_its_int(compare, right, wrong, due):
     _, out, _ = compare(CODE.replace(right, wrong), "--input", "21")
     assert f"should lead to the code for {due}" in " ".join(out.split())
 
@@ -202,12 +202,12 @@ def test_faulty_numbers_get_their_findings_and_are_not_run(compare):
 def test_slow_typing_does_not_use_up_the_time(monkeypatch):
     lines, minutes = ["1", "2"], []
 
-    def ask(refused):
+    def read_line(rejection):
         minutes.append(60)
         return lines.pop(0)
 
-    monkeypatch.setattr(sides, "perf_counter", lambda: sum(minutes))
-    ours = open_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
-    shared = sides.SharedInput(ask)
-    found = compare_sides(sides.Sides(ours, ours, shared, limits.Limits(seconds=30)))
-    assert (found.behaviour.agreement, shared.clock()) == (Agreement.SAME, 0)
+    monkeypatch.setattr(programs, "perf_counter", lambda: sum(minutes))
+    file = open_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
+    shared = programs.SharedInput(read_line)
+    result = compare_programs(programs.ProgramPair(file, file, shared, limits.Limits(seconds=30)))
+    assert (result.behaviour.agreement, shared.clock()) == (Agreement.SAME, 0)

@@ -89,7 +89,7 @@ def test_workers_import_nothing_from_the_working_folder(source, tmp_path_factory
     script = tmp_path_factory.mktemp("bin") / "impatient.py"
     script.write_text(
         "from plrepl.__main__ import main\nfrom plrepl.grading import pool\n"
-        "pool.PATIENCE_SECONDS = 0\nif __name__ == '__main__':\n    raise SystemExit(main())\n"
+        "pool.MAX_SERIAL_SECONDS = 0\nif __name__ == '__main__':\n    raise SystemExit(main())\n"
     )
     # pipx starts Python with -E, under which no environment variable can protect a worker.
     done = python("-E", script, "test", "b.pl0", "c.pl0", "-j", "2")

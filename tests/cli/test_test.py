@@ -104,7 +104,7 @@ def test_a_file_cannot_lift_the_graders_step_limit(verdict):
     assert "limit of 500 steps" in reason
 
 
-def test_time_is_the_backstop(verdict, monkeypatch):
+def test_a_run_also_stops_at_the_time_limit(verdict, monkeypatch):
     monkeypatch.setattr(limits, "perf_counter", iter(range(10**6)).__next__)
     assert "limit of 2 s" in verdict(ENDLESS, "--timeout", "2")[1]
 
@@ -131,15 +131,17 @@ def test_one_file_of_cases_grades_a_class(grade):
 
 def test_several_processes_give_the_same_report(grade, monkeypatch):
     alone = grade(CLASS, "--cases", CASES, "--json", "--jobs", "1")
-    monkeypatch.setattr(pool, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(pool, "MAX_SERIAL_SECONDS", 0)
     assert grade(CLASS, "--cases", CASES, "--json", "--jobs", "2") == alone
 
 
 def test_a_bug_of_ours_costs_only_one_file(grade, monkeypatch):
-    judge = grader.judge
-    monkeypatch.setattr(
-        grader, "judge", lambda o, *rest: 1 / 0 if "bob" in o.unit.source.name else judge(o, *rest)
-    )
+    run_case = grader.run_case
+
+    def fail_on_bob(file, *rest):
+        return 1 / 0 if "bob" in file.unit.source.name else run_case(file, *rest)
+
+    monkeypatch.setattr(grader, "run_case", fail_on_bob)
     _, out, _ = grade(CLASS, "--cases", CASES, "--quiet")
     assert ("this is a bug" in out, "2 passed" in out, "ann.txt" in out) == (True, True, False)
 
@@ -167,7 +169,7 @@ def test_an_interrupted_run_leaves_the_old_report(grade, monkeypatch):
         raise KeyboardInterrupt
 
     Path("m.csv").write_text("last week's")
-    monkeypatch.setattr(grader, "judge", interrupt)
+    monkeypatch.setattr(grader, "run_case", interrupt)
     assert grade(CLASS, "--cases", CASES, "--csv", "m.csv")[0] == 130
     assert Path("m.csv").read_text() == "last week's"
 

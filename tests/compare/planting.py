@@ -1,6 +1,6 @@
-"""Plants the usual compiler bugs in correct p-code, and sees what `compare` makes of them.
+"""Plants the usual compiler bugs in correct p-code, and counts how many of them `compare` finds.
 
-Run `python -m tests.compare.planting PROGRAMS [DIALECT] [moved]` for the rates.
+Run `python -m tests.compare.planting PROGRAMS [DIALECT] [rearranged]` for the rates.
 """
 
 import random
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from plrepl.common.source import Source
 from plrepl.compare.behaviour import Agreement
 from plrepl.compare.comparison import compare
-from plrepl.compare.sides import SharedInput, Sides
+from plrepl.compare.programs import ProgramPair, SharedInput
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.writer import spell
 from plrepl.machines.pcode.dialect import TRANSFERS
@@ -40,8 +40,8 @@ def off_by_one(i, rng):
     return i._replace(a=i.a + rng.choice([-1, 1]))
 
 
-# Each bug: the operations that can have it, and what it makes of one.
-USUAL = {
+# Each bug: the operations that can have it, and a function that plants it in one.
+USUAL_BUGS = {
     "level of LOD": ([Op.LOD], wrong_level),
     "level of STO": ([Op.STO], wrong_level),
     "level of CAL": ([Op.CAL], wrong_level),
@@ -49,7 +49,7 @@ USUAL = {
     "INT too small": ([Op.INT], lambda i, rng: i._replace(a=i.a - rng.randint(1, 3))),
     "operations swapped": (ARITHMETIC + COMPARISONS, other_operation),
 }
-OTHERS = {
+OTHER_BUGS = {
     "offset off by one": ([Op.LOD, Op.STO], off_by_one),
     "target off by one": (TRANSFERS, off_by_one),
     "constant off by one": ([Op.LIT], off_by_one),
@@ -61,19 +61,19 @@ class Trial(NamedTuple):
     changed: bool  # by plain runs of the two, which know nothing of `compare`
     reported: bool
     named: bool
-    case: tuple
+    case: tuple  # the seed, the address and the wrong instruction
 
 
-def compared(source, code, lang="pl0", text="", steps=STEPS, **options):
-    ours = open_source(Source(source, "source"), lang, Options(**options))
-    theirs = open_source(Source(code, "code"), ours.language.machine_code, Options(**options))
-    assert not ours.unit.failed, ours.unit.diagnostics
-    assert not theirs.unit.failed, theirs.unit.diagnostics
-    return compare(Sides(ours, theirs, SharedInput(lines_of(text)), Limits(steps)))
+def compare_texts(source, code, lang="pl0", text="", steps=STEPS, **options):
+    reference = open_source(Source(source, "source"), lang, Options(**options))
+    student = open_source(Source(code, "code"), reference.language.machine_code, Options(**options))
+    assert not reference.unit.failed, reference.unit.diagnostics
+    assert not student.unit.failed, student.unit.diagnostics
+    return compare(ProgramPair(reference, student, SharedInput(lines_of(text)), Limits(steps)))
 
 
-def moved(code):
-    """The same program, laid out otherwise: no JMP to the next address, and `x + 0` for `x`."""
+def rearrange(code):
+    """Lay out the same program differently: no JMP to the next address, and `x + 0` for `x`."""
     pieces = []
     for address, instruction in code.items():
         if instruction.op is not Op.JMP or instruction.a != address + 1:
@@ -90,24 +90,25 @@ def moved(code):
 
 
 def listing(unit, code, dialect):
-    """Bare instructions, as a student's compiler writes them."""
+    """Return bare instructions, as a student's compiler writes them."""
     return "\n".join(spell(unit._replace(code=code), Options(dialect=dialect))) + "\n"
 
 
-def _behaviour(opened):
-    result = run_unit(opened.language, opened.unit, max_steps=STEPS)
-    return result.status, result.values if opened.unit.writes_output else result.stores
+def _behaviour(file):
+    result = run_unit(file.language, file.unit, max_steps=STEPS)
+    return result.status, result.values if file.unit.writes_output else result.stores
 
 
-def trials(seeds, bugs, dialect="wirth", relaid=False):
-    """One of each bug in each generated program, at an instruction picked at random."""
+def trials(seeds, bugs, dialect="wirth", rearranged=False):
+    """Plant one of each bug in each generated program, at an instruction picked at random."""
     options = Options(dialect=dialect)
     for seed in seeds:
         rng = random.Random(seed)
         source = core_program(rng)
-        ours = open_source(Source(source), "pl0", options)
-        expected = _behaviour(ours)
-        text = listing(ours.unit, moved(ours.unit.code) if relaid else ours.unit.code, dialect)
+        reference = open_source(Source(source), "pl0", options)
+        expected = _behaviour(reference)
+        code = rearrange(reference.unit.code) if rearranged else reference.unit.code
+        text = listing(reference.unit, code, dialect)
         correct = open_source(Source(text), "pcode", options).unit
         spellings, scale = correct.details.dialect.spellings(), correct.details.layout.address_scale
         for bug, (operations, plant) in bugs.items():
@@ -119,24 +120,25 @@ def trials(seeds, bugs, dialect="wirth", relaid=False):
             mnemonic, number = spellings[op]
             a = a * scale if op in TRANSFERS else a
             lines[site] = f"{mnemonic} {level} {a if number is None else number}"
-            theirs = open_source(Source("\n".join(lines)), "pcode", options)
-            changed = _behaviour(theirs) != expected
-            found = compare(Sides(ours, theirs, SharedInput(lines_of("")), Limits(STEPS)))
-            reported = found.behaviour.agreement is Agreement.DIFFERENT
-            named = bool(found.parting) and found.parting.blame.culprit.address == site
-            yield Trial(bug, changed, reported, named, (seed, site, lines[site], found))
+            student = open_source(Source("\n".join(lines)), "pcode", options)
+            changed = _behaviour(student) != expected
+            programs = ProgramPair(reference, student, SharedInput(lines_of("")), Limits(STEPS))
+            _, behaviour, divergence, *_ = compare(programs)
+            reported = behaviour.agreement is Agreement.DIFFERENT
+            named = bool(divergence) and divergence.diagnosis.faulty_step.address == site
+            yield Trial(bug, changed, reported, named, (seed, site, lines[site]))
 
 
-def main(programs, dialect="wirth", relaid=False):
+def main(programs, dialect="wirth", rearranged=False):
     counts = Counter()
-    for trial in trials(range(int(programs)), USUAL | OTHERS, dialect, bool(relaid)):
+    for trial in trials(range(int(programs)), USUAL_BUGS | OTHER_BUGS, dialect, bool(rearranged)):
         counts[trial.bug, "planted"] += 1
         counts[trial.bug, "false alarms"] += trial.reported and not trial.changed
         for column in ("changed", "reported", "named"):
             counts[trial.bug, column] += trial.changed and getattr(trial, column)
     columns = ("planted", "changed", "reported", "named", "false alarms")
     print(" " * 20, *(f"{column:>12}" for column in columns))
-    for bug in USUAL | OTHERS:
+    for bug in USUAL_BUGS | OTHER_BUGS:
         print(f"{bug:20}", *(f"{counts[bug, column]:12}" for column in columns))
 
 

@@ -3,12 +3,12 @@ import random
 import pytest
 
 from plrepl.common.source import Source
-from plrepl.compare import walk
-from plrepl.compare.account import Account
+from plrepl.compare import divergence
 from plrepl.compare.behaviour import Agreement
+from plrepl.compare.report import ComparisonReport
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_source
-from tests.compare.planting import USUAL, compared, listing, moved, trials
+from tests.compare.planting import USUAL_BUGS, compare_texts, listing, rearrange, trials
 from tests.generators import dragon, pl0, simple
 
 TWICE = """var x, y;
@@ -35,27 +35,31 @@ def code_of(source, lang="pl0", **options):
     return language.write_code(unit, "numeric" if lang == "simple" else "listing")
 
 
-def spoilt(code, old, new):
+def mutate(code, old, new):
     assert old in code
     return code.replace(old, new, 1)
 
 
+def blamed_step(source, code, *args, **options):
+    return compare_texts(source, code, *args, **options).divergence.diagnosis.faulty_step
+
+
 def agreement(source, code, *args, **options):
-    return compared(source, code, *args, **options).behaviour.agreement
+    return compare_texts(source, code, *args, **options).behaviour.agreement
 
 
 def test_planted_bugs_are_reported_and_named():
-    found = list(trials(range(12), USUAL))
-    assert [t.case[:3] for t in found if t.changed != t.reported] == []
-    changed = [t for t in found if t.changed]
-    assert {t.bug for t in changed} == set(USUAL)
+    result = list(trials(range(12), USUAL_BUGS))
+    assert [t.case for t in result if t.changed != t.reported] == []
+    changed = [t for t in result if t.changed]
+    assert {t.bug for t in changed} == set(USUAL_BUGS)
     assert sum(t.named for t in changed) >= 0.9 * len(changed)
 
 
 def test_planted_bugs_are_named_in_another_layout_and_dialect():
-    found = list(trials(range(20, 26), USUAL, "pm0-2024", relaid=True))
-    assert all(t.changed == t.reported for t in found)
-    changed = [t for t in found if t.changed]
+    result = list(trials(range(20, 26), USUAL_BUGS, "pm0-2024", rearranged=True))
+    assert all(t.changed == t.reported for t in result)
+    changed = [t for t in result if t.changed]
     assert sum(t.named for t in changed) >= 0.9 * len(changed) > 10
 
 
@@ -63,7 +67,7 @@ def test_planted_bugs_are_named_in_another_layout_and_dialect():
 def test_correct_code_agrees_however_it_is_laid_out(dialect):
     source = pl0.core_program(random.Random(dialect))
     unit = open_source(Source(source), "pl0", Options()).unit
-    code = listing(unit, moved(unit.code), dialect)
+    code = listing(unit, rearrange(unit.code), dialect)
     assert agreement(source, code, dialect=dialect) is Agreement.SAME
 
 
@@ -95,41 +99,40 @@ def test_generated_simple_and_dragon_agree_with_their_code(seed):
     ],
 )
 def test_each_bug_is_called_by_its_name(old, new, code, words):
-    wrong = spoilt(code_of(TWICE), old, new)
-    finding = Account(compared(TWICE, wrong, text="3", dialect="wirth")).finding
-    assert wrong.splitlines()[finding.span.line - 1] == new
-    assert (finding.code, words in finding.message) == (code, True), finding.message
+    wrong = mutate(code_of(TWICE), old, new)
+    difference = ComparisonReport(compare_texts(TWICE, wrong, text="3", dialect="wirth")).difference
+    assert wrong.splitlines()[difference.span.line - 1] == new
+    assert (difference.code, words in difference.message) == (code, True), difference.message
 
 
-def test_a_folded_constant_and_swapped_operands_do_not_take_the_blame():
+def test_a_folded_constant_and_swapped_operands_are_not_blamed():
     source = "var a, b; begin a := 5; b := (2 * 3 + a) - 1; ! b end."
     code = "INT 0 5;LIT 0 5;STO 0 4;LOD 0 4;LIT 0 6;OPR 0 2;LIT 0 1;OPR 0 3;STO 0 3;LOD 0 3"
     code = f"{code};OPR 0 14;OPR 0 0".replace(";", "\n")
     assert agreement(source, code) is Agreement.SAME
-    found = compared(source, spoilt(code, "OPR 0 3", "OPR 0 2"))
-    assert found.parting.blame.culprit.address == 7
+    assert blamed_step(source, mutate(code, "OPR 0 3", "OPR 0 2")).address == 7
 
 
 def test_a_program_without_output_is_judged_by_its_stores():
     source = "var a; begin a := 2; a := a * 3; a := 0 end."
     assert agreement(source, code_of(source)) is Agreement.SAME
-    found = compared(source, spoilt(code_of(source), "OPR 0 4", "OPR 0 2"))
-    assert (found.behaviour.expected.text, found.behaviour.actual.text) == ("6", "5")
+    result = compare_texts(source, mutate(code_of(source), "OPR 0 4", "OPR 0 2"))
+    assert (result.behaviour.expected.text, result.behaviour.actual.text) == ("6", "5")
 
 
 def test_a_compilers_own_temporaries_are_not_the_programs_stores():
     source = SUM.replace("print t", "rem")
     code = code_of(source, "simple", optimise=True)
     assert agreement(source, code, "simple", "3") is Agreement.SAME
-    assert agreement(source, spoilt(code, "+33", "+30"), "simple", "3") is Agreement.DIFFERENT
+    assert agreement(source, mutate(code, "+33", "+30"), "simple", "3") is Agreement.DIFFERENT
 
 
 def test_a_compiler_may_use_temporaries_in_a_way_of_its_own():
     source = "10 input a\n20 let b = a * a + a * a\n30 end\n"
     code = "+1099 +2099 +3399 +2190 +3090 +2191 +2091 +2192 +2092 +2198 +4300".replace(" ", "\n")
-    account = Account(compared(source, code, "simple", "3"))
-    assert (account.behaviour.agreement, account.actual) == (Agreement.SAME, "halts")
-    assert agreement(source, spoilt(code, "+3090", "+3190"), "simple", "3") is Agreement.DIFFERENT
+    report = ComparisonReport(compare_texts(source, code, "simple", "3"))
+    assert (report.behaviour.agreement, report.actual) == (Agreement.SAME, "halts")
+    assert agreement(source, mutate(code, "+3090", "+3190"), "simple", "3") is Agreement.DIFFERENT
 
 
 @pytest.mark.parametrize("optimise", [False, True])
@@ -143,8 +146,8 @@ def test_a_compiler_may_use_temporaries_in_a_way_of_its_own():
     ],
 )
 def test_bugs_in_sml(old, new, blamed, optimise):
-    code = spoilt(code_of(SUM, "simple", optimise=optimise), old, new)
-    assert compared(SUM, code, "simple", "3").parting.blame.culprit.text[:3] == blamed
+    code = mutate(code_of(SUM, "simple", optimise=optimise), old, new)
+    assert blamed_step(SUM, code, "simple", "3").text[:3] == blamed
 
 
 @pytest.mark.parametrize(
@@ -157,40 +160,40 @@ def test_bugs_in_sml(old, new, blamed, optimise):
     ],
 )
 def test_bugs_in_stack_code(old, new):
-    code = spoilt(code_of(COUNTDOWN, "dragon"), old, new)
-    assert compared(COUNTDOWN, code, "dragon").parting.blame.culprit.text == new
+    code = mutate(code_of(COUNTDOWN, "dragon"), old, new)
+    assert blamed_step(COUNTDOWN, code, "dragon").text == new
 
 
-def test_a_gosub_does_not_draw_the_blame():
+def test_a_gosub_is_not_blamed():
     source = "10 gosub 40\n20 print a\n30 end\n40 let a = 6 * 7\n50 return\n"
-    code = spoilt(code_of(source, "simple"), "+33", "+30")
-    assert compared(source, code, "simple").parting.blame.culprit.text[:3] == "+30"
+    code = mutate(code_of(source, "simple"), "+33", "+30")
+    assert blamed_step(source, code, "simple").text[:3] == "+30"
 
 
 HALTS = "var i; begin i := 0; ! 1 end."
 FAULTS = "var i; begin i := 0; ! 1; ! 1 / i end."
 OVERFLOWS = "var i; begin i := 65536; ! 1; ! i * i end."
-SPINS = "var i; begin i := 0; ! 1; while 0 = 0 do i := 0 end."
-CHATTERS = "var i; begin i := 0; while 0 = 0 do ! 1 end."
-COUNTS = "var i; begin i := 0; ! 1; while 0 = 0 do i := i + 1 end."
-RECITES = "var i; begin i := 0; while 0 = 0 do begin ! 1; i := i + 1 end end."
-ENDLESS = [SPINS, CHATTERS, COUNTS, RECITES]
+SILENT_LOOP = "var i; begin i := 0; ! 1; while 0 = 0 do i := 0 end."
+PRINTING_LOOP = "var i; begin i := 0; while 0 = 0 do ! 1 end."
+SILENT_COUNTER = "var i; begin i := 0; ! 1; while 0 = 0 do i := i + 1 end."
+PRINTING_COUNTER = "var i; begin i := 0; while 0 = 0 do begin ! 1; i := i + 1 end end."
+LOOPS, COUNTERS = (SILENT_LOOP, PRINTING_LOOP), (SILENT_COUNTER, PRINTING_COUNTER)
 
 
 @pytest.mark.parametrize(
     ("source", "other", "expected"),
     [
-        *((each, each, Agreement.SAME) for each in (HALTS, FAULTS, SPINS, CHATTERS)),
-        *((HALTS, each, Agreement.DIFFERENT) for each in (FAULTS, *ENDLESS)),
-        *((each, HALTS, Agreement.DIFFERENT) for each in (FAULTS, SPINS, CHATTERS, RECITES)),
+        *((each, each, Agreement.SAME) for each in (HALTS, FAULTS, *LOOPS)),
+        *((HALTS, each, Agreement.DIFFERENT) for each in (FAULTS, *LOOPS, *COUNTERS)),
+        *((each, HALTS, Agreement.DIFFERENT) for each in (FAULTS, *LOOPS, PRINTING_COUNTER)),
         (FAULTS, OVERFLOWS, Agreement.DIFFERENT),
-        (SPINS, CHATTERS, Agreement.DIFFERENT),
-        (CHATTERS, SPINS, Agreement.DIFFERENT),
-        (COUNTS, COUNTS, Agreement.UNDECIDED),
-        (COUNTS, HALTS, Agreement.UNDECIDED),
-        (RECITES, RECITES, Agreement.UNDECIDED),
-        (RECITES, CHATTERS, Agreement.UNDECIDED),
-        (CHATTERS, RECITES, Agreement.UNDECIDED),
+        (SILENT_LOOP, PRINTING_LOOP, Agreement.DIFFERENT),
+        (PRINTING_LOOP, SILENT_LOOP, Agreement.DIFFERENT),
+        (SILENT_COUNTER, SILENT_COUNTER, Agreement.UNDECIDED),
+        (SILENT_COUNTER, HALTS, Agreement.UNDECIDED),
+        (PRINTING_COUNTER, PRINTING_COUNTER, Agreement.UNDECIDED),
+        (PRINTING_COUNTER, PRINTING_LOOP, Agreement.UNDECIDED),
+        (PRINTING_LOOP, PRINTING_COUNTER, Agreement.UNDECIDED),
     ],
 )
 def test_endings(source, other, expected):
@@ -203,26 +206,26 @@ def test_code_that_is_only_a_little_slower_is_not_called_endless():
     assert agreement(source, slower, steps=1000) is Agreement.UNDECIDED
 
 
-def test_reading_an_unassigned_variable_is_laid_at_the_programs_door():
+def test_reading_an_unassigned_variable_is_blamed_on_the_program():
     source = "procedure p; var a; a := 7; procedure q; var b; ! b; begin call p; call q end."
-    assert compared(source, code_of(source)).parting.blame.code == "unset"
+    assert compare_texts(source, code_of(source)).divergence.diagnosis.code == "unset"
 
 
-def test_a_late_difference_is_found_without_following_the_whole_run(monkeypatch):
-    monkeypatch.setattr(walk, "WINDOW", 200)
+def test_a_late_difference_is_found_without_tracing_the_whole_run(monkeypatch):
+    monkeypatch.setattr(divergence, "WINDOW_STEPS", 200)
     source = """var i; procedure p; begin while i < 9000 do i := i + 1; i := i * 2 end;
     begin i := 0; call p; ! i end."""
-    found = compared(source, spoilt(code_of(source), "OPR 0 4", "OPR 0 3"), steps=10**6)
-    assert found.parting.blame.culprit.text == "OPR 0 3"
-    assert found.seek > 80_000
+    result = compare_texts(source, mutate(code_of(source), "OPR 0 4", "OPR 0 3"), steps=10**6)
+    assert result.divergence.diagnosis.faulty_step.text == "OPR 0 3"
+    assert result.seek_step > 80_000
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_scrambled_code_gets_a_verdict_and_an_account(seed):
+def test_scrambled_code_gets_a_verdict_and_a_report(seed):
     rng, lines = random.Random(seed), code_of(TWICE).splitlines()
     for _ in range(rng.randint(1, 4)):
         lines[rng.randrange(len(lines))] = rng.choice(lines)
-    found = compared(TWICE, "\n".join(lines), text="3", steps=3000, dialect="wirth")
-    record = Account(found).record("")
+    result = compare_texts(TWICE, "\n".join(lines), text="3", steps=3000, dialect="wirth")
+    record = ComparisonReport(result).json_record("")
     assert (record["status"] == "differs") == (record["parting"] is not None)
-    assert record["status"] != "differs" or found.parting
+    assert record["status"] != "differs" or result.divergence

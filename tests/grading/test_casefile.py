@@ -5,7 +5,7 @@ import pytest
 
 from plrepl.common.errors import UserError
 from plrepl.grading.casefile import read_cases
-from plrepl.grading.cases import Case, Expected
+from plrepl.grading.cases import Case, ExpectedDiagnostic
 
 STORED = Path(__file__).with_name("cases-1.toml")
 TEXT = STORED.read_text()
@@ -13,7 +13,7 @@ CASES = (
     Case("product", "6 7", ("42",)),
     Case("case 2", "0\n5", ("0",), max_steps=10000),
     Case("any layout", "-2, 4", values=(-8,)),
-    Case("too little input", "3", fault=Expected("end of input")),
+    Case("too little input", "3", fault=ExpectedDiagnostic("end of input")),
 )
 
 
@@ -58,9 +58,9 @@ def test_files_as_people_save_them(tmp_path, data):
     ids=range(10),
 )
 def test_a_mistake_is_named(tmp_path, text, words):
-    with pytest.raises(UserError) as refusal:
+    with pytest.raises(UserError) as error:
         read(tmp_path, text)
-    assert words in refusal.value.message
+    assert words in error.value.message
 
 
 def test_a_damaged_file_is_read_or_refused(tmp_path):
@@ -70,7 +70,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
         for _ in range(rng.randint(1, 3)):
             data[rng.randrange(len(data))] = rng.choice(b'[]"=,\n0x\0\xff')
         try:
-            assert all(case.expects_anything for case in read(tmp_path, bytes(data)))
+            assert all(case.has_expectations for case in read(tmp_path, bytes(data)))
         except UserError:
             refused += 1
     assert 0 < refused < 200

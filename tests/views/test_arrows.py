@@ -12,7 +12,7 @@ from plrepl.views.screen import Viewport
 from tests.generators.calls import call_chain
 from tests.shell.driver import Driver
 from tests.shell.samples import NESTED
-from tests.views.following import Drawing
+from tests.views.arrow_reader import Drawing
 
 SEEDS = range(40)
 SCREENS = (60, 20), (80, 24), (120, 40)
@@ -90,7 +90,7 @@ def test_a_picture_fits_and_keeps_what_matters(seed):
     machine, count = shell.session.machine, len(links(shell)["SL"])
     effect = machine.effect()
     used = {cell for cell in (*effect.reads, *effect.writes) if cell <= machine.top}
-    whole = len(Drawing(shell("stack all")).rows)
+    full_height = len(Drawing(shell("stack all")).rows)
     for text, width, height in pictures(shell, unicode=True):
         print(text)
         rows, drawing = text.split("\n"), Drawing(text)
@@ -100,7 +100,7 @@ def test_a_picture_fits_and_keeps_what_matters(seed):
         addresses = re.findall(r"[│┤] +(\d+) ", text)
         assert used <= set(map(int, addresses))
         if (width, height) in PANES:
-            assert len(rows) == min(height, whole + 1)
+            assert len(rows) == min(height, full_height + 1)
             if count + len(used) <= height:
                 assert set(drawing.frames()) == set(range(count))
 
@@ -132,7 +132,7 @@ def test_the_second_b_is_seen_to_reach_a(size):
     assert static == [(0, 3), (1, 2), (2, 3), (3, 4)]
 
 
-def test_the_follower_notices_lines_that_touch():
+def test_the_reader_notices_lines_that_touch():
     """Here the lower B's own link runs into the arrow that points at it."""
     drawing = Drawing(
         "     ╭─ B ─────╮\n╭────┤ 17 5 SL │\n│ ╭──┤ 13 9 SL │\n├─┴─▶┤  9 5 SL │\n╰───▶│  5 1 SL │"

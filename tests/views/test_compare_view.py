@@ -1,10 +1,10 @@
 import pytest
 
-from plrepl.compare.account import Account
+from plrepl.compare.report import ComparisonReport
 from plrepl.views.compare import comparison_view
 from plrepl.views.grading import progress_bar
 from plrepl.views.screen import Viewport
-from tests.compare.planting import compared
+from tests.compare.planting import compare_texts
 
 SOURCE = "10 input n\n20 if n == 0 goto 40\n30 print n\n40 end\n"
 CODE = "+1099\n+2099\n+3198\n+4105\n+1199\n+4300\n"
@@ -12,7 +12,8 @@ CODE = "+1099\n+2099\n+3198\n+4105\n+1199\n+4300\n"
 
 @pytest.mark.parametrize("width", [60, 80, 120])
 def test_both_runs_fit_side_by_side_with_their_outcomes(width):
-    view = comparison_view(Account(compared(SOURCE, CODE, "simple", "0")), Viewport(width))
+    report = ComparisonReport(compare_texts(SOURCE, CODE, "simple", "0"))
+    view = comparison_view(report, Viewport(width))
     (row,) = (line for line in view.plain.splitlines() if "> 03" in line)
     left, right = row.split(">")
     assert len(row) <= width

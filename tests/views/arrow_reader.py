@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 UP, DOWN, LEFT, RIGHT = (-1, 0), (1, 0), (0, -1), (0, 1)
-_ARMS = {
+_DIRECTIONS = {
     **dict.fromkeys("│|", (UP, DOWN)),
     **dict.fromkeys("─-", (LEFT, RIGHT)),
     **dict.fromkeys("╭", (DOWN, RIGHT)),
@@ -22,7 +22,7 @@ _ARMS = {
 _HEADS, _DOTS = "▶>◀<", "○o"
 
 
-class Followed(NamedTuple):
+class DrawnArrow(NamedTuple):
     side: str  # "SL" on the left, "DL" on the right
     start: int  # a row
     ends: list[int]  # the rows of all the heads that its line is joined to
@@ -67,19 +67,19 @@ class Drawing:
         """Follow each line from where it starts. Every piece of line must belong to one."""
         found, seen = [], set()
         for row, text in enumerate(self.rows):
-            for side, columns, wall in (
+            for side, columns, border in (
                 ("SL", range(self.left), self.left - 1),
                 ("DL", range(self.right + 1, len(text)), self.right + 1),
             ):
                 for column in columns:
                     sign = text[column]
-                    if sign in _DOTS or (column == wall and sign in "─-"):
+                    if sign in _DOTS or (column == border and sign in "─-"):
                         line = self._line((row, column))
                         ends = sorted(r for r, c in line if self._at((r, c)) in _HEADS)
-                        found.append(Followed(side, row, ends))
+                        found.append(DrawnArrow(side, row, ends))
                         seen |= line
         places = ((r, c) for r, text in enumerate(self.rows) for c in range(len(text)))
-        assert {place for place in places if self._at(place) != " "} == seen, "a stray line"
+        assert {place for place in places if self._at(place) != " "} == seen, "an extra line"
         return found
 
     def _at(self, place):
@@ -89,15 +89,15 @@ class Drawing:
         return self.rows[row][column : column + 1] or " "
 
     def _line(self, start):
-        line, waiting = {start}, [start]
-        while waiting:
-            row, column = waiting.pop()
-            for down, right in _ARMS[self._at((row, column))]:
+        line, pending = {start}, [start]
+        while pending:
+            row, column = pending.pop()
+            for down, right in _DIRECTIONS[self._at((row, column))]:
                 place = row + down, column + right
                 beyond = row, column + 2 * right
                 if right and self._at(place) in "│|" and self._at(beyond) in "─-":
                     place = beyond  # it passes behind an upright line
-                if place not in line and (-down, -right) in _ARMS.get(self._at(place), ()):
+                if place not in line and (-down, -right) in _DIRECTIONS.get(self._at(place), ()):
                     line.add(place)
-                    waiting.append(place)
+                    pending.append(place)
         return line
