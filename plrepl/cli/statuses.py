@@ -8,5 +8,5 @@ LIMIT = 4  # the step limit, or a proven endless loop
 BUG = 70  # a bug in plrepl itself
 INTERRUPTED = 130
 
-# By the value of the `Status` with which a run ended.
+# By the value of the status with which a run ended.
 OF_RUN = {"halted": FINE, "error": ERRORS, "fault": FAULT, "limit": LIMIT}

@@ -78,7 +78,7 @@ def main(args: Namespace) -> int:
             sys.stdout.buffer.write(report(grades).encode("utf-8", "replace"))
     if not all(path == "-" or os.path.exists(path) for path in args.paths):
         return statuses.USAGE
-    return statuses.FINE if all(g.mark is Mark.PASSED for g in grades) else statuses.ERRORS
+    return statuses.FINE if all(g.status is Mark.PASSED for g in grades) else statuses.ERRORS
 
 
 def grader_from(args: Namespace) -> Grader:
@@ -158,7 +158,7 @@ def _grade_with_progress(grader: Grader, paths: list[str], jobs: int) -> tuple[l
     with suppress(KeyboardInterrupt):
         for grade in grade_all(grader, paths, jobs):
             grades[grade.path] = grade
-            failed += 0 if grade.mark is Mark.PASSED else 1
+            failed += 0 if grade.status is Mark.PASSED else 1
             draw_bar()
     draw_bar(erase=True)
     return [grades[path] for path in paths if path in grades], len(grades) == len(paths)

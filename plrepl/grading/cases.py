@@ -82,6 +82,6 @@ class Grade(NamedTuple):
         return sum(verdict.mark is Mark.PASSED for verdict in self.verdicts)
 
     @property
-    def mark(self) -> Mark:
+    def status(self) -> Mark:
         worst_first = (Mark.ERROR, Mark.FAILED, Mark.UNTESTED, Mark.PASSED)
         return min((verdict.mark for verdict in self.verdicts), key=worst_first.index)

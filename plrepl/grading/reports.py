@@ -13,7 +13,7 @@ _JUNIT_TAGS = {Mark.FAILED: "failure", Mark.ERROR: "error", Mark.UNTESTED: "erro
 
 
 def count_by_status(grades: Sequence[Grade]) -> dict[Mark, int]:
-    counts = Counter(grade.mark for grade in grades)
+    counts = Counter(grade.status for grade in grades)
     return {status: counts[status] for status in Mark}
 
 
@@ -26,7 +26,7 @@ def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
             {
                 "file": grade.path,
                 "language": grade.language,
-                "status": grade.mark.value,
+                "status": grade.status.value,
                 "cases": [_verdict_record(verdict) for verdict in grade.verdicts],
             }
             for grade in grades
@@ -51,7 +51,7 @@ def csv_report(grades: Sequence[Grade]) -> str:
     lines = [csv_line(["file", "language", "status", "passed", "cases", "reason", *names])]
     for grade in grades:
         reason = next((verdict.reason for verdict in grade.verdicts if verdict.reason), "")
-        totals = [grade.mark.value, grade.pass_count, len(grade.verdicts), reason]
+        totals = [grade.status.value, grade.pass_count, len(grade.verdicts), reason]
         scores = [int(v.mark is Mark.PASSED) for v in grade.verdicts if v.case_name]
         lines.append(csv_line([grade.path, grade.language or "", *totals, *scores]))
     return "".join(line + "\n" for line in lines)

@@ -25,7 +25,7 @@ _MIN_VISIT_LIMIT = 6
 class LoopDetector:
     """Detects an endless loop in one uninterrupted run.
 
-    The caller stops at each address in `heads` and at the step `next_look`, and calls `look`.
+    The caller stops at each address in `heads` and at the step `next_check`, and calls `check`.
     """
 
     def __init__(self, inspector: Inspector) -> None:

@@ -33,7 +33,7 @@ class Margin(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def route(
+def draw_arrows(
     arrows: tuple[Arrow, ...], height: int, max_width: int, gap: int, *, left: bool
 ) -> Margin:
     """Draw the arrows in a margin. The first is always drawn, and the others if they fit.

@@ -30,15 +30,17 @@ def summary_view(
     grades: Sequence[Grade], viewport: Viewport, *, quiet: bool = False, skipped: Sequence[str] = ()
 ) -> Text:
     """Draw a row for each file, and the totals. With `quiet`, omit the files that passed."""
-    rows = [grade for grade in grades if not (quiet and grade.mark is Mark.PASSED)]
+    rows = [grade for grade in grades if not (quiet and grade.status is Mark.PASSED)]
     # The file comes last, so that a long path is never cut and shifts no column.
     lines = [Text(f"{'result':8} {'cases':>7} {'steps':>11}  file", "faint")] if rows else []
     for grade in rows:
-        word = grade.mark.value if grade.mark is Mark.PASSED else grade.mark.value.upper()
-        cases = "-" if grade.mark is Mark.UNTESTED else f"{grade.pass_count}/{len(grade.verdicts)}"
+        word = grade.status.value if grade.status is Mark.PASSED else grade.status.value.upper()
+        cases = (
+            "-" if grade.status is Mark.UNTESTED else f"{grade.pass_count}/{len(grade.verdicts)}"
+        )
         steps = sum(verdict.steps for verdict in grade.verdicts)
         details = f" {cases:>7} {steps:>11,}  {_one_line(grade.path)}"
-        lines.append(Text.assemble((f"{word:8}", _STYLES[grade.mark]), details))
+        lines.append(Text.assemble((f"{word:8}", _STYLES[grade.status]), details))
         lines += _reason_lines(grade, viewport)
     lines += [Text.assemble((f"{'skipped':30}", "warning"), _one_line(path)) for path in skipped]
     totals = _totals_line(grades)

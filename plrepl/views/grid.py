@@ -10,7 +10,7 @@ from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and
 from plrepl.languages.inspecting.pictures import Picture, Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
-from plrepl.views.screen import Part, Viewport, beside, flowed, joined, stacked, styled
+from plrepl.views.screen import LinePart, Viewport, beside, flowed, joined, stacked, styled
 from plrepl.views.slots import is_new, named_cell, role_style
 
 _POINTER_MARKS = {"next": NEXT_WORD, "operand": OPERAND_WORD}
@@ -107,7 +107,7 @@ def _draw_line(
     first = words[0][0]
     if first.role is Role.FOLD:
         return styled(f"{'':{margin}}{viewport.draw('│')} ... {first.name}", "fold")
-    pieces: list[Part] = [(first.address.rjust(margin) + viewport.draw("│"), "faint")]
+    pieces: list[LinePart] = [(first.address.rjust(margin) + viewport.draw("│"), "faint")]
     for slot, new in words:
         mark = _POINTER_MARKS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
         value = viewport.draw(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value

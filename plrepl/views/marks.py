@@ -10,35 +10,35 @@ from plrepl.views.arrows import DOT
 from plrepl.views.screen import Viewport, aligned, flowed, joined, styled
 
 
-class Mark(NamedTuple):
+class LegendMark(NamedTuple):
     sign: str
     style: str
     meaning: str
     pattern: str = ""  # a regular expression that finds it in a picture, in Unicode or ASCII
 
 
-NEW = Mark("(new)", "changed", "changed by the last move", r"\(new\)")
-UNSET = Mark("?", "faint", "never assigned", r"\?")
-STATIC_LINK = Mark("SL", "static_link", "static link (left)", r"\bSL\b|○[╮┤]|\bo[.+]")
-DYNAMIC_LINK = Mark("DL", "dynamic_link", "dynamic link (right)", r"\bDL\b|╭○|\.o\b")
-RETURN_ADDRESS = Mark("RA", "return_address", "return address", r"\bRA\b")
-LINK_START = Mark(DOT, "none", "start of a link", r"○|\bo[.+] |\.o\b")
-CELL = Mark("[9]", "none", "the cell at address 9", r" \[\d+\]=")
-ADDRESS = Mark("&x", "none", "the address of x", r" &\w")
+NEW = LegendMark("(new)", "changed", "changed by the last move", r"\(new\)")
+UNSET = LegendMark("?", "faint", "never assigned", r"\?")
+STATIC_LINK = LegendMark("SL", "static_link", "static link (left)", r"\bSL\b|○[╮┤]|\bo[.+]")
+DYNAMIC_LINK = LegendMark("DL", "dynamic_link", "dynamic link (right)", r"\bDL\b|╭○|\.o\b")
+RETURN_ADDRESS = LegendMark("RA", "return_address", "return address", r"\bRA\b")
+LINK_START = LegendMark(DOT, "none", "start of a link", r"○|\bo[.+] |\.o\b")
+CELL = LegendMark("[9]", "none", "the cell at address 9", r" \[\d+\]=")
+ADDRESS = LegendMark("&x", "none", "the address of x", r" &\w")
 # A word in a grid has room for a mark of only one character.
-NEXT_WORD = Mark(">", "pointer", "next instruction")
-OPERAND_WORD = Mark("@", "pointer", "its operand")
-NEW_WORD = Mark("◆", "changed", NEW.meaning)
-FREE_WORD = Mark("·", "free", "unused")
+NEXT_WORD = LegendMark(">", "pointer", "next instruction")
+OPERAND_WORD = LegendMark("@", "pointer", "its operand")
+NEW_WORD = LegendMark("◆", "changed", NEW.meaning)
+FREE_WORD = LegendMark("·", "free", "unused")
 
 _COMMON_MARKS = (
     NEXT_WORD,
-    Mark("●", "breakpoint", "breakpoint"),
-    Mark("▌", "pointer", "the current line, and its instructions"),
+    LegendMark("●", "breakpoint", "breakpoint"),
+    LegendMark("▌", "pointer", "the current line, and its instructions"),
     NEW,
     UNSET,
-    Mark("←", "pointer", "a register points here"),
-    Mark("...", "fold", "something is left out"),
+    LegendMark("←", "pointer", "a register points here"),
+    LegendMark("...", "fold", "something is left out"),
 )
 _STACK_MARKS = (
     STATIC_LINK._replace(meaning="static link: an arrow on the left"),
@@ -55,7 +55,7 @@ _GRID_MARKS = (
 )
 
 
-def short_legend(marks: Iterable[Mark], viewport: Viewport) -> list[Text]:
+def short_legend(marks: Iterable[LegendMark], viewport: Viewport) -> list[Text]:
     """Draw a legend for under a picture, in as few rows as possible."""
     items = (joined((viewport.draw(m.sign), m.style), (f" {m.meaning}", "faint")) for m in marks)
     return flowed(items, viewport.width)

@@ -9,7 +9,7 @@ from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
 from plrepl.views.marks import legend_of
 from plrepl.views.screen import Viewport, beside, stacked, styled
-from plrepl.views.slots import CRAMPED, slot_rows
+from plrepl.views.slots import MIN_WIDE_COLUMNS, slot_rows
 from plrepl.views.stack import stack_rows
 
 PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
@@ -78,7 +78,7 @@ def _fit_columns(
         return rows
     max_width, height = viewport.width, max(viewport.height - 1, 1)
     groups = tuple(_cut_to_height(group, height) for group in groups)
-    viewport = viewport._replace(width=min(viewport.width, CRAMPED - 1))
+    viewport = viewport._replace(width=min(viewport.width, MIN_WIDE_COLUMNS - 1))
     widths = [max(row.cell_len for row in _column(group, changed, viewport)) for group in groups]
     while sum(widths) + _COLUMN_GAP * (len(widths) - 1) > max_width and max(widths) > 4:
         widths[widths.index(max(widths))] -= 1

@@ -27,7 +27,7 @@ _ASCII = str.maketrans(
     "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓◆", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v!"
 )
 
-Part = Text | tuple[str, str] | str  # of a line; a pair is text and its style
+LinePart = Text | tuple[str, str] | str  # of a line; a pair is text and its style
 _Pairs = tuple[tuple[str, str], ...]
 
 
@@ -57,7 +57,7 @@ def assembled(pieces: Pieces) -> Text:
     return text
 
 
-def joined(*parts: Part) -> Text:
+def joined(*parts: LinePart) -> Text:
     """Concatenate parts. This is `Text.assemble` at a third of its cost."""
     plain, spans = "", []
     for part in parts:

@@ -13,7 +13,7 @@ from plrepl.views.marks import NEW, UNSET
 from plrepl.views.screen import Viewport, joined, stacked, styled
 
 CHANGED = NEW.sign
-CRAMPED = 52  # in fewer columns, a picture shows only what matters most
+MIN_WIDE_COLUMNS = 52  # in fewer columns, a picture shows only what matters most
 _MAX_NARROW_VALUE = 10  # characters of a value that is not a number
 
 
@@ -57,7 +57,11 @@ def slot_rows(
 
 def _value_text(slot: Slot, viewport: Viewport) -> str:
     text = slot.value
-    if viewport.width < CRAMPED and len(text) > _MAX_NARROW_VALUE and slot.role is not Role.CODE:
+    if (
+        viewport.width < MIN_WIDE_COLUMNS
+        and len(text) > _MAX_NARROW_VALUE
+        and slot.role is not Role.CODE
+    ):
         text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
     return escape(text)
 
@@ -81,7 +85,7 @@ def _slot_row(
         (" ", padding, first_word),
         (" ", "", first_word),
     ]
-    for gap, pad, label in layouts if viewport.width >= CRAMPED else layouts[1:]:
+    for gap, pad, label in layouts if viewport.width >= MIN_WIDE_COLUMNS else layouts[1:]:
         pointers = f"{gap}{viewport.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
         before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
         row = joined(

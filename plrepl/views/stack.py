@@ -11,10 +11,10 @@ from rich.text import Text
 
 from plrepl.languages.inspecting.pictures import HEADER, Group, Picture, Role, Slot
 from plrepl.machines.protocol import Cell
-from plrepl.views.arrows import Arrow, Margin, route
+from plrepl.views.arrows import Arrow, Margin, draw_arrows
 from plrepl.views.fitting import fitted_stack, stack_height, title_cells
 from plrepl.views.screen import Viewport, joined, stacked, styled, surrounded
-from plrepl.views.slots import CRAMPED, is_new, named_cell, slot_rows
+from plrepl.views.slots import MIN_WIDE_COLUMNS, is_new, named_cell, slot_rows
 
 _USUAL_WIDTH, _MIN_WIDTH = 24, 16  # between the borders
 _BORDERS_WIDTH = 4  # with the space inside each
@@ -60,7 +60,7 @@ def _draw_frames(
     left = _draw_margin(rows, Role.STATIC_LINK, max_left_width, viewport)
     left_width = max(len(left.rows[0]), _MIN_MARGIN)
     lefts, rights = list(left.rows), list(right.rows)
-    if viewport.width >= CRAMPED and lefts[0].isspace() and rights[0].isspace():
+    if viewport.width >= MIN_WIDE_COLUMNS and lefts[0].isspace() and rights[0].isspace():
         lefts[0], rights[0] = _CAPTIONS
         left_width, right_width = max(left_width, len(lefts[0])), max(right_width, len(rights[0]))
     room = max(viewport.width - left_width - right_width - _BORDERS_WIDTH, 8)
@@ -94,9 +94,9 @@ def _draw_frames(
 
 
 def _draw_margin(rows: Sequence[_StackRow], role: Role, room: int, viewport: Viewport) -> Margin:
-    gap = 2 if viewport.width >= CRAMPED else 1
+    gap = 2 if viewport.width >= MIN_WIDE_COLUMNS else 1
     arrows = tuple(_arrows(rows, role))
-    return route(arrows, len(rows), room, gap, left=role is Role.STATIC_LINK)
+    return draw_arrows(arrows, len(rows), room, gap, left=role is Role.STATIC_LINK)
 
 
 def _arrows(rows: Sequence[_StackRow], role: Role) -> Iterator[Arrow]:
