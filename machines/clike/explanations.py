@@ -1,11 +1,11 @@
-"""Says in words what the C-like machine's next instruction will do."""
+"""Explains in words what the C-like machine's next instruction will do."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from plrepl.machines.clike import effects, operations, operators, printing
-from plrepl.machines.clike.arrays import bulk
+from plrepl.machines.clike.arrays import extra_size
 from plrepl.machines.clike.instructions import (
     BINARY,
     DYNAMIC_LINK,
@@ -15,8 +15,8 @@ from plrepl.machines.clike.instructions import (
     Instruction,
     Op,
 )
-from plrepl.machines.clike.values import brief, subscripts
-from plrepl.machines.protocol import NO_STOPS, Cell, Fault, Namer, Value
+from plrepl.machines.clike.values import brief, format_indices
+from plrepl.machines.protocol import NO_STOPS, Fault, Namer, Value
 from plrepl.machines.wording import counted, named_cell, will_fault
 
 if TYPE_CHECKING:
@@ -29,164 +29,165 @@ def explain(m: CLikeMachine, name: Namer) -> str:
     if m.halted:
         return "the program has ended"
     try:
-        _rehearse(m)
+        _dry_run(m)
         return _Explainer(m, name).explain(m.instruction) if m.instruction else ""
     except Fault as fault:
         return will_fault(fault)
 
 
-def _rehearse(m: CLikeMachine) -> None:
-    """Take the step and undo it: only the stepper knows every way in which it can fault."""
-    before, written, muted = m.snapshot(), len(m.output), m.muted
+def _dry_run(m: CLikeMachine) -> None:
+    """Run one step and undo it, because only the stepper knows every way that it can fault."""
+    before, output_length, muted = m.snapshot(), len(m.output), m.muted
     try:
         m.muted = False
         m.execute(1, NO_STOPS)
     finally:
         m.muted = muted
-        del m.output[written:]
+        del m.output[output_length:]
         m.restore(before)
 
 
 class _Explainer:
     def __init__(self, m: CLikeMachine, name: Namer) -> None:
-        self.m = m
+        self.machine = m
         self.name = name
 
     def explain(self, instruction: Instruction) -> str:
-        m, (op, x, y) = self.m, instruction
-        taken = m.operands(instruction.pops) if instruction.pops else []
+        m, (op, x, y) = self.machine, instruction
+        operands = m.operands(instruction.pops) if instruction.pops else []
         match op:
             case Op.LIT:
                 return f"push {brief(y)}"
-            case Op.LOD:
-                cell = m.up(m.b, x) + y
-                return f"{self.links(x)}push {self.holding(cell)} from cell {cell}"
-            case Op.LDA:
-                return f"{self.links(x)}push the address of {self.place(m.up(m.b, x) + y)}"
-            case Op.STO:
-                return f"{self.links(x)}pop {brief(taken[0])} into {self.place(m.up(m.b, x) + y)}"
+            case Op.LOD | Op.LDA | Op.STO:
+                access = self.explain_access(op, m.base_of(m.b, x) + y)
+                return self.explain_links(x) + access
             case Op.JMP:
                 return f"jump to {y}"
             case Op.JPC:
-                verdict = f"go on to {m.pc + 1}" if taken[0] else f"jump to {y}"
-                truth = "true" if taken[0] else "false"
-                counts = "" if isinstance(taken[0], bool) else f", which counts as {truth}"
-                return f"pop {brief(taken[0])}{counts}; so {verdict}"
+                action = f"go on to {m.pc + 1}" if operands[0] else f"jump to {y}"
+                truth = "true" if operands[0] else "false"
+                counts = "" if isinstance(operands[0], bool) else f", which counts as {truth}"
+                return f"pop {brief(operands[0])}{counts}; so {action}"
             case Op.INT:
-                return self.grow(y)
+                return self.explain_int(y)
             case Op.MOV:
-                return self.move(x, y)
+                return self.explain_mov(x, y)
             case Op.CAL:
-                return self.call(x, m.entry_of(y))
+                return self.explain_cal(x, m.call_target(y))
             case Op.POP:
-                return f"pop the result {brief(taken[0])} into reg, which outlives the frame"
+                return f"pop the result {brief(operands[0])} into reg, which outlives the frame"
             case Op.RET if m.b:
-                return self.return_()
+                return self.explain_ret()
             case Op.BACK:
-                return self.back(taken)
+                return self.explain_back(operands)
             case Op.PUSH:
                 return f"push the result {brief(m.reg)} from reg, as the value of the call"
             case Op.GET:
-                value = brief(m.held(effects.element(m, instruction)))
-                return f"pop the address and indices; push {self.element(instruction)} = {value}"
+                value = brief(m.read_raw(effects.element_cell(m, instruction)))
+                element = self.element_name(instruction)
+                return f"pop the address and indices; push {element} = {value}"
             case Op.PUT:
-                stored = f"store {brief(taken[-1])} in {self.element(instruction)}"
+                stored = f"store {brief(operands[-1])} in {self.element_name(instruction)}"
                 return f"{stored}; pop the address and indices, and keep the value"
             case Op.ARRAY:
-                return f"pop the lengths; push a new array{subscripts(tuple(taken))} of zeros"
+                return f"pop the lengths; push a new array{format_indices(operands)} of zeros"
             case Op.RAND:
-                drawn = brief(operations.draw(m, taken[0]))
-                return f"pop {brief(taken[0])}; push {drawn}, a random number from 0 to that"
+                number = brief(operations.next_random(m, operands[0]))
+                return f"pop {brief(operands[0])}; push {number}, a random number from 0 to that"
             case Op.PRINT | Op.PRINTF:
-                return _printing(op, taken)
+                return _explain_print(op, operands)
             case Op.DEF:
-                return f"{self.function(y)} is declared again: from now on, calls of {x} go to {y}"
-        return _calculation(op, taken) if op in UNARY or op in BINARY else "halt"
+                function = self.function_name(y)
+                return f"{function} is declared again: from now on, calls of {x} go to {y}"
+        return _explain_operator(op, operands) if op in UNARY or op in BINARY else "halt"
 
-    def place(self, cell: int) -> str:
-        return named_cell(self.name, cell)
+    def explain_access(self, op: Op, cell: int) -> str:
+        m = self.machine
+        if op is Op.LDA:
+            return f"push the address of {named_cell(self.name, cell)}"
+        if op is Op.STO:
+            return f"pop {brief(m.read_raw(m.top))} into {named_cell(self.name, cell)}"
+        value, name = brief(m.read_raw(cell)), self.name(cell)
+        return f"push {f'{name} = {value}' if name else value} from cell {cell}"
 
-    def holding(self, cell: Cell) -> str:
-        value = brief(self.m.held(cell))
-        return f"{name} = {value}" if (name := self.name(cell)) else value
+    def element_name(self, instruction: Instruction) -> str:
+        address, *indices = effects.element_cell(self.machine, instruction)
+        return (self.name(address) or f"cell {address}") + format_indices(indices)
 
-    def element(self, instruction: Instruction) -> str:
-        address, *indices = effects.element(self.m, instruction)
-        return (self.name(address) or f"cell {address}") + subscripts(tuple(indices))
-
-    def frame(self, base: int) -> str:
+    def frame_name(self, base: int) -> str:
         return f"{self.name(f'frame {base}') or 'the frame'} (base {base})"
 
-    def function(self, entry: int) -> str:
+    def function_name(self, entry: int) -> str:
         return self.name(f"code {entry}") or "the function"
 
-    def links(self, levels: int) -> str:
+    def explain_links(self, levels: int) -> str:
         if not levels:
             return ""
-        frame = self.frame(self.m.up(self.m.b, levels))
+        frame = self.frame_name(self.machine.base_of(self.machine.b, levels))
         return f"follow {counted(levels, 'static link')} to {frame}; "
 
-    def grow(self, cells: int) -> str:
-        m = self.m
+    def explain_int(self, cells: int) -> str:
+        m = self.machine
         if m.top >= m.b or cells < HEADER:
             return f"raise the top by {counted(cells, 'cell')}, to {m.top + cells}"
         zeros = f" and {counted(cells - HEADER, 'variable')} set to 0" if cells > HEADER else ""
-        return f"make the frame of {self.frame(m.b)}: 3 links{zeros}"
+        return f"make the frame of {self.frame_name(m.b)}: 3 links{zeros}"
 
-    def move(self, x: int, y: int) -> str:
-        m = self.m
+    def explain_mov(self, x: int, y: int) -> str:
+        m = self.machine
         source, target = m.top - x, m.top - y
-        value = brief(m.held(source))
+        value = brief(m.read_raw(source))
         if source < m.b <= target:
             into = f"parameter {name}" if (name := self.name(target)) else "its parameter"
             return (
                 f"bring the argument {value} in from the caller's cell {source} (top-{x})"
                 f" to {into} in cell {target} (top-{y})"
             )
-        return f"copy {value} from cell {source} (top-{x}) to {self.place(target)} (top-{y})"
+        destination = named_cell(self.name, target)
+        return f"copy {value} from cell {source} (top-{x}) to {destination} (top-{y})"
 
-    def call(self, levels: int, entry: int) -> str:
-        m = self.m
+    def explain_cal(self, levels: int, entry: int) -> str:
+        m = self.machine
         return (
-            f"call {self.function(entry)} at {entry}: a frame starts at {m.top + 1}"
-            f" with static link to {self.frame(m.up(m.b, levels))},"
+            f"call {self.function_name(entry)} at {entry}: a frame starts at {m.top + 1}"
+            f" with static link to {self.frame_name(m.base_of(m.b, levels))},"
             f" dynamic link {m.b} and return address {m.pc + 1}"
         )
 
-    def return_(self) -> str:
-        m = self.m
-        caller, address = m.held(m.b + DYNAMIC_LINK), m.held(m.b + RETURN_ADDRESS)
+    def explain_ret(self) -> str:
+        m = self.machine
+        caller, address = m.read_raw(m.b + DYNAMIC_LINK), m.read_raw(m.b + RETURN_ADDRESS)
         return (
-            f"drop the frame, and return to {self.frame(caller)} at {brief(address)};"
+            f"drop the frame, and return to {self.frame_name(caller)} at {brief(address)};"
             f" the result {brief(m.reg)} travels in reg"
         )
 
-    def back(self, taken: list[Value]) -> str:
-        m = self.m
-        values = _listed(taken)
+    def explain_back(self, operands: list[Value]) -> str:
+        m = self.machine
+        values = _format_list(operands)
         if m.pc == 0 or m.decoded[m.pc - 1][0] is not Op.CAL:
             return f"drop {values or 'nothing'} from the stack"
-        dropped = f"drop the call's {counted(len(taken), 'argument')} ({values})"
-        return f"{dropped if taken else 'no arguments to drop'}; {brief(m.reg)} waits in reg"
+        dropped = f"drop the call's {counted(len(operands), 'argument')} ({values})"
+        return f"{dropped if operands else 'no arguments to drop'}; {brief(m.reg)} waits in reg"
 
 
-def _listed(values: list[Value]) -> str:
+def _format_list(values: list[Value]) -> str:
     return ", ".join(map(brief, values[:6])) + (", ..." if len(values) > 6 else "")
 
 
-def _printing(op: Op, values: list[Value]) -> str:
-    if any(map(bulk, values)):
-        return f"pop and print {_listed(values)}"
-    line = "".join(text for text, _ in printing.pieces(op, values)).removesuffix("\n")
+def _explain_print(op: Op, values: list[Value]) -> str:
+    if any(map(extra_size, values)):
+        return f"pop and print {_format_list(values)}"
+    line = "".join(text for text, _ in printing.output_parts(op, values)).removesuffix("\n")
     return f"pop {counted(len(values), 'value')}; print the line {brief(line)}"
 
 
-def _calculation(op: Op, operands: list[Value]) -> str:
-    shown = [brief(value) for value in operands]
+def _explain_operator(op: Op, operands: list[Value]) -> str:
+    texts = [brief(value) for value in operands]
     if op in BINARY:
-        formula = f"{shown[0]} {op.value} {shown[1]}"
+        formula = f"{texts[0]} {op.value} {texts[1]}"
     else:
-        operand = f"({shown[0]})" if shown[0].startswith("-") else shown[0]
+        operand = f"({texts[0]})" if texts[0].startswith("-") else texts[0]
         formula = f"{operand}!" if op is Op.FAC else _PREFIXES[op] + operand
     result = brief(operators.apply(op, operands))
-    return f"pop {' and '.join(shown)}; push {formula}, which is {result}"
+    return f"pop {' and '.join(texts)}; push {formula}, which is {result}"

@@ -3,7 +3,7 @@
 from enum import Enum
 from typing import NamedTuple
 
-from plrepl.machines.clike.values import literal
+from plrepl.machines.clike.values import format_literal
 from plrepl.machines.protocol import Value
 
 HEADER = 3  # a frame starts with these three cells
@@ -19,7 +19,7 @@ class Op(Enum):
     JMP = "JMP"  # 0 y: go to y
     JPC = "JPC"  # 0 y: pop, and go to y if that is false
     MOV = "MOV"  # x y: copy cell top-x to cell top-y
-    # Ours, for arrays and for functions that a file declares twice.
+    # Not in the course: for arrays, and for functions that a file declares twice.
     LDA = "LDA"  # x y: push the address that LOD would read
     DEF = "DEF"  # x y: from now on, a call of x goes to y
 
@@ -57,7 +57,7 @@ class Op(Enum):
     GT = ">"
     GE = ">="
 
-    # Ours, for arrays and the shell.
+    # Not in the course: for arrays and the shell.
     ARRAY = "new array"  # replace the lengths with an array of zeros
     GET = "read element"  # replace an address and indices with the element there
     PUT = "write element"  # replace an address, indices and a value with that value, now stored
@@ -79,11 +79,11 @@ class Instruction(NamedTuple):
     def __str__(self) -> str:
         if self.op.is_opr:
             return f"OPR {self.x} {self.op.name}"
-        return f"{self.op.name} {self.x} {literal(self.y)}"
+        return f"{self.op.name} {self.x} {format_literal(self.y)}"
 
     @property
-    def goes_on(self) -> bool:
-        """Whether the instruction after it can come next."""
+    def can_fall_through(self) -> bool:
+        """Whether the instruction at the next address can run after this one."""
         return self.op not in (Op.JMP, Op.RET, Op.HALT)
 
     @property
@@ -92,15 +92,15 @@ class Instruction(NamedTuple):
 
     @property
     def pushes(self) -> int:
-        return int(self.y) if self.op is Op.INT else int(self.op in _PUSH_ONE)
+        return int(self.y) if self.op is Op.INT else 1 if self.op in _PUSH_ONE else 0
 
 
-def _between(first: Op, last: Op) -> frozenset[Op]:
+def _op_range(first: Op, last: Op) -> frozenset[Op]:
     ops = tuple(Op)
     return frozenset(ops[ops.index(first) : ops.index(last) + 1])
 
 
-UNARY = _between(Op.POS, Op.NOT)
-BINARY = _between(Op.POW, Op.GE)
-COMPARISONS = _between(Op.EQ, Op.GE)
-_PUSH_ONE = {Op.LIT, Op.LOD, Op.LDA, Op.PUSH, *_between(Op.RAND, Op.PUT)}
+UNARY = _op_range(Op.POS, Op.NOT)
+BINARY = _op_range(Op.POW, Op.GE)
+COMPARISONS = _op_range(Op.EQ, Op.GE)
+_PUSH_ONE = {Op.LIT, Op.LOD, Op.LDA, Op.PUSH, *_op_range(Op.RAND, Op.PUT)}

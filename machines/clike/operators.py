@@ -1,19 +1,18 @@
-"""What each operator makes of its operands, and which types it takes.
+"""Applies the operators, and checks the types of their operands.
 
 As in C, a boolean counts as 0 or 1 wherever a number is wanted. Nothing else converts.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 from plrepl.machines import unbounded
 from plrepl.machines.clike.arrays import Array
 from plrepl.machines.clike.instructions import Op
-from plrepl.machines.clike.values import MAX_CHARACTERS, described, exported, long_string
+from plrepl.machines.clike.values import MAX_CHARACTERS, describe, export_value, long_string_fault
 from plrepl.machines.protocol import Fault, Value
 
-Operator = Callable[..., Any]
+Operator = Callable[..., Value]
 
 _ORDER: dict[Op, Operator] = {
     Op.LT: operator.lt,
@@ -42,9 +41,9 @@ _ON_INTEGERS: dict[Op, Operator] = {
     Op.BITAND: lambda left, right: unbounded.checked(left & right),
     Op.BITOR: operator.or_,
 }
-# Short cuts for numbers of ordinary size. Where one gives None or raises one of Python's own
-# errors, the stepper asks `apply` instead.
-QUICK: dict[Op, Operator] = {
+# Fast versions for numbers of ordinary size. If one gives None or raises one of Python's own
+# errors, the stepper calls `apply` instead.
+FAST_BINARY: dict[Op, Operator] = {
     Op.ADD: operator.add,
     Op.SUB: operator.sub,
     Op.MUL: operator.mul,
@@ -59,7 +58,7 @@ QUICK: dict[Op, Operator] = {
     Op.NEQ: operator.ne,
     **_ORDER,
 }
-QUICK_UNARY: dict[Op | None, Operator] = {
+FAST_UNARY: dict[Op | None, Operator] = {
     Op.NOT: operator.not_,
     Op.NEG: operator.neg,
     Op.ODD: lambda value: value & 1 == 1,
@@ -67,38 +66,38 @@ QUICK_UNARY: dict[Op | None, Operator] = {
 
 
 def apply(op: Op, operands: list[Value]) -> Value:
-    """Raises Fault."""
+    """Return the result of an operator. Raises Fault."""
     if op is Op.NOT:
         return not operands[0]
     if op is Op.EQ or op is Op.NEQ:
-        return (exported(operands[0]) == exported(operands[1])) == (op is Op.EQ)
-    kinds = set(map(type, operands))
+        return (export_value(operands[0]) == export_value(operands[1])) == (op is Op.EQ)
+    types = set(map(type, operands))
     values: list[Value] = [int(value) if type(value) is bool else value for value in operands]
-    if kinds <= {int, bool, float} and op in _ON_NUMBERS:
+    if types <= {int, bool, float} and op in _ON_NUMBERS:
         return _ON_NUMBERS[op](*values)
-    if kinds <= {int, bool}:
+    if types <= {int, bool}:
         return _ON_INTEGERS[op](*values)
-    if kinds == {str} and op in _ORDER:
+    if types == {str} and op in _ORDER:
         return _ORDER[op](*values)
-    if kinds == {str} and op is Op.ADD:
+    if types == {str} and op is Op.ADD:
         if len(values[0]) + len(values[1]) > MAX_CHARACTERS:
-            raise long_string()
+            raise long_string_fault()
         return values[0] + values[1]
-    raise _type_error(op, operands, kinds)
+    raise _type_error(op, operands, types)
 
 
-def _type_error(op: Op, operands: list[Value], kinds: set[type]) -> Fault:
-    wanted, hint = "numbers", ""
+def _type_error(op: Op, operands: list[Value], types: set[type]) -> Fault:
+    expected, hint = "numbers", ""
     if op in _ON_INTEGERS:
-        wanted = "integers"
-        hint = "x /% 1 rounds x down to an integer" if float in kinds else ""
+        expected = "integers"
+        hint = "x /% 1 rounds x down to an integer" if float in types else ""
     elif op is Op.ADD or op in _ORDER:
-        wanted = "two numbers or two strings"
+        expected = "two numbers or two strings"
         hint = 'to print both, part them with a comma: print("n is", n)' if op is Op.ADD else ""
     if len(operands) == 1:
-        wanted = "an integer" if op in _ON_INTEGERS else "a number"
-    if Array in kinds:
+        expected = "an integer" if op in _ON_INTEGERS else "a number"
+    if Array in types:
         hint = "choose an element, as in a[0]"
     sign = op.value if op.value[0].isalpha() else f"'{op.value}'"
-    found = " and ".join(map(described, operands))
-    return Fault("type", f"type error: {sign} takes {wanted}, but has {found}", hint)
+    actual = " and ".join(map(describe, operands))
+    return Fault("type", f"type error: {sign} takes {expected}, but has {actual}", hint)

@@ -1,11 +1,14 @@
-"""The C-like machine's stack: which cells are in use, and how far it may grow."""
+"""The C-like machine's stack, with checked access to its cells and to the elements of arrays."""
 
+from collections.abc import Sequence
+
+from plrepl.machines.clike.arrays import Array, extra_size, shape_of
 from plrepl.machines.clike.instructions import HEADER, STATIC_LINK
 from plrepl.machines.clike.memory import PAGE_CELLS, Memory, Page
-from plrepl.machines.clike.values import brief
-from plrepl.machines.protocol import MAX_CELLS, Fault, Value, stack_overflow
+from plrepl.machines.clike.values import brief, describe
+from plrepl.machines.protocol import MAX_CELLS, Cell, Fault, Value, stack_overflow
 
-_FEW_TO_READ = 64
+_MAX_CHEAP_COUNT = 64
 
 
 class Stack:
@@ -16,8 +19,8 @@ class Stack:
         # Variables declared during a pause cannot join the outermost frame, as other frames lie
         # above it. They take the cells from MAX_CELLS downward.
         self.late: list[Value] = []
-        self.effort = 0  # what work on long values has cost since the stepper was called
-        self.uncounted = 0  # cells that new values have taken since `afford` last counted all
+        self.cost = 0  # what work on long values has cost since the stepper was called
+        self.uncounted_cells = 0  # taken by new values since `reserve` last counted the free cells
 
     @property
     def limit(self) -> int:
@@ -25,32 +28,32 @@ class Stack:
         return MAX_CELLS + 1 - len(self.late)
 
     @property
-    def ceiling(self) -> int:
-        """The stack can grow up to here without asking."""
+    def capacity(self) -> int:
+        """The stack can grow to this size without a call of `make_room`."""
         return min(len(self.memory.cells), self.limit)
 
     @property
-    def live(self) -> int:
-        """How many cells are in use. Between CAL and INT the new links lie above the top."""
+    def in_use(self) -> int:
+        """The number of cells in use. Between CAL and INT, the new links lie above the top."""
         return max(self.top + 1, self.b + HEADER)
 
-    def up(self, base: int, levels: int) -> int:
-        """Follow `levels` static links."""
+    def base_of(self, base: int, levels: int) -> int:
+        """Follow `levels` static links, and return the base of that frame."""
         while levels:
             link = self.memory.cells[base + STATIC_LINK]
             if type(link) is not int or not 0 <= link < base:
-                raise self.broken_link(base)
+                raise self.link_fault(base)
             base = link
             levels -= 1
         return base
 
-    def operands(self, wanted: int) -> list[Value]:
-        if self.top - wanted < self.b + HEADER - 1:
-            raise self.underflow()
-        return self.memory.cells[self.top + 1 - wanted : self.top + 1]
+    def operands(self, count: int) -> list[Value]:
+        if self.top - count < self.b + HEADER - 1:
+            raise self.underflow_fault()
+        return self.memory.cells[self.top + 1 - count : self.top + 1]
 
     def fetch(self, cell: Value, top: int) -> Value:
-        """A cell of the stack up to `top`, or a late variable."""
+        """Return the value of a cell of the stack up to `top`, or of a late variable."""
         if type(cell) is int and 0 <= cell <= top:
             return self.memory.cells[cell]
         if type(cell) is int and self.limit <= cell <= MAX_CELLS:
@@ -61,48 +64,86 @@ class Stack:
     def store(self, cell: int, value: Value, top: int) -> None:
         if 0 <= cell <= top:
             self.memory.cells[cell] = value
-            self.memory.touched.add(cell // PAGE_CELLS)
+            self.memory.dirty_pages.add(cell // PAGE_CELLS)
         else:
             self.fetch(cell, top)
             self.late[MAX_CELLS - cell] = value
 
+    def store_element(self, cell: Value, indices: Sequence[Value], value: Value, top: int) -> None:
+        """Change an element of the array in `cell`, with the checks of type and bounds."""
+        array = self.fetch(cell, top)
+        old = select_element(array, indices)
+        if (type(old) is Array or type(value) is Array) and shape_of(old) != shape_of(value):
+            holds = describe(old) if isinstance(old, Array) else "a single value"
+            message = f"type error: this element holds {holds}, and cannot take {describe(value)}"
+            raise Fault("type", message, "an array keeps the shape that it was declared with")
+        growth = extra_size(value) - extra_size(old)
+        if growth > 0:
+            self.reserve(growth)
+        self.store(cell, array.put(indices, value, growth), top)
+
     def make_room(self, top: int) -> int:
-        """Fault unless the stack can grow to `top`. Return the ceiling."""
+        """Let the stack grow to `top`, or raise Fault. Return the new capacity."""
         if top >= self.limit:
             raise stack_overflow()
-        self.memory.reach(top)
-        return self.ceiling
+        self.memory.grow_to(top)
+        return self.capacity
 
     def room(self) -> int:
-        """How many cells are free, counting the elements of arrays and the length of values."""
-        pages = *self.memory.save(self.live), Page(self.late)
-        return self.limit - self.live - sum(page.bulk for page in pages)
+        """Count the free cells, allowing for arrays and long values. This takes a snapshot."""
+        pages = *self.memory.save(self.in_use), Page(self.late)
+        return self.limit - self.in_use - sum(page.extra_size for page in pages)
 
-    def afford(self, cells: int) -> None:
-        """Fault if a new value of this many cells does not fit."""
-        self.effort += 200
-        # Counting reads the whole frame and each page beneath. On a large stack it waits until new
+    def reserve(self, cells: int) -> None:
+        """Account for a new value of this many cells. Raises Fault if it does not fit."""
+        self.cost += 200
+        # Counting reads the whole frame and each page below. On a large stack it waits until new
         # values have taken as many cells as it would read, so the fault may come that much late.
-        to_read = self.live - self.b + self.live // PAGE_CELLS
-        if to_read > _FEW_TO_READ and self.uncounted + cells < to_read:
-            self.uncounted += cells
+        to_read = self.in_use - self.b + self.in_use // PAGE_CELLS
+        if to_read > _MAX_CHEAP_COUNT and self.uncounted_cells + cells < to_read:
+            self.uncounted_cells += cells
             return
-        self.effort += self.top // PAGE_CELLS
+        self.cost += self.top // PAGE_CELLS
         room = self.room()
-        self.memory.unlock(self.b)  # the stepper may be in mid-run
+        self.memory.mark_dirty_from(self.b)  # the stepper may still be running
         if cells > room:
             raise Fault(
                 "limit",
                 f"memory is full: the stack and its values would pass {MAX_CELLS:,} cells",
                 "every call in progress has its own arrays and arguments",
             )
-        self.uncounted = 0
+        self.uncounted_cells = 0
 
-    def underflow(self) -> Fault:
+    def underflow_fault(self) -> Fault:
         message = "stack underflow: there are too few values above the frame's links"
         return Fault("stack-underflow", message, "a frame starts with an INT of 3 or more")
 
-    def broken_link(self, base: int) -> Fault:
+    def link_fault(self, base: int) -> Fault:
         if base == 0:
             return Fault("bad-link", "the level leads out past the outermost frame")
         return Fault("bad-link", f"the links of the frame at {base} have been overwritten")
+
+
+def select_element(value: Value, indices: Sequence[Value]) -> Value:
+    """Return the element or row at `indices`, with the checks of type and bounds."""
+    for index in indices:
+        if not isinstance(value, Array):
+            message = f"type error: {describe(value)} is not an array, so it takes no index"
+            raise Fault("type", message, "var a[5][3] declares an array that takes two indices")
+        if not isinstance(index, int):
+            hint = "/% divides and rounds down" if isinstance(index, float) else ""
+            raise Fault("type", f"type error: an index is an integer, not {describe(index)}", hint)
+        length = value.shape[0]
+        if not 0 <= index < length:
+            message = f"index {brief(index)} is outside the bounds 0..{length - 1}"
+            hint = "indices start at 0, so the last is one less than the length"
+            raise Fault("index", message, hint if index == length else "")
+        value = value.get(index)
+    return value
+
+
+def is_watched(watched: frozenset[Cell], address: int, indices: Sequence[int]) -> bool:
+    """Return whether an element is a watched cell, contains one or is inside one."""
+    path = (address, *indices)
+    others = (cell if isinstance(cell, tuple) else (cell,) for cell in watched)
+    return any(path[: len(other)] == other[: len(path)] for other in others)

@@ -1,4 +1,5 @@
-"""The C-like PL/0: dynamically typed, with functions, arrays and the operators of C."""
+"""The C-like PL/0: dynamically typed, with functions, arrays and the operators of C.
 
-# How a listing starts. It is here so that telling one from source loads nothing.
-MARK = "// plrepl clike code, format"
+Start with `compiler.py`, which describes the parts of the one-pass compiler, and then read
+`statements.py`. `language.py` connects the compiler and its machine to the debugger.
+"""

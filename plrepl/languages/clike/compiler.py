@@ -1,72 +1,66 @@
-"""Compiles a C-like file in one pass.
+"""Compiles a C-like file in one pass, by recursive descent.
 
-The compiler is built up a layer of the grammar at a time: parser, expressions, statements,
-control, declarations, functions, and then the file.
+Each grammar rule is one method, which reads its tokens and emits its code at once. A forward jump
+is emitted without a target, and patched when the target is known. The rules are grouped in
+`Declarations`, `Statements` and `Expressions`, and each group calls the next. All three share one
+`Parser`, one `SymbolTable` and one `CodeGenerator`.
 """
 
-from plrepl.common.diagnostics import in_source_order
-from plrepl.languages.clike import hints
-from plrepl.languages.clike.declarations import Block
-from plrepl.languages.clike.functions import FunctionCompiler
-from plrepl.languages.compiling.recorder import rule
+from plrepl.common.source import Source
+from plrepl.languages.clike import recovery
+from plrepl.languages.clike.codegen import CodeGenerator
+from plrepl.languages.clike.declarations import BlockState, Declarations
+from plrepl.languages.clike.expressions import Expressions
+from plrepl.languages.clike.parser import Parser
+from plrepl.languages.clike.statements import Statements
+from plrepl.languages.clike.symbol_table import SymbolTable
+from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.program import Unit
 from plrepl.lexers.clike import DECLARATIONS
-from plrepl.machines.clike.instructions import Instruction, Op
+from plrepl.machines.clike.instructions import Op
 
 
-class Compiler(FunctionCompiler):
+class Compiler:
+    def __init__(self, source: Source, recorder: Recorder | None = None) -> None:
+        self.parser = Parser(source, recorder)
+        self.symbols = SymbolTable()
+        self.code = CodeGenerator(self.parser, self.symbols)
+        self.statements = Statements(Expressions(self.parser, self.symbols, self.code))
+        self.declarations = Declarations(self.statements)
+
     def compile(self) -> Unit:
-        self.cursor.parse(self.file)
-        return self.unit()._replace(start=0, main=True)
-
-    def unit(self) -> Unit:
-        return Unit(
-            self.source,
-            in_source_order(self.cursor.diagnostics),
-            self.code.code,
-            self.code.debug_info(),
-            end=self.code.here,
-            symbols=tuple(self.symbols),
-            scopes=tuple(self.functions),
-            data_end=self.data_end,
-        )
+        self.parser.parse(self.file)
+        return self.code.to_unit()._replace(start=0, main=True)
 
     @rule
     def file(self) -> None:
-        """file = {block "."}
+        """file = {declarations statement "."}"""
+        # The blocks share the outermost frame, so its size is known only at the end.
+        make_frame = self.code.emit_jump(Op.INT, self.parser.token.span, "links and globals")
+        while not self.parser.at_end:
+            block = BlockState()
+            self.declarations.declarations(block)
+            self.declarations.emit_initializers(block)
+            self.statements.statement()
+            if not self.parser.accept("."):
+                self._recover_from_unended_block()
+        self.code.patch(make_frame, target=self.symbols.data_end)
+        self.code.emit_opr(Op.RET, 0, label="halt")
 
-        The blocks share the outermost frame, which the first instruction makes for all of them.
-        """
-        cursor, code = self.cursor, self.code
-        frame = code.emit_unpatched(Instruction(Op.INT), cursor.token.span, "links and globals")
-        while not cursor.at_end:
-            self.initialise(self.declarations(Block(self.names.outermost)))
-            self.statement()
-            if not cursor.accept("."):
-                self._unended_block()
-        code.aim([frame], self.data_end)
-        code.operate(Op.RET, 0, label="halt")
-
-    def _unended_block(self) -> None:
-        """Report it, and read on for more mistakes as if the rest were in begin and end."""
-        cursor = self.cursor
-        if cursor.at(";") and cursor.peek().key not in (".", "", "end", "else", "elif", "case"):
-            hint = "a block has one statement: put several between begin and end"
-            if cursor.peek().key in DECLARATIONS:
-                hint = "declarations come before their block's statement"
-            hints.unexpected(cursor, "'.'", hint)
-        elif cursor.at(";", ""):
-            hint = "a program ends with a full stop" + ", with no ';' before it" * cursor.at(";")
-            hints.unexpected(cursor, "'.'", hint)
-        while not cursor.at("", *DECLARATIONS) and not cursor.accept("."):
-            if cursor.at("end"):
-                cursor.syntax_error("syntax", "this 'end' has no 'begin'")
-            if cursor.at(";", "end"):
-                cursor.skip()
+    def _recover_from_unended_block(self) -> None:
+        """Report it, and look for more mistakes as if the rest were inside begin and end."""
+        parser = self.parser
+        if parser.at(";", ""):
+            recovery.missing_full_stop(parser)
+        while not parser.at("", *DECLARATIONS) and not parser.accept("."):
+            if parser.at("end"):
+                parser.syntax_error("syntax", "this 'end' has no 'begin'")
+            if parser.at(";", "end"):
+                parser.skip()
             else:
-                self.recover("'.'")
-            self.statement()
-        if cursor.at(*DECLARATIONS) and not cursor.error_count:
-            hints.unexpected(cursor, "'.'", "declarations come before their block's statement")
-        elif cursor.at_end and not cursor.error_count:
-            hints.unexpected(cursor, "'.'")
+                recovery.after_statement(parser, "'.'")
+            self.statements.statement()
+        if parser.at(*DECLARATIONS) and not parser.error_count:
+            parser.expect(".", hint="declarations come before their block's statement")
+        elif parser.at_end and not parser.error_count:
+            parser.expect(".")

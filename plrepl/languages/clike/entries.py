@@ -1,199 +1,265 @@
-"""Compiles what is typed at the shell onto the end of the live program."""
+"""Compiles an entry, which is text typed at the shell, onto the end of the live program.
+
+Its declarations are global wherever the run is paused, and its statements run in the selected
+frame. It may omit what a file needs: begin and end around its statements, and the last ';' or '.'.
+"""
+
+from collections import defaultdict
 
 from plrepl.common.source import Source, Span
-from plrepl.languages.clike.calls import CallIndex
-from plrepl.languages.clike.compiler import Compiler
-from plrepl.languages.clike.declarations import Block
-from plrepl.languages.clike.names import Kin, kin_of, signature
+from plrepl.languages.clike import recovery
+from plrepl.languages.clike.codegen import CodeGenerator
+from plrepl.languages.clike.declarations import BlockState, Declarations
+from plrepl.languages.clike.expressions import Expressions
+from plrepl.languages.clike.parser import Parser
+from plrepl.languages.clike.statements import Statements
+from plrepl.languages.clike.symbol_table import FunctionKey, SymbolTable, key_of, signature_of
 from plrepl.languages.compiling.cursor import Token
 from plrepl.languages.compiling.recorder import Recorder, rule
 from plrepl.languages.language import Context
-from plrepl.languages.program import Unit
+from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.arrays import Array
 from plrepl.machines.clike.instructions import HEADER, Instruction, Op
-from plrepl.machines.clike.machine import CLikeMachine
+from plrepl.machines.clike.machine import GLOBAL_FRAME_SIZE, LATE_VARIABLE_COUNT, CLikeMachine
 from plrepl.machines.protocol import MAX_CELLS, Cell, Value
 
 
-class EntryCompiler(Compiler):
-    """Declarations are global wherever the run is paused; statements run in the selected frame.
+class CallIndex:
+    """Finds the calls of each global function, so that they can go to its next declaration."""
 
-    An entry may leave out what a file needs: begin and end around its statements, and the last
-    ';' or '.'. Those are noted, and the unit's `extra` is the entry as a file would have it.
-    """
+    def __init__(self) -> None:
+        self._units: list[Unit] = []
+        self.keys: dict[int, FunctionKey] = {}  # by the function's entry address
+        self.latest_functions: dict[FunctionKey, Scope] = {}
+        self.calls: defaultdict[FunctionKey, set[int]] = defaultdict(set)
 
+    def update(self, program: Program) -> None:
+        """Read the program's new units, or all of them if any has been undone."""
+        if program.added_since(self._units) is None:
+            for table in self._units, self.keys, self.latest_functions, self.calls:
+                table.clear()
+        for unit in program.units[len(self._units) :]:
+            self._units.append(unit)
+            for function in unit.scopes:
+                if function.level == 1:
+                    self.keys[function.entry] = key = key_of(function)
+                    self.latest_functions[key] = function
+            for address, (op, _, target) in unit.code.items():
+                if op is Op.CAL and target in self.keys:
+                    self.calls[self.keys[target]].add(address)
+
+
+class EntryCompiler:
     def __init__(
         self, context: Context, source: Source, index: CallIndex, recorder: Recorder | None = None
     ) -> None:
-        program, machine = context.program, context.machine
-        assert isinstance(machine, CLikeMachine)
-        super().__init__(source, recorder, program.end, program.globals)
         self.context = context
+        self.parser = Parser(source, recorder)
+        self.symbols = EntrySymbolTable(context, index)
+        self.code = CodeGenerator(self.parser, self.symbols, context.program.end)
+        self.file_text = FileText(self.parser)
+        expressions = Expressions(self.parser, self.symbols, self.code)
+        self.statements = EntryStatements(expressions, context, self.file_text)
+        self.declarations = EntryDeclarations(self.statements, self.file_text)
         self._index = index
-        self.data_end = max(program.data_end, HEADER)
-        self.room = machine.room() - HEADER
-        # The outermost frame can grow only while nothing lies above it, or is about to.
-        self._settled = machine.halted and machine.top + 1 == program.data_end
-        self._late = self._late_before = len(machine.late)
-        self._data: dict[Cell, Value] = {}
-        self._calls: dict[int, Instruction] = {}
-        self._runs = False
+        self._data: dict[Cell, Value] = {}  # what to store when the entry is loaded
+        self._redirected_calls: dict[int, Instruction] = {}  # in earlier units
+        self._has_statements = False
         self._is_program = False
-        self._statements_from = self.cursor.token
-        self._left_out: list[tuple[int, int, str]] = []
-        self._declaring: list[tuple[Token, Token]] = []  # the ends of each run of declarations
 
     def compile(self) -> Unit:
-        origin = self.code.here
-        self.cursor.parse(self.entry)
-        room: dict[Cell, Value] = {"frame size": self.data_end} if self._settled else {}
-        if self._late > self._late_before:
-            room["late variables"] = self._late
-        main = self._is_program and not self.names.uses_earlier
-        unit = self.unit()
+        """Return the unit. Its `details` are the entry as a file would have it."""
+        program, symbols = self.context.program, self.symbols
+        self.parser.parse(self.entry)
+        unit, is_main = self.code.to_unit(), self._is_program and not symbols.uses_earlier
+        runs_in_call = self._has_statements and self.context.scope.level
+        text = self.file_text
         return unit._replace(
-            code={**self._calls, **unit.code},
-            start=origin if self._runs else None,
-            data=room | self._data,
-            data_end=self.data_end if self._settled else self.context.program.data_end,
-            declares=bool(self.symbols) and not main,
-            main=main,
-            details=self._as_in_a_file(),
+            code={**self._redirected_calls, **unit.code},
+            start=program.end if self._has_statements else None,
+            data=symbols.sizes | self._data,
+            data_end=symbols.data_end if symbols.can_grow_frame else program.data_end,
+            declares=bool(symbols.globals) and not is_main,
+            main=is_main,
+            details=text.as_comment(self.context.scope) if runs_in_call else text.completed(),
         )
 
     @rule
     def entry(self) -> None:
         """entry = {declarations statements ["."]}"""
-        cursor = self.cursor
-        while not cursor.at_end:
-            self.enter(self.names.outermost)
-            first = cursor.token
-            self.initialise(self.declarations(Block(self.names.outermost)))
-            if cursor.token is not first:
-                self._declaring.append((first, cursor.previous))
-            self.enter(self.context.scope)
-            self.statements()
-            if cursor.accept("."):
-                is_whole = bool(self.symbols) or self._statements_from.key == "begin"
-                self._is_program = self._runs and is_whole
+        parser = self.parser
+        while not parser.at_end:
+            first, block = parser.token, BlockState()
+            self.code.enter_scope(self.symbols.outermost)
+            self.declarations.declarations(block)
+            if self._has_statements:
+                self.declarations.emit_initializers(block)
+            elif not parser.error_count:
+                self._initialize_on_load(block)
+            if parser.token is not first:
+                self.file_text.declarations.append((first, parser.previous))
+            self.code.enter_scope(self.context.scope)
+            start, is_compound = self.code.here, parser.at("begin")
+            self.statements.statements()
+            self._has_statements |= self.code.here > start
+            if parser.accept("."):
+                is_complete = is_compound or bool(self.symbols.globals)
+                self._is_program = self._has_statements and is_complete
             else:
-                self._leave_out(".")
-        self.code.operate(Op.HALT, 0)
+                self.file_text.insert(".")
+        self.code.emit_opr(Op.HALT, 0)
+
+    def _initialize_on_load(self, block: BlockState) -> None:
+        """Make the declarations that come before any statement take effect without a run."""
+        for variable, value, lengths in block.initializers:
+            self._data[variable.address] = Array.zeros(lengths) if lengths else value
+        if block.replaced:
+            self._redirect_calls({key_of(new): new.entry for _, new in block.replaced})
+
+    def _redirect_calls(self, targets: dict[FunctionKey, int]) -> None:
+        """Send every call of these functions, in earlier units and this one, to its new address."""
+        program, index = self.context.program, self._index
+        index.update(program)
+        for key, target in targets.items():
+            for address in sorted(index.calls[key]):
+                self._redirected_calls[address] = program.code[address]._replace(y=target)
+        keys = {scope.entry: key_of(scope) for scope in self.symbols.functions if scope.level == 1}
+        for address, (op, levels, target) in self.code.instructions.items():
+            if op is Op.CAL and (callee := keys.get(target) or index.keys.get(target)) in targets:
+                self.code.instructions[address] = Instruction(op, levels, targets[callee])
+
+
+class FileText:
+    """Collects what an entry omits, so that the entry can be saved as part of a file."""
+
+    def __init__(self, parser: Parser) -> None:
+        self.parser = parser
+        self.declarations: list[tuple[Token, Token]] = []  # the first and last token of each run
+        self._lines = parser.source.text.rstrip("\n").split("\n")
+        self._insertions: list[tuple[int, int, str]] = []  # line and column, both from 0, and text
+
+    def insert(self, text: str, before: Token | None = None) -> None:
+        """Insert `text` before a token, or by default after the last token read."""
+        span = before.span if before else self.parser.previous.span.after
+        self._insertions.append((span.line - self.parser.source.first_line, span.column - 1, text))
+
+    def completed(self) -> str:
+        pieces: list[list[str]] = [[] for _ in self._lines]
+        copied = [0] * len(self._lines)  # how much of each line is in its pieces
+        for row, column, text in sorted(self._insertions, key=lambda insertion: insertion[:2]):
+            pieces[row] += self._lines[row][copied[row] : column], text
+            copied[row] = column
+        rows = zip(pieces, self._lines, copied, strict=True)
+        return "".join("".join(start) + line[column:] + "\n" for start, line, column in rows)
+
+    def as_comment(self, function: Scope) -> str:
+        """Return the entry as a comment, and then its declarations, which later entries need.
+
+        A file cannot run statements inside a paused call.
+        """
+        parts = [f"// in {function.name}: {line}\n" for line in self._lines]
+        for first, last in self.declarations:
+            span, first_line = first.span.to(last.span), self.parser.source.first_line
+            lines = self._lines[span.line - first_line : span.end_line - first_line + 1]
+            lines[-1] = lines[-1][: span.end_column - 1]
+            lines[0] = lines[0][span.column - 1 :]
+            parts.append("\n".join(lines) + (".\n" if last.key == ";" else ";.\n"))
+        return "".join(parts)
+
+
+class EntrySymbolTable(SymbolTable):
+    """A symbol table that continues from the live program's functions and cells."""
+
+    def __init__(self, context: Context, index: CallIndex) -> None:
+        program, machine = context.program, context.machine
+        assert isinstance(machine, CLikeMachine)
+        super().__init__(program.globals)
+        self.data_end = max(program.data_end, HEADER)
+        self.free_cells = machine.room() - HEADER
+        # The outermost frame can grow only while nothing lies above it, or is about to.
+        self.can_grow_frame = machine.halted and machine.top + 1 == program.data_end
+        # What the machine must be told, so that it makes room for the new variables.
+        self.sizes: dict[Cell, Value] = {}
+        if self.can_grow_frame:
+            self.sizes[GLOBAL_FRAME_SIZE] = self.data_end
+        self._late_count = len(machine.late)
+        self._program, self._index = program, index
+
+    def latest_function(self, key: FunctionKey) -> Scope | None:
+        self._index.update(self._program)
+        return super().latest_function(key) or self._index.latest_functions.get(key)
+
+    def allocate_global(self) -> int:
+        if self.can_grow_frame:
+            self.sizes[GLOBAL_FRAME_SIZE] += 1
+            return super().allocate_global()
+        self.sizes[LATE_VARIABLE_COUNT] = self._late_count = self._late_count + 1
+        return MAX_CELLS + 1 - self._late_count
+
+
+class EntryDeclarations(Declarations):
+    """Declarations whose last ';' may be omitted."""
+
+    def __init__(self, statements: Statements, file_text: FileText) -> None:
+        super().__init__(statements)
+        self.file_text = file_text
+
+    def end_declaration(self, keyword: str) -> None:
+        if self.parser.at("", ".") and (keyword != "func" or self.parser.previous.key == "end"):
+            self.file_text.insert(";")
+        else:
+            super().end_declaration(keyword)
+
+
+class EntryStatements(Statements):
+    """Statements that need no begin and end, and that print the value of a bare expression."""
+
+    def __init__(self, expressions: Expressions, context: Context, file_text: FileText) -> None:
+        super().__init__(expressions)
+        self.context = context
+        self.file_text = file_text
+        self._first = self.parser.token  # of the current list of statements
 
     @rule
     def statements(self) -> None:
         """statements = statement {";" statement}"""
-        cursor, start, parted = self.cursor, self.code.here, False
-        self._statements_from = first = cursor.token
-        if cursor.at("else", "elif", "case") and not cursor.index:
-            opener = "switch" if cursor.at("case") else "if"
-            hint = f"it must come straight after its '{opener}', with no ';' between them"
-            cursor.syntax_error("syntax", f"no '{opener}' is open for this {first}", hint)
+        parser, is_list = self.parser, False
+        self._first = parser.token
+        if parser.at("else", "elif", "case") and parser.index == 0:
+            owner = "switch" if parser.at("case") else "if"
+            hint = f"it must come straight after its '{owner}', with no ';' between them"
+            parser.syntax_error("syntax", f"no '{owner}' is open for this {parser.token}", hint)
         self.statement()
-        while not cursor.at("", ".") and not (cursor.at(*DECLARATIONS) and parted):
-            parted = True
-            if cursor.at("end"):
-                cursor.syntax_error("syntax", "this 'end' has no 'begin'")
-                cursor.skip()
-            elif not cursor.accept(";"):
-                self.recover("';'")
+        while not parser.at("", ".") and not (parser.at(*DECLARATIONS) and is_list):
+            is_list = True
+            if parser.at("end"):
+                parser.syntax_error("syntax", "this 'end' has no 'begin'")
+                parser.skip()
+            elif not parser.accept(";"):
+                recovery.after_statement(parser, "';'")
             self.statement()
-        self._runs |= self.code.here > start
-        if parted:
-            self._leave_out("begin ", before=first)
-            self._leave_out(" end")
+        if is_list:
+            self.file_text.insert("begin ", before=self._first)
+            self.file_text.insert(" end")
 
-    def end_declaration(self, keyword: str) -> None:
-        cursor = self.cursor
-        if cursor.at("", ".") and (keyword != "func" or cursor.previous.key == "end"):
-            self._leave_out(";")
+    def use_value(self, span: Span, after_target: Token | None) -> None:
+        """Print the value of a bare expression, unless it is a call that gives no result."""
+        is_bare = self.parser.at("", ".") and span[:2] == self._first.span[:2]
+        function = self.expressions.calls.get(span)
+        if is_bare and (function is None or signature_of(function).returns_value):
+            self.file_text.insert("print(", before=self._first)
+            self.file_text.insert(")")
+            self.code.emit_opr(Op.PRINT, 1, span)
         else:
-            super().end_declaration(keyword)
-
-    def shows(self, expression: Span) -> bool:
-        """A bare expression does, unless it calls a function that gives no result."""
-        cursor, first = self.cursor, self._statements_from
-        if not cursor.at("", ".") or expression[:2] != first.span[:2]:
-            return False
-        if (function := self.called_by(expression)) and not signature(function).gives_value:
-            return False
-        self._leave_out("print(", before=first)
-        self._leave_out(")")
-        return True
+            super().use_value(span, after_target)
 
     def return_statement(self) -> None:
-        if self.context.paused and self.names.scope is self.context.scope:
+        if self.context.paused and self.symbols.scope is self.context.scope:
             hint = "to run until the function returns, use finish"
-            keyword = self.cursor.advance()
-            self.cursor.error(keyword.span, "paused", "a paused run cannot be made to return", hint)
-            self.cursor.skip_to(";", "end")
+            keyword = self.parser.advance()
+            self.parser.error(keyword.span, "paused", "a paused run cannot be made to return", hint)
+            self.parser.skip_to(";", "end")
         else:
             super().return_statement()
-
-    # ---- Declarations
-
-    def parent_of_functions(self, scope: Scope) -> Scope:
-        return scope if scope.level else self.context.program.globals
-
-    def latest_of(self, kin: Kin) -> Scope | None:
-        self._index.catch_up(self.context.program)
-        return super().latest_of(kin) or self._index.latest(kin)
-
-    def new_global_cell(self) -> int:
-        if self._settled:
-            return super().new_global_cell()
-        self._late += 1
-        return MAX_CELLS + 1 - self._late
-
-    def initialise(self, block: Block) -> None:
-        """Declarations that come before any statement take effect on loading, with no run."""
-        if block.scope.level or self._runs:
-            super().initialise(block)
-        elif not self.cursor.error_count:
-            for variable, value, lengths in block.initials:
-                self._data[variable.address] = Array.zeros(lengths) if lengths else value
-            if block.replaced:
-                self._redirect_calls([function for _, function in block.replaced])
-
-    def _redirect_calls(self, heirs: list[Scope]) -> None:
-        """Aim every call at the heir of its function: in earlier units, and in this entry."""
-        program, index = self.context.program, self._index
-        index.catch_up(program)
-        entries = {kin_of(heir): heir.entry for heir in heirs}
-        for kin, entry in entries.items():
-            for address in index.calls_of(kin):
-                self._calls[address] = program.code[address]._replace(y=entry)
-        own = {scope.entry: kin_of(scope) for scope in self.functions if scope.level == 1}
-        for address, (op, level, target) in self.code.code.items():
-            if op is Op.CAL and (called := own.get(target) or index.kin_at(target)) in entries:
-                self.code.code[address] = Instruction(op, level, entries[called])
-
-    # ---- The entry as a file would have it
-
-    def _leave_out(self, text: str, before: Token | None = None) -> None:
-        span = before.span if before else self.cursor.previous.span.after
-        self._left_out.append((span.line - self.source.first_line, span.column - 1, text))
-
-    def _as_in_a_file(self) -> str:
-        lines = self.source.text.rstrip("\n").split("\n")
-        if self._runs and self.context.scope.level:
-            # No file can run statements in a paused call, but later entries need the declarations.
-            remark = "".join(f"// in {self.context.scope.name}: {line}\n" for line in lines)
-            return remark + "".join(self._as_a_block(lines, *ends) for ends in self._declaring)
-        pieces, done = [[""] for _ in lines], [0] * len(lines)
-        for line, column, text in sorted(self._left_out, key=lambda left_out: left_out[:2]):
-            pieces[line] += lines[line][done[line] : column], text
-            done[line] = column
-        return "".join(
-            "".join(p) + line[n:] + "\n" for p, line, n in zip(pieces, lines, done, strict=True)
-        )
-
-    def _as_a_block(self, lines: list[str], first: Token, last: Token) -> str:
-        """The declarations from one token to another."""
-        span, top = first.span.to(last.span), self.source.first_line
-        own = lines[span.line - top : span.end_line - top + 1]
-        own[-1] = own[-1][: span.end_column - 1]
-        own[0] = own[0][span.column - 1 :]
-        return "\n".join(own) + (".\n" if last.key == ";" else ";.\n")

@@ -1,293 +1,301 @@
-"""Compiles C-like expressions: a method for each level of precedence, loosest first.
+"""Compiles C-like expressions, with one method for each level of precedence, lowest first.
 
-Each leaves one value on the stack. Chains are loops, so only brackets and prefixes nest.
+The code of each leaves one value on the stack. A chain of operators is a loop, so only brackets
+and prefix operators count toward the limit on nesting.
 """
 
-from collections.abc import Callable, Mapping
-
 from plrepl.common.source import Span
-from plrepl.languages.clike import hints
-from plrepl.languages.clike.names import RANDOM, RANDOM_DEFAULT, heading, signature
+from plrepl.languages.clike import hints, recovery
+from plrepl.languages.clike.codegen import CodeGenerator
 from plrepl.languages.clike.parser import Parser
+from plrepl.languages.clike.symbol_table import SymbolTable, heading_of, signature_of
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
-from plrepl.machines.clike.instructions import COMPARISONS, Instruction, Op
+from plrepl.machines.clike.instructions import COMPARISONS, Op
 from plrepl.machines.wording import counted
 
-
-def _by_sign(*ops: Op) -> dict[str, Op]:
-    return {op.value: op for op in ops}
-
-
-_COMPARISONS = _by_sign(*COMPARISONS)
-_BITWISE = _by_sign(Op.LSHIFT, Op.RSHIFT, Op.BITAND, Op.BITOR)
-_ADDING = _by_sign(Op.ADD, Op.SUB)
-_MULTIPLYING = _by_sign(Op.MUL, Op.DIV, Op.INTDIV, Op.MOD)
+_RELATIONS = {op.value: op for op in COMPARISONS}
+_BITWISE = {"<<": Op.LSHIFT, ">>": Op.RSHIFT, "&": Op.BITAND, "|": Op.BITOR}
+_ADDING = {"+": Op.ADD, "-": Op.SUB}
+_MULTIPLYING = {"*": Op.MUL, "/": Op.DIV, "/%": Op.INTDIV, "%": Op.MOD}
 _SIGNS = {"+": Op.POS, "-": Op.NEG, "~": Op.BITNOT}
+_DEFAULT_RANDOM_LIMIT = 65536
 
 
-class ExpressionCompiler(Parser):
-    pure = True  # whether nothing so far calls a function
-    _last_call: tuple[Span, Scope] | None = None
+class Expressions:
+    def __init__(self, parser: Parser, symbols: SymbolTable, code: CodeGenerator) -> None:
+        self.parser = parser
+        self.symbols = symbols
+        self.code = code
+        self.calls: dict[Span, Scope | None] = {}  # the function of each call; None for `random`
 
-    def at_expression(self) -> bool:
-        cursor = self.cursor
-        is_operand = cursor.token.kind in (TokenKind.NAME, TokenKind.NUMBER, TokenKind.STRING)
-        return is_operand or cursor.at("(", "!", "odd", *_SIGNS)
-
-    def called_by(self, span: Span) -> Scope | None:
-        """The function that the expression just compiled calls, if it is a call and no more."""
-        return self._last_call[1] if self._last_call and self._last_call[0] == span else None
+    def condition(self) -> Span:
+        """Compile the expression of an `if` or a loop, and return its span."""
+        parser, first = self.parser, self.parser.token
+        self.expression()
+        self.code.builder.end_head()
+        if parser.at(":="):
+            hint = "an assignment is no value; to compare, write '='"
+            parser.syntax_error("syntax", "':=' cannot stand in a condition", hint)
+            parser.skip_to("then", "do", ";")
+        return parser.span_from(first)
 
     @rule
     def expression(self) -> None:
         """expression = disjunction {"?" expression ":" disjunction}"""
-        cursor, code = self.cursor, self.code
-        done, first = [], cursor.token
+        parser, code = self.parser, self.code
+        first, end_jumps = parser.token, []
         self.disjunction()
-        while cursor.at("?"):
-            otherwise = code.jump(Op.JPC, cursor.span_from(first))
-            cursor.advance()
-            with cursor.nested():
+        while parser.at("?"):
+            else_jump = code.emit_jump(Op.JPC, parser.span_from(first))
+            parser.advance()
+            with parser.nested():
                 self.expression()
-            done.append(code.jump(Op.JMP))
-            self.expect(":", "a choice is written CONDITION ? THIS : THAT")
-            code.land(otherwise)
-            first = cursor.token
+            end_jumps.append(code.emit_jump(Op.JMP))
+            parser.expect(":", hint="a choice is written CONDITION ? THIS : THAT")
+            code.patch(else_jump)
+            first = parser.token
             self.disjunction()
-        code.land(*done)
+        code.patch(*end_jumps)
 
     @rule
     def disjunction(self) -> None:
         """disjunction = conjunction {"||" conjunction}"""
-        self._short_circuit("||", self.conjunction, settled_by=True)
+        parser, code = self.parser, self.code
+        first = operand = parser.token
+        self.conjunction()
+        if not parser.at("||"):
+            return
+        true_jumps = []  # the first operand that is true skips the rest
+        while True:
+            code.emit_opr(Op.NOT, 1, parser.span_from(operand))
+            true_jumps.append(code.emit_jump(Op.JPC, parser.span_from(operand), "settles ||"))
+            if not parser.accept("||"):
+                break
+            operand = parser.token
+            self.conjunction()
+        span = parser.span_from(first)
+        code.emit(Op.LIT, 0, False, span)
+        end_jump = code.emit_jump(Op.JMP, span)
+        code.patch(*true_jumps)
+        code.emit(Op.LIT, 0, True, span)
+        code.patch(end_jump)
 
     @rule
     def conjunction(self) -> None:
         """conjunction = negation {"&&" negation}"""
-        self._short_circuit("&&", self.negation, settled_by=False)
-
-    def _short_circuit(self, sign: str, operand: Callable[[], None], settled_by: bool) -> None:
-        """The first operand whose truth is `settled_by` is the answer, and skips the rest."""
-        cursor, code = self.cursor, self.code
-        first = latest = cursor.token
-        operand()
-        if not cursor.at(sign):
+        parser, code, first = self.parser, self.code, self.parser.token
+        self.negation()
+        if not parser.at("&&"):
             return
-        settled = []
-        while True:
-            if settled_by:
-                code.operate(Op.NOT, 1, cursor.span_from(latest))
-            settled.append(code.jump(Op.JPC, cursor.span_from(latest), f"settles {sign}"))
-            if not cursor.accept(sign):
-                break
-            latest = cursor.token
-            operand()
-        span = cursor.span_from(first)
-        code.add(Op.LIT, 0, not settled_by, span)
-        done = code.jump(Op.JMP, span)
-        code.land(*settled)
-        code.add(Op.LIT, 0, settled_by, span)
-        code.land(done)
+        # The first operand that is false skips the rest.
+        false_jumps = [code.emit_jump(Op.JPC, parser.span_from(first), "settles &&")]
+        while parser.accept("&&"):
+            operand = parser.token
+            self.negation()
+            false_jumps.append(code.emit_jump(Op.JPC, parser.span_from(operand), "settles &&"))
+        span = parser.span_from(first)
+        code.emit(Op.LIT, 0, True, span)
+        end_jump = code.emit_jump(Op.JMP, span)
+        code.patch(*false_jumps)
+        code.emit(Op.LIT, 0, False, span)
+        code.patch(end_jump)
 
     @rule
     def negation(self) -> None:
         """negation = "!" negation | comparison"""
-        if first := self.cursor.accept("!"):
-            with self.cursor.nested():
+        if first := self.parser.accept("!"):
+            with self.parser.nested():
                 self.negation()
-            self.code.operate(Op.NOT, 1, self.cursor.span_from(first))
+            self.code.emit_opr(Op.NOT, 1, self.parser.span_from(first))
         else:
             self.comparison()
 
     @rule
     def comparison(self) -> None:
         """comparison = "odd" bitwise | bitwise [relation bitwise]"""
-        cursor, first = self.cursor, self.cursor.token
-        is_odd = compared = bool(cursor.accept("odd"))
+        parser, first = self.parser, self.parser.token
+        is_odd = has_compared = parser.accept("odd") is not None
         self.bitwise()
         if is_odd:
-            self.code.operate(Op.ODD, 1, cursor.span_from(first))
-        while cursor.at(*_COMPARISONS, "==", "<>"):
-            if cursor.token.kind is TokenKind.INVALID:
-                hints.unexpected(cursor, "a comparison")
-            elif compared:
-                hint = "join them with &&, as in a < b && b < c"
-                cursor.syntax_error("syntax", "comparisons do not chain", hint)
-            op, compared = _COMPARISONS.get(cursor.advance().key, Op.EQ), True
+            self.code.emit_opr(Op.ODD, 1, parser.span_from(first))
+        while parser.token.key in _RELATIONS or parser.at("==", "<>"):
+            if has_compared or parser.token.kind is TokenKind.INVALID:
+                recovery.bad_comparison(parser)
+            op, has_compared = _RELATIONS.get(parser.advance().key, Op.EQ), True
             self.bitwise()
-            self.code.operate(op, 2, cursor.span_from(first))
+            self.code.emit_opr(op, 2, parser.span_from(first))
 
     @rule
     def bitwise(self) -> None:
         """bitwise = sum {("<<" | ">>" | "&" | "|") sum}"""
-        self._from_the_left(_BITWISE, self.sum)
+        first = self.parser.token
+        self.sum()
+        while op := _BITWISE.get(self.parser.token.key):
+            self.parser.advance()
+            self.sum()
+            self.code.emit_opr(op, 2, self.parser.span_from(first))
 
     @rule
     def sum(self) -> None:
         """sum = product {("+" | "-") product}"""
-        self._from_the_left(_ADDING, self.product)
+        first = self.parser.token
+        self.product()
+        while op := _ADDING.get(self.parser.token.key):
+            self.parser.advance()
+            self.product()
+            self.code.emit_opr(op, 2, self.parser.span_from(first))
 
     @rule
     def product(self) -> None:
         """product = power {("*" | "/" | "/%" | "%") power}"""
-        self._from_the_left(_MULTIPLYING, self.power)
-
-    def _from_the_left(self, ops: Mapping[str, Op], operand: Callable[[], None]) -> None:
-        cursor, first = self.cursor, self.cursor.token
-        operand()
-        while cursor.token.key in ops:
-            op = ops[cursor.advance().key]
-            operand()
-            self.code.operate(op, 2, cursor.span_from(first))
+        first = self.parser.token
+        self.power()
+        while op := _MULTIPLYING.get(self.parser.token.key):
+            self.parser.advance()
+            self.power()
+            self.code.emit_opr(op, 2, self.parser.span_from(first))
 
     @rule
     def power(self) -> None:
         """power = factorial {"^" factorial}, grouped from the right"""
-        cursor = self.cursor
-        firsts = [cursor.token]
+        starts = [self.parser.token]
         self.factorial()
-        while cursor.accept("^"):
-            firsts.append(cursor.token)
+        while self.parser.accept("^"):
+            starts.append(self.parser.token)
             self.factorial()
-        for first in reversed(firsts[:-1]):
-            self.code.operate(Op.POW, 2, cursor.span_from(first))
+        for first in reversed(starts[:-1]):
+            self.code.emit_opr(Op.POW, 2, self.parser.span_from(first))
 
     @rule
     def factorial(self) -> None:
         """factorial = signed {"!"}"""
-        first = self.cursor.token
+        first = self.parser.token
         self.signed()
-        while self.cursor.accept("!"):
-            self.code.operate(Op.FAC, 1, self.cursor.span_from(first))
+        while self.parser.accept("!"):
+            self.code.emit_opr(Op.FAC, 1, self.parser.span_from(first))
 
     @rule
     def signed(self) -> None:
         """signed = ("+" | "-" | "~") signed | operand"""
-        if self.cursor.token.key in _SIGNS:
-            sign = self.cursor.advance()
-            with self.cursor.nested():
+        if self.parser.token.key in _SIGNS:
+            sign = self.parser.advance()
+            with self.parser.nested():
                 self.signed()
-            self.code.operate(_SIGNS[sign.key], 1, self.cursor.span_from(sign))
+            self.code.emit_opr(_SIGNS[sign.key], 1, self.parser.span_from(sign))
         else:
             self.operand()
 
     @rule
     def operand(self) -> None:
-        """operand = NUMBER | STRING | "(" expression ")" | NAME subscripts | NAME arguments"""
-        cursor, token = self.cursor, self.cursor.token
+        """operand = NAME subscripts | call | NUMBER | STRING | "(" expression ")" """
+        parser, code, token = self.parser, self.code, self.parser.token
         if token.kind is TokenKind.NAME:
-            self._named(cursor.advance())
+            symbol = self.look_up(parser.advance())
+            if symbol and symbol.kind is SymbolKind.FUNCTION:
+                self.call(token, symbol)
+            elif symbol is None or (parser.at("(") and not parser.on_new_line):
+                self._recover_from_name(token, symbol)
+            elif symbol.kind not in STORED:
+                code.emit(Op.LIT, 0, symbol.value, token.span, token.key)
+            elif parser.at("["):
+                code.emit_access(Op.LDA, symbol, token.span)
+                indices = self.subscripts()
+                code.emit_opr(Op.GET, indices + 1, parser.span_from(token), token.key)
+            else:
+                code.emit_access(Op.LOD, symbol, token.span)
         elif token.kind is TokenKind.NUMBER:
-            self.code.add(Op.LIT, 0, self.number())
+            code.emit(Op.LIT, 0, parser.read_number())
         elif token.kind is TokenKind.STRING:
-            self.code.add(Op.LIT, 0, self.string())
-        elif cursor.accept("("):
-            with cursor.nested():
+            code.emit(Op.LIT, 0, parser.read_string())
+        elif parser.accept("("):
+            with parser.nested():
                 self.expression()
-            self.close(")", token)
+            parser.expect_closing(")", token)
         else:
-            hints.unexpected(cursor, "a value", self._missing_operand_hint())
-        if cursor.at("["):
+            parser.report_missing("a value", hint=hints.for_missing_operand(parser))
+        if parser.at("["):
             hint = "assign the array to a variable first"
-            cursor.syntax_error("syntax", "only a variable can take an index", hint)
+            parser.syntax_error("syntax", "only a variable can take an index", hint)
             self.subscripts()
-
-    def _missing_operand_hint(self) -> str:
-        cursor = self.cursor
-        before = cursor.tokens[max(cursor.index - 2, 0)]
-        if cursor.previous.key == before.key and before.key in _ADDING and cursor.index > 1:
-            return f"there is no {before.key * 2}: write it out, as in i := i {before.key} 1"
-        if cursor.at("!", "odd"):
-            return f"{cursor.token} binds loosely, so here it needs brackets around it"
-        if cursor.token.kind is TokenKind.KEYWORD and self.on_same_line():
-            return f"{cursor.token} is a keyword"
-        return "a value is a number, a string, a name, a call or an expression in brackets"
-
-    def _named(self, name: Token) -> None:
-        cursor, symbol = self.cursor, self.look_up(name)
-        if symbol is None and cursor.at("("):
-            self.arguments()
-        elif symbol is None:
-            self.subscripts()
-        elif symbol.kind is SymbolKind.FUNCTION:
-            self.call(name, symbol)
-        elif cursor.at("(") and self.on_same_line():
-            message = f"{name} is a {symbol.kind.value}, and only a function can be called"
-            cursor.error(name.span, "not-a-function", message, "to multiply, write '*'")
-            self.arguments()
-        elif symbol.kind not in STORED:
-            self.code.add(Op.LIT, 0, symbol.value, name.span, name.key)
-        elif cursor.at("["):
-            self.access(Op.LDA, symbol, name.span)
-            self.code.operate(Op.GET, self.subscripts() + 1, cursor.span_from(name), name.key)
-        else:
-            self.access(Op.LOD, symbol, name.span)
-
-    def access(self, op: Op, variable: Symbol, span: Span) -> None:
-        instruction = Instruction(op, self.names.scope.level - variable.level, variable.address)
-        reads = "" if op is Op.STO else variable.name
-        self.code.emit(instruction, span, variable.name, reads=reads)
 
     @rule
     def subscripts(self) -> int:
         """subscripts = {"[" expression "]"}"""
         count = 0
-        while opening := self.cursor.accept("["):
-            with self.cursor.nested():
+        while opening := self.parser.accept("["):
+            with self.parser.nested():
                 self.expression()
-            self.close_subscript(opening)
+            self.parser.expect_closing("]", opening)
             count += 1
         return count
 
     @rule
     def arguments(self) -> int:
         """arguments = "(" [expression {"," expression}] ")" """
-        cursor, count = self.cursor, 0
-        opening = cursor.advance()
-        while cursor.accept(",") if count else not cursor.at(")"):
-            with cursor.nested():
+        parser, count = self.parser, 0
+        opening = parser.advance()
+        while parser.accept(",") if count else not parser.at(")"):
+            with parser.nested():
                 self.expression()
             count += 1
-        if self.at_expression() and self.on_same_line():
-            hints.unexpected(cursor, "',' or ')'")
-        self.close(")", opening)
+        if parser.at_expression() and not parser.on_new_line:
+            parser.report_missing("',' or ')'")
+        parser.expect_closing(")", opening)
         return count
 
     @rule
     def call(self, name: Token, function: Symbol) -> None:
         """call = NAME arguments"""
-        cursor, code, body = self.cursor, self.code, function.body
-        if cursor.recorder:
-            cursor.recorder.claim_last_token()
-        self.pure = False
-        if not cursor.at("("):
-            hint = f"call it with brackets: {heading(body) if body else 'random(n)'}"
-            cursor.error(name.span, "not-a-value", f"{name} is a function, not a value", hint)
+        parser, code, body = self.parser, self.code, function.body
+        if parser.recorder:
+            parser.recorder.claim_last_token()
+        if not parser.at("("):
+            hint = f"call it with brackets: {heading_of(body) if body else 'random(n)'}"
+            parser.error(name.span, "not-a-value", f"{name} is a function, not a value", hint)
             return
-        count, span = self.arguments(), cursor.span_from(name)
-        if function is RANDOM or body is None:
-            self._random(count, span)
+        count, span = self.arguments(), parser.span_from(name)
+        self._check_argument_count(name, function, count, span)
+        self.calls[span] = body
+        if body is None:  # `random`, the only predefined function, is an instruction
+            if count == 0:
+                code.emit(Op.LIT, 0, _DEFAULT_RANDOM_LIMIT, span)
+            code.emit_opr(Op.RAND, 1, span)
             return
-        callee = signature(body)
-        if count != len(callee.parameters) and not cursor.panic_mode:
-            takes = counted(len(callee.parameters), "argument")
-            hint = f"it is declared as {heading(body)} at line {function.span.line}"
-            cursor.error(span, "arguments", f"{name} takes {takes}, but is given {count}", hint)
-        call = Instruction(Op.CAL, self.names.scope.level - function.level, body.entry)
-        if callee.early_calls is None:
-            code.emit(call, span, name.key)
+        levels = self.symbols.scope.level - function.level
+        if (unpatched_calls := signature_of(body).unpatched_calls) is None:
+            code.emit(Op.CAL, levels, body.entry, span, name.key)
         else:
-            callee.early_calls.append(code.emit_unpatched(call, span, name.key))
-        code.operate(Op.BACK, count, span, f"drop the arguments of {name.key}")
-        code.operate(Op.PUSH, 0, span, f"the result of {name.key}, from reg")
-        self._last_call = span, body
+            unpatched_calls.append(code.emit_jump(Op.CAL, span, name.key, levels))
+        code.emit_opr(Op.BACK, count, span, f"drop the arguments of {name.key}")
+        code.emit_opr(Op.PUSH, 0, span, f"the result of {name.key}, from reg")
 
-    def _random(self, count: int, span: Span) -> None:
-        if count > 1:
+    # ---- Checks
+
+    def look_up(self, name: Token) -> Symbol | None:
+        """Return the symbol for a name, or report that it is not declared."""
+        symbol = self.symbols.look_up(name.key)
+        if symbol is None:
+            recovery.undeclared_name(self.parser, name, self.symbols.visible_names())
+        return symbol
+
+    def _recover_from_name(self, name: Token, symbol: Symbol | None) -> None:
+        """Read what follows a name that is undeclared, or is called but is not a function."""
+        if symbol:
+            message = f"{name} is a {symbol.kind.value}, and only a function can be called"
+            self.parser.error(name.span, "not-a-function", message, "to multiply, write '*'")
+        if self.parser.at("("):
+            self.arguments()
+        else:
+            self.subscripts()
+
+    def _check_argument_count(self, name: Token, function: Symbol, count: int, span: Span) -> None:
+        parser, body = self.parser, function.body
+        if body is None and count > 1:
             message = f"'random' takes at most 1 argument, but is given {count}"
-            self.cursor.error(span, "arguments", message, "a + random(b - a) is from a to b")
-        if count == 0:
-            self.code.add(Op.LIT, 0, RANDOM_DEFAULT, span)
-        self.code.operate(Op.RAND, 1, span)
+            parser.error(span, "arguments", message, "a + random(b - a) is from a to b")
+        elif body and count != len(signature_of(body).parameters) and not parser.panic_mode:
+            takes = counted(len(signature_of(body).parameters), "argument")
+            hint = f"it is declared as {heading_of(body)} at line {function.span.line}"
+            parser.error(span, "arguments", f"{name} takes {takes}, but is given {count}", hint)

@@ -1,10 +1,11 @@
-"""Reads the C-like machine's state in its source program's terms."""
+"""Describes the C-like machine's state with the names of the source program."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from plrepl.common.diagnostics import Diagnostic
+from plrepl.languages.clike.symbol_table import signature_of
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import Scope
 from plrepl.machines.clike.instructions import Op
@@ -12,7 +13,7 @@ from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.protocol import Cell, Fault, Value
 
 if TYPE_CHECKING:
-    from plrepl.languages.inspecting.pictures import Picture, Slot
+    from plrepl.languages.inspecting.pictures import Picture
 
 
 class CLikeInspector(LinkedInspector):
@@ -27,22 +28,22 @@ class CLikeInspector(LinkedInspector):
         return self.machine.b
 
     def result(self, function: Scope) -> Value:
-        return self.machine.read("reg") if function.signature.gives_value else None
+        return self.machine.read("reg") if signature_of(function).returns_value else None
 
     def picture(self, rows: int) -> Picture:
-        """The arguments of a call lie just beneath its frame, where its MOVs take them from."""
+        """Return the picture, with names for the arguments that lie just below each frame."""
         picture = super().picture(rows)
-        drawn = {slot.cell for group in picture.groups for slot in group.slots}
+        visible = {slot.cell for group in picture.groups for slot in group.slots}
         names: dict[Cell | None, str] = {}
         for frame in self.frames():
-            if frame.base - 1 in drawn and (function := self.scope_of(frame).signature):
-                for depth, parameter in enumerate(reversed(function.parameters), 1):
+            if frame.base - 1 in visible:
+                parameters = signature_of(self.scope_of(frame)).parameters
+                for depth, parameter in enumerate(reversed(parameters), 1):
                     names[frame.base - depth] = f"argument for {parameter}"
-
-        def named(slot: Slot) -> Slot:
-            return slot._replace(name=slot.name or names.get(slot.cell, ""))
-
-        groups = (group._replace(slots=tuple(map(named, group.slots))) for group in picture.groups)
+        groups = []
+        for group in picture.groups:
+            slots = (s._replace(name=s.name or names.get(s.cell, "")) for s in group.slots)
+            groups.append(group._replace(slots=tuple(slots)))
         return picture._replace(groups=tuple(groups))
 
     def label(self, address: int) -> str:
@@ -51,9 +52,9 @@ class CLikeInspector(LinkedInspector):
         return super().label(address) or meaning
 
     def diagnose(self, fault: Fault) -> Diagnostic:
-        found, instruction = super().diagnose(fault), self.machine.instruction
+        diagnostic, instruction = super().diagnose(fault), self.machine.instruction
         # The label of a GET or a PUT is its array.
         if fault.code == "index" and instruction and instruction.op in (Op.GET, Op.PUT):
             array = super().label(self.machine.pc)
-            return found._replace(message=f"{found.message} of {array or 'the array'}")
-        return found
+            return diagnostic._replace(message=f"{diagnostic.message} of {array or 'the array'}")
+        return diagnostic

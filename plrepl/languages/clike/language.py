@@ -1,4 +1,4 @@
-"""The C-like PL/0, as the debugger sees it."""
+"""Connects the C-like compiler, machine and inspector to the debugger."""
 
 from __future__ import annotations
 
@@ -9,19 +9,19 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.common.text import normalize_characters
-from plrepl.languages.clike import MARK
-from plrepl.languages.clike.calls import CallIndex
 from plrepl.languages.clike.compiler import Compiler
 from plrepl.languages.clike.hints import KEYWORDS
 from plrepl.languages.clike.inspector import CLikeInspector
+from plrepl.languages.compiling.listing import header_prefix
 from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.language import Context, Language, Options
+from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Program, Unit
 from plrepl.lexers.clike import PREDEFINED, CLikeLexer
 from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
+    from plrepl.languages.clike.entries import CallIndex
     from plrepl.languages.compiling.recorder import Recorder
 
 _SUMMARY = """\
@@ -61,10 +61,7 @@ class CLike(Language):
     heads = ("if", "while", "for", "do", "switch")
     routine_words = ("func",)
     extensions = ("else", "case")
-
-    def __init__(self, options: Options) -> None:
-        super().__init__(options)
-        self._calls = CallIndex()
+    _call_index: CallIndex | None = None  # kept from one entry to the next
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         if _is_listing(source):
@@ -74,13 +71,14 @@ class CLike(Language):
         return Compiler(source, recorder).compile()
 
     def accepts(self, source: Source) -> bool:
-        """`x = 1` is a statement here, but more likely the commonest mistake in PL/0."""
+        """Return whether it compiles and has no `x = 1`, which is more often a mistake in PL/0."""
         return not any(d.is_error or d.code == "unused" for d in self.compile(source).diagnostics)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        from plrepl.languages.clike.entries import EntryCompiler
+        from plrepl.languages.clike.entries import CallIndex, EntryCompiler
 
-        return EntryCompiler(context, source, self._calls, recorder).compile()
+        self._call_index = self._call_index or CallIndex()
+        return EntryCompiler(context, source, self._call_index, recorder).compile()
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.clike.evaluation import compile_expression
@@ -101,8 +99,7 @@ class CLike(Language):
         return unit.source.text if _is_listing(unit.source) else write_listing(unit)
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
-        from plrepl.languages.clike.usage import verify_source
-        from plrepl.languages.clike.verifier import verify_listing
+        from plrepl.languages.clike.verifier import verify_listing, verify_source
 
         if unit.failed:
             return ()
@@ -112,17 +109,21 @@ class CLike(Language):
         if len(units) > 1 and any(_is_listing(unit.source) for unit in units):
             hint = "load the program's source instead, and make the entries there"
             raise UserError("one file cannot hold both a listing and source", hint)
-        return "".join(unit.details or unit.source.text.rstrip("\n") + "\n" for unit in units)
+        return "".join(
+            unit.details_as(str) if unit.details else unit.source.text.rstrip("\n") + "\n"
+            for unit in units
+        )
 
     def is_statement(self, text: str, context: Context) -> bool:
-        """`print` is the language's. So is a call or an element of a name that is declared."""
-        found = re.match(r"\s*(\w+)([(\[]?)", normalize_characters(text))
-        if not found:
+        """Return whether it starts with `print`, or with a declared name and then a bracket."""
+        match = re.match(r"\s*(\w+)([(\[]?)", normalize_characters(text))
+        if not match:
             return False
-        name, bracket = found.groups()
+        name, bracket = match.groups()
         is_declared = context.scope.find(name) or name in context.program.globals.names
         return name == "print" or bool(bracket and is_declared)
 
 
 def _is_listing(source: Source) -> bool:
-    return normalize_characters(source.text.lstrip()[:100]).lstrip().startswith(MARK)
+    start = normalize_characters(source.text.lstrip()[:100]).lstrip()
+    return start.startswith(f"// {header_prefix('clike')}")

@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.common.source import Source
 from plrepl.languages.compiling.recorder import EventKind, Recorder
-from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output, run
+from tests.languages.clike.helpers import LANGUAGE, SAMPLES, Live, compiled, output, run
 
 
 def test_a_call_is_the_sequence_of_the_course():
@@ -82,6 +82,6 @@ def test_passes_add_up_to_the_code(path):
     code = {e.address: e.text for e in events if e.address is not None}
     assert code == {address: str(instruction) for address, instruction in unit.code.items()}
     opened, patched = (
-        {e.address for e in events if e.kind is act} for act in (EventKind.OPEN, EventKind.PATCH)
+        {e.address for e in events if e.kind is kind} for kind in (EventKind.OPEN, EventKind.PATCH)
     )
     assert opened == patched

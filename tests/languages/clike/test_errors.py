@@ -3,7 +3,7 @@
 import pytest
 
 from plrepl.debugger.stop_event import StopReason
-from tests.languages.clike.bench import LANGUAGE, Live, compiled, output, run
+from tests.languages.clike.helpers import LANGUAGE, Live, compiled, output, run
 
 HEAD = "var x, i, a[2]; const c = 1; func f(n) return n;\n"
 
@@ -49,7 +49,7 @@ DECLARATIONS = [
 
 
 def assert_one_error_and_then_the_next(text, line, caret, words):
-    first, second = (found for found in compiled(text).diagnostics if found.is_error)
+    first, second = (diagnostic for diagnostic in compiled(text).diagnostics if diagnostic.is_error)
     assert first.span.line == line
     assert text.split("\n")[line - 1][first.span.column - 1 :].startswith(caret)
     assert words in f"{first.message} {first.hint}"
@@ -80,13 +80,13 @@ def test_a_wrong_declaration_gets_one_error_and_reading_goes_on(declaration, car
     ],
 )
 def test_the_shape_of_a_file(text, words):
-    (found,) = compiled(text).diagnostics
-    assert words in found.message
+    (diagnostic,) = compiled(text).diagnostics
+    assert words in diagnostic.message
 
 
 def test_a_semicolon_after_a_heading_is_pointed_out():
-    (found,) = compiled("func f(); print(1).").diagnostics
-    assert (found.is_error, found.code) == (False, "empty")
+    (diagnostic,) = compiled("func f(); print(1).").diagnostics
+    assert (diagnostic.is_error, diagnostic.code) == (False, "empty")
 
 
 FAULTS = [
@@ -139,8 +139,8 @@ def test_a_fault_is_at_its_line_and_the_session_lives_on(statement, code):
     ],
 )
 def test_a_full_memory_is_a_fault(text):
-    (found,) = run(text).diagnostics
-    assert found.message.startswith("memory is full")
+    (diagnostic,) = run(text).diagnostics
+    assert diagnostic.message.startswith("memory is full")
 
 
 def test_one_print_cannot_fill_the_memory():
@@ -154,7 +154,7 @@ def nested_functions(depth):
 
 
 @pytest.mark.parametrize(
-    ("make", "most"),
+    ("make", "limit"),
     [
         (lambda n: "print(" + "(" * (n - 1) + "5" + ")" * (n - 1) + ").", 200),
         (lambda n: "begin " * (n - 1) + "print(5)" + " end" * (n - 1) + ".", 200),
@@ -165,10 +165,10 @@ def nested_functions(depth):
         (lambda n: f"print('{'s' * n}' ? 5 : 0).", 100_000),
     ],
 )
-def test_just_within_a_limit_and_beyond_it(make, most):
-    assert output(make(most)) == "5\n"
-    found = compiled(make(most * 5)).diagnostics[0]
-    assert (found.code, f"{most:,}" in found.message) == ("limit", True)
+def test_just_within_a_limit_and_beyond_it(make, limit):
+    assert output(make(limit)) == "5\n"
+    diagnostic = compiled(make(limit * 5)).diagnostics[0]
+    assert (diagnostic.code, f"{limit:,}" in diagnostic.message) == ("limit", True)
 
 
 @pytest.mark.parametrize(
@@ -184,4 +184,4 @@ def test_just_within_a_limit_and_beyond_it(make, most):
     ],
 )
 def test_check_finds_dead_code_and_missing_results(text, codes):
-    assert [found.code for found in LANGUAGE.verify(compiled(text))] == codes
+    assert [diagnostic.code for diagnostic in LANGUAGE.verify(compiled(text))] == codes

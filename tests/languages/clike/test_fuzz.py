@@ -7,7 +7,7 @@ from random import Random
 from plrepl.common.errors import CompileError, UserError
 from plrepl.machines.protocol import Fault
 from tests.generators.clike import Twins, inset
-from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output
+from tests.languages.clike.helpers import LANGUAGE, SAMPLES, Live, compiled, output
 from tests.run_text import run_unit
 
 TEXTS = [re.sub("//.*", "", path.read_text()) for path in SAMPLES]
@@ -47,8 +47,8 @@ def check_a_damaged_file(seed):
     text = damaged(random, random.choice(random.choice([TEXTS, LISTINGS])))
     unit = compiled(text)
     result = run_unit(LANGUAGE, unit, max_steps=1000)
-    for found in (*result.diagnostics, *LANGUAGE.verify(unit)):
-        assert 1 <= found.span.line <= text.count("\n") + 1, text
+    for diagnostic in (*result.diagnostics, *LANGUAGE.verify(unit)):
+        assert 1 <= diagnostic.span.line <= text.count("\n") + 1, text
 
 
 ENTRIES = [
@@ -60,7 +60,7 @@ ENTRIES = [
 
 
 def check_a_damaged_session(seed):
-    """Whatever is typed, the past replays to the same state. Return whether that could be told."""
+    """Whatever is typed, the past replays to the same state. Return whether it was compared."""
     random = Random(seed)
     live = Live(random.choice(["", "", random.choice(TEXTS + LISTINGS)]), max_steps=1500)
     for text in ENTRIES[0], ENTRIES[2], *random.choices(ENTRIES, k=14):

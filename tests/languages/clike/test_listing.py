@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.languages.clike.bench import LANGUAGE, SAMPLES, Live, compiled, output, run
+from tests.languages.clike.helpers import LANGUAGE, SAMPLES, Live, compiled, output, run
 
 HEADER = "// plrepl clike code, format 1\n"
 STORED = Path(__file__).with_name("format1.clike").read_text()
@@ -63,13 +63,13 @@ def test_a_listing_may_start_with_a_jump():
     ],
 )
 def test_a_wrong_line_is_refused(code, words):
-    (found,) = compiled(listing(code)).diagnostics
-    assert (found.span.line, words in found.message) == (3, True)
+    (diagnostic,) = compiled(listing(code)).diagnostics
+    assert (diagnostic.span.line, words in diagnostic.message) == (3, True)
 
 
 def test_a_later_format_is_refused():
-    (found,) = compiled(STORED.replace("format 1", "format 2")).diagnostics
-    assert found.code == "format"
+    (diagnostic,) = compiled(STORED.replace("format 1", "format 2")).diagnostics
+    assert diagnostic.code == "format"
 
 
 @pytest.mark.parametrize(
@@ -84,8 +84,8 @@ def test_a_later_format_is_refused():
     ],
 )
 def test_check_finds_the_fault_that_a_run_meets(code, fault, line):
-    for found in LANGUAGE.verify(compiled(listing(code))), run(listing(code)).diagnostics:
-        assert [(each.code, each.span.line) for each in found] == [(fault, line)]
+    for diagnostic in LANGUAGE.verify(compiled(listing(code))), run(listing(code)).diagnostics:
+        assert [(each.code, each.span.line) for each in diagnostic] == [(fault, line)]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_check_finds_the_fault_that_a_run_meets(code, fault, line):
     ],
 )
 def test_check_names_the_usual_cause(code, finding):
-    (found,) = LANGUAGE.verify(compiled(listing(code)))
-    assert found.code == finding
-    assert found.message.startswith("at ")
-    assert found.hint
+    (diagnostic,) = LANGUAGE.verify(compiled(listing(code)))
+    assert diagnostic.code == finding
+    assert diagnostic.message.startswith("at ")
+    assert diagnostic.hint

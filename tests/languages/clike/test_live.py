@@ -6,7 +6,7 @@ from plrepl.common.errors import CompileError
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import Origin, why
 from plrepl.machines.protocol import Fault
-from tests.languages.clike.bench import LANGUAGE, Live, output
+from tests.languages.clike.helpers import LANGUAGE, Live, output
 
 SCALE = """\
 var total, a[3], grid[2][2];
@@ -82,8 +82,8 @@ def test_an_unfinished_entry_asks_for_more(text):
 
 
 def test_an_else_of_its_own_is_told_where_it_belongs():
-    (found,) = Live().compile_entry("else print(2)").diagnostics
-    assert "straight after its 'if'" in found.hint
+    (diagnostic,) = Live().compile_entry("else print(2)").diagnostics
+    assert "straight after its 'if'" in diagnostic.hint
 
 
 def test_an_entry_that_does_not_compile_changes_nothing():
@@ -143,11 +143,11 @@ def test_what_is_declared_beside_statements_in_a_paused_call_is_saved():
 
 
 def test_the_explanations_follow_the_arguments_in_and_the_result_out():
-    live, told = Live(SCALE), []
+    live, explanations = Live(SCALE), []
     while not live.machine.show(live.machine.pc).endswith("PUT"):
-        told.append(live.explain())
+        explanations.append(live.explain())
         live.step_instructions()
-    assert told[4:8] == [
+    assert explanations[4:8] == [
         "call scale at 2: a frame starts at 10 with static link to main (base 0),"
         " dynamic link 0 and return address 24",
         "make the frame of scale (base 10): 3 links and 3 variables set to 0",
@@ -156,7 +156,7 @@ def test_the_explanations_follow_the_arguments_in_and_the_result_out():
         "bring the argument 7 in from the caller's cell 8 (top-7)"
         " to parameter x in cell 13 (top-2)",
     ]
-    assert told[-4:] == [
+    assert explanations[-4:] == [
         "pop the result 21 into reg, which outlives the frame",
         "drop the frame, and return to main (base 0) at 24; the result 21 travels in reg",
         "drop the call's 2 arguments (7, 3); 21 waits in reg",

@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from plrepl.machines.clike.arrays import Array
-from plrepl.machines.clike.values import imported
+from plrepl.machines.clike.values import import_value
 from plrepl.machines.protocol import Fault
 
 
@@ -28,21 +28,21 @@ def test_rows_that_start_as_one_do_not_change_together():
 
 def test_a_store_copies_only_the_path_to_its_element():
     before, seen = Array.zeros([32**3]), set()
-    before.nodes(seen)
-    assert before.put([777], 1, 0).nodes(seen) == 3
+    before.count_new_nodes(seen)
+    assert before.put([777], 1, 0).count_new_nodes(seen) == 3
 
 
-def test_arrays_are_equal_only_if_no_program_could_tell_them_apart():
-    assert imported([1, 2]) == imported([1, 2])
-    assert imported([1, 2]) != imported([True, 2])
-    assert imported([[1], [2]]) != imported([[1], [2.0]])
+def test_arrays_are_equal_only_if_values_and_types_are():
+    assert import_value([1, 2]) == import_value([1, 2])
+    assert import_value([1, 2]) != import_value([True, 2])
+    assert import_value([[1], [2]]) != import_value([[1], [2.0]])
 
 
 def test_an_array_counts_for_its_elements_however_it_was_made():
-    assert imported([[0] * 3] * 4).bulk == Array.zeros([4, 3]).bulk == 12
+    assert import_value([[0] * 3] * 4).extra_size == Array.zeros([4, 3]).extra_size == 12
 
 
 @pytest.mark.parametrize("value", [[], [[1], [1, 2]], [1, [2]], None])
 def test_a_cell_refuses_what_is_no_value(value):
     with pytest.raises(Fault):
-        imported(value)
+        import_value(value)

@@ -22,7 +22,7 @@ def run(text, **options):
 
 def output(text):
     result = run(text)
-    assert not [found for found in result.diagnostics if found.is_error]
+    assert not [diagnostic for diagnostic in result.diagnostics if diagnostic.is_error]
     return result.output
 
 
