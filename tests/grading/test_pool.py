@@ -16,7 +16,7 @@ class CrashingGrader(Grader):
         return Grade(path, None, (Verdict("", Mark.PASSED, steps=os.getpid()),))
 
 
-def graded(paths, jobs):
+def graded(paths, jobs) -> dict[str, Verdict]:
     grades = list(pool.grade_all(CrashingGrader(GradingSettings(), None), paths, jobs))
     assert sorted(grade.path for grade in grades) == sorted(paths)
     return {grade.path: grade.verdicts[0] for grade in grades}
