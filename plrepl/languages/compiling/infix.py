@@ -102,10 +102,8 @@ class InfixParser(ABC):
 
     def skip_statement(self, *stops: str) -> None:
         """Skip to the end of this statement, the start of another, or one of `stops`."""
-        cursor = self.cursor
-        while not (cursor.at_end or cursor.at(*self.statement_ends, *stops)):
-            if self.is_at_statement():
-                break
+        cursor, stops = self.cursor, (*self.statement_ends, *stops)
+        while not (cursor.at_end or cursor.at(*stops) or self.is_at_statement()):
             cursor.skip()
 
     def _skip_past_parenthesis(self) -> None:

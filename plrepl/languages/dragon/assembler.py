@@ -71,10 +71,9 @@ class Assembler:
         self._emit(Instruction(op, name.text), span or name.span)
 
     def emit_jump(self, op: Op, label: str, span: Span | None = None) -> None:
-        if label in self.labels:
-            self._emit(Instruction(op, label, address=self.labels[label]), span)
-        else:
-            address = self._emit(Instruction(op, label, address=_UNPATCHED), span, EventKind.OPEN)
+        target = self.labels.get(label, _UNPATCHED)
+        address = self._emit(Instruction(op, label, address=target), span)
+        if target == _UNPATCHED:
             self._unpatched.setdefault(label, []).append(address)
 
     def emit_label(self, name: str, span: Span) -> None:
@@ -103,16 +102,14 @@ class Assembler:
         if self.cursor.error_count:
             return Unit(source, diagnostics)
         cells = range(self.code.here, self.code.here + len(self.new_variables))
-        symbols = tuple(
-            Symbol(name, SymbolKind.VARIABLE, span, address=address, type=DYNAMIC)
-            for address, (name, span) in zip(cells, self.new_variables.items(), strict=True)
-        )
-        if symbols:
+        addresses = dict(zip(self.new_variables, cells, strict=True))
+        if addresses:
             self._record(EventKind.PASS, "Lay out the variables, after the code")
-        for symbol in symbols:
-            text = f"{symbol.name}: variable, cell {symbol.address}"
-            self._record(EventKind.SYMBOL, text, symbol.span)
-        addresses = {symbol.name: symbol.address for symbol in symbols}
+        symbols = []
+        for name, span in self.new_variables.items():
+            cell = addresses[name]
+            symbols.append(Symbol(name, SymbolKind.VARIABLE, span, address=cell, type=DYNAMIC))
+            self._record(EventKind.SYMBOL, f"{name}: variable, cell {cell}", span)
         code = dict(self.code.code)
         for address, instruction in code.items():
             if instruction.op in ON_VARIABLES:
@@ -125,23 +122,23 @@ class Assembler:
             self.code.debug_info(),
             start=min(code),
             end=cells.stop,
-            symbols=symbols,
+            symbols=tuple(symbols),
             data={"variables": cells},
             data_end=cells.stop,
             writes_output=any(i.op is Op.PRINT for i in code.values()),
             details=DragonDetails(self.label_count, self.open_end, self.labels),
         )
 
-    def _emit(
-        self, instruction: Instruction, span: Span | None, kind: EventKind = EventKind.EMIT
-    ) -> int:
+    def _emit(self, instruction: Instruction, span: Span | None) -> int:
         if self.code.here + len(self.new_variables) >= self._stack_top:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
             hint = "`reset` starts afresh" if self._in_shell else "shorten the program"
             self.cursor.error(span or self.cursor.previous.span, "memory-full", message, hint)
             raise GiveUp
+        if instruction.address == _UNPATCHED:
+            return self.code.emit_unpatched(instruction, span)
         reads = instruction.name if instruction.op is Op.RVALUE else ""
-        return self.code.emit(instruction, span, reads=reads, act=kind)
+        return self.code.emit(instruction, span, reads=reads)
 
     def _record(self, kind: EventKind, text: str, span: Span | None = None) -> None:
         if self.cursor.recorder:

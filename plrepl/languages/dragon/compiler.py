@@ -200,22 +200,20 @@ class DragonCompiler(InfixParser):
 
     def is_at_statement(self) -> bool:
         cursor = self.cursor
-        if cursor.token.kind is TokenKind.NAME and cursor.peek().key == ":=":
-            return True
-        return cursor.at(*STATEMENT_KEYWORDS)
+        is_assignment = cursor.token.kind is TokenKind.NAME and cursor.peek().key == ":="
+        return is_assignment or cursor.at(*STATEMENT_KEYWORDS)
 
     def _recover_from_name(self) -> None:
         """Report a name with no `:=` after it. If it is a misspelt keyword, parse it as that."""
         cursor, word = self.cursor, self.cursor.token
-        is_foreign = word.text.lower() in _FOREIGN_KEYWORDS
-        if not is_foreign and (keyword := nearest(word.text, (*STATEMENT_KEYWORDS, "end"))):
+        if word.text.lower() in _FOREIGN_KEYWORDS:
+            cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
+            cursor.skip()
+        elif keyword := nearest(word.text, (*STATEMENT_KEYWORDS, "end")):
             cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
             cursor.token = word._replace(kind=TokenKind.KEYWORD, key=keyword)
             if keyword != "end":
                 self.statement()
-        elif is_foreign:
-            cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
-            cursor.skip()
         else:
             cursor.advance()
             self.report_missing("':='", f"assignment is written: {word.text} := ...")

@@ -3,13 +3,8 @@
 from collections.abc import Iterator
 
 from plrepl.common.source import Source
+from plrepl.languages.compiling import infix
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.infix import (
-    explain_foreign_operators,
-    insert_after,
-    is_bare_expression,
-    replace_span,
-)
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
@@ -19,7 +14,7 @@ from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 from plrepl.lexers.dragon import KEYWORDS, DragonLexer
 
-_ONLY_IN_STATEMENTS = (*KEYWORDS, "else", ":=", "=", ";")
+_STATEMENT_TOKENS = (*KEYWORDS, "else", ":=", "=", ";")
 
 
 class Dragon(StackLanguage):
@@ -53,7 +48,7 @@ Variables need no declaring, start at 0, and differ by case.
         return self._compile(source, context, recorder)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        with explain_foreign_operators(self, context, source):
+        with infix.explain_foreign_operators(self, context, source):
             return super().expression(context, source)
 
     def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
@@ -63,7 +58,7 @@ Variables need no declaring, start at 0, and differ by case.
         compiler = DragonCompiler(cursor, assembler)
         if recorder:
             recorder.record(EventKind.PASS, "Translate to stack code")
-        is_bare = context is not None and is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        is_bare = context and infix.is_bare_expression(_scan(source), _STATEMENT_TOKENS)
         cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         # A block that builds on separate entries is one more of them, and `run` runs them all.
         units = assembler.program.units
@@ -96,7 +91,7 @@ def _as_statement(source: Source) -> Source:
     """Rewrite an entry for a block: add `;` after it, and `print` before a bare expression."""
     tokens = list(_scan(source))
     if len(tokens) > 1 and tokens[-2].key != ";":
-        source = insert_after(source, tokens[-2], ";")
-    if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
-        source = replace_span(source, tokens[0].span, f"print {tokens[0].text}")
+        source = infix.insert_after(source, tokens[-2], ";")
+    if infix.is_bare_expression(tokens, _STATEMENT_TOKENS):
+        source = infix.replace_span(source, tokens[0].span, f"print {tokens[0].text}")
     return source

@@ -136,9 +136,8 @@ class MicroCompiler(InfixParser):
         if cursor.at_end or cursor.at("!") or self.is_at_statement():
             self.report_missing("';'", "every statement ends with a semicolon")
         elif cursor.at(*COMPARISONS):
-            self.report_missing(
-                "an operator or ';'", "a comparison can only be the condition of an if"
-            )
+            hint = "a comparison can only be the condition of an if"
+            self.report_missing("an operator or ';'", hint)
         else:
             self.report_missing("an operator or ';'", _FOREIGN_KEYWORDS.get(cursor.token.key, ""))
         self.skip_statement()

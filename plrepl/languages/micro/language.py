@@ -6,13 +6,8 @@ from typing import Any
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source, Span
+from plrepl.languages.compiling import infix
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
-from plrepl.languages.compiling.infix import (
-    explain_foreign_operators,
-    insert_after,
-    is_bare_expression,
-    replace_span,
-)
 from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.inspecting.expression import Expression
@@ -29,7 +24,7 @@ from plrepl.machines.plm.instructions import OPERATORS, Op
 from plrepl.machines.plm.machine import PLMachine, word
 from plrepl.machines.protocol import Machine, Value
 
-_ONLY_IN_STATEMENTS = ("if", "then", "else", "=", ":=", ";", "!")
+_STATEMENT_TOKENS = ("if", "then", "else", "=", ":=", ";", "!")
 _ARITHMETIC = (Op.ADD, Op.SUB, Op.MUL, Op.DIV)
 
 
@@ -72,7 +67,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         cursor = StreamCursor(_scan(source), recorder)
         emitter = Emitter(cursor, context.program)
         compiler = MicroCompiler(cursor, emitter, is_entry=True)
-        is_bare = is_bare_expression(_scan(source), _ONLY_IN_STATEMENTS)
+        is_bare = infix.is_bare_expression(_scan(source), _STATEMENT_TOKENS)
         cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         is_closed = cursor.previous.key == "!"
         is_program = is_closed and len(cursor.tokens) > 2 and not context.paused
@@ -89,7 +84,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
             letters.names[letter.upper()] = symbol
         operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
         inspector = self.inspector(context.program, context.machine)
-        with explain_foreign_operators(self, context, source):
+        with infix.explain_foreign_operators(self, context, source):
             return calculate(inspector, source, letters, operators)
 
     def machine(self, unit: Unit | None) -> PLMachine:
@@ -138,11 +133,11 @@ def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
 def _as_statements(source: Source) -> list[str]:
     """Rewrite an entry's lines for a longer program: add the last `;`, and remove the `!`."""
     tokens = list(_scan(source))
-    if is_bare_expression(tokens, _ONLY_IN_STATEMENTS):
+    if infix.is_bare_expression(tokens, _STATEMENT_TOKENS):
         return []
     if end := next((token.span for token in tokens if token.key == "!"), None):
         rest = end._replace(end_column=len(source.text) + 1)
-        return replace_span(source, rest, "").lines[: end.line - source.first_line + 1]
+        return infix.replace_span(source, rest, "").lines[: end.line - source.first_line + 1]
     if len(tokens) > 1 and tokens[-2].key != ";":
-        source = insert_after(source, tokens[-2], ";")
+        source = infix.insert_after(source, tokens[-2], ";")
     return source.lines

@@ -78,9 +78,8 @@ class ListingReader:
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand] | OPCODE operand"""
         cursor = self.cursor
-        if cursor.token.kind is TokenKind.NUMBER and (
-            cursor.peek().kind is TokenKind.NAME or cursor.peek().key == ":"
-        ):
+        can_be_address = cursor.peek().kind is TokenKind.NAME or cursor.peek().key == ":"
+        if cursor.token.kind is TokenKind.NUMBER and can_be_address:
             given, address = cursor.advance(), self.emitter.code.here
             if given.text.lstrip("0") != str(address) and not self.misnumbered:
                 self.misnumbered = given, address

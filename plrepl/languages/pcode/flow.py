@@ -1,8 +1,7 @@
-"""Follows every path through the code, to find its procedures and the depth of their stacks."""
-
-from __future__ import annotations
+"""Follows every path through p-code, to find its procedures, their stacks and their nesting."""
 
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Mapping
 from enum import Enum
 from heapq import heappop, heappush
@@ -13,215 +12,221 @@ from plrepl.machines.pcode.instructions import Instruction, Layout, Op, stack_ef
 
 Code = Mapping[int, Instruction]
 ENDINGS = (Op.RETURN, Op.HALT)
-_LOOKAHEAD = 100  # instructions: longer than most statements
+_MAX_LOOKAHEAD = 100  # instructions: longer than most statements
+_MAX_NESTING = 100  # far above what any compiler allows; it keeps the work linear
 
 
-class Flaw(Enum):
-    """The value is the code of the diagnostic."""
+class ProblemKind(Enum):
+    """A kind of mistake in the code. The value is the diagnostic's code."""
 
     INVALID = "bad-instruction"
     OUT_OF_RANGE = "bad-target"
     UNPATCHED = "unpatched"
-    TRESPASS = "wrong-procedure"
+    WRONG_PROCEDURE = "wrong-procedure"
     UNDERFLOW = "stack-underflow"
     UNEVEN = "uneven-stack"
     NO_FRAME = "small-frame"
     NO_RETURN = "no-return"
 
 
-class Problem(NamedTuple):
-    flaw: Flaw
+class FlowProblem(NamedTuple):
+    kind: ProblemKind
     address: int
-    numbers: tuple[int, ...] = ()  # the cells needed and there, or a join and its two depths
+    numbers: tuple[int, ...] = ()  # the cells needed and available, or a join and its two depths
 
 
 class Procedure:
     def __init__(self, entry: int) -> None:
         self.entry = entry  # past any JMP that leads to it
         self.size = 0  # of its frame, as its first INT makes it
-        self.extent = 0  # the most that any INT makes it, since some compilers have several
+        self.max_size = 0  # the largest that any INT makes it, as some compilers emit several
         self.arguments: int | None = None  # the fewest cells that any call pushes for it
         self.calls: list[int] = []  # the addresses of the calls that it makes
 
 
-class Flow:
-    """A depth counts cells from the frame's base, before the instruction runs."""
+class PCodeFlow:
+    """The result of following the code from `start`.
+
+    A depth is the number of cells from the frame's base to the top, before an instruction runs.
+    """
 
     def __init__(self, code: Code, header: int, start: int = 0, depth: int = 0) -> None:
         self.code = code
         self.header = header
-        self.problems: list[Problem] = []
-        self.owners: dict[int, Procedure] = {}
+        self.problems: list[FlowProblem] = []
+        self.owners: dict[int, Procedure] = {}  # of each address that a path reaches
         self.depths: dict[int, int] = {}
         self.procedures: dict[int, Procedure] = {}  # by entry
         self.callees: dict[int, Procedure] = {}  # by the address of the call
-        self.sources: dict[int, int] = {}  # for each address, where the first path came from
-        self._landings: dict[int, int] = {}
-        self._waiting: list[int] = []  # lowest first, so that both arms are in before a join
-        self._far: list[tuple[int, int]] = []  # jumps that pass over an entry, with their depths
-        self._calls: list[int] = []
+        self.predecessors: dict[int, int] = {}  # where the first path to each address came from
+        self._final_targets: dict[int, int] = {}
+        self._pending: list[int] = []  # a heap, so that both branches are visited before their join
+        self._far_jumps: list[tuple[int, int]] = []  # jumps over an entry, with their depths
+        self._pending_calls: list[int] = []
         self._uses_frames = any(i.op is Op.CAL or i.op in ACCESSES for i in code.values())
-        self.heads = self._find_heads()  # the JMP that starts each textbook block, by its entry
-        self.main = self._open(self.landing(start), depth)
+        self.block_jumps = self._find_block_jumps()  # each block's first JMP, by its entry
+        self.main = self._add_procedure(self.final_target(start), depth)
         self.main.arguments = 0
-        called = {self.landing(i.a) for i in code.values() if i.op is Op.CAL}
-        for entry in sorted({*filter(self._opens_frame, called), *self.heads} - {self.main.entry}):
-            self._open(entry)
+        targets = {self.final_target(i.a) for i in code.values() if i.op is Op.CAL}
+        entries = {*filter(self._opens_frame, targets), *self.block_jumps}
+        for entry in sorted(entries - {self.main.entry}):
+            self._add_procedure(entry)
         self._entries = sorted(self.procedures)
-        self._follow()
+        self._follow_paths()
 
     # ---- Where procedures start
 
-    def _op(self, address: int) -> Op | None:
+    def _op_at(self, address: int) -> Op | None:
         instruction = self.code.get(address)
         return instruction.op if instruction else None
 
-    def landing(self, address: int) -> int:
-        """Where a chain of sound forward jumps from `address` ends."""
+    def final_target(self, address: int) -> int:
+        """Return where a chain of valid forward jumps from `address` ends."""
         chain = []
-        while address not in self._landings and self._op(address) is Op.JMP:
+        while address not in self._final_targets and self._op_at(address) is Op.JMP:
             target = self.code[address].a
             if target <= address or target not in self.code:
                 break
             chain.append(address)
             address = target
-        landing = self._landings.get(address, address)
-        self._landings.update(dict.fromkeys(chain, landing))
-        return landing
+        address = self._final_targets.get(address, address)
+        self._final_targets.update(dict.fromkeys(chain, address))
+        return address
 
     def _opens_frame(self, address: int) -> bool:
-        if self._op(address) is not Op.INT:
+        if self._op_at(address) is not Op.INT:
             return False
-        return self.code[address].a >= self.header or self._op(address - 1) in (Op.JMP, *ENDINGS)
+        return self.code[address].a >= self.header or self._op_at(address - 1) in (Op.JMP, *ENDINGS)
 
-    def _find_heads(self) -> dict[int, int]:
-        """Finding blocks by their layout also finds the procedures that nothing calls."""
-        jumps = {n: i.a for n, i in sorted(self.code.items()) if i.op is Op.JMP}
+    def _find_block_jumps(self) -> dict[int, int]:
+        """Find blocks by the textbook's layout, which includes procedures that nothing calls."""
+        jumps = {address: i.a for address, i in sorted(self.code.items()) if i.op is Op.JMP}
         branched_to = {i.a for i in self.code.values() if i.op is Op.JPC}
-        heads: dict[int, int] = {}
+        block_jumps: dict[int, int] = {}
         last = -1
         for address, target in jumps.items():
-            after_block = address == last + 1 or self._op(address - 1) in ENDINGS
-            over_blocks = target == address + 1 or self._op(target - 1) in ENDINGS
-            # An `else` next to an `exit` has the same look, but a JPC leads to it.
+            after_block = address == last + 1 or self._op_at(address - 1) in ENDINGS
+            over_blocks = target == address + 1 or self._op_at(target - 1) in ENDINGS
+            # An `else` next to an `exit` looks the same, but a JPC leads to it.
             in_statement = not branched_to.isdisjoint((address, address + 1, target))
             if after_block and over_blocks and target > address and not in_statement:
-                opens = self._op(target) is Op.INT and self.code[target].a >= self.header - 1
-                if opens and target not in heads:
-                    heads[target] = last = address
-        return heads
+                is_int = self._op_at(target) is Op.INT
+                if is_int and self.code[target].a >= self.header - 1 and target not in block_jumps:
+                    block_jumps[target] = last = address
+        return block_jumps
 
-    def _open(self, entry: int, depth: int = 0) -> Procedure:
+    def _add_procedure(self, entry: int, depth: int = 0) -> Procedure:
         procedure = self.procedures[entry] = Procedure(entry)
-        self._claim(entry, procedure, depth)
+        self._schedule(entry, procedure, depth)
         return procedure
 
     # ---- Following paths
 
-    def _follow(self) -> None:
-        """Each procedure claims the code near it first, so that a stray jump takes the blame."""
-        while self._waiting or self._far or self._calls:
-            if self._waiting:
-                self._visit(heappop(self._waiting))
-            elif self._far:
-                address, depth = self._far.pop()
-                self._arrive(address, self.code[address].a, depth)
+    def _follow_paths(self) -> None:
+        """Visit all reachable code. Near code comes first, so that a wrong far jump is blamed."""
+        while self._pending or self._far_jumps or self._pending_calls:
+            if self._pending:
+                self._visit(heappop(self._pending))
+            elif self._far_jumps:
+                address, depth = self._far_jumps.pop()
+                self._follow_edge(address, self.code[address].a, depth)
             else:
-                self._call(self._calls.pop())
+                self._follow_call(self._pending_calls.pop())
 
-    def _claim(self, address: int, procedure: Procedure, depth: int) -> None:
+    def _report(self, kind: ProblemKind, address: int, *numbers: int) -> None:
+        self.problems.append(FlowProblem(kind, address, numbers))
+
+    def _schedule(self, address: int, procedure: Procedure, depth: int) -> None:
         self.owners[address], self.depths[address] = procedure, depth
-        heappush(self._waiting, address)
+        heappush(self._pending, address)
 
     def _visit(self, address: int) -> None:
         instruction = self.code[address]
-        op = instruction.op
+        op, target = instruction.op, instruction.a
         if op is Op.INVALID:
-            self.problems.append(Problem(Flaw.INVALID, address))
+            self._report(ProblemKind.INVALID, address)
             return
-        depth = self._depth_after(address, instruction)
+        depth = self._apply_stack_effect(address, instruction)
         if op is Op.INT:
-            self.owners[address].extent = max(self.owners[address].extent, depth)
-        if op in TRANSFERS and self._has_target(address):
-            if op is Op.CAL:
-                self._calls.append(address)
-            elif bisect_right(self._entries, address) != bisect_right(self._entries, instruction.a):
-                self._far.append((address, depth))
+            self.owners[address].max_size = max(self.owners[address].max_size, depth)
+        if op in TRANSFERS:
+            if problem := check_target(self.code, address):
+                self.problems.append(problem)
+            elif op is Op.CAL:
+                self._pending_calls.append(address)
+            elif bisect_right(self._entries, address) != bisect_right(self._entries, target):
+                self._far_jumps.append((address, depth))
             else:
-                self._arrive(address, instruction.a, depth)
+                self._follow_edge(address, target, depth)
         if op is not Op.JMP and op not in ENDINGS:
-            self._arrive(address, address + 1, depth)
+            self._follow_edge(address, address + 1, depth)
 
-    def _depth_after(self, address: int, instruction: Instruction) -> int:
+    def _apply_stack_effect(self, address: int, instruction: Instruction) -> int:
+        """Return the depth after an instruction. The first INT also sets the frame's size."""
         procedure, depth = self.owners[address], self.depths[address]
         pops, pushes = stack_effect(instruction.op, instruction.a)
         if not procedure.size and not depth and (pushes or instruction.op is Op.CAL):
-            opens = instruction.op is Op.INT
-            procedure.size = pushes if opens else 0
+            is_int = instruction.op is Op.INT
+            procedure.size = pushes if is_int else 0
             # Plain arithmetic, with no variable and no call, needs no frame.
-            if (opens or self._uses_frames) and procedure.size < self.header:
-                self.problems.append(Problem(Flaw.NO_FRAME, address))
-                procedure.size = pushes if opens else self.header
-                return procedure.size + (0 if opens else pushes)
-        leaving = instruction.op is Op.INT and self._op(address + 1) in ENDINGS
-        spare = depth if leaving else max(depth - procedure.size, 0)
-        if pops > spare:
-            self.problems.append(Problem(Flaw.UNDERFLOW, address, (pops, spare)))
-        return depth - min(pops, spare) + pushes
+            if (is_int or self._uses_frames) and procedure.size < self.header:
+                self._report(ProblemKind.NO_FRAME, address)
+                procedure.size = pushes if is_int else self.header
+                return procedure.size + (0 if is_int else pushes)
+        is_exit = instruction.op is Op.INT and self._op_at(address + 1) in ENDINGS
+        available = depth if is_exit else max(depth - procedure.size, 0)
+        if pops > available:
+            self._report(ProblemKind.UNDERFLOW, address, pops, available)
+        return depth - min(pops, available) + pushes
 
-    def _has_target(self, address: int) -> bool:
-        flaw = target_flaw(self.code, address)
-        if flaw:
-            self.problems.append(Problem(flaw, address))
-        return not flaw
-
-    def _arrive(self, source: int, address: int, depth: int) -> None:
+    def _follow_edge(self, source: int, address: int, depth: int) -> None:
         procedure, owner = self.owners[source], self.owners.get(address)
         if address not in self.code:
-            self.problems.append(Problem(Flaw.NO_RETURN, source))
+            self._report(ProblemKind.NO_RETURN, source)
         elif owner is None:
-            self.sources[address] = source
-            self._claim(address, procedure, depth)
+            self.predecessors[address] = source
+            self._schedule(address, procedure, depth)
         elif owner is not procedure:
-            jumps = self.code[source].op in (Op.JMP, Op.JPC) and self.code[source].a == address
+            is_jump = self.code[source].op in (Op.JMP, Op.JPC) and self.code[source].a == address
             # Without its return, a block runs on into the JMP that starts the next one.
-            runs_on = address == source + 1 == owner.entry or not jumps
-            self.problems.append(Problem(Flaw.NO_RETURN if runs_on else Flaw.TRESPASS, source))
+            falls_through = address == source + 1 == owner.entry or not is_jump
+            kind = ProblemKind.NO_RETURN if falls_through else ProblemKind.WRONG_PROCEDURE
+            self._report(kind, source)
         elif depth != self.depths[address]:
-            self._uneven(source, address, depth)
+            self._report_uneven(source, address, depth)
 
-    def _uneven(self, source: int, join: int, depth: int) -> None:
-        """Blame the path whose depth does not suit what follows, and go on with the other's."""
-        other, theirs = self.sources.get(join), self.depths[join]
-        if other is not None and join > source:
-            spare = min(depth, theirs) - self.owners[join].size
-            suits = max(depth, theirs) if self._needs_more(join, spare) else min(depth, theirs)
-            if depth == suits:
-                self.depths[join], self.sources[join] = depth, source
-                source, depth, theirs = other, theirs, depth
-        self.problems.append(Problem(Flaw.UNEVEN, source, (join, depth, theirs)))
+    def _report_uneven(self, source: int, join: int, depth: int) -> None:
+        """Report the path whose depth does not suit the code after the join. Keep the other."""
+        other_source, other_depth = self.predecessors.get(join), self.depths[join]
+        if other_source is not None and join > source:
+            low, high = sorted((depth, other_depth))
+            expected = high if self._needs_more(join, low - self.owners[join].size) else low
+            if depth == expected:
+                self.depths[join], self.predecessors[join] = depth, source
+                source, depth, other_depth = other_source, other_depth, depth
+        self._report(ProblemKind.UNEVEN, source, join, depth, other_depth)
 
-    def _needs_more(self, start: int, spare: int) -> bool:
-        """Whether the straight code from `start` on takes more than `spare` values."""
-        for address in range(start, start + _LOOKAHEAD):
+    def _needs_more(self, start: int, available: int) -> bool:
+        """Return whether the straight-line code from `start` pops more than is available."""
+        for address in range(start, start + _MAX_LOOKAHEAD):
             if address not in self.code:
                 break
             op, _, a, _ = self.code[address]
             pops, pushes = stack_effect(op, a)
-            if pops > spare:
+            if pops > available:
                 return True
             if op in (*TRANSFERS, *ENDINGS):
                 break
-            spare += pushes - pops
+            available += pushes - pops
         return False
 
-    def _call(self, address: int) -> None:
-        entry = self.landing(self.code[address].a)
+    def _follow_call(self, address: int) -> None:
+        entry = self.final_target(self.code[address].a)
         if entry not in self.owners:
-            self._open(entry)
+            self._add_procedure(entry)
         callee = self.procedures.get(entry)
         if callee is None or callee is self.main:
-            self.problems.append(Problem(Flaw.TRESPASS, address))
+            self._report(ProblemKind.WRONG_PROCEDURE, address)
         else:
             self.callees[address], caller = callee, self.owners[address]
             caller.calls.append(address)
@@ -231,29 +236,73 @@ class Flow:
 
     # ---- Other compilers' conventions
 
-    def passes_argument(self, address: int) -> bool:
-        """Some compilers store arguments above the top, where the callee's frame will be."""
+    def is_argument_store(self, address: int) -> bool:
+        """Return whether a STO writes above the top, where a callee's frame is about to be."""
         code, depth = self.code, self.depths[address]
         op, level, offset, _ = code[address]
         if op is not Op.STO or level or offset < depth - 1 + self.header:
             return False
-        following = (n for n in range(address, address + _LOOKAHEAD) if n in code)
+        following = (n for n in range(address, address + _MAX_LOOKAHEAD) if n in code)
         call = next((n for n in following if code[n].op in TRANSFERS), -1)
         return call in self.callees and offset < depth - 1 + self.callees[call].size
 
-    def hand_over(self, layout: Layout) -> int | None:
-        """The first store of an argument or a result that has to last while above the top."""
+    def find_store_above_top(self, layout: Layout) -> int | None:
+        """Return the first store of an argument or a result that must survive above the top."""
         for address in sorted(self.owners):
             op, _, offset, _ = self.code[address]
             is_result = op is Op.STO and 0 <= offset < layout.header and offset not in layout.links
-            if is_result or self.passes_argument(address):
+            if is_result or self.is_argument_store(address):
                 return address
         return None
 
 
-def target_flaw(code: Code, address: int) -> Flaw | None:
-    """What is wrong with the target of a jump or call, whatever procedure it is in."""
+def check_target(code: Code, address: int) -> FlowProblem | None:
+    """Return what is wrong with the target of a jump or call, whatever procedure it is in."""
     target = code[address].a
     if target not in code:
-        return Flaw.OUT_OF_RANGE
-    return Flaw.UNPATCHED if target == 0 and code[0].op in (Op.JMP, Op.INT) else None
+        return FlowProblem(ProblemKind.OUT_OF_RANGE, address)
+    is_unpatched = target == 0 and code[0].op in (Op.JMP, Op.INT)
+    return FlowProblem(ProblemKind.UNPATCHED, address) if is_unpatched else None
+
+
+# ---- How procedures nest: the code does not say, but its calls and its layout show it
+
+# A chain is a procedure and then those that enclose it, so a level is an index into it.
+# A procedure whose place is unknown has no chain.
+StaticChains = Mapping[Procedure, tuple[Procedure, ...]]
+
+
+def chains_from_calls(flow: PCodeFlow) -> StaticChains:
+    """Follow the calls: after `CAL l`, the callee's parent is l levels out from the caller."""
+    chains: dict[Procedure, tuple[Procedure, ...]] = {}
+
+    def follow_calls(root: Procedure, enclosing: tuple[Procedure, ...]) -> None:
+        chains[root] = (root, *enclosing)
+        callers = deque([root])
+        while callers:
+            caller = callers.popleft()
+            for address in sorted(caller.calls):
+                callee, level = flow.callees[address], flow.code[address].level
+                if callee not in chains and 0 <= level < len(chains[caller]) < _MAX_NESTING:
+                    chains[callee] = (callee, *chains[caller][level:])
+                    callers.append(callee)
+
+    follow_calls(flow.main, ())
+    for uncalled, chain in chains_from_layout(flow).items():
+        if uncalled not in chains:
+            follow_calls(uncalled, chains[chain[1]])
+    return chains
+
+
+def chains_from_layout(flow: PCodeFlow) -> StaticChains:
+    """Use the JMP with which a textbook block skips its procedures. Empty for other layouts."""
+    if flow.block_jumps.keys() != flow.procedures.keys() or flow.block_jumps[flow.main.entry] != 0:
+        return {}
+    chains = {}
+    enclosing: tuple[Procedure, ...] = ()
+    for entry, jump in flow.block_jumps.items():
+        enclosing = tuple(procedure for procedure in enclosing if procedure.entry > jump)
+        if (jump and not enclosing) or len(enclosing) >= _MAX_NESTING:
+            return {}
+        enclosing = chains[flow.procedures[entry]] = (flow.procedures[entry], *enclosing)
+    return chains

@@ -1,6 +1,7 @@
-"""Reads the p-code machine's state, for PL/0 and for loaded code alike."""
+"""Reads the p-code machine's state, for compiled PL/0 and for loaded code."""
 
 from collections.abc import Mapping
+from itertools import chain
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.datatypes import assemble
@@ -9,6 +10,9 @@ from plrepl.languages.symbols import Scope, SymbolKind
 from plrepl.machines.pcode.instructions import SIGNS
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Fault, Frame, Value
+
+# Valid code has none of these faults, except in a recursion that never ends.
+_BAD_CODE_FAULTS = {"stack-underflow", "stack-overflow", "bad-link", "bad-address", "bad-jump"}
 
 
 class PCodeInspector(LinkedInspector):
@@ -31,7 +35,7 @@ class PCodeInspector(LinkedInspector):
         return self.machine.base
 
     def result(self, function: Scope) -> Value:
-        """The result lies beneath the arguments, which the caller has yet to drop."""
+        """Read a function's result. It is beneath the arguments, which are still on the stack."""
         for symbol in function.cells:
             if symbol.kind is SymbolKind.RESULT:
                 first = self.top + 1 + symbol.address
@@ -44,8 +48,38 @@ class PCodeInspector(LinkedInspector):
         return super().label(address) or (SIGNS.get(instruction.op, "") if instruction else "")
 
     def diagnose(self, fault: Fault) -> Diagnostic:
-        found = super().diagnose(fault)
+        diagnostic = super().diagnose(fault)
         # The label of a CHK is the array that it guards.
         if fault.code == "index" and (array := self.label(self.machine.pc)):
-            return found._replace(message=f"{found.message} of {array}")
-        return found
+            return diagnostic._replace(message=f"{diagnostic.message} of {array}")
+        return diagnostic
+
+
+class LoadedCodeInspector(PCodeInspector):
+    """Lets the verifier explain a fault or an endless loop, since the code itself may be wrong."""
+
+    def diagnose(self, fault: Fault) -> Diagnostic:
+        diagnostic, pc = super().diagnose(fault), self.machine.pc
+        is_invalid = fault.code == "bad-instruction"
+        if not is_invalid and fault.code not in _BAD_CODE_FAULTS:
+            return diagnostic
+        findings = self._verify()
+        if pc in findings:
+            cause = findings[pc][0]
+            message = cause.message if is_invalid else diagnostic.message
+            return diagnostic._replace(message=message, hint=cause.hint)
+        # The damage is often done well before the machine notices it.
+        for cause in chain.from_iterable(findings.values()):
+            if cause.is_error:
+                span = diagnostic.span if pc in self.program.debug_info else cause.span
+                return diagnostic._replace(span=span, hint=f"{cause.message}; {cause.hint}")
+        return diagnostic
+
+    def diagnose_loop(self) -> str:
+        findings = chain.from_iterable(self._verify().values())
+        return next((d.message for d in findings if d.is_error and d.code == "unpatched"), "")
+
+    def _verify(self) -> dict[int, list[Diagnostic]]:
+        from plrepl.languages.pcode.verifier import verify
+
+        return verify(self.program.units[0]) if self.program.units else {}

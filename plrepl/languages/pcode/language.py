@@ -1,7 +1,8 @@
-"""P-code as a language of its own: anyone's listings and object files, and typed instructions."""
+"""Connects loaded and typed p-code to the debugger."""
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic
@@ -9,17 +10,21 @@ from plrepl.common.source import Source
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
-from plrepl.languages.pcode.diagnosis import LoadedInspector
 from plrepl.languages.pcode.dialects import dialect_named
-from plrepl.languages.pcode.loader import Loaded, load
+from plrepl.languages.pcode.inspector import LoadedCodeInspector
+from plrepl.languages.pcode.loader import PCodeDetails, load
 from plrepl.languages.program import Program, Unit
 from plrepl.lexers.pcode import PCodeLexer
+from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
     from plrepl.languages.compiling.recorder import Recorder
+
+# Dialects read, write and halt with different instructions.
+_COUNTED_AS = {Op.READ_INTO: Op.READ, Op.WRITE_LINE: Op.WRITE, Op.HALT: Op.RETURN}
 
 _SUMMARY = """\
 P-code is what a PL/0 compiler emits. Type an instruction to run it, or load
@@ -55,7 +60,7 @@ class PCode(Language):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.dialect = dialect_named(options.dialect)
-        self.named = self.dialect if options.dialect else None
+        self.requested = self.dialect if options.dialect else None
         self.keywords = tuple(sorted(self.dialect.mnemonics))
         self.first_steps = self._first_steps()
 
@@ -66,21 +71,22 @@ class PCode(Language):
             (Op.LIT, 21, "push 21"),
             (Op.STO, header, "pop it into the variable"),
         )
-        typed = [(f"{spellings[op]} 0 {a}", remark) for op, a, remark in steps if op in spellings]
+        typed = [(f"{spellings[op]} 0 {a}", text) for op, a, text in steps if op in spellings]
         return (*typed, ("stack", "draw the stack"))
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        return load(source, self.named, self.options.seeks_faults)
+        return load(source, self.requested, self.options.seeks_faults)
 
-    def _live(self, units: list[Unit]) -> Loaded:
-        """A file keeps the dialect that it was read in, and entries follow it."""
-        first: Loaded | None = units[0].details if units else None
-        return first or Loaded(self.dialect, self.dialect.layout)
+    def _details(self, units: list[Unit]) -> PCodeDetails:
+        """Return the dialect and layout in use: those of the first unit, which entries follow."""
+        if units and isinstance(units[0].details, PCodeDetails):
+            return units[0].details
+        return PCodeDetails(self.dialect, self.dialect.layout)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
         from plrepl.languages.pcode.entries import compile_entry
 
-        return compile_entry(context, source, self._live(context.program.units), self.named)
+        return compile_entry(context, source, self._details(context.program.units), self.requested)
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.inspecting.calculator import calculate
@@ -88,10 +94,10 @@ class PCode(Language):
         return calculate(self.inspector(context.program, context.machine), source, context.scope)
 
     def machine(self, unit: Unit | None) -> Machine[Any]:
-        return PCodeMachine(self._live([unit] if unit else []).layout, self.options.native)
+        return PCodeMachine(self._details([unit] if unit else []).layout, self.options.native)
 
     def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
-        return LoadedInspector(program, machine)
+        return LoadedCodeInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str | bytes:
         from plrepl.languages.pcode.writer import write_code
@@ -101,7 +107,7 @@ class PCode(Language):
     def code_strings(self, unit: Unit) -> list[str] | None:
         from plrepl.languages.pcode.writer import spell
 
-        translated = self.named and self.named.name != self._live([unit]).dialect.name
+        translated = self.requested and self.requested.name != self._details([unit]).dialect.name
         return spell(unit, self.options) if translated else None
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
@@ -110,23 +116,46 @@ class PCode(Language):
         return tuple(finding for at_address in verify(unit).values() for finding in at_address)
 
     def other_dialects(self, unit: Unit, model: Unit) -> list[str]:
-        from plrepl.languages.pcode.rivals import rivals
-
-        return [] if self.named else rivals(unit, model)
+        """Return each dialect that reads the code differently, and no less like the model."""
+        if self.requested:
+            return []
+        expected = _count_operations(model)
+        score = (_count_operations(unit) & expected).total()
+        seen, names = [unit], []
+        for name in BUILT_IN:
+            other = load(unit.source, built_in(name))
+            # A file that names its dialect gets a warning in any other.
+            if not other.diagnostics and not any(_is_same_code(other, old) for old in seen):
+                seen.append(other)
+                if (_count_operations(other) & expected).total() >= score:
+                    names.append(name)
+        return names
 
     def detection_note(self, unit: Unit) -> str:
-        name = self._live([unit]).dialect.name
-        return "" if self.named else f"It is read in the dialect {name}; --dialect names another."
+        name = self._details([unit]).dialect.name
+        note = f"It is read in the dialect {name}; --dialect names another."
+        return "" if self.requested else note
 
     def to_source(self, units: list[Unit]) -> str:
-        from plrepl.languages.pcode.saving import joined
-        from plrepl.languages.pcode.writer import listing
+        from plrepl.languages.pcode.entries import join_units
+        from plrepl.languages.pcode.writer import write_listing
 
         # A file is kept as it is, unless it needs a signature to be read the same way again.
-        if len(units) == 1 and units[0].main and not (self.named or units[0].source.binary):
+        if len(units) == 1 and units[0].main and not (self.requested or units[0].source.binary):
             return super().to_source(units)
-        live = self._live(units)
-        return listing(joined(units, live), live.dialect)
+        current = self._details(units)
+        return write_listing(join_units(units, current), current.dialect)
 
     def prompt(self, program: Program) -> str:
-        return str(program.end * self._live(program.units).layout.address_scale)
+        return str(program.end * self._details(program.units).layout.address_scale)
+
+
+def _count_operations(unit: Unit) -> Counter[Op]:
+    ops = (instruction.op for instruction in unit.code.values())
+    return Counter(_COUNTED_AS.get(op, op) for op in ops if op is not Op.NEWLINE)
+
+
+def _is_same_code(unit: Unit, other: Unit) -> bool:
+    if unit.details_as(PCodeDetails).layout != other.details_as(PCodeDetails).layout:
+        return False
+    return [i[:3] for i in unit.code.values()] == [i[:3] for i in other.code.values()]

@@ -1,7 +1,8 @@
-"""Reads the rows of a listing, however its course prints them. What they mean comes later."""
+"""Splits a listing into rows, however its course prints them. `dialects` decodes the rows."""
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import count
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
@@ -13,24 +14,25 @@ from plrepl.machines.integers import LARGEST, SMALLEST
 # An atomic group, since Python 3.11.2 gets `*+` wrong after a group that has a lookahead.
 _OPERANDS = rf"((?>(?:{SEPARATOR}++{INTEGER}(?!\.?[0-9A-Za-z]))*))"
 _ADDRESS = rf"([0-9]++){AFTER_ADDRESS}"
-_NAMED = re.compile(rf"{SEPARATOR}*+(?:{_ADDRESS})?({MNEMONIC}+){_OPERANDS}(.*)")
-_NUMERIC = re.compile(rf"{_OPERANDS}(.*)")
-_NOTHING = re.compile(rf"(?:{SEPARATOR}|[\s.=*_+-])*+")
+_MNEMONIC_LINE = re.compile(rf"{SEPARATOR}*+(?:{_ADDRESS})?({MNEMONIC}+){_OPERANDS}(.*)")
+_NUMERIC_LINE = re.compile(rf"{_OPERANDS}(.*)")
+_FILLER = re.compile(rf"(?:{SEPARATOR}|[\s.=*_+-])*+")
 _INTEGER = re.compile(INTEGER)
 _COMMENT = re.compile(COMMENT)
 # `Line 4:`, `code[4]`, `f=LOD l=0 a=3`, `OpCode.LOD`, and rules between columns.
-_CAPTION = re.compile(
+_DECORATION = re.compile(
     r"^[ \t]*+(?:line|code|pc|l)(?=[ \[]?\d++\]?[ \t]*+[:=]?[ \t]*+[a-z]{3}\b)"
     r"|\b(?:op|[flam])['\"]?[=:](?=[ \t]*+['\"]?(?:-?\d|[a-z]{3}\b))"
     r"|\b(?:opcode|op|fct)\.(?=[a-z]{3}\b)|(?<=\d)[ \t]*+-->|(?<=\d)\.(?=[ \t]++\d)|[│┃║]",
     re.IGNORECASE | re.MULTILINE,
 )
-_WHOLE = re.compile(rf"{SEPARATOR}*+((?:{_ADDRESS})?({MNEMONIC}+)(?:{SEPARATOR}++{INTEGER}){{2}})")
+_TRIPLE = rf"({MNEMONIC}+)(?:{SEPARATOR}++{INTEGER}){{2}}"
+_INSTRUCTION = re.compile(rf"{SEPARATOR}*+((?:{_ADDRESS})?{_TRIPLE})")
 _COLOUR = re.compile(r"\x1b\[[0-9;]*+[mK]")  # left by a compiler whose output was redirected
-_INSIDE = re.compile(rf"(?<![A-Za-z_])({MNEMONIC}+)(?:{SEPARATOR}++{INTEGER}){{2}}")
+_EMBEDDED = re.compile(rf"(?<![A-Za-z_]){_TRIPLE}")
 _HEXADECIMAL = re.compile(r"\d+[A-F]:?\s+[A-Za-z]{3}\s+\d+[\s,]+\d")
-SHAPE = "an instruction is a mnemonic or an opcode, a level and an operand, as in LOD 0 3"
-_OTHER_MACHINE = f"is it for another machine? Here {SHAPE}"
+SYNTAX_HINT = "an instruction is a mnemonic or an opcode, a level and an operand, as in LOD 0 3"
+_OTHER_MACHINE = f"is it for another machine? Here {SYNTAX_HINT}"
 
 
 class Row(NamedTuple):
@@ -40,7 +42,7 @@ class Row(NamedTuple):
     address: int | None
     name: str | int  # a mnemonic in upper case, or an opcode
     operands: tuple[int, ...]
-    remark: str = ""  # what follows a `;`
+    comment: str = ""  # what follows a `;`
 
     @property
     def level(self) -> int:
@@ -52,86 +54,85 @@ class Row(NamedTuple):
 
     @property
     def is_blank(self) -> bool:
-        """Code arrays are often dumped whole, so a row of zeros is no evidence of anything."""
+        """Whether it is all zeros. Code arrays are often dumped in full, so that means nothing."""
         return self.name == 0 and not any(self.operands)
 
 
 class _Line(NamedTuple):
-    """A line with more on it than comments. It is prose unless it has a word or numbers."""
+    """A line that has more than comments on it. Without a word or numbers, it is prose."""
 
     span: Span
     address: int | None = None
     word: str = ""
     numbers: tuple[int, ...] = ()
     rest: str = ""
-    remark: str = ""
+    comment: str = ""
 
 
 def read_rows(
-    source: Source, mnemonics: Collection[str], *, framed: bool = True
+    source: Source, mnemonics: Collection[str], *, is_file: bool = True
 ) -> tuple[list[Row], list[Diagnostic]]:
-    """The instructions in a text. If it is `framed`, other text may stand around them."""
-    lines = list(_lines(source, mnemonics))
-    if framed:
+    """Return the instructions in a text. A file may have other text around them."""
+    lines = list(_scan_lines(source, mnemonics))
+    if is_file:
         lines = _without_trace(lines, mnemonics)
     if any(line.word in mnemonics and line.numbers for line in lines):
-        found = _named(lines, mnemonics)
+        by_line = _mnemonic_rows(lines, mnemonics)
     else:
-        found = _numeric(lines) or _named(lines, mnemonics)
-    if not found and framed:
+        by_line = _numeric_rows(lines) or _mnemonic_rows(lines, mnemonics)
+    if not by_line and is_file:
         span = lines[0].span if lines else whole_line(source.first_line, source.lines[0])
-        return [], [error(span, "syntax", "there are no p-code instructions here", SHAPE)]
-    rows = [row for on_line in found.values() for row in on_line]
-    problems = [*_leftovers(lines, found, mnemonics, framed), *filter(None, map(_check, rows))]
-    bad = len({problem.span.line for problem in problems if problem.code == "syntax"})
-    if bad > max(3, len(lines) // 3):
+        return [], [error(span, "syntax", "there are no p-code instructions here", SYNTAX_HINT)]
+    rows = [row for on_line in by_line.values() for row in on_line]
+    problems = list(_check_other_lines(lines, by_line, mnemonics, is_file))
+    problems += filter(None, map(_check_row, rows))
+    bad_lines = len({problem.span.line for problem in problems if problem.code == "syntax"})
+    if bad_lines > max(3, len(lines) // 3):
         first = in_source_order(problems)[0]
-        message = f"{first.message}; {bad} of the {len(lines)} lines are not p-code"
+        message = f"{first.message}; {bad_lines} of the {len(lines)} lines are not p-code"
         return rows, [first._replace(message=message, hint=_OTHER_MACHINE)]
     return rows, problems[:MAX_ERRORS]
 
 
-def _lines(source: Source, mnemonics: Collection[str]) -> Iterator[_Line]:
-    plain = _CAPTION.sub(_blank, _COLOUR.sub(_blank, normalize_characters(source.text)))
-    bare = _COMMENT.sub(_blank, plain).split("\n")
-    for number, (written, text) in enumerate(
-        zip(source.lines, bare, strict=False), source.first_line
-    ):
-        if _NOTHING.fullmatch(text):
+def _scan_lines(source: Source, mnemonics: Collection[str]) -> Iterator[_Line]:
+    plain = _DECORATION.sub(_to_spaces, _COLOUR.sub(_to_spaces, normalize_characters(source.text)))
+    bare = _COMMENT.sub(_to_spaces, plain).split("\n")
+    for number, original, text in zip(count(source.first_line), source.lines, bare, strict=False):
+        if _FILLER.fullmatch(text):
             continue
-        span = whole_line(number, text if written.isascii() else written)
-        remark = written.partition(";")[2].strip()
-        for part in _side_by_side(text, mnemonics):
-            if named := _NAMED.match(part):
+        span = whole_line(number, text if original.isascii() else original)
+        comment = original.partition(";")[2].strip()
+        for part in _split_columns(text, mnemonics):
+            if named := _MNEMONIC_LINE.match(part):
                 address, word, operands, rest = named.groups()
-                place = _integer(address) if address else None
-                yield _Line(span, place, word.upper(), _integers(operands), rest, remark)
-            elif numeric := _NUMERIC.match(" " + part):
-                yield _Line(span, None, "", _integers(numeric[1]), numeric[2], remark)
+                position = _integer(address) if address else None
+                yield _Line(span, position, word.upper(), _integers(operands), rest, comment)
+            elif numeric := _NUMERIC_LINE.match(" " + part):
+                yield _Line(span, None, "", _integers(numeric[1]), numeric[2], comment)
 
 
-def _side_by_side(text: str, mnemonics: Collection[str]) -> list[str]:
-    """The instructions on a line that has several and nothing else; otherwise, the line."""
+def _split_columns(text: str, mnemonics: Collection[str]) -> list[str]:
+    """Split a line that has several instructions and nothing else. Keep any other line whole."""
     parts, end = [], 0
-    while (found := _WHOLE.match(text, end)) and found[3].upper() in mnemonics:
-        parts.append(found[1])
-        end = found.end()
-    return parts if len(parts) > 1 and _NOTHING.fullmatch(text, end) else [text]
+    while (match := _INSTRUCTION.match(text, end)) and match[3].upper() in mnemonics:
+        parts.append(match[1])
+        end = match.end()
+    return parts if len(parts) > 1 and _FILLER.fullmatch(text, end) else [text]
 
 
 def _without_trace(lines: list[_Line], mnemonics: Collection[str]) -> list[_Line]:
-    """A trace may follow the code, under a heading. It has registers after each instruction."""
+    """Drop a trace that follows the code under a heading. Its rows end with the registers."""
     code = [n for n, line in enumerate(lines) if line.word in mnemonics and line.numbers]
-    wide = [n for n in code if len(lines[n].numbers) > 4]
-    listed = code[: len(code) - len(wide)]
-    if wide and listed and wide[0] > listed[-1] + 1:
+    traced = [n for n in code if len(lines[n].numbers) > 4]
+    listed = code[: len(code) - len(traced)]
+    if traced and listed and traced[0] > listed[-1] + 1:
         return lines[: listed[-1] + 1]
     return lines
 
 
-def _blank(comment: re.Match[str]) -> str:
-    """Comments give way to spaces, so that lines and columns stay as they were."""
-    return "\n".join(" " * len(part) for part in comment[0].split("\n"))
+def _to_spaces(match: re.Match[str]) -> str:
+    """Return spaces in place of the match, so that lines and columns stay as they were."""
+    return "\n".join(" " * len(part) for part in match[0].split("\n"))
 
 
 def _integers(text: str) -> tuple[int, ...]:
@@ -142,42 +143,42 @@ def _integer(digits: str) -> int:
     return int(digits) if len(digits) < 40 else LARGEST + 1
 
 
-def _named(lines: list[_Line], mnemonics: Collection[str]) -> dict[int, list[Row]]:
-    """The rows of a listing with mnemonics, by their index in `lines`."""
-    known = [line for line in lines if line.word in mnemonics and _is_instruction(line)]
-    taken = {line.address for line in known}
-    first = next((n for n, line in enumerate(lines) if known and line is known[0]), 0)
+def _mnemonic_rows(lines: list[_Line], mnemonics: Collection[str]) -> dict[int, list[Row]]:
+    """Return the rows of a listing with mnemonics, by their index in `lines`."""
+    instructions = [line for line in lines if line.word in mnemonics and _is_instruction(line)]
+    addresses = {line.address for line in instructions}
+    first = next((n for n, line in enumerate(lines) if instructions and line is instructions[0]), 0)
     rows = {}
     for index, line in enumerate(lines):
         if line.word in mnemonics:
-            wanted = _is_instruction(line)
+            is_row = _is_instruction(line)
         elif index < first and line.address is None and len(line.word) not in (3, 4):
-            wanted = False  # a title with numbers in it
+            is_row = False  # a title with numbers in it
         else:
             # Some other machine's instruction, unless it is a title or a numbered line of source.
-            in_place = line.address not in taken if line.address is not None else None in taken
-            wanted = bool(line.word) and len(line.numbers) > 1 and (in_place or not known)
-        if wanted:
-            operands = line.numbers if _NOTHING.fullmatch(line.rest) else line.numbers[:2]
-            rows[index] = [Row(line.span, line.address, line.word, operands, line.remark)]
+            fits = None in addresses if line.address is None else line.address not in addresses
+            is_row = bool(line.word) and len(line.numbers) > 1 and (fits or not instructions)
+        if is_row:
+            operands = line.numbers if _FILLER.fullmatch(line.rest) else line.numbers[:2]
+            rows[index] = [Row(line.span, line.address, line.word, operands, line.comment)]
     return rows
 
 
 def _is_instruction(line: _Line) -> bool:
-    """Prose may follow two operands. After fewer, it is an operand that is not a number."""
-    return len(line.numbers) > 1 or bool(_NOTHING.fullmatch(line.rest))
+    """Return whether a line has two operands, or else no other text after its numbers."""
+    return len(line.numbers) > 1 or bool(_FILLER.fullmatch(line.rest))
 
 
-def _numeric(lines: list[_Line]) -> dict[int, list[Row]]:
-    """The rows of a listing with opcodes: triples, or four columns of which the first ascends."""
+def _numeric_rows(lines: list[_Line]) -> dict[int, list[Row]]:
+    """Return the rows of a listing with opcodes: triples, with or without ascending addresses."""
     numeric = {n: line for n, line in enumerate(lines) if not line.word and len(line.numbers) > 1}
     firsts = [line.numbers[0] for line in numeric.values()]
     addressed = all(len(line.numbers) == 4 for line in numeric.values())
     addressed = addressed and firsts == sorted(set(firsts))
     rows = {}
-    for index, (span, _, _, numbers, _, remark) in numeric.items():
+    for index, (span, _, _, numbers, _, comment) in numeric.items():
         if addressed:
-            rows[index] = [Row(span, numbers[0], numbers[1], numbers[2:], remark)]
+            rows[index] = [Row(span, numbers[0], numbers[1], numbers[2:], comment)]
         elif len(numbers) % 3:
             rows[index] = [Row(span, None, numbers[0], numbers[1:])]
         else:
@@ -186,10 +187,10 @@ def _numeric(lines: list[_Line]) -> dict[int, list[Row]]:
     return rows
 
 
-def _leftovers(
-    lines: list[_Line], rows: dict[int, list[Row]], mnemonics: Collection[str], framed: bool
+def _check_other_lines(
+    lines: list[_Line], rows: dict[int, list[Row]], mnemonics: Collection[str], is_file: bool
 ) -> Iterator[Diagnostic]:
-    """Text among the instructions is safe to pass over only if addresses would show a loss."""
+    """Report text among the rows, unless addresses would show that an instruction is lost."""
     addressed = all(on_line[0].address is not None for on_line in rows.values())
     first, last = min(rows, default=0), max(rows, default=0)
     for index, line in enumerate(lines):
@@ -198,28 +199,28 @@ def _leftovers(
         if line.word in mnemonics and line.numbers:
             word = line.rest.strip(" \t,:|()[]")[:30]
             message = f"the operand of {line.word} must be a whole number, not '{word}'"
-            yield error(line.span, "syntax", message, SHAPE)
+            yield error(line.span, "syntax", message, SYNTAX_HINT)
         elif addressed and _HEXADECIMAL.match(f"{line.address}{line.word}{line.rest}"):
-            yield error(line.span, "address", "this address is not a decimal number", SHAPE)
-        elif framed and (addressed or (index < first and not _holds_code(line, mnemonics))):
+            yield error(line.span, "address", "this address is not a decimal number", SYNTAX_HINT)
+        elif is_file and (addressed or (index < first and not _has_instruction(line, mnemonics))):
             continue
-        elif framed and index > last:
+        elif is_file and index > last:
             message = "the text from here on is not p-code, and is left out"
             yield warning(line.span, "not-code", message, "a comment starts with ;")
             return
         else:
-            yield error(line.span, "syntax", "this line is not an instruction", SHAPE)
+            yield error(line.span, "syntax", "this line is not an instruction", SYNTAX_HINT)
 
 
-def _holds_code(line: _Line, mnemonics: Collection[str]) -> bool:
-    """A title that has an instruction in it cannot be passed over: every address would shift."""
-    return any(word.upper() in mnemonics for word in _INSIDE.findall(line.rest))
+def _has_instruction(line: _Line, mnemonics: Collection[str]) -> bool:
+    """Return whether a title contains an instruction. Skipping it would shift every address."""
+    return any(word.upper() in mnemonics for word in _EMBEDDED.findall(line.rest))
 
 
-def _check(row: Row) -> Diagnostic | None:
-    count = len(row.operands)
-    if count > 2 or (count < 2 and isinstance(row.name, int)):
-        message = f"this instruction has {count + 1} fields, and those of p-code have 3"
+def _check_row(row: Row) -> Diagnostic | None:
+    fields = 1 + len(row.operands)
+    if fields > 3 or (fields < 3 and isinstance(row.name, int)):
+        message = f"this instruction has {fields} fields, and those of p-code have 3"
         return error(row.span, "syntax", message, _OTHER_MACHINE)
     if not all(SMALLEST <= operand <= LARGEST for operand in row.operands):
         return error(row.span, "too-large", "the operand does not fit in 32 bits")

@@ -1,191 +1,130 @@
 """Turns a listing or an object file into a unit that the debugger can run."""
 
-import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
 from plrepl.common.errors import UserError
-from plrepl.common.reading import is_file
-from plrepl.common.source import Source, Span, whole_line
+from plrepl.common.source import Source, whole_line
 from plrepl.common.text import nearest
-from plrepl.languages.compiling.listing import FORMAT
-from plrepl.languages.pcode import objectfile
-from plrepl.languages.pcode.addresses import Misplaced, arrange
-from plrepl.languages.pcode.detection import Reading, detect, read_as, unknown_operations
-from plrepl.languages.pcode.dialects import dialect_named
-from plrepl.languages.pcode.flow import Code, Flow
-from plrepl.languages.pcode.listing import SHAPE, Row, read_rows
-from plrepl.languages.pcode.naming import Names
-from plrepl.languages.pcode.remarks import Misnomer
-from plrepl.languages.pcode.signature import Signature, find_signature
+from plrepl.languages.pcode.addresses import AddressError, place_rows
+from plrepl.languages.pcode.dialects import Decoding, decode_program, detect_dialect, signed_dialect
+from plrepl.languages.pcode.file_formats import Signature, find_signature, unpack_object_file
+from plrepl.languages.pcode.flow import Code, PCodeFlow
+from plrepl.languages.pcode.listing import SYNTAX_HINT, Row, read_rows
+from plrepl.languages.pcode.naming import NameMismatch, ScopeBuilder
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
-from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, built_in
-from plrepl.machines.pcode.instructions import OUTPUTS, Layout, Op
+from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
+from plrepl.machines.pcode.instructions import OUTPUTS, Layout
 
 
-class Loaded(NamedTuple):
-    """The `extra` of a unit of p-code."""
+class PCodeDetails(NamedTuple):
+    """The `details` of a unit of p-code."""
 
     dialect: Dialect
     layout: Layout
-    flow: Flow | None = None  # of a whole program
-    aside: bool = False  # an entry that was typed during a pause
-    misnomers: tuple[Misnomer, ...] = ()
+    flow: PCodeFlow | None = None  # of a complete program; an entry has none
+    typed_in_pause: bool = False
+    mismatches: tuple[NameMismatch, ...] = ()
 
 
 def known_mnemonics(dialect: Dialect | None) -> set[str]:
-    every = [*map(built_in, BUILT_IN), *filter(None, [dialect])]
-    return {mnemonic for one in every for mnemonic in one.mnemonics}
+    mnemonics = {mnemonic for name in BUILT_IN for mnemonic in built_in(name).mnemonics}
+    return mnemonics | dialect.mnemonics if dialect else mnemonics
 
 
-def load(source: Source, named: Dialect | None, seeks_faults: bool = False) -> Unit:
-    """`named` is the dialect that the user asked for, if any."""
-    top = whole_line(source.first_line, source.lines[0])
+def load(source: Source, requested: Dialect | None, seeks_faults: bool = False) -> Unit:
+    """Load a file. `requested` is the dialect that the user asked for, if any."""
+    span = whole_line(source.first_line, source.lines[0])
     try:
         if source.binary:
-            triples, signature = objectfile.unpack(source.binary)
+            triples, signature = unpack_object_file(source.binary)
             source = source._replace(text="".join(f"{f} {lv} {a}\n" for f, lv, a in triples))
         else:
             signature = find_signature(source.text)
-        dialect = _signed_dialect(signature, source.name, named) if signature else named
-    except UserError as refusal:
-        return Unit(source, (error(top, "format", refusal.message, refusal.hint),))
-    rows, found = read_rows(source, known_mnemonics(dialect))
-    if any(diagnostic.is_error for diagnostic in found):
-        return Unit(source, in_source_order(found))
+        dialect = signed_dialect(signature, source.name, requested) if signature else requested
+    except UserError as failure:
+        return Unit(source, (error(span, "format", failure.message, failure.hint),))
+    rows, diagnostics = read_rows(source, known_mnemonics(dialect))
+    if any(diagnostic.is_error for diagnostic in diagnostics):
+        return Unit(source, in_source_order(diagnostics))
     try:
-        possible = [dialect] if dialect else map(built_in, BUILT_IN)
-        placed = arrange(rows, {one.layout.address_scale for one in possible})
-    except Misplaced as problem:
-        return Unit(source, (problem.diagnostic,))
+        candidates = [dialect] if dialect else map(built_in, BUILT_IN)
+        placed = place_rows(rows, {candidate.layout.address_scale for candidate in candidates})
+    except AddressError as failure:
+        return Unit(source, (failure.diagnostic,))
     if dialect:
-        reading = read_as(placed, dialect)
-        if named and named.name != dialect.name:
+        decoding = decode_program(placed, dialect)
+        if requested and requested.name != dialect.name:
             message = f"the file says that it is in {dialect.name}, and is read as that"
-            found.append(warning(top, "dialect", message))
+            diagnostics.append(warning(span, "dialect", message))
     else:
-        reading, doubts = _guess(placed, source, len(placed) > len(rows), seeks_faults)
-        found += doubts
-    found += list(strangers(placed, reading.code, reading.dialect, lenient=bool(dialect)))
+        decoding, warnings = detect_dialect(placed, source, len(placed) > len(rows), seeks_faults)
+        diagnostics += warnings
+    diagnostics += check_instructions(placed, decoding.code, decoding.dialect, bool(dialect))
     if source.binary:
-        source, placed = _disassemble(source, placed, reading)
-    return _unit(source, placed, reading, signature, in_source_order(found)[:MAX_ERRORS])
+        source, placed = _disassemble(source, placed, decoding)
+    unit = Unit(source, in_source_order(diagnostics)[:MAX_ERRORS])
+    return unit if unit.failed else _add_code(unit, placed, decoding, signature)
 
 
-def _signed_dialect(signature: Signature, path: str, named: Dialect | None) -> Dialect:
-    if signature.format != FORMAT:
-        message = f"this file is in format {signature.format}, and this plrepl reads {FORMAT}"
-        raise UserError(message, "upgrade plrepl, or compile the source again")
-    name = signature.dialect or (named.name if named else DEFAULT)
-    if name in BUILT_IN:
-        return built_in(name)
-    if named and named.name not in BUILT_IN:
-        return named
-    beside = os.path.join(os.path.dirname(path), os.path.basename(name))
-    if beside.lower().endswith(".toml") and is_file(beside):
-        return dialect_named(beside)
-    message = f"this file is in the dialect {name}, which is not built in"
-    raise UserError(message, "put that file beside it, or give its path with --dialect")
-
-
-def _guess(
-    rows: list[Row], source: Source, rebuilt: bool, seeks_faults: bool
-) -> tuple[Reading, list[Diagnostic]]:
-    if source.binary:
-        reading = read_as(rows, built_in(objectfile.DIALECT))
-        if all(instruction.op is not Op.INVALID for instruction in reading.code.values()):
-            return reading, []
-    order = sorted(BUILT_IN, key=lambda name: not (rebuilt and name == "tsinghua"))
-    reading, doubts = detect(rows, [built_in(name).plain() for name in order])
-    if any(not reading.dialect.mnemonic(row.name) and not row.is_blank for row in rows):
-        return reading, []  # each is named later, and that is the likelier cause of any doubt
-    # Mnemonics show that code is p-code, however faulty. Numbers could be any machine's.
-    numeric = isinstance(rows[0].name, int)
-    wrong = [problem.address for problem in reading.flow.problems if numeric]
-    # An unknown operation that no path reaches is a sign that we have misread where paths end.
-    wrong += [n for n in unknown_operations(rows, reading.code) if n not in reading.flow.owners]
-    if not wrong:
-        return reading, doubts
-    span, name = rows[min(wrong)].span, reading.dialect.name
-    message = "this is not sound p-code in any built-in dialect"
-    other = "name its --dialect; a TOML file can describe another course's"
-    if seeks_faults and reading.flow.problems:
-        message += f"; reading it as {name}, the nearest"
-        return reading, [warning(span, "dialect", message, f"if it is not {name}, {other}")]
-    # Run in the wrong dialect, it could give a wrong answer that passes for a right one.
-    hint = f"the nearest is {name}, in which this instruction is wrong. "
-    hint += "`plrepl check` explains why. " * bool(reading.flow.problems)
-    return reading, [error(span, "dialect", message, f"{hint}To run faulty code, {other}")]
-
-
-def strangers(
-    rows: Sequence[Row], code: Code, dialect: Dialect, *, lenient: bool
+def check_instructions(
+    rows: Sequence[Row], code: Code, dialect: Dialect, lenient: bool
 ) -> Iterator[Diagnostic]:
-    """Each mnemonic or opcode that the dialect lacks, and each instruction short of operands."""
+    """Report each mnemonic or opcode that the dialect lacks, and each missing operand."""
     seen: set[str | int] = set()
     for row, instruction in zip(rows, code.values(), strict=True):
         op, name = instruction.op, row.name
         if not dialect.mnemonic(name):
             if name not in seen and not row.is_blank and len(seen) < MAX_ERRORS:
                 seen.add(name)
-                yield _stranger(row.span, name, dialect, lenient)
+                yield _unknown_instruction(row, dialect, lenient)
         elif len(row.operands) < 2:
-            selects = dialect.decode(name, 0, 0).op is not dialect.decode(name, 0, -1).op
-            if op in WITH_LEVEL or (not row.operands and (op in WITH_OPERAND or selects)):
-                yield error(row.span, "syntax", f"{name} needs a level and an operand", SHAPE)
+            has_selector = dialect.decode(name, 0, 0).op is not dialect.decode(name, 0, -1).op
+            if op in WITH_LEVEL or (not row.operands and (op in WITH_OPERAND or has_selector)):
+                yield error(row.span, "syntax", f"{name} needs a level and an operand", SYNTAX_HINT)
 
 
-def _stranger(span: Span, name: str | int, dialect: Dialect, lenient: bool) -> Diagnostic:
-    what = f"opcode {name}" if isinstance(name, int) else f"instruction {name[:30]}"
+def _unknown_instruction(row: Row, dialect: Dialect, lenient: bool) -> Diagnostic:
+    span, name = row.span, row.name
+    item = f"opcode {name}" if isinstance(name, int) else f"instruction {name[:30]}"
     near = nearest(str(name), dialect.mnemonics)
     hint = f"did you mean {near}?" if near else "a TOML file can describe another course's p-code"
-    if home := next((other for other in BUILT_IN if built_in(other).mnemonic(name)), None):
-        owner = "plrepl's extensions have" if home == dialect.name else f"{home} has"
-        hint = f"{owner} one of that name; if it means the same, use --dialect {home}"
+    if other := next((other for other in BUILT_IN if built_in(other).mnemonic(name)), None):
+        owner = "plrepl's extensions have" if other == dialect.name else f"{other} has"
+        hint = f"{owner} one of that name; if it means the same, use --dialect {other}"
     report = warning if lenient else error
-    return report(span, "unknown-instruction", f"the dialect {dialect.name} has no {what}", hint)
+    return report(span, "unknown-instruction", f"the dialect {dialect.name} has no {item}", hint)
 
 
-def _disassemble(source: Source, rows: list[Row], reading: Reading) -> tuple[Source, list[Row]]:
-    """An object file is shown as a listing, with the lines that its numbers had."""
-    scale = reading.dialect.layout.address_scale
-    lines = [f"{address * scale} {instruction}" for address, instruction in reading.code.items()]
-    rows = [
-        row._replace(span=whole_line(row.span.line, line))
-        for row, line in zip(rows, lines, strict=True)
-    ]
+def _disassemble(source: Source, rows: list[Row], decoding: Decoding) -> tuple[Source, list[Row]]:
+    """Replace the numbers of an object file with a listing, line for line."""
+    scale = decoding.dialect.layout.address_scale
+    lines = [f"{address * scale} {instruction}" for address, instruction in decoding.code.items()]
+    pairs = zip(rows, lines, strict=True)
+    rows = [row._replace(span=whole_line(row.span.line, line)) for row, line in pairs]
     return source._replace(text="\n".join(lines) + "\n"), rows
 
 
-def _unit(
-    source: Source,
-    rows: list[Row],
-    reading: Reading,
-    signature: Signature | None,
-    diagnostics: tuple[Diagnostic, ...],
-) -> Unit:
-    if any(diagnostic.is_error for diagnostic in diagnostics):
-        return Unit(source, diagnostics)
-    dialect, code, flow = reading
-    # Other people's code sees whatever a cell last held, as it would on their machine.
+def _add_code(unit: Unit, rows: list[Row], decoding: Decoding, signature: Signature | None) -> Unit:
+    dialect, code, flow = decoding
+    # Other people's code sees whatever a cell last contained, as it would on their machine.
     # If it depends on that, it must do so even after we have written it out with a signature.
-    marks_unset = signature is not None and flow.hand_over(dialect.layout) is None
+    marks_unset = signature is not None and flow.find_store_above_top(dialect.layout) is None
     layout = dialect.layout._replace(marks_unset=marks_unset)
-    names = Names(flow, dict(enumerate(rows)), layout, trusted=signature is not None)
-    quiet = signature is not None and signature.quiet
-    return Unit(
-        source,
-        diagnostics,
-        code,
-        names.notes(),
+    builder = ScopeBuilder(flow, dict(enumerate(rows)), layout, is_signed=signature is not None)
+    has_output = any(instruction.op in OUTPUTS for instruction in code.values())
+    mismatches = tuple(builder.comment_names.mismatches())
+    return unit._replace(
+        code=code,
+        debug_info=builder.debug_info(),
         start=0,
         end=len(code) + 1,  # code that runs off its end must not run into an entry
-        symbols=tuple(names.globals.names.values()),
-        scopes=tuple(scope for scope in names.scopes.values() if scope.parent),
+        symbols=tuple(builder.globals.names.values()),
+        scopes=tuple(scope for scope in builder.scopes.values() if scope.parent),
         data_end=flow.main.size,
-        writes_output=quiet or any(instruction.op in OUTPUTS for instruction in code.values()),
+        writes_output=has_output or (signature is not None and signature.hides_stores),
         main=True,
-        details=Loaded(dialect, layout, flow, misnomers=tuple(names.remarks.misnomers())),
+        details=PCodeDetails(dialect, layout, flow, mismatches=mismatches),
     )

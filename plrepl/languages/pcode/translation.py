@@ -1,16 +1,16 @@
-"""Rewrites code for another dialect's frames, addresses and choice of operations."""
+"""Translates p-code to another dialect's frames, addresses and set of operations."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.common.errors import UserError
-from plrepl.languages.pcode.flow import Code, Flow
+from plrepl.languages.pcode.flow import Code, PCodeFlow
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS, Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
 from plrepl.machines.pcode.instructions import Instruction, Layout, Op
 
-# What stands in for an operation that a dialect lacks. Where every write ends its line, so that
+# What replaces an operation that a dialect lacks. Where every write ends its line, so that
 # there is no newline, the values stay the same and only the line breaks differ.
 _SUBSTITUTES = {
     Op.NEGATE: (Instruction(Op.LIT, 0, -1), Instruction(Op.MULTIPLY)),
@@ -29,7 +29,7 @@ _PURPOSES = {
 }
 
 
-class Spelt(NamedTuple):
+class TargetInstruction(NamedTuple):
     """An instruction in the new dialect."""
 
     mnemonic: str
@@ -42,89 +42,94 @@ class Spelt(NamedTuple):
         return f"{self.mnemonic} {self.level} {self.a}"
 
 
-def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = False) -> list[Spelt]:
-    """The code of a unit, which was made for `layout`. Raises Refusal."""
+TargetCode = list[TargetInstruction]
+
+
+def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = False) -> TargetCode:
+    """Return the code of a unit, which was made for `layout`, in a dialect. Raises UserError."""
     spellings = dialect.spellings(numeric)
     rewriter = _Rewriter(unit.code, layout, dialect, set(spellings))
-    if rewriter.growth and (store := rewriter.flow.hand_over(layout)) is not None:
+    if rewriter.header_growth and (store := rewriter.flow.find_store_above_top(layout)) is not None:
         raise UserError(
             f"{unit.code[store]} on {_place(unit, store)} passes a value above the top of the "
             f"stack, and the frames of {dialect.name} have no such cell there",
             f"choose a dialect whose frames start with {layout.header} cells",
         )
     pieces = list(rewriter.rewrite())
-    moved: dict[int, int] = {}
+    new_addresses: dict[int, int] = {}
     for index, (origin, instruction) in enumerate(pieces):
         if instruction.op not in spellings:
-            raise _lacks(dialect, unit, origin, instruction.op)
-        moved.setdefault(origin, index)
+            raise _missing_operation_error(dialect, unit, origin, instruction.op)
+        new_addresses.setdefault(origin, index)
     following = len(pieces)
     for address in sorted(unit.code, reverse=True):
-        following = moved.setdefault(address, following)
-    spelt = []
+        following = new_addresses.setdefault(address, following)
+    translated = []
     for origin, (op, level, a, _) in pieces:
         if op in TRANSFERS:
-            a = moved.get(a, a) * dialect.layout.address_scale
+            a = new_addresses.get(a, a) * dialect.layout.address_scale
         mnemonic, number = spellings[op]
-        spelt.append(Spelt(mnemonic, level, a if number is None else number, op, origin))
-    return spelt
+        operand = a if number is None else number
+        translated.append(TargetInstruction(mnemonic, level, operand, op, origin))
+    return translated
 
 
 class _Rewriter:
-    def __init__(self, code: Code, layout: Layout, dialect: Dialect, has: set[Op]) -> None:
+    def __init__(self, code: Code, layout: Layout, dialect: Dialect, available: set[Op]) -> None:
         self.code = code
-        self.has = has
+        self.available = available
         self.header = layout.header
-        self.growth = dialect.layout.header - layout.header
-        self.halts = Op.HALT in has and Op.HALT in dialect.instructions.values()
-        self.flow = Flow(code, layout.header)
+        self.header_growth = dialect.layout.header - layout.header
+        self.has_halt = Op.HALT in available and Op.HALT in dialect.instructions.values()
+        self.flow = PCodeFlow(code, layout.header)
         self.targets = {i.a for i in code.values() if i.op in TRANSFERS}
 
     def rewrite(self) -> Iterator[tuple[int, Instruction]]:
-        """Each new instruction, with the address that it comes from."""
+        """Yield each new instruction, with the address that it comes from."""
         addresses = iter(sorted(self.code))
         for address in addresses:
-            instruction = self._reframed(address)
+            instruction = self._adapt(address)
             if instruction.op is Op.READ and self._reads_into_variable(address):
-                instruction = self._reframed(next(addresses))._replace(op=Op.READ_INTO)
+                instruction = self._adapt(next(addresses))._replace(op=Op.READ_INTO)
             for piece in self._substitute(instruction):
                 yield address, piece
 
-    def _reframed(self, address: int) -> Instruction:
+    def _adapt(self, address: int) -> Instruction:
+        """Return an instruction with the new frame offsets, and the dialect's way to end a run."""
         op, level, a, _ = self.code[address]
         owner = self.flow.owners.get(address)
         opens_frame = op is Op.INT and a > 0 and self.flow.depths.get(address) == 0
         if opens_frame or (op in ACCESSES and a >= self.header):
-            a += self.growth
-        elif owner is self.flow.main and op is Op.RETURN and self.halts:
+            a += self.header_growth
+        elif owner is self.flow.main and op is Op.RETURN and self.has_halt:
             op = Op.HALT
-        elif owner in (self.flow.main, None) and op is Op.HALT and not self.halts:
+        elif owner in (self.flow.main, None) and op is Op.HALT and not self.has_halt:
             op = Op.RETURN
         return Instruction(op, level, a)
 
     def _reads_into_variable(self, address: int) -> bool:
         store = self.code.get(address + 1)
-        stored = store is not None and store.op is Op.STO and address + 1 not in self.targets
-        return stored and Op.READ not in self.has and Op.READ_INTO in self.has
+        is_stored = store is not None and store.op is Op.STO and address + 1 not in self.targets
+        return is_stored and Op.READ not in self.available and Op.READ_INTO in self.available
 
     def _substitute(self, instruction: Instruction) -> tuple[Instruction, ...]:
         op = instruction.op
-        if op in self.has:
+        if op in self.available:
             return (instruction,)
-        if op is Op.NEWLINE and Op.WRITE_LINE in self.has and Op.WRITE not in self.has:
+        if op is Op.NEWLINE and Op.WRITE_LINE in self.available and Op.WRITE not in self.available:
             return ()
         pieces = _SUBSTITUTES.get(op, (instruction,))
         if op is Op.READ_INTO:
             pieces = (Instruction(Op.READ), instruction._replace(op=Op.STO))
-        return pieces if all(piece.op in self.has for piece in pieces) else (instruction,)
+        return pieces if all(piece.op in self.available for piece in pieces) else (instruction,)
 
 
 def _place(unit: Unit, address: int) -> str:
-    note = unit.debug_info.get(address)
-    return f"line {note.span.line}" if note else f"address {address}"
+    info = unit.debug_info.get(address)
+    return f"line {info.span.line}" if info else f"address {address}"
 
 
-def _lacks(dialect: Dialect, unit: Unit, address: int, op: Op) -> UserError:
+def _missing_operation_error(dialect: Dialect, unit: Unit, address: int, op: Op) -> UserError:
     instruction, where = unit.code[address], _place(unit, address)
     if op is Op.INVALID:
         return UserError(f"{instruction} on {where} is not an instruction, so it cannot be written")
@@ -132,9 +137,9 @@ def _lacks(dialect: Dialect, unit: Unit, address: int, op: Op) -> UserError:
         message = f"the dialect {dialect.name} gives {spelling.mnemonic} no opcode"
         return UserError(message, "add one to its [opcodes], or use --format listing")
     purpose = _PURPOSES.get(op, f"do '{op.name.lower()}'")
-    homes = [name for name in BUILT_IN if op in built_in(name).spellings()]
+    dialects = [name for name in BUILT_IN if op in built_in(name).spellings()]
     return UserError(
         f"the dialect {dialect.name} has no instruction to {purpose}, "
         f"which {where} needs ({instruction})",
-        f"use --dialect {' or '.join(homes)}",
+        f"use --dialect {' or '.join(dialects)}",
     )

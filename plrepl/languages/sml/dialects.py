@@ -1,7 +1,7 @@
-"""The Simpletron that `--dialect`, `--memory` and `--strict` ask for."""
+"""Builds the Simpletron dialect that `--dialect`, `--memory` and `--strict` ask for."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.errors import UserError
@@ -11,13 +11,22 @@ from plrepl.languages.program import Unit
 from plrepl.machines.simpletron.instructions import BOOK, EXTENSIONS, FETCHING, Dialect, Op
 
 SIZES = (100, 1000)
-RENUMBER = "if your course numbers its operations otherwise, give them in --dialect FILE.toml"
+RENUMBER_HINT = "if your course numbers its operations otherwise, give them in --dialect FILE.toml"
 _OTHER_HALTS = (44, 45)  # in courses that add a branch or two after BRANCHZERO
 
 
+class SMLDetails(NamedTuple):
+    """The `details` of a unit of SML."""
+
+    dialect: Dialect
+    next_address: int = 0  # after the last word read
+    has_sentinel: bool = False
+    padded: bool = False  # it gives every word, and no header of ours says that its zeros are real
+
+
 def dialect_from(options: Options) -> Dialect:
-    """Raises Refusal."""
-    dialect = BOOK if options.dialect is None else _read(options.dialect)
+    """Return the dialect for the command line's options. Raises UserError."""
+    dialect = BOOK if options.dialect is None else _read_file(options.dialect)
     if options.memory not in (None, *SIZES):
         raise UserError("a Simpletron has 100 words, or 1000")
     operations = dialect.operations
@@ -26,9 +35,9 @@ def dialect_from(options: Options) -> Dialect:
     return Dialect(operations, options.memory or dialect.size, options.strict)
 
 
-def other_numbering(unit: Unit) -> Diagnostic | None:
-    """Where 43 is a branch and HALT comes later, a run would stop early and look complete."""
-    dialect: Dialect = unit.details.dialect
+def check_numbering(unit: Unit) -> Diagnostic | None:
+    """Detect a course in which 43 is a branch: a run would stop early, and look complete."""
+    dialect = unit.details_as(SMLDetails).dialect
     decoded = {address: dialect.decode(word) for address, word in unit.code.items()}
     halts = {address: operand for address, (op, operand) in decoded.items() if op is Op.HALT}
     used = {operand for op, operand in decoded.values() if op in FETCHING}
@@ -36,10 +45,10 @@ def other_numbering(unit: Unit) -> Diagnostic | None:
     if not (others and halts and all(halts.values())):
         return None
     message = f"this HALT has an operand, and {dialect.show(others[0])} looks like the real one"
-    return error(unit.debug_info[min(halts)].span, "dialect", message, RENUMBER)
+    return error(unit.debug_info[min(halts)].span, "dialect", message, RENUMBER_HINT)
 
 
-def _read(path: str) -> Dialect:
+def _read_file(path: str) -> Dialect:
     from plrepl.common.toml import read_settings
 
     if not path.lower().endswith(".toml"):
@@ -47,11 +56,11 @@ def _read(path: str) -> Dialect:
     table = read_settings(path, "halt = 45")
     try:
         return _from_table(table)
-    except UserError as refusal:
-        raise UserError(f"{path}: {refusal.message}", refusal.hint) from None
+    except UserError as failure:
+        raise UserError(f"{path}: {failure.message}", failure.hint) from None
 
 
-def _from_table(table: Mapping[str, Any]) -> Dialect:
+def _from_table(table: Mapping[str, object]) -> Dialect:
     for key in table.keys() - {"memory", "opcodes"}:
         hint = "it may have memory = 1000, and then [opcodes] with lines such as halt = 45"
         raise UserError(f"'{key[:40]}' is not a setting of a Simpletron dialect", hint)
@@ -60,7 +69,7 @@ def _from_table(table: Mapping[str, Any]) -> Dialect:
         raise UserError("memory must be 100 or 1000")
     if not isinstance(opcodes, dict):
         raise UserError("opcodes must be a table", "start it with the line [opcodes]")
-    given = {_operation(name): code for name, code in opcodes.items()}
+    given = {_operation_named(name): code for name, code in opcodes.items()}
     operations: dict[int, Op] = {}
     for op, code in {**given, **{op: op.value for op in Op if op not in given}}.items():
         name = op.name.lower()
@@ -76,7 +85,7 @@ def _from_table(table: Mapping[str, Any]) -> Dialect:
     return Dialect(operations, size)
 
 
-def _operation(name: str) -> Op:
+def _operation_named(name: str) -> Op:
     if name.upper() not in Op.__members__:
         names = [op.name.lower() for op in Op]
         near = nearest(name[:40], names)

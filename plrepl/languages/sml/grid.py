@@ -1,4 +1,4 @@
-"""Memory ten words to a row: as a picture, and as the book's dump."""
+"""Shows memory with ten words in a row: as a picture, and as the book's dump."""
 
 from collections.abc import Callable, Mapping
 from itertools import groupby
@@ -29,30 +29,32 @@ def _registers(machine: Simpletron) -> dict[str, str]:
     }
 
 
-def grid(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], str]) -> Picture:
-    """The larger machine shows only the rows that are in use."""
+def draw(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], str]) -> Picture:
+    """Draw memory and the registers. The larger machine shows only the rows that are in use."""
     op, operand = machine.decode(machine.pc)
-    marks = {} if machine.halted else {"next": machine.pc}
-    if marks and op and op not in WITHOUT_OPERAND:
-        marks["operand"] = operand
+    markers = {} if machine.halted else {"next": machine.pc}
+    if markers and op and op not in WITHOUT_OPERAND:
+        markers["operand"] = operand
     addresses = range(len(machine.memory))
-    used = {a // _ROW for a in addresses if a in roles or a in marks.values() or machine.memory[a]}
-    whole = len(addresses) == _ROW * _ROW
+    in_use = {*roles, *markers.values()}
+    used = {a // _ROW for a in addresses if a in in_use or machine.memory[a]}
+    show_all = len(addresses) == _ROW * _ROW
 
     def slot(address: int) -> Slot:
         word, role = machine.memory[address], roles.get(address, Role.FREE)
         value = machine.show(address)
         if isinstance(word, float):
-            value = "+" * (word >= 0) + show_number(float(f"{word:.4g}"))
-        pointers = tuple(mark for mark, at in marks.items() if at == address)
-        called = "" if role in (Role.CODE, Role.FREE) else name(address)
-        return Slot(address, machine.address_name(address), value, called, role, None, pointers)
+            value = ("+" if word >= 0 else "") + show_number(float(f"{word:.4g}"))
+        pointers = tuple(marker for marker, at in markers.items() if at == address)
+        label = "" if role in (Role.CODE, Role.FREE) else name(address)
+        return Slot(address, machine.address_name(address), value, label, role, None, pointers)
 
     words: list[Slot] = []
-    for shown, run in groupby(addresses, key=lambda a: whole or a // _ROW in (used or {0})):
+    for is_shown, run in groupby(addresses, key=lambda a: show_all or a // _ROW in (used or {0})):
         cells = list(run)
         ends = " to ".join(machine.address_name(a) for a in (cells[0], cells[-1]))
-        words += map(slot, cells) if shown else [Slot(None, "", "", f"{ends} are empty", Role.FOLD)]
+        fold = Slot(None, "", "", f"{ends} are empty", Role.FOLD)
+        words += map(slot, cells) if is_shown else [fold]
     registers = tuple(
         Slot(key if key in machine.register_cells else None, "", value, key, Role.REGISTER)
         for key, value in _registers(machine).items()

@@ -1,8 +1,9 @@
-"""SML, as the debugger sees it."""
+"""Connects SML and the Simpletron to the debugger."""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic, error
@@ -12,18 +13,19 @@ from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.sml.dialects import dialect_from, other_numbering
-from plrepl.languages.sml.inspector import WordInspector
+from plrepl.languages.sml.dialects import SMLDetails, check_numbering, dialect_from
+from plrepl.languages.sml.inspector import SMLInspector
 from plrepl.languages.sml.loader import load
-from plrepl.languages.sml.survey import survey_of
+from plrepl.languages.sml.reachability import analyse
 from plrepl.lexers.sml import MNEMONICS, SimpletronLexer
-from plrepl.machines.protocol import Machine
+from plrepl.machines.protocol import Cell, Machine, Value
+from plrepl.machines.simpletron.instructions import Dialect
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:
     from plrepl.languages.compiling.recorder import Recorder
 
-SUMMARY = """\
+_SUMMARY = """\
 SML is the machine language of the Simpletron, which has 100 words and an accumulator.
 Type a word, +1007, or a mnemonic, READ 07: it goes to the address in the prompt.
 An address before it, as in 07 +0005, puts it there. run, or -99999, runs from 00.
@@ -47,7 +49,7 @@ class SML(Language):
         ("HALT", "end the program"),
         ("start", "begin it, paused"),
     )
-    summary = SUMMARY
+    summary = _SUMMARY
     machine_code = "sml"
     is_machine_code = True
 
@@ -57,19 +59,32 @@ class SML(Language):
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         unit = load(source, self.dialect, may_widen=not self.options.memory, recorder=recorder)
-        if not (unit.failed or self.options.dialect) and (found := other_numbering(unit)):
-            return unit._replace(diagnostics=(found,))
+        if not (unit.failed or self.options.dialect) and (mismatch := check_numbering(unit)):
+            return unit._replace(diagnostics=(mismatch,))
         if unit.code or unit.failed:
             return unit
         span = whole_line(source.first_line, source.lines[0])
-        found = error(span, "empty", "there are no words to load", "a word looks like +1099")
-        return unit._replace(diagnostics=(found,))
+        empty = error(span, "empty", "there are no words to load", "a word looks like +1099")
+        return unit._replace(diagnostics=(empty,))
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        from plrepl.languages.sml.entries import extend
-
+        """Store words as the book's `00 ?` prompt does, and reload. The sentinel runs them."""
         assert isinstance(context.machine, Simpletron)
-        return extend(context, source, context.machine.dialect)
+        program, dialect = context.program, context.machine.dialect
+        entry = load(source, dialect, self._details(program).next_address)
+        if entry.failed:
+            return entry
+        rows = _rows(program.units[-1], dialect) if program.units else {}
+        rows.update(_rows(entry, dialect))
+        unit = load(Source("".join(rows[address] + "\n" for address in sorted(rows))), dialect)
+        data: dict[Cell, Value] = {"acc": 0}
+        data.update((address, unit.data.get(address, 0)) for address in range(dialect.size))
+        start = 0 if entry.details_as(SMLDetails).has_sentinel else None
+        return unit._replace(data=data, start=start, replaces=True, details=entry.details)
+
+    def _details(self, program: Program) -> SMLDetails:
+        units = program.units
+        return units[-1].details_as(SMLDetails) if units else SMLDetails(self.dialect)
 
     def expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.inspecting.calculator import calculate
@@ -77,14 +92,12 @@ class SML(Language):
         return calculate(self.inspector(context.program, context.machine), source, context.scope)
 
     def is_statement(self, text: str, context: Context) -> bool:
-        """A number is a word to store. `load 07` is one too, and `load sum.sml` a command."""
+        """Accept a number or `load 07` as a word to store; `load sum.sml` is a command."""
         return bool(re.match(r"(?i)\s*([+-]?\d|load\s+\d+(\s|[;#]|$))", normalize_characters(text)))
 
     def prompt(self, program: Program) -> str:
-        from plrepl.languages.sml.entries import next_address
-
-        dialect = program.units[-1].details.dialect if program.units else self.dialect
-        return dialect.address_name(next_address(program))
+        details = self._details(program)
+        return details.dialect.address_name(details.next_address)
 
     def to_source(self, units: list[Unit]) -> str:
         return super().to_source(units[-1:])
@@ -92,10 +105,10 @@ class SML(Language):
     def machine(self, unit: Unit | None) -> Machine[Any]:
         if unit is None:
             return Simpletron(self.dialect)
-        return Simpletron(unit.details.dialect, survey_of(unit).never_set())
+        return Simpletron(unit.details_as(SMLDetails).dialect, analyse(unit).never_set())
 
     def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
-        return WordInspector(program, machine)
+        return SMLInspector(program, machine)
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
         from plrepl.languages.sml.verifier import verify
@@ -107,6 +120,22 @@ class SML(Language):
 
         if form == "binary":
             raise self.no_such_form(form)
-        if form == "numeric":
-            return write_words(unit, unit.details.dialect)
-        return write_listing(unit, unit.details.dialect, {})
+        dialect = unit.details_as(SMLDetails).dialect
+        return write_words(unit, dialect) if form == "numeric" else write_listing(unit, dialect, {})
+
+
+def _rows(unit: Unit, dialect: Dialect) -> dict[int, str]:
+    """Return a line for each word, with its address, and its comment if it is alone on its line."""
+    lines, rows = unit.source.lines, {}
+    words_per_line = Counter(info.span.line for info in unit.debug_info.values())
+    for address, info in unit.debug_info.items():
+        line, column, _, end = info.span
+        text = lines[line - unit.source.first_line]
+        # An empty word may have been written as its address alone.
+        value = unit.code[address]
+        word = text[column - 1 : end - 1] if value else dialect.show(value)
+        comment = text[end - 1 :] if words_per_line[line] == 1 else ""
+        if re.match(r"[\s,]*[+-]?\d", normalize_characters(comment)):
+            comment = " ;" + comment  # a sentinel there would cut off the rows below
+        rows[address] = f"{dialect.address_name(address)}: {word}{comment}".rstrip()
+    return rows

@@ -1,6 +1,4 @@
-"""Reads SML in the forms that people write it, and saved dumps."""
-
-from typing import NamedTuple
+"""Loads SML in the forms that people write it, including saved memory dumps."""
 
 from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
@@ -9,28 +7,20 @@ from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tok
 from plrepl.languages.compiling.listing import header_error, header_prefix
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.program import DebugInfo, Unit
-from plrepl.languages.sml.layout import is_addressed, program_rows, rows_of
+from plrepl.languages.sml.dialects import SMLDetails
+from plrepl.languages.sml.rows import is_addressed, program_rows, rows_of
 from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
 from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
 from plrepl.machines.simpletron.instructions import FETCHING, WITHOUT_OPERAND, Dialect, Op, Word
 
 SENTINEL = -99999
-_WIDE = 1000
+_LARGE_SIZE = 1000
 _ROW = 10  # words, in a dump
-_MOST_NUMBERS = 10 * _WIDE  # by then memory is full, or there are too many errors
-
-
-class Image(NamedTuple):
-    """A unit's `extra`."""
-
-    dialect: Dialect
-    following: int  # the address after the last word read
-    ended: bool  # by the sentinel
-    padded: bool  # it gives every word, and has no header of ours to vouch for its constants
+_MAX_NUMBERS = 10 * _LARGE_SIZE  # by then memory is full, or there are too many errors
 
 
 def sentinel(dialect: Dialect) -> int:
-    """One digit longer than a word."""
+    """Return the number that ends a program: it is one digit longer than a word."""
     return -(dialect.largest * 10 + 9)
 
 
@@ -42,38 +32,38 @@ def load(
     may_widen: bool = False,
     recorder: Recorder | None = None,
 ) -> Unit:
-    """With `may_widen`, a HALT of five digits selects the machine of 1,000 words."""
-    cursor = Cursor(_tokens(source), recorder)
-    wide = dialect._replace(size=_WIDE)
-    halt = wide.encode(Op.HALT)
+    """Load words from `origin` on. With `may_widen`, a five-digit HALT selects 1,000 words."""
+    cursor = Cursor(_scan(source), recorder)
+    large = dialect._replace(size=_LARGE_SIZE)
+    halt = large.encode(Op.HALT)
     if may_widen and any(t.kind is TokenKind.NUMBER and _value(t) == halt for t in cursor.tokens):
-        dialect = wide
+        dialect = large
     loader = _Loader(cursor, dialect, origin)
     if wrong_header := header_error(source, "sml"):
         cursor.report(wrong_header)
     else:
-        cursor.parse(lambda: loader.file(source))
+        cursor.parse(lambda: loader.read_file(source))
     padded = len(loader.words) == dialect.size and header_prefix("sml") not in source.text
     return Unit(
         source,
         in_source_order(cursor.diagnostics),
         loader.words,
-        loader.notes,
+        loader.debug_info,
         start=0,
         end=max(loader.words, default=-1) + 1,
         data=dict(loader.words.items()),
         main=True,
-        details=Image(dialect, loader.address, loader.ended, padded),
+        details=SMLDetails(dialect, loader.address, loader.has_sentinel, padded),
     )
 
 
-def _tokens(source: Source) -> list[Token]:
-    """All that can matter. Only a dump may come after any amount of other text."""
+def _scan(source: Source) -> list[Token]:
+    """Return the tokens. Stop early in a long text, unless a dump may follow."""
     tokens: list[Token] = []
     numbers, has_dump = 0, "memory" in normalize_characters(source.text).lower()
     for token in iter_tokens(SimpletronLexer(), source):
         numbers += token.kind is TokenKind.NUMBER
-        if numbers > _MOST_NUMBERS and not has_dump:
+        if numbers > _MAX_NUMBERS and not has_dump:
             return [*tokens, Token(TokenKind.END, "", "", token.span)]
         tokens.append(token)
     return tokens
@@ -89,43 +79,39 @@ class _Loader:
         self.dialect = dialect
         self.address = origin
         self.words: dict[int, Word] = {}
-        self.notes: dict[int, DebugInfo] = {}
-        self.ended = False
+        self.debug_info: dict[int, DebugInfo] = {}
+        self.has_sentinel = False
 
-    def file(self, source: Source) -> None:
+    def read_file(self, source: Source) -> None:
+        """Read the program; or the last memory dump, if no program comes before the dumps."""
         tokens = self.cursor.tokens[:-1]
         headings = [n for n, token in enumerate(tokens) if token.key.lower().startswith("memory")]
         if headings and tokens[headings[-1]].kind is TokenKind.KEYWORD:
             before = tokens[: headings[0]]
-            # In the record of a whole run, the dump shows the words as the run left them.
-            if any(
-                t.kind is TokenKind.NUMBER and self.is_sentinel(t, addressed=True) for t in before
-            ):
-                self.program(before, source)
+            # A transcript has the program too, and its dump shows memory after the run.
+            numbers = (token for token in before if token.kind is TokenKind.NUMBER)
+            if not any(self.is_sentinel(token, addressed=True) for token in numbers):
+                for row in rows_of(tokens[headings[-1] + 1 :]):
+                    self.read_dump_row(row)
                 return
-            for row in rows_of(tokens[headings[-1] + 1 :]):
-                self.dump_row(row)
-            return
-        self.program(tokens, source)
-
-    def program(self, tokens: list[Token], source: Source) -> None:
+            tokens = before
         for row in program_rows(tokens, source):
-            if not self.ended:
-                self.row(row)
+            if not self.has_sentinel:
+                self.read_row(row)
 
-    def row(self, tokens: list[Token]) -> None:
+    def read_row(self, tokens: list[Token]) -> None:
         """row = [ADDRESS [":"]] (MNEMONIC [NUMBER] | NUMBER {NUMBER})"""
         addressed = is_addressed(tokens)
         if addressed:
             self.address = int(tokens[0].text)
             tokens = [token for token in tokens[1:] if token.kind is not TokenKind.SYMBOL] or tokens
         if tokens[0].kind is TokenKind.KEYWORD:
-            self.instruction(*tokens[:2])
+            self.read_instruction(*tokens[:2])
         elif tokens[0].kind is TokenKind.NUMBER:
             for token in tokens:
-                self.ended = self.ended or self.is_sentinel(token, addressed)
-                if not self.ended:
-                    self.word(token)
+                self.has_sentinel = self.has_sentinel or self.is_sentinel(token, addressed)
+                if not self.has_sentinel:
+                    self.read_word(token)
         else:
             near = nearest(tokens[0].text[:30], MNEMONICS)
             hint = "write a word as +1099 or READ 99, and start a comment with ;"
@@ -134,22 +120,22 @@ class _Loader:
             self.cursor.error(tokens[0].span, "syntax", message, hint)
 
     def is_sentinel(self, token: Token, addressed: bool) -> bool:
-        """Where -99999 fits a word, it ends the program only if it stands last and alone."""
-        last = token is self.cursor.tokens[-2] and not addressed
-        return _value(token) in (sentinel(self.dialect), SENTINEL if last else None)
+        """Detect the end mark. Where -99999 fits a word, it counts only if last and alone."""
+        is_last = token is self.cursor.tokens[-2] and not addressed
+        return _value(token) in (sentinel(self.dialect), SENTINEL if is_last else None)
 
-    def dump_row(self, tokens: list[Token]) -> None:
-        """A row may start with its address, and the first may be the numbers of the columns."""
+    def read_dump_row(self, tokens: list[Token]) -> None:
+        """Read ten words after an optional address, and skip the row of column numbers."""
         if [token.text.lstrip("0") or "0" for token in tokens] == list("0123456789"):
             return
-        first, narrow = tokens[0], len(tokens[0].text) <= self.dialect.address_width
-        if first.text.isdecimal() and narrow and len(tokens) not in (1, _ROW):
+        first, is_short = tokens[0], len(tokens[0].text) <= self.dialect.address_width
+        if first.text.isdecimal() and is_short and len(tokens) not in (1, _ROW):
             self.address, tokens = int(first.text), tokens[1:]
         for token in tokens:
             if not self.is_sentinel(token, addressed=True):
-                self.word(token)
+                self.read_word(token)
 
-    def instruction(self, mnemonic: Token, operand: Token | None = None) -> None:
+    def read_instruction(self, mnemonic: Token, operand: Token | None = None) -> None:
         name = mnemonic.text.lower()
         op = Op[ABBREVIATIONS.get(name, name).upper()]
         span = mnemonic.span.to(operand.span) if operand else mnemonic.span
@@ -160,12 +146,12 @@ class _Loader:
             message = f"{operand} is not an address: they run from 0 to {size - 1}"
             self.cursor.error(span, "range", message)
         elif (word := self.dialect.encode(op, address)) is None:
-            why = "--strict leaves it out" if self.dialect.strict else "the dialect lacks it"
-            self.cursor.error(span, "dialect", f"there is no {op.name}: {why}")
+            reason = "--strict leaves it out" if self.dialect.strict else "the dialect lacks it"
+            self.cursor.error(span, "dialect", f"there is no {op.name}: {reason}")
         else:
-            self.put(word, span)
+            self.store(word, span)
 
-    def word(self, token: Token) -> None:
+    def read_word(self, token: Token) -> None:
         value = _value(token)
         if abs(value) > self.dialect.largest:
             message = f"{token} does not fit in a word, which holds {word_range(self.dialect)}"
@@ -175,24 +161,24 @@ class _Loader:
             message = "a number with a point is an extension to the book's Simpletron"
             self.cursor.error(token.span, "strict", message, "leave out --strict to use it")
         else:
-            self.put(value, token.span)
+            self.store(value, token.span)
 
-    def put(self, word: Word, span: Span) -> None:
+    def store(self, word: Word, span: Span) -> None:
         address, dialect = self.address, self.dialect
         name = dialect.address_name(address)
         if address >= dialect.size:
             self.cursor.token = self.cursor.token._replace(span=span)
             message = f"there is no word {name}: the machine has {dialect.size:,} words"
-            raise self.cursor.give_up(
-                "memory", message, "--memory 1000 has more" * (dialect.size < _WIDE)
-            )
+            hint = "--memory 1000 has more" if dialect.size < _LARGE_SIZE else ""
+            raise self.cursor.give_up("memory", message, hint)
         if address in self.words:
-            message = f"word {name} is given twice: first on line {self.notes[address].span.line}"
+            first_line = self.debug_info[address].span.line
+            message = f"word {name} is given twice: first on line {first_line}"
             self.cursor.error(span, "address", message, "a file holds one program")
         op, operand = dialect.decode(word)
         reads = f"word {dialect.address_name(operand)}" if op in FETCHING else ""
         self.words[address] = word
-        self.notes[address] = DebugInfo(span, span, True, dialect.mnemonic(word), reads=reads)
+        self.debug_info[address] = DebugInfo(span, span, True, dialect.mnemonic(word), reads=reads)
         self.address += 1
         if self.cursor.recorder:
             self.cursor.recorder.record(EventKind.EMIT, dialect.show(word), span, address)

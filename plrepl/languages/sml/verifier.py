@@ -1,97 +1,131 @@
-"""What `plrepl check` finds in SML without running it."""
+"""Finds the usual mistakes in SML, for `plrepl check` and to explain a fault or a loop."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warning
 from plrepl.common.source import Span
 from plrepl.languages.program import Unit
-from plrepl.languages.sml import homework
-from plrepl.languages.sml.stalls import stalls
-from plrepl.languages.sml.survey import Survey, survey_of
+from plrepl.languages.sml import common_errors
+from plrepl.languages.sml.common_errors import describe
+from plrepl.languages.sml.reachability import Analysis, analyse
+from plrepl.languages.sml.zero_step_loops import find_loops
 from plrepl.machines.protocol import Fault
-from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, Op
+from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, FETCHING, Op
+from plrepl.machines.simpletron.machine import Simpletron
 
-Finding = tuple[int, Fault]  # the address to blame, and why
+_Finding = tuple[int, Fault]  # the address to blame, and why
 
 
 def verify(unit: Unit) -> tuple[Diagnostic, ...]:
-    survey = survey_of(unit)
-
-    def span(address: int) -> Span:
-        return unit.debug_info[address].span if address in unit.debug_info else Span(1, 1, 1, 2)
-
-    errors = (*_dead_ends(survey), *overwrites(survey))
-    doubts = (*_unset(survey), *zero_steps(survey), *unpatched(survey), *_code_as_data(survey))
+    analysis = analyse(unit)
+    errors = [*_bad_words(analysis), *_overwrites(analysis)]
+    checks = (_unset_words, _zero_steps, _unpatched_branches, _code_as_data)
+    warnings = [finding for check in checks for finding in check(analysis)]
+    spans = {address: info.span for address, info in unit.debug_info.items()}
     return in_source_order(
-        report(span(address), fault.code, fault.message, fault.hint)
-        for report, findings in ((error, errors), (warning, doubts))
+        report(spans.get(address, Span(1, 1, 1, 2)), fault.code, fault.message, fault.hint)
+        for report, findings in ((error, errors), (warning, warnings))
         for address, fault in findings
     )
 
 
-def _dead_ends(survey: Survey) -> Iterator[Finding]:
-    for address, before in survey.reached.items():
-        if address not in survey.spelt and address not in survey.built:
-            fault = homework.not_an_instruction(survey, address, survey.words.get(address, 0))
-            misspelt = fault.code in ("lost-zero", "bad-opcode")
-            yield address if misspelt or before is None else before, fault
+def explain_fault(analysis: Analysis, machine: Simpletron, fault: Fault) -> Fault:
+    """Return the fault, with the mistake that caused it if that is known."""
+    op, operand = machine.decode(machine.pc)
+    if fault.code in ("bad-opcode", "off-the-end"):
+        word = machine.memory[machine.pc] if fault.code == "bad-opcode" else 0
+        return common_errors.not_an_instruction(analysis, machine.pc, word)
+    if op in FETCHING and operand in analysis.never_set():
+        cause = common_errors.never_set(analysis, machine.pc, operand)
+        return Fault(fault.code, f"{fault.message}; {cause.message}", cause.hint)
+    # A loop that cannot end often overflows first.
+    loops = (loop for loop in find_loops(analysis) if machine.pc in loop.addresses)
+    causes = (common_errors.zero_step_loop(analysis, loop) for loop in loops)
+    return Fault(fault.code, fault.message, _best_cause(analysis, machine, causes) or fault.hint)
 
 
-def overwrites(survey: Survey) -> Iterator[Finding]:
-    """A word that has had its turn may serve as a variable."""
-    for address, writers in survey.storers.items():
-        if address in survey.spelt and address in survey.reached and address not in survey.built:
-            for writer in writers:
-                if writer in survey.reached and address in survey.reach(survey.successors(writer)):
-                    yield writer, homework.overwritten(survey, writer, address)
+def explain_loop(analysis: Analysis, machine: Simpletron) -> str:
+    causes = [fault for _, fault in (*_unpatched_branches(analysis), *_zero_steps(analysis))]
+    unset = analysis.never_set()
+    for address, readers in analysis.fetchers.items():
+        adds = [reader for reader in readers if analysis.decoded[reader][0] is Op.ADD]
+        if address in unset:
+            causes.append(common_errors.never_set(analysis, (adds or readers)[0], address))
+        elif adds and address not in analysis.storers and not machine.read(address):
+            causes.append(common_errors.always_zero(analysis, adds[0], address))
+    return _best_cause(analysis, machine, causes)
+
+
+def _best_cause(analysis: Analysis, machine: Simpletron, causes: Iterable[Fault]) -> str:
+    """Prefer code that has been overwritten, since the data there may be a valid instruction."""
+    for writer, fault in _overwrites(analysis):
+        _, address = analysis.decoded[writer]
+        if machine.read(address) != analysis.words[address]:
+            return fault.message
+    return next((f"{cause.message}: {cause.hint}" for cause in causes), "")
+
+
+def _bad_words(analysis: Analysis) -> Iterator[_Finding]:
+    for address, predecessor in analysis.reached.items():
+        if address not in analysis.decoded and address not in analysis.built:
+            word = analysis.words.get(address, 0)
+            fault = common_errors.not_an_instruction(analysis, address, word)
+            is_typo = fault.code in ("lost-zero", "bad-opcode")
+            yield address if is_typo or predecessor is None else predecessor, fault
+
+
+def _overwrites(analysis: Analysis) -> Iterator[_Finding]:
+    """Find stores into code that runs later. Code that is finished may serve as a variable."""
+    for address, writers in analysis.storers.items():
+        if address in analysis.live_code and address not in analysis.built:
+            for writer in (writer for writer in writers if writer in analysis.reached):
+                if address in analysis.reachable_from(analysis.successors(writer)):
+                    yield writer, common_errors.overwritten(analysis, writer, address)
                     break
 
 
-def _unset(survey: Survey) -> Iterator[Finding]:
-    for address in survey.never_set():
-        reader = survey.fetchers[address][0]
-        yield reader, homework.never_set(survey, reader, address)
+def _unset_words(analysis: Analysis) -> Iterator[_Finding]:
+    for address in analysis.never_set():
+        reader = analysis.fetchers[address][0]
+        yield reader, common_errors.never_set(analysis, reader, address)
 
 
-def zero_steps(survey: Survey) -> Iterator[Finding]:
-    """A file that gives 0 for a constant is suspect only where that cannot have been meant."""
-    reported = set(survey.never_set())
-    for stall in stalls(survey):
-        if stall.zero not in reported:
-            reported.add(stall.zero)
-            yield stall.step, homework.stalled(survey, stall)
+def _zero_steps(analysis: Analysis) -> Iterator[_Finding]:
+    """Find constants that are 0 where that cannot be intended, because a loop depends on them."""
+    reported = set(analysis.never_set())
+    for loop in find_loops(analysis):
+        if loop.zero not in reported:
+            reported.add(loop.zero)
+            yield loop.step, common_errors.zero_step_loop(analysis, loop)
 
 
-def unpatched(survey: Survey) -> Iterator[Finding]:
-    """A branch to 00 is suspect only where there is code that nothing leads to."""
-    lost = [
+def _unpatched_branches(analysis: Analysis) -> Iterator[_Finding]:
+    """Find branches to 00, but only where there is code that nothing leads to."""
+    halts = analysis.halts
+    dead = [
         address
-        for address in survey.spelt
-        if address not in survey.reached and address - 1 in survey.reached
-        if address - 1 in survey.spelt and not survey.is_data(address)
+        for address in analysis.decoded
+        if address not in analysis.reached and not analysis.is_data(address)
+        if address - 1 in analysis.live_code
     ]
-    for address, (op, operand) in survey.spelt.items():
-        if op in BRANCHES and operand == 0 and address in survey.reached and not survey.open_ended:
-            # A loop that runs until its input ends has an idle HALT after it.
-            ahead = [
-                a for a in lost if a > address and (op in CONDITIONAL or a not in survey.halts)
-            ]
+    for address, (op, operand) in analysis.live_code.items():
+        if op in BRANCHES and operand == 0 and not analysis.is_dynamic:
+            # A loop that runs until its input ends has an unreachable HALT after it.
+            ahead = [a for a in dead if a > address and (op in CONDITIONAL or a not in halts)]
             if ahead:
-                name = survey.dialect.address_name
-                message = f"{homework.describe(survey, address)} goes to {name(0)}"
+                name = analysis.dialect.address_name
+                message = f"{describe(analysis, address)} goes to {name(0)}"
                 message += f", and nothing leads to the code at {name(ahead[0])}"
                 hint = "a jump forward has operand 00 until pass 2 fills it in from flags"
                 yield address, Fault("unpatched", message, hint)
 
 
-def _code_as_data(survey: Survey) -> Iterator[Finding]:
-    for address, readers in survey.fetchers.items():
-        running = address in survey.spelt and address in survey.reached
-        if running and address not in survey.storers and not survey.open_ended:
-            op = survey.spelt[address][0]
-            where = survey.dialect.address_name(address)
-            message = (
-                f"{homework.describe(survey, readers[0])} uses the {op.name} at {where} as data"
-            )
+def _code_as_data(analysis: Analysis) -> Iterator[_Finding]:
+    for address, readers in analysis.fetchers.items():
+        is_constant = address not in analysis.storers and not analysis.is_dynamic
+        if address in analysis.live_code and is_constant:
+            op = analysis.decoded[address][0]
+            where = analysis.dialect.address_name(address)
+            message = f"{describe(analysis, readers[0])} uses the {op.name} at {where} as data"
             hint = "check the operand" if op is not Op.HALT else "data starts after the HALT"
             yield readers[0], Fault("code-as-data", message, hint)
