@@ -1,4 +1,4 @@
-"""What the tests of PL/Micro and of the Dragon Book's machine share."""
+"""Helpers for the tests of PL/Micro and of the Dragon Book's machine."""
 
 from pathlib import Path
 
@@ -12,49 +12,49 @@ from tests.run_text import run_unit
 PROGRAMS = Path(__file__).parent.parent / "programs"
 
 
-def compiled(lang, text):
+def compile_text(lang, text):
     return open_source(Source(text, "test"), lang, Options())
 
 
 def errors(lang, text):
-    return [d for d in compiled(lang, text).unit.diagnostics if d.is_error]
+    return [d for d in compile_text(lang, text).unit.diagnostics if d.is_error]
 
 
 def code(lang, text):
-    return [str(instruction) for instruction in compiled(lang, text).unit.code.values()]
+    return [str(instruction) for instruction in compile_text(lang, text).unit.code.values()]
 
 
 def run(lang, text, max_steps=100_000):
-    _, language, unit = compiled(lang, text)
+    _, language, unit = compile_text(lang, text)
     assert not unit.failed, unit.diagnostics
     return run_unit(language, unit, max_steps=max_steps)
 
 
 def findings(lang, text):
-    _, language, unit = compiled(lang, text)
+    _, language, unit = compile_text(lang, text)
     assert not unit.failed, unit.diagnostics
     return language.verify(unit)
 
 
 def listing(lang, text, form="listing"):
-    _, language, unit = compiled(lang, text)
+    _, language, unit = compile_text(lang, text)
     return language.write_code(unit, form)
 
 
-def recorded(lang, text):
+def record(lang, text):
     recorder = Recorder()
-    compiled(lang, text).language.compile(Source(text), recorder)
+    compile_text(lang, text).language.compile(Source(text), recorder)
     return recorder.events
 
 
 def loaded(lang, text):
-    """A session that is paused before the first statement."""
+    """Return a session that is paused before the first statement."""
     session = Session(lang, Options())
-    session.load(compiled(lang, text).unit)
+    session.load(compile_text(lang, text).unit)
     return session
 
 
-def typed(lang, *entries):
+def type_in(lang, *entries):
     session = Session(lang, Options())
     for entry in entries:
         enter(session, entry)

@@ -10,19 +10,10 @@ from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import Fault
-from tests.languages.stack_machines import PROGRAMS, compiled, enter, run
+from tests.languages.stack_machines import PROGRAMS, compile_text, enter, run
 
-ODD_PIECES = [
-    *"(){}!;:=.-#\n\0²٣甲；\u200b",
-    "(*",
-    "/*",
-    "9" * 30,
-    "1e999",
-    "0",
-    "end",
-    "if",
-    "lit",
-]
+ODD_CHARACTERS = "(){}!;:=.-#\n\0²٣甲；\u200b"
+ODD_PIECES = [*ODD_CHARACTERS, "(*", "/*", "9" * 30, "1e999", "0", "end", "if", "lit"]
 ENTRIES = {
     "dragon": ["x := x + 1", "y := 6 / x", "print z", "while x do x := x - 1", "w := 1 / 0", "x"],
     "dragon-asm": [
@@ -33,7 +24,7 @@ ENTRIES = {
 }
 
 
-def damaged(rng, text):
+def damage(rng, text):
     pieces = re.findall(r"\w+|\s+|.", re.sub(r"(#|//) [^p].*", "", text))
     for _ in range(rng.randint(1, 4)):
         at = rng.randrange(len(pieces) + 1)
@@ -48,13 +39,13 @@ def test_a_damaged_file_is_refused_at_a_place_or_else_survives_a_listing(lang):
     paths = sorted((PROGRAMS / lang).iterdir())
     samples = [path.read_text() for path in paths if path.stem != "tower"]
     for _ in range(300):
-        text = damaged(rng, rng.choice(samples))
-        _, language, unit = compiled(lang, text)
+        text = damage(rng, rng.choice(samples))
+        _, language, unit = compile_text(lang, text)
         assert all(1 <= d.span.line <= text.count("\n") + 1 for d in unit.diagnostics), text
         if not unit.failed:
             language.verify(unit)
-            written = language.write_code(unit, "listing")
-            direct, reloaded = run(lang, text, 200), run(language.machine_code, written, 200)
+            listing = language.write_code(unit, "listing")
+            direct, reloaded = run(lang, text, 200), run(language.machine_code, listing, 200)
             assert direct[:3] == reloaded[:3], text
 
 

@@ -50,14 +50,14 @@ def _write_numbers(unit: Unit, form: str, dialect: Dialect) -> str | bytes:
     signature = _signature(unit, code, dialect)
     if form == "numeric":
         text = "".join(f"{opcode} {level} {a}\n" for opcode, level, a in triples)
-        is_clear = _works_unsigned(Source(text), code, unit, dialect)
-        return text if is_clear else f"{text}; {signature}\n"
+        needs_signature = not _works_unsigned(Source(text), code, unit, dialect)
+        return f"{text}; {signature}\n" if needs_signature else text
     if triples[0][0] > _MAX_FIRST_OPCODE:
         message = f"an object file cannot start with an opcode above {_MAX_FIRST_OPCODE}"
         raise UserError(message, "use --format numeric")
     data = pack_object_file(triples, None)
-    is_clear = _works_unsigned(Source("", binary=data), code, unit, dialect)
-    return data if is_clear else pack_object_file(triples, signature)
+    needs_signature = not _works_unsigned(Source("", binary=data), code, unit, dialect)
+    return pack_object_file(triples, signature) if needs_signature else data
 
 
 def write_listing(unit: Unit, dialect: Dialect) -> str:
@@ -118,7 +118,7 @@ def _works_unsigned(source: Source, code: TargetCode, unit: Unit, dialect: Diale
 
 
 def _may_read_stale_cell(flow: PCodeFlow) -> bool:
-    """Return False if every local that is read is assigned before its procedure's first jump."""
+    """Return False if every local that is read is set before the first jump or call."""
     assigned: dict[tuple[Procedure, int], int] = {}
     chains = chains_from_calls(flow)
     for address, procedure in flow.procedures.items():

@@ -4,7 +4,15 @@ import pytest
 
 from plrepl.languages.compiling.recorder import EventKind
 from tests.generators.dragon import printed, twins
-from tests.languages.stack_machines import code, compiled, errors, findings, listing, recorded, run
+from tests.languages.stack_machines import (
+    code,
+    compile_text,
+    errors,
+    findings,
+    listing,
+    record,
+    run,
+)
 
 
 def test_an_assignment_is_the_address_the_postfix_and_the_store():
@@ -22,7 +30,7 @@ def test_if_and_while_follow_the_translation_scheme():
 
 
 def test_variables_follow_the_code_in_order_of_first_appearance():
-    unit = compiled("dragon", "z := b + a * z").unit
+    unit = compile_text("dragon", "z := b + a * z").unit
     assert len(unit.code) == 8
     assert [(s.name, s.address) for s in unit.symbols] == [("z", 8), ("b", 9), ("a", 10)]
 
@@ -38,7 +46,7 @@ def test_a_program_and_its_listing_print_what_python_does(seed):
 
 
 def test_passes_shows_a_jump_left_open_and_then_patched():
-    events = recorded("dragon", "if a then b := 1")
+    events = record("dragon", "if a then b := 1")
     jumps = [
         (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
     ]
@@ -93,7 +101,7 @@ def test_a_label_is_any_word(label):
 
 @pytest.mark.parametrize("text", ["begin x := 1", "while x do", "x := (1 +", "x := 1 { note"])
 def test_an_unfinished_entry_asks_for_more(text):
-    assert compiled("dragon", text).unit.unfinished
+    assert compile_text("dragon", text).unit.unfinished
 
 
 def test_a_listing_of_a_later_format_is_refused():

@@ -3,33 +3,33 @@ import pytest
 from plrepl.common.errors import CompileError
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
-from tests.languages.stack_machines import columns, enter, loaded, run, typed
+from tests.languages.stack_machines import columns, enter, loaded, run, type_in
 
 COUNTDOWN = "begin\n  n := 3;\n  while n do begin\n    print n;\n    n := n - 1\n  end\nend\n"
 
 
 def test_entries_share_their_variables_and_nothing_runs_twice():
-    session = typed("dragon", "x := 2", "print x", "if x then y := x * 3", "if y then print y")
+    session = type_in("dragon", "x := 2", "print x", "if x then y := x * 3", "if y then print y")
     assert (session.output, session.value("y / 4")) == ("2\n6\n", 1.5)
 
 
 def test_run_starts_the_last_pasted_program_or_else_all_the_entries():
-    pasted = typed("dragon", "begin s := s + 1; print s end", "begin s := s + 2; print s end")
-    loose = typed("dragon", "s := 5", "begin s := s + 2; print s end")
+    pasted = type_in("dragon", "begin s := s + 1; print s end", "begin s := s + 2; print s end")
+    loose = type_in("dragon", "s := 5", "begin s := s + 2; print s end")
     for session in (pasted, loose):
         session.restart(run=True)
     assert (pasted.output, loose.output) == ("2\n", "7\n")
 
 
 def test_an_entry_with_a_mistake_changes_nothing():
-    session = typed("dragon", "x := 2")
+    session = type_in("dragon", "x := 2")
     with pytest.raises(CompileError):
         enter(session, "begin x := 5; y := 9^9^9 end")
     assert session.inspector.global_variables() == {"x": 2}
 
 
 def test_a_fault_stops_at_the_instruction_and_entries_still_run():
-    session = typed("dragon", "x := 6")
+    session = type_in("dragon", "x := 6")
     stop = enter(session, "y := x div z")
     assert (stop.reason, stop.diagnostic.span.line) == (StopReason.FAULT, 2)
     assert session.machine.show(session.machine.pc) == "div"
@@ -73,14 +73,14 @@ def test_a_condition_a_watch_and_the_way_back():
 
 
 def test_why_follows_the_stack_back_to_the_operands():
-    session = typed("dragon", "a := 4", "b := a * 5")
+    session = type_in("dragon", "a := 4", "b := a * 5")
     (product,) = why(session.timeline, session.place("b").cell, "b").operands
     assert (product.instruction, product.value) == ("*", 20)
     assert [(cause.name, cause.value) for cause in product.operands] == [("a", 4), ("", 5)]
 
 
 def test_undo_gives_an_entrys_cells_back():
-    session = typed("dragon", "a := 1", "b := 2")
+    session = type_in("dragon", "a := 1", "b := 2")
     cell = session.place("b").cell
     session.undo()
     enter(session, "c := d")
@@ -89,7 +89,7 @@ def test_undo_gives_an_entrys_cells_back():
 
 
 def test_a_full_memory_refuses_the_entry_and_keeps_the_state():
-    session = typed("dragon", "x := 7", "x := x" + " + 0" * 2040)
+    session = type_in("dragon", "x := 7", "x := x" + " + 0" * 2040)
     with pytest.raises(CompileError, match="memory is full"):
         enter(session, "x := 1 + 1 + 1 + 1")
     assert session.value("x") == 7
@@ -97,7 +97,7 @@ def test_a_full_memory_refuses_the_entry_and_keeps_the_state():
 
 def test_typed_instructions_run_at_once_and_a_jump_back_runs_them_all():
     lines = ["lvalue n", "push 3", ":=", "label top", "rvalue n", "print", "lvalue n", "rvalue n"]
-    session = typed("dragon-asm", *lines)
+    session = type_in("dragon-asm", *lines)
     assert (session.machine.stack, session.output) == ((3, session.place("n").cell), "3\n")
     for line in ["push 1", "-", ":=", "rvalue n", "gotrue top"]:
         enter(session, line)
@@ -119,7 +119,7 @@ def test_a_label_is_a_place_to_break():
     ],
 )
 def test_what_is_saved_does_what_the_entries_did(lang, entries):
-    session = typed(lang, *entries)
+    session = type_in(lang, *entries)
     assert session.output
     assert run(lang, session.language.to_source(session.program.units)).output == session.output
 
@@ -135,5 +135,5 @@ def test_what_is_saved_does_what_the_entries_did(lang, entries):
     ],
 )
 def test_statements_that_start_like_commands(lang, text, claimed):
-    session = typed(lang)
+    session = type_in(lang)
     assert session.language.is_statement(text, session.context) is claimed

@@ -4,11 +4,11 @@ from plrepl.languages.compiling.recorder import EventKind
 from tests.languages.stack_machines import (
     PROGRAMS,
     code,
-    compiled,
+    compile_text,
     errors,
     findings,
     listing,
-    recorded,
+    record,
     run,
 )
 
@@ -23,7 +23,7 @@ def test_the_opcodes_and_cells_are_the_handouts():
 
 
 def test_passes_shows_the_back_patch():
-    events = recorded("micro", "if a then b = 1; !")
+    events = record("micro", "if a then b = 1; !")
     jumps = [
         (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
     ]
@@ -54,7 +54,7 @@ def test_a_cell_that_no_letter_names_is_written_by_its_number():
 
 
 def test_a_missing_end_mark_is_only_a_warning():
-    assert [(d.code, d.is_error) for d in compiled("micro", "a = 1;").unit.diagnostics] == [
+    assert [(d.code, d.is_error) for d in compile_text("micro", "a = 1;").unit.diagnostics] == [
         ("no-end", False)
     ]
 
@@ -90,7 +90,7 @@ def test_an_assignment_to_a_mnemonic_is_no_code():
     ],
 )
 def test_wrong_addresses_matter_where_a_jump_would_go_by_them(text, warned):
-    assert [(d.code, d.span.line) for d in compiled("micro", text).unit.diagnostics] == warned
+    assert [(d.code, d.span.line) for d in compile_text("micro", text).unit.diagnostics] == warned
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pytest
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.machines.protocol import Fault
-from tests.languages.stack_machines import columns, enter, loaded, run, typed
+from tests.languages.stack_machines import columns, enter, loaded, run, type_in
 
 
 def test_the_picture_has_code_m_and_s():
@@ -20,7 +20,7 @@ def test_the_picture_has_code_m_and_s():
 
 
 def test_entries_need_no_end_marks_and_an_expression_prints():
-    session = typed("micro", "a = 2", "b = a * 4;", "a + b", "a < b")
+    session = type_in("micro", "a = 2", "b = a * 4;", "a + b", "a < b")
     assert session.output == "2\n8\n10\n1\n"
     assert session.inspector.global_variables() == {"a": 2, "b": 8}
 
@@ -34,7 +34,7 @@ def test_an_entry_in_mid_expression_leaves_the_stack_alone():
 
 
 def test_expressions_have_the_machines_arithmetic():
-    session = typed("micro", "i = 7")
+    session = type_in("micro", "i = 7")
     assert (session.value("-i / 2"), session.value("z")) == (-3, 0)
     with pytest.raises(Fault, match="32 bits"):
         session.value("i * 1000000000")
@@ -43,11 +43,11 @@ def test_expressions_have_the_machines_arithmetic():
 
 
 def test_case_is_ignored_in_every_script():
-    assert typed("micro", "É = 3", "A = 4").value("É + é + A") == 10
+    assert type_in("micro", "É = 3", "A = 4").value("É + é + A") == 10
 
 
 def test_why_and_the_way_back():
-    session = typed("micro", "a = 4", "a = a + 1")
+    session = type_in("micro", "a = 4", "a = a + 1")
     (total,) = why(session.timeline, 1, "a").operands
     assert [(cause.name, cause.value) for cause in total.operands] == [("a", 4), ("", 1)]
     session.back()
@@ -55,5 +55,5 @@ def test_why_and_the_way_back():
 
 
 def test_what_is_saved_does_what_the_entries_did():
-    session = typed("micro", "a = 2; ! ignored", "b = a // no end", "if b then c = 3;")
+    session = type_in("micro", "a = 2; ! ignored", "b = a // no end", "if b then c = 3;")
     assert run("micro", session.language.to_source(session.program.units)).output == "2\n2\n3\n"

@@ -10,35 +10,35 @@ MAX_STEPS = 200_000
 
 
 def lines(text):
-    """A listing from instructions that are parted by slashes."""
+    """Return a listing of instructions that are separated by slashes."""
     return "".join(part.strip() + "\n" for part in text.split("/"))
 
 
 def compiled(text, **options):
-    opened = open_source(Source(text), "pl0", Options(native=False, **options))
-    assert not opened.unit.failed, opened.unit.diagnostics
-    return opened
+    program = open_source(Source(text), "pl0", Options(native=False, **options))
+    assert not program.unit.failed, program.unit.diagnostics
+    return program
 
 
-def written(opened, form="listing", dialect=None):
-    return type(opened.language)(Options(dialect=dialect)).write_code(opened.unit, form)
+def written(program, form="listing", dialect=None):
+    return type(program.language)(Options(dialect=dialect)).write_code(program.unit, form)
 
 
-def loaded(code, dialect=None, name=""):
+def load(code, dialect=None, name=""):
     source = Source("", name, binary=code) if isinstance(code, bytes) else Source(code, name)
     return open_source(source, "pcode", Options(dialect=dialect, native=False))
 
 
-def instructions(opened):
-    assert not opened.unit.failed, opened.unit.diagnostics
-    return [str(instruction) for instruction in opened.unit.code.values()]
+def instructions(program):
+    assert not program.unit.failed, program.unit.diagnostics
+    return [str(instruction) for instruction in program.unit.code.values()]
 
 
-def checked(opened):
-    """All that `plrepl check` reports."""
-    verified = () if opened.unit.failed else opened.language.verify(opened.unit)
-    return [*opened.unit.diagnostics, *verified]
+def check(program):
+    """Return all that `plrepl check` reports."""
+    verified = () if program.unit.failed else program.language.verify(program.unit)
+    return [*program.unit.diagnostics, *verified]
 
 
-def ran(opened, tape="", stores=None, max_steps=MAX_STEPS):
-    return run_unit(opened.language, opened.unit, tape, max_steps=max_steps, stores=stores)
+def run(program, tape="", stores=None, max_steps=MAX_STEPS):
+    return run_unit(program.language, program.unit, tape, max_steps=max_steps, stores=stores)

@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.common.errors import UserError
 from plrepl.languages.pcode.dialects import dialect_named
-from tests.languages.pcode.codefiles import FORMS, checked, compiled, lines, loaded, ran, written
+from tests.languages.pcode.codefiles import FORMS, check, compiled, lines, load, run, written
 
 BASED = 'based_on = "wirth"\n'
 FROM_SCRATCH = """\
@@ -57,20 +57,20 @@ def save(tmp_path):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_dialect_may_share_nothing_with_the_built_in_ones(save, form):
     path = save(FROM_SCRATCH)
-    code = loaded(written(compiled(FACTORIAL), form, path), path)
-    assert (checked(code), ran(code).values) == ([], [120])
+    code = load(written(compiled(FACTORIAL), form, path), path)
+    assert (check(code), run(code).values) == ([], [120])
 
 
 def test_a_listing_finds_the_dialect_beside_it(save, tmp_path):
     listing = written(compiled(FACTORIAL), "listing", save(FROM_SCRATCH))
-    assert ran(loaded(listing, name=str(tmp_path / "f.pcode"))).values == [120]
+    assert run(load(listing, name=str(tmp_path / "f.pcode"))).values == [120]
 
 
 def test_a_file_may_have_the_name_of_a_built_in_dialect(tmp_path):
     path = tmp_path / "wirth"
     path.write_text(FROM_SCRATCH)
     listing = written(compiled(FACTORIAL), "listing", str(path))
-    assert ran(loaded(listing, str(path))).values == [120]
+    assert run(load(listing, str(path))).values == [120]
 
 
 @pytest.mark.parametrize(
@@ -87,12 +87,12 @@ def test_a_dialect_is_read_as_it_was_saved(save, encoding, changes):
     text = BASED + '# swapped\n[instructions]\nOPR.2 = "subtract"\n'
     for old, new in changes.items():
         text = text.replace(old, new)
-    code = loaded(lines("LIT 0 5 / LIT 0 3 / OPR 0 2 / OPR 0 14 / OPR 0 0"), save(text, encoding))
-    assert ran(code).values == [2]
+    code = load(lines("LIT 0 5 / LIT 0 3 / OPR 0 2 / OPR 0 14 / OPR 0 0"), save(text, encoding))
+    assert run(code).values == [2]
 
 
 @pytest.mark.parametrize(
-    ("text", "said"),
+    ("text", "message"),
     [
         ("based_on = wirth", "not valid TOML"),
         ("a = " + "[" * 5000, "not valid TOML"),
@@ -115,21 +115,21 @@ def test_a_dialect_is_read_as_it_was_saved(save, encoding, changes):
         (BASED + "[opcodes]\nPUSH = 9", "'PUSH' is not a mnemonic of [instructions]"),
     ],
 )
-def test_a_mistake_is_named(save, text, said):
+def test_a_mistake_is_named(save, text, message):
     with pytest.raises(UserError) as refusal:
         dialect_named(save(text))
     assert "course.toml: " in refusal.value.message
-    assert said in f"{refusal.value.message} {refusal.value.hint}"
+    assert message in f"{refusal.value.message} {refusal.value.hint}"
 
 
 @pytest.mark.parametrize(
-    ("name", "said"),
+    ("name", "message"),
     [("tsinghau", "did you mean tsinghua?"), ("x", "the dialects are"), ("x.toml", "cannot read")],
 )
-def test_a_dialect_that_does_not_exist(name, said):
+def test_a_dialect_that_does_not_exist(name, message):
     with pytest.raises(UserError) as refusal:
         dialect_named(name)
-    assert said in f"{refusal.value.message} {refusal.value.hint}"
+    assert message in f"{refusal.value.message} {refusal.value.hint}"
 
 
 def test_numbers_need_opcodes(save):

@@ -7,7 +7,7 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.inspecting.pictures import Role
 from plrepl.languages.language import Options
-from tests.languages.pcode.codefiles import lines, loaded, ran
+from tests.languages.pcode.codefiles import lines, load, run
 
 # A calls B, B calls C, and C calls B again, once.
 A_B_C = lines(
@@ -26,12 +26,12 @@ class Prompt(Session):
         return [self.enter(self.compile_entry(lines(entry))) for entry in entries]
 
     def saved(self):
-        return loaded(self.language.to_source(self.program.units))
+        return load(self.language.to_source(self.program.units))
 
 
 def test_procedures_are_found_and_their_links_drawn():
     session = Prompt()
-    session.load(loaded(A_B_C).unit)
+    session.load(load(A_B_C).unit)
     session.step_instructions(19)
     groups = session.inspector.picture(100).groups
     assert [group.title for group in groups] == ["proc10", "proc3", "proc10", "main"]
@@ -43,7 +43,7 @@ def test_procedures_are_found_and_their_links_drawn():
 
 def test_a_breakpoint_on_a_procedure_is_where_its_calls_arrive():
     session = Prompt()
-    session.load(loaded(A_B_C).unit)
+    session.load(load(A_B_C).unit)
     assert locate(session.inspector, "proc10").addresses == {10}
 
 
@@ -51,15 +51,15 @@ def test_a_breakpoint_on_a_procedure_is_where_its_calls_arrive():
 def test_only_what_the_caller_pushes_is_an_argument(pushed, names):
     main = f"INT 0 3 / INT 0 {pushed} / CAL 0 4 / OPR 0 0"
     session = Prompt()
-    session.load(loaded(lines(f"{main} / INT 0 3 / LOD 0 -900000 / OPR 0 0")).unit)
+    session.load(load(lines(f"{main} / INT 0 3 / LOD 0 -900000 / OPR 0 0")).unit)
     session.step_instructions(4)
     assert list(session.program.scopes[0].names) == names
     assert len(session.inspector.picture(30).groups[0].slots) < 10
 
 
 def test_variables_of_later_ints_are_named():
-    code = loaded(lines("INT 0 3 / INT 0 1 / LIT 0 6 / STO 0 3 / RET 0 0"))
-    assert ran(code).variables == {"g3": 6}
+    code = load(lines("INT 0 3 / INT 0 1 / LIT 0 6 / STO 0 3 / RET 0 0"))
+    assert run(code).variables == {"g3": 6}
 
 
 def test_an_instruction_runs_at_once():
@@ -86,7 +86,7 @@ def test_a_forward_jump_waits_for_its_target():
 def test_a_jump_back_makes_a_loop_of_earlier_entries():
     session = Prompt("INT 0 4", "LIT 0 3 / STO 0 3", "LOD 0 3 / LIT 0 1 / OPR 0 3 / STO 0 3")
     session.type("LOD 0 3 / OPR 0 14 / LOD 0 3 / JPC 0 12 / JMP 0 3")
-    assert session.output == ran(session.saved()).output == "2 1 0"
+    assert session.output == run(session.saved()).output == "2 1 0"
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_a_fault_stops_at_the_instruction_and_can_be_undone():
 def test_a_pasted_listing_brings_its_dialect():
     session = Prompt("0 INT 0 4 / 1 LIT 0 7 / 2 STO 0 3 / 3 RET 0 0")
     session.type("LOD 0 3 / LIT 0 4 / OPR 0 6 / STO 0 3")
-    assert session.value("g3") == ran(session.saved()).variables["g3"] == 3
+    assert session.value("g3") == run(session.saved()).variables["g3"] == 3
 
 
 def test_a_pasted_listing_cannot_change_the_dialect_of_earlier_entries():
@@ -129,7 +129,7 @@ def test_a_pasted_listing_cannot_change_the_dialect_of_earlier_entries():
 
 def test_a_saved_listing_keeps_the_dialect_that_was_named():
     listing = "INT 0 4 / LIT 0 1 / LIT 0 1 / OPR 0 8 / STO 0 3 / OPR 0 0"
-    assert ran(Prompt(listing, dialect="dlut").saved()).stores == [0]
+    assert run(Prompt(listing, dialect="dlut").saved()).stores == [0]
 
 
 def test_a_pasted_listing_replaces_the_entries():
@@ -139,13 +139,13 @@ def test_a_pasted_listing_replaces_the_entries():
 
 def test_an_entry_runs_in_the_paused_frame_and_is_not_saved_as_a_step():
     session = Prompt()
-    session.load(loaded(A_B_C).unit)
+    session.load(load(A_B_C).unit)
     session.step_instructions(8)
     assert session.type("LIT 0 0 / STO 1 3")[0].reason is StopReason.RESUMED
     assert (session.machine.pc, session.value("g3")) == (13, 0)
-    assert ran(session.saved()).stores == ran(loaded(A_B_C)).stores
+    assert run(session.saved()).stores == run(load(A_B_C)).stores
 
 
 def test_a_typed_return_does_not_cut_the_saved_program_short():
     session = Prompt("INT 0 4", "LIT 0 4 / STO 0 3", "OPR 0 0", "LOD 0 3 / OPR 0 14")
-    assert ran(session.saved()).values == [4]
+    assert run(session.saved()).values == [4]

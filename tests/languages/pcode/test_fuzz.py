@@ -13,7 +13,7 @@ from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.lexers.pcode import PCodeLexer
 from plrepl.machines.pcode import dialect_file
 from plrepl.machines.pcode.dialect_file import BUILT_IN, OPERATIONS
-from tests.languages.pcode.codefiles import FORMS, checked, compiled, loaded, ran, written
+from tests.languages.pcode.codefiles import FORMS, check, compiled, load, run, written
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
 HERE = Path(__file__).parent
@@ -32,7 +32,7 @@ MNEMONICS = ["LIT", "LOD", "STO", "CAL", "INT", "JMP", "JPC", "OPR", "OPR", "LDA
 JUNK = [*"\n;:,()[]{}=.\"'#-\0\x1b，３\u200b", "(*", "/*", "true", "1e9", "9" * 50, "RET", "SYS"]
 
 
-def mutated(rng, text, words):
+def mutate(rng, text, words):
     for _ in range(rng.randint(1, 4)):
         kind = rng.random()
         parts = text.splitlines(True) if kind < 0.2 else re.split(r"(\w+)", text)
@@ -58,12 +58,12 @@ def random_code(rng, count):
 
 def exercise(rng, code):
     """Check it, run it, draw it and write it out again."""
-    for finding in checked(code):
+    for finding in check(code):
         assert finding.message
         assert 1 <= finding.span.line <= len(code.unit.source.lines)
     if code.unit.failed:
         return
-    result = ran(code, "3 1", max_steps=300)
+    result = run(code, "3 1", max_steps=300)
     assert result.status.value == "halted" or any(d.is_error for d in result.diagnostics)
     session = Session("pcode", code.language.options, max_steps=300)
     session.load(code.unit)
@@ -76,9 +76,9 @@ def exercise(rng, code):
 def test_listings():
     for seed in range(ROUNDS):
         rng = random.Random(seed)
-        text = mutated(rng, rng.choice([*LISTINGS, *[random_code(rng, 12)] * 4]), MNEMONICS)
+        text = mutate(rng, rng.choice([*LISTINGS, *[random_code(rng, 12)] * 4]), MNEMONICS)
         assert "".join(piece for _, _, piece in PCodeLexer().get_tokens_unprocessed(text)) == text
-        exercise(rng, loaded(text, rng.choice([None, None, "wirth", *BUILT_IN])))
+        exercise(rng, load(text, rng.choice([None, None, "wirth", *BUILT_IN])))
 
 
 def test_object_files():
@@ -89,7 +89,7 @@ def test_object_files():
             at = rng.randrange(len(data))
             data[at - at % rng.choice([1, 4, 4])] = rng.choice([rng.randrange(16), 255])
         cut = rng.choice([len(data)] * 5 + [rng.randrange(1, len(data))])
-        exercise(rng, loaded(bytes(data[:cut]), rng.choice([None, "dlut"])))
+        exercise(rng, load(bytes(data[:cut]), rng.choice([None, "dlut"])))
 
 
 def test_entries():
@@ -98,22 +98,22 @@ def test_entries():
         session = Session("pcode", Options(native=False), max_steps=300)
         for _ in range(8):
             text = rng.choice([random_code(rng, rng.randint(1, 4))] * 9 + [rng.choice(LISTINGS)])
-            unit = session.compile_entry(rng.choice([text, mutated(rng, text, MNEMONICS)]))
+            unit = session.compile_entry(rng.choice([text, mutate(rng, text, MNEMONICS)]))
             if not unit.failed:
                 session.enter(unit)
                 assert session.inspector.picture(30).groups
         with suppress(UserError):
-            assert not loaded(session.language.to_source(session.program.units)).unit.failed
+            assert not load(session.language.to_source(session.program.units)).unit.failed
 
 
 def test_dialect_files(tmp_path):
     path, program = tmp_path / "course.toml", compiled((HERE / "stored/countdown.pl0").read_text())
     for seed in range(ROUNDS):
         rng = random.Random(seed)
-        path.write_text(mutated(rng, rng.choice(DIALECTS), [*OPERATIONS, *MNEMONICS]), "utf-8")
+        path.write_text(mutate(rng, rng.choice(DIALECTS), [*OPERATIONS, *MNEMONICS]), "utf-8")
         try:
             dialect_named(str(path))
-            code = loaded(written(program, rng.choice(FORMS), str(path)), str(path))
+            code = load(written(program, rng.choice(FORMS), str(path)), str(path))
         except UserError:
             continue
-        assert (checked(code), ran(code).stores) == ([], [2, 1, 0]), path.read_text("utf-8")
+        assert (check(code), run(code).stores) == ([], [2, 1, 0]), path.read_text("utf-8")

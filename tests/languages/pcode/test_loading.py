@@ -4,14 +4,14 @@ import struct
 
 import pytest
 
-from tests.languages.pcode.codefiles import instructions, lines, loaded, ran
+from tests.languages.pcode.codefiles import instructions, lines, load, run
 
 CODE = [("JMP", 0, 1), ("INT", 0, 4), ("LIT", 0, -7), ("STO", 0, 3), ("OPR", 0, 0)]
 OPCODES = ["LIT", "OPR", "LOD", "STO", "CAL", "INT", "JMP", "JPC"]
-SPELT = [f"{f} {level} {a}" for f, level, a in CODE]
+STRINGS = [f"{f} {level} {a}" for f, level, a in CODE]
 
 
-def printed(pattern):
+def format_code(pattern):
     return "".join(
         pattern.format(n=n, line=n + 1, F=f, f=f.lower(), op=OPCODES.index(f), l=level, a=a)
         for n, (f, level, a) in enumerate(CODE)
@@ -19,7 +19,7 @@ def printed(pattern):
 
 
 def only_error(code, dialect=None):
-    (found,) = loaded(code, dialect).unit.diagnostics
+    (found,) = load(code, dialect).unit.diagnostics
     assert found.is_error
     return found.span.line, found.message
 
@@ -62,51 +62,51 @@ def only_error(code, dialect=None):
 )
 def test_a_form_of_listing(pattern):
     for title in ("", "Generated code, 5 instructions:\nLine  OP  L  M\n--------------\n"):
-        code = loaded(title + printed(pattern))
-        assert instructions(code) == SPELT
-        assert ran(code).stores == [-7]
+        code = load(title + format_code(pattern))
+        assert instructions(code) == STRINGS
+        assert run(code).stores == [-7]
 
 
 def test_numbered_source_may_stand_among_the_instructions():
     text = lines("0 var x; / 1 begin x := 1 + 2 / 1 INT 0 4 / 2 LIT 0 3 / 3 end. / 3 STO 0 3")
-    assert instructions(loaded(text + "4 OPR 0 0\nstart PL/0\n3\n"))[1:3] == ["INT 0 4", "LIT 0 3"]
+    assert instructions(load(text + "4 OPR 0 0\nstart PL/0\n3\n"))[1:3] == ["INT 0 4", "LIT 0 3"]
 
 
 def test_a_title_may_have_numbers():
-    assert instructions(loaded("Homework 3 2019\n" + printed("{F} {l} {a}\n"))) == SPELT
+    assert instructions(load("Homework 3 2019\n" + format_code("{F} {l} {a}\n"))) == STRINGS
 
 
 def test_a_trace_may_follow_the_code():
     trace = lines("pc bp sp stack / Initial values 0 1 0 / 0 JMP 0 1 1 1 0 / 1 INT 0 4 2 1 4 0 0")
-    assert instructions(loaded(printed("{n} {F} {l} {a}\n") + trace)) == SPELT
+    assert instructions(load(format_code("{n} {F} {l} {a}\n") + trace)) == STRINGS
 
 
 def test_values_that_wirth_would_leave_on_the_stack_are_written_as_in_wirth84():
-    code = loaded(lines("INT 0 3 / LIT 0 7 / OPR 0 15 / LIT 0 8 / OPR 0 15 / OPR 0 0"))
-    assert ran(code).values == [7, 8]
+    code = load(lines("INT 0 3 / LIT 0 7 / OPR 0 15 / LIT 0 8 / OPR 0 15 / OPR 0 0"))
+    assert run(code).values == [7, 8]
     assert [found.code for found in code.unit.diagnostics] == ["dialect"]
 
 
 def test_text_after_code_with_no_addresses_is_warned_of():
-    unit = loaded(printed("{F} {l} {a}\n") + "Output:\n-7\n").unit
+    unit = load(format_code("{F} {l} {a}\n") + "Output:\n-7\n").unit
     assert [(d.span.line, d.code, d.is_error) for d in unit.diagnostics] == [(6, "not-code", False)]
 
 
 def test_the_jumps_that_tsinghua_omits_are_rebuilt():
     nested = "3 int 0 3 / 4 opr 0 0 / 5 int 0 3 / 6 cal 0 3 / 7 opr 0 0"
-    code = loaded(lines(f"{nested} / 9 int 0 3 / 10 opr 0 0 / 11 int 0 3 / 12 opr 0 0"))
+    code = load(lines(f"{nested} / 9 int 0 3 / 10 opr 0 0 / 11 int 0 3 / 12 opr 0 0"))
     spelt = instructions(code)
     assert [spelt[n] for n in (0, 1, 2, 8)] == ["JMP 0 11", "JMP 0 5", "JMP 0 3", "JMP 0 9"]
     assert code.unit.details.dialect.name == "tsinghua"
 
 
 def test_addresses_may_count_words():
-    code = loaded(lines("0 JMP 0 3 / 3 INC 0 3 / 6 LIT 0 5 / 9 SYS 0 1 / 12 SYS 0 3"))
-    assert ran(code).values == [5]
+    code = load(lines("0 JMP 0 3 / 3 INC 0 3 / 6 LIT 0 5 / 9 SYS 0 1 / 12 SYS 0 3"))
+    assert run(code).values == [5]
 
 
 def test_an_array_dumped_whole_may_end_in_zeros():
-    assert ran(loaded(lines("6 0 4 / 1 0 5 / 9 0 0 / 9 0 2" + " / 0 0 0" * 9))).values == [5]
+    assert run(load(lines("6 0 4 / 1 0 5 / 9 0 0 / 9 0 2" + " / 0 0 0" * 9))).values == [5]
 
 
 @pytest.mark.parametrize(
@@ -143,7 +143,7 @@ def test_a_mistake_gets_one_error_on_its_line(text, line, message):
 
 
 def test_a_misspelt_mnemonic_gets_a_suggestion():
-    (found,) = loaded(lines("INT 0 3 / LITT 0 1 / OPR 0 0")).unit.diagnostics
+    (found,) = load(lines("INT 0 3 / LITT 0 1 / OPR 0 0")).unit.diagnostics
     assert found.hint == "did you mean LIT?"
 
 
@@ -159,9 +159,9 @@ def test_a_misspelt_mnemonic_gets_a_suggestion():
     ],
 )
 def test_the_code_shows_its_dialect(text, dialect, values):
-    code = loaded(lines(text))
+    code = load(lines(text))
     assert (code.unit.details.dialect.name, code.unit.diagnostics) == (dialect, ())
-    assert ran(code, "6").values == values
+    assert run(code, "6").values == values
 
 
 @pytest.mark.parametrize(
@@ -178,12 +178,12 @@ def test_the_code_shows_its_dialect(text, dialect, values):
         ("7 0 3 / 6 0 4 / 1 0 8 / 1 0 2 / 2 0 5 / 4 0 3 / 9 0 3", "pm0-2024", 5, "is '=', where"),
     ],
 )
-def test_signs_of_another_variant_of_pm0_get_a_warning(text, dialect, line, oddity):
-    (doubt,) = loaded(lines(text)).unit.diagnostics
+def test_signs_of_another_variant_of_pm0_get_a_warning(text, dialect, line, description):
+    (doubt,) = load(lines(text)).unit.diagnostics
     assert (doubt.span.line, doubt.code, doubt.is_error) == (line, "dialect", False)
-    assert oddity in doubt.message
+    assert description in doubt.message
     assert f"confirm with --dialect {dialect};" in doubt.hint
-    assert loaded(lines(text), dialect).unit.diagnostics == ()
+    assert load(lines(text), dialect).unit.diagnostics == ()
 
 
 @pytest.mark.parametrize(
@@ -195,45 +195,45 @@ def test_signs_of_another_variant_of_pm0_get_a_warning(text, dialect, line, oddi
     ],
 )
 def test_what_hand_written_pm0_often_does_is_no_such_sign(text):
-    code = loaded(lines(text))
-    assert (code.unit.diagnostics, ran(code).values) == ((), [1])
+    code = load(lines(text))
+    assert (code.unit.diagnostics, run(code).values) == ((), [1])
 
 
 COMPARISON = lines("INT 0 4 / LIT 0 1 / LIT 0 1 / OPR 0 8 / STO 0 3 / OPR 0 0")
 
 
 def test_dialects_that_disagree_get_a_warning():
-    code = loaded(COMPARISON)
+    code = load(COMPARISON)
     (doubt,) = code.unit.diagnostics
     assert (doubt.span.line, doubt.is_error) == (4, False)
     assert doubt.message.startswith("OPR 0 8 is '=' in wirth, but '<>' in dlut")
     assert "--dialect dlut" in doubt.hint
-    assert ran(code).stores == [1]
+    assert run(code).stores == [1]
 
 
 def test_a_named_dialect_settles_it():
-    code = loaded(COMPARISON, "dlut")
-    assert (code.unit.diagnostics, ran(code).stores) == ((), [0])
+    code = load(COMPARISON, "dlut")
+    assert (code.unit.diagnostics, run(code).stores) == ((), [0])
 
 
 def test_a_signature_outranks_the_flag():
-    code = loaded("; plrepl pcode code, format 1, dialect dlut\n" + COMPARISON, "wirth")
-    assert ran(code).stores == [0]
+    code = load("; plrepl pcode code, format 1, dialect dlut\n" + COMPARISON, "wirth")
+    assert run(code).stores == [0]
     assert "says that it is in dlut" in code.unit.diagnostics[0].message
 
 
 def test_our_extensions_are_never_guessed_at():
     text = lines("INT 0 4 / LIT 0 7 / LIT 0 4 / OPR 0 17 / STO 0 3 / OPR 0 0")
-    assert ran(loaded(text)).status.value == "fault"
-    assert ran(loaded(text, "wirth")).stores == [3]
+    assert run(load(text)).status.value == "fault"
+    assert run(load(text, "wirth")).stores == [3]
 
 
 def test_other_peoples_code_sees_what_a_cell_last_held():
     leaves = "INT 0 4 / LIT 0 7 / STO 0 3 / OPR 0 0"
     reads = "INT 0 4 / LOD 0 3 / OPR 0 14 / OPR 0 0"
     text = lines(f"JMP 0 9 / {leaves} / {reads} / INT 0 3 / CAL 0 1 / CAL 0 5 / OPR 0 0")
-    assert ran(loaded(text, "wirth")).values == [7]
-    assert ran(loaded("; plrepl pcode code, format 1, dialect wirth\n" + text)).values == [0]
+    assert run(load(text, "wirth")).values == [7]
+    assert run(load("; plrepl pcode code, format 1, dialect wirth\n" + text)).values == [0]
 
 
 @pytest.mark.parametrize(
@@ -241,7 +241,7 @@ def test_other_peoples_code_sees_what_a_cell_last_held():
     [("wirth", (1, 0)), ("tsinghua", (0, 0)), ("dlut", (1, 3)), ("buaa", (1, 0))],
 )
 def test_the_registers_start_as_the_course_has_them(dialect, registers):
-    code = loaded(COMPARISON, dialect)
+    code = load(COMPARISON, dialect)
     found = code.language.machine(code.unit).registers()
     assert (found["base"], found["top"]) == registers
 
@@ -252,10 +252,10 @@ def object_file(*triples):
 
 def test_an_object_file_is_in_the_handouts_numbering():
     data = object_file((5, 0, 4), (0, 0, -1), (0, 0, -1), (1, 0, 8), (3, 0, 3), (1, 0, 0))
-    code = loaded(data)
-    assert (code.unit.diagnostics, ran(code).stores) == ((), [0])
+    code = load(data)
+    assert (code.unit.diagnostics, run(code).stores) == ((), [0])
     assert code.unit.source.lines[3] == "3 OPR 0 8"
-    assert ran(loaded(data, "wirth")).stores == [1]
+    assert run(load(data, "wirth")).stores == [1]
 
 
 def test_a_cut_object_file_is_refused():

@@ -10,12 +10,12 @@ from plrepl.machines.pcode.dialect_file import BUILT_IN
 from tests.generators.pl0 import Routine, core_tree, source, typed_program
 from tests.languages.pcode.codefiles import (
     FORMS,
-    checked,
+    check,
     compiled,
     instructions,
     lines,
-    loaded,
-    ran,
+    load,
+    run,
     written,
 )
 
@@ -38,9 +38,9 @@ def storing(node):
 
 
 def assert_behaves_alike(program, form, dialect, tape=""):
-    code = loaded(written(program, form, dialect))
-    assert checked(code) == []
-    expected, got = ran(program, tape, stores=True), ran(code, tape, stores=True)
+    code = load(written(program, form, dialect))
+    assert check(code) == []
+    expected, got = run(program, tape, stores=True), run(code, tape, stores=True)
     assert (got.status, got.values, got.stores) == (
         expected.status,
         expected.values,
@@ -98,8 +98,8 @@ def test_awkward_programs_survive(text, form):
 @pytest.mark.parametrize("dialect", sorted(set(BUILT_IN) - set(WITHOUT_OUTPUT)))
 def test_input_and_negation_survive(dialect, form):
     program = compiled("var x; procedure p; ? x; begin call p; ! -x end.")
-    code = loaded(written(program, form, dialect))
-    assert ran(code, "12").values == [-12]
+    code = load(written(program, form, dialect))
+    assert run(code, "12").values == [-12]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +121,7 @@ def test_input_and_negation_survive(dialect, form):
 )  # fmt: skip
 def test_each_dialect_is_written_as_its_course_spells_it(dialect, expected):
     program = compiled("var x; if x <= 2 then x := -1.")
-    assert ", ".join(instructions(loaded(written(program, "listing", dialect)))) == expected
+    assert ", ".join(instructions(load(written(program, "listing", dialect)))) == expected
 
 
 @pytest.mark.parametrize(
@@ -145,16 +145,16 @@ def test_a_listing_has_its_source_and_gives_back_the_names():
     listing = written(compiled(text))
     assert listing.startswith("; plrepl pcode code, format 1, dialect wirth\n")
     assert ";   3 |   total := total + 1;\n" in listing
-    code = loaded(listing)
+    code = load(listing)
     assert [scope.name for scope in code.unit.scopes] == ["add"]
-    assert ran(code).variables == {"total": 1}
+    assert run(code).variables == {"total": 1}
 
 
 def test_source_text_stays_a_comment():
     text = "(* \x1b[2J \x0c LIT 0 9 \u2028 LIT 0 9\nLIT 0 9 *) ! 1. /* "
     listing = written(compiled(text))
     assert "\x1b" not in listing
-    assert ran(loaded(listing)).values == [1]
+    assert run(load(listing)).values == [1]
 
 
 def test_code_is_left_unsigned_where_that_loses_nothing():
@@ -166,8 +166,8 @@ def test_code_is_left_unsigned_where_that_loses_nothing():
 
 
 def test_loaded_code_can_be_written_in_another_dialect():
-    pm0 = loaded(written(compiled("var x; begin ? x; ! x * x end."), "listing", "pm0"))
-    assert ran(loaded(written(pm0, "listing", "buaa")), "9").values == [81]
+    pm0 = load(written(compiled("var x; begin ? x; ! x * x end."), "listing", "pm0"))
+    assert run(load(written(pm0, "listing", "buaa")), "9").values == [81]
 
 
 @pytest.mark.parametrize(
@@ -188,9 +188,9 @@ def test_loaded_code_can_be_written_in_another_dialect():
     ],
 )
 def test_a_value_passed_above_the_top_is_never_lost(text, dialect, other):
-    code = loaded(lines(text), dialect)
+    code = load(lines(text), dialect)
     for form in FORMS:
-        assert ran(loaded(written(code, form, dialect))).values == [42]
+        assert run(load(written(code, form, dialect))).values == [42]
     with pytest.raises(UserError, match="passes a value above the top"):
         written(code, "listing", other)
 

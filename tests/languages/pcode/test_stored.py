@@ -6,7 +6,7 @@ import pytest
 
 from plrepl.languages.language import Options
 from plrepl.running.loader import open_file
-from tests.languages.pcode.codefiles import checked, ran
+from tests.languages.pcode.codefiles import check, run
 
 STORED = Path(__file__).parent / "stored"
 COUNTDOWN, SQUARES = "2\n1\n0\n", "last: 4 true\n"
@@ -25,5 +25,5 @@ COUNTDOWN, SQUARES = "2\n1\n0\n", "last: 4 true\n"
 )
 def test_a_stored_file_still_runs(name, dialect, output):
     code = open_file(str(STORED / name), "pcode", Options())
-    assert checked(code) == []
-    assert (code.unit.details.dialect.name, ran(code).output) == (dialect, output)
+    assert check(code) == []
+    assert (code.unit.details.dialect.name, run(code).output) == (dialect, output)

@@ -10,9 +10,9 @@ from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.instructions import Op
 from tests.generators.pl0 import core_program
-from tests.languages.pcode.codefiles import checked, compiled, lines, loaded, ran, written
+from tests.languages.pcode.codefiles import check, compiled, lines, load, run, written
 
-SOUND = [
+VALID = [
     "JMP 0 12",  # 0   var x;
     "JMP 0 7",  # 1    procedure outer; var y;
     "JMP 0 3",  # 2      procedure inner;
@@ -37,12 +37,12 @@ SOUND = [
 ]
 
 
-def planted(address, instruction, dialect="wirth"):
-    return loaded("\n".join([*SOUND[:address], instruction, *SOUND[address + 1 :]]), dialect)
+def plant_bug(address, instruction, dialect="wirth"):
+    return load("\n".join([*VALID[:address], instruction, *VALID[address + 1 :]]), dialect)
 
 
-def test_sound_code_has_no_finding():
-    assert checked(loaded("\n".join(SOUND), "wirth")) == []
+def test_valid_code_has_no_finding():
+    assert check(load("\n".join(VALID), "wirth")) == []
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_sound_code_has_no_finding():
 def test_a_bug_gets_one_finding_with_its_cause(
     address, instruction, found_at, code, message, cause
 ):
-    (finding,) = checked(planted(address, instruction))
+    (finding,) = check(plant_bug(address, instruction))
     assert (finding.span.line - 1, finding.code, finding.is_error) == (found_at, code, True)
     assert finding.message.startswith(f"at {found_at}, ")
     assert message in finding.message
@@ -88,24 +88,24 @@ def test_a_bug_gets_one_finding_with_its_cause(
 
 
 def test_a_jump_that_never_runs_gets_only_a_warning():
-    (finding,) = checked(planted(2, "JMP 0 0"))
+    (finding,) = check(plant_bug(2, "JMP 0 0"))
     assert (finding.code, finding.is_error) == ("unpatched", False)
 
 
 def test_an_underflow_names_the_jump_that_skipped_its_operand():
     loop = "INT 0 4 / LOD 0 3 / JPC 0 5 / JMP 0 1 / LIT 0 1 / STO 0 3 / OPR 0 0"
-    (finding,) = checked(loaded(lines(loop), "wirth"))
+    (finding,) = check(load(lines(loop), "wirth"))
     assert finding.hint.startswith("JPC 0 5 at 2 lands in the middle")
 
 
 def test_a_dialect_that_would_hide_the_fault_is_not_chosen():
     """In wirth84 the first write is a read, and leaves a value for the addition."""
     text = "INT 0 3 / LIT 0 1 / OPR 0 14 / OPR 0 15 / LIT 0 2 / OPR 0 2 / OPR 0 0"
-    assert "stack-underflow" in [finding.code for finding in checked(loaded(lines(text)))]
+    assert "stack-underflow" in [finding.code for finding in check(load(lines(text)))]
 
 
 def test_findings_count_addresses_as_the_dialect_does():
-    (finding,) = checked(loaded(lines("7 0 3 / 6 0 3 / 7 0 4 / 9 0 3"), "pm0-2024"))
+    (finding,) = check(load(lines("7 0 3 / 6 0 3 / 7 0 4 / 9 0 3"), "pm0-2024"))
     assert finding.message.startswith("at 6, JMP 0 4 leads to no instruction")
     assert "not multiplied by 3" in finding.hint
 
@@ -124,10 +124,10 @@ def test_findings_count_addresses_as_the_dialect_does():
         "INT 0 3 / LIT 0 1 / STO 0 6 / CAL 0 5 / OPR 0 0 / INT 0 4 / LOD 0 3 / OPR 0 14 / OPR 0 0",
     ],
 )
-def test_other_compilers_layouts_are_sound(text):
-    code = loaded(lines(text), "wirth")
-    assert checked(code) == []
-    assert ran(code).status.value == "halted"
+def test_other_compilers_layouts_are_valid(text):
+    code = load(lines(text), "wirth")
+    assert check(code) == []
+    assert run(code).status.value == "halted"
 
 
 BUGS = {
@@ -145,13 +145,13 @@ def test_a_bug_planted_in_a_generated_program_is_found_where_it_is(seed):
     for code, (ops, spoil) in BUGS.items():
         address = rng.choice([n for n, instruction in sound.items() if instruction.op in ops])
         faulty = {**sound, address: spoil(sound[address])}
-        found = checked(loaded("\n".join(str(faulty[n]) for n in sorted(faulty)), "wirth"))
+        found = check(load("\n".join(str(faulty[n]) for n in sorted(faulty)), "wirth"))
         assert [(d.span.line - 1, d.code) for d in found] == [(address, code)]
 
 
 def test_faulty_code_is_stepped_up_to_its_fault():
     session = Session("pcode", Options(dialect="wirth"))
-    session.load(planted(5, "STO 3 3").unit)
+    session.load(plant_bug(5, "STO 3 3").unit)
     addresses = []
     while (stop := session.step()).reason is not StopReason.FAULT:
         addresses.append(session.machine.pc)
@@ -167,12 +167,12 @@ def test_faulty_code_is_stepped_up_to_its_fault():
 
 
 def test_a_fault_points_to_the_earlier_damage():
-    (fault,) = ran(planted(9, "STO 0 1")).diagnostics
+    (fault,) = run(plant_bug(9, "STO 0 1")).diagnostics
     assert "at 9, STO 0 1 reaches the dynamic link" in fault.hint
 
 
 def test_an_endless_loop_names_the_unpatched_jump():
-    (endless,) = ran(planted(0, "JMP 0 0")).diagnostics
+    (endless,) = run(plant_bug(0, "JMP 0 0")).diagnostics
     assert (endless.code, endless.hint) == (
         "endless-loop",
         "at 0, JMP 0 0 jumps to 0: its target was never patched",
@@ -195,15 +195,15 @@ begin n := 3; call one; call p; call p; call q end."""
         (r"CAL 0 2(?= +; one)", "CAL 0 7", "marked one, but leads to what is called p", "at 0 2"),
     ],
 )
-def test_a_remark_that_the_rest_contradict_is_outvoted_and_warned_of(right, wrong, message, cause):
+def test_a_comment_that_the_rest_contradict_is_outvoted_and_warned_of(right, wrong, message, cause):
     text = written(compiled(NAMED))
-    edited = loaded(re.sub(right, wrong, text, count=1))
-    names = [[(s.name, *s.names) for s in code.unit.scopes] for code in (loaded(text), edited)]
+    edited = load(re.sub(right, wrong, text, count=1))
+    names = [[(s.name, *s.names) for s in code.unit.scopes] for code in (load(text), edited)]
     assert sorted(names[0]) == sorted(names[1])
-    (found,) = checked(edited)
+    (found,) = check(edited)
     assert (found.code, found.is_error) == ("wrong-name", False)
     assert (message in found.message, cause in found.hint) == (True, True), found
 
 
 def test_a_name_in_another_case_is_no_contradiction():
-    assert checked(loaded(written(compiled("var n; begin n := 1; N := n + 1 end.")))) == []
+    assert check(load(written(compiled("var n; begin n := 1; N := n + 1 end.")))) == []

@@ -9,7 +9,7 @@ def sml(words):
     return "\n".join(words.split())
 
 
-def verified(text):
+def verify(text):
     _, language, unit = opened(text, "sml")
     return [(found.code, found.span.line - 1) for found in language.verify(unit)]
 
@@ -34,7 +34,7 @@ def verified(text):
     ],
 )
 def test_the_verifier_and_the_fault_agree(words, code, address, message):
-    assert (code, address) in verified(sml(words))
+    assert (code, address) in verify(sml(words))
     (fault,) = (found for found in run(sml(words), "5", "sml").diagnostics if found.is_error)
     assert (fault.code, message in fault.message, "accumulator" in fault.message) == (
         code,
@@ -49,7 +49,7 @@ def code_alone():
 
 def test_constants_left_out_are_found():
     text = "\n".join(map(str, code_alone()))
-    assert verified(text) == [("never-set", 2), ("never-set", 10)]
+    assert verify(text) == [("never-set", 2), ("never-set", 10)]
     found = run(text, "3", "sml").diagnostics
     assert any("the SUBTRACT at 10 uses word 95" in each.message for each in found)
     endless = run(sml("2009 3008 2109 4000 4300"), "", "sml").diagnostics
@@ -63,17 +63,17 @@ def test_a_zero_that_the_file_gives_is_not_said_to_be_unset():
 
 def test_constants_left_out_of_a_whole_memory_are_found():
     words = code_alone()
-    assert verified("\n".join(map(str, words + [0] * (100 - len(words))))) == [("never-set", 10)]
+    assert verify("\n".join(map(str, words + [0] * (100 - len(words))))) == [("never-set", 10)]
 
 
 def test_a_jump_left_unpatched_is_found():
     code = code_alone()
     code[3] = 4200
-    assert verified("\n".join(map(str, code)) + "\n95 +0001\n98 +0000") == [("unpatched", 3)]
+    assert verify("\n".join(map(str, code)) + "\n95 +0001\n98 +0000") == [("unpatched", 3)]
 
 
 def test_an_operand_that_points_at_code_is_found():
-    assert verified(sml("2003 3002 4300 5")) == [("code-as-data", 1)]
+    assert verify(sml("2003 3002 4300 5")) == [("code-as-data", 1)]
 
 
 @pytest.mark.parametrize(
@@ -89,8 +89,8 @@ def test_an_operand_that_points_at_code_is_found():
         "2011 4210 3012 2111 2013 3114 2113 4210 4000 0 4300 3 0 3 1",  # it has another exit
     ],
 )
-def test_sound_code_gets_no_finding(words):
-    assert verified(sml(words)) == []
+def test_valid_code_gets_no_finding(words):
+    assert verify(sml(words)) == []
 
 
 def test_the_hint_for_a_missing_constant_makes_up_no_value():
@@ -103,7 +103,7 @@ def test_the_hint_for_a_missing_constant_makes_up_no_value():
 def test_a_constant_that_is_wrongly_zero_is_found_if_a_loop_hangs_on_it(form):
     _, language, unit = opened(SUM)
     text = language.write_code(unit, form)
-    assert verified(text) == []
+    assert verify(text) == []
     zeroed = text.replace("+0001", "+0000")
-    assert [code for code, _ in verified(zeroed)] == ["zero-step"]
+    assert [code for code, _ in verify(zeroed)] == ["zero-step"]
     assert any("95, which is always 0" in each.hint for each in run(zeroed, "3", "sml").diagnostics)
