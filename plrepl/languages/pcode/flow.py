@@ -44,6 +44,11 @@ class Procedure:
         self.calls: list[int] = []  # the addresses of the calls that it makes
 
 
+# A chain is a procedure and then those that enclose it, so a level is an index into it.
+# A procedure whose place is unknown has no chain.
+StaticChains = Mapping[Procedure, tuple[Procedure, ...]]
+
+
 class PCodeFlow:
     """The result of following the code from `start`.
 
@@ -133,6 +138,14 @@ class PCodeFlow:
             else:
                 self._follow_call(self._pending_calls.pop())
 
+    def check_target(self, address: int) -> FlowProblem | None:
+        """Return what is wrong with the target of a jump or call, in whatever procedure."""
+        target = self.code[address].a
+        if target not in self.code:
+            return FlowProblem(ProblemKind.OUT_OF_RANGE, address)
+        is_unpatched = target == 0 and self.code[0].op in (Op.JMP, Op.INT)
+        return FlowProblem(ProblemKind.UNPATCHED, address) if is_unpatched else None
+
     def _report(self, kind: ProblemKind, address: int, *numbers: int) -> None:
         self.problems.append(FlowProblem(kind, address, numbers))
 
@@ -150,7 +163,7 @@ class PCodeFlow:
         if op is Op.INT:
             self.owners[address].max_size = max(self.owners[address].max_size, depth)
         if op in TRANSFERS:
-            if problem := check_target(self.code, address):
+            if problem := self.check_target(address):
                 self.problems.append(problem)
             elif op is Op.CAL:
                 self._pending_calls.append(address)
@@ -255,54 +268,39 @@ class PCodeFlow:
                 return address
         return None
 
+    # ---- How procedures nest: the code does not say, but its calls and its layout show it
 
-def check_target(code: Code, address: int) -> FlowProblem | None:
-    """Return what is wrong with the target of a jump or call, whatever procedure it is in."""
-    target = code[address].a
-    if target not in code:
-        return FlowProblem(ProblemKind.OUT_OF_RANGE, address)
-    is_unpatched = target == 0 and code[0].op in (Op.JMP, Op.INT)
-    return FlowProblem(ProblemKind.UNPATCHED, address) if is_unpatched else None
+    def chains_from_calls(self) -> StaticChains:
+        """Use the calls: with `CAL l`, the callee's parent is l levels out from the caller."""
+        chains: dict[Procedure, tuple[Procedure, ...]] = {}
 
+        def follow_calls(root: Procedure, enclosing: tuple[Procedure, ...]) -> None:
+            chains[root] = (root, *enclosing)
+            callers = deque([root])
+            while callers:
+                caller = callers.popleft()
+                for address in sorted(caller.calls):
+                    callee, level = self.callees[address], self.code[address].level
+                    if callee not in chains and 0 <= level < len(chains[caller]) < _MAX_NESTING:
+                        chains[callee] = (callee, *chains[caller][level:])
+                        callers.append(callee)
 
-# ---- How procedures nest: the code does not say, but its calls and its layout show it
+        follow_calls(self.main, ())
+        for uncalled, chain in self.chains_from_layout().items():
+            if uncalled not in chains:
+                follow_calls(uncalled, chains[chain[1]])
+        return chains
 
-# A chain is a procedure and then those that enclose it, so a level is an index into it.
-# A procedure whose place is unknown has no chain.
-StaticChains = Mapping[Procedure, tuple[Procedure, ...]]
-
-
-def chains_from_calls(flow: PCodeFlow) -> StaticChains:
-    """Follow the calls: after `CAL l`, the callee's parent is l levels out from the caller."""
-    chains: dict[Procedure, tuple[Procedure, ...]] = {}
-
-    def follow_calls(root: Procedure, enclosing: tuple[Procedure, ...]) -> None:
-        chains[root] = (root, *enclosing)
-        callers = deque([root])
-        while callers:
-            caller = callers.popleft()
-            for address in sorted(caller.calls):
-                callee, level = flow.callees[address], flow.code[address].level
-                if callee not in chains and 0 <= level < len(chains[caller]) < _MAX_NESTING:
-                    chains[callee] = (callee, *chains[caller][level:])
-                    callers.append(callee)
-
-    follow_calls(flow.main, ())
-    for uncalled, chain in chains_from_layout(flow).items():
-        if uncalled not in chains:
-            follow_calls(uncalled, chains[chain[1]])
-    return chains
-
-
-def chains_from_layout(flow: PCodeFlow) -> StaticChains:
-    """Use the JMP with which a textbook block skips its procedures. Empty for other layouts."""
-    if flow.block_jumps.keys() != flow.procedures.keys() or flow.block_jumps[flow.main.entry] != 0:
-        return {}
-    chains = {}
-    enclosing: tuple[Procedure, ...] = ()
-    for entry, jump in flow.block_jumps.items():
-        enclosing = tuple(procedure for procedure in enclosing if procedure.entry > jump)
-        if (jump and not enclosing) or len(enclosing) >= _MAX_NESTING:
+    def chains_from_layout(self) -> StaticChains:
+        """Use the JMP by which a textbook block skips its procedures; empty for other layouts."""
+        jumps = self.block_jumps
+        if jumps.keys() != self.procedures.keys() or jumps[self.main.entry] != 0:
             return {}
-        enclosing = chains[flow.procedures[entry]] = (flow.procedures[entry], *enclosing)
-    return chains
+        chains = {}
+        enclosing: tuple[Procedure, ...] = ()
+        for entry, jump in jumps.items():
+            enclosing = tuple(procedure for procedure in enclosing if procedure.entry > jump)
+            if (jump and not enclosing) or len(enclosing) >= _MAX_NESTING:
+                return {}
+            enclosing = chains[self.procedures[entry]] = (self.procedures[entry], *enclosing)
+        return chains

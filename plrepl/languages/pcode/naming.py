@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from plrepl.common.source import Span
 from plrepl.languages.datatypes import INTEGER, array_of
-from plrepl.languages.pcode.flow import PCodeFlow, Procedure, StaticChains, chains_from_calls
+from plrepl.languages.pcode.flow import PCodeFlow, Procedure, StaticChains
 from plrepl.languages.pcode.listing import Row
 from plrepl.languages.program import DebugInfo
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
@@ -122,7 +122,7 @@ class ScopeBuilder:
         self.rows = rows
         self.layout = layout
         self.is_signed = is_signed
-        self.chains = chains_from_calls(flow)
+        self.chains = flow.chains_from_calls()
         self.comment_names = CommentNames(flow, rows if is_signed else {}, self.chains)
         self.globals = Scope()
         self.scopes = {flow.main: self.globals}

@@ -8,16 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, Severity
-from plrepl.languages.pcode.flow import (
-    FlowProblem,
-    PCodeFlow,
-    ProblemKind,
-    Procedure,
-    StaticChains,
-    chains_from_calls,
-    chains_from_layout,
-    check_target,
-)
+from plrepl.languages.pcode.flow import FlowProblem, PCodeFlow, ProblemKind, Procedure, StaticChains
 from plrepl.languages.pcode.loader import PCodeDetails
 from plrepl.languages.pcode.naming import NameMismatch
 from plrepl.languages.program import Unit
@@ -65,7 +56,7 @@ def _dead_jumps(flow: PCodeFlow) -> Iterator[FlowProblem]:
     """Yield the bad targets in dead code. A block's first JMP seldom runs, but needs a patch."""
     for address, instruction in flow.code.items():
         is_dead = instruction.op in TRANSFERS and address not in flow.owners
-        if is_dead and (problem := check_target(flow.code, address)):
+        if is_dead and (problem := flow.check_target(address)):
             yield problem
 
 
@@ -221,8 +212,8 @@ def _check_levels(describer: _Describer) -> list[_Finding]:
     One wrong CAL misplaces its callee, and makes correct code in there look wrong. So the nesting
     with fewer findings is used.
     """
-    findings = list(_LevelChecker(describer, chains_from_calls(describer.flow)).check())
-    if findings and (chains := chains_from_layout(describer.flow)):
+    findings = list(_LevelChecker(describer, describer.flow.chains_from_calls()).check())
+    if findings and (chains := describer.flow.chains_from_layout()):
         return min(list(_LevelChecker(describer, chains).check()), findings, key=len)
     return findings
 

@@ -9,7 +9,7 @@ from plrepl.common.text import printable
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature, pack_object_file
-from plrepl.languages.pcode.flow import PCodeFlow, Procedure, chains_from_calls
+from plrepl.languages.pcode.flow import PCodeFlow, Procedure
 from plrepl.languages.pcode.loader import PCodeDetails, load
 from plrepl.languages.pcode.translation import TargetCode, translate
 from plrepl.languages.program import Unit
@@ -120,7 +120,7 @@ def _works_unsigned(source: Source, code: TargetCode, unit: Unit, dialect: Diale
 def _may_read_stale_cell(flow: PCodeFlow) -> bool:
     """Return False if every local that is read is set before the first jump or call."""
     assigned: dict[tuple[Procedure, int], int] = {}
-    chains = chains_from_calls(flow)
+    chains = flow.chains_from_calls()
     for address, procedure in flow.procedures.items():
         while address in flow.code and flow.code[address].op not in (*TRANSFERS, Op.RETURN):
             op, level, offset, _ = flow.code[address]

@@ -165,7 +165,7 @@ def test_the_code_shows_its_dialect(text, dialect, values):
 
 
 @pytest.mark.parametrize(
-    ("text", "dialect", "line", "oddity"),
+    ("text", "dialect", "line", "description"),
     [
         # A header of three cells.
         ("7 0 1 / 6 0 4 / 1 0 5 / 4 0 3 / 9 0 2", "pm0", 4, "reaches a frame's return address"),
