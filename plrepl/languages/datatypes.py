@@ -65,10 +65,8 @@ def parts(type_: Array | Record) -> Iterator[tuple[str, Type, int]]:
     """Yield the selector, type and offset of each element or field."""
     if isinstance(type_, Record):
         return ((f".{field.name}", field.type, field.offset) for field in type_.fields)
-    return (
-        (f"[{type_.index_name(index)}]", type_.element, (index - type_.low) * type_.element.size)
-        for index in range(type_.low, type_.high + 1)
-    )
+    indices, element = enumerate(range(type_.low, type_.high + 1)), type_.element
+    return ((f"[{type_.index_name(index)}]", element, n * element.size) for n, index in indices)
 
 
 def scalar_at(type_: Type, offset: int) -> tuple[str, Scalar]:
@@ -90,10 +88,8 @@ def assemble(type_: Type, cells: Sequence[Value], start: int = 0) -> Value:
         row = list(cells[start : start + type_.size])
         return [v if v is None else bool(v) for v in row] if type_.element == BOOLEAN else row
     if isinstance(type_, Array):
-        return [
-            assemble(type_.element, cells, start + n)
-            for n in range(0, type_.size, type_.element.size)
-        ]
+        offsets = range(0, type_.size, type_.element.size)
+        return [assemble(type_.element, cells, start + offset) for offset in offsets]
     if isinstance(type_, Record):
         return {f.name: assemble(f.type, cells, start + f.offset) for f in type_.fields}
     value = cells[start]

@@ -1,7 +1,5 @@
 """What compilers produce: a Unit for each file or entry, and the Program that holds them all."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from types import MappingProxyType
@@ -171,16 +169,15 @@ class Program:
     def _add(self, unit: Unit, replaced: _Replaced) -> None:
         lines = dict(enumerate(unit.source.lines, unit.source.first_line))
         names = self.globals.names
-        self._undo_records.append(
-            _UndoRecord(
-                _current_values(self.code, unit.code),
-                _current_values(self.debug_info, chain(_erased_addresses(unit), unit.debug_info)),
-                _current_values(self.lines, lines),
-                {symbol.name: names.get(symbol.name) for symbol in unit.symbols},
-                len(self.scopes),
-                replaced,
-            )
+        undo = _UndoRecord(
+            _current_values(self.code, unit.code),
+            _current_values(self.debug_info, chain(_erased_addresses(unit), unit.debug_info)),
+            _current_values(self.lines, lines),
+            {symbol.name: names.get(symbol.name) for symbol in unit.symbols},
+            len(self.scopes),
+            replaced,
         )
+        self._undo_records.append(undo)
         self.units.append(unit)
         _update(self.code, unit.code)
         self._update_debug_info(dict.fromkeys(_erased_addresses(unit)))

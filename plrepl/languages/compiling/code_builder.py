@@ -15,9 +15,9 @@ from plrepl.machines.protocol import InstructionT
 class _OpenStatement:
     """A statement being compiled. Its span is known only once it has been read."""
 
-    def __init__(self, span: Span) -> None:
+    def __init__(self, span: Span, is_span_final: bool) -> None:
         self.span = span
-        self.is_span_final = False
+        self.is_span_final = is_span_final
         self.started = False  # once true, no further instruction is a stop for `step`
         self.addresses: list[int] = []  # of its own instructions, not those of inner statements
 
@@ -85,8 +85,7 @@ class CodeBuilder(Generic[InstructionT]):
         The default span runs from the current token to the last one accepted inside.
         """
         first, outer = self.cursor.token, self._statement
-        self._statement = statement = _OpenStatement(span or first.span)
-        statement.is_span_final = span is not None
+        self._statement = statement = _OpenStatement(span or first.span, span is not None)
         try:
             yield
         finally:

@@ -3,8 +3,6 @@
 The scanner uses the Pygments lexers, so highlighting and compiling agree on what a token is.
 """
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -6,12 +6,10 @@ _DECLARATION_WORDS = frozenset(("program", "const", "var", "type", "procedure", 
 _BEFORE_A_STATEMENT = frozenset(("", ";", ".", "begin", "then", "do", "else", "repeat"))
 _FIRST_WORDS = frozenset(("begin", "if", "while", "print", "write", "writeln", "!", "."))
 
-_PL0_STATEMENTS = frozenset(
-    (
-        *("program", "type", "procedure", "function", "call", "repeat", "exit"),
-        *("?", "!", "read", "readln", "write", "writeln"),
-    )
-)
+_PL0_STATEMENTS = {
+    *("program", "type", "procedure", "function", "call", "repeat", "exit"),
+    *("?", "!", "read", "readln", "write", "writeln"),
+}
 _PL0_TOKENS = frozenset(("<>", "#", "VAR", "CONST", "BEGIN", "Var", "Const", "Begin"))
 _CLIKE_STATEMENTS = frozenset(("func", "switch", "continue"))
 _FORMATTED_PRINT = ["print", "(", '"', "%", "d"]  # the sample keeps this much of a format

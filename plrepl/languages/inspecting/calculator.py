@@ -3,8 +3,6 @@
 The parser turns each subexpression into a Python function, which the debugger calls later.
 """
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -185,10 +183,8 @@ class _Parser:
         if register == "step":
             return _Node(lambda frame: machine.steps)
         names = [other for scope in self.scope.outward() for other in scope.names]
-        similar = nearest(name.text, [*names, *machine.registers()])
-        hint = "a cell is *ADDRESS, as in *4"
-        if similar and not symbol:
-            hint = f"did you mean {similar}?"
+        guess = nearest(name.text, [*names, *machine.registers()])
+        hint = f"did you mean {guess}?" if guess and not symbol else "a cell is *ADDRESS, as in *4"
         self.cursor.error(name.span, "name", f"{name} is no variable or register", hint)
         return _constant(0)
 

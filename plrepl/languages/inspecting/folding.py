@@ -59,10 +59,7 @@ def column(
     kept = [addresses.index(a) for a in needed if isinstance(a, int) and a in addresses] or [0]
     neighbours = (index + side * n for n in range(1, rows) for index in kept for side in (-1, 1))
     parts = rows_and_folds(choose_rows(kept, neighbours, count, rows), count)
-    slots = (
-        _fold(len(part)) if isinstance(part, range) else make_slot(addresses[part])
-        for part in parts
-    )
+    slots = (_fold(len(p)) if isinstance(p, range) else make_slot(addresses[p]) for p in parts)
     return Group(title, tuple(slots))
 
 

@@ -225,9 +225,8 @@ class Inspector(ABC):
         """Return an instruction's span or, if it has none, that of the nearest one before it."""
         debug_info = self.program.debug_info
         if address not in debug_info:
-            address = max(
-                (a for a in debug_info if a < address), default=min(debug_info, default=-1)
-            )
+            first = min(debug_info, default=-1)
+            address = max((a for a in debug_info if a < address), default=first)
         return debug_info[address].span if debug_info else Span(1, 1, 1, 2)
 
     def statement_at(self, address: int) -> Span:

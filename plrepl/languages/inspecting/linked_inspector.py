@@ -54,6 +54,6 @@ class LinkedInspector(Inspector):
         return None
 
     def picture(self, rows: int) -> Picture:
-        from plrepl.languages.inspecting.stack_picture import stack_picture
+        from plrepl.languages.inspecting.stack_picture import LinkedStack, stack_picture
 
-        return stack_picture(self, rows, self.header, self.base_name, self.is_late)
+        return stack_picture(LinkedStack(self, self.header, self.base_name), rows, self.is_late)

@@ -19,41 +19,27 @@ _MAX_RUN = 6  # cells of one array, or unnamed ones, before they are folded
 _MAX_VALUE_WIDTH = 24
 
 
-def stack_picture(
-    inspector: Inspector,
-    rows: int,
-    header: Mapping[int, str],
-    base_name: str,
-    is_late: Callable[[int], bool],
-) -> Picture:
-    """Draw the innermost `rows` frames, and any others that are needed to understand them.
-
-    The last three arguments describe the machine's frames: see LinkedInspector.
-    """
-    stack = _Stack(inspector, header, base_name, folds_cells=rows < MAX_CELLS)
-    machine, groups = inspector.machine, []
+def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool]) -> Picture:
+    """Draw the innermost `rows` frames, and any others that are needed to understand them."""
+    inspector, machine, groups = stack.inspector, stack.inspector.machine, []
+    folds_cells = rows < MAX_CELLS
     for part in rows_and_folds(stack.frames_to_draw(rows), len(stack.frames)):
         if isinstance(part, range) and len(part) > 1:
-            groups.append(_fold_frames(inspector, stack.frames[part.start : part.stop]))
+            by_call = {stack.frames[index].pc: stack.frames[index] for index in part[:1000]}
+            groups.append(folded_frames(len(part), map(inspector.frame_name, by_call.values())))
             continue
         index = part.start if isinstance(part, range) else part
-        frame = stack.frames[index]
-        drawing = _FrameDrawing(stack, frame)
+        drawing = _FrameDrawing(stack, stack.frames[index], folds_cells)
         slots = tuple(drawing.slots(stack.top_of(index), drawing.bottom))
         if slots or index == len(stack.frames) - 1:
-            groups.append(Group(stack.name(index), slots, frame.base))
-    if late := tuple(_FrameDrawing(stack, inspector.outermost()).late_slots(is_late)):
+            groups.append(Group(stack.name(index), slots, drawing.frame.base))
+    if late := tuple(_FrameDrawing(stack, inspector.outermost(), folds_cells).late_slots(is_late)):
         groups.append(Group("late", late))
     registers = tuple(
         Slot(name, "", show_value(machine.read(name), whole=False), name, Role.REGISTER)
         for name in machine.register_cells
     )
     return Picture(Shape.STACK, (Group("", registers), *groups) if registers else tuple(groups))
-
-
-def _fold_frames(inspector: Inspector, frames: list[Frame]) -> Group:
-    one_for_each_call = {frame.pc: frame for frame in frames[:1000]}
-    return folded_frames(len(frames), map(inspector.frame_name, one_for_each_call.values()))
 
 
 def folded_frames(count: int, names: Iterable[str]) -> Group:
@@ -63,14 +49,11 @@ def folded_frames(count: int, names: Iterable[str]) -> Group:
     return Group("", (Slot(None, "", "", text, Role.FOLD, hides=count, leads_to=listed),))
 
 
-class _Stack:
+class LinkedStack:
     """The frames, innermost first, and the facts that their drawings share."""
 
-    def __init__(
-        self, inspector: Inspector, header: Mapping[int, str], base_name: str, *, folds_cells: bool
-    ) -> None:
+    def __init__(self, inspector: Inspector, header: Mapping[int, str], base_name: str) -> None:
         self.inspector = inspector
-        self.folds_cells = folds_cells
         self.frames = list(inspector.frames())
         self.header = header
         self.base_name = base_name
@@ -138,8 +121,9 @@ class _Stack:
 class _FrameDrawing:
     """Makes the slots of one frame, from the top down."""
 
-    def __init__(self, stack: _Stack, frame: Frame) -> None:
+    def __init__(self, stack: LinkedStack, frame: Frame, folds_cells: bool) -> None:
         self.stack = stack
+        self.folds_cells = folds_cells
         self.inspector = stack.inspector
         self.frame = frame
         self.scope = stack.scope(frame)
@@ -148,7 +132,7 @@ class _FrameDrawing:
     def slots(self, top: int, bottom: int) -> Iterator[Slot]:
         cell = top
         while cell >= bottom:
-            may_fold = cell - bottom >= _MAX_RUN and self.stack.folds_cells
+            may_fold = cell - bottom >= _MAX_RUN and self.folds_cells
             first = max(self._run_start(cell), bottom) if may_fold else bottom
             run = range(cell, first - 1, -1)
             is_long = may_fold and len(run) > _MAX_RUN

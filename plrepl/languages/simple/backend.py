@@ -1,4 +1,4 @@
-"""What compiling and preparing to interpret share: the symbol table, and the walk over lines."""
+"""What the two back ends share: the symbol table, and the two passes over the program."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -11,135 +11,138 @@ from plrepl.languages.compiling.cursor import Cursor
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.datatypes import Type
 from plrepl.languages.program import Unit
-from plrepl.languages.simple.outline import Outline
-from plrepl.languages.simple.syntax import CONSTANTS, NUMBER, Action, Bare, Dim, Line, Part, Term
-from plrepl.languages.simple.table import Entry, Layout, Use
+from plrepl.languages.simple import syntax
+from plrepl.languages.simple.checks import CheckedProgram
+from plrepl.languages.simple.memory_map import EntryKind, MemoryMap, TableEntry
+from plrepl.languages.simple.syntax import NUMBER, Line, Term
 from plrepl.machines.protocol import Cell, InstructionT, Value
 from plrepl.machines.simpletron.instructions import Dialect, Word
 
 
 class Backend(ABC, Generic[InstructionT]):
-    """Translates a program that has passed its checks, or an entry on top of `base`."""
+    """Emits code from the address `start` on. `base` has what is in memory already."""
 
     def __init__(
-        self, cursor: Cursor, outline: Outline, dialect: Dialect, base: Layout, origin: int
+        self, cursor: Cursor, program: CheckedProgram, dialect: Dialect, base: MemoryMap, start: int
     ) -> None:
         self.cursor = cursor
-        self.outline = outline
+        self.program = program
         self.dialect = dialect
         self.base = base
-        self.code: CodeBuilder[InstructionT] = CodeBuilder(cursor, origin, self.show)
-        self.origin = origin
-        self.table = {(entry.use, entry.name): entry for entry in (*base.entries, *base.borrowed)}
-        self.added: list[Entry] = []
-        self.index = 0  # of the line being translated
-        self.span = cursor.token.span  # of its statement
+        self.code: CodeBuilder[InstructionT] = CodeBuilder(cursor, start, self.show)
+        self.start = start
+        self.table = {(entry.kind, entry.name): entry for entry in base.all_entries}
+        self.new_entries: list[TableEntry] = []
+        self.line_index = 0  # of the line being translated
+        self.span = cursor.token.span  # of that line's statement
 
-    @abstractmethod
-    def show(self, instruction: InstructionT) -> str: ...
+    def show(self, instruction: InstructionT) -> str:
+        return str(instruction)
 
     @abstractmethod
     def has_room(self, size: int) -> bool: ...
 
     @abstractmethod
     def allocate(self, size: int) -> int:
-        """Take words for data, and return the first."""
+        """Allocate words for data, and return the address of the first."""
 
     @abstractmethod
-    def action(self, action: Action) -> None: ...
+    def statement(self, statement: syntax.Statement) -> None: ...
 
     @abstractmethod
     def second_pass(self) -> None: ...
 
+    # ---- The passes
+
+    def translate(self, lines: Iterable[Line]) -> None:
+        self.record_pass("Pass 1: enter the symbols and emit the code")
+        for self.line_index, line in enumerate(lines):
+            self.span = line.span
+            if line.number is not None:
+                self.enter(TableEntry(str(line.number), EntryKind.LINE, self.code.here, line.span))
+            self.enter_symbols(line)
+            with self.code.statement(line.span):
+                for statement in line.statements:
+                    self.statement(statement)
+        if self.program.needs_halt:
+            self.line_index += 1
+            self.statement(syntax.Keyword.END)
+        self.record_pass("Pass 2: fill in the jumps forward")
+        self.second_pass()
+
+    def record_pass(self, title: str) -> None:
+        if self.cursor.recorder:
+            self.cursor.recorder.record(EventKind.PASS, title)
+
     # ---- The symbol table
 
-    def enter(self, entry: Entry) -> Entry:
-        self.table[entry.use, entry.name] = entry
-        self.added.append(entry)
-        if self.cursor.recorder and entry.use is not Use.TEMPORARY:
-            text = f"{entry.name}: {entry.use.value} {self.dialect.address_name(entry.location)}"
+    def enter(self, entry: TableEntry) -> TableEntry:
+        self.table[entry.kind, entry.name] = entry
+        self.new_entries.append(entry)
+        if self.cursor.recorder and entry.kind is not EntryKind.TEMPORARY:
+            text = f"{entry.name}: {entry.kind.value} {self.dialect.address_name(entry.location)}"
             self.cursor.recorder.record(EventKind.SYMBOL, text, entry.span)
         return entry
 
-    def data(
-        self, use: Use, name: str, span: Span, words: tuple[Word, ...], of: Type = NUMBER
-    ) -> Entry:
-        """Find a variable or a constant, or else give it words."""
-        found = self.table.get((use, name))
-        return found or self.enter(Entry(name, use, self.allocate(len(words)), span, words, of))
+    def enter_data(
+        self, kind: EntryKind, name: str, span: Span, words: tuple[Word, ...], type_: Type = NUMBER
+    ) -> TableEntry:
+        """Return the entry of a variable or a constant. If it is new, allocate its words first."""
+        if entry := self.table.get((kind, name)):
+            return entry
+        return self.enter(TableEntry(name, kind, self.allocate(len(words)), span, words, type_))
 
-    def temporary(self, name: str = "temporary") -> Entry:
-        return self.enter(Entry(name, Use.TEMPORARY, self.allocate(1), self.span, (0,)))
+    def enter_term(self, term: Term) -> TableEntry:
+        if term.kind in syntax.CONSTANT_KINDS:
+            return self.enter_data(EntryKind.CONSTANT, term.text, term.span, term.words)
+        return self.enter_data(EntryKind.VARIABLE, term.text, term.span, (0,))
 
-    def entry(self, term: Term) -> Entry:
-        if term.part in CONSTANTS:
-            return self.data(Use.CONSTANT, term.text, term.span, term.words)
-        return self.data(Use.VARIABLE, term.text, term.span, (0,))
-
-    def enter_variables(self, line: Line) -> None:
-        for dim in (action for action in line.actions if isinstance(action, Dim)):
-            self.data(Use.VARIABLE, dim.name.text, dim.name.span, (0,) * dim.type.size, dim.type)
-        for term in line.symbols:
-            if term.part is Part.VARIABLE:
-                self.entry(term)
-
-    def keep(self, live: Iterable[Entry]) -> None:
-        """Give words to the shell's variables too, where there is room and the name is free."""
-        for entry in live:
-            if self.has_room(len(entry.words)):
-                self.data(entry.use, entry.name, entry.span, entry.words, entry.type)
+    def new_temporary(self, name: str = "temporary") -> TableEntry:
+        return self.enter(TableEntry(name, EntryKind.TEMPORARY, self.allocate(1), self.span, (0,)))
 
     def enter_symbols(self, line: Line) -> None:
         self.enter_variables(line)
 
-    # ---- The passes
+    def enter_variables(self, line: Line) -> None:
+        for dim in (s for s in line.statements if isinstance(s, syntax.Dim)):
+            zeros = (0,) * dim.type.size
+            self.enter_data(EntryKind.VARIABLE, dim.name.text, dim.name.span, zeros, dim.type)
+        for term in line.symbols:
+            if term.kind is syntax.TermKind.VARIABLE:
+                self.enter_term(term)
 
-    def translate(self, lines: Iterable[Line]) -> None:
-        self.announce("Pass 1: enter the symbols and emit the code")
-        for self.index, line in enumerate(lines):
-            self.span = line.span
-            if line.number is not None:
-                self.enter(Entry(str(line.number), Use.LINE, self.code.here, line.span))
-            self.enter_symbols(line)
-            with self.code.statement(line.span):
-                for action in line.actions:
-                    self.action(action)
-        if self.outline.needs_halt:
-            self.index += 1
-            self.action(Bare.END)
-        self.announce("Pass 2: fill in the jumps forward")
-        self.second_pass()
+    def keep_variables(self, variables: Iterable[TableEntry]) -> None:
+        """Enter the shell's existing variables too, where there is room and the name is free."""
+        for entry in variables:
+            if self.has_room(len(entry.words)):
+                self.enter_data(entry.kind, entry.name, entry.span, entry.words, entry.type)
 
-    def announce(self, title: str) -> None:
-        if self.cursor.recorder:
-            self.cursor.recorder.record(EventKind.PASS, title)
+    # ---- The result
 
-    def layout(self, source: Source | None) -> Layout:
-        """`source` is that of a whole program, and None for an entry."""
-        if source:
-            return Layout(source, tuple(self.added), code_end=self.code.here)
-        kept = (entry for entry in self.added if entry.use is Use.VARIABLE)
-        lent = (entry for entry in self.added if entry.use is not Use.VARIABLE)
-        return self.base._replace(
-            entries=(*self.base.entries, *kept), borrowed=(*self.base.borrowed, *lent)
-        )
+    def memory_map(self, source: Source, *, is_main: bool) -> MemoryMap:
+        if is_main:
+            return MemoryMap(source, tuple(self.new_entries), code_end=self.code.here)
+        variables = (entry for entry in self.new_entries if entry.kind is EntryKind.VARIABLE)
+        others = (entry for entry in self.new_entries if entry.kind is not EntryKind.VARIABLE)
+        base = self.base
+        return base._replace(table=(*base.table, *variables), scratch=(*base.scratch, *others))
 
-    def words(self) -> dict[Cell, Value]:
-        """What loading puts in memory."""
-        return {cell: word for e in self.added for cell, word in zip(e.cells, e.words, strict=True)}
+    def initial_memory(self) -> dict[Cell, Value]:
+        return {c: word for e in self.new_entries for c, word in zip(e.cells, e.words, strict=True)}
 
-    def unit(self, source: Source, *, main: bool) -> Unit:
-        lines = self.outline.lines
+    def make_unit(self, source: Source, *, is_main: bool) -> Unit:
+        """Return the result. `is_main` is false for statements that run at once."""
+        lines = self.program.lines
         return Unit(
             source,
             in_source_order(self.cursor.diagnostics),
             self.code.code,
             self.code.debug_info(),
-            start=self.origin,
+            start=self.start,
             end=self.code.here,
-            symbols=tuple(entry.symbol for entry in self.added if entry.use is Use.VARIABLE),
-            data=self.words(),
-            main=main,
+            symbols=tuple(e.symbol for e in self.new_entries if e.kind is EntryKind.VARIABLE),
+            data=self.initial_memory(),
+            main=is_main,
             line_names={line.span.line: line.number for line in lines if line.number is not None},
-            details=self.layout(source if main else None),
+            details=self.memory_map(source, is_main=is_main),
         )

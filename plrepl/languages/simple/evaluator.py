@@ -1,99 +1,101 @@
-"""Works out postfix expressions on the spot, for the interpreter and for the debugger."""
+"""Evaluates postfix expressions directly, for the interpreter and for the debugger."""
 
 import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from plrepl.languages.simple.faults import bad_index
+from plrepl.languages.simple.memory_map import TableEntry
 from plrepl.languages.simple.postfix import infix_to_postfix
-from plrepl.languages.simple.syntax import NAMES, OPERATIONS, Part, Term, Terms, bound_of
-from plrepl.languages.simple.table import Entry
+from plrepl.languages.simple.syntax import NAME_KINDS, OPERATIONS, Term, TermKind, Terms, bound_of
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import OPERATE, overflow
 from plrepl.machines.simpletron.instructions import Dialect, Word
 
-COMPARE: dict[str, Callable[[Word, Word], bool]] = {
+_COMPARISONS: dict[str, Callable[[Word, Word], bool]] = {
     "==": operator.eq, "!=": operator.ne,
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
 }  # fmt: skip
 
 
-class Item(NamedTuple):
-    """A term of postfix, with what the symbol table says of it."""
+class BoundTerm(NamedTuple):
+    """A term, with the facts about it from the symbol table."""
 
     term: Term
-    cell: int = -1  # the first, of a name
+    cell: int = -1  # a name's first cell
     bound: int = 0  # of an array or a string
 
 
-Formula = tuple[Item, ...]
+Formula = tuple[BoundTerm, ...]  # an expression in postfix order
 
 
-def bind(infix: Terms, entry_of: Callable[[Term], Entry]) -> Formula:
-    def item(term: Term) -> Item:
-        if term.part not in NAMES:
-            return Item(term)
-        entry = entry_of(term)
-        bound = 0 if term.part is Part.VARIABLE else bound_of(entry.type)
-        return Item(term, entry.location + int(term.value), bound)
+def bind(infix: Terms, look_up: Callable[[Term], TableEntry]) -> Formula:
+    """Convert an expression to postfix, and look up its names."""
 
-    return tuple(map(item, infix_to_postfix(infix)))
+    def bind_term(term: Term) -> BoundTerm:
+        if term.kind not in NAME_KINDS:
+            return BoundTerm(term)
+        entry = look_up(term)
+        bound = 0 if term.kind is TermKind.VARIABLE else bound_of(entry.type)
+        return BoundTerm(term, entry.location + int(term.value), bound)
+
+    return tuple(map(bind_term, infix_to_postfix(infix)))
 
 
 class Evaluator:
-    """Its methods raise Fault, and change nothing."""
+    """Evaluates formulas without changing memory. Its methods raise Fault."""
 
     def __init__(self, memory: Sequence[Word], dialect: Dialect) -> None:
         self.memory = memory
         self.dialect = dialect
         self.largest = dialect.largest
-        self.reads: list[int] | None = None  # a list here collects the cells that are read
+        self.reads: list[int] | None = None  # if set to a list, it collects the cells read
 
     def number(self, formula: Formula) -> Word:
         stack: list[Word] = []
-        for item in formula:
-            term, cell, _ = item
-            if term.part is Part.SUBSCRIPT:
-                cell = self.element(item, stack.pop())
+        for bound_term in formula:
+            term, cell, _ = bound_term
+            if term.kind is TermKind.SUBSCRIPT:
+                cell = self.element_cell(bound_term, stack.pop())
             if cell >= 0:
                 stack.append(self.memory[cell])
                 if self.reads is not None:
                     self.reads.append(cell)
-            elif term.part is Part.NUMBER:
+            elif term.kind is TermKind.NUMBER:
                 stack.append(term.value)
             else:
-                right = stack.pop()
-                stack.append(self.fitting(OPERATE[OPERATIONS[term.text]](stack.pop(), right)))
+                right, left = stack.pop(), stack.pop()
+                stack.append(self.check_overflow(OPERATE[OPERATIONS[term.text]](left, right)))
         return stack.pop()
 
-    def fitting(self, value: Word) -> Word:
+    def check_overflow(self, value: Word) -> Word:
         if abs(value) > self.largest:
             raise overflow(value, self.dialect)
         return value
 
     def value(self, formula: Formula) -> Word | str:
         term, cell, bound = formula[0]
-        if term.part is Part.TEXT:
+        if term.kind is TermKind.TEXT:
             return term.text[1:-1]
-        if term.part is not Part.STRING:
+        if term.kind is not TermKind.STRING:
             return self.number(formula)
         if self.reads is not None:
             self.reads.append(cell)
         return strings.unpack(self.memory[cell : cell + strings.words_for(bound)])
 
-    def holds(self, left: Formula, relation: str, right: Formula) -> bool:
+    def compare(self, left: Formula, relation: str, right: Formula) -> bool:
         first, second = self.number(left), self.number(right)
         if self.dialect.strict:  # the book compares by subtracting, and nothing may overflow
-            self.fitting(second - first if ">" in relation else first - second)
-        return COMPARE[relation](first, second)
+            self.check_overflow(second - first if ">" in relation else first - second)
+        return _COMPARISONS[relation](first, second)
 
-    def cell(self, place: Formula) -> int:
-        if place[-1].term.part is Part.SUBSCRIPT:
-            return self.element(place[-1], self.number(place[:-1]))
+    def cell_of(self, place: Formula) -> int:
+        if place[-1].term.kind is TermKind.SUBSCRIPT:
+            return self.element_cell(place[-1], self.number(place[:-1]))
         return place[-1].cell
 
     @staticmethod
-    def element(array: Item, index: Word) -> int:
+    def element_cell(array: BoundTerm, index: Word) -> int:
         if isinstance(index, float) or not 0 <= index <= array.bound:
             raise bad_index(array.term.text, index, array.bound)
         return array.cell + index

@@ -1,9 +1,15 @@
-"""The faults that are Simple's own, in the same words whether it is compiled or interpreted."""
+"""Simple's own run-time faults, which read the same whether it is compiled or interpreted."""
 
-from plrepl.machines.protocol import Fault
+from collections.abc import Callable
+from typing import Any
+
+from plrepl.machines.protocol import Fault, Machine
 from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import Word
 from plrepl.machines.simpletron.strings import LONGEST
+
+# Gives the Simple fault, such as a bad index, that a machine fault at some instruction means.
+FaultTranslator = Callable[[Machine[Any]], Fault | None]
 
 
 def bad_index(name: str, index: Word, last: int) -> Fault:
@@ -13,12 +19,12 @@ def bad_index(name: str, index: Word, last: int) -> Fault:
     return Fault("bad-index", f"there is no {element}: the index is out of range, 0 to {last}")
 
 
-def too_long(name: str, length: int, room: int) -> Fault:
-    message = f"the string has {length} characters, and {name} has room for {room}"
+def string_too_long(name: str, length: int, max_length: int) -> Fault:
+    message = f"the string has {length} characters, and {name} has room for {max_length}"
     hint = f"declare it with dim {name}({length})" if length <= LONGEST else ""
     return Fault("bad-string", message, hint)
 
 
-def stray_return() -> Fault:
+def return_without_gosub() -> Fault:
     hint = "put an end or a goto before the subroutine, so that the program cannot run into it"
     return Fault("stray-return", "return without gosub", hint)

@@ -1,4 +1,4 @@
-"""The machine in Simple's terms: names for words, frames for subroutines, and the book's table."""
+"""Shows the machine in Simple's terms: names for words, frames for gosubs, the book's table."""
 
 from __future__ import annotations
 
@@ -9,20 +9,22 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.languages.datatypes import Array, Scalar
 from plrepl.languages.inspecting.inspector import Inspector, Owner, Place
-from plrepl.languages.simple.table import WAY_BACK, Call, Entry, Layout, Use, layout_of
+from plrepl.languages.simple.compiler import RETURN_WORD, UNKNOWN_OPERAND
+from plrepl.languages.simple.memory_map import EntryKind, GosubSite, MemoryMap, TableEntry
 from plrepl.languages.sml.inspector import SimpletronInspector
 from plrepl.machines.protocol import Cell, Fault, Frame, Value
 from plrepl.machines.simpletron import strings
+from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import Op, Word
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Role, Table
 
-_GUARDED = ("overflow", "bad-opcode", "bad-string")
+_CHECK_FAULTS = ("overflow", "bad-opcode", "bad-string")  # compiled checks cause these on purpose
 
 
-def text_in(words: Sequence[Word]) -> Value:
-    """The string in a variable's words; or the words, if something has spoilt it."""
+def string_or_words(words: Sequence[Word]) -> Value:
+    """Return the string in a variable's words, or the words if they are not a valid string."""
     try:
         return strings.unpack(words)
     except Fault:
@@ -30,18 +32,15 @@ def text_in(words: Sequence[Word]) -> Value:
 
 
 class SimpleInspector(Inspector):
-    """What is the same whether the program is compiled or interpreted."""
+    """The part that is the same whether the program is compiled or interpreted."""
 
     @property
-    def layout(self) -> Layout:
-        return layout_of(self.program)
-
-    def entries(self) -> tuple[Entry, ...]:
-        return (*self.layout.entries, *self.layout.borrowed)
+    def memory_map(self) -> MemoryMap:
+        return MemoryMap.latest(self.program.units)
 
     def value(self, place: Place) -> Value:
         if isinstance(place.type, Scalar) and place.type.size > 1:
-            return text_in([self.machine.read(cell) for cell in place.cells])
+            return string_or_words([self.machine.read(cell) for cell in place.cells])
         return super().value(place)
 
     def owner(self, cell: Cell) -> Owner | None:
@@ -51,19 +50,19 @@ class SimpleInspector(Inspector):
     def symbol_table(self) -> Table:
         from plrepl.languages.inspecting.pictures import Table
 
-        def row(entry: Entry) -> tuple[str, ...]:
+        def row(entry: TableEntry) -> tuple[str, ...]:
             name = self.machine.address_name
             last = f"-{name(entry.cells[-1])}" if len(entry.words) > 1 else ""
             bound = f"({entry.type.high})" if isinstance(entry.type, Array) else ""
-            return entry.name + bound, entry.use.value, name(entry.location) + last
+            return entry.name + bound, entry.kind.value, name(entry.location) + last
 
-        rows = (row(entry) for entry in self.layout.entries if entry.use is not Use.TEMPORARY)
+        rows = (row(e) for e in self.memory_map.table if e.kind is not EntryKind.TEMPORARY)
         return Table(("symbol", "type", "location"), tuple(rows))
 
 
 class CompiledInspector(SimpleInspector, SimpletronInspector):
-    def entry_at(self, address: int) -> Entry | None:
-        return next((entry for entry in self.entries() if address in entry.cells), None)
+    def entry_at(self, address: int) -> TableEntry | None:
+        return next((e for e in self.memory_map.all_entries if address in e.cells), None)
 
     def word_name(self, address: int) -> str:
         entry = self.entry_at(address)
@@ -73,86 +72,85 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         if not isinstance(cell, int):
             return ""
         if entry := self.entry_at(cell):
-            return entry.title_of(cell)
-        note = self.program.debug_info.get(cell)
-        numbered = note and note.starts and note.statement.line in self.program.line_names
-        return f"line {self.program.line_name(note.statement.line)}" if note and numbered else ""
+            return entry.cell_name(cell)
+        info = self.program.debug_info.get(cell)
+        if info and info.starts and info.statement.line in self.program.line_names:
+            return f"line {self.program.line_name(info.statement.line)}"
+        return ""
 
     def roles(self) -> dict[int, Role]:
         from plrepl.languages.inspecting.pictures import Role
 
         roles = dict.fromkeys(range(self.program.end), Role.CODE)
-        for entry in self.entries():
-            if entry.use is not Use.LINE:
-                roles.update(dict.fromkeys(entry.cells, Role[entry.use.name]))
+        data_roles = {EntryKind.VARIABLE: Role.VARIABLE, EntryKind.CONSTANT: Role.CONSTANT}
+        for entry in self.memory_map.all_entries:
+            roles.update(dict.fromkeys(entry.cells, data_roles.get(entry.kind, Role.TEMPORARY)))
         return roles
 
     def label(self, address: int) -> str:
-        note, word = self.program.debug_info.get(address), self.machine.read(address)
-        if note and word == self.program.code.get(address) and "?" not in note.label:
-            return note.label
-        if address >= self.program.end and not note:
+        info, word = self.program.debug_info.get(address), self.machine.read(address)
+        if info and word == self.program.code.get(address) and UNKNOWN_OPERAND not in info.label:
+            return info.label
+        if address >= self.program.end and not info:
             return self.word_name(address)
         _, operand = self.machine.decode(address)
         return self.machine.dialect.mnemonic(word, self.name(operand))
 
     # ---- Subroutines
 
-    def callers(self) -> list[Call]:
-        """The gosubs in progress, innermost first, from the ways back that they have stored."""
-        layout, machine = self.layout, self.machine
-        if not layout.calls:
+    def active_gosubs(self) -> list[GosubSite]:
+        """Return the gosubs in progress, innermost first, by following the stored return words."""
+        memory_map, machine = self.memory_map, self.machine
+        if not memory_map.gosubs:
             return []
-        cell = next(entry.location for entry in self.entries() if entry.name == WAY_BACK)
-        by_return = {call.branch + 1: call for call in layout.calls}
-        pc, found = machine.pc, list[Call]()
-        while pc in layout.inner and len(found) < len(by_return):
-            # From its BRANCH on, a gosub has put its caller's way back aside.
-            aside = (call.saved for call in layout.calls if call.branch <= pc < call.end)
-            op, address = machine.decode(next(aside, None) or cell)
-            if op is not Op.BRANCH or address not in by_return:
+        return_word = next(e.location for e in memory_map.all_entries if e.name == RETURN_WORD)
+        by_return_address = {gosub.branch + 1: gosub for gosub in memory_map.gosubs}
+        pc, active = machine.pc, list[GosubSite]()
+        while pc in memory_map.subroutine_code and len(active) < len(by_return_address):
+            # From a gosub's BRANCH on, its caller's return word is in the save word.
+            save_words = (g.save_word for g in memory_map.gosubs if g.branch <= pc < g.end)
+            op, address = machine.decode(next(save_words, None) or return_word)
+            if op is not Op.BRANCH or address not in by_return_address:
                 break
-            found.append(by_return[address])
+            active.append(by_return_address[address])
             pc = address - 1
-        return found
+        return active
 
     def frames(self) -> Iterator[Frame]:
-        pc, callers = self.machine.pc, self.callers()
-        for index, call in enumerate(callers):
-            yield Frame(len(callers) - index, pc, call.branch + 1)
-            pc = call.branch
+        pc, gosubs = self.machine.pc, self.active_gosubs()
+        for index, gosub in enumerate(gosubs):
+            yield Frame(len(gosubs) - index, pc, gosub.branch + 1)
+            pc = gosub.branch
         yield Frame(0, pc)
 
     def frame_name(self, frame: Frame) -> str:
-        called = (c.line for c in self.layout.calls if c.branch + 1 == frame.return_address)
-        return next((f"gosub {line}" for line in called), "main")
+        lines = (g.line for g in self.memory_map.gosubs if g.branch + 1 == frame.return_address)
+        return next((f"gosub {line}" for line in lines), "main")
 
     # ---- Faults
 
     def diagnose(self, fault: Fault) -> Diagnostic:
-        guard = self.layout.guards.get(self.machine.pc)
-        meant = guard(self.machine) if guard and fault.code in _GUARDED else None
-        return super().diagnose(meant or self.with_registers(fault))
+        translate = self.memory_map.fault_translators.get(self.machine.pc)
+        translated = translate(self.machine) if translate and fault.code in _CHECK_FAULTS else None
+        return super().diagnose(translated or self.with_registers(fault))
 
 
-class DirectInspector(SimpleInspector):
+class InterpretedInspector(SimpleInspector):
     def picture(self, rows: int) -> Picture:
         from plrepl.languages.inspecting.folding import column
         from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
-        from plrepl.machines.simpletron.arithmetic import show_number
 
         def slot(cell: int) -> Slot:
             name, value = self.name(cell), show_number(self.machine.read(cell))
             return Slot(cell, str(cell), value, name, Role.VARIABLE if name else Role.TEMPORARY)
 
-        size = max((entry.cells.stop for entry in self.entries() if entry.words), default=0)
-        variables = column("variables", range(size), slot, rows, self.next_cells())
+        cells = range(self.memory_map.data_end)
+        variables = column("variables", cells, slot, rows, self.next_cells())
         return Picture(Shape.COLUMNS, (variables,))
 
     def stack(self, rows: int) -> Picture:
-        raise UserError(
-            "Simple has no stack", "memory shows the variables, and backtrace the gosubs"
-        )
+        hint = "memory shows the variables, and backtrace the gosubs"
+        raise UserError("Simple has no stack", hint)
 
     def frame_name(self, frame: Frame) -> str:
         if frame.return_address is None:

@@ -1,4 +1,4 @@
-"""Runs Simple directly, with no SML. It is a machine, so the debugger can step it both ways."""
+"""Runs Simple directly, with no SML. It is a Machine, so the debugger can step it both ways."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.simple.evaluator import Evaluator, Formula
-from plrepl.languages.simple.faults import stray_return, too_long
-from plrepl.languages.simple.syntax import Part
+from plrepl.languages.simple.faults import return_without_gosub, string_too_long
+from plrepl.languages.simple.syntax import TermKind
 from plrepl.machines.protocol import (
     Cell,
     Effect,
@@ -27,7 +27,7 @@ from plrepl.machines.simpletron.storage import WordMachine
 from plrepl.machines.wording import will_fault
 
 
-class Do(Enum):
+class Opcode(Enum):
     INPUT = "input"
     PRINT = "print"
     NEWLINE = "newline"
@@ -40,26 +40,26 @@ class Do(Enum):
     END = "end"
 
 
-class Step(NamedTuple):
-    """A statement, or one part of it."""
+class Instruction(NamedTuple):
+    """A statement, or one part of a `for` or a `next`. Its operands are in postfix."""
 
-    do: Do
+    op: Opcode
     operands: tuple[Formula, ...] = ()
     relation: str = ""
     target: int = 0
 
     def __str__(self) -> str:
-        """The expressions are in postfix."""
-        parts = [" ".join(str(item.term) for item in formula) for formula in self.operands]
-        between = {Do.LET: " = ", Do.IF: f" {self.relation} "}.get(self.do, ", ")
-        jumps = self.do in (Do.IF, Do.FOR, Do.GOTO, Do.GOSUB)
-        return f"{self.do.value} {between.join(parts)}".rstrip() + f" -> {self.target}" * jumps
+        parts = [" ".join(str(term) for term, *_ in formula) for formula in self.operands]
+        separator = {Opcode.LET: " = ", Opcode.IF: f" {self.relation} "}.get(self.op, ", ")
+        text = f"{self.op.value} {separator.join(parts)}".rstrip()
+        is_jump = self.op in (Opcode.IF, Opcode.FOR, Opcode.GOTO, Opcode.GOSUB)
+        return f"{text} -> {self.target}" if is_jump else text
 
 
 class _Plan(NamedTuple):
-    """What a step will do. Working it out changes nothing, so a fault leaves the state intact."""
+    """What an instruction will do. It is computed first, so that a fault changes nothing."""
 
-    following: int
+    next_pc: int
     cell: int = -1
     value: Word | str | None = None  # to store at `cell`, or else to print
 
@@ -74,37 +74,37 @@ class _Plan(NamedTuple):
         return range(self.cell, self.cell + len(self.words))
 
 
-class Interpreter(WordMachine[Step]):
+class Interpreter(WordMachine[Instruction]):
     def __init__(self, dialect: Dialect) -> None:
         super().__init__(dialect, 0)
         self.calls: tuple[int, ...] = ()  # the addresses of the gosubs in progress
         self.evaluator = Evaluator(self.memory, dialect)
 
     @property
-    def next_step(self) -> Step:
-        return self.instruction or Step(Do.END)
+    def next_instruction(self) -> Instruction:
+        return self.instruction or Instruction(Opcode.END)
 
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         for _ in range(budget):
-            step = self.next_step
-            if step.do is Do.INPUT and self.next_input() is None:
+            instruction = self.next_instruction
+            if instruction.op is Opcode.INPUT and self.next_input() is None:
                 return Outcome.INPUT
-            plan = self.plan(step, self.evaluator)
+            plan = self.plan(instruction, self.evaluator)
             cells = plan.cells
             if cells:
                 self.memory[cells.start : cells.stop] = words = plan.words
-                if step.do is Do.INPUT:
+                if instruction.op is Opcode.INPUT:
                     self.tape_position += 1
                 elif self.records_stores:
                     self.record_store(self.steps, self.pc, words[0])
             elif plan.value is not None:
                 self.put(self.steps, self.pc, plan.value)
-            elif step.do is Do.GOSUB:
+            elif instruction.op is Opcode.GOSUB:
                 self.calls += (self.pc,)
-            elif step.do is Do.RETURN:
+            elif instruction.op is Opcode.RETURN:
                 self.calls = self.calls[:-1]
-            self.pc, self.steps = plan.following, self.steps + 1
-            if step.do is Do.END:
+            self.pc, self.steps = plan.next_pc, self.steps + 1
+            if instruction.op is Opcode.END:
                 return Outcome.HALTED
             if not stops.cells.isdisjoint(cells):
                 return Outcome.WROTE
@@ -112,46 +112,47 @@ class Interpreter(WordMachine[Step]):
                 break
         return Outcome.PAUSED
 
-    def plan(self, step: Step, evaluator: Evaluator) -> _Plan:
-        operands, following = step.operands, self.pc + 1
-        match step.do:
-            case Do.LET:
-                return self.assignment(operands[0], evaluator.value(operands[1]), evaluator)
-            case Do.IF:
-                holds = evaluator.holds(operands[0], step.relation, operands[1])
-                return _Plan(step.target if holds else following)
-            case Do.FOR:
-                counter, last, stride = map(evaluator.number, operands)
-                past = counter < last if stride < 0 else counter > last
-                return _Plan(step.target if past else following)
-            case Do.GOTO | Do.GOSUB:
-                return _Plan(step.target)
-            case Do.PRINT:
-                return _Plan(following, value=evaluator.value(operands[0]))
-            case Do.NEWLINE:
-                return _Plan(following, value="\n")
-            case Do.INPUT:
+    def plan(self, instruction: Instruction, evaluator: Evaluator) -> _Plan:
+        op, operands, relation, target = instruction
+        next_pc = self.pc + 1
+        match op:
+            case Opcode.LET:
+                return self.plan_assignment(operands[0], evaluator.value(operands[1]), evaluator)
+            case Opcode.IF:
+                is_true = evaluator.compare(operands[0], relation, operands[1])
+                return _Plan(target if is_true else next_pc)
+            case Opcode.FOR:
+                counter, last, step = map(evaluator.number, operands)
+                is_past_limit = counter < last if step < 0 else counter > last
+                return _Plan(target if is_past_limit else next_pc)
+            case Opcode.GOTO | Opcode.GOSUB:
+                return _Plan(target)
+            case Opcode.PRINT:
+                return _Plan(next_pc, value=evaluator.value(operands[0]))
+            case Opcode.NEWLINE:
+                return _Plan(next_pc, value="\n")
+            case Opcode.INPUT:
                 text = self.next_input() or ""
                 value = text if self.reads_string() else parse_input(text or "0", self.dialect)
-                return self.assignment(operands[0], value, evaluator)
-            case Do.RETURN if not self.calls:
-                raise stray_return()
-            case Do.RETURN:
+                return self.plan_assignment(operands[0], value, evaluator)
+            case Opcode.RETURN if not self.calls:
+                raise return_without_gosub()
+            case Opcode.RETURN:
                 return _Plan(self.calls[-1] + 1)
         return _Plan(self.pc)
 
-    def assignment(self, place: Formula, value: Word | str, evaluator: Evaluator) -> _Plan:
+    def plan_assignment(self, place: Formula, value: Word | str, evaluator: Evaluator) -> _Plan:
         if isinstance(value, str):
             strings.check(value)
             if len(value) > place[0].bound:
-                raise too_long(place[0].term.text, len(value), place[0].bound)
-        return _Plan(self.pc + 1, evaluator.cell(place), value)
+                raise string_too_long(place[0].term.text, len(value), place[0].bound)
+        return _Plan(self.pc + 1, evaluator.cell_of(place), value)
 
     def reads_string(self) -> bool:
-        step = self.next_step
-        return step.do is Do.INPUT and step.operands[0][0].term.part is Part.STRING
+        op, operands, _, _ = self.next_instruction
+        return op is Opcode.INPUT and operands[0][0].term.kind is TermKind.STRING
 
-    # ---- Time
+    # ---- Saving and restoring the position
 
     def jump(self, address: int, frame: Frame | None) -> None:
         self.pc, self.calls = address, ()
@@ -162,13 +163,13 @@ class Interpreter(WordMachine[Step]):
     def switch(self, context: tuple[int, tuple[int, ...]]) -> None:
         self.pc, self.calls = context
 
-    # ---- Looking inside
+    # ---- Inspection
 
     def registers(self) -> dict[str, Value]:
         return {"pc": self.pc}
 
     def write(self, cell: Cell, value: Value) -> None:
-        """Memory grows by a word as each new variable is loaded."""
+        """Write a cell. Memory grows by one word as each new variable is loaded."""
         word = self.checked_word(value)
         if cell == len(self.memory):
             self.memory.append(word)
@@ -180,41 +181,41 @@ class Interpreter(WordMachine[Step]):
             yield Frame(depth, pcs[depth], self.calls[depth - 1] + 1 if depth else None)
 
     def jumps(self) -> Iterable[Jump]:
-        for address, step in enumerate(self.code):
-            if step and step.do in (Do.IF, Do.FOR, Do.GOTO):
-                yield Jump(address, step.target, step.do is not Do.GOTO)
+        for address, instruction in enumerate(self.code):
+            if instruction and instruction.op in (Opcode.IF, Opcode.FOR, Opcode.GOTO):
+                yield Jump(address, instruction.target, instruction.op is not Opcode.GOTO)
 
     def effect(self) -> Effect:
-        step, evaluator = self.next_step, Evaluator(self.memory, self.dialect)
+        instruction, evaluator = self.next_instruction, Evaluator(self.memory, self.dialect)
         evaluator.reads = reads = list[int]()
         try:
-            writes = tuple(self.plan(step, evaluator).cells)
+            writes = tuple(self.plan(instruction, evaluator).cells)
         except Fault:
             return Effect()
-        flow = {Do.INPUT: Flow.INPUT, Do.LET: Flow.COMPUTE if reads else Flow.CONSTANT}
-        return Effect(flow.get(step.do, Flow.CONTROL), tuple(dict.fromkeys(reads)), writes)
+        flows = {Opcode.INPUT: Flow.INPUT, Opcode.LET: Flow.COMPUTE if reads else Flow.CONSTANT}
+        return Effect(flows.get(instruction.op, Flow.CONTROL), tuple(dict.fromkeys(reads)), writes)
 
     def explain(self, name: Namer) -> str:
-        step = self.next_step
+        op, operands, relation, _ = instruction = self.next_instruction
         try:
-            plan = self.plan(step, self.evaluator)
+            plan = self.plan(instruction, self.evaluator)
         except Fault as fault:
             return will_fault(fault)
         place, value = name(plan.cell) or f"cell {plan.cell}", show_value(plan.value)
-        there = name(f"code {plan.following}") or f"step {plan.following}"
-        if step.do in (Do.IF, Do.FOR):
-            left, right, *_ = (show_value(self.evaluator.number(f)) for f in step.operands)
-            if step.do is Do.FOR:
-                return f"the counter is {left} and its limit is {right}: go on at {there}"
-            holds = self.evaluator.holds(step.operands[0], step.relation, step.operands[1])
-            return f"{left} {step.relation} {right} is {show_value(holds)}: go on at {there}"
+        destination = name(f"code {plan.next_pc}") or f"step {plan.next_pc}"
+        if op in (Opcode.IF, Opcode.FOR):
+            left, right, *_ = (show_value(self.evaluator.number(f)) for f in operands)
+            if op is Opcode.FOR:
+                return f"the counter is {left} and its limit is {right}: go on at {destination}"
+            is_true = self.evaluator.compare(operands[0], relation, operands[1])
+            return f"{left} {relation} {right} is {show_value(is_true)}: go on at {destination}"
         return {
-            Do.INPUT: f"read {self.next_input() or 'a value'} from the input into {place}",
-            Do.PRINT: f"write {value}",
-            Do.NEWLINE: "end the line of output",
-            Do.LET: f"store {value} in {place}",
-            Do.GOTO: f"go to {there}",
-            Do.GOSUB: f"call the subroutine at {there}",
-            Do.RETURN: f"return to {there}",
-            Do.END: "halt",
-        }[step.do]
+            Opcode.INPUT: f"read {self.next_input() or 'a value'} from the input into {place}",
+            Opcode.PRINT: f"write {value}",
+            Opcode.NEWLINE: "end the line of output",
+            Opcode.LET: f"store {value} in {place}",
+            Opcode.GOTO: f"go to {destination}",
+            Opcode.GOSUB: f"call the subroutine at {destination}",
+            Opcode.RETURN: f"return to {destination}",
+            Opcode.END: "halt",
+        }[op]

@@ -1,25 +1,22 @@
-"""Simple, as the debugger sees it."""
+"""The Language for Simple. What only the shell needs is imported late, for a fast start."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.simple.inspector import CompiledInspector, DirectInspector
-from plrepl.languages.simple.parser import stream_of
-from plrepl.languages.simple.translation import Translator
+from plrepl.languages.simple.inspector import CompiledInspector, InterpretedInspector
+from plrepl.languages.simple.memory_map import MemoryMap
+from plrepl.languages.simple.parser import tokenize
+from plrepl.languages.simple.translator import Translator
 from plrepl.languages.sml.dialects import dialect_from
 from plrepl.lexers.simple import CONNECTIVES, STATEMENTS, SimpleLexer
 from plrepl.machines.protocol import Machine
 from plrepl.machines.simpletron.machine import Simpletron
-
-if TYPE_CHECKING:
-    from plrepl.languages.compiling.recorder import Recorder
 
 SUMMARY = """\
 Simple is the Deitels' small BASIC. It is compiled to SML, for the Simpletron.
@@ -58,23 +55,23 @@ class Simple(Language):
         self.dialect = dialect_from(options)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        unit = Translator(self.options, self.dialect, recorder).program(source, stream_of(source))
-        # What a recorder has heard is placed in the source as it stands.
+        unit = Translator(self.options, self.dialect, recorder).translate(source, tokenize(source))
+        # Recorded events have spans in the source as it is, so it is not renumbered for them.
         if unit.failed and not recorder:
-            from plrepl.languages.simple.stored import Stored, placed_by_number
+            from plrepl.languages.simple.stored_program import StoredSource, renumber_errors
 
-            return placed_by_number(unit) if isinstance(source, Stored) else unit
+            return renumber_errors(unit) if isinstance(source, StoredSource) else unit
         return unit
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        from plrepl.languages.simple.entries import extend
+        from plrepl.languages.simple.entries import compile_entry
 
-        return extend(Translator(self.options, self.dialect, recorder), context, source)
+        return compile_entry(Translator(self.options, self.dialect, recorder), context, source)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.simple.evaluation import expression
+        from plrepl.languages.simple.evaluation import compile_expression
 
-        return expression(context, source, self.dialect)
+        return compile_expression(context, source, self.dialect)
 
     def is_statement(self, text: str, context: Context) -> bool:
         from plrepl.languages.simple.entries import is_statement
@@ -87,12 +84,12 @@ class Simple(Language):
         return is_stored_line(line, self.dialect)
 
     def has_output(self, unit: Unit) -> bool:
-        return any(token.key in ("print", "newline") for token in stream_of(unit.source))
+        return any(token.key in ("print", "newline") for token in tokenize(unit.source))
 
     def to_source(self, units: list[Unit]) -> str:
-        from plrepl.languages.simple.entries import saved
+        from plrepl.languages.simple.entries import to_source
 
-        return saved(units)
+        return to_source(units)
 
     def machine(self, unit: Unit | None) -> Machine[Any]:
         if not self.options.interpret:
@@ -102,7 +99,8 @@ class Simple(Language):
         return Interpreter(self.dialect)
 
     def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
-        return (DirectInspector if self.options.interpret else CompiledInspector)(program, machine)
+        inspector_class = InterpretedInspector if self.options.interpret else CompiledInspector
+        return inspector_class(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str:
         from plrepl.languages.sml.writer import write_listing, write_words
@@ -113,7 +111,6 @@ class Simple(Language):
             raise self.no_such_form(form)
         if form == "numeric":
             return write_words(unit, self.dialect)
-        names = {
-            cell: entry.title_of(cell) for entry in unit.details.entries for cell in entry.cells
-        }
+        table = unit.details_as(MemoryMap).table
+        names = {cell: entry.cell_name(cell) for entry in table for cell in entry.cells}
         return write_listing(unit, self.dialect, names)

@@ -1,4 +1,4 @@
-"""A Simple program as the parser leaves it, for the compiler and the interpreter alike."""
+"""The parsed form of a Simple program, which the compiler and the interpreter both work from."""
 
 from enum import Enum, auto
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import Op, Word
 
 NUMBER = Scalar("number")
-_STRING_OF = "string of "  # a string's type is named by this and its greatest length
+_STRING_TYPE_PREFIX = "string of "  # a string's type is named by this and its maximum length
 OPERATIONS = {
     "+": Op.ADD, "-": Op.SUBTRACT, "*": Op.MULTIPLY, "/": Op.DIVIDE,
     "%": Op.REMAINDER, "^": Op.POWER,
@@ -17,59 +17,66 @@ OPERATIONS = {
 RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
 
 
-class Part(Enum):
+class TermKind(Enum):
     NUMBER = auto()
-    TEXT = auto()  # in quotes
+    TEXT = auto()  # a string in quotes
     VARIABLE = auto()
-    STRING = auto()  # a$
-    ELEMENT = auto()  # a(3), whose place is known before the run
-    SUBSCRIPT = auto()  # the a of a(i): an operator that takes the index
+    STRING = auto()  # a string variable, such as a$
+    ELEMENT = auto()  # a(3), whose location is known at compile time
+    SUBSCRIPT = auto()  # the a of a(i): an operator whose operand is the index
     OPERATOR = auto()
-    NEGATION = auto()  # -x is 0 - x, with a minus that binds tighter
-    OPEN = auto()
-    CLOSE = auto()
+    NEGATION = auto()  # -x is 0 - x, with a minus of higher precedence
+    LEFT_BRACKET = auto()
+    RIGHT_BRACKET = auto()
 
 
-NAMES = (Part.VARIABLE, Part.STRING, Part.ELEMENT, Part.SUBSCRIPT)
-CONSTANTS = (Part.NUMBER, Part.TEXT)
+NAME_KINDS = (TermKind.VARIABLE, TermKind.STRING, TermKind.ELEMENT, TermKind.SUBSCRIPT)
+CONSTANT_KINDS = (TermKind.NUMBER, TermKind.TEXT)
 
 
 class Term(NamedTuple):
-    part: Part
+    """One operand, operator or bracket of an expression."""
+
+    kind: TermKind
     text: str  # a name or a sign, or a constant as the symbol table spells it
     span: Span
-    value: Word = 0  # of a number; of an element, its index
+    value: Word = 0  # a number's value, or an element's index
 
     def __str__(self) -> str:
-        suffix = {Part.ELEMENT: f"({self.value})", Part.SUBSCRIPT: "()"}
-        return self.text + suffix.get(self.part, "")
+        suffixes = {TermKind.ELEMENT: f"({self.value})", TermKind.SUBSCRIPT: "()"}
+        return self.text + suffixes.get(self.kind, "")
 
     @property
     def words(self) -> tuple[Word, ...]:
-        """What a constant puts in memory."""
-        return tuple(strings.pack(self.text[1:-1])) if self.part is Part.TEXT else (self.value,)
+        """The words that a constant has in memory."""
+        return tuple(strings.pack(self.text[1:-1])) if self.kind is TermKind.TEXT else (self.value,)
 
 
-# An expression, in infix or postfix order. What is assigned to is an expression too.
+# An expression, in infix or postfix order. The place that is assigned to is an expression too.
 Terms = tuple[Term, ...]
 
 
-def number(value: Word, span: Span) -> Term:
-    return Term(Part.NUMBER, str(value), span, value)
+def number_term(value: Word, span: Span) -> Term:
+    return Term(TermKind.NUMBER, str(value), span, value)
 
 
-def constant_in(terms: Terms) -> Word | None:
-    """The value of an expression that is just a number."""
-    return terms[0].value if len(terms) == 1 and terms[0].part is Part.NUMBER else None
+def constant_value(terms: Terms) -> Word | None:
+    """Return the value of an expression that is just a number, and None for any other."""
+    return terms[0].value if len(terms) == 1 and terms[0].kind is TermKind.NUMBER else None
 
 
 def is_string(terms: Terms) -> bool:
-    return terms[0].part in (Part.TEXT, Part.STRING)
+    return terms[0].kind in (TermKind.TEXT, TermKind.STRING)
 
 
-class Target(NamedTuple):
-    """The line that a statement goes to."""
+def bound_of(type_: Type) -> int:
+    """Return the number in the `dim` that declared an array or a string of this type."""
+    if isinstance(type_, Array):
+        return type_.high
+    return int(str(type_).removeprefix(_STRING_TYPE_PREFIX))
 
+
+class JumpTarget(NamedTuple):
     line: int
     span: Span
 
@@ -88,30 +95,30 @@ class Let(NamedTuple):
 
 
 class Goto(NamedTuple):
-    target: Target
+    target: JumpTarget
 
 
 class If(NamedTuple):
     left: Terms
     relation: str
     right: Terms
-    target: Target
+    target: JumpTarget
 
 
 class Gosub(NamedTuple):
-    target: Target
+    target: JumpTarget
 
 
 class Dim(NamedTuple):
     name: Term
-    bound: int  # an array's last index, or a string's greatest length
+    bound: int  # an array's last index, or a string's maximum length
 
     @property
     def type(self) -> Type:
-        if self.name.part is not Part.STRING:
+        if self.name.kind is not TermKind.STRING:
             return array_of(0, self.bound, NUMBER)
-        # Never a single word, which would pass for a number.
-        return Scalar(f"{_STRING_OF}{self.bound}", max(strings.words_for(self.bound), 2))
+        # At least two words, because the inspector takes a single word for a number.
+        return Scalar(f"{_STRING_TYPE_PREFIX}{self.bound}", max(strings.words_for(self.bound), 2))
 
 
 class For(NamedTuple):
@@ -125,7 +132,7 @@ class Next(NamedTuple):
     counter: Term | None
 
 
-class Bare(Enum):
+class Keyword(Enum):
     """The statements that are just a keyword."""
 
     END = "end"
@@ -133,16 +140,25 @@ class Bare(Enum):
     NEWLINE = "newline"
 
 
-Action = Input | Print | Let | Goto | If | Gosub | Dim | For | Next | Bare
+Statement = Input | Print | Let | Goto | If | Gosub | Dim | For | Next | Keyword
 
 
 class Line(NamedTuple):
-    number: int | None  # None in a statement typed to run at once
+    number: int | None  # None for a statement that is typed to run at once
     span: Span  # of the statement, without the number
-    actions: tuple[Action, ...]  # none for `rem`, and two for `input a, b`
+    statements: tuple[Statement, ...]  # none for `rem`, and two for `input a, b`
     symbols: tuple[Term, ...]  # the variables and constants that it uses, left to right
 
+    @property
+    def statement(self) -> Statement | None:
+        """The first statement. Only `input`, `print` and `dim` can make more than one."""
+        return self.statements[0] if self.statements else None
 
-def bound_of(of: Type) -> int:
-    """The number in the `dim` that made this type."""
-    return of.high if isinstance(of, Array) else int(str(of).removeprefix(_STRING_OF))
+    @property
+    def target(self) -> JumpTarget | None:
+        return self.statement.target if isinstance(self.statement, Goto | If | Gosub) else None
+
+    @property
+    def can_fall_through(self) -> bool:
+        is_goto = isinstance(self.statement, Goto)
+        return not is_goto and self.statement not in (Keyword.END, Keyword.RETURN)

@@ -83,7 +83,7 @@ CASES = [(lang, text) for lang, texts in SAMPLES.items() for text in texts]
 
 
 @pytest.mark.parametrize(("lang", "text"), CASES)
-def test_the_content_tells(lang, text):
+def test_the_content_decides(lang, text):
     assert detect(Source(text, "homework.txt")) == lang
 
 
@@ -94,21 +94,21 @@ def test_the_content_outweighs_a_wrong_extension(lang):
 
 
 @pytest.mark.parametrize("lang", ["pl0", "simple", "clike", "dragon", "micro"])
-def test_what_compile_writes_is_known_again(lang):
+def test_what_compile_writes_is_detected(lang):
     _, language, unit = open_source(Source(SAMPLES[lang][0]), lang, Options())
-    written = language.write_code(unit, "listing")
-    assert detect(Source(written, "out")) == language.machine_code
+    listing = language.write_code(unit, "listing")
+    assert detect(Source(listing, "out")) == language.machine_code
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
-def test_every_sample_that_compiles_is_known_without_its_name(lang):
+def test_every_sample_that_compiles_is_detected_without_its_name(lang):
     paths = sorted((PROGRAMS / lang).rglob("*" + LANGUAGES[lang].extension))
     assert paths
     for source in map(read_source, paths):
         if language_named(lang, Options()).accepts(source):
-            found, _, unit = open_source(source._replace(name="homework"), None, Options())
-            in_both = (lang, found) == ("clike", "pl0") and not unit.failed
-            assert found == lang or in_both, source.name
+            detected, _, unit = open_source(source._replace(name="homework"), None, Options())
+            in_both = (lang, detected) == ("clike", "pl0") and not unit.failed
+            assert detected == lang or in_both, source.name
 
 
 def test_the_extension_breaks_a_tie():
@@ -135,8 +135,9 @@ def test_the_extension_breaks_a_tie():
 def test_a_warning_comes_where_c_like_pl0_could_give_another_result(name, text, column):
     source = Source(text, name)
     assert detect(source) == "pl0"
-    found = warn_if_ambiguous(open_source(source, "pl0", Options()).unit, "pl0").diagnostics
-    assert [(d.code, d.span.column) for d in found] == ([("language", column)] if column else [])
+    unit = warn_if_ambiguous(open_source(source, "pl0", Options()).unit, "pl0")
+    expected = [("language", column)] if column else []
+    assert [(d.code, d.span.column) for d in unit.diagnostics] == expected
 
 
 def test_a_file_with_mistakes_keeps_the_language_of_its_extension():
@@ -178,15 +179,15 @@ def test_the_end_of_a_long_file_counts():
     assert (detect(Source(body + "end")), detect(Source(body + "end."))) == ("dragon", "pl0")
 
 
-def test_any_text_gets_a_language_or_a_refusal():
+def test_any_text_gets_a_language_or_an_error():
     rng = random.Random(0)
     words = [*" ".join(text for _, text in CASES).split(" "), *"\n\n\n²٣{'-+", "9" * 5000]
     for _ in range(400):
         text = rng.choice(["", " ", "\n"]).join(rng.choices(words, k=rng.randint(0, 8)))
         try:
             assert detect(Source(text)) in LANGUAGES
-        except UserError as refusal:
-            assert "--lang" in refusal.hint
+        except UserError as error:
+            assert "--lang" in error.hint
 
 
 @pytest.mark.parametrize("name", ["gcd.pl0", "gcd.txt"])

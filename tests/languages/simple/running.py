@@ -28,7 +28,7 @@ def run(text, given="", lang="simple", **options):
 
 
 def errors(text, lang="simple", **options):
-    return [found for found in opened(text, lang, **options).unit.diagnostics if found.is_error]
+    return [d for d in opened(text, lang, **options).unit.diagnostics if d.is_error]
 
 
 def numbered(*statements):

@@ -8,7 +8,7 @@ from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.running.loader import boot
 from tests.languages.simple.running import SUM, errors, numbered, opened, run
 
-WAYS = [{}, {"optimise": True}, {"interpret": True}]
+MODES = [{}, {"optimise": True}, {"interpret": True}]
 
 
 def code(text, **options):
@@ -17,10 +17,13 @@ def code(text, **options):
 
 def table(text, **options):
     _, language, unit = opened(text, **options)
-    return {(name, use): int(at) for name, use, at in boot(language, unit).symbol_table().rows}
+    return {
+        (name, kind): int(location)
+        for name, kind, location in boot(language, unit).symbol_table().rows
+    }
 
 
-def recorded(text):
+def record_events(text):
     recorder = Recorder()
     unit = opened(text).language.compile(Source(text), recorder)
     assert unit.data == opened(text).unit.data
@@ -37,7 +40,10 @@ def test_each_operator_loads_operates_and_stores_to_a_new_temporary():
 def test_the_table_has_lines_variables_and_constants():
     lines = {5: 0, 10: 0, 20: 1, 30: 4, 35: 9, 40: 9, 50: 14, 60: 15, 70: 16}
     data = {("n", "V"): 99, ("0", "C"): 98, ("t", "V"): 97, ("1", "C"): 95}
-    assert table(SUM) == {**{(str(line), "L"): at for line, at in lines.items()}, **data}
+    assert table(SUM) == {
+        **{(str(line), "L"): location for line, location in lines.items()},
+        **data,
+    }
 
 
 def test_the_optimiser_drops_the_store_the_load_and_the_temporary():
@@ -60,33 +66,33 @@ def test_arrays_gosub_and_for_use_only_the_twelve_opcodes():
     assert run(text).values == [14]
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize(
-    ("relation", "holds"),
+    ("relation", "operator_name"),
     {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}.items(),
 )
-def test_each_comparison_holds_over_the_whole_range(relation, holds, way):
+def test_each_comparison_holds_over_the_whole_range(relation, operator_name, mode):
     text = numbered("input a, b", f"if a {relation} b goto 40", "print 0", "print 1", "end")
     for a, b in [(1, 2), (2, 1), (2, 2), (9999, -9999), (-9999, 9999), (0.5, 0.25)]:
-        expected = [1] if getattr(operator, holds)(a, b) else [0, 1]
-        assert run(text, f"{a} {b}", **way).values == expected
+        expected = [1] if getattr(operator, operator_name)(a, b) else [0, 1]
+        assert run(text, f"{a} {b}", **mode).values == expected
 
 
-@pytest.mark.parametrize("way", WAYS)
-def test_a_stray_return_does_not_go_back_to_a_gosub_that_is_over(way):
-    result = run(numbered("gosub 40", "print 1", "return", "return", "end"), **way)
-    faults = [(found.code, found.span.line) for found in result.diagnostics if found.is_error]
+@pytest.mark.parametrize("mode", MODES)
+def test_an_extra_return_does_not_go_back_to_a_finished_gosub(mode):
+    result = run(numbered("gosub 40", "print 1", "return", "return", "end"), **mode)
+    faults = [(d.code, d.span.line) for d in result.diagnostics if d.is_error]
     assert (result.values, faults) == ([1], [("stray-return", 3)])
 
 
 def test_passes_shows_a_jump_flagged_and_then_filled_in():
-    events = recorded(SUM)
-    story = [
+    events = record_events(SUM)
+    summary = [
         (event.kind, event.text.split("  ")[0])
         for event in events
         if event.address == 3 or event.table == "flags" or event.kind is EventKind.PASS
     ]
-    assert [(act, text[:9]) for act, text in story] == [
+    assert [(kind, text[:9]) for kind, text in summary] == [
         (EventKind.PASS, "Pass 1: e"),
         (EventKind.OPEN, "+4200"),
         (EventKind.WORK, "[03] = 60"),
@@ -97,14 +103,9 @@ def test_passes_shows_a_jump_flagged_and_then_filled_in():
 
 
 def test_passes_shows_the_symbols_then_the_postfix_then_the_code():
-    events = recorded(numbered("let a = (b + 2) * c", "end"))
-    acts = [event.kind for event in events if event.span and event.span.line == 1]
-    assert list(dict.fromkeys(acts)) == [
-        EventKind.TOKEN,
-        EventKind.SYMBOL,
-        EventKind.WORK,
-        EventKind.EMIT,
-    ]
+    events = record_events(numbered("let a = (b + 2) * c", "end"))
+    kinds = dict.fromkeys(event.kind for event in events if event.span and event.span.line == 1)
+    assert list(kinds) == [EventKind.TOKEN, EventKind.SYMBOL, EventKind.WORK, EventKind.EMIT]
     postfix = [event.text for event in events if event.table == "postfix"]
     assert postfix == ["b", "b 2", "b 2 +", "b 2 + c", "b 2 + c *"]
     assert [event.text for event in events if event.table == "stack"] == ["(", "( +", "", "*", ""]
@@ -112,14 +113,14 @@ def test_passes_shows_the_symbols_then_the_postfix_then_the_code():
 
 def test_a_missing_end_is_supplied_with_a_warning():
     result = run(numbered("print 1"))
-    assert (result.values, [found.code for found in result.diagnostics]) == ([1], ["no-end"])
+    assert (result.values, [d.code for d in result.diagnostics]) == ([1], ["no-end"])
     assert run(numbered("goto 30", "end", "rem")).status.value == "halted"
 
 
 def test_memory_can_be_filled_to_the_last_word():
     assert not errors(numbered("dim a(97)", "print a(0)", "end"))
-    (found,) = errors(numbered("dim a(98)", "print a(0)", "end"))
-    assert found.hint == "try -O or --memory 1000"
+    (error,) = errors(numbered("dim a(98)", "print a(0)", "end"))
+    assert error.hint == "try -O or --memory 1000"
 
 
 @pytest.mark.parametrize(
@@ -129,9 +130,9 @@ def test_memory_can_be_filled_to_the_last_word():
         *('print "a"', "print 1.5", "gosub 20", "print X"),
     ],
 )
-def test_strict_refuses_each_extension(statement):
+def test_strict_rejects_each_extension(statement):
     assert not errors(numbered(statement, "end"))
-    assert {found.code for found in errors(numbered(statement, "end"), strict=True)} == {"strict"}
+    assert {d.code for d in errors(numbered(statement, "end"), strict=True)} == {"strict"}
 
 
 @pytest.mark.parametrize(
@@ -166,11 +167,9 @@ def test_brackets_nest_to_the_limit_and_sums_have_none():
     assert run(numbered("print " + "+".join("1" * 5000)), interpret=True).values == [5000]
 
 
-def test_text_from_an_input_method_is_read_as_meant():
-    assert (
-        run("１０ let x ＝ （7 – 2）×3\n20 if x ≠ 15 goto 40\n30 print “ok”，x\n40 end").output
-        == "ok15\n"
-    )
+def test_text_from_an_input_method_is_normalized():
+    text = "１０ let x ＝ （7 – 2）×3\n20 if x ≠ 15 goto 40\n30 print “ok”，x\n40 end"
+    assert run(text).output == "ok15\n"
 
 
 def test_the_interpreter_has_no_code_to_write():

@@ -19,23 +19,24 @@ PIECES = [
 ]
 
 
-def mutated(rng, text):
+def mutate(rng, text):
     for _ in range(rng.choice([1, 1, 2, 4])):
-        at, lines = rng.randrange(len(text) + 1), text.split("\n")
+        position, lines = rng.randrange(len(text) + 1), text.split("\n")
         if rng.random() < 0.2:
             lines.insert(rng.randrange(len(lines)), lines.pop(rng.randrange(len(lines))))
             text = "\n".join(lines)
         else:
-            text = text[:at] + rng.choice(["", *PIECES]) + text[at + rng.choice([0, 0, 1, 3]) :]
+            piece, length = rng.choice(["", *PIECES]), rng.choice([0, 0, 1, 3])
+            text = text[:position] + piece + text[position + length :]
     return text
 
 
-def try_one(rng, lang, samples):
-    text = mutated(rng, rng.choice(samples))
+def check_mutant(rng, lang, samples):
+    text = mutate(rng, rng.choice(samples))
     options = {flag: rng.random() < 0.2 for flag in ("strict", "optimise", "interpret")}
     _, language, unit = opened(text, lang, memory=rng.choice([None, 1000]), **options)
-    for found in unit.diagnostics:
-        assert 1 <= found.span.line <= text.count("\n") + 1, text
+    for diagnostic in unit.diagnostics:
+        assert 1 <= diagnostic.span.line <= text.count("\n") + 1, text
     if not unit.failed:
         language.verify(unit)
         result = run_unit(language, unit, "3 1.5 -2\n7", max_steps=2500)
@@ -46,18 +47,18 @@ def try_one(rng, lang, samples):
     return not unit.failed
 
 
-def samples_of(lang):
+def read_samples(lang):
     return [path.read_text(encoding="utf-8") for path in sorted(PROGRAMS.glob(f"{lang}/*.{lang}"))]
 
 
 @pytest.mark.parametrize("lang", ["simple", "sml"])
-def test_damaged_programs_are_refused_or_run(lang):
-    rng, samples = random.Random(0), samples_of(lang)
-    assert {try_one(rng, lang, samples) for _ in range(300)} == {True, False}
+def test_damaged_programs_are_rejected_or_run(lang):
+    rng, samples = random.Random(0), read_samples(lang)
+    assert {check_mutant(rng, lang, samples) for _ in range(300)} == {True, False}
 
 
 if __name__ == "__main__":
-    chosen, texts = sys.argv[1], samples_of(sys.argv[1])
+    chosen, texts = sys.argv[1], read_samples(sys.argv[1])
     for seed in range(int(sys.argv[2])):
         print(seed, end="\r")
-        try_one(random.Random(seed), chosen, texts)
+        check_mutant(random.Random(seed), chosen, texts)

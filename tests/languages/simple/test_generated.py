@@ -12,7 +12,7 @@ INPUT = "3\n-2\n1\n0\n2\n7\n-1\n4"
 
 
 def outcome(result):
-    faults = [found.code for found in result.diagnostics if found.is_error]
+    faults = [diagnostic.code for diagnostic in result.diagnostics if diagnostic.is_error]
     return result.status.value, result.output, faults
 
 
@@ -21,12 +21,12 @@ def test_the_interpreter_the_compiler_and_the_optimiser_agree(seed):
     rng = random.Random(seed)
     sources = [wild_program(rng) for _ in range(30)]
     for source in sources:
-        direct = run(source, INPUT, memory=1000, interpret=True)
-        assert direct.status.value != "error", source
+        oracle = run(source, INPUT, memory=1000, interpret=True)
+        assert oracle.status.value != "error", source
         for optimise in (False, True):
             compiled = run(source, INPUT, memory=1000, optimise=optimise)
-            assert outcome(compiled) == outcome(direct), source
-            assert direct.status.value == "fault" or compiled.variables == direct.variables, source
+            assert outcome(compiled) == outcome(oracle), source
+            assert oracle.status.value == "fault" or compiled.variables == oracle.variables, source
     for feature in (*(f" {r} " for r in RELATIONS), "v(", "gosub", "step -", "s$"):
         assert feature in "".join(sources)
 
@@ -46,24 +46,24 @@ def test_written_code_loads_runs_alike_and_passes_the_verifier(make, memory):
 
 
 def backtraces(source, **options):
-    """The lines of the gosubs in progress, each time that a statement starts."""
+    """Return the lines of the gosubs in progress, each time that a statement starts."""
     _, language, unit = opened(source, memory=1000, **options)
-    inspector, seen = boot(language, unit), []
-    machine, notes = inspector.machine, unit.debug_info
+    inspector, traces = boot(language, unit), []
+    machine, debug_info = inspector.machine, unit.debug_info
     machine.tape += INPUT.split()
     while not machine.halted:
-        if notes[machine.pc].starts:
+        if debug_info[machine.pc].starts:
             frames = inspector.frames()
-            seen.append([(notes[f.pc].span.line, inspector.frame_name(f)) for f in frames])
+            traces.append([(debug_info[f.pc].span.line, inspector.frame_name(f)) for f in frames])
         machine.run(1)
-    return seen
+    return traces
 
 
 def test_the_frames_found_in_memory_are_the_interpreters():
     rng, deepest = random.Random(2), 0
     for source in (wild_program(rng) for _ in range(150)):
         if source.count("gosub") > 2 and run(source, INPUT, memory=1000).status.value == "halted":
-            found = backtraces(source)
-            assert found == backtraces(source, interpret=True), source
-            deepest = max(deepest, *map(len, found))
+            compiled = backtraces(source)
+            assert compiled == backtraces(source, interpret=True), source
+            deepest = max(deepest, *map(len, compiled))
     assert deepest >= 3

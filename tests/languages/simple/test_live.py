@@ -31,11 +31,11 @@ def load(session, text):
     return session
 
 
-def line(session):
+def current_line(session):
     return session.program.line_name(session.inspector.span_at(session.machine.pc).line)
 
 
-def names(session):
+def frame_names(session):
     return [session.inspector.frame_name(frame) for frame in session.inspector.frames()]
 
 
@@ -47,11 +47,11 @@ def test_lines_are_stored_replaced_and_deleted(session):
     assert session.language.to_source(session.program.units) == "20 print 2\n30 print 4\n40 end\n"
 
 
-def test_explain_foresees_a_fault(session):
+def test_explain_predicts_a_fault(session):
     load(session, numbered("let x = 6 / y", "end")).resume()
     assert session.last_stop.reason is StopReason.FAULT
-    told = session.machine.explain(session.inspector.name_for_explaining)
-    assert told == "this will fault: division by zero: 6 is divided by 0"
+    explanation = session.machine.explain(session.inspector.name_for_explaining)
+    assert explanation == "this will fault: division by zero: 6 is divided by 0"
 
 
 def test_a_line_may_be_stored_before_its_target_but_not_run(session):
@@ -87,9 +87,8 @@ def test_variables_outlive_edits_that_move_them(session):
 def test_a_statement_reports_just_what_it_changed(session):
     enter(session, "print 55 + 66", "dim s$(9)")
     assert [change[:3] for change in enter(session, "let z = 1").changes] == [("z", 1, 0)]
-    assert [change[:2] for change in enter(session, 'let s$ = "hello"').changes] == [
-        ("s$", "hello")
-    ]
+    changes = enter(session, 'let s$ = "hello"').changes
+    assert [change[:2] for change in changes] == [("s$", "hello")]
 
 
 def test_statements_do_not_use_memory_up(session):
@@ -104,31 +103,31 @@ def test_a_loop_is_unfinished_until_its_next(session):
     assert session.language.to_source(session.program.units).endswith("40 print i * 2\n50 end\n")
 
 
-def test_lines_go_by_their_own_numbers(session):
+def test_lines_are_known_by_their_own_numbers(session):
     load(session, SUM).queue_input("3")
     session.until("35")
-    assert (line(session), session.value("t"), session.value("t >= n")) == (40, 3, True)
+    assert (current_line(session), session.value("t"), session.value("t >= n")) == (40, 3, True)
     session.back(2)
-    assert (line(session), session.value("t")) == (20, 0)
+    assert (current_line(session), session.value("t")) == (20, 0)
 
 
 def test_subroutines_are_frames(session):
     load(session, NESTED).until("70")
-    assert names(session) == ["gosub 70", "gosub 40", "main"]
+    assert frame_names(session) == ["gosub 70", "gosub 40", "main"]
     assert session.finish().returned == "gosub 70"
     session.next(3)
-    assert line(session) in (20, 30)
+    assert current_line(session) in (20, 30)
     session.seek(0)
     session.next()
-    assert (line(session), names(session), session.value("n")) == (20, ["main"], 11)
+    assert (current_line(session), frame_names(session), session.value("n")) == (20, ["main"], 11)
     session.reverse_next()
-    assert (line(session), session.value("n")) == (10, 0)
+    assert (current_line(session), session.value("n")) == (10, 0)
 
 
 def test_a_statement_runs_during_a_pause_and_may_call_a_subroutine(session):
     load(session, NESTED).until("50")
     assert enter(session, "gosub 70", "let n = n * 100").reason is StopReason.RESUMED
-    assert (line(session), names(session)) == (50, ["gosub 40", "main"])
+    assert (current_line(session), frame_names(session)) == (50, ["gosub 40", "main"])
     session.resume()
     assert session.output == "210\n"
 
@@ -141,14 +140,14 @@ def test_an_entry_paused_in_is_not_overwritten(session):
 
 
 @pytest.mark.parametrize(
-    ("text", "claimed"),
+    ("text", "expected"),
     {"print x": True, "input x": True, "10": True, "input 3 5": False, "next": False}.items(),
 )
-def test_statements_are_told_from_commands(session, text, claimed):
-    assert session.language.is_statement(text, session.context) is claimed
+def test_statements_are_distinguished_from_commands(session, text, expected):
+    assert session.language.is_statement(text, session.context) is expected
 
 
-def test_the_grid_tells_words_apart_and_marks_the_next_instruction():
+def test_the_grid_gives_words_roles_and_marks_the_next_instruction():
     session = load(Session("simple", Options()), SUM)
     memory, registers = session.inspector.memory(20).groups
     roles = [memory.slots[address].role for address in (0, 50, 96, 95, 99)]

@@ -1,4 +1,4 @@
-"""Entries and commands in any order never meet a bug. Run this file to try more orders."""
+"""Entries and commands in any order never cause a crash. Run this file to try more orders."""
 
 import random
 import sys
@@ -30,7 +30,7 @@ ENTRIES = {
 }
 
 
-def wander(rng, lang, **options):
+def enter_at_random(rng, lang, **options):
     shell = Driver(lang=lang, options=Options(**options), max_steps=3000)
     shell(*ENTRIES[lang][: rng.choice([0, 6, 8, 8])])
     for _ in range(40):
@@ -40,29 +40,29 @@ def wander(rng, lang, **options):
     assert "step=" in shell("registers")
 
 
-WAYS = [("simple", {}), ("simple", {"interpret": True}), ("sml", {})]
+MODES = [("simple", {}), ("simple", {"interpret": True}), ("sml", {})]
 
 
-@pytest.mark.parametrize(("lang", "options"), WAYS)
+@pytest.mark.parametrize(("lang", "options"), MODES)
 def test_entries_and_commands_in_any_order(lang, options):
     for seed in range(6):
-        wander(random.Random(seed), lang, **options)
+        enter_at_random(random.Random(seed), lang, **options)
 
 
-def places(said):
-    """The head and the quoted line of each diagnostic."""
-    rows = [row.strip() for row in said.splitlines()]
+def locations(output):
+    """Return the heading and the quoted line of each diagnostic."""
+    rows = [row.strip() for row in output.splitlines()]
     return [(row.split(": ")[0], rows[n + 1]) for n, row in enumerate(rows) if ": error: " in row]
 
 
 def test_a_mistake_in_a_typed_line_is_placed_by_that_lines_number():
     shell = Driver(lang="simple")
-    assert places(shell("10 input x", "20 prnt x")) == [("line 20:4", "20 | 20 prnt x")]
-    assert places(shell("70 let x\n60 end\n0 goto")) == [
+    assert locations(shell("10 input x", "20 prnt x")) == [("line 20:4", "20 | 20 prnt x")]
+    assert locations(shell("70 let x\n60 end\n0 goto")) == [
         ("line 0:7", "0 | 0 goto"),
         ("line 70:9", "70 | 70 let x"),
     ]
-    assert places(shell("300 goto 99", "40 next", "run")) == [
+    assert locations(shell("300 goto 99", "40 next", "run")) == [
         ("line 40:4", "40 | 40 next"),
         ("line 300:10", "300 | 300 goto 99"),
     ]
@@ -75,18 +75,19 @@ def test_a_mistake_in_a_typed_line_is_placed_by_that_lines_number():
     ["10 goto\n10 let", "10 goto\nprint x", "10 goto\n999999999 let", "10 goto\n" + "9" * 5000],
 )
 def test_mistakes_that_their_numbers_cannot_place_are_placed_in_the_entry(entry):
-    assert [head[:6] for head, _ in places(Driver(lang="simple")(entry))] == ["line 1", "line 2"]
+    heads = [head[:6] for head, _ in locations(Driver(lang="simple")(entry))]
+    assert heads == ["line 1", "line 2"]
 
 
 def test_a_mistake_in_a_file_is_placed_as_an_editor_would_find_it(tmp_path):
     path = tmp_path / "wrong.simple"
     path.write_text("10 print 1\n20 goto 5\n30 end\n")
-    assert places(Driver(lang="simple")(f"load {path}")) == [(f"{path}:2:9", "2 | 20 goto 5")]
+    assert locations(Driver(lang="simple")(f"load {path}")) == [(f"{path}:2:9", "2 | 20 goto 5")]
 
 
 if __name__ == "__main__":
     for number in range(int(sys.argv[1])):
         try:
-            wander(random.Random(number), WAYS[number % 3][0], **WAYS[number % 3][1])
+            enter_at_random(random.Random(number), MODES[number % 3][0], **MODES[number % 3][1])
         except AssertionError as bug:
             print(number, bug)
