@@ -190,7 +190,7 @@ def test_p_shows_all_of_a_long_number():
 
 
 def test_a_large_array_has_fewer_values_kept(monkeypatch):
-    monkeypatch.setattr(history, "_MOST_CELLS", 300)
+    monkeypatch.setattr(history, "_MAX_CELLS", 300)
     shell = Driver("var a[100], i; for i := 0 to 99 do a[i] := i.")
     assert "its last 3 values" in shell("continue", "values a")
 

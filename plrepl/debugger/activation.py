@@ -1,4 +1,4 @@
-"""One call of a procedure, followed through time. Later calls use its cells, and are not it."""
+"""Follows one call of a procedure through time, as later calls use the same cells."""
 
 import sys
 
@@ -11,42 +11,44 @@ class Activation:
     def __init__(self, timeline: Timeline, frame: Frame) -> None:
         self.frame = frame
         self.name = timeline.inspector.frame_name(frame)
-        self.born = call_step(timeline, frame) or 0  # the step of its call
+        self.call_step = call_step(timeline, frame) or 0  # the step of its call
         self._timeline = timeline
-        self._gone_by = sys.maxsize  # the earliest step at which it is known to be over
+        self._ended_by = sys.maxsize  # the earliest step at which it is known to be over
 
-    def exists(self) -> bool:
-        """Whether it is in progress at the present step."""
+    def check_in_progress(self) -> bool:
+        """Return whether the call is in progress at the current step."""
         step = self._timeline.step
-        if not self.born <= step < self._gone_by:
+        if not self.call_step <= step < self._ended_by:
             return False
         if not self._is_on_stack():
-            self._gone_by = step
-        return step < self._gone_by
+            self._ended_by = step
+        return step < self._ended_by
 
     def last_step(self) -> int | None:
-        """The last step at which it was in progress, if that is before the present."""
+        """Return the last step at which the call was in progress, if that is in the past."""
         timeline, machine, base = self._timeline, self._timeline.machine, self.frame.base
         now = timeline.step
-        if now <= self.born:
+        if now <= self.call_step:
             return None
         with timeline.preserve_position():
-            timeline.seek(self.born)
+            timeline.seek(self.call_step)
             pauses = len(machine.suspended)
             while timeline.step < now:
                 if timeline.interrupted:
                     raise Interrupted
                 timeline.replay(now, StopConditions(leave=base))
                 timeline.settle()
-                left = machine.halted or timeline.inspector.depth() < base
-                if len(machine.suspended) < pauses or (len(machine.suspended) == pauses and left):
+                has_returned = machine.halted or timeline.inspector.depth() < base
+                if len(machine.suspended) < pauses or (
+                    len(machine.suspended) == pauses and has_returned
+                ):
                     return timeline.step - 1
         return None
 
     def forget_future(self) -> None:
-        """What comes after the present is about to change, so it may end at another step."""
-        if self._gone_by >= self._timeline.step:
-            self._gone_by = sys.maxsize
+        """Forget when the call ends, since the later steps are about to change."""
+        if self._ended_by >= self._timeline.step:
+            self._ended_by = sys.maxsize
 
     def _is_on_stack(self) -> bool:
         timeline, base = self._timeline, self.frame.base
@@ -57,4 +59,4 @@ class Activation:
         frame = next((f for f in timeline.inspector.frames() if f.base <= base), None)
         if frame is None or frame.base != base:
             return False
-        return call_step(timeline, frame, self.born + 1) is None
+        return call_step(timeline, frame, self.call_step + 1) is None

@@ -11,7 +11,7 @@ from plrepl.debugger.breakpoints import Breakpoints, Trigger
 from plrepl.debugger.search import (
     Probe,
     Search,
-    Statements,
+    StatementProbe,
     find_call,
     next_match,
     scan_backwards,
@@ -25,7 +25,7 @@ from plrepl.machines.protocol import Outcome, StopConditions
 class SeekTarget(NamedTuple):
     step: int
     hits: tuple[Hit, ...] = ()
-    short: bool = False  # the history ran out first
+    at_beginning: bool = False  # the history ran out first
 
 
 class BackwardRun:
@@ -36,7 +36,7 @@ class BackwardRun:
         self._search = search
         self._reached = timeline.now
 
-    def go(self, budget: int | None) -> SeekTarget | None:
+    def run(self, budget: int | None) -> SeekTarget | None:
         """Return the target; or None after replaying about `budget` steps, to be called again."""
         timeline = self._timeline
         with timeline.preserve_position():
@@ -49,7 +49,7 @@ class BackwardRun:
             except StopIteration as finished:
                 target: SeekTarget = finished.value
                 return target
-            timeline.mark()
+            timeline.checkpoint()
             self._reached = timeline.now
             return None
 
@@ -57,11 +57,11 @@ class BackwardRun:
 def statements_back(timeline: Timeline, count: int) -> Search[SeekTarget]:
     """Find the start of the statement that ran `count` statements ago."""
     step = timeline.step
-    starts = scan_backwards(timeline, Statements(timeline), step - 1)
+    starts = scan_backwards(timeline, StatementProbe(timeline), step - 1)
     for _ in range(count):
         match = yield from next_match(starts)
         if match is None:
-            return SeekTarget(step, short=True)
+            return SeekTarget(step, at_beginning=True)
         step, _ = match
     return SeekTarget(step)
 
@@ -76,7 +76,7 @@ def _skip_statements(timeline: Timeline, count: int) -> Search[SeekTarget]:
     for _ in range(count):
         step = timeline.step
         if not (yield from _skip_statement(timeline)):
-            return SeekTarget(step, short=True)
+            return SeekTarget(step, at_beginning=True)
     return SeekTarget(timeline.step)
 
 
@@ -86,7 +86,7 @@ def _skip_statement(timeline: Timeline) -> Search[bool]:
     depth = inspector.depth()
     while True:
         target = yield from then_return(timeline, statements_back(timeline, 1))
-        if target.short:
+        if target.at_beginning:
             return False
         frames = list(islice(inspector.frames(), 2))
         if frames[1:] and (yield from find_call(timeline, frames[0], target.step + 1)) is not None:
@@ -105,7 +105,7 @@ def _skip_statement(timeline: Timeline) -> Search[bool]:
 def back_to_a_stop(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekTarget]:
     """Find the last hit; or else the call or return of a watched activation, or the start."""
     now, activations = timeline.step, (watch.activation for watch in breakpoints.watches())
-    call = max((activation.born for activation in activations if activation), default=0)
+    call = max((activation.call_step for activation in activations if activation), default=0)
     ending = breakpoints.last_ending()
     if target := (yield from _last_hit(timeline, breakpoints, max(call, ending))):
         return target
@@ -115,28 +115,28 @@ def back_to_a_stop(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekT
     while not timeline.at_statement and timeline.step < now:
         timeline.replay(now, StopConditions(timeline.statements))
         timeline.settle()
-    return SeekTarget(timeline.step, short=True)
+    return SeekTarget(timeline.step, at_beginning=True)
 
 
-class _Triggers(Probe[tuple[list[Trigger], list[Trigger]]]):
+class _TriggerProbe(Probe[tuple[list[Trigger], list[Trigger]]]):
     """Finds the breakpoints that are reached, and the watches that change."""
 
     def __init__(self, timeline: Timeline, breakpoints: Breakpoints) -> None:
         self.timeline = timeline
         self.breakpoints = breakpoints
         self.applied = 0
-        self.stops_vary = bool(breakpoints.followed_calls())
+        self.conditions_vary = bool(breakpoints.calls_watches())
 
-    def stops(self) -> StopConditions:
-        return self.breakpoints.stops(returns=False)
+    def stop_conditions(self) -> StopConditions:
+        return self.breakpoints.stop_conditions(returns=False)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied
         self.breakpoints.begin()
 
-    def look(self, outcome: Outcome) -> tuple[list[Trigger], list[Trigger]] | None:
-        crossed, self.applied = self.applied != self.timeline.applied, self.timeline.applied
-        changed = self.breakpoints.check_watches(outcome, crossed)
+    def check(self, outcome: Outcome) -> tuple[list[Trigger], list[Trigger]] | None:
+        crossed_event, self.applied = self.applied != self.timeline.applied, self.timeline.applied
+        changed = self.breakpoints.check_watches(outcome, crossed_event)
         reached = self.breakpoints.check_breakpoints() if outcome is not Outcome.RESUMED else []
         return (reached, changed) if reached or changed else None
 
@@ -145,10 +145,10 @@ def _last_hit(
     timeline: Timeline, breakpoints: Breakpoints, first: int
 ) -> Search[SeekTarget | None]:
     """Find the last hit from step `first` on. A watch stops just before the write."""
-    if not (breakpoints.breakpoints() or breakpoints.watches() or breakpoints.followed_calls()):
+    if not (breakpoints.breakpoints() or breakpoints.watches() or breakpoints.calls_watches()):
         return None
     now = timeline.step
-    matches = scan_backwards(timeline, _Triggers(timeline, breakpoints), now, first)
+    matches = scan_backwards(timeline, _TriggerProbe(timeline, breakpoints), now, first)
     while match := (yield from next_match(matches)):
         step, (reached, changed) = match
         if reached and step < now:

@@ -1,17 +1,15 @@
-"""Breakpoints and watches."""
-
-from __future__ import annotations
+"""Keeps the breakpoints and watches, follows them as the program changes, and tests them."""
 
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
-from plrepl.debugger.locals import Calls, Local, differ, find_local, is_unset
+from plrepl.debugger.locals import CallTracker, Local, differ, find_local, is_unset
 from plrepl.debugger.locations import (
     Location,
     is_address,
@@ -32,7 +30,7 @@ from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Valu
 
 @dataclass(eq=False, kw_only=True)
 class BreakpointBase:
-    number: int
+    number: int = 0
     where: str  # as it was typed, to be looked up again when the program changes
     condition: str = ""
     enabled: bool = True
@@ -56,7 +54,7 @@ class BreakpointBase:
 @dataclass(eq=False, kw_only=True)
 class Breakpoint(BreakpointBase):
     location: Location | None  # None while the program has no such place
-    armed: int = -1  # the step after the last at one of `location.after`
+    armed_at: int = -1  # the step that follows the last visit to `location.after`
 
     def describe(self) -> BreakpointInfo:
         return super().describe()._replace(location=self.location, is_missing=not self.location)
@@ -80,12 +78,15 @@ class Watch(BreakpointBase):
 class CallsWatch(BreakpointBase):
     """A watch on a local variable in every call of its procedure."""
 
-    calls: Calls | None  # None while the program has no such variable
+    calls: CallTracker | None  # None while the program has no such variable
 
     def describe(self) -> BreakpointInfo:
         return (
             super().describe()._replace(kind=BreakpointKind.CALLS_WATCH, is_missing=not self.calls)
         )
+
+
+PointT = TypeVar("PointT", bound=BreakpointBase)
 
 
 class Trigger(NamedTuple):
@@ -116,17 +117,17 @@ class Breakpoints:
     def watches(self) -> list[Watch]:
         return [p for p in self if isinstance(p, Watch) and p.enabled and not p.ended]
 
-    def followed_calls(self) -> list[tuple[CallsWatch, Calls]]:
-        """While there are any, `stops` changes as the program runs."""
+    def calls_watches(self) -> list[tuple[CallsWatch, CallTracker]]:
+        """Return the watches on all calls. If there are any, the stop conditions vary."""
         return [(p, p.calls) for p in self if isinstance(p, CallsWatch) and p.enabled and p.calls]
 
-    def numbered(self, number: int) -> BreakpointBase:
+    def find(self, number: int) -> BreakpointBase:
         if number not in self.points:
             raise UserError(f"there is no breakpoint or watch {number}", "breaks lists them")
         return self.points[number]
 
     def delete(self, number: int) -> None:
-        del self.points[self.numbered(number).number]
+        del self.points[self.find(number).number]
 
     # ---- Making them
 
@@ -138,15 +139,8 @@ class Breakpoints:
         if condition:
             scope = inspector.program.scope_at(max(location.addresses))
             compile_expression(self._language, inspector, condition, scope)
-        self._count += 1
-        self.points[self._count] = point = Breakpoint(
-            number=self._count,
-            where=where,
-            condition=condition,
-            temporary=temporary,
-            location=location,
-        )
-        return point
+        point = Breakpoint(where=where, condition=condition, temporary=temporary, location=location)
+        return self._add(point)
 
     def add_watch(self, where: str, condition: str, frame: Frame) -> Watch:
         inspector = self._timeline.inspector
@@ -160,29 +154,23 @@ class Breakpoints:
             compile_expression(self._language, inspector, condition, inspector.scope_of(frame))
         if owner and "[" in where and place.type.size == 1:
             where = owner.name  # `a[i]` is the element that it names now
-        self._count += 1
-        self.points[self._count] = point = Watch(
-            number=self._count,
-            where=where,
-            condition=condition,
-            place=place,
-            frame=frame,
-            activation=activation,
-            value=inspector.value(place),
+        point = Watch(
+            where=where, condition=condition, place=place, frame=frame, activation=activation
         )
-        return point
+        point.value = inspector.value(place)
+        return self._add(point)
 
     def add_calls_watch(self, local: Local, condition: str) -> CallsWatch:
         self._follow_program()
         if condition:
             compile_expression(self._language, self._timeline.inspector, condition, local.scope)
+        calls = CallTracker(self._timeline, local)
+        return self._add(CallsWatch(where=".".join(local.path), condition=condition, calls=calls))
+
+    def _add(self, point: PointT) -> PointT:
         self._count += 1
-        self.points[self._count] = point = CallsWatch(
-            number=self._count,
-            where=".".join(local.path),
-            condition=condition,
-            calls=Calls(self._timeline, local),
-        )
+        point.number = self._count
+        self.points[point.number] = point
         return point
 
     # ---- Keeping up with the program and with time
@@ -193,13 +181,13 @@ class Breakpoints:
         self._language, self._timeline, self._version = language, timeline, -1
         for point in self.points.values():
             point.hits = 0
-        ended = [_end(watch, call) for watch, call in self._locals(ended=False)]
-        for watch, _ in self._locals(ended=True):
+        ended = [_end(watch, call) for watch, call in self._local_watches(ended=False)]
+        for watch, _ in self._local_watches(ended=True):
             del self.points[watch.number]
-        return moved + ended + self.find_globals()
+        return moved + ended + self.update_global_watches()
 
     def _follow_lines(self, old: Program, new: Program) -> list[str]:
-        """A breakpoint stays with its line when an edit moves that."""
+        """Keep each breakpoint with its line when an edit moves that. Return notes."""
         points = [p for p in self.points.values() if isinstance(p, Breakpoint)]
         inspector = self._timeline.inspector
         points = [p for p in points if p.where.isdecimal() and not is_address(inspector, p.where)]
@@ -210,7 +198,7 @@ class Breakpoints:
                 notes.append(f"Breakpoint {point.number} moves with its statement to line {line}.")
         return notes
 
-    def find_globals(self) -> list[str]:
+    def update_global_watches(self) -> list[str]:
         """Look the watched names up again, after the program has lost or moved declarations."""
         inspector, notes = self._timeline.inspector, []
         for watch in self._all_watches():
@@ -224,48 +212,58 @@ class Breakpoints:
         return notes
 
     def end_returned(self) -> list[str]:
-        """A frame has just returned: end the watches on its variables."""
+        """End the watches on the variables of a frame that has just returned. Return notes."""
         depth = self._timeline.inspector.depth()
-        return [_end(w, call) for w, call in self._locals(ended=False) if call.frame.base > depth]
+        return [
+            _end(w, call) for w, call in self._local_watches(ended=False) if call.frame.base > depth
+        ]
 
     def end_absent(self) -> list[str]:
-        """After a jump in time: end the watches whose activations do not exist at this step."""
-        return [_end(w, call) for w, call in self._locals(ended=False) if not call.exists()]
+        """End the watches whose calls are not in progress after a jump in time. Return notes."""
+        return [
+            _end(w, call)
+            for w, call in self._local_watches(ended=False)
+            if not call.check_in_progress()
+        ]
 
-    def revive(self) -> list[str]:
-        """Take up again the ended watches whose activations exist at this step."""
+    def reactivate(self) -> list[str]:
+        """Start again the ended watches whose calls are in progress at this step. Return notes."""
         if self._timeline.machine.suspended:
             return []
-        revived = [watch for watch, call in self._locals(ended=True) if call.exists()]
-        for watch in revived:
+        watches = [
+            watch for watch, call in self._local_watches(ended=True) if call.check_in_progress()
+        ]
+        for watch in watches:
             watch.ended, watch.value = False, self._value(watch)
-        return [f"Watch {w.number} on {w.where} is back, with its activation." for w in revived]
+        return [f"Watch {w.number} on {w.where} is back, with its activation." for w in watches]
 
-    def next_revival(self) -> int:
-        """The next step at which the activation of an ended watch is called again."""
-        calls = (call.born for watch, call in self._locals(ended=True) if watch.enabled)
+    def next_reactivation(self) -> int:
+        """Return the next step at which the call of an ended watch begins."""
+        calls = (call.call_step for watch, call in self._local_watches(ended=True) if watch.enabled)
         return min((step for step in calls if step > self._timeline.step), default=sys.maxsize)
 
     def last_ending(self) -> int:
-        """The latest earlier step in the activation of an ended watch, or 0."""
-        steps = (call.last_step() for watch, call in self._locals(ended=True) if watch.enabled)
+        """Return the latest earlier step in the call of an ended watch, or 0."""
+        steps = (
+            call.last_step() for watch, call in self._local_watches(ended=True) if watch.enabled
+        )
         return max(filter(None, steps), default=0)
 
     def forget_future(self) -> None:
-        """The future is about to change, so calls in it will be other calls."""
-        for watch, call in (*self._locals(ended=True), *self._locals(ended=False)):
+        """Drop the watches on later calls, since the later steps are about to change."""
+        for watch, call in (*self._local_watches(ended=True), *self._local_watches(ended=False)):
             call.forget_future()
-            if watch.ended and call.born > self._timeline.step:
+            if watch.ended and call.call_step > self._timeline.step:
                 del self.points[watch.number]
 
-    def _locals(self, *, ended: bool) -> list[tuple[Watch, Activation]]:
+    def _local_watches(self, *, ended: bool) -> list[tuple[Watch, Activation]]:
         return [(w, w.activation) for w in self._all_watches() if w.activation and w.ended == ended]
 
     def _all_watches(self) -> list[Watch]:
         return [point for point in self.points.values() if isinstance(point, Watch)]
 
     def _follow_program(self) -> None:
-        """Looking for a place reads the whole program, so do that only if it may have moved."""
+        """Find the places again if they may have moved. Each search reads the whole program."""
         program = self._timeline.program
         if self._version == program.version:
             return
@@ -290,58 +288,64 @@ class Breakpoints:
         with suppress(UserError):
             local = find_local(timeline.inspector, watch.where, timeline.program.globals)
         if not (watch.calls and watch.calls.local == local and watch.calls.timeline is timeline):
-            watch.calls = Calls(timeline, local) if local else None
+            watch.calls = CallTracker(timeline, local) if local else None
 
     # ---- Running
 
-    def stops(self, *, returns: bool = True) -> StopConditions:
-        """With `returns`, they include the return of each call that has a watch of its own."""
+    def stop_conditions(self, *, returns: bool = True) -> StopConditions:
+        """Return where the machine must stop. `returns` adds the ends of watched calls."""
         places = [point.location for point in self.breakpoints() if point.location]
         addresses = {address for place in places for address in place.addresses | place.after}
         cells = {cell for watch in self.watches() for cell in watch.place.cells}
-        bases = [call.frame.base for _, call in self._locals(ended=False) if returns]
-        for _, calls in self.followed_calls():
-            more = calls.stops()
+        bases = [call.frame.base for _, call in self._local_watches(ended=False) if returns]
+        for _, calls in self.calls_watches():
+            more = calls.stop_conditions()
             addresses.update(more.addresses)
             cells.update(more.cells)
             bases.append(more.leave)
         return StopConditions(frozenset(addresses), frozenset(cells), max(bases, default=-1))
 
     def begin(self) -> None:
-        """A run, or a replay, starts here."""
+        """Read the watched values, at the start of a run or a replay."""
         machine = self._timeline.machine
         for watch in self.watches():
             watch.value = self._value(watch)
-        for _, calls in self.followed_calls():
+        for _, calls in self.calls_watches():
             calls.begin()
         for point in self.breakpoints():
             if point.location and machine.pc in point.location.after:
-                point.armed = machine.steps + 1
+                point.armed_at = machine.steps + 1
 
     def check_breakpoints(self) -> list[Trigger]:
-        """The breakpoints at the next instruction whose conditions hold."""
-        machine, hits = self._timeline.machine, []
+        """Test the breakpoints at the next instruction. Call this once at each stop."""
+        machine, triggers = self._timeline.machine, []
         for point in self.breakpoints():
             place = point.location
             if place is None or machine.halted:
                 continue
-            if machine.pc in place.addresses and (not place.after or point.armed == machine.steps):
-                hits += self._tested(Trigger(point), next(self._timeline.inspector.frames()))
+            if machine.pc in place.addresses and (
+                not place.after or point.armed_at == machine.steps
+            ):
+                triggers += self._test_condition(
+                    Trigger(point), next(self._timeline.inspector.frames())
+                )
             if machine.pc in place.after:
-                point.armed = machine.steps + 1
-        return hits
+                point.armed_at = machine.steps + 1
+        return triggers
 
-    def check_watches(self, outcome: Outcome, crossed: bool) -> list[Trigger]:
-        """The watches whose values have changed and whose conditions hold."""
-        hits = []
-        for point, calls in self.followed_calls():
-            for call, old, new in calls.look(outcome, crossed):
-                hits += self._tested(Trigger(point, old, new), call.frame)
-        for watch in self.watches() if outcome is Outcome.WROTE or crossed else ():
+    def check_watches(self, outcome: Outcome, crossed_event: bool) -> list[Trigger]:
+        """Read the watched values again, and test the watches whose values have changed."""
+        triggers = []
+        for point, calls in self.calls_watches():
+            for call, old, new in calls.update(outcome, crossed_event):
+                triggers += self._test_condition(Trigger(point, old, new), call.frame)
+        for watch in self.watches() if outcome is Outcome.WROTE or crossed_event else ():
             old, watch.value = watch.value, self._value(watch)
             if differ(old, watch.value) and not is_unset(watch.value):
-                hits += self._tested(Trigger(watch, old, watch.value), self._frame_of(watch))
-        return hits
+                triggers += self._test_condition(
+                    Trigger(watch, old, watch.value), self._frame_of(watch)
+                )
+        return triggers
 
     def count_hits(self, triggers: Iterable[Trigger], *, forwards: bool = True) -> tuple[Hit, ...]:
         """Count each trigger, and return a hit for each that is not to be ignored."""
@@ -358,14 +362,14 @@ class Breakpoints:
         return tuple(hits)
 
     def _frame_of(self, watch: Watch) -> Frame:
-        """The frame that the watch was made in while that lives, and else its variable's own."""
+        """Return the frame that the watch was made in if it lives, or else its variable's."""
         inspector = self._timeline.inspector
-        home = watch.activation.frame if watch.activation else inspector.outermost()
-        if not watch.condition or watch.frame.base == home.base:
-            return home
+        own_frame = watch.activation.frame if watch.activation else inspector.outermost()
+        if not watch.condition or watch.frame.base == own_frame.base:
+            return own_frame
         scope = inspector.scope_of(watch.frame)
-        frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), home)
-        return frame if inspector.scope_of(frame) is scope else home
+        frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), own_frame)
+        return frame if inspector.scope_of(frame) is scope else own_frame
 
     def _value(self, watch: Watch) -> Value:
         try:
@@ -373,18 +377,19 @@ class Breakpoints:
         except Fault:
             return None
 
-    def _tested(self, hit: Trigger, frame: Frame) -> list[Trigger]:
-        point, inspector = hit.point, self._timeline.inspector
+    def _test_condition(self, trigger: Trigger, frame: Frame) -> list[Trigger]:
+        """Return the trigger if its condition holds, or if that cannot be evaluated."""
+        point, inspector = trigger.point, self._timeline.inspector
         if not point.condition:
-            return [hit]
+            return [trigger]
         scope = inspector.scope_of(frame)
         try:
             if scope not in point.compiled:
                 text = point.condition
                 point.compiled[scope] = compile_expression(self._language, inspector, text, scope)
-            return [hit] if point.compiled[scope].value(inspector.machine, frame) else []
+            return [trigger] if point.compiled[scope].value(inspector.machine, frame) else []
         except (CompileError, Fault) as problem:
-            return [hit._replace(problem=str(problem))]
+            return [trigger._replace(problem=str(problem))]
 
 
 def _end(watch: Watch, call: Activation) -> str:

@@ -1,4 +1,4 @@
-"""The snapshots that going back starts from. They thin out, so that memory stays bounded."""
+"""Keeps the snapshots that going back starts from. They thin out, so memory stays bounded."""
 
 from bisect import bisect_right
 from collections import deque
@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from plrepl.machines.protocol import Machine, Snapshot
 
-MOST_MARKS = 4096
-MOST_BYTES = 48 * 1024 * 1024
+MAX_CHECKPOINTS = 4096
+MAX_BYTES = 48 * 1024 * 1024
 _SECONDS_APART = 0.004  # of running; this is what a move back has to replay
 _COST_SHARE = 0.08  # of the running time, at most, goes on snapshots
-_RECENT = 3  # the marks made last are where the user is, and are never thinned out
+_RECENT = 3  # the newest checkpoints are where the user is, and are never dropped
 
 
 class Moment(NamedTuple):
@@ -29,36 +29,36 @@ class Checkpoints:
         self._recent: deque[Moment] = deque(maxlen=_RECENT)
         self._bytes = 0  # never too low
         self._cost = 0.0
-        self._unmarked = 0.0
+        self._seconds_since_last = 0.0
 
     def __len__(self) -> int:
         return len(self._moments)
 
     def latest(self, moment: Moment) -> tuple[Moment, Snapshot]:
-        """The last mark that is not after `moment`."""
-        found = self._moments[bisect_right(self._moments, moment) - 1]
-        return found, self._snapshots[found]
+        """Return the last checkpoint that is not after `moment`."""
+        latest = self._moments[bisect_right(self._moments, moment) - 1]
+        return latest, self._snapshots[latest]
 
-    def ran(self, seconds: float, now: Moment) -> None:
-        """Note some running, and make a mark if one is due."""
-        self._unmarked += seconds
-        if self._unmarked > max(_SECONDS_APART, self._cost / _COST_SHARE):
+    def add_if_due(self, seconds: float, now: Moment) -> None:
+        """Count some running time, and add a checkpoint if one is due."""
+        self._seconds_since_last += seconds
+        if self._seconds_since_last > max(_SECONDS_APART, self._cost / _COST_SHARE):
             self.add(now)
 
     def add(self, now: Moment) -> None:
-        self._unmarked = 0.0
+        self._seconds_since_last = 0.0
         if now in self._snapshots:
             return
         started, snapshot = perf_counter(), self._machine.snapshot()
         index = bisect_right(self._moments, now)
         shared = [self._snapshots[self._moments[index - 1]].state] if index else []
-        weigh = self._machine.state_size
-        self._bytes += weigh([*shared, snapshot.state]) - weigh(shared)
+        size_of = self._machine.state_size
+        self._bytes += size_of([*shared, snapshot.state]) - size_of(shared)
         self._moments.insert(index, now)
         self._snapshots[now] = snapshot
         self._recent.append(now)
         self._cost = perf_counter() - started
-        if len(self) > MOST_MARKS or self._bytes > MOST_BYTES:
+        if len(self) > MAX_CHECKPOINTS or self._bytes > MAX_BYTES:
             self._thin()
 
     def drop_after(self, moment: Moment) -> None:
@@ -66,15 +66,15 @@ class Checkpoints:
             del self._snapshots[self._moments.pop()]
 
     def _thin(self) -> None:
-        """Take away marks until there is room for a good many more."""
+        """Drop checkpoints until there is room for many more."""
         while True:
             self._bytes = self._machine.state_size(s.state for s in self._snapshots.values())
-            roomy = len(self) <= MOST_MARKS * 0.8 and self._bytes <= MOST_BYTES * 0.8
-            if roomy or not self._drop_some():
+            has_room = len(self) <= MAX_CHECKPOINTS * 0.8 and self._bytes <= MAX_BYTES * 0.8
+            if has_room or not self._drop_some():
                 return
 
     def _drop_some(self) -> bool:
-        """Drop the marks that leave the shortest gaps, and no two that are neighbours."""
+        """Drop the checkpoints that leave the shortest gaps, but no two neighbours."""
         moments = self._moments
         inner = [n for n in range(1, len(moments) - 1) if moments[n] not in self._recent]
         inner.sort(key=lambda n: moments[n + 1].step - moments[n - 1].step)

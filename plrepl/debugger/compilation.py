@@ -1,4 +1,4 @@
-"""A compiler's work on one text, recorded so that it can be gone through in both directions."""
+"""Records a compiler's work on one text, for the `passes` and `tree` commands."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Unit
 from plrepl.machines.protocol import Frame
 
-MOST_CHARACTERS = 50_000
+MAX_CHARACTERS = 50_000
 
 
 class Compilation(NamedTuple):
@@ -22,7 +22,7 @@ class Compilation(NamedTuple):
 
 @dataclass
 class CompilerState:
-    """What the compiler has in front of it after some of the events."""
+    """What the compiler has read and made, after some of the events."""
 
     title: str = ""  # of the pass
     read_up_to: tuple[int, int] = (0, 0)  # a line and a column
@@ -42,14 +42,16 @@ class CompilerState:
             self.tables[event.table] = event.text
         elif event.address is not None:
             self.code[event.address] = event.text
-            (self.open.add if event.kind is EventKind.OPEN else self.open.discard)(event.address)
+            self.open.discard(event.address)
+            if event.kind is EventKind.OPEN:
+                self.open.add(event.address)
 
 
 def state_after(events: Sequence[CompilerEvent]) -> CompilerState:
-    desk = CompilerState()
+    state = CompilerState()
     for event in events:
-        desk.note(event)
-    return desk
+        state.note(event)
+    return state
 
 
 def record_entry(language: Language, context: Context, text: str, syntax_only: bool) -> Compilation:
@@ -80,8 +82,8 @@ def record_current(
 def _record(
     language: Language, source: Source, context: Context | None, syntax_only: bool
 ) -> Compilation:
-    if len(source.text) > MOST_CHARACTERS:
-        message = f"at most {MOST_CHARACTERS:,} characters of source can be shown this way"
+    if len(source.text) > MAX_CHARACTERS:
+        message = f"at most {MAX_CHARACTERS:,} characters of source can be shown this way"
         raise UserError(message, "type one statement after the command")
     recorder = Recorder(syntax_only=syntax_only)
     if context is None:

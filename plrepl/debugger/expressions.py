@@ -27,7 +27,7 @@ _TERM = re.compile(rf"""'[^']*'|"[^"]*"|{_CELL}|(?<![\w.])(?P<name>\$?[^\W\d]\w*
 def compile_expression(
     language: Language, inspector: Inspector, text: str, scope: Scope
 ) -> Expression:
-    """Raises Invalid."""
+    """Compile in the language, or else with the calculator. Raises CompileError."""
 
     def in_language(text: str) -> Expression:
         context = Context(inspector.program, inspector.machine, scope)
@@ -37,12 +37,12 @@ def compile_expression(
         text = text[1:]
     try:
         return in_language(text)
-    except CompileError as invalid:
+    except CompileError as error:
         terms = _machine_terms(inspector, text, scope)
-        found = tuple(_out_of_sight(inspector, text, d, scope) for d in invalid.diagnostics)
-        own_error = CompileError(invalid.source, found)
+        found = tuple(_with_scope_hint(inspector, text, d, scope) for d in error.diagnostics)
+        language_error = CompileError(error.source, found)
     if not terms:
-        raise own_error
+        raise language_error
     calculation = None
     with suppress(CompileError):
         calculation = calculate(inspector, Source(text), scope)
@@ -59,11 +59,11 @@ def compile_expression(
         if found[0].span.column in columns:
             raise
         real = tuple(each for each in found if each.span.column not in columns)
-        raise CompileError(own_error.source, real) from None
+        raise CompileError(language_error.source, real) from None
 
 
 def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[int, int]]:
-    """The start and end of each register and `*ADDRESS`. gdb writes a register as $pc."""
+    """Return the start and end of each register and `*ADDRESS`. gdb writes a register as $pc."""
     machine, terms = inspector.machine, []
     registers = {"step", *machine.registers(), *machine.register_cells}
     for term in _TERM.finditer(text):
@@ -77,13 +77,13 @@ def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[
 
 
 def register_remarks(inspector: Inspector, text: str, scope: Scope) -> list[str]:
-    """Say so wherever a name means a register, though a procedure has a variable of that name."""
+    """Return a remark for each name that means a register, though a procedure declares it too."""
     names = dict.fromkeys(text[start:end] for start, end in _machine_terms(inspector, text, scope))
-    homes = {name: _home_of(inspector, name) for name in names}
+    owners = {name: _declaring_scope(inspector, name) for name in names}
     return [
-        f"{name} is the register here. The variable is {home.name}.{name}, and is not in scope."
-        for name, home in homes.items()
-        if home
+        f"{name} is the register here. The variable is {owner.name}.{name}, and is not in scope."
+        for name, owner in owners.items()
+        if owner
     ]
 
 
@@ -105,51 +105,53 @@ class _WithMachineTerms(Expression):
         self._compile = lru_cache(maxsize=64)(in_language)
         try:
             sample = self._compile(self._text([1] * len(terms)))
-        except CompileError as invalid:
-            found = invalid.diagnostics[0]._replace(span=whole_line(1, text))
+        except CompileError as error:
+            found = error.diagnostics[0]._replace(span=whole_line(1, text))
             raise CompileError(Source(text), (found,)) from None
         self.type, self.pure = sample.type, sample.pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
-        return self._now(machine, frame).cells(machine, frame)
+        return self._compile_now(machine, frame).cells(machine, frame)
 
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
-        return self._now(machine, frame).place(machine, frame)
+        return self._compile_now(machine, frame).place(machine, frame)
 
-    def _now(self, machine: Machine[Any], frame: Frame) -> Expression:
+    def _compile_now(self, machine: Machine[Any], frame: Frame) -> Expression:
         values = [term.value(machine, frame) or 0 for term in self._terms]
         if not all(isinstance(value, int | float) for value in values):
             raise Fault("type", "a register or a cell in an expression must hold a number")
         try:
             return self._compile(self._text(values))
-        except CompileError as invalid:
-            raise Fault("type", str(invalid)) from None
+        except CompileError as error:
+            raise Fault("type", str(error)) from None
 
     def _text(self, values: list[Value]) -> str:
-        """Every language can write a number as a sum, even one that has no minus sign."""
+        """Put the numbers in as sums, since some languages have no minus sign before a number."""
         numbers = [f"(0 {'-' if value < 0 else '+'} {abs(value)})" for value in values]
         return "".join(map(str.__add__, self._between, [*numbers, ""]))
 
 
-def _home_of(inspector: Inspector, name: str) -> Scope | None:
+def _declaring_scope(inspector: Inspector, name: str) -> Scope | None:
     return next((scope for scope in inspector.program.scopes if name in scope.names), None)
 
 
-def _out_of_sight(inspector: Inspector, text: str, found: Diagnostic, scope: Scope) -> Diagnostic:
-    """Someone who asks for another procedure's variable does not want to declare one."""
+def _with_scope_hint(
+    inspector: Inspector, text: str, found: Diagnostic, scope: Scope
+) -> Diagnostic:
+    """Replace the hint to declare a name, if that is another procedure's variable."""
     name = text[found.span.column - 1 : found.span.end_column - 1]
-    home = _home_of(inspector, name)
-    if home is None or scope.find(name):
+    owner = _declaring_scope(inspector, name)
+    if owner is None or scope.find(name):
         return found
     hint = (
-        f"{name} is local to {home.name}: stop there, or select its frame with up or down; "
-        f"'values {home.name}.{name}' lists it in all calls"
+        f"{name} is local to {owner.name}: stop there, or select its frame with up or down; "
+        f"'values {owner.name}.{name}' lists it in all calls"
     )
     return found._replace(hint=hint)
 
 
 def find_place(language: Language, inspector: Inspector, text: str, frame: Frame) -> Place:
-    """Where a variable, an element, `*ADDRESS` or a register is. Raises Refusal, Invalid, Fault."""
+    """Find where a variable, an element, `*ADDRESS` or a register is. Raises PlreplError."""
     if text.isdecimal() and language.is_machine_code:
         text = "*" + text
     expression = compile_expression(language, inspector, text, inspector.scope_of(frame))

@@ -1,4 +1,4 @@
-"""Moving forwards. A move is a series of legs, and a breakpoint or a fault may cut it short."""
+"""Runs a move forwards. A move is a series of goals, and a breakpoint or a fault may end it."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ from plrepl.running.runner import step_limit
 
 
 class StepGoal(NamedTuple):
-    """Run until the first of these is reached."""
+    """Where one part of a move ends: at the first of these that is reached."""
 
     statement: bool = False
     addresses: frozenset[int] = frozenset()
@@ -25,7 +25,7 @@ class StepGoal(NamedTuple):
 StepGoals = Iterator[StepGoal]
 
 
-def onward() -> StepGoals:
+def to_end() -> StepGoals:
     yield StepGoal()
 
 
@@ -48,7 +48,7 @@ def to_first_statement(timeline: Timeline) -> StepGoals:
 
 
 def out_of(timeline: Timeline, frame: Frame) -> StepGoals:
-    """Until this very activation returns, however many others there are of its procedure."""
+    """Run until this activation returns, however many others there are of its procedure."""
     inspector = timeline.inspector
     if inspector.has_links:
         yield StepGoal(leave=frame.base)
@@ -59,7 +59,7 @@ def out_of(timeline: Timeline, frame: Frame) -> StepGoals:
 
 
 def over_calls(timeline: Timeline, count: int, callee: Frame | None = None) -> StepGoals:
-    """To the next statement of this activation, or of the one that called `callee`.
+    """Run to the next statement of this activation, or of the one that called `callee`.
 
     Once that activation has returned, its caller takes its place.
     """
@@ -89,8 +89,8 @@ class ForwardRun:
     def __init__(
         self,
         timeline: Timeline,
-        table: Breakpoints | None,
-        legs: StepGoals,
+        breakpoints: Breakpoints | None,
+        goals: StepGoals,
         write: Callable[[str], None],
         max_steps: int | None,
     ) -> None:
@@ -98,116 +98,124 @@ class ForwardRun:
         self.notes: list[str] = []
         self.arrived = False  # it may have, even though it stopped for another reason as well
         self._timeline = timeline
-        self._table = table
-        self._legs = legs
-        self._leg: StepGoal | None = None
+        self._breakpoints = breakpoints
+        self._goals = goals
+        self._goal: StepGoal | None = None
         self._write = write
         self._pause_at = self._budget_end = sys.maxsize
-        self._loops: LoopDetector | None = None  # kept from one budget to the next
+        self._detector: LoopDetector | None = None  # kept from one budget to the next
         self._max_steps = sys.maxsize if max_steps is None else max_steps
 
-    def go(self, pause_at: int | None, budget: int | None) -> StopEvent:
+    def run(self, pause_at: int | None, budget: int | None) -> StopEvent:
         """Run at most `budget` steps. At step `pause_at`, stop as if interrupted."""
         self._pause_at = sys.maxsize if pause_at is None else pause_at
         self._budget_end = sys.maxsize if budget is None else self._timeline.step + max(budget, 1)
-        if self._table:
-            self._table.begin()
-        while leg := self._leg or next(self._legs, None):
-            self._leg = leg
-            if stop := self._travel(leg):
+        if self._breakpoints:
+            self._breakpoints.begin()
+        while goal := self._goal or next(self._goals, None):
+            self._goal = goal
+            if stop := self._run_to(goal):
                 return stop
-            self._leg = None
+            self._goal = None
         self.arrived = True
         return StopEvent(StopReason.ARRIVED)
 
-    def _travel(self, leg: StepGoal) -> StopEvent | None:
-        """Return None on arriving."""
+    def _run_to(self, goal: StepGoal) -> StopEvent | None:
+        """Run to one goal. Return None if it is reached, and otherwise why the run stopped."""
         timeline, machine = self._timeline, self._timeline.machine
-        loops, self._loops = self._loops or LoopDetector(timeline.inspector), None
+        detector, self._detector = self._detector or LoopDetector(timeline.inspector), None
         # A set number of steps does end, and so may a loop that a logged event will change.
-        watching = leg.step == sys.maxsize
-        heads, stops = loops.heads, self._stops(leg, loops)
-        revival = self._table.next_revival() if self._table else sys.maxsize
-        follows_calls = bool(self._table and self._table.followed_calls())
-        while not (stop := self._obstacle()):
+        detects_loops = goal.step == sys.maxsize
+        loop_heads, stops = detector.heads, self._stop_conditions(goal, detector)
+        reactivation = self._breakpoints.next_reactivation() if self._breakpoints else sys.maxsize
+        follows_calls = bool(self._breakpoints and self._breakpoints.calls_watches())
+        while not (stop := self._reason_to_stop()):
             if machine.steps >= self._budget_end:
-                self._loops = loops
+                self._detector = detector
                 return StopEvent(StopReason.RUNNING)
-            applied, replaying = timeline.applied, timeline.furthest
-            last = min(leg.step, self._max_steps, loops.next_look if watching else sys.maxsize)
-            last = min(last, self._pause_at, self._budget_end, revival)
+            applied, furthest = timeline.applied, timeline.furthest
+            last = min(
+                goal.step, self._max_steps, detector.next_look if detects_loops else sys.maxsize
+            )
+            last = min(last, self._pause_at, self._budget_end, reactivation)
             try:
                 outcome = timeline.forward(max(last - machine.steps, 1), stops)
             except Fault as fault:
                 return StopEvent(StopReason.FAULT, diagnostic=timeline.inspector.diagnose(fault))
             finally:
-                self._pass_on_output()
+                self._write_output()
             if outcome is Outcome.INPUT:
                 return StopEvent(StopReason.INPUT)
-            if outcome is Outcome.RESUMED and machine.steps >= replaying:
+            if outcome is Outcome.RESUMED and machine.steps >= furthest:
                 return StopEvent(StopReason.RESUMED)
-            crossed = timeline.applied != applied
-            arrived = self._arrived(leg, outcome)
-            if self._table and machine.steps == revival:
-                self.notes += self._table.revive()
-                revival, stops = self._table.next_revival(), self._stops(leg, loops)
-            if stop := self._hit(outcome, crossed):
-                self.arrived = arrived and next(self._legs, None) is None
+            crossed_event = timeline.applied != applied
+            arrived = self._has_reached(goal, outcome)
+            if self._breakpoints and machine.steps == reactivation:
+                self.notes += self._breakpoints.reactivate()
+                reactivation, stops = (
+                    self._breakpoints.next_reactivation(),
+                    self._stop_conditions(goal, detector),
+                )
+            if stop := self._check_breakpoints(outcome, crossed_event):
+                self.arrived = arrived and next(self._goals, None) is None
                 return stop
             if arrived:
                 return None
-            if timeline.applied < len(timeline.events) or crossed:
-                loops = LoopDetector(timeline.inspector)
-            elif watching and not machine.halted and (endless := loops.look()):
+            if timeline.applied < len(timeline.events) or crossed_event:
+                detector = LoopDetector(timeline.inspector)
+            elif detects_loops and not machine.halted and (endless := detector.look()):
                 return StopEvent(StopReason.ENDLESS, diagnostic=endless)
-            if crossed or loops.heads is not heads or follows_calls:
-                heads, stops = loops.heads, self._stops(leg, loops)
+            if crossed_event or detector.heads is not loop_heads or follows_calls:
+                loop_heads, stops = detector.heads, self._stop_conditions(goal, detector)
         return stop
 
-    def _stops(self, leg: StepGoal, loops: LoopDetector) -> StopConditions:
-        addresses, cells, leave = self._table.stops() if self._table else NO_STOPS
-        addresses = addresses | leg.addresses | loops.heads
-        if leg.statement:
+    def _stop_conditions(self, goal: StepGoal, detector: LoopDetector) -> StopConditions:
+        addresses, cells, leave = (
+            self._breakpoints.stop_conditions() if self._breakpoints else NO_STOPS
+        )
+        addresses = addresses | goal.addresses | detector.heads
+        if goal.statement:
             starts = self._timeline.statements
             addresses = starts if addresses <= starts else starts | addresses
-        return StopConditions(addresses, cells, max(leave, leg.leave))
+        return StopConditions(addresses, cells, max(leave, goal.leave))
 
-    def _obstacle(self) -> StopEvent | None:
+    def _reason_to_stop(self) -> StopEvent | None:
+        """Return the reason why no more steps may be taken, if there is one."""
         machine = self._timeline.machine
         if machine.halted:
             return StopEvent(StopReason.HALTED)
         if self._timeline.interrupted or machine.steps >= self._pause_at:
             return StopEvent(StopReason.INTERRUPTED)
         if machine.steps >= self._max_steps:
-            found = step_limit(self._timeline.inspector, self._max_steps)
-            return StopEvent(StopReason.LIMIT, diagnostic=found)
+            diagnostic = step_limit(self._timeline.inspector, self._max_steps)
+            return StopEvent(StopReason.LIMIT, diagnostic=diagnostic)
         return None
 
-    def _hit(self, outcome: Outcome, crossed: bool) -> StopEvent | None:
-        table = self._table
-        if table is None or not table.points:
+    def _check_breakpoints(self, outcome: Outcome, crossed_event: bool) -> StopEvent | None:
+        breakpoints = self._breakpoints
+        if breakpoints is None or not breakpoints.points:
             return None
-        ended = table.end_returned() if outcome is Outcome.LEFT else []
+        ended = breakpoints.end_returned() if outcome is Outcome.LEFT else []
         self.notes += ended
-        hits = table.check_watches(outcome, crossed)
-        if heeded := table.count_hits(hits + table.check_breakpoints()):
-            return StopEvent(StopReason.HIT, heeded)
+        triggers = breakpoints.check_watches(outcome, crossed_event)
+        if hits := breakpoints.count_hits(triggers + breakpoints.check_breakpoints()):
+            return StopEvent(StopReason.HIT, hits)
         return StopEvent(StopReason.WATCH_ENDED) if ended else None
 
-    def _arrived(self, leg: StepGoal, outcome: Outcome) -> bool:
+    def _has_reached(self, goal: StepGoal, outcome: Outcome) -> bool:
         timeline, machine = self._timeline, self._timeline.machine
         return not machine.halted and (
-            machine.steps >= leg.step
-            or machine.pc in leg.addresses
-            or (leg.statement and timeline.at_statement)
-            or (outcome is Outcome.LEFT and timeline.inspector.depth() < leg.leave)
+            machine.steps >= goal.step
+            or machine.pc in goal.addresses
+            or (goal.statement and timeline.at_statement)
+            or (outcome is Outcome.LEFT and timeline.inspector.depth() < goal.leave)
         )
 
-    def _pass_on_output(self) -> None:
-        if not (written := self._timeline.drain()):
+    def _write_output(self) -> None:
+        if not (events := self._timeline.take_output()):
             return
-        for item in written:
-            if not item.text and item.channel is Channel.UNSET:
-                self.warnings.append(self._timeline.inspector.diagnose_unset(item))
-        if text := "".join([item.text for item in written]):
+        for event in events:
+            if not event.text and event.channel is Channel.UNSET:
+                self.warnings.append(self._timeline.inspector.diagnose_unset(event))
+        if text := "".join([event.text for event in events]):
             self._write(text)

@@ -1,20 +1,20 @@
-"""What a variable has held, and how often each instruction has run."""
+"""Replays the run to list the values of a variable, or to count how often each address ran."""
 
 from itertools import islice
 from typing import NamedTuple
 
-from plrepl.debugger.locals import Calls, Local, is_unset
-from plrepl.debugger.search import Interrupted, Probe, backwards, call_step
+from plrepl.debugger.locals import CallTracker, Local, is_unset
+from plrepl.debugger.search import Interrupted, Probe, call_step, search_backwards
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.inspector import Owner, Place
 from plrepl.machines.protocol import Fault, Outcome, StopConditions, Value
 from plrepl.running.time_slices import TimeSlicer
 
-MOST_VALUES = 200
-_MOST_CELLS = 2_000_000  # in all the values together, so a large array has fewer
+MAX_VALUES = 200
+_MAX_CELLS = 2_000_000  # in all the values together, so a large array has fewer
 
 
-class Held(NamedTuple):
+class PastValue(NamedTuple):
     step: int
     value: Value
     line: int | None  # as users know it; None for a `set`
@@ -23,11 +23,11 @@ class Held(NamedTuple):
 
 
 class Values(NamedTuple):
-    held: tuple[Held, ...]  # oldest first
+    held: tuple[PastValue, ...]  # oldest first
     complete: bool  # if not, these are the last ones
 
 
-class _Assignments(Probe[tuple[Value, str]]):
+class _AssignmentProbe(Probe[tuple[Value, str]]):
     """Finds each value written to a place, with the text of the `set` if it was one."""
 
     sees_overwritten = True
@@ -38,13 +38,13 @@ class _Assignments(Probe[tuple[Value, str]]):
         self.cells = frozenset(place.cells)
         self.applied = 0
 
-    def stops(self) -> StopConditions:
+    def stop_conditions(self) -> StopConditions:
         return StopConditions(cells=self.cells)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied if self.timeline.step else 0
 
-    def look(self, outcome: Outcome) -> tuple[Value, str] | None:
+    def check(self, outcome: Outcome) -> tuple[Value, str] | None:
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
         sets = [e.text for e in events if any(cell in self.cells for cell, _ in e.writes)]
@@ -57,31 +57,31 @@ class _Assignments(Probe[tuple[Value, str]]):
         return None if value is None else (value, sets[-1] if sets else "")
 
 
-class _AssignmentsInCalls(Probe[tuple[Value, str]]):
+class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
     """Finds each value that a local variable is given, in any call of its procedure."""
 
-    sees_overwritten = stops_vary = True
+    sees_overwritten = conditions_vary = True
 
     def __init__(self, timeline: Timeline, local: Local) -> None:
         self.timeline = timeline
-        self.calls = Calls(timeline, local)
+        self.calls = CallTracker(timeline, local)
         self.applied = 0
-        self.places: dict[int, Place] = {}  # by the step of each find
+        self.places: dict[int, Place] = {}  # by the step of each match
 
-    def stops(self) -> StopConditions:
-        return self.calls.stops()
+    def stop_conditions(self) -> StopConditions:
+        return self.calls.stop_conditions()
 
     def begin(self) -> None:
         self.applied = self.timeline.applied
         self.calls.begin()
 
-    def look(self, outcome: Outcome) -> tuple[Value, str] | None:
+    def check(self, outcome: Outcome) -> tuple[Value, str] | None:
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
-        changed = [found.call for found in self.calls.look(outcome, bool(events))]
+        changed = [found.call for found in self.calls.update(outcome, bool(events))]
         if not changed and outcome is Outcome.WROTE:  # it was given the value that it had
             changed = [
-                call for call in self.calls.live[-1:] if not self.calls.is_making_frame(call)
+                call for call in self.calls.active[-1:] if not self.calls.is_making_frame(call)
             ]
         if not changed or is_unset(changed[-1].value):
             return None
@@ -90,59 +90,62 @@ class _AssignmentsInCalls(Probe[tuple[Value, str]]):
 
 
 def values(timeline: Timeline, place: Place, *, of_variable: bool) -> Values:
-    """The writes so far. A variable's begin with its activation; a bare cell's, with the run."""
+    """List the writes so far: to a variable since its call began, or to a cell in the whole run."""
     owner = timeline.inspector.owner(place.cell) if of_variable else None
     first = _first_step(timeline, place, owner) if owner else 0
-    return _last_values(timeline, _Assignments(timeline, place), len(place.cells), first)
+    return _last_values(timeline, _AssignmentProbe(timeline, place), len(place.cells), first)
 
 
 def values_in_calls(timeline: Timeline, local: Local) -> Values:
-    return _last_values(timeline, _AssignmentsInCalls(timeline, local), local.symbol.type.size, 0)
+    return _last_values(timeline, _LocalAssignmentProbe(timeline, local), local.symbol.type.size, 0)
 
 
 def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | None:
-    """When a local variable was last given a value in any call, and where it was then."""
-    probe = _AssignmentsInCalls(timeline, local)
+    """Find the last step that gave a local variable a value in any call, and its place then."""
+    probe = _LocalAssignmentProbe(timeline, local)
     with timeline.preserve_position():
-        steps = (step for step, _ in backwards(timeline, probe, timeline.step))
+        steps = (step for step, _ in search_backwards(timeline, probe, timeline.step))
         return next(((step, probe.places[step]) for step in steps), None)
 
 
 def _last_values(
     timeline: Timeline, probe: Probe[tuple[Value, str]], size: int, first: int
 ) -> Values:
-    most = max(min(MOST_VALUES, _MOST_CELLS // max(size, 1)), 1)
+    limit = max(min(MAX_VALUES, _MAX_CELLS // max(size, 1)), 1)
     with timeline.preserve_position():
-        found = list(islice(backwards(timeline, probe, timeline.step, first), most + 1))
-        held = [_held(timeline, step, *what) for step, what in reversed(found[:most])]
-    return Values(tuple(held), len(found) <= most)
+        found = list(islice(search_backwards(timeline, probe, timeline.step, first), limit + 1))
+        rows = [_past_value(timeline, step, *match) for step, match in reversed(found[:limit])]
+    return Values(tuple(rows), len(found) <= limit)
 
 
 def _first_step(timeline: Timeline, place: Place, owner: Owner) -> int:
-    """Before this step the place's cells were something else's."""
+    """Return the step from which the place's cells belong to its variable."""
     if not owner.symbol.level:
         events = timeline.events[: timeline.applied]
         return next((e.step for e in events if e.unit and owner.symbol in e.unit.symbols), 0)
-    born = call_step(timeline, owner.frame) or 0
+    call = call_step(timeline, owner.frame) or 0
     if owner.symbol.address >= 0:
-        return born
+        return call
     # A parameter below its frame got its first value from the caller, before the call.
     with timeline.preserve_position():
-        return next((s for s, _ in backwards(timeline, _Assignments(timeline, place), born)), born)
+        return next(
+            (s for s, _ in search_backwards(timeline, _AssignmentProbe(timeline, place), call)),
+            call,
+        )
 
 
-def _held(timeline: Timeline, step: int, value: Value, typed: str) -> Held:
+def _past_value(timeline: Timeline, step: int, value: Value, typed: str) -> PastValue:
     if typed:
-        return Held(step, value, None, typed)
+        return PastValue(step, value, None, typed)
     timeline.seek(step - 1)
     program, span = timeline.program, timeline.inspector.statement_at(timeline.machine.pc)
     position = timeline.inspector.position(timeline.machine.pc)
-    return Held(step, value, program.line_name(span.line), program.text(span), position)
+    return PastValue(step, value, program.line_name(span.line), program.text(span), position)
 
 
 def profile(timeline: Timeline) -> dict[int, int]:
-    """How often each address has run, up to the present step."""
-    last, pace = timeline.step, TimeSlicer()
+    """Count how often each address has run, up to the current step."""
+    last, slicer = timeline.step, TimeSlicer()
     # Before a unit that replaced the others, the addresses belonged to other code.
     events = timeline.events[: timeline.applied]
     first = max((e.step for e in events if e.unit and e.unit.replaces), default=0)
@@ -152,7 +155,11 @@ def profile(timeline: Timeline) -> dict[int, int]:
         while timeline.step < last:
             if timeline.interrupted:
                 raise Interrupted
-            with timeline.silence():
-                pace.run(timeline.machine, timeline.room(last - timeline.step), counts=counts)
+            with timeline.muted():
+                slicer.run(
+                    timeline.machine,
+                    timeline.steps_to_next_event(last - timeline.step),
+                    counts=counts,
+                )
             timeline.settle()
     return counts

@@ -1,4 +1,4 @@
-"""From what `break` and `until` are given, a LINE, a NAME or *ADDRESS, to code addresses."""
+"""Turns the LINE, NAME or *ADDRESS that `break` and `until` are given into code addresses."""
 
 import os
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import STORED, Scope, SymbolKind
 
-_MOST_LINES_COMPARED = 10_000
+_MAX_LINES_COMPARED = 10_000
 
 
 class Location(NamedTuple):
@@ -23,7 +23,7 @@ class Location(NamedTuple):
 
 
 def locate(inspector: Inspector, where: str) -> Location:
-    """Raises Refusal."""
+    """Find the place that `where` means. Raises UserError."""
     if where.startswith("*"):
         return _at_address(inspector, where[1:].strip())
     where = without_file(inspector.program, where)
@@ -32,17 +32,17 @@ def locate(inspector: Inspector, where: str) -> Location:
     if where.isdecimal() and len(where) < 12:
         location = at_line(inspector.program, source_line(inspector.program, int(where)))
         return location._replace(title=inspector.position(min(location.addresses)))
-    return _named(inspector, where)
+    return _at_name(inspector, where)
 
 
 def is_address(inspector: Inspector, where: str) -> bool:
-    """Whether a number is written as only an address is, such as the Simpletron's `04`."""
+    """Return whether a number is written as only an address is, such as the Simpletron's `04`."""
     is_padded = where.isdecimal() and len(where) > 1 and where.startswith("0")
     return is_padded and inspector.by_address and inspector.machine.address_width > 0
 
 
 def without_file(program: Program, where: str) -> str:
-    """The LINE of gdb's FILE:LINE, or of the prompt's PROCEDURE:LINE. Raises Refusal."""
+    """Return the LINE of gdb's FILE:LINE, or of the prompt's PROCEDURE:LINE. Raises UserError."""
     name, _, line = where.rpartition(":")
     name, line, loaded = name.strip(" '\""), line.strip(), program.file_name
     procedures = [scope.name for scope in (program.globals, *program.scopes)]
@@ -57,7 +57,7 @@ def without_file(program: Program, where: str) -> str:
 
 
 def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
-    """Whether `locate` could answer otherwise now that these units have been added."""
+    """Return whether `locate` could give another answer now that these units have been added."""
     if location is None or where.startswith("*"):
         return True
     names = [symbol.name.casefold() for unit in added for symbol in unit.symbols]
@@ -68,7 +68,7 @@ def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
 
 
 def source_line(program: Program, number: int) -> int:
-    """The line of source that users know by this number, or the next one."""
+    """Return the line of source that users know by this number, or the next one."""
     if not program.line_names:
         return number
     named = [(name, line) for line, name in program.line_names.items() if name >= number]
@@ -78,7 +78,7 @@ def source_line(program: Program, number: int) -> int:
 
 
 def at_line(program: Program, line: int) -> Location:
-    """The first statement on a line of source, or on the next line that has one."""
+    """Find the first statement on a line of source, or on the next line that has one."""
     statements = {address: program.debug_info[address].statement for address in program.starts}
     first = min((span for span in statements.values() if span.line >= line), default=None)
     if first is None or line < 1:
@@ -89,11 +89,11 @@ def at_line(program: Program, line: int) -> Location:
 
 
 def moved_lines(old: Program, new: Program) -> dict[int, int]:
-    """The new numbers of the lines that an edit has moved, but not changed."""
+    """Return the new numbers of the lines that an edit has moved, but not changed."""
     from difflib import SequenceMatcher
 
     before, after = ([line.strip() for line in program.lines.values()] for program in (old, new))
-    if old.line_names or new.line_names or len(before) + len(after) > _MOST_LINES_COMPARED:
+    if old.line_names or new.line_names or len(before) + len(after) > _MAX_LINES_COMPARED:
         return {}
     blocks = SequenceMatcher(None, before, after).get_matching_blocks()
     return {a + n + 1: b + n + 1 for a, b, size in blocks if a != b for n in range(size)}
@@ -111,14 +111,14 @@ def _at_address(inspector: Inspector, text: str) -> Location:
     return Location(frozenset([address]), line, title)
 
 
-def _named(inspector: Inspector, name: str) -> Location:
+def _at_name(inspector: Inspector, name: str) -> Location:
     program = inspector.program
     scopes = [*program.scopes, program.globals]
-    found = [s for s in scopes if s.name == name] or [
+    matching = [s for s in scopes if s.name == name] or [
         s for s in scopes if s.name.casefold() == name.casefold()
     ]
-    if found:
-        return _procedures(inspector, found)
+    if matching:
+        return _at_procedures(inspector, matching)
     symbol = program.globals.names.get(name)
     if symbol and symbol.kind is SymbolKind.LABEL:
         line = inspector.span_at(symbol.address).line
@@ -131,19 +131,21 @@ def _named(inspector: Inspector, name: str) -> Location:
     raise UserError(f"there is no procedure called '{name}'", hint)
 
 
-def _procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
+def _at_procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
     program = inspector.program
-    firsts: dict[Scope, int] = {}
+    first_statements: dict[Scope, int] = {}
     # Calls pass over what comes before the entry, such as the JMP that starts a block of p-code.
     for address in sorted(program.starts, key=lambda a: (a < program.scope_at(a).entry, a)):
         if (scope := program.scope_at(address)) in scopes:
-            firsts.setdefault(scope, address)
-    if not firsts:
+            first_statements.setdefault(scope, address)
+    if not first_statements:
         raise UserError(f"{scopes[0].name} has no statement to stop at")
-    line = program.debug_info[max(firsts.values())].statement.line
-    heads = {jump.target for jump in inspector.machine.jumps() if jump.target <= jump.address}
+    line = program.debug_info[max(first_statements.values())].statement.line
+    loop_heads = {jump.target for jump in inspector.machine.jumps() if jump.target <= jump.address}
     after: frozenset[int] = frozenset()
-    if heads.intersection(firsts.values()) and all(s.entry < a for s, a in firsts.items()):
-        after = frozenset(address - 1 for address in firsts.values())
-    title = f"{scopes[0].name}, {inspector.position(max(firsts.values()))}"
-    return Location(frozenset(firsts.values()), line, title, after)
+    if loop_heads.intersection(first_statements.values()) and all(
+        s.entry < a for s, a in first_statements.items()
+    ):
+        after = frozenset(address - 1 for address in first_statements.values())
+    title = f"{scopes[0].name}, {inspector.position(max(first_statements.values()))}"
+    return Location(frozenset(first_statements.values()), line, title, after)

@@ -19,7 +19,7 @@ class Node(NamedTuple):
 
 
 def parse_tree(events: Iterable[CompilerEvent]) -> Node | None:
-    """Return None if no token was read. A rule that read no token has no node."""
+    """Build the tree, or return None if no token was read. A rule that read none has no node."""
     # One leaf for each place in the text. A token that the compiler supplies itself, such as
     # Simple's `print` before a bare expression, shares the place of the real one after it.
     tokens = {event.span: event for event in events if event.kind is EventKind.TOKEN and event.span}

@@ -5,13 +5,13 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.datatypes import show_value
 
-_MOST_STEPS = 2_000_000  # past these, only the output so far is compared
+_MAX_STEPS = 2_000_000  # past these, only the output so far is compared
 
 
 def saving_warnings(session: Session, text: str) -> list[str]:
-    """How `text`, the saved form of the session's program, differs from what was seen here."""
-    asides = (line for line in session.paused_entries() if line.rstrip(";") not in text)
-    warnings = [f"Left out, as it was typed while a run was paused: {line}" for line in asides]
+    """Say how `text`, the saved form of the session's program, behaves differently from it."""
+    left_out = (line for line in session.paused_entries() if line.rstrip(";") not in text)
+    warnings = [f"Left out, as it was typed while a run was paused: {line}" for line in left_out]
     for known in session.language.saving_warnings(session.program.units):
         warnings.append(f"The saved program may behave differently: {known}.")
     # Stored lines are a program already, and the statements typed beside them are no part of it.
@@ -22,21 +22,25 @@ def saving_warnings(session: Session, text: str) -> list[str]:
 
 
 def _first_difference(session: Session, text: str) -> str:
-    steps = min(2 * session.steps + 1000, _MOST_STEPS)
+    steps = min(2 * session.steps + 1000, _MAX_STEPS)
     trial = Session(session.lang, session.language.options, max_steps=steps, stores=session.stores)
     unit = trial.language.compile(Source(text))
-    if errors := [found for found in unit.diagnostics if found.is_error]:
+    if errors := [diagnostic for diagnostic in unit.diagnostics if diagnostic.is_error]:
         return f"line {errors[0].span.line} does not compile, since {errors[0].message}"
     trial.queue_input(session.all_input)
     stop = trial.load(unit, run=True)
-    here, there = session.output, trial.output
+    output, saved_output = session.output, trial.output
     both_ended = not session.paused and stop.reason not in (StopReason.LIMIT, StopReason.INPUT)
-    common = min(len(here), len(there))
-    if here[:common] != there[:common] or (both_ended and here.strip() != there.strip()):
+    common = min(len(output), len(saved_output))
+    if output[:common] != saved_output[:common] or (
+        both_ended and output.strip() != saved_output.strip()
+    ):
         return "its output is not what was printed here"
-    ours, theirs = session.inspector.global_variables(), trial.inspector.global_variables()
-    for name in ours if both_ended else ():
-        if name in theirs and ours[name] != theirs[name]:
-            value, wanted = (show_value(one[name], whole=False)[:60] for one in (theirs, ours))
+    values, saved_values = session.inspector.global_variables(), trial.inspector.global_variables()
+    for name in values if both_ended else ():
+        if name in saved_values and values[name] != saved_values[name]:
+            value, wanted = (
+                show_value(each[name], whole=False)[:60] for each in (saved_values, values)
+            )
             return f"it ends with {name} = {value}, and not {wanted}"
     return ""

@@ -1,4 +1,4 @@
-"""Searching history backwards, by replaying ever longer stretches of it forwards."""
+"""Searches the history backwards, by replaying ever longer windows of it forwards."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
@@ -18,9 +18,11 @@ Matches = Iterator[tuple[int, FoundT] | None]
 
 _FIRST_WINDOW = 128  # steps
 _GROWTH = 8
-_CROWD = 24  # after this many finds, the rest of a window is split, and its later half tried first
+_MAX_MATCHES = (
+    24  # after this many matches, the rest of a window is split, and its later half tried first
+)
 
-_SHORT_STRETCH = 5000  # steps
+_SHORT_MOVE = 5000  # steps
 _FEW_FRAMES = 4
 
 
@@ -32,48 +34,48 @@ class Interrupted(UserError):
 class Probe(ABC, Generic[FoundT]):
     """What a search looks for."""
 
-    sees_overwritten = False  # it looks before the events of a step as well as after them
-    stops_vary = False  # `stops` must be asked again after every look
+    sees_overwritten = False  # it checks before the events of a step as well as after them
+    conditions_vary = False  # `stops` must be asked again after every check
 
     @abstractmethod
-    def stops(self) -> StopConditions:
-        """Where to look. It is asked again whenever the program changes."""
+    def stop_conditions(self) -> StopConditions:
+        """Return where the replay must stop for a check. Asked again if the program changes."""
 
     def begin(self) -> None:
-        """The machine has been put at the start of a stretch."""
+        """Prepare for a window: the machine has been put at its start."""
 
     @abstractmethod
-    def look(self, outcome: Outcome) -> FoundT | None:
-        """What there is to find where the machine has stopped, if anything."""
+    def check(self, outcome: Outcome) -> FoundT | None:
+        """Return what matches where the machine has stopped, if anything does."""
 
 
-class Writes(Probe[bool]):
+class WriteProbe(Probe[bool]):
     """Finds the steps that wrote any of some cells."""
 
     def __init__(self, *cells: Cell) -> None:
         self.cells = frozenset(cells)
 
-    def stops(self) -> StopConditions:
+    def stop_conditions(self) -> StopConditions:
         return StopConditions(cells=self.cells)
 
-    def look(self, outcome: Outcome) -> bool | None:
-        return outcome is Outcome.WROTE or None
+    def check(self, outcome: Outcome) -> bool | None:
+        return True if outcome is Outcome.WROTE else None
 
 
-class Statements(Probe[bool]):
+class StatementProbe(Probe[bool]):
     """Finds the steps at which a statement is about to run."""
 
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
 
-    def stops(self) -> StopConditions:
+    def stop_conditions(self) -> StopConditions:
         return StopConditions(self.timeline.statements)
 
-    def look(self, outcome: Outcome) -> bool | None:
-        return self.timeline.at_statement or None
+    def check(self, outcome: Outcome) -> bool | None:
+        return True if self.timeline.at_statement else None
 
 
-def backwards(
+def search_backwards(
     timeline: Timeline, probe: Probe[FoundT], last: int, first: int = 0
 ) -> Iterator[tuple[int, FoundT]]:
     """Yield the matches at steps from `last` down to `first`. This moves the machine."""
@@ -90,7 +92,7 @@ def next_match(matches: Matches[FoundT]) -> Search[tuple[int, FoundT] | None]:
 
 def then_return(timeline: Timeline, search: Search[FoundT]) -> Search[FoundT]:
     """Run a search, and then go back to where it began. If it is abandoned, nothing moves."""
-    timeline.mark()
+    timeline.checkpoint()
     start = timeline.now
     result = yield from search
     timeline.go_to(start)
@@ -101,45 +103,47 @@ def scan_backwards(
     timeline: Timeline, probe: Probe[FoundT], last: int, first: int = 0
 ) -> Matches[FoundT]:
     """Replay ever longer windows that end at `last`, and reach back to `first` at most."""
-    size, floor = _FIRST_WINDOW, max(first - 1, 0)
+    size, lowest = _FIRST_WINDOW, max(first - 1, 0)
     reaches_zero = first <= 0 <= last
-    while last > floor:
-        start = max(last - size, floor)
-        yield from _within(timeline, probe, start, last)
+    while last > lowest:
+        start = max(last - size, lowest)
+        yield from _scan_window(timeline, probe, start, last)
         last, size = start, size * _GROWTH
     if reaches_zero:
         timeline.seek(0)
         probe.begin()
-        if (found := probe.look(Outcome.PAUSED)) is not None:
+        if (found := probe.check(Outcome.PAUSED)) is not None:
             yield 0, found
 
 
-def _within(timeline: Timeline, probe: Probe[FoundT], start: int, last: int) -> Matches[FoundT]:
+def _scan_window(
+    timeline: Timeline, probe: Probe[FoundT], start: int, last: int
+) -> Matches[FoundT]:
     timeline.seek(start)
-    timeline.mark()
+    timeline.checkpoint()
     probe.begin()
-    finds: list[tuple[int, FoundT]] = []
-    stops = probe.stops()
-    while timeline.step < last and len(finds) < _CROWD:
+    matches: list[tuple[int, FoundT]] = []
+    stops = probe.stop_conditions()
+    while timeline.step < last and len(matches) < _MAX_MATCHES:
         if timeline.interrupted:
             raise Interrupted
         outcome = timeline.replay(last, stops)
-        if probe.sees_overwritten and timeline.room(1) == 0:
-            if (found := probe.look(outcome)) is not None:
-                finds.append((timeline.step, found))
+        if probe.sees_overwritten and timeline.steps_to_next_event(1) == 0:
+            if (found := probe.check(outcome)) is not None:
+                matches.append((timeline.step, found))
             outcome = Outcome.PAUSED
-        crossed = timeline.settle()
-        if (found := probe.look(outcome)) is not None:
-            finds.append((timeline.step, found))
-        if crossed or probe.stops_vary:
-            stops = probe.stops()
+        crossed_event = timeline.settle()
+        if (found := probe.check(outcome)) is not None:
+            matches.append((timeline.step, found))
+        if crossed_event or probe.conditions_vary:
+            stops = probe.stop_conditions()
         yield None
     if (reached := timeline.step) < last:
-        timeline.mark()
+        timeline.checkpoint()
         middle = (reached + last) // 2
-        yield from _within(timeline, probe, middle, last)
-        yield from _within(timeline, probe, reached, middle)
-    yield from reversed(finds)
+        yield from _scan_window(timeline, probe, middle, last)
+        yield from _scan_window(timeline, probe, reached, middle)
+    yield from reversed(matches)
 
 
 def find_call(timeline: Timeline, frame: Frame, first: int = 0) -> Search[int | None]:
@@ -155,24 +159,24 @@ def call_step(timeline: Timeline, frame: Frame, first: int = 0) -> int | None:
 
 
 def _calls(timeline: Timeline, frame: Frame, first: int) -> Matches[bool]:
-    """A call is the last step to have written the frame's return address."""
+    """Scan for writes of the frame's return address. The last one is its call."""
     inspector = timeline.inspector
     if not isinstance(inspector, LinkedInspector) or frame.return_address is None:
         return iter(())
     offset = next(offset for offset, name in inspector.header.items() if name == "RA")
-    return scan_backwards(timeline, Writes(frame.base + offset), timeline.step, first)
+    return scan_backwards(timeline, WriteProbe(frame.base + offset), timeline.step, first)
 
 
-def lasting_depth(timeline: Timeline, step: int, depth: int) -> int:
-    """The base of the innermost frame that is the same call now as at `step`, which had `depth`.
+def shared_depth(timeline: Timeline, step: int, depth: int) -> int:
+    """Return the base of the innermost frame that is the same call now as it was at `step`.
 
-    Over a long stretch that is not worth a replay, and only the outermost frame is vouched for.
+    `depth` is the depth then. After a long move, only the outermost frame counts.
     """
     inspector, (first, last) = timeline.inspector, sorted((step, timeline.step))
     outermost, depth = inspector.outermost().base, min(depth, inspector.depth())
     if last - first <= 1 or depth <= outermost or not inspector.has_links:
         return depth
-    if last - first > _SHORT_STRETCH or last > timeline.furthest:
+    if last - first > _SHORT_MOVE or last > timeline.furthest:
         return outermost
     with timeline.preserve_position():
         timeline.seek(last)

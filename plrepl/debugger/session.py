@@ -24,11 +24,11 @@ from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.instructions import ExplainedInstruction, InstructionInfo
 from plrepl.debugger.locals import Local, find_local
 from plrepl.debugger.locations import Location, locate
-from plrepl.debugger.search import Search, lasting_depth
+from plrepl.debugger.search import Search, shared_depth
 from plrepl.debugger.source_file import SourceFile
 from plrepl.debugger.stop_event import BreakpointInfo, StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline, TimelineEvent
-from plrepl.debugger.variables import Variable, changes, variables
+from plrepl.debugger.variables import Variable, changed_variables, variables
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector, Place
@@ -131,7 +131,7 @@ class Session:
         _check_compiled(unit)
         self._timeline = timeline = self._new_timeline(unit)
         timeline.program.file_name = unit.source.name or file_name
-        timeline.give(self._restart_input)
+        timeline.add_input(self._restart_input)
         self._restart_input_at, self.selected, self._selections = 0, 0, []
         self._warned.clear()
         notes = entries.declare_again(self.language, timeline, declarations)
@@ -178,7 +178,7 @@ class Session:
             return self._run(goals, use_breakpoints=False, on_arrival=lambda: StopEvent(arrival))
         if hits := self._breakpoints.count_hits(self._breakpoints.check_breakpoints()):
             return self._end_move(StopEvent(StopReason.HIT, hits))
-        return self._run(forward.onward())
+        return self._run(forward.to_end())
 
     # ---- Entries, and other changes (entries.py)
 
@@ -202,7 +202,7 @@ class Session:
         replacement_notes = entries.describe_replacement(self.program, unit, was_paused)
         notes = self._record(TimelineEvent(self.steps, text, unit, frame)) + replacement_notes
         if unit.replaces:
-            notes += self._breakpoints.end_absent() + self._breakpoints.find_globals()
+            notes += self._breakpoints.end_absent() + self._breakpoints.update_global_watches()
         if unit.start is None:
             self.selected = selected if self.paused else 0
             return self._add_notes(self._end_move(StopEvent(StopReason.CHANGED)), notes)
@@ -247,7 +247,7 @@ class Session:
     def kill(self) -> StopEvent:
         """End the innermost paused run, and keep the variables."""
         self.require_pause()
-        notes = self._record(TimelineEvent(self.steps, "kill", abandons=True))
+        notes = self._record(TimelineEvent(self.steps, "kill", kills=True))
         stop = self._end_move(StopEvent(StopReason.RESUMED if self.paused else StopReason.HALTED))
         return self._add_notes(stop, notes + self._breakpoints.end_absent())
 
@@ -302,7 +302,7 @@ class Session:
         self._timeline.undo(index, keep_input=keep_input)
         self._warned.clear()
         del self._selections[len(self._machine.suspended) :]
-        notes = self._breakpoints.end_absent() + self._breakpoints.find_globals()
+        notes = self._breakpoints.end_absent() + self._breakpoints.update_global_watches()
         self._breakpoints.forget_future()
         return notes
 
@@ -310,7 +310,7 @@ class Session:
 
     def resume(self) -> StopEvent:
         """Run to a breakpoint, a watch or the end."""
-        return self._move_forward(forward.onward())
+        return self._move_forward(forward.to_end())
 
     def step(self, count: int = 1) -> StopEvent:
         return self._move_forward(forward.statements(count))
@@ -367,7 +367,7 @@ class Session:
         run = ForwardRun(self._timeline, breakpoints, goals, self.write, self.max_steps)
 
         def proceed() -> StopEvent:
-            stop = run.go(self.pause_at, self.budget)
+            stop = run.run(self.pause_at, self.budget)
             self._timeline.interrupted = False  # or it would also end the searches below
             if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
                 self._pending, self.last_stop = _PendingMove(stop.reason, proceed), stop
@@ -389,7 +389,7 @@ class Session:
 
     def back_instructions(self, count: int = 1) -> StopEvent:
         step = self.steps - count
-        return self._go_back_to(SeekTarget(max(step, 0), short=step < 0))
+        return self._go_back_to(SeekTarget(max(step, 0), at_beginning=step < 0))
 
     def reverse_next(self, count: int = 1) -> StopEvent:
         return self._move_back(backward.back_over_calls(self._timeline, self._breakpoints, count))
@@ -413,7 +413,7 @@ class Session:
         run = backward.BackwardRun(self._timeline, search)
 
         def proceed() -> StopEvent:
-            if target := run.go(self.budget):
+            if target := run.run(self.budget):
                 return self._go_back_to(target)
             self._pending = _PendingMove(StopReason.RUNNING, proceed)
             return StopEvent(StopReason.RUNNING, backwards=True)
@@ -426,7 +426,7 @@ class Session:
             raise UserError("there is nothing earlier: this is where the run begins")
         self._begin_move()
         self._timeline.seek(target.step)
-        reason = StopReason.BEGINNING if target.short else StopReason.ARRIVED
+        reason = StopReason.BEGINNING if target.at_beginning else StopReason.ARRIVED
         stop = StopEvent(
             StopReason.HIT if target.hits else reason,
             target.hits,
@@ -464,7 +464,7 @@ class Session:
             return self._end_move(StopEvent(StopReason.FAULT, diagnostic=diagnostic))
         if words := self._machine.accept_input(line):
             self._answers[len(self._machine.tape)] = line
-        self._timeline.give(words, prompted=True)
+        self._timeline.add_input(words, prompted=True)
         return self.proceed()
 
     def pause(self) -> StopEvent:
@@ -520,11 +520,11 @@ class Session:
             self.selected = self._count_frames(up_to=self._selections[-1] + 1) - 1
         del self._selections[len(self._machine.suspended) :]
         self._timeline.interrupted = False
-        notes = (*stop.notes, *self._breakpoints.revive())
-        depth = lasting_depth(self._timeline, start.step, start.depth)
+        notes = (*stop.notes, *self._breakpoints.reactivate())
+        depth = shared_depth(self._timeline, start.step, start.depth)
         self.changed = self._machine.differences(start.state)
         declared = self.program.variables_since(start.unit_count)
-        changed = changes(self.inspector, self.changed, depth, start.top, declared)
+        changed = changed_variables(self.inspector, self.changed, depth, start.top, declared)
         self.last_stop = stop._replace(notes=notes, changes=changed)
         return self.last_stop
 
@@ -549,16 +549,16 @@ class Session:
         return [point.describe() for point in self._breakpoints]
 
     def find_breakpoint(self, number: int) -> BreakpointInfo:
-        return self._breakpoints.numbered(number).describe()
+        return self._breakpoints.find(number).describe()
 
     def delete_breakpoint(self, number: int) -> None:
         self._breakpoints.delete(number)
 
     def enable_breakpoint(self, number: int, enabled: bool) -> None:
-        self._breakpoints.numbered(number).enabled = enabled
+        self._breakpoints.find(number).enabled = enabled
 
     def ignore_breakpoint(self, number: int, times: int) -> None:
-        self._breakpoints.numbered(number).ignore = times
+        self._breakpoints.find(number).ignore = times
 
     def breakpoint_locations(self) -> list[Location]:
         """Return the places of the breakpoints that are enabled."""
@@ -740,7 +740,7 @@ class Session:
     def queue_input(self, text: str) -> list[str]:
         """Give the program input before it asks. A fresh run gets it again. Return notes."""
         words, machine = split_input(text), self._machine
-        if dropped := self._timeline.give(words):
+        if dropped := self._timeline.add_input(words):
             self._breakpoints.forget_future()
         if dropped or machine.tape_position > self._restart_input_at or not self._restart_input:
             self._restart_input, self._restart_input_at = [], len(machine.tape) - len(words)

@@ -1,8 +1,8 @@
 """A run in which any step can be reached again.
 
 The machine is deterministic, and all that comes from outside is logged: input on the machine's
-tape, and entries and `set` as events. Going back restores the nearest mark and replays. Events
-take no steps: the state at a step includes the events of that step.
+tape, and entries and `set` as events. Going back restores the nearest checkpoint and replays.
+Events take no steps: the state at a step includes the events of that step.
 """
 
 from bisect import bisect_right
@@ -30,14 +30,14 @@ from plrepl.running.time_slices import TimeSlicer
 
 
 class TimelineEvent(NamedTuple):
-    """A change from outside."""
+    """A change that comes from outside the program: an entry, a file, `set` or `kill`."""
 
     step: int
     text: str = ""  # what was typed; empty for a file, and for what `run` carries over
     unit: Unit | None = None
     frame: Frame | None = None  # in which the unit runs, if it was entered during a pause
     writes: tuple[tuple[Cell, Value], ...] = ()
-    abandons: bool = False  # it gives up the innermost paused run
+    kills: bool = False  # it gives up the innermost paused run
 
 
 class Timeline:
@@ -53,12 +53,12 @@ class Timeline:
         self.steps_replayed = 0  # in all, for the budget of a search
         self.transcript = Transcript()
         self.interrupted = False  # set from outside; long work looks at it between slices
-        self._marks = Checkpoints(self.machine)
-        self._pace, self._replay_pace = TimeSlicer(), TimeSlicer()
+        self._checkpoints = Checkpoints(self.machine)
+        self._slicer, self._replay_slicer = TimeSlicer(), TimeSlicer()
         self._prompted: set[int] = set()  # the places on the tape that a prompt filled
-        self._read = 0  # how much of the tape the furthest step has read
+        self._tape_read = 0  # how much of the tape the furthest step has read
         self._statements: tuple[int, frozenset[int]] = (-1, frozenset())
-        self.mark()
+        self.checkpoint()
         if unit:
             self.record(TimelineEvent(0, unit=unit))
 
@@ -81,14 +81,14 @@ class Timeline:
     def at_statement(self) -> bool:
         return not self.machine.halted and self.machine.pc in self.program.starts
 
-    def mark(self) -> None:
-        self._marks.add(self.now)
+    def checkpoint(self) -> None:
+        self._checkpoints.add(self.now)
 
     # ---- Changes from outside
 
     def record(self, event: TimelineEvent) -> int:
         """Make a change now. Return how many steps of an old future that drops. Raises Fault."""
-        self.mark()
+        self.checkpoint()
         before = self.machine.snapshot()
         try:
             self._apply(event)
@@ -103,24 +103,24 @@ class Timeline:
         return dropped
 
     def drop_future(self) -> int:
-        """What was typed at the program's prompts goes with it. Queued input stays."""
+        """Forget the later steps, and count them. Queued input stays, but not that from prompts."""
         dropped, self.furthest = self.furthest - self.step, self.step
         self.revision += dropped > 0
         del self.events[self.applied :]
-        self._marks.drop_after(self.now)
+        self._checkpoints.drop_after(self.now)
         self.transcript.drop_after(self.step)
         tape, position = self.machine.tape, self.machine.tape_position
-        if position < self._read:
+        if position < self._tape_read:
             stale = {n for n in self._prompted if n >= position}
             tape[position:] = [tape[n] for n in range(position, len(tape)) if n not in stale]
             self._prompted -= stale
-        self._read = position
+        self._tape_read = position
         return dropped
 
-    def give(self, words: list[str], *, prompted: bool = False) -> int:
+    def add_input(self, words: list[str], *, prompted: bool = False) -> int:
         """Add input. In the past it takes the place of what the old future read."""
         tape, dropped = self.machine.tape, 0
-        if self.machine.tape_position < self._read:
+        if self.machine.tape_position < self._tape_read:
             dropped = self.drop_future()
             del tape[self.machine.tape_position :]
         if prompted:
@@ -132,7 +132,7 @@ class Timeline:
         """Go to just before an event, and forget it and all that came after."""
         self.go_before(index)
         if keep_input:
-            self._read = self.machine.tape_position
+            self._tape_read = self.machine.tape_position
         self.drop_future()
 
     def rewind(self, moment: Moment, furthest: int) -> None:
@@ -140,49 +140,51 @@ class Timeline:
         self.interrupted = False
         if self.furthest > furthest:
             self.seek(furthest)
-            self._read = self.machine.tape_position
+            self._tape_read = self.machine.tape_position
             self.drop_future()
         self.go_to(moment)
 
     # ---- Moving
 
-    def room(self, most: int) -> int:
-        """How many of `most` steps can be taken before the next event."""
+    def steps_to_next_event(self, limit: int) -> int:
+        """Return how many of `limit` steps can be taken before the next event."""
         if self.applied < len(self.events):
-            return min(most, self.events[self.applied].step - self.step)
-        return most
+            return min(limit, self.events[self.applied].step - self.step)
+        return limit
 
-    def forward(self, most: int, stops: StopConditions) -> Outcome:
-        """Run one slice. `drain` then gives what it wrote. Raises Fault."""
+    def forward(self, limit: int, stops: StopConditions) -> Outcome:
+        """Run one slice. `take_output` then returns what it wrote. Raises Fault."""
         started = perf_counter()
-        outcome = self._pace.run(self.machine, self.room(most), stops)
+        outcome = self._slicer.run(self.machine, self.steps_to_next_event(limit), stops)
         self.settle()
-        self._marks.ran(perf_counter() - started, self.now)
+        self._checkpoints.add_if_due(perf_counter() - started, self.now)
         return outcome
 
-    def drain(self) -> list[OutputEvent]:
+    def take_output(self) -> list[OutputEvent]:
         """Take what `forward` has written, and keep what is new in the transcript."""
-        written, self.machine.output[:] = self.machine.output[:], []
+        events, self.machine.output[:] = self.machine.output[:], []
         # A warning of an unset cell has no text.
-        if fresh := [item for item in written if item.text and item.step > self.furthest]:
-            self.transcript.extend(fresh)
+        if new := [item for item in events if item.text and item.step > self.furthest]:
+            self.transcript.extend(new)
         self.furthest = max(self.furthest, self.step)
-        self._read = max(self._read, self.machine.tape_position)
-        return written
+        self._tape_read = max(self._tape_read, self.machine.tape_position)
+        return events
 
     def replay(self, last: int, stops: StopConditions = NO_STOPS) -> Outcome:
-        """Run one slice of known history in silence, up to step `last`, and not past an event."""
+        """Run one slice of known history with no output, up to step `last` or the next event."""
         started, first = perf_counter(), self.step
-        with self.silence():
-            outcome = self._replay_pace.run(self.machine, self.room(last - first), stops)
+        with self.muted():
+            outcome = self._replay_slicer.run(
+                self.machine, self.steps_to_next_event(last - first), stops
+            )
         self.steps_replayed += self.step - first
         if self.step == first:
             raise RuntimeError(f"the replay cannot get past step {first}")
-        self._marks.ran(perf_counter() - started, self.now)
+        self._checkpoints.add_if_due(perf_counter() - started, self.now)
         return outcome
 
     def settle(self, events: int | None = None) -> bool:
-        """Let the logged events of this step happen. Return whether there were any."""
+        """Apply the logged events of this step. Return whether there were any."""
         before, count = self.applied, len(self.events) if events is None else events
         while self.applied < count and self.events[self.applied].step == self.step:
             self._apply(self.events[self.applied])
@@ -198,7 +200,7 @@ class Timeline:
         self.go_to(Moment(self.events[index].step, index))
 
     @contextmanager
-    def silence(self) -> Iterator[None]:
+    def muted(self) -> Iterator[None]:
         self.machine.muted = True
         try:
             yield
@@ -208,8 +210,8 @@ class Timeline:
 
     @contextmanager
     def preserve_position(self) -> Iterator[None]:
-        """Come back to the present moment afterwards."""
-        self.mark()
+        """Come back to the current moment afterwards."""
+        self.checkpoint()
         origin = self.now
         try:
             yield
@@ -217,14 +219,15 @@ class Timeline:
             self.go_to(origin)
 
     def recover(self) -> None:
-        """After an exception in mid-step, rebuild a sound state from the last mark."""
+        """Rebuild a valid state from the last checkpoint, after an exception in mid-step."""
         self.machine.output.clear()
         step = min(self.step, self.furthest)
         self._restore(Moment(step, self.applied))
         self.seek(step)
 
     def go_to(self, target: Moment) -> None:
-        if not self._marks.latest(target)[0] <= self.now <= target:
+        """Restore the nearest checkpoint, unless the machine is nearer, and replay from it."""
+        if not self._checkpoints.latest(target)[0] <= self.now <= target:
             self._restore(target)
         self.settle(target.events)
         while self.step < target.step:
@@ -232,7 +235,7 @@ class Timeline:
             self.settle(target.events)
 
     def _restore(self, target: Moment) -> None:
-        moment, snapshot = self._marks.latest(target)
+        moment, snapshot = self._checkpoints.latest(target)
         code: dict[int, Any] = {}
         for event in reversed(self.events[moment.events : self.applied]):
             code.update(self.program.pop() if event.unit else {})
@@ -245,7 +248,7 @@ class Timeline:
 
     def _apply(self, event: TimelineEvent) -> None:
         machine, unit = self.machine, event.unit
-        if event.abandons:
+        if event.kills:
             machine.abandon(self.program.data_end)
         while unit and unit.replaces and not machine.halted:
             machine.abandon(self.program.data_end)

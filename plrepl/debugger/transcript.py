@@ -1,4 +1,4 @@
-"""What the program has written, and at which steps, so that going back can take it back."""
+"""Keeps the output with the step that wrote each piece, so that going back can take it back."""
 
 from array import array
 from bisect import bisect_left, bisect_right
@@ -16,23 +16,25 @@ class Transcript:
         self._text = bytearray()
         self._steps = array("q")
         self._starts = array("q")  # of each piece, counted from the first byte ever written
-        self._lost = 0
+        self._dropped_bytes = 0
 
-    def extend(self, written: Sequence[OutputEvent]) -> None:
-        pieces = [item.text.encode("utf-8", "replace") for item in written]
-        self._steps.extend([item.step for item in written])
-        self._starts.extend(accumulate(map(len, pieces), initial=self._lost + len(self._text)))
+    def extend(self, events: Sequence[OutputEvent]) -> None:
+        pieces = [event.text.encode("utf-8", "replace") for event in events]
+        self._steps.extend([event.step for event in events])
+        self._starts.extend(
+            accumulate(map(len, pieces), initial=self._dropped_bytes + len(self._text))
+        )
         self._starts.pop()
         self._text += b"".join(pieces)
         if len(self._text) > MAX_OUTPUT:
             excess = len(self._text) - MAX_OUTPUT * 9 // 10
-            count = bisect_left(self._starts, self._lost + excess)
+            count = bisect_left(self._starts, self._dropped_bytes + excess)
             cut = self._offset(count)
             del self._text[:cut], self._steps[:count], self._starts[:count]
-            self._lost += cut
+            self._dropped_bytes += cut
 
     def between(self, first: int, last: int, tail: int = MAX_OUTPUT) -> str:
-        """The last `tail` bytes of what was written after step `first` and up to step `last`."""
+        """Return the last `tail` bytes written after step `first` and up to step `last`."""
         start, end = (self._offset(bisect_right(self._steps, step)) for step in (first, last))
         return self._text[max(start, end - tail) : end].decode(errors="ignore")
 
@@ -41,4 +43,8 @@ class Transcript:
         del self._text[self._offset(count) :], self._steps[count:], self._starts[count:]
 
     def _offset(self, piece: int) -> int:
-        return self._starts[piece] - self._lost if piece < len(self._starts) else len(self._text)
+        return (
+            self._starts[piece] - self._dropped_bytes
+            if piece < len(self._starts)
+            else len(self._text)
+        )

@@ -1,4 +1,4 @@
-"""The variables that a frame can see, and which of them a move has changed."""
+"""Lists the variables that a frame can see, and finds those that a move has changed."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
@@ -47,8 +47,8 @@ def _differing(changed: Mapping[Cell, Value], cells: Sequence[Cell]) -> Iterator
     return filter(changed.__contains__, cells)
 
 
-def _inside(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
-    """The changed cells that are elements inside a value."""
+def _inner_cells(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
+    """Return the changed cells that are elements inside a value."""
     if isinstance(changed, Differences):
         return []
     return [cell for cell in changed if isinstance(cell, tuple)]
@@ -60,30 +60,32 @@ def variables(
     changed: Mapping[Cell, Value],
     known: Mapping[Symbol, Value] | None = None,
 ) -> list[Variable]:
-    """Innermost first. `known` has values from before the change, to save reading them again."""
-    wholes = {cell[0] for cell in _inside(changed)}
+    """List the visible variables, innermost first. Unchanged ones in `known` are not read again."""
+    containers = {cell[0] for cell in _inner_cells(changed)}
     found, seen = [], set()
     for symbol, scope in _visible(inspector, frame):
         cells = _cells(inspector, symbol, frame)
-        flagged = any(True for _ in _differing(changed, cells)) or any(c in cells for c in wholes)
-        if known and symbol in known and not flagged:
+        is_changed = any(True for _ in _differing(changed, cells)) or any(
+            c in cells for c in containers
+        )
+        if known and symbol in known and not is_changed:
             value = known[symbol]
         else:
             value = inspector.variable(symbol, frame)
-        flagged = flagged and value is not None  # being made is no change
-        found.append(Variable(symbol, scope, value, flagged, symbol.name in seen))
+        is_changed = is_changed and value is not None  # being made is no change
+        found.append(Variable(symbol, scope, value, is_changed, symbol.name in seen))
         seen.add(symbol.name)
     return found
 
 
-def changes(
+def changed_variables(
     inspector: Inspector,
     before: Mapping[Cell, Value],
     depth: int,
     top: int,
     declared: Container[str],
 ) -> tuple[Change, ...]:
-    """`before` has the cells that differ.
+    """List the changed variables. `before` has the old values of the cells that differ.
 
     Frames past `depth`, cells past `top` and the outermost names in `declared` are new.
     """
@@ -93,7 +95,7 @@ def changes(
     else:
         frame = next(inspector.frames())
         symbols = {(symbol, frame): None for symbol, _ in _visible(inspector, frame)}
-    found, inside = [], _inside(before)
+    found, inner_cells = [], _inner_cells(before)
     for symbol, frame in sorted(symbols, key=lambda pair: pair[0].span):
         existed = symbol.level == 0 or frame.base <= depth
         # Of calls made on the way, only the last is news, and its arguments are shown with it.
@@ -104,11 +106,11 @@ def changes(
         existed &= symbol.level > 0 or symbol.name not in declared
         if first is None or not inspector.exists(symbol, frame):
             continue
-        elsewhere = symbol.level > 0 and frame.base != inspector.depth()
-        home = f"{inspector.frame_name(frame)} at base {frame.base}" if elsewhere else ""
-        for change in _changes_of(inspector, symbol, frame, before, inside):
+        is_in_caller = symbol.level > 0 and frame.base != inspector.depth()
+        frame_title = f"{inspector.frame_name(frame)} at base {frame.base}" if is_in_caller else ""
+        for change in _changes_of(inspector, symbol, frame, before, inner_cells):
             if change.new is not None:
-                found.append(change._replace(existed=change.existed and existed, frame=home))
+                found.append(change._replace(existed=change.existed and existed, frame=frame_title))
     return tuple(found)
 
 
@@ -117,19 +119,19 @@ def _changes_of(
     symbol: Symbol,
     frame: Frame,
     before: Mapping[Cell, Value],
-    inside: list[tuple[int, ...]],
+    inner_cells: list[tuple[int, ...]],
 ) -> Iterator[Change]:
     machine, cells = inspector.machine, _cells(inspector, symbol, frame)
     assigned = (cell for cell in _differing(before, cells) if machine.read(cell) is not None)
     offsets = [cells.index(cell) for cell in islice(assigned, _FEW_ELEMENTS + 1)]
-    elements = [c for c in inside if len(cells) == 1 and c[0] == cells[0]]
+    elements = [c for c in inner_cells if len(cells) == 1 and c[0] == cells[0]]
     packed = isinstance(symbol.type, Scalar) and len(cells) > 1  # as a string may be
     if len(offsets) + len(elements) > (0 if packed else _FEW_ELEMENTS):
         yield Change(symbol.name, inspector.variable(symbol, frame), existed=False)
         return
     for offset in offsets:
-        path, of = scalar_at(symbol.type, offset)
+        path, type_ = scalar_at(symbol.type, offset)
         old, new = before[cells[offset]], machine.read(cells[offset])
-        yield Change(symbol.name + path, assemble(of, [new]), assemble(of, [old]))
+        yield Change(symbol.name + path, assemble(type_, [new]), assemble(type_, [old]))
     for element in () if offsets else elements:
         yield Change(inspector.name(element), machine.read(element), before[element])

@@ -1,4 +1,4 @@
-"""Why a cell holds its value: the write that put it there, and the writes behind its operands."""
+"""Traces a value to the write that put it there, and on to the writes behind its operands."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ from typing import cast
 from plrepl.common.errors import UserError
 from plrepl.debugger.history import last_assignment
 from plrepl.debugger.locals import Local
-from plrepl.debugger.search import Writes, backwards
+from plrepl.debugger.search import WriteProbe, search_backwards
 from plrepl.debugger.timeline import Timeline, TimelineEvent
 from plrepl.languages.datatypes import assemble, scalar_at
 from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.symbols import SymbolKind
 from plrepl.machines.protocol import Cell, Fault, Flow, Value
 
-MOST_CAUSES = 20
+MAX_CAUSES = 20
 _SHORT_TREE = 10
-_MOST_COPIES = 50  # through unnamed cells, in a row
-_MOST_OPERANDS = 4
+_MAX_COPIES = 50  # through unnamed cells, in a row
+_MAX_OPERANDS = 4
 
 
 class Origin(Enum):
@@ -53,7 +53,7 @@ class Cause:
     cut: bool = False  # it has operands that there is no room for
 
     def rows(self) -> list[Cause]:
-        """This cause and all those under it, in the order in which they are drawn and numbered."""
+        """Return this cause and all under it, in the order in which they are numbered."""
         return [self, *(row for operand in self.operands for row in operand.rows())]
 
 
@@ -87,29 +87,29 @@ def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> C
     with timeline.preserve_position():
         if step is not None:
             timeline.seek(step)
-        root = _held(timeline.inspector, cell)
+        root = _current_value(timeline.inspector, cell)
     root.name = name
     waiting: deque[tuple[Cause, frozenset[int]]] = deque([(root, frozenset())])
-    rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
-    told: set[tuple[Cell, int]] = set()
+    earlier_rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
+    seen: set[tuple[Cell, int]] = set()
     count = 1
     with timeline.preserve_position():
-        while waiting or (rounds and count < _SHORT_TREE):
+        while waiting or (earlier_rounds and count < _SHORT_TREE):
             if waiting:
                 cause, path = waiting.popleft()
                 operands = _trace(timeline, cause, is_root=cause is root)
-                cause.repeats = bool(operands) and (cause.cell, cause.step) in told
-                told.add((cause.cell, cause.step))
+                cause.repeats = bool(operands) and (cause.cell, cause.step) in seen
+                seen.add((cause.cell, cause.step))
                 if cause.repeats or not operands:
                     continue
                 if cause.name and cause.address in path:
                     cause.loops = True
-                    rounds.append((cause, path, operands))
+                    earlier_rounds.append((cause, path, operands))
                     continue
             else:
-                cause, path, operands = rounds.popleft()
+                cause, path, operands = earlier_rounds.popleft()
                 cause.loops = False
-            room = min(_MOST_OPERANDS, MOST_CAUSES - count)
+            room = min(_MAX_OPERANDS, MAX_CAUSES - count)
             cause.operands, cause.cut = operands[:room], len(operands) > room
             count += len(cause.operands)
             inner = path | {cause.address} if cause.name else path
@@ -117,8 +117,8 @@ def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> C
     return root
 
 
-def _held(inspector: Inspector, cell: Cell) -> Cause:
-    """What a cell holds at the machine's present step."""
+def _current_value(inspector: Inspector, cell: Cell) -> Cause:
+    """Return what a cell holds at the current step, as a cause with no write yet."""
     try:
         value = inspector.machine.read(cell)
     except Fault:
@@ -130,9 +130,9 @@ def _held(inspector: Inspector, cell: Cell) -> Cause:
 
 
 def _trace(timeline: Timeline, cause: Cause, is_root: bool) -> list[Cause]:
-    """Fill in the write. A temporary that was only copied gives way to what it was copied from."""
+    """Fill in the write, and return its operands. Look through copies made into temporaries."""
     operands = _find_write(timeline, cause)
-    for _ in range(_MOST_COPIES):
+    for _ in range(_MAX_COPIES):
         if is_root or cause.name or cause.flow is not Flow.COPY or len(operands) != 1:
             break
         vars(cause).update(vars(operands[0]))
@@ -143,21 +143,26 @@ def _trace(timeline: Timeline, cause: Cause, is_root: bool) -> list[Cause]:
 def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
     event = last_set(timeline, cause.cell, cause.when)
     first = event.step + 1 if event else 0
-    step = next((s for s, _ in backwards(timeline, Writes(cause.cell), cause.when, first)), None)
+    step = next(
+        (s for s, _ in search_backwards(timeline, WriteProbe(cause.cell), cause.when, first)), None
+    )
     if step is None:
         if event and not event.unit:
             cause.origin, cause.step, cause.instruction = Origin.SET, event.step, event.text
         return []
     timeline.seek(step - 1)
     machine, program, inspector = timeline.machine, timeline.program, timeline.inspector
-    effect, note = machine.effect(), program.debug_info.get(machine.pc)
+    effect, debug_info = machine.effect(), program.debug_info.get(machine.pc)
     cause.origin, cause.flow, cause.step = Origin.INSTRUCTION, effect.flow, step
     cause.address, cause.instruction = machine.pc, machine.show(machine.pc)
     cause.label = inspector.label(machine.pc)
     cause.line = program.line_name(inspector.span_at(machine.pc).line)
     cause.position = inspector.position(machine.pc)
-    if note:
-        cause.expression, cause.statement = program.text(note.span), program.text(note.statement)
+    if debug_info:
+        cause.expression, cause.statement = (
+            program.text(debug_info.span),
+            program.text(debug_info.statement),
+        )
     reads = effect.reads if effect.flow in (Flow.COPY, Flow.COMPUTE) else ()
     if effect.flow is Flow.COPY and cause.cell in effect.writes[: len(reads)]:
         reads = (reads[effect.writes.index(cause.cell)],)
@@ -165,15 +170,15 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
         reads = _same_element(cause.cell, reads, effect.writes)
     elif effect.flow is Flow.COPY:
         reads = tuple(dict.fromkeys(reads))
-    return [_held(inspector, cell) for cell in reads[: _MOST_OPERANDS + 1]]
+    return [_current_value(inspector, cell) for cell in reads[: _MAX_OPERANDS + 1]]
 
 
 def _same_element(
     element: tuple[int, ...], reads: tuple[Cell, ...], writes: tuple[Cell, ...]
 ) -> tuple[Cell, ...]:
-    """When a whole array was copied, an element comes from the same element of the source."""
+    """Return the element of the source that an element of a copied array came from."""
     for read, write in zip(reads, writes, strict=False):
-        if _holds(write, element):
+        if _contains(write, element):
             # While an array passes through a register, the register's name stands as its address.
             return (cast(Cell, (*_path(read), *element[len(_path(write)) :])),)
     return reads
@@ -183,16 +188,16 @@ def _path(cell: Cell) -> tuple[int | str, ...]:
     return cell if isinstance(cell, tuple) else (cell,)
 
 
-def _holds(whole: Cell, part: Cell) -> bool:
-    """Whether `part` is that cell, or an element of the array in it."""
-    return _path(part)[: len(_path(whole))] == _path(whole)
+def _contains(outer: Cell, part: Cell) -> bool:
+    """Return whether `part` is that cell, or an element of the array in it."""
+    return _path(part)[: len(_path(outer))] == _path(outer)
 
 
 def last_set(timeline: Timeline, cell: Cell, step: int) -> TimelineEvent | None:
-    """The last event up to `step` that wrote the cell: a `set`, or the loading of a unit."""
+    """Find the last event up to `step` that wrote the cell: a `set`, or the loading of a unit."""
 
     def writes(event: TimelineEvent) -> bool:
         loaded = event.unit is not None and _path(cell)[0] in event.unit.data
-        return event.step <= step and (loaded or any(_holds(c, cell) for c, _ in event.writes))
+        return event.step <= step and (loaded or any(_contains(c, cell) for c, _ in event.writes))
 
     return next(filter(writes, reversed(timeline.events)), None)

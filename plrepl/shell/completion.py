@@ -1,4 +1,4 @@
-"""Completion: first decide what kind of word fits, and then list the candidates."""
+"""Completes words: decides what kind of word fits, and then lists the candidates."""
 
 import os
 import re
@@ -25,18 +25,20 @@ class Candidate(NamedTuple):
 
 
 def complete(session: Session, before: str) -> tuple[str, list[Candidate]]:
-    """The part of a word that is typed already, and the words that it may become."""
+    """Return the part of a word that is typed already, and the words that it may become."""
     match = _COMMAND.fullmatch(before)
     if first := re.fullmatch(r"\s*(:?)([\w-]*)", before):
         typed = first[2]
-        commands = [Candidate(n, one.summary) for n, one in COMMANDS.items() if n == one.name]
-        found = commands if first[1] else [*commands, *_words(session)]
+        commands = [Candidate(n, each.summary) for n, each in COMMANDS.items() if n == each.name]
+        candidates = commands if first[1] else [*commands, *_words(session)]
     elif match and match[1] in COMMANDS:
-        typed, found = _argument(session, COMMANDS[match[1]].takes, match[2])
+        typed, candidates = _argument(session, COMMANDS[match[1]].takes, match[2])
     else:
-        typed, found = _argument(session, Takes.STATEMENT, before)
+        typed, candidates = _argument(session, Takes.STATEMENT, before)
     fitting = {
-        one.word: one for one in reversed(found) if one.word.lower().startswith(typed.lower())
+        each.word: each
+        for each in reversed(candidates)
+        if each.word.lower().startswith(typed.lower())
     }
     return typed, sorted(fitting.values())
 
@@ -47,7 +49,7 @@ def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Cand
     if takes is Takes.TOPIC:
         return text, [Candidate(topic) for topic in topics()]
     if takes is Takes.LANGUAGE:
-        return text, [Candidate(name, one.title) for name, one in LANGUAGES.items()]
+        return text, [Candidate(name, each.title) for name, each in LANGUAGES.items()]
     typed = re.split(r"\W", text)[-1]
     if takes is Takes.STOP:
         return typed, [
@@ -78,8 +80,8 @@ def _names(session: Session) -> Iterator[Candidate]:
 
 def _fields(session: Session, text: str) -> list[Candidate]:
     with suppress(CompileError, UserError):
-        if isinstance(of := session.expression(text).type, Record):
-            return [Candidate(field.name, str(field.type)[:40]) for field in of.fields]
+        if isinstance(type_ := session.expression(text).type, Record):
+            return [Candidate(field.name, str(field.type)[:40]) for field in type_.fields]
     return []
 
 
@@ -87,7 +89,7 @@ def _files(text: str) -> tuple[str, list[Candidate]]:
     folder, typed = os.path.split(text)
     try:
         with os.scandir(os.path.expanduser(folder) or ".") as entries:
-            names = [entry.name + os.sep * entry.is_dir() for entry in entries]
+            names = [entry.name + os.sep if entry.is_dir() else entry.name for entry in entries]
     except (OSError, ValueError):
         names = []
     return typed, [Candidate(name) for name in names if typed or not name.startswith(".")]

@@ -1,4 +1,4 @@
-"""The shell without its keyboard: it is handed entries, and shows what they do.
+"""`Shell`, which is handed entries as text, and shows what they do.
 
 It never waits. When it needs an answer, its prompt changes and the next entry is that answer. So
 the same Shell serves the prompt, a pipe, the full-screen view and a lecture.
@@ -138,7 +138,7 @@ class Shell:
     # ---- Entries
 
     def progress(self, text: str) -> Progress:
-        """Whether an entry is finished, and what is wrong with it so far."""
+        """Say whether an entry is finished, and what is wrong with it so far."""
         if len(text) > MAX_FILE_BYTES or self.asking:
             return FINISHED
         try:
@@ -147,7 +147,7 @@ class Shell:
             return FINISHED  # `handle` will meet it again, and report it
 
     def command_in(self, text: str) -> str:
-        """The name of the command that an entry calls, if it does."""
+        """Return the name of the command that an entry calls, if it calls one."""
         try:
             call = dispatch.as_command(self.session, text)
         except Exception:
@@ -155,21 +155,21 @@ class Shell:
         return call.command.name if call else ""
 
     def continues_last_entry(self, line: str) -> bool:
-        """Whether a line such as `else` goes on with the entry that is waiting for input."""
+        """Return whether a line such as `else` extends the entry that is waiting for input."""
         first = "".join(line.lower().split()[:1])
         if not self.session.waiting or first not in self.session.language.continues:
             return False
         return dispatch.compile_typed(self.session, line).is_joined
 
     def handle(self, text: str) -> None:
-        """Carry out an entry. Whatever goes wrong is shown, and the shell lives on."""
+        """Execute an entry. Whatever goes wrong is shown, and the shell goes on."""
         if self.settings.interactive and not text.strip():
             text = self.session.last_answer
         with self.recording(text), self.reporting():
-            self.show(self._answer(text) if self.asking else self._carry_out(text))
+            self.show(self._answer(text) if self.asking else self._execute(text))
 
     def decline(self, *, end_of_input: bool) -> None:
-        """There will be no answer: the person pressed Ctrl-C, or the input has ended."""
+        """Stop waiting for an answer: the user pressed Ctrl-C, or the input has ended."""
         if not self.asking:
             return
         key = END_OF_INPUT if end_of_input else INTERRUPT
@@ -178,17 +178,19 @@ class Shell:
                 self.show(self._answer(self.question.at_end_of_input if end_of_input else "no"))
             else:
                 stop = self.session.answer(None) if end_of_input else self.session.pause()
-                self.show(self._go_on(stop))
+                self.show(self._report_resumed(stop))
 
     def proceed(self, *, pause: bool = False) -> None:
         """While `session.running`, run the move for one more budget, or else pause it."""
         with self.journal.amending(self.session), self.reporting():
-            self.show(self._go_on(self.session.pause() if pause else self.session.proceed()))
+            self.show(
+                self._report_resumed(self.session.pause() if pause else self.session.proceed())
+            )
 
     def recording(self, text: str) -> AbstractContextManager[None]:
         return self.journal.recording(self.session, text, is_reply=self.question is not None)
 
-    def _carry_out(self, text: str) -> View:
+    def _execute(self, text: str) -> View:
         if len(text) > MAX_FILE_BYTES:
             raise UserError("the entry is over the limit of 5 MB")
         if not text.strip():
@@ -200,11 +202,13 @@ class Shell:
         self._repeat = None
         try:
             return self.enter(text)
-        except CompileError as invalid:
-            if hint := dispatch.misspelt(self.session, text):
-                first, *_ = (found for found in invalid.diagnostics if found.is_error)
+        except CompileError as failure:
+            if hint := dispatch.misspelling_hint(self.session, text):
+                first, *_ = (
+                    diagnostic for diagnostic in failure.diagnostics if diagnostic.is_error
+                )
                 if not first.hint.startswith("did you mean"):
-                    raise CompileError(invalid.source, (first._replace(hint=hint),)) from None
+                    raise CompileError(failure.source, (first._replace(hint=hint),)) from None
             raise
 
     def _evaluate(self, text: str, expression: Expression) -> View:
@@ -212,32 +216,32 @@ class Shell:
             value = show_value(self.session.evaluate(expression))
         except Fault as fault:
             source = Source(text, "", self.session.program.next_line)
-            found = error(
+            diagnostic = error(
                 whole_line(source.first_line, text), fault.code, fault.message, fault.hint
             )
-            raise CompileError(source, (found,)) from None
-        if meant := dispatch.as_assignment(self.session, text):
-            hint = styled(f"  (that compares; {meant} assigns)", "faint")
+            raise CompileError(source, (diagnostic,)) from None
+        if intended := dispatch.as_assignment(self.session, text):
+            hint = styled(f"  (that compares; {intended} assigns)", "faint")
             return Text.assemble(styled(value, "value"), hint)
         shown = styled(value, "value") if text == value else named_value(text, value)
         return stacked([shown, *self.register_remarks(text)])
 
     def register_remarks(self, text: str, scope: Scope | None = None) -> list[Text]:
-        """A line for each name in an expression that is a register, but looks like a variable."""
+        """Return a line for each name in an expression that is a register, not a variable."""
         remarks = register_remarks(
             self.session.inspector, text, scope or self.session.context.scope
         )
         return [styled(remark, "hint") for remark in remarks]
 
     def _call(self, call: Call) -> View:
-        self.journal.now.call = call
+        self.journal.current.call = call
         if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
             hint = f"({call.word} is the command {call.command.name}; p {call.word} shows your own)"
             self.show(styled(hint, "faint"))
-            if call.command.drastic and not call.argument and self.settings.interactive:
-                self.journal.now.call = None
-                meant = call._replace(is_variable_too=False)
-                self.ask(f"Really {call.command.name}?", lambda: self._call(meant))
+            if call.command.irreversible and not call.argument and self.settings.interactive:
+                self.journal.current.call = None
+                intended = call._replace(is_variable_too=False)
+                self.ask(f"Really {call.command.name}?", lambda: self._call(intended))
                 return None
         if call.command.group in (Group.FORWARD, Group.BACK) and not call.command.reloads:
             self._warn_if_file_changed()
@@ -282,14 +286,16 @@ class Shell:
         try:
             stop = self.session.answer(text)
         except Fault as fault:
-            hint = "type it again" + ", or press Ctrl-C to pause" * self.settings.interactive
+            hint = "type it again"
+            if self.settings.interactive:
+                hint += ", or press Ctrl-C to pause"
             raise UserError(fault.message, hint) from None
-        return self._go_on(stop)
+        return self._report_resumed(stop)
 
     # ---- Showing
 
     def report(self, stop: StopEvent, *, entry: bool = False, since: int | None = None) -> View:
-        """The view of a stop. `since` is the step at which a move by instructions began."""
+        """Return the view of a stop. `since` is the step at which a move by instructions began."""
         session = self.session
         if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
             self._move = entry, since
@@ -307,7 +313,7 @@ class Shell:
         views = [view, displays_view(session, self.displays)]
         return stacked([part for part in views if part]) or None
 
-    def _go_on(self, stop: StopEvent) -> View:
+    def _report_resumed(self, stop: StopEvent) -> View:
         entry, since = self._move
         return self.report(stop, entry=entry, since=since)
 
@@ -316,17 +322,18 @@ class Shell:
             self.display.show(view)
 
     def show_diagnostics(self, source: Source, diagnostics: Iterable[Diagnostic]) -> None:
-        for found in in_source_order(diagnostics):
-            self.show(diagnostic_view(found, source, self.viewport))
+        for diagnostic in in_source_order(diagnostics):
+            self.show(diagnostic_view(diagnostic, source, self.viewport))
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
+        """Show any error that is raised inside, and do not let it out."""
         try:
             with self.session.guarded():
                 yield
-        except CompileError as invalid:
+        except CompileError as failure:
             self._count_error()
-            self.show_diagnostics(invalid.source, invalid.diagnostics)
+            self.show_diagnostics(failure.source, failure.diagnostics)
         except PlreplError as problem:
             self._refuse(UserError(problem.message, problem.hint))
         except BrokenPipeError:
@@ -334,10 +341,10 @@ class Shell:
         except Exception as bug:
             self._refuse(describe_bug(bug))
 
-    def _refuse(self, refusal: UserError) -> None:
+    def _refuse(self, problem: UserError) -> None:
         self._count_error()
-        self.show(assembled(refusal_pieces(refusal)))
+        self.show(assembled(refusal_pieces(problem)))
 
     def _count_error(self) -> None:
         self.errors += 1
-        self.journal.now.failed = True
+        self.journal.current.failed = True

@@ -15,7 +15,7 @@ _FIRST_WORD = re.compile(r"\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)
 _ASSIGNMENT = re.compile(r"(\[.*\]\s*)?(:|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)")
 # A line such as `+ y` goes on with the statement before it, though `-5` is a number.
 _LEADING_OPERATOR = re.compile(r"\s*[-+*]\s")
-_LONGEST_QUESTION = 200_000  # characters; a longer line is compiled just once, as an entry
+_MAX_EXPRESSION_LENGTH = 200_000  # characters; a longer line is compiled just once, as an entry
 
 
 class Call(NamedTuple):
@@ -25,7 +25,7 @@ class Call(NamedTuple):
     is_variable_too: bool = False
 
 
-class Compiled(NamedTuple):
+class CompiledEntry(NamedTuple):
     unit: Unit
     is_joined: bool = False  # the unit starts with the last entry, and takes its place
 
@@ -35,7 +35,7 @@ def starts_with_command(line: str) -> bool:
 
 
 def as_command(session: Session, text: str) -> Call | None:
-    """Raises Refusal for `:word` if there is no such command."""
+    """Return the command that an entry calls, if any. An unknown `:word` raises UserError."""
     match = _FIRST_WORD.fullmatch(":quit" if text.strip() in ("quit()", "exit()") else text)
     if match is None:
         return None
@@ -43,7 +43,8 @@ def as_command(session: Session, text: str) -> Call | None:
     if word not in COMMANDS:
         if forced:
             raise UserError(
-                f"there is no command '{word}'", misspelt(session, text) or "help lists them"
+                f"there is no command '{word}'",
+                misspelling_hint(session, text) or "help lists them",
             )
         return None
     call = Call(COMMANDS[word], argument, word)
@@ -57,7 +58,7 @@ def as_command(session: Session, text: str) -> Call | None:
         return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
     if not session.context.scope.find(word) and not session.program.globals.find(word):
         return call
-    if call.command.gives_way and _compiles_so_far(session, text):
+    if call.command.yields_to_names and _compiles_so_far(session, text):
         return None
     if len(word) == 1 and not session.paused and _expression(session, text):
         return None
@@ -70,8 +71,8 @@ def _compiles_so_far(session: Session, text: str) -> bool:
 
 
 def as_expression(session: Session, text: str) -> Expression | None:
-    """A bare expression whose value can be shown without making it part of the program."""
-    if "\n" in text or len(text) > _LONGEST_QUESTION:
+    """Compile a bare expression, if its value can be shown without adding it to the program."""
+    if "\n" in text or len(text) > _MAX_EXPRESSION_LENGTH:
         return None
     if session.language.is_statement(text, session.context):
         return None
@@ -82,9 +83,13 @@ def as_expression(session: Session, text: str) -> Expression | None:
 
 
 def as_assignment(session: Session, comparison: str) -> str:
-    """The assignment that a bare `x = 5` may have been meant as."""
-    meant = re.sub(r"^([^=<>!:#]+)=(?!=)", r"\1:=", comparison)
-    return meant if meant != comparison and not session.compile_entry(meant).failed else ""
+    """Return the assignment that a bare `x = 5` may have been meant as."""
+    assignment = re.sub(r"^([^=<>!:#]+)=(?!=)", r"\1:=", comparison)
+    return (
+        assignment
+        if assignment != comparison and not session.compile_entry(assignment).failed
+        else ""
+    )
 
 
 def _expression(session: Session, text: str) -> Expression | None:
@@ -94,20 +99,22 @@ def _expression(session: Session, text: str) -> Expression | None:
         return None
 
 
-def compile_typed(session: Session, text: str) -> Compiled:
+def compile_typed(session: Session, text: str) -> CompiledEntry:
     """Compile an entry alone; or after the last one, if it makes more sense there."""
     alone = session.compile_entry(text)
-    reach = _correct_part(alone, text)
-    if reach is None and not _LEADING_OPERATOR.match(text):
-        return Compiled(alone)
+    error_alone = _first_error_position(alone, text)
+    if error_alone is None and not _LEADING_OPERATOR.match(text):
+        return CompiledEntry(alone)
     if session.language.is_machine_code or not (joined := session.compile_joined(text)):
-        return Compiled(alone)
-    further = _correct_part(joined, text)
-    is_better = further is None or (reach is not None and further > reach)
-    if further == reach:  # `esle` is a mistake in both, but only the joined text shows which
+        return CompiledEntry(alone)
+    error_joined = _first_error_position(joined, text)
+    is_better = error_joined is None or (error_alone is not None and error_joined > error_alone)
+    if (
+        error_joined == error_alone
+    ):  # `esle` is a mistake in both, but only the joined text shows which
         first = _first_token(session, alone)
         is_better |= any(is_one_edit_from(first, word) for word in session.language.extensions)
-    return Compiled(joined, is_joined=True) if is_better else Compiled(alone)
+    return CompiledEntry(joined, is_joined=True) if is_better else CompiledEntry(alone)
 
 
 def with_advice_on_end(session: Session, unit: Unit) -> Unit:
@@ -116,23 +123,29 @@ def with_advice_on_end(session: Session, unit: Unit) -> Unit:
     if not unit.failed or "end" not in closes or _first_token(session, unit) != "end":
         return unit
     hint = "if a 'begin' is missing, the lines after it have already run; 'undo' takes one back"
-    found, *others = unit.diagnostics
-    return unit._replace(diagnostics=(found._replace(hint=hint), *others))
+    diagnostic, *others = unit.diagnostics
+    return unit._replace(diagnostics=(diagnostic._replace(hint=hint), *others))
 
 
 def _first_token(session: Session, unit: Unit) -> str:
     return next(iter_tokens(session.language.lexer(), unit.source)).text.lower()
 
 
-def _correct_part(unit: Unit, text: str) -> tuple[int, int] | None:
-    """The line and column of the first mistake, counted in the `text` that ends the unit."""
+def _first_error_position(unit: Unit, text: str) -> tuple[int, int] | None:
+    """Return the line and column of the first error, counted in the `text` that ends the unit."""
     first = unit.source.first_line + unit.source.text.count("\n") - text.count("\n")
-    mistakes = (found for found in unit.diagnostics if found.is_error and not found.at_end)
-    return next(((found.span.line - first, found.span.column) for found in mistakes), None)
+    mistakes = (
+        diagnostic
+        for diagnostic in unit.diagnostics
+        if diagnostic.is_error and not diagnostic.at_end
+    )
+    return next(
+        ((diagnostic.span.line - first, diagnostic.span.column) for diagnostic in mistakes), None
+    )
 
 
 def code_in(session: Session, text: str) -> str:
-    """The part of an entry that is compiled as statements, and so may go on for more lines."""
+    """Return the part of an entry that is compiled as statements, and so may take more lines."""
     call = as_command(session, text)
     if call is None:
         return "" if as_expression(session, text) else text
@@ -141,8 +154,8 @@ def code_in(session: Session, text: str) -> str:
     return re.sub(r"^all\b", "", call.argument)
 
 
-def misspelt(session: Session, text: str) -> str:
-    """A hint, if the text looks like a command with a slip in its name."""
+def misspelling_hint(session: Session, text: str) -> str:
+    """Return a hint, if the text looks like a command with a typo in its name."""
     match = _FIRST_WORD.fullmatch(text)
     if match is None or len(match[2]) < 3 or "\n" in text or _ASSIGNMENT.match(match[3].strip()):
         return ""

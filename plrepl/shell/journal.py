@@ -1,4 +1,4 @@
-"""All that a shell has been told, kept so that `record` can write it as a script."""
+"""Keeps all that was typed in a shell, so that `record` can write it as a script."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ class JournalEntry:
     text: str
     is_input: bool = False  # the program was reading
     call: Call | None = None
-    opened: CompiledFile | None = None  # the program that it loaded, or tried to
+    file: CompiledFile | None = None  # the program that it loaded, or tried to
     needs_colon: bool = False  # its command's name could be read as something else
     failed: bool = False
     paused_at: int | None = None  # the step at which Ctrl-C stopped its run
@@ -39,48 +39,48 @@ class Journal:
         self.disk = Disk()
         self.on_closing: Callable[[], View] | None = None
         self.told: list[JournalEntry] = []
-        self.now = JournalEntry("")  # what is being carried out
+        self.current = JournalEntry("")  # what is being carried out
 
     @property
     def sources(self) -> list[str]:
-        return [self.script, *(told.opened.unit.source.name for told in self.told if told.opened)]
+        return [self.script, *(entry.file.unit.source.name for entry in self.told if entry.file)]
 
-    def begin(self, opened: CompiledFile | None, given: str | None, seek: int | None) -> None:
-        """Note what the command line asked for, as the entries that would do the same."""
-        if opened:
-            self.told.append(JournalEntry("", opened=opened, failed=opened.unit.failed))
-        if given:
-            self.told.append(JournalEntry(":input " + " ".join(given.split())))
-        if opened and not opened.unit.failed and seek is not None:
+    def begin(self, file: CompiledFile | None, input_text: str | None, seek: int | None) -> None:
+        """Record what the command line asked for, as the entries that would do the same."""
+        if file:
+            self.told.append(JournalEntry("", file=file, failed=file.unit.failed))
+        if input_text:
+            self.told.append(JournalEntry(":input " + " ".join(input_text.split())))
+        if file and not file.unit.failed and seek is not None:
             self.told.append(JournalEntry(f":seek {seek}"))
 
     @contextmanager
     def recording(self, session: Session, text: str, *, is_reply: bool) -> Iterator[None]:
         """Make an entry of what happens inside. A reply to the shell's own question is not kept."""
         last_stop = session.last_stop
-        self.now = entry = JournalEntry(text, session.waiting)
+        self.current = entry = JournalEntry(text, session.waiting)
         try:
             yield
         finally:
-            self.now = JournalEntry("")
+            self.current = JournalEntry("")
             stop = session.last_stop
             if stop is not last_stop and stop.reason is StopReason.INTERRUPTED:
                 entry.paused_at = None if text == INTERRUPT else session.steps
             if entry.call and (text.startswith(":") or not text.strip()):
                 entry.needs_colon = _is_ambiguous(session, entry.call)
-            if not is_reply and (text.strip() or entry.call or entry.opened or entry.is_input):
+            if not is_reply and (text.strip() or entry.call or entry.file or entry.is_input):
                 self.told.append(entry)
 
     @contextmanager
     def amending(self, session: Session) -> Iterator[None]:
         """Add what happens inside to the last entry, whose move had used up its budget."""
-        self.now = self.told[-1] if self.told else JournalEntry("")
+        self.current = self.told[-1] if self.told else JournalEntry("")
         try:
             yield
         finally:
             if session.last_stop.reason is StopReason.INTERRUPTED:
-                self.now.paused_at = session.steps
-            self.now = JournalEntry("")
+                self.current.paused_at = session.steps
+            self.current = JournalEntry("")
 
 
 def _is_ambiguous(session: Session, call: Call) -> bool:

@@ -1,7 +1,7 @@
-"""Collects the lines of one entry as they arrive, and finds where it ends.
+"""Turns lines from a pipe, a paste or a script into entries, and hands those to the shell.
 
-Only the compiler can decide that, but to ask it after every line would take time in the square of
-the entry's length. So the longer an entry grows, the more its `begin` and `end` words are trusted.
+Only the compiler knows where an entry ends, but asking it after every line takes time in the square
+of the entry's length. So the longer an entry grows, the more its `begin` and `end` are trusted.
 """
 
 import re
@@ -18,9 +18,9 @@ from plrepl.shell.progress import Progress, Stage, keywords_in
 
 _SHORT = 20  # lines; up to here the compiler is asked after each one
 _HUGE = 10_000  # lines; past here a full stop ends the entry, and the compiler is not asked
-# Blocks look closed after each of a program's procedures. Once they have misled this often, such
-# places are only noted, until a full stop or a command makes it worth looking among them.
-_MOST_MISSES = 20
+# Blocks look closed after each of a program's procedures. After this many false ends, such places
+# are left unchecked, until a full stop or a command makes it worth searching them.
+_MAX_FALSE_ENDS = 20
 
 
 class Belongs(Enum):
@@ -40,7 +40,7 @@ def _has_full_stop(line: str) -> bool:
 
 
 def place_of(shell: Shell, text: str, progress: Progress, line: str) -> Belongs:
-    """Where a line belongs, if it comes after an entry's `text`, which is not finished."""
+    """Decide where a line belongs, if it comes after an entry's `text`, which is not finished."""
     if progress.stage is Stage.MAY_GO_ON:
         first = keywords_in(shell.session.language, line)[:1]
         goes_on = not first or _is_one_of(shell, text, first[0], progress.next_words)
@@ -52,7 +52,7 @@ def place_of(shell: Shell, text: str, progress: Progress, line: str) -> Belongs:
 
 
 def _is_one_of(shell: Shell, text: str, word: str, keywords: tuple[str, ...]) -> bool:
-    """A keyword counts even if it is misspelt, unless that makes a name or a command."""
+    """Return whether a word is one of the keywords, or a typo of one that means nothing else."""
     if word in keywords:
         return True
     is_misspelt = len(word) > 2 and any(is_one_edit_from(word, keyword) for keyword in keywords)
@@ -72,7 +72,7 @@ def _may_be_command(shell: Shell, line: str) -> bool:
 
 
 def _is_command(shell: Shell, text: str, progress: Progress, line: str) -> bool:
-    """Whether a line inside an unfinished entry is a command, and not code or a comment."""
+    """Return whether a line inside an unfinished entry is a command, and not code or a comment."""
     word, *arguments = line.split() or [""]
     if not _may_be_command(shell, line) or word in words_of(text) or not shell.command_in(line):
         return False
@@ -91,31 +91,37 @@ def _is_command(shell: Shell, text: str, progress: Progress, line: str) -> bool:
 
 
 class EntryBuffer:
-    """The lines of one entry so far. If it is `eager`, no place is ever only noted."""
+    """Collects the lines of one entry. If it is `eager`, it checks each possible end at once."""
 
     def __init__(self, shell: Shell, eager: bool = False) -> None:
         self.lines: list[str] = []
         self._shell = shell
         self._eager = eager
         self._depth = 0  # of the open blocks
-        self._tried = 0  # the length at which the compiler was last asked
+        self._checked_length = 0  # the length at which the compiler was last asked
         self._progress = Progress(Stage.UNFINISHED)  # what it said then
-        self._misses = 0
-        self._noted: list[int] = []  # the lengths since then at which the entry may have ended
+        self._false_ends = 0
+        self._unchecked_ends: list[
+            int
+        ] = []  # the lengths since then at which the entry may have ended
 
     def place_of(self, line: str) -> Belongs:
-        """Where the next line belongs."""
+        """Decide where the next line belongs."""
         may_end = self._progress.stage is Stage.MAY_GO_ON
         if not self.lines or not (may_end or _may_be_command(self._shell, line)):
             return Belongs.TO_ENTRY
         text = "\n".join(self.lines)
-        progress = self._progress if self._tried == len(self.lines) else self._shell.progress(text)
-        if progress.stage is Stage.FINISHED:  # at a place that was only noted
+        progress = (
+            self._progress
+            if self._checked_length == len(self.lines)
+            else self._shell.progress(text)
+        )
+        if progress.stage is Stage.FINISHED:  # at an unchecked place
             return Belongs.TO_NEXT_ENTRY
         return place_of(self._shell, text, progress, line)
 
     def add(self, line: str) -> bool:
-        """Return whether the entry has ended, with this line or with an earlier one."""
+        """Add a line. Return whether the entry has ended, with it or with an earlier one."""
         self.lines.append(line)
         self._depth += self._shell.session.language.blocks_opened(words_of(line))
         count, closed = len(self.lines), self._depth <= 0
@@ -123,28 +129,30 @@ class EntryBuffer:
             return True
         if not self._is_worth_asking(line):
             if closed:
-                self._noted.append(count)
+                self._unchecked_ends.append(count)
             return False
         self._progress = self._shell.progress("\n".join(self.lines))
-        if self._progress.stage is not Stage.UNFINISHED and self._noted:
+        if self._progress.stage is not Stage.UNFINISHED and self._unchecked_ends:
             return True
-        self._tried, self._noted = count, []
-        self._misses += closed and count > _SHORT
+        self._checked_length, self._unchecked_ends = count, []
+        self._false_ends += closed and count > _SHORT
         return self._progress.stage is Stage.FINISHED
 
     def split(self) -> tuple[str, list[str]]:
-        """The entry, and the lines after it if it ended at a place that was only noted."""
-        found = bisect_left(self._noted, True, key=self._could_end)
-        count = self._noted[found] if found < len(self._noted) else len(self.lines)
+        """Return the entry, and the lines after it if it ended at an unchecked place."""
+        found = bisect_left(self._unchecked_ends, True, key=self._could_end)
+        count = (
+            self._unchecked_ends[found] if found < len(self._unchecked_ends) else len(self.lines)
+        )
         return "\n".join(self.lines[:count]).rstrip("\n"), self.lines[count:]
 
     def _is_worth_asking(self, line: str) -> bool:
         count = len(self.lines)
-        if count <= _SHORT or 2 * self._tried <= count <= _HUGE:
+        if count <= _SHORT or 2 * self._checked_length <= count <= _HUGE:
             return True
         if self._progress.stage is Stage.MAY_GO_ON:
             return True
-        trusted = self._eager or self._misses < _MOST_MISSES
+        trusted = self._eager or self._false_ends < _MAX_FALSE_ENDS
         return self._depth <= 0 and (trusted or _has_full_stop(line))
 
     def _could_end(self, count: int) -> bool:
@@ -178,16 +186,16 @@ class LineReader:
         if belongs is Belongs.TO_SHELL:
             shell.handle(line)
         elif belongs is Belongs.TO_NEXT_ENTRY:
-            self._hand_over(line)
+            self._submit(line)
         else:
             self._add(line)
 
     def flush(self) -> None:
-        """Hand over what there is, finished or not."""
+        """Submit the lines so far, finished or not."""
         while self._entry.lines:
             if self._shell.asking:
                 self._shell.decline(end_of_input=True)
-            self._hand_over()
+            self._submit()
         self._store_waiting()
 
     def _add(self, line: str) -> None:
@@ -198,9 +206,9 @@ class LineReader:
                 return
         self._store_waiting()
         if self._entry.add(line):
-            self._hand_over()
+            self._submit()
 
-    def _hand_over(self, *next_lines: str) -> None:
+    def _submit(self, *next_lines: str) -> None:
         text, later = self._entry.split()
         self._entry = EntryBuffer(self._shell)
         self._shell.handle(text)
@@ -215,15 +223,15 @@ class LineReader:
 
 
 def handle_paste(shell: Shell, text: str) -> None:
-    """A pasted program is one entry. Text with commands among its lines is taken as if typed."""
+    """Submit a pasted program as one entry, or line by line if there are commands in it."""
     lines = text.split("\n")
     if len(lines) == 1 or not (shell.asking or has_commands(shell, text)):
         shell.handle(text)
         return
-    feeder = LineReader(shell)
+    reader = LineReader(shell)
     for line in lines:
-        feeder.feed(line)
-    feeder.flush()
+        reader.feed(line)
+    reader.flush()
 
 
 def has_commands(shell: Shell, text: str) -> bool:
@@ -237,11 +245,11 @@ def has_commands(shell: Shell, text: str) -> bool:
 
 
 def read_entries(shell: Shell, lines: Iterable[str]) -> None:
-    """A program that reads takes the next line, unless that is a command."""
-    feeder = LineReader(shell)
+    """Submit all the lines of a pipe. A program that reads takes the next, if not a command."""
+    reader = LineReader(shell)
     for line in lines:
-        feeder.feed(line)
+        reader.feed(line)
         if shell.finished:
             return
-    feeder.flush()
+    reader.flush()
     shell.decline(end_of_input=True)

@@ -1,4 +1,4 @@
-"""Bringing a file into the shell, and writing one from it."""
+"""Loads programs into the shell, and writes files from it."""
 
 import os
 from collections.abc import Callable
@@ -14,11 +14,11 @@ from plrepl.shell.core import Shell
 from plrepl.shell.registry import View
 from plrepl.views.screen import styled
 
-_MOST_FINDINGS = 3
+_MAX_FINDINGS = 3
 
 
 def compile_file(shell: Shell, source: Source) -> CompiledFile:
-    """In the language that was chosen, if the file is in it; or else in the one it looks like."""
+    """Compile in the chosen language if the file is in it, or else in the one it looks like."""
     options, current = shell.settings.options, shell.session.lang
     chosen = open_source(source, current, options) if shell.settings.lang else None
     if chosen and not chosen.unit.failed:
@@ -38,26 +38,26 @@ def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
         shell.show(styled(f"Loading {source.name} again: {summary}.", "hint"))
     if session.program.file_name != source.name:  # it has never compiled
         return start_program(shell, compile_file(shell, source), afresh=True, run=run)
-    opened = session.compile_file(source)
-    if session.has_typed_changes and not opened.unit.failed:
+    file = session.compile_file(source)
+    if session.has_typed_changes and not file.unit.failed:
         note = "The file takes the place of the changes typed here; Up recalls them."
         shell.show(styled(note, "warning"))
-    return start_program(shell, opened, afresh=False, run=run)
+    return start_program(shell, file, afresh=False, run=run)
 
 
 def start_program(
-    shell: Shell, opened: CompiledFile, *, afresh: bool, carry: bool = True, run: bool = False
+    shell: Shell, file: CompiledFile, *, afresh: bool, carry: bool = True, run: bool = False
 ) -> View:
-    """Pause before the first statement, or `run`. Unless `afresh`, the stops stay.
+    """Load a program, and pause before its first statement or `run` it.
 
-    So do the declarations typed since the last program, if they are to be carried.
+    Unless it starts `afresh`, the breakpoints stay, and so may the typed declarations.
     """
-    unit, shell.journal.now.opened = opened.unit, opened
+    unit, shell.journal.current.file = file.unit, file
     if not unit.failed:  # or else `load_file` reports its errors
         shell.show_diagnostics(unit.source, unit.diagnostics)
-        _show_findings(shell, opened)
+        _show_findings(shell, file)
     if afresh and not unit.failed:
-        session = shell.new_session(opened.name)
+        session = shell.new_session(file.name)
         session.file.path = unit.source.name or None
         if not shell.session.program.units:
             session.queue_input(shell.session.all_input)
@@ -65,14 +65,14 @@ def start_program(
     return shell.report(shell.session.load_file(unit, keep_declarations=carry, run=run))
 
 
-def _show_findings(shell: Shell, opened: CompiledFile) -> None:
-    """What `plrepl check` would say. Faulty machine code can be stepped all the same."""
-    _, language, unit = opened
-    if remark := language.detection_note(unit):
-        shell.show(styled(remark, "faint"))
-    found = in_source_order(d for d in language.verify(unit) if d not in unit.diagnostics)
-    shell.show_diagnostics(unit.source, found[:_MOST_FINDINGS])
-    if more := len(found[_MOST_FINDINGS:]):
+def _show_findings(shell: Shell, file: CompiledFile) -> None:
+    """Show what `plrepl check` would say. Faulty machine code can still be stepped."""
+    _, language, unit = file
+    if note := language.detection_note(unit):
+        shell.show(styled(note, "faint"))
+    findings = in_source_order(d for d in language.verify(unit) if d not in unit.diagnostics)
+    shell.show_diagnostics(unit.source, findings[:_MAX_FINDINGS])
+    if more := len(findings[_MAX_FINDINGS:]):
         shell.show(styled(f"... and {more:,} more; plrepl check lists them all.", "fold"))
 
 

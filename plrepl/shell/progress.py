@@ -19,8 +19,8 @@ from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
 from plrepl.shell import dispatch
 
-_MOST_TRIALS = 12  # of keywords in the place of a misspelt word
-_LONGEST_RESPELT = 20_000  # characters
+_MAX_TRIALS = 12  # of keywords in the place of a misspelt word
+_MAX_CORRECTED_LENGTH = 20_000  # characters
 _NUMBER = "0"
 # Students bring these from other languages. They are mistakes here, but still start a block.
 _ROUTINE_WORDS = ("procedure", "function", "proc", "func", "fun", "def", "sub", "void")
@@ -49,7 +49,7 @@ FINISHED = Progress(Stage.FINISHED)
 
 
 def progress_of(session: Session, text: str) -> Progress:
-    """Raises Refusal for a `:word` that is no command."""
+    """Say how far an entry has got. Raises UserError for a `:word` that is no command."""
     entry = dispatch.code_in(session, text)
     if not entry.strip():
         return FINISHED
@@ -61,10 +61,10 @@ def progress_of(session: Session, text: str) -> Progress:
         return FINISHED
     typed = tuple(_as_typed(mistakes, unit, entry, text))
     if mistakes:
-        entry, unit = _respelt(session, entry, unit)
+        entry, unit = _correct_keywords(session, entry, unit)
     words = keywords_in(language, entry)
     is_block = has_lines or any(word in language.block_words for word in words)
-    awaited = [found.message for found in unit.diagnostics if found.at_end]
+    awaited = [error.message for error in unit.diagnostics if error.at_end]
     if end := _end_of_other_loop(language, entry):
         if end in words and language.blocks_opened(words) <= 0:
             return Progress(Stage.MAY_GO_ON, mistakes=typed)
@@ -81,14 +81,14 @@ def progress_of(session: Session, text: str) -> Progress:
 
 
 def keywords_in(language: Language, text: str) -> list[str]:
-    """Each token in lower case, without comments. Every number is the same to us."""
+    """Return each token in lower case, without comments. Every number becomes 0."""
     tokens = scan(language.lexer(), Source(text), ignore_case=True)[:-1]
     return [_NUMBER if token.kind is TokenKind.NUMBER else token.key for token in tokens]
 
 
 def _mistakes(unit: Unit) -> list[Diagnostic]:
-    """The errors that more lines could not fix."""
-    return [found for found in unit.diagnostics if found.is_error and not found.at_end]
+    """Return the errors that more lines could not fix."""
+    return [error for error in unit.diagnostics if error.is_error and not error.at_end]
 
 
 def _takes_more(session: Session, entry: str) -> bool:
@@ -103,14 +103,14 @@ def _is_open(language: Language, words: Sequence[str]) -> bool:
 
 
 def _end_of_other_loop(language: Language, entry: str) -> str | None:
-    """The word that closes a first line of only `do` or `repeat`, if the language lacks it."""
+    """Return the word that closes a first line of `do` or `repeat`, if the language lacks it."""
     first = entry.partition("\n")[0].strip().lower()
     is_own = first in (*language.opens, *language.heads)
     return _LOOP_ENDS.get(first) if "begin" in language.opens and not is_own else None
 
 
 def _needs_body(language: Language, words: Sequence[str]) -> bool:
-    """Whether a faulty entry has a procedure's heading with no `begin` yet."""
+    """Return whether a faulty entry has a procedure's heading with no `begin` yet."""
     if "begin" not in language.opens or not words:
         return False
     depth = bodies = 0
@@ -124,7 +124,7 @@ def _needs_body(language: Language, words: Sequence[str]) -> bool:
 
 
 def _is_other_heading(words: Sequence[str]) -> bool:
-    """Whether the words start as `def f` or `int f(` do."""
+    """Return whether the words start as `def f` or `int f(` do."""
     first, name, after = [*words, "", ""][:3]
     starts_one = first in _ROUTINE_WORDS or (first in _RESULT_TYPES and after == "(")
     return starts_one and name.isidentifier()
@@ -133,29 +133,29 @@ def _is_other_heading(words: Sequence[str]) -> bool:
 def _as_typed(
     mistakes: list[Diagnostic], unit: Unit, entry: str, text: str
 ) -> Iterator[Diagnostic]:
-    """The compiled text may start with an earlier entry, and the typed text with a command."""
+    """Move errors to their places in the typed text. The compiled one may start earlier."""
     if not unit.source.text.endswith(entry):
         return
     first = unit.source.first_line + unit.source.text.count("\n") - entry.count("\n")
     before = text[: text.rindex(entry)]
-    for found in mistakes:
-        line, column, end_line, end_column = found.span
+    for error in mistakes:
+        line, column, end_line, end_column = error.span
         shift = len(before.rpartition("\n")[2]) if line == first else 0
         row = line - first + before.count("\n")
         end = end_column + shift if end_line == line else column + shift + 1
-        yield found._replace(span=Span(row, column + shift, row, end))
+        yield error._replace(span=Span(row, column + shift, row, end))
 
 
-def _respelt(session: Session, entry: str, unit: Unit) -> tuple[str, Unit]:
-    """The entry with its misspelt keywords put right, since `begn` opens a block too."""
-    trials = _MOST_TRIALS if len(entry) <= _LONGEST_RESPELT else 0
+def _correct_keywords(session: Session, entry: str, unit: Unit) -> tuple[str, Unit]:
+    """Correct the entry's misspelt keywords, since `begn` opens a block too."""
+    trials = _MAX_TRIALS if len(entry) <= _MAX_CORRECTED_LENGTH else 0
     while trials and (mistakes := _mistakes(unit)):
-        for text in islice(_respellings(session.language, entry, unit, mistakes[0]), trials):
+        for text in islice(_corrections(session.language, entry, unit, mistakes[0]), trials):
             trials -= 1
             better = dispatch.compile_typed(session, text).unit
             # A single line may be no block at all, so it must come out with no mistake.
-            left = _mistakes(better)
-            if not left or ("\n" in entry and left[0].span.line > mistakes[0].span.line):
+            remaining = _mistakes(better)
+            if not remaining or ("\n" in entry and remaining[0].span.line > mistakes[0].span.line):
                 entry, unit = text, better
                 break
         else:
@@ -163,10 +163,10 @@ def _respelt(session: Session, entry: str, unit: Unit) -> tuple[str, Unit]:
     return entry, unit
 
 
-def _respellings(language: Language, entry: str, unit: Unit, found: Diagnostic) -> Iterator[str]:
-    """The entry with a keyword in the place of a similar word, on or next to the faulty line."""
+def _corrections(language: Language, entry: str, unit: Unit, error: Diagnostic) -> Iterator[str]:
+    """Yield the entry with a keyword in place of a similar word, on or next to the faulty line."""
     last_line = unit.source.first_line + unit.source.text.count("\n")
-    row = entry.count("\n") - (last_line - found.span.line)
+    row = entry.count("\n") - (last_line - error.span.line)
     keywords = [keyword.lower() for keyword in language.keywords]
     is_one_word = len(entry.split()) == 1  # more likely a command or a variable
     for word in _WORD.finditer(entry):

@@ -14,24 +14,24 @@ from plrepl.lessons.setup import Setup
 from plrepl.running.loader import CompiledFile, open_source
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT, Journal, JournalEntry
 
-_BYTES_A_ROW = 12  # of an object file
+_BYTES_PER_ROW = 12  # of an object file
 
 
 def script_of(journal: Journal, title: str) -> str:
-    """Raises Refusal if a dialect file can no longer be read."""
-    fences = _Recorder(journal).fences()
+    """Return the script. Raises UserError if a dialect file can no longer be read."""
+    fences = _ScriptBuilder(journal).fences()
     return "\n\n".join([f"# {title}", *map(write_fence, fences)]) + "\n"
 
 
-def worth_recording(told: JournalEntry) -> bool:
-    """What reached outside the shell is left out, but for the program that it brought in."""
-    if told.opened or not told.call:
+def is_recorded(entry: JournalEntry) -> bool:
+    """Return whether an entry belongs in a script: it loads a program, or stays in the shell."""
+    if entry.file or not entry.call:
         return True
-    command = told.call.command
+    command = entry.call.command
     return not command.outside and command.name not in ("load", "reload", "quit")
 
 
-class _Recorder:
+class _ScriptBuilder:
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
         self._files: dict[str, Fence] = {}  # the latest of each name
@@ -45,14 +45,16 @@ class _Recorder:
             with reading_from(journal.disk):
                 fences += self._file(name, read_text(options.dialect))
             options = options._replace(dialect=name)
-        told = list(filter(worth_recording, journal.told))
-        for one in told:
-            for fence in self._loading(one, one.opened) if one.opened else [_entry(one)]:
+        entries = list(filter(is_recorded, journal.told))
+        for entry in entries:
+            for fence in self._loading(entry, entry.file) if entry.file else [_entry(entry)]:
                 if fences and _is_plain(fences[-1]) and _is_plain(fence):
                     fence = fence._replace(lines=fences.pop().lines + fence.lines)
                 fences.append(fence)
-        # To name a language is to choose it, which would sway how later files are read.
-        detected = journal.lang == DEFAULT or (told and told[0].opened and not told[0].failed)
+        # To name a language is to choose it, which would change how later files are read.
+        detected = journal.lang == DEFAULT or (
+            entries and entries[0].file and not entries[0].failed
+        )
         lang = settings.lang or (None if detected else journal.lang)
         setup = Setup(lang, options, settings.stores, settings.max_steps)
         first = next((n for n, fence in enumerate(fences) if not fence.name), None)
@@ -60,38 +62,38 @@ class _Recorder:
             fences[first] = fences[first]._replace(setup=setup)
         return fences
 
-    def _loading(self, told: JournalEntry, opened: CompiledFile) -> Iterator[Fence]:
-        source = opened.unit.source
+    def _loading(self, entry: JournalEntry, file: CompiledFile) -> Iterator[Fence]:
+        source = file.unit.source
         if not source.name:
-            yield Fence(0, _lines(source.text), Kind.PROGRAM, fails=told.failed)
+            yield Fence(0, _lines(source.text), Kind.PROGRAM, fails=entry.failed)
             return
-        watched = _Watched(self._journal.disk)
-        with reading_from(watched):
-            open_source(source, opened.name, opened.language.options)
-        for path, data in watched.seen.items():
-            if path != opened.language.options.dialect:
+        disk = _RecordingDisk(self._journal.disk)
+        with reading_from(disk):
+            open_source(source, file.name, file.language.options)
+        for path, data in disk.seen.items():
+            if path != file.language.options.dialect:
                 yield from self._file(_name(path), decode(data))
         name = _name(source.name)
         yield from self._file(name, source.binary or source.text)
-        if told.call and told.call.command.reloads:
-            yield _entry(told)
+        if entry.call and entry.call.command.reloads:
+            yield _entry(entry)
             return
-        again = told.call and told.call.command.name != "load"
-        entry = "reload" if again else f"load {name}"
-        yield Fence(0, (":" * told.needs_colon + entry,), fails=told.failed)
+        again = entry.call and entry.call.command.name != "load"
+        command = "reload" if again else f"load {name}"
+        yield Fence(0, (_with_colon(entry, command),), fails=entry.failed)
 
     def _file(self, name: str, content: str | bytes) -> Iterator[Fence]:
         if isinstance(content, str):
             fence = Fence(0, _lines(content), Kind.FILE, name=name)
         else:
-            rows = tuple(content.hex("\n", -_BYTES_A_ROW).split())
+            rows = tuple(content.hex("\n", -_BYTES_PER_ROW).split())
             fence = Fence(0, rows, Kind.BINARY, name=name)
         if self._files.get(name) != fence:
             self._files[name] = fence
             yield fence
 
 
-class _Watched(Disk):
+class _RecordingDisk(Disk):
     """Finds the files that compiling a program reads, such as the dialect that it names."""
 
     def __init__(self, disk: Disk) -> None:
@@ -105,17 +107,21 @@ class _Watched(Disk):
         return self.seen.setdefault(path, self._disk.read(path))
 
 
-def _entry(told: JournalEntry) -> Fence:
-    text = told.text
-    if told.is_input:
+def _entry(entry: JournalEntry) -> Fence:
+    text = entry.text
+    if entry.is_input:
         text = text if text in (END_OF_INPUT, INTERRUPT) else f"? {text}".replace("\n", " ")
-    elif told.call and (text.startswith(":") or not text.strip()):
-        text = f"{':' * told.needs_colon}{told.call.command.name} {told.call.argument}"
+    elif entry.call and (text.startswith(":") or not text.strip()):
+        text = _with_colon(entry, f"{entry.call.command.name} {entry.call.argument}")
     lines = _lines(text.rstrip())
     kind = Kind.WHOLE if len(lines) > 1 else Kind.ENTRIES
-    if told.paused_at is not None:
-        lines += (f"{INTERRUPTED_AT}{told.paused_at}",)
-    return Fence(0, lines, kind, fails=told.failed)
+    if entry.paused_at is not None:
+        lines += (f"{INTERRUPTED_AT}{entry.paused_at}",)
+    return Fence(0, lines, kind, fails=entry.failed)
+
+
+def _with_colon(entry: JournalEntry, command: str) -> str:
+    return f":{command}" if entry.needs_colon else command
 
 
 def _is_plain(fence: Fence) -> bool:
@@ -127,6 +133,6 @@ def _lines(text: str) -> tuple[str, ...]:
 
 
 def _name(path: str) -> str:
-    """A plain name for a file, with nothing that `load` would take for a quote or a home."""
+    """Return a plain name for a file, with nothing that `load` would take for a quote or `~`."""
     name = os.path.basename(path).strip("<>~'\" ")
     return name if name.isprintable() and name.strip("-.") else "program.txt"

@@ -1,4 +1,4 @@
-"""The commands. Each is registered once, and help, completion and the reference come from here."""
+"""The table of commands. Help, completion and the command reference are all made from it."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -45,9 +45,9 @@ class Command(NamedTuple):
     takes: Takes
     repeats: bool  # Enter does it again
     outside: bool  # it writes files or starts programs, which a stranger's script may not
-    drastic: bool  # what it does cannot be taken back
+    irreversible: bool  # what it does cannot be taken back
     reloads: bool  # it starts the program again, from its file if that has changed
-    gives_way: bool  # a program's own name of this spelling wins wherever the entry compiles
+    yields_to_names: bool  # a program's own name of this spelling wins wherever the entry compiles
     action: Callable[..., View]
 
     @property
@@ -91,21 +91,24 @@ def command(
     takes: Takes = Takes.NOTHING,
     repeats: bool = False,
     outside: bool = False,
-    drastic: bool = False,
+    irreversible: bool = False,
     reloads: bool = False,
-    gives_way: bool = False,
+    yields_to_names: bool = False,
 ) -> Callable[[ActionT], ActionT]:
-    """Register a function of the shell and, if the syntax has arguments, of their text."""
+    """Register a command. The function's docstring is its help.
+
+    The function takes the shell and, if `syntax` has arguments, their text. It returns a view.
+    """
 
     def register(action: ActionT) -> ActionT:
         names = tuple(aliases.split())
-        traits = takes, repeats, outside, drastic, reloads, gives_way
-        made = Command(syntax, group, example or syntax, names, *traits, action)
-        COMMANDS.update(dict.fromkeys((made.name, *names), made))
+        traits = takes, repeats, outside, irreversible, reloads, yields_to_names
+        entry = Command(syntax, group, example or syntax, names, *traits, action)
+        COMMANDS.update(dict.fromkeys((entry.name, *names), entry))
         return action
 
     return register
 
 
 def commands_in(group: Group) -> list[Command]:
-    return [one for name, one in COMMANDS.items() if one.group is group and name == one.name]
+    return [each for name, each in COMMANDS.items() if each.group is group and name == each.name]

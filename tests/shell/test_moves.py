@@ -303,9 +303,9 @@ def test_a_watch_is_back_at_the_furthest_step_and_after_undo():
 def test_a_watch_on_a_local_lives_just_as_long_as_its_call(seed):
     chance, shell = random.Random(seed), Driver(FACTORIAL)
     shell(f"tbreak fact if n = {seed % 3 + 1}", "continue", "watch rest", "disable")
-    watch, machine = shell.session.breakpoints.numbered(2), shell.session.machine
+    watch, machine = shell.session.breakpoints.find(2), shell.session.machine
     shell("finish")
-    life = range(watch.activation.born, machine.steps)
+    life = range(watch.activation.call_step, machine.steps)
     shell("continue", "enable")
     moves = ["continue", "reverse-continue", "next", "reverse-next", "back 2", "stepi 3", "seek"]
     for move in chance.choices(moves, k=60):
@@ -331,7 +331,7 @@ def test_a_breakpoint_costs_an_entry_no_more_after_many_others(where):
         shell = Driver()
         shell("var x;", "procedure p; x := 0;", f"break {where}", *["x := 1"] * count)
         shell.session.enter(shell.session.compile_entry("var y;"))
-        return calls_made(shell.session.breakpoints.stops)
+        return calls_made(shell.session.breakpoints.stop_conditions)
 
     assert calls(5) == calls(50)
 

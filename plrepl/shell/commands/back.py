@@ -1,6 +1,6 @@
-"""Moving backwards."""
+"""Commands that move backwards."""
 
-from plrepl.shell.arguments import count, number
+from plrepl.shell.arguments import parse_count, parse_number
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, View, command
 from plrepl.views.screen import stacked, styled
@@ -15,20 +15,20 @@ def back(shell: Shell, times: str) -> View:
 
     There is no limit. Output is taken back too, and going forward again replays the same input.
     """
-    return shell.report(shell.session.back(count(times)))
+    return shell.report(shell.session.back(parse_count(times)))
 
 
 @command("backi [N]", BACK, "backi", aliases="reverse-stepi rsi bi", repeats=True)
 def backi(shell: Shell, times: str) -> View:
     """Go back one instruction, or N."""
     since = shell.session.steps
-    return shell.report(shell.session.back_instructions(count(times)), since=since)
+    return shell.report(shell.session.back_instructions(parse_count(times)), since=since)
 
 
 @command("reverse-next [N]", BACK, "reverse-next", aliases="rn", repeats=True)
 def reverse_next(shell: Shell, times: str) -> View:
     """Go back one statement, or N, passing over calls."""
-    return shell.report(shell.session.reverse_next(count(times)))
+    return shell.report(shell.session.reverse_next(parse_count(times)))
 
 
 @command("reverse-continue", BACK, aliases="rc", repeats=True)
@@ -46,7 +46,7 @@ def seek(shell: Shell, step: str) -> View:
 
     A step is one instruction. The toolbar, registers, why and values all give step numbers.
     """
-    return shell.report(shell.session.seek(number(step, "a step number")))
+    return shell.report(shell.session.seek(parse_number(step, "a step number")))
 
 
 @command("undo", BACK)
@@ -56,14 +56,11 @@ def undo(shell: Shell) -> View:
     Straight after load, lang or reset, it brings back what there was before.
     """
     if shell.restore_session():
-        back = styled("Undone: the earlier program is back, as it was.", "stop")
-        return stacked(
-            [view for view in (back, position_view(shell.session, shell.viewport)) if view]
-        )
-    text, stop = shell.session.undo()
-    first, *more = text.strip().split("\n")
-    undone = stacked(
-        [styled(f"Undone: {first}{' ...' * bool(more)}", "stop")], shell.viewport.width
-    )
-    views = [undone, shell.report(stop), position_view(shell.session, shell.viewport)]
+        views: list[View] = [styled("Undone: the earlier program is back, as it was.", "stop")]
+    else:
+        text, stop = shell.session.undo()
+        first, *more = text.strip().split("\n")
+        undone = styled(f"Undone: {first} ..." if more else f"Undone: {first}", "stop")
+        views = [stacked([undone], shell.viewport.width), shell.report(stop)]
+    views.append(position_view(shell.session, shell.viewport))
     return stacked([view for view in views if view])

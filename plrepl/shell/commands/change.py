@@ -1,9 +1,9 @@
-"""Changing the state, and giving input."""
+"""Commands that change the state, and give input."""
 
 import re
 
 from plrepl.common.errors import UserError
-from plrepl.shell.arguments import assignment
+from plrepl.shell.arguments import split_assignment
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
@@ -18,7 +18,7 @@ def set_(shell: Shell, argument: str) -> View:
 
     In the past, this drops the old future. undo takes it back.
     """
-    sides = assignment(re.sub(r"^var(?:iable)?\s+(?=\w)", "", argument))
+    sides = split_assignment(re.sub(r"^var(?:iable)?\s+(?=\w)", "", argument))
     if sides is None:
         raise UserError("set needs a name, = and a value", "as in: set n = 5")
     session, (target, text) = shell.session, sides

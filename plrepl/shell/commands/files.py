@@ -1,4 +1,4 @@
-"""Files, and the shell itself."""
+"""Commands that load and save files, and start or leave the shell."""
 
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
@@ -30,10 +30,10 @@ def load(shell: Shell, name: str) -> View:
     if example := shipped_example(path):
         shell.show(styled(f"This is the {path} that comes with plrepl.", "faint"))
         path = example
-    opened = compile_file(shell, read_source(path, shell.settings.encoding))
-    if opened.unit.failed:
+    file = compile_file(shell, read_source(path, shell.settings.encoding))
+    if file.unit.failed:
         shell.session.file.path = path
-    return start_program(shell, opened, afresh=True)
+    return start_program(shell, file, afresh=True)
 
 
 @command("reload", SHELL)
@@ -65,10 +65,10 @@ def edit(shell: Shell) -> View:
     if not source.text.strip() or not shell.draft:
         return styled("Nothing is changed.", "faint")
     shell.show(styled(f"Loading the edited text: {change_summary(Source(text), source)}.", "hint"))
-    opened = session.compile_file(source)
-    if not opened.unit.failed:
+    file = session.compile_file(source)
+    if not file.unit.failed:
         shell.draft, session.file.path = "", None
-    return start_program(shell, opened, afresh=False, carry=False)
+    return start_program(shell, file, afresh=False, carry=False)
 
 
 @command("save [-f] FILE", SHELL, "save mine.pl0", takes=Takes.FILE, outside=True)
@@ -104,7 +104,7 @@ def save(shell: Shell, argument: str) -> View:
 @command("reset", SHELL)
 def reset(shell: Shell) -> View:
     """Forget the program, its variables and its stops."""
-    return _afresh(shell, shell.session.lang)
+    return _start_empty(shell, shell.session.lang)
 
 
 @command("lang [NAME]", SHELL, "lang simple", takes=Takes.LANGUAGE)
@@ -112,16 +112,18 @@ def lang(shell: Shell, name: str) -> View:
     """Start afresh in another language, or list them."""
     if not name:
         here = {shell.session.lang: "(now)"}
-        rows = tuple((key, one.title, here.get(key, "")) for key, one in LANGUAGES.items())
+        rows = tuple(
+            (key, language.title, here.get(key, "")) for key, language in LANGUAGES.items()
+        )
         return table_view(Table(("name", "language", ""), rows), shell.viewport)
     if name == shell.session.lang:
         return styled(f"This is {LANGUAGES[name].title} already. reset starts afresh.")
-    view = _afresh(shell, name)
+    view = _start_empty(shell, name)
     shell.settings = shell.settings._replace(lang=name)
     return view
 
 
-def _afresh(shell: Shell, name: str) -> View:
+def _start_empty(shell: Shell, name: str) -> View:
     more = (
         "To get the old one back: undo"
         if shell.session.program.units
@@ -131,7 +133,7 @@ def _afresh(shell: Shell, name: str) -> View:
     return styled(f"{LANGUAGES[name].title}, on an empty machine. {more}")
 
 
-@command("quit", SHELL, aliases="q exit", drastic=True)
+@command("quit", SHELL, aliases="q exit", irreversible=True)
 def quit_(shell: Shell) -> View:
     """Leave. So does Ctrl-D.
 

@@ -1,7 +1,7 @@
-"""Moving forwards."""
+"""Commands that move forwards."""
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.shell.arguments import count
+from plrepl.shell.arguments import parse_count
 from plrepl.shell.core import Shell
 from plrepl.shell.programs import reload_program
 from plrepl.shell.registry import Group, Takes, View, command
@@ -10,7 +10,7 @@ from plrepl.views.source import program_diagnostic_view
 FORWARD = Group.FORWARD
 
 
-@command("run", FORWARD, aliases="r", drastic=True, reloads=True)
+@command("run", FORWARD, aliases="r", irreversible=True, reloads=True)
 def run(shell: Shell) -> View:
     """Run the program from its start.
 
@@ -51,20 +51,20 @@ def continue_(shell: Shell) -> View:
 @command("step [N]", FORWARD, "step 3", aliases="s", repeats=True)
 def step(shell: Shell, times: str) -> View:
     """Run one statement, or N, going into calls."""
-    return shell.report(shell.session.step(count(times)))
+    return shell.report(shell.session.step(parse_count(times)))
 
 
 @command("next [N]", FORWARD, "next", aliases="n", repeats=True)
 def next_(shell: Shell, times: str) -> View:
     """Run one statement, or N, passing over calls."""
-    return shell.report(shell.session.next(count(times)))
+    return shell.report(shell.session.next(parse_count(times)))
 
 
 @command("stepi [N]", FORWARD, "stepi 4", aliases="si", repeats=True)
 def stepi(shell: Shell, times: str) -> View:
     """Run one instruction, or N, and say what each did."""
     since = shell.session.steps
-    return shell.report(shell.session.step_instructions(count(times)), since=since)
+    return shell.report(shell.session.step_instructions(parse_count(times)), since=since)
 
 
 @command("finish", FORWARD, aliases="fin", repeats=True)

@@ -1,4 +1,4 @@
-"""Help, all of it made from the registry and the languages."""
+"""The `help` command and the first screen, made from the registry and the languages."""
 
 import textwrap
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _GROUPS = {group.value.lower(): group for group in Group}
 
 
 def topics() -> list[str]:
-    named = [name for name, one in COMMANDS.items() if name == one.name]
+    named = [name for name, entry in COMMANDS.items() if name == entry.name]
     return list(dict.fromkeys([*named, *LANGUAGES, *_GROUPS, "keys", "all"]))
 
 
@@ -54,7 +54,7 @@ def help_(shell: Shell, topic: str) -> View:
 
 
 def banner(shell: Shell) -> Text:
-    """The first screen: what to type, for an empty shell or for a loaded program."""
+    """Return the first screen: what to type, for an empty shell or for a loaded program."""
     session = shell.session
     title = Text.assemble((f"plrepl {__version__}", "title"), f": {LANGUAGES[session.lang].title}.")
     picture = "stack" if session.inspector.has_links else "memory"
@@ -68,7 +68,7 @@ def _overview(shell: Shell) -> Text:
     lang, width = shell.session.lang, shell.viewport.width
     rows = [styled(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
     for group in Group:
-        names = "  ".join(one.name for one in commands_in(group))
+        names = "  ".join(entry.name for entry in commands_in(group))
         lines = textwrap.wrap(names, max(width - 12, 16), break_on_hyphens=False)
         for title, line in zip([group.value, *[""] * len(lines)], lines, strict=False):
             rows.append(Text.assemble((f"  {title:9}", "title"), (line, "command")))
@@ -82,20 +82,22 @@ def _overview(shell: Shell) -> Text:
 
 
 def _group(group: Group, width: int) -> list[Text]:
-    pairs = [(one.name, one.summary) for one in commands_in(group)]
+    pairs = [(entry.name, entry.summary) for entry in commands_in(group)]
     return [styled(group.value, "title"), *_pairs(pairs, width)]
 
 
-def _page(one: Command, width: int) -> Text:
-    rows = [styled(one.syntax, "command")]
-    for paragraph in one.help.split("\n\n"):
+def _page(entry: Command, width: int) -> Text:
+    rows = [styled(entry.syntax, "command")]
+    for paragraph in entry.help.split("\n\n"):
         rows += indented(map(Text, textwrap.wrap(paragraph, min(width, 80) - 2)))
-    rows.append(Text.assemble("  Example: ", (one.example, "command")))
-    return stacked(rows + [styled(f"  Also: {', '.join(one.aliases)}")] * bool(one.aliases))
+    rows.append(Text.assemble("  Example: ", (entry.example, "command")))
+    if entry.aliases:
+        rows.append(styled(f"  Also: {', '.join(entry.aliases)}"))
+    return stacked(rows)
 
 
 def _pairs(pairs: Sequence[tuple[str, str]], width: int) -> list[Text]:
-    """Things to type, each with a remark that wraps in its own column."""
+    """Lay out things to type, each with a remark that wraps in its own column."""
     room = max(width - max(len(typed) for typed, _ in pairs) - 5, 16)
     cells = [
         (styled("" if index else typed, "command"), styled(line))

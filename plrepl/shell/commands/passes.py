@@ -1,4 +1,4 @@
-"""Watching the compiler."""
+"""Commands that show the compiler at work."""
 
 from plrepl.common.errors import CompileError, UserError
 from plrepl.languages.compiling.recorder import EventKind
@@ -50,7 +50,7 @@ def passes(shell: Shell, argument: str) -> View:
     Group.PROGRAM,
     "tree if x > 0 then x := 1",
     takes=Takes.STATEMENT,
-    gives_way=True,
+    yields_to_names=True,
 )
 def tree(shell: Shell, text: str) -> View:
     """Draw the parse tree that the compiler follows.

@@ -19,7 +19,7 @@ def record(shell: Shell, argument: str) -> View:
     before it replaces another, unless given -f.
     """
     from plrepl.common.writing import write_whole
-    from plrepl.shell.recording import script_of, worth_recording
+    from plrepl.shell.recording import is_recorded, script_of
 
     if argument.lower() in ("off", "stop"):
         return _stop_recording(shell)
@@ -32,7 +32,7 @@ def record(shell: Shell, argument: str) -> View:
         if len(text.encode("utf-8", "replace")) > MAX_FILE_BYTES:
             raise UserError("the script would be over the limit of 5 MB, and could not be played")
         write_whole(path, text)
-        if count := sum(map(worth_recording, shell.journal.told)):
+        if count := sum(map(is_recorded, shell.journal.told)):
             entries = "1 entry" if count == 1 else f"{count:,} entries"
             return styled(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
         shell.journal.on_closing = lambda: write_again(path)
@@ -41,7 +41,7 @@ def record(shell: Shell, argument: str) -> View:
         )
 
     def write_again(path: str) -> View:
-        done_anything = any(map(worth_recording, shell.journal.told))
+        done_anything = any(map(is_recorded, shell.journal.told))
         return record(shell, f'-f "{path}"') if done_anything else None
 
     return write_file(shell, argument, write, *shell.journal.sources)

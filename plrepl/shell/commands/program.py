@@ -1,4 +1,4 @@
-"""Looking at the program."""
+"""Commands that show the program."""
 
 from itertools import takewhile
 from math import inf
@@ -9,7 +9,7 @@ from plrepl.debugger.locations import is_address, source_line
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import TokenKind, iter_tokens
 from plrepl.languages.inspecting.pictures import Table
-from plrepl.shell.arguments import bounds, number
+from plrepl.shell.arguments import parse_number, split_range
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.code import code_view
@@ -18,7 +18,7 @@ from plrepl.views.source import around, source_rows
 from plrepl.views.state import table_view
 
 PROGRAM = Group.PROGRAM
-_MOST_TOKENS = 2000
+_MAX_TOKENS = 2000
 
 
 @command("list [LINE|NAME|FROM..TO|all]", PROGRAM, "list 10..30", aliases="l", takes=Takes.LOCATION)
@@ -29,8 +29,8 @@ def list_(shell: Shell, which: str) -> View:
     first, last = min(program.lines), max(program.lines)
     if which == "all":
         lines = range(first, last + 1)
-    elif ends := bounds(which):
-        start, end = (number(text, "a line number") for text in ends)
+    elif ends := split_range(which):
+        start, end = (parse_number(text, "a line number") for text in ends)
         named = [n for n in program.lines if start <= program.line_name(n) <= end]
         if not named:
             raise UserError(
@@ -43,7 +43,7 @@ def list_(shell: Shell, which: str) -> View:
     rows = source_rows(session, lines, shell.viewport, active)
     if session.inspector.by_address:
         rows.insert(0, styled("address (line)", "faint"))
-    if len(lines) <= last - first and not bounds(which):
+    if len(lines) <= last - first and not split_range(which):
         rows.append(
             styled(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
         )
@@ -52,7 +52,7 @@ def list_(shell: Shell, which: str) -> View:
 
 def _line(session: Session, where: str) -> int:
     if where.isdecimal() and not is_address(session.inspector, where):
-        return source_line(session.program, number(where, "a line number"))
+        return source_line(session.program, parse_number(where, "a line number"))
     return session.locate(where).line
 
 
@@ -74,15 +74,15 @@ def code(shell: Shell, which: str) -> View:
     addresses: range | list[int]
     if which == "all":
         addresses = range(end)
-    elif ends := bounds(which):
-        start, last = (number(e.removeprefix("*"), "an address") for e in ends)
+    elif ends := split_range(which):
+        start, last = (parse_number(e.removeprefix("*"), "an address") for e in ends)
         addresses = session.addresses_between(start, last)
     elif which.startswith("*"):
         addresses = around(min(session.locate(which).addresses), room, 0, end - 1)
     elif which.isdecimal():
         line = session.locate(which).line
         addresses = sorted(
-            a for a, note in program.debug_info.items() if note.statement.line == line
+            a for a, info in program.debug_info.items() if info.statement.line == line
         )
     elif which:
         scope = program.scope_at(max(session.locate(which).addresses))
@@ -127,9 +127,10 @@ def tokens(shell: Shell, which: str) -> View:
         return styled("There are no tokens there: only space and comments.")
     name = (lambda line: line) if source.text == which else session.program.line_name
     rows = [
-        (f"{name(t.span.line)}:{t.span.column}", t.kind.value, t.text) for t in found[:_MOST_TOKENS]
+        (f"{name(t.span.line)}:{t.span.column}", t.kind.value, t.text) for t in found[:_MAX_TOKENS]
     ]
-    rows += [("...", "", f"{len(found) - len(rows):,} more")] * (len(found) > len(rows))
+    if len(found) > len(rows):
+        rows.append(("...", "", f"{len(found) - len(rows):,} more"))
     return table_view(Table(("at", "kind", "text"), tuple(rows)), shell.viewport)
 
 

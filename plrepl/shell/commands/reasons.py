@@ -1,9 +1,9 @@
-"""Asking why."""
+"""Commands that explain instructions and values."""
 
 from typing import TYPE_CHECKING
 
 from plrepl.common.errors import UserError
-from plrepl.shell.arguments import number
+from plrepl.shell.arguments import parse_number
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.code import explained_view
@@ -38,7 +38,7 @@ def why_(shell: Shell, name: str) -> View:
 
 
 def _why_again(shell: Shell, row_number: str) -> "Cause":
-    wanted = number(row_number, "a row's number")
+    wanted = parse_number(row_number, "a row's number")
     if shell.last_why is None:
         raise UserError("there is no tree to go on from", "first ask why NAME")
     revision, root = shell.last_why
@@ -65,5 +65,5 @@ def values(shell: Shell, argument: str) -> View:
     from plrepl.views.reasons import values_view
 
     wanted = argument.removesuffix(" all").strip()
-    name, held = shell.session.values(wanted)
-    return values_view(name, held, shell.viewport, everything=wanted != argument)
+    name, history = shell.session.values(wanted)
+    return values_view(name, history, shell.viewport, everything=wanted != argument)

@@ -1,9 +1,9 @@
-"""Looking at the machine."""
+"""Commands that show the machine's state."""
 
 from plrepl.common.errors import UserError
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import MAX_CELLS
-from plrepl.shell.arguments import bounds, count, number
+from plrepl.shell.arguments import parse_count, parse_number, split_range
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
@@ -20,8 +20,8 @@ from plrepl.views.state import (
 
 STATE = Group.STATE
 _ELEMENTS_PRINTED = 200
-_MOST_CELLS = 2000  # in one range
-_MOST_ROWS = 5000  # of a stack
+_MAX_RANGE_CELLS = 2000  # in one range
+_MAX_ROWS = 5000  # of a stack
 _INFO = {
     **dict.fromkeys(("locals", "args"), "vars"),
     **dict.fromkeys(("breakpoints", "watchpoints"), "breaks"),
@@ -59,7 +59,7 @@ def undisplay(shell: Shell, which: str) -> View:
     """Stop showing display N, or all of them."""
     if not which:
         shell.displays.clear()
-    elif not shell.displays.pop(number(which, "a display's number"), ""):
+    elif not shell.displays.pop(parse_number(which, "a display's number"), ""):
         raise UserError(f"there is no display {which}", "display lists them")
     return None
 
@@ -90,8 +90,8 @@ def stack(shell: Shell, extent: str) -> View:
     if not extent:
         return picture_view(session.inspector.stack, session.changed, shell.viewport)
     picture = session.inspector.stack(MAX_CELLS)
-    if sum(len(group.slots) for group in picture.groups) > _MOST_ROWS:
-        raise UserError(f"the stack has over {_MOST_ROWS:,} cells", "memory FROM..TO shows a part")
+    if sum(len(group.slots) for group in picture.groups) > _MAX_ROWS:
+        raise UserError(f"the stack has over {_MAX_ROWS:,} cells", "memory FROM..TO shows a part")
     return whole_view(picture, session.changed, shell.viewport)
 
 
@@ -119,20 +119,20 @@ def backtrace(shell: Shell, depth: str) -> View:
     """
     shell.session.require_pause()
     return backtrace_view(
-        shell.session, shell.viewport, min(count(depth), _MOST_ROWS) if depth else None
+        shell.session, shell.viewport, min(parse_count(depth), _MAX_ROWS) if depth else None
     )
 
 
 @command("up [N]", STATE, "up")
 def up(shell: Shell, times: str) -> View:
     """Select the caller's frame."""
-    return _select(shell, shell.session.selected + count(times))
+    return _select(shell, shell.session.selected + parse_count(times))
 
 
 @command("down [N]", STATE, "down")
 def down(shell: Shell, times: str) -> View:
     """Select the callee's frame."""
-    return _select(shell, shell.session.selected - count(times))
+    return _select(shell, shell.session.selected - parse_count(times))
 
 
 @command("frame [N]", STATE, "frame 2", aliases="f")
@@ -141,7 +141,7 @@ def frame(shell: Shell, index: str) -> View:
 
     Expressions and statements run in the selected frame.
     """
-    wanted = number(index.removeprefix("#"), "a frame's number") if index else None
+    wanted = parse_number(index.removeprefix("#"), "a frame's number") if index else None
     return _select(shell, shell.session.selected if wanted is None else wanted)
 
 
@@ -158,12 +158,14 @@ def memory(shell: Shell, which: str) -> View:
     session = shell.session
     if not which:
         return picture_view(session.inspector.memory, session.changed, shell.viewport)
-    ends = [session.inspector.parse_cell(e.removeprefix("*")) for e in bounds(which) or [which]]
+    ends = [
+        session.inspector.parse_cell(e.removeprefix("*")) for e in split_range(which) or [which]
+    ]
     addresses = [end for end in ends if isinstance(end, int)]
     if len(addresses) < len(ends):
         raise UserError(f"'{which}' is not a range of addresses", f"p *{which} shows one cell")
-    if max(addresses) - min(addresses) >= _MOST_CELLS:
-        raise UserError(f"that is over {_MOST_CELLS:,} cells", "ask for a smaller range")
+    if max(addresses) - min(addresses) >= _MAX_RANGE_CELLS:
+        raise UserError(f"that is over {_MAX_RANGE_CELLS:,} cells", "ask for a smaller range")
     return cells_view(session, range(min(addresses), max(addresses) + 1), shell.viewport)
 
 

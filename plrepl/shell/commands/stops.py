@@ -1,10 +1,10 @@
-"""Breakpoints and watches."""
+"""Commands that manage breakpoints and watches."""
 
 from plrepl.common.errors import UserError
 from plrepl.common.text import counted
 from plrepl.debugger.locations import is_address
 from plrepl.debugger.stop_event import BreakpointInfo
-from plrepl.shell.arguments import conditional, number
+from plrepl.shell.arguments import parse_number, split_condition
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import Group, Takes, View, command
 from plrepl.views.screen import stacked, styled
@@ -18,18 +18,18 @@ _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
 @command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=Takes.LOCATION)
 def break_(shell: Shell, argument: str) -> View:
     """Stop at a line, a procedure or an instruction."""
-    return _made(shell, shell.session.add_breakpoint(*conditional(argument)))
+    return _announce(shell, shell.session.add_breakpoint(*split_condition(argument)))
 
 
 @command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=Takes.LOCATION)
 def tbreak(shell: Shell, argument: str) -> View:
     """Like break, but stop only once."""
-    point = shell.session.add_breakpoint(*conditional(argument), temporary=True)
-    return _made(shell, point)
+    point = shell.session.add_breakpoint(*split_condition(argument), temporary=True)
+    return _announce(shell, point)
 
 
-def _made(shell: Shell, point: BreakpointInfo) -> View:
-    """In machine code, a line's number is easily taken for an address."""
+def _announce(shell: Shell, point: BreakpointInfo) -> View:
+    """Announce a breakpoint. In machine code, a line's number is easily taken for an address."""
     inspector, rows = shell.session.inspector, [styled(point_title(point))]
     if inspector.by_address and point.where.isdecimal() and not is_address(inspector, point.where):
         remark = f"{point.where} is a line of the file. For an address: break *{point.where}"
@@ -52,7 +52,7 @@ def watch(shell: Shell, argument: str) -> View:
     A watch on a local variable follows that one call, and ends when the call returns. PROC.NAME
     follows it in all calls. In machine code, a number is an address.
     """
-    session, (where, condition) = shell.session, conditional(argument)
+    session, (where, condition) = shell.session, split_condition(argument)
     point = session.add_watch(where, condition)
     if local := session.local(where):
         return stacked(
@@ -67,19 +67,19 @@ def ignore(shell: Shell, argument: str) -> View:
     """Pass stop N the next COUNT times."""
     if len(words := argument.split()) != 2:
         raise UserError("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
-    point = shell.session.find_breakpoint(number(words[0], "one stop's number"))
-    times = number(words[1], "a count")
+    point = shell.session.find_breakpoint(parse_number(words[0], "one stop's number"))
+    times = parse_number(words[1], "a count")
     shell.session.ignore_breakpoint(point.number, times)
     return styled(f"{point_title(point)} is passed the next {counted(times, 'time')}.")
 
 
-@command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, drastic=True)
+@command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, irreversible=True)
 def delete(shell: Shell, numbers: str) -> View:
     """Delete these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
     for point in points:
         shell.session.delete_breakpoint(point.number)
-    return _each("Deleted", points)
+    return _report_each("Deleted", points)
 
 
 @command("clear LINE|NAME|*ADDRESS", STOPS, "clear 7", takes=Takes.LOCATION)
@@ -99,7 +99,7 @@ def disable(shell: Shell, numbers: str) -> View:
     points = _chosen(shell, numbers)
     for point in points:
         shell.session.enable_breakpoint(point.number, False)
-    return _each("Disabled", points)
+    return _report_each("Disabled", points)
 
 
 @command("enable [N...]", STOPS, "enable 1", takes=Takes.STOP)
@@ -108,7 +108,7 @@ def enable(shell: Shell, numbers: str) -> View:
     points = _chosen(shell, numbers)
     for point in points:
         shell.session.enable_breakpoint(point.number, True)
-    return _each("Enabled", points)
+    return _report_each("Enabled", points)
 
 
 @command("breaks", STOPS)
@@ -122,11 +122,11 @@ def breaks(shell: Shell) -> View:
 def _chosen(shell: Shell, numbers: str) -> list[BreakpointInfo]:
     if not (points := shell.session.list_breakpoints()):
         raise UserError("there are no breakpoints or watches", "break and watch make them")
-    wanted = [number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
+    wanted = [parse_number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
     if numbers and not wanted:
         raise UserError(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
     return [shell.session.find_breakpoint(n) for n in dict.fromkeys(wanted)] or points
 
 
-def _each(verb: str, points: list[BreakpointInfo]) -> View:
+def _report_each(verb: str, points: list[BreakpointInfo]) -> View:
     return stacked([styled(f"{verb}: {point_title(point)}") for point in points])
