@@ -22,12 +22,18 @@ MAX_EVALUATION_STEPS = 5_000_000
 Cell = int | str | tuple[int, ...]
 # A number, boolean, string or array. None is the value of a cell that was never assigned.
 Value = Any
-# Returns the source program's name for a cell, or "".
-Namer = Callable[[Cell], str]
 # Each machine chooses its own immutable types for these two.
 SavedState = Any  # all the registers and memory
 SavedRegisters = Any  # only what is needed to resume a paused run
 InstructionT = TypeVar("InstructionT")
+
+
+class Namer(NamedTuple):
+    """Gives the source program's names for an explanation. Each returns "" if it has none."""
+
+    cell: Callable[[Cell], str] = lambda cell: ""
+    code: Callable[[int], str] = lambda address: ""  # the procedure or line that an address is in
+    frame: Callable[[int], str] = lambda base: ""
 
 
 class Outcome(Enum):
@@ -216,6 +222,9 @@ class Machine(ABC, Generic[InstructionT]):
         while self.code and self.code[-1] is None:
             self.code.pop()
         self.code_version += 1
+
+    def allocate(self, cells: range) -> None:
+        """Make room for new outermost variables, if the code does not do that itself."""
 
     def set_stack_limit(self, limit: int) -> None:
         """Keep the stack below `limit`. Variables declared during a pause are stored from there."""

@@ -9,7 +9,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def named_cell(name: Namer, cell: int) -> str:
-    return f"{cell_name} (cell {cell})" if (cell_name := name(cell)) else f"cell {cell}"
+    return f"{cell_name} (cell {cell})" if (cell_name := name.cell(cell)) else f"cell {cell}"
 
 
 def will_fault(fault: Fault) -> str:

@@ -107,18 +107,18 @@ class _Explainer:
             return f"push the address of {named_cell(self.name, cell)}"
         if op is Op.STO:
             return f"pop {brief(m.read_raw(m.top))} into {named_cell(self.name, cell)}"
-        value, name = brief(m.read_raw(cell)), self.name(cell)
+        value, name = brief(m.read_raw(cell)), self.name.cell(cell)
         return f"push {f'{name} = {value}' if name else value} from cell {cell}"
 
     def element_name(self, instruction: Instruction) -> str:
         address, *indices = effects.element_cell(self.machine, instruction)
-        return (self.name(address) or f"cell {address}") + format_indices(indices)
+        return (self.name.cell(address) or f"cell {address}") + format_indices(indices)
 
     def frame_name(self, base: int) -> str:
-        return f"{self.name(f'frame {base}') or 'the frame'} (base {base})"
+        return f"{self.name.frame(base) or 'the frame'} (base {base})"
 
     def function_name(self, entry: int) -> str:
-        return self.name(f"code {entry}") or "the function"
+        return self.name.code(entry) or "the function"
 
     def explain_links(self, levels: int) -> str:
         if not levels:
@@ -138,7 +138,7 @@ class _Explainer:
         source, target = m.top - x, m.top - y
         value = brief(m.read_raw(source))
         if source < m.b <= target:
-            into = f"parameter {name}" if (name := self.name(target)) else "its parameter"
+            into = f"parameter {name}" if (name := self.name.cell(target)) else "its parameter"
             return (
                 f"bring the argument {value} in from the caller's cell {source} (top-{x})"
                 f" to {into} in cell {target} (top-{y})"

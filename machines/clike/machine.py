@@ -32,8 +32,6 @@ Decoded = tuple[Op | None, int, Value, Operator | None]
 _NO_INSTRUCTION: Decoded = (None, 0, 0, None)
 # A run pauses when work on long values has cost this many steps, so that Ctrl-C can stop it.
 _MAX_COST = 50_000
-# Two sizes that an entry writes, like registers, to make room for its variables.
-GLOBAL_FRAME_SIZE, LATE_VARIABLE_COUNT = "frame size", "late variables"
 
 
 class CLikeState(NamedTuple):
@@ -176,14 +174,17 @@ class CLikeMachine(Machine[Instruction], Stack):
     def read(self, cell: Cell) -> Value:
         return export_value(self.read_raw(cell))
 
+    def allocate(self, cells: range) -> None:
+        self.unwind(cells.stop)
+
+    def set_stack_limit(self, limit: int) -> None:
+        added = self.limit - limit
+        self.make_room(self.in_use - 1 + added)
+        self.late.extend([0] * added)
+
     def write(self, cell: Cell, value: Value) -> None:
         value, top = import_value(value), self.in_use - 1
-        if cell == GLOBAL_FRAME_SIZE:
-            self.unwind(value)
-        elif cell == LATE_VARIABLE_COUNT:
-            self.make_room(top + value - len(self.late))
-            self.late.extend([0] * (value - len(self.late)))
-        elif cell == "reg":
+        if cell == "reg":
             self.reg = value
         elif isinstance(cell, tuple):
             self.store_element(cell[0], cell[1:], value, top)

@@ -77,7 +77,9 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
     below = m.memory[m.top + 1]
     if op is Op.ASSIGN:
         cell = int(below)
-        target = f"{name(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
+        target = (
+            f"{name.cell(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
+        )
         return f"pop {brief(value)} and the address beneath it; store it in {target}"
     left, right, result = brief(below), brief(value), brief(ARITHMETIC[op](below, value))
     return f"pop {right} and {left}; push {left} {op.value} {right} = {result}"

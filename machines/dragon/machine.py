@@ -146,13 +146,12 @@ class DragonMachine(Machine[Instruction]):
             return +self.memory[address]  # the + converts an l-value to a plain number
         return self.show(address) or None
 
+    def allocate(self, cells: range) -> None:
+        self.variables = self.variables.union(cells)
+        self.memory[cells.start : cells.stop] = [0] * len(cells)
+        self.data_end = cells.stop
+
     def write(self, cell: Cell, value: Value) -> None:
-        """Set a cell. The cell "variables" takes a range of new variables, which ends the data."""
-        if cell == "variables":
-            self.variables = self.variables.union(value)
-            self.memory[value.start : value.stop] = [0] * len(value)
-            self.data_end = value.stop
-            return
         address = _checked_address(cell)
         if address not in self.variables and address < self.top:
             holds = "holds an instruction" if self.show(address) else "is not in use"

@@ -80,12 +80,12 @@ class _Explainer:
         if count <= 1:
             return self.cell_name(first) if count else "no cells"
         last = first + count - 1
-        first_name, last_name = self.name(first), self.name(last)
+        first_name, last_name = self.name.cell(first), self.name.cell(last)
         names = f" ({first_name} to {last_name})" if first_name and last_name else ""
         return f"cells {first} to {last}{names}"
 
     def frame_name(self, base: int) -> str:
-        name = self.name(f"frame {base}")
+        name = self.name.frame(base)
         return f"{name} (base {base})" if name else f"the frame at {base}"
 
     def links(self, level: int) -> str:
@@ -124,14 +124,14 @@ class _Explainer:
         if op is Op.STO:
             return self.store(cell)
         if op is Op.LDA:
-            name = self.name(cell)
+            name = self.name.cell(cell)
             return f"push {cell}, the address of {name}" if name else f"push the address {cell}"
         return f"read {self.next_input()} into {self.cell_name(cell)}"
 
     def load(self, cell: int) -> str:
         if self.m.read(cell) is None:
             return f"push 0, as {self.cell_name(cell)} has never been assigned"
-        name = self.name(cell)
+        name = self.name.cell(cell)
         return f"push {name + ' = ' if name else ''}{self.value(cell)} from cell {cell}"
 
     def store(self, cell: int) -> str:
@@ -147,7 +147,7 @@ class _Explainer:
 
     def call(self, level: int, target: int) -> str:
         m = self.m
-        name, address = self.name(f"code {target}"), m.address_name(target)
+        name, address = self.name.code(target), m.address_name(target)
         outer, caller = self.frame_name(m.outer_base(m.base, level)), self.frame_name(m.base)
         return (
             f"call {name + ' at' if name else 'the code at'} {address}, with a new frame at "

@@ -52,7 +52,7 @@ def _describe(m: Simpletron, name: Namer) -> str:
     op, operand = m.decode(m.pc)
     if op is None:
         raise m.no_instruction(m.pc)
-    address, symbol = m.address_name(operand), name(operand)
+    address, symbol = m.address_name(operand), name.cell(operand)
     word = f"{symbol} (word {address})" if symbol else f"word {address}"
     value, accumulator = show_number(m.memory[operand]), show_number(m.accumulator)
     if op in ARITHMETIC:

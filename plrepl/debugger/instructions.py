@@ -45,7 +45,7 @@ def explain_next(inspector: Inspector) -> ExplainedInstruction:
     return ExplainedInstruction(
         machine.address_name(machine.pc),
         machine.show(machine.pc),
-        machine.explain(inspector.name_for_explaining),
+        machine.explain(inspector.namer()),
         span.line,
         program.text(span),
     )

@@ -17,6 +17,7 @@ FOLDED_AFTER = 12
 class Scalar(NamedTuple):
     name: str
     size: int = 1
+    max_length: int = 0  # of a string
 
     def __str__(self) -> str:
         return self.name

@@ -40,6 +40,7 @@ class Unit(NamedTuple):
     scopes: tuple[Scope, ...] = ()  # of its procedures, nested ones too
     data: Mapping[Cell, Value] = _EMPTY  # cells to write, in order, when it is loaded
     data_end: int = 0  # the offset just past the global variables so far
+    allocates: range | None = None  # cells for its variables, that the machine must make room for
     stack_limit: int | None = None  # the lowest of the variables that it put above the stack
     writes_output: bool = True  # if not, `plrepl run` prints every stored value
     declares: bool = False  # an entry that `run` and `reload` keep, without running it

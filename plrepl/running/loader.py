@@ -49,6 +49,8 @@ def boot(language: Language, unit: Unit | None) -> Inspector:
 
 def begin(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None:
     """Write a unit's initial data, and jump to its start. Its code must already be loaded."""
+    if unit.allocates is not None:
+        machine.allocate(unit.allocates)
     if unit.stack_limit is not None:
         machine.set_stack_limit(unit.stack_limit)
     for cell, value in unit.data.items():

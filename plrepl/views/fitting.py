@@ -170,5 +170,5 @@ class _RowPlan:
 
 def _merge_into_fold(frames: Sequence[Group]) -> Group:
     count = sum(1 if frame.title else frame.slots[0].hides for frame in frames)
-    names = ", ".join(frame.title or frame.slots[0].leads_to for frame in frames)
-    return folded_frames(count, names.split(", "))
+    titles = ((frame.title,) if frame.title else frame.slots[0].covers for frame in frames)
+    return folded_frames(count, (name for names in titles for name in names))

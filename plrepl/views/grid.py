@@ -82,10 +82,9 @@ def _fit_lines(lines: list[_Line], changed: Container[Cell], height: int) -> lis
 
 def _fold_lines(lines: list[_Line]) -> _Line:
     first, last = lines[0][0], lines[-1][-1]
-    # A slot that is already a fold has no address, but a name such as "010 to 999 are empty".
-    start, end = first.address or first.name.split()[0], last.address or last.name.split()[2]
+    start, end = first.address or first.covers[0], last.address or last.covers[-1]
     state = "empty" if all(map(_is_empty, lines)) else "not shown"
-    return (Slot(None, "", "", f"{start} to {end} are {state}", Role.FOLD),)
+    return (Slot(None, "", "", f"{start} to {end} are {state}", Role.FOLD, covers=(start, end)),)
 
 
 def _is_empty(line: _Line) -> bool:

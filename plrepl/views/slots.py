@@ -6,6 +6,7 @@ from functools import lru_cache
 from rich.cells import cell_len
 from rich.text import Text
 
+from plrepl.common.text import counted
 from plrepl.languages.inspecting.pictures import Role, Slot
 from plrepl.machines.protocol import Cell
 from plrepl.views.carets import escape
@@ -75,7 +76,8 @@ def _slot_row(
         row = styled(f"... {slot.name}", "fold")
         if room is None or row.cell_len <= room:
             return row
-        return stacked([styled(f"... {slot.name.split(', ')[0]}", "fold")], room)
+        short = counted(slot.hides, "more frame") if slot.covers else slot.name
+        return stacked([styled(f"... {short}", "fold")], room)
     value, name = _value_text(slot, viewport), escape(slot.name)
     full_name = f"{name}  to {escape(slot.leads_to)}" if slot.leads_to else name
     first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))

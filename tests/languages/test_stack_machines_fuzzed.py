@@ -66,7 +66,7 @@ def test_after_any_use_a_replay_comes_to_the_same_state(lang, seed):
     for _ in range(40):
         with suppress(UserError, CompileError, Fault):
             rng.choice(actions)()
-        assert session.machine.explain(session.inspector.name)
+        assert session.machine.explain(session.inspector.namer())
         now = session.machine.snapshot(), session.inspector.picture(9)
         with session.timeline.preserve_position():
             session.timeline.seek(0)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from plrepl.machines.protocol import Fault, Outcome, StopConditions
+from plrepl.machines.protocol import Fault, Namer, Outcome, StopConditions
 
 
 def assert_fault_is_predicted_and_changes_nothing(machine, kind):
@@ -12,7 +12,7 @@ def assert_fault_is_predicted_and_changes_nothing(machine, kind):
     with pytest.raises(Fault):
         machine.run(1)
     assert (raised.value.code, machine.snapshot()) == (kind, before), raised.value.code
-    sentence = machine.explain(str)
+    sentence = machine.explain(Namer(str))
     assert sentence == f"this will fault: {raised.value.message}", sentence
 
 
@@ -28,6 +28,6 @@ def assert_each_step_writes_what_its_effect_says(machine):
 def explain_every_step(machine, name):
     sentences = []
     while not machine.halted:
-        sentences.append(machine.explain(name))
+        sentences.append(machine.explain(Namer(name)))
         machine.run(1)
     return sentences

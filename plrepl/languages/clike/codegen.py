@@ -71,11 +71,6 @@ class CodeGenerator:
     def enter_scope(self, scope: Scope) -> None:
         self.symbols.scope = self.builder.scope = scope
 
-    def remove_stop(self, address: int) -> None:
-        """Keep `step` from stopping at an instruction that is the first of its statement."""
-        debug_info = self.builder.debug_info()
-        debug_info[address] = debug_info[address]._replace(starts=False)
-
     def to_unit(self) -> Unit:
         return Unit(
             self.parser.source,

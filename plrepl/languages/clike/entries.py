@@ -22,8 +22,8 @@ from plrepl.languages.symbols import Scope
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.arrays import Array
 from plrepl.machines.clike.instructions import HEADER, Instruction, Op
-from plrepl.machines.clike.machine import GLOBAL_FRAME_SIZE, LATE_VARIABLE_COUNT, CLikeMachine
-from plrepl.machines.protocol import MAX_CELLS, Cell, Value
+from plrepl.machines.clike.machine import CLikeMachine
+from plrepl.machines.protocol import Cell, Value
 
 
 class CallIndex:
@@ -79,7 +79,9 @@ class EntryCompiler:
         return unit._replace(
             code={**self._redirected_calls, **unit.code},
             start=program.end if self._has_statements else None,
-            data=symbols.sizes | self._data,
+            data=self._data,
+            allocates=range(symbols.data_end) if symbols.can_grow_frame else None,
+            stack_limit=symbols.stack_limit,
             data_end=symbols.data_end if symbols.can_grow_frame else program.data_end,
             declares=bool(symbols.globals) and not is_main,
             main=is_main,
@@ -180,11 +182,8 @@ class EntrySymbolTable(SymbolTable):
         self.free_cells = machine.room() - HEADER
         # The outermost frame can grow only while nothing lies above it, or is about to.
         self.can_grow_frame = machine.halted and machine.top + 1 == program.data_end
-        # What the machine must be told, so that it makes room for the new variables.
-        self.sizes: dict[Cell, Value] = {}
-        if self.can_grow_frame:
-            self.sizes[GLOBAL_FRAME_SIZE] = self.data_end
-        self._late_count = len(machine.late)
+        self.stack_limit: int | None = None  # the lowest cell of its variables above the stack
+        self._old_limit = machine.limit
         self._program, self._index = program, index
 
     def latest_function(self, key: FunctionKey) -> Scope | None:
@@ -193,10 +192,9 @@ class EntrySymbolTable(SymbolTable):
 
     def allocate_global(self) -> int:
         if self.can_grow_frame:
-            self.sizes[GLOBAL_FRAME_SIZE] += 1
             return super().allocate_global()
-        self.sizes[LATE_VARIABLE_COUNT] = self._late_count = self._late_count + 1
-        return MAX_CELLS + 1 - self._late_count
+        self.stack_limit = (self.stack_limit or self._old_limit) - 1
+        return self.stack_limit
 
 
 class EntryDeclarations(Declarations):

@@ -209,7 +209,7 @@ class Statements:
         self._optional_assignment(")")
         code.builder.end_head()
         test_jump = code.emit(Op.JMP, 0, test, keyword.span, "back to the test")
-        code.remove_stop(test_jump)  # the debugger stops at the parts of a `for` instead
+        code.builder.remove_stop(test_jump)  # the debugger stops at the parts of a `for` instead
         code.patch(body_jump)
         loop = self._loop_body()
         code.emit(Op.JMP, 0, step, keyword.span, "repeat")

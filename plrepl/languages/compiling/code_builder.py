@@ -43,7 +43,7 @@ class CodeBuilder(Generic[InstructionT]):
         label: str = "",
         *,
         reads: str = "",
-        act: EventKind = EventKind.EMIT,
+        event: EventKind = EventKind.EMIT,
     ) -> int:
         """Append an instruction and return its address. The default span is the last token."""
         address, statement = self.here, self._statement
@@ -56,14 +56,14 @@ class CodeBuilder(Generic[InstructionT]):
         self._debug_info[address] = DebugInfo(span, span, starts, label, self.scope, reads)
         self.here += 1
         if self.cursor.recorder:
-            self.cursor.recorder.record(act, self._show(instruction), span, address)
+            self.cursor.recorder.record(event, self._show(instruction), span, address)
         return address
 
     def emit_unpatched(
         self, instruction: InstructionT, span: Span | None = None, label: str = ""
     ) -> int:
         """Emit an instruction whose operand is not known yet, to `patch` later."""
-        return self.emit(instruction, span, label, act=EventKind.OPEN)
+        return self.emit(instruction, span, label, event=EventKind.OPEN)
 
     def patch(self, address: int, instruction: InstructionT, span: Span | None = None) -> None:
         """Replace an instruction that was emitted before its operand was known."""
@@ -101,6 +101,10 @@ class CodeBuilder(Generic[InstructionT]):
         if self._statement and not self._statement.is_span_final:
             self._statement.span = self._statement.span.to(self.cursor.previous.span)
             self._statement.is_span_final = True
+
+    def remove_stop(self, address: int) -> None:
+        """Keep `step` from stopping at an instruction that is the first of its statement."""
+        self._debug_info[address] = self._debug_info[address]._replace(starts=False)
 
     def debug_info(self) -> dict[int, DebugInfo]:
         return self._debug_info

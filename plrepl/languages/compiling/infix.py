@@ -1,14 +1,14 @@
 """Parses infix expressions for the dragon and PL/Micro compilers, and edits their entries."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, comment_closer
 from plrepl.languages.compiling.recorder import rule
-from plrepl.languages.language import Context, Language
+from plrepl.languages.program import Unit
 
 COMPARISONS = ("=", "==", "<>", "!=", "<", "<=", ">", ">=")
 
@@ -126,14 +126,12 @@ def is_bare_expression(tokens: Iterable[Token], statement_keys: tuple[str, ...])
 
 
 @contextmanager
-def explain_foreign_operators(
-    language: Language, context: Context, source: Source
-) -> Iterator[None]:
+def explain_foreign_operators(source: Source, extend: Callable[[Source], Unit]) -> Iterator[None]:
     """Replace the calculator's error for an operator such as `^` with the compiler's."""
     try:
         yield
     except CompileError:
-        unit = language.extend(context, source)
+        unit = extend(source)
         if errors := tuple(d for d in unit.diagnostics if d.code == "operator"):
             raise CompileError(source, errors) from None
         raise

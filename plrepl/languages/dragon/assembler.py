@@ -123,7 +123,7 @@ class Assembler:
             start=min(code),
             end=cells.stop,
             symbols=tuple(symbols),
-            data={"variables": cells},
+            allocates=cells,
             data_end=cells.stop,
             writes_output=any(i.op is Op.PRINT for i in code.values()),
             details=DragonDetails(self.label_count, self.open_end, self.labels),

@@ -1,6 +1,7 @@
 """Connects the compiler of CMPE 230's Simple to the debugger."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from plrepl.common.source import Source
 from plrepl.languages.compiling import infix
@@ -48,7 +49,7 @@ Variables need no declaring, start at 0, and differ by case.
         return self._compile(source, context, recorder)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        with infix.explain_foreign_operators(self, context, source):
+        with infix.explain_foreign_operators(source, partial(self.extend, context)):
             return super().expression(context, source)
 
     def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:

@@ -12,7 +12,7 @@ from plrepl.common.source import Span
 from plrepl.languages.datatypes import DYNAMIC, Type, assemble, scalar_at, show_value
 from plrepl.languages.program import Program
 from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
-from plrepl.machines.protocol import Cell, Fault, Frame, Machine, OutputEvent, Value
+from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Namer, OutputEvent, Value
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -188,16 +188,13 @@ class Inspector(ABC):
         owner = self.owner(cell)
         return owner.name if owner else ""
 
-    def name_for_explaining(self, cell: Cell) -> str:
-        """A machine's Namer. It also names the procedures of "frame BASE" and "code ADDRESS"."""
-        if not isinstance(cell, str):
-            return self.name(cell)
-        kind, _, number = cell.partition(" ")
-        if kind == "code":
-            return self.program.scope_at(int(number)).name
-        if kind == "frame":
-            return next((self.frame_name(f) for f in self.frames() if f.base == int(number)), "")
-        return ""
+    def namer(self) -> Namer:
+        """Return the names that the machine uses when it explains an instruction."""
+        return Namer(
+            self.name,
+            lambda address: self.program.scope_at(address).name,
+            lambda base: next((self.frame_name(f) for f in self.frames() if f.base == base), ""),
+        )
 
     def show_cell(self, address: int) -> str:
         """Format a cell's value as its course writes it. Raises Fault."""

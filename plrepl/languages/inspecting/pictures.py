@@ -51,6 +51,7 @@ class Slot(NamedTuple):
     hides: int = 0  # of a fold: how many cells or frames it replaces
     leads_to: str = ""  # of a link: the name of the frame whose base it holds
     used: bool = False  # of a cell in a stack: the next instruction reads or writes it
+    covers: tuple[str, ...] = ()  # of a fold: its first and last addresses, or some frames' names
 
 
 class Group(NamedTuple):

@@ -44,9 +44,9 @@ def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool])
 
 def folded_frames(count: int, names: Iterable[str]) -> Group:
     """Return the one-row group that replaces `count` frames, and lists some of their names."""
-    listed = ", ".join(list(dict.fromkeys(names))[:3])
-    text = f"{counted(count, 'more frame')}, of {listed}"
-    return Group("", (Slot(None, "", "", text, Role.FOLD, hides=count, leads_to=listed),))
+    listed = tuple(dict.fromkeys(names))[:3]
+    text = f"{counted(count, 'more frame')}, of {', '.join(listed)}"
+    return Group("", (Slot(None, "", "", text, Role.FOLD, hides=count, covers=listed),))
 
 
 class LinkedStack:

@@ -1,6 +1,7 @@
 """Connects the PL/Micro compiler and its machine to the debugger."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic
@@ -84,7 +85,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
             letters.names[letter.upper()] = symbol
         operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
         inspector = self.inspector(context.program, context.machine)
-        with infix.explain_foreign_operators(self, context, source):
+        with infix.explain_foreign_operators(source, partial(self.extend, context)):
             return calculate(inspector, source, letters, operators)
 
     def machine(self, unit: Unit | None) -> PLMachine:

@@ -352,7 +352,7 @@ class Compiler(Backend[Word]):
         word = self.encode(op, operand.location)
         label = self.dialect.mnemonic(word, operand.name)
         reads = operand.variable if op in FETCHING else ""
-        return self.code.emit(word, span or operand.span, label, reads=reads, act=event)
+        return self.code.emit(word, span or operand.span, label, reads=reads, event=event)
 
     def encode(self, op: Op, location: int) -> int:
         word = self.dialect.encode(op, location)

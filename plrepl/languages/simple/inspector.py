@@ -12,7 +12,7 @@ from plrepl.languages.inspecting.inspector import Inspector, Owner, Place
 from plrepl.languages.simple.compiler import RETURN_WORD, UNKNOWN_OPERAND
 from plrepl.languages.simple.memory_map import EntryKind, GosubSite, MemoryMap, TableEntry
 from plrepl.languages.sml.inspector import SimpletronInspector
-from plrepl.machines.protocol import Cell, Fault, Frame, Value
+from plrepl.machines.protocol import Cell, Fault, Frame, Namer, Value
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import Op, Word
@@ -68,7 +68,10 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         entry = self.entry_at(address)
         return self.name(address) or (entry.name if entry else "")
 
-    def name_for_explaining(self, cell: Cell) -> str:
+    def namer(self) -> Namer:
+        return Namer(self._name_of_operand)
+
+    def _name_of_operand(self, cell: Cell) -> str:
         if not isinstance(cell, int):
             return ""
         if entry := self.entry_at(cell):
@@ -89,7 +92,8 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
 
     def label(self, address: int) -> str:
         info, word = self.program.debug_info.get(address), self.machine.read(address)
-        if info and word == self.program.code.get(address) and UNKNOWN_OPERAND not in info.label:
+        is_built = info and info.label.removesuffix(")").endswith(UNKNOWN_OPERAND)
+        if info and word == self.program.code.get(address) and not is_built:
             return info.label
         if address >= self.program.end and not info:
             return self.word_name(address)
@@ -157,8 +161,5 @@ class InterpretedInspector(SimpleInspector):
             return "main"
         return self.label(frame.return_address - 1).replace("line", "gosub")
 
-    def name_for_explaining(self, cell: Cell) -> str:
-        if isinstance(cell, str):
-            line = self.span_at(int(cell.removeprefix("code "))).line
-            return f"line {self.program.line_name(line)}"
-        return self.name(cell)
+    def namer(self) -> Namer:
+        return Namer(self.name, lambda pc: f"line {self.program.line_name(self.span_at(pc).line)}")

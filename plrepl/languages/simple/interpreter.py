@@ -201,8 +201,8 @@ class Interpreter(WordMachine[Instruction]):
             plan = self.plan(instruction, self.evaluator)
         except Fault as fault:
             return will_fault(fault)
-        place, value = name(plan.cell) or f"cell {plan.cell}", show_value(plan.value)
-        destination = name(f"code {plan.next_pc}") or f"step {plan.next_pc}"
+        place, value = name.cell(plan.cell) or f"cell {plan.cell}", show_value(plan.value)
+        destination = name.code(plan.next_pc) or f"step {plan.next_pc}"
         if op in (Opcode.IF, Opcode.FOR):
             left, right, *_ = (show_value(self.evaluator.number(f)) for f in operands)
             if op is Opcode.FOR:

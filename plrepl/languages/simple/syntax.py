@@ -9,7 +9,6 @@ from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import Op, Word
 
 NUMBER = Scalar("number")
-_STRING_TYPE_PREFIX = "string of "  # a string's type is named by this and its maximum length
 OPERATIONS = {
     "+": Op.ADD, "-": Op.SUBTRACT, "*": Op.MULTIPLY, "/": Op.DIVIDE,
     "%": Op.REMAINDER, "^": Op.POWER,
@@ -73,7 +72,7 @@ def bound_of(type_: Type) -> int:
     """Return the number in the `dim` that declared an array or a string of this type."""
     if isinstance(type_, Array):
         return type_.high
-    return int(str(type_).removeprefix(_STRING_TYPE_PREFIX))
+    return type_.max_length if isinstance(type_, Scalar) else 0
 
 
 class JumpTarget(NamedTuple):
@@ -118,7 +117,7 @@ class Dim(NamedTuple):
         if self.name.kind is not TermKind.STRING:
             return array_of(0, self.bound, NUMBER)
         # At least two words, because the inspector takes a single word for a number.
-        return Scalar(f"{_STRING_TYPE_PREFIX}{self.bound}", max(strings.words_for(self.bound), 2))
+        return Scalar(f"string of {self.bound}", max(strings.words_for(self.bound), 2), self.bound)
 
 
 class For(NamedTuple):

@@ -52,8 +52,8 @@ def draw(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], s
     words: list[Slot] = []
     for is_shown, run in groupby(addresses, key=lambda a: show_all or a // _ROW in (used or {0})):
         cells = list(run)
-        ends = " to ".join(machine.address_name(a) for a in (cells[0], cells[-1]))
-        fold = Slot(None, "", "", f"{ends} are empty", Role.FOLD)
+        ends = machine.address_name(cells[0]), machine.address_name(cells[-1])
+        fold = Slot(None, "", "", " to ".join(ends) + " are empty", Role.FOLD, covers=ends)
         words += map(slot, cells) if is_shown else [fold]
     registers = tuple(
         Slot(key if key in machine.register_cells else None, "", value, key, Role.REGISTER)

@@ -51,4 +51,4 @@ class Live(Session):
         self.breakpoints.add_watch(where, condition, self.frame)
 
     def explain(self):
-        return self.machine.explain(self.inspector.name_for_explaining)
+        return self.machine.explain(self.inspector.namer())

@@ -296,7 +296,7 @@ def test_going_back_restores_cells_far_beneath_the_top():
     seen = {}
     while live.paused:
         seen[live.machine.steps] = [live.machine.read(n) for n in range(live.machine.top + 1)]
-        live.timeline.mark()
+        live.timeline.checkpoint()
         live.step_instructions(701)
     for step in [*sorted(seen, reverse=True), *sorted(seen)[::3]]:
         live.seek(step)

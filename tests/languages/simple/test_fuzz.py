@@ -43,7 +43,7 @@ def check_mutant(rng, lang, samples):
         assert result.status.value == "halted" or any(d.is_error for d in result.diagnostics), text
         inspector = boot(language, unit)
         inspector.picture(20), inspector.symbol_table(), inspector.machine.effect()
-        assert inspector.machine.explain(inspector.name_for_explaining), text
+        assert inspector.machine.explain(inspector.namer()), text
     return not unit.failed
 
 

@@ -50,7 +50,7 @@ def test_lines_are_stored_replaced_and_deleted(session):
 def test_explain_predicts_a_fault(session):
     load(session, numbered("let x = 6 / y", "end")).resume()
     assert session.last_stop.reason is StopReason.FAULT
-    explanation = session.machine.explain(session.inspector.name_for_explaining)
+    explanation = session.machine.explain(session.inspector.namer())
     assert explanation == "this will fault: division by zero: 6 is divided by 0"
 
 

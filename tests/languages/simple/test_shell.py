@@ -91,3 +91,7 @@ if __name__ == "__main__":
             enter_at_random(random.Random(number), MODES[number % 3][0], **MODES[number % 3][1])
         except AssertionError as bug:
             print(number, bug)
+
+
+def test_a_question_mark_in_a_string_does_not_hide_its_label():
+    assert 'WRITESTRING "why?"' in Driver('10 print "why?"\n20 end', "simple")("code all")

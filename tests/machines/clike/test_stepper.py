@@ -9,7 +9,7 @@ from plrepl.machines.clike.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.clike.operators import apply
 from plrepl.machines.clike.values import import_value
-from plrepl.machines.protocol import Fault, Outcome, StopConditions
+from plrepl.machines.protocol import Fault, Namer, Outcome, StopConditions
 
 VALUES = [0, 1, -7, 3, 300, 2**255, -(2**300), 0.0, 2.5, -1e-300, True, False, "", "%d"]
 OPERATORS = sorted(UNARY | BINARY, key=lambda op: op.name)
@@ -68,7 +68,7 @@ def random_code(random):
 def check_a_step(machine):
     """Return whether the run can go on."""
     before, effect = machine.snapshot(), machine.effect()
-    explanation = machine.explain(lambda cell: "")
+    explanation = machine.explain(Namer())
     assert list(machine.frames())
     assert machine.snapshot() == before
     try:

@@ -2,7 +2,7 @@ import random
 
 from plrepl.machines.pcode.differences import PageDifferences
 from plrepl.machines.pcode.instructions import Op, stack_growth
-from plrepl.machines.protocol import Effect, Fault, Flow, Outcome
+from plrepl.machines.protocol import Effect, Fault, Flow, Namer, Outcome
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.random_code import LAYOUTS, random_code
 
@@ -10,7 +10,7 @@ from tests.machines.pcode.random_code import LAYOUTS, random_code
 def check_steps(machine, seen):
     for _ in range(200):
         before, top = machine.snapshot(), machine.top
-        effect, explanation = machine.effect(), machine.explain(lambda cell: "")
+        effect, explanation = machine.effect(), machine.explain(Namer())
         assert machine.snapshot() == before
         sources = [machine.read(cell) or 0 for cell in effect.reads]
         instruction = machine.code[machine.pc] if machine.pc < len(machine.code) else None

@@ -1,9 +1,10 @@
 import pytest
 
+from plrepl.machines.protocol import Namer
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.test_stepper import NESTED
 
-NAMES = {4: "x", 8: "y", "frame 1": "main", "frame 5": "outer", "code 7": "outer"}
+NAMES = Namer(cell={4: "x", 8: "y"}.get, code={7: "outer"}.get, frame={1: "main", 5: "outer"}.get)
 
 
 @pytest.mark.parametrize(
@@ -35,4 +36,4 @@ def test_wording(code, steps, words):
     machine = boot(code)
     if steps:
         machine.run(steps)
-    assert machine.explain(lambda cell: NAMES.get(cell, "")) == words
+    assert machine.explain(NAMES) == words

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from plrepl.machines.protocol import Fault, Outcome, StopConditions
+from plrepl.machines.protocol import Fault, Namer, Outcome, StopConditions
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import BOOK, Op
 from plrepl.machines.simpletron.machine import Simpletron
@@ -56,7 +56,7 @@ def test_a_fault_changes_nothing(words, tape, code):
             machine.run(1)
     assert (raised.value.code, machine.snapshot()) == (code, before)
     predicted = "read " if tape else f"this will fault: {raised.value.message}"
-    assert machine.explain(lambda cell: "").startswith(predicted)
+    assert machine.explain(Namer()).startswith(predicted)
     machine.effect()
     assert machine.snapshot() == before
 
