@@ -1,6 +1,6 @@
-"""The machine's code, under the source lines that it was made from."""
+"""Views of the machine's code: listings, and instructions with their explanations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from rich.text import Text
@@ -12,7 +12,7 @@ from plrepl.views.screen import Viewport, aligned, joined, stacked, styled
 from plrepl.views.source import source_text
 from plrepl.views.themes import tint
 
-_LEAST_ROOM = 30  # for an explanation beside its instruction
+_MIN_EXPLANATION_WIDTH = 30  # with fewer columns, it goes under its instruction
 
 
 def code_rows(
@@ -23,65 +23,63 @@ def code_rows(
     with_source: bool = True,
     digits: int = 4,
 ) -> list[Text]:
-    program, listed = session.program, session.instructions(addresses)
-    stops = {address for place in session.breakpoint_locations() for address in place.addresses}
-    next_one = session.frame.pc if session.paused else None
-    width = max((columns(escape(instruction.text)) for instruction in listed), default=0)
+    """Return a row for each instruction. `with_source` puts each source line above its code."""
+    instructions = session.instructions(addresses)
+    breakpoints = {a for location in session.breakpoint_locations() for a in location.addresses}
+    next_address = session.frame.pc if session.paused else None
+    width = max((columns(escape(instruction.text)) for instruction in instructions), default=0)
     rows, line = [], None
-    for address, name, text, label in listed:
+    for address, name, text, label in instructions:
         name, text, label = name.rjust(digits), escape(text), escape(label)
-        note = program.debug_info.get(address)
-        if with_source and note and note.statement.line != line:
-            line = note.statement.line
-            rows.append(_heading(session, line, viewport))
-        style = tint(note.statement.line) if note else "faint"
-        tail = " " * (width - columns(text) + 2) + label if label else ""
-        stop = viewport.draw("●") if address in stops else " "
-        rows.append(_row(stop, name, style, text, tail, address == next_one))
+        info = session.program.debug_info.get(address)
+        if with_source and info and info.statement.line != line:
+            line = info.statement.line
+            rows.append(_source_heading(session, line, viewport))
+        style = tint(info.statement.line) if info else "faint"
+        suffix = " " * (width - columns(text) + 2) + label if label else ""
+        dot = viewport.draw("●") if address in breakpoints else ""
+        rows.append(_code_row(dot, name, style, text, suffix, address == next_address))
     return rows
 
 
 @lru_cache(maxsize=256)
-def _row(stop: str, address: str, style: str, text: str, tail: str, is_next: bool) -> Text:
-    """A step leaves most rows as they were. They are shared, so they must not be changed."""
+def _code_row(dot: str, address: str, style: str, text: str, suffix: str, is_next: bool) -> Text:
+    """Build a row. A step leaves most rows the same, so they are cached and must not be changed."""
     return joined(
-        (stop, "breakpoint" if stop.strip() else ""),
+        (dot, "breakpoint") if dot else " ",
         (">", "pointer") if is_next else " ",
         (f" {address} ", style),
         " ",
         (text, "next" if is_next else "code"),
-        tail,
+        suffix,
     )
 
 
-def _heading(session: Session, line: int, viewport: Viewport) -> Text:
+def _source_heading(session: Session, line: int, viewport: Viewport) -> Text:
     text = source_text(session, line, viewport.width * 2)
-    label = "" if session.program.line_names else f"line {line}:"
-    gap = " " if label else ""
-    return Text.assemble((label, tint(line)), gap, text[len(text) - len(text.plain.lstrip()) :])
+    text = text[len(text) - len(text.plain.lstrip()) :]
+    return text if session.program.line_names else joined((f"line {line}:", tint(line)), " ", text)
 
 
 def code_view(session: Session, addresses: Iterable[int], viewport: Viewport) -> Text:
-    # Each line of a file of machine code is its own instruction, and need not be shown twice.
-    compiled = not session.language.is_machine_code
-    rows = code_rows(session, addresses, viewport, with_source=compiled)
+    # In machine code, each source line is its own instruction, and need not be shown twice.
+    rows = code_rows(session, addresses, viewport, with_source=not session.language.is_machine_code)
     return stacked([row.copy() for row in rows], viewport.width)
 
 
 def explained_view(
-    done: Iterable[ExplainedInstruction], viewport: Viewport, marker: str = " "
+    instructions: Sequence[ExplainedInstruction], viewport: Viewport, marker: str = " "
 ) -> Text:
-    """Instructions, each with what it does, wrapped under itself."""
+    """Show each instruction with its explanation, which is wrapped to fit."""
     import textwrap
 
-    done = list(done)
-    heads = [(Text(f"{d.address:>4}"), styled(d.instruction)) for d in done]
+    cells = [(Text(f"{item.address:>4}"), styled(item.instruction)) for item in instructions]
     rows = []
-    for one, head in zip(done, aligned(heads), strict=True):
-        head.stylize(tint(one.line), 0, len(f"{one.address:>4} "))
-        row = Text.assemble((marker, "pointer"), head, "   ")
-        indent = row.cell_len if viewport.width - row.cell_len >= _LEAST_ROOM else 7
-        lines = textwrap.wrap(styled(one.explanation).plain, max(viewport.width - indent, 10))
+    for item, code in zip(instructions, aligned(cells), strict=True):
+        code.stylize(tint(item.line), 0, len(f"{item.address:>4} "))
+        row = Text.assemble((marker, "pointer"), code, "   ")
+        indent = row.cell_len if viewport.width - row.cell_len >= _MIN_EXPLANATION_WIDTH else 7
+        lines = textwrap.wrap(escape(item.explanation), max(viewport.width - indent, 10))
         if indent == row.cell_len and lines:
             row.append(lines.pop(0))
         rows += [row, *(Text(" " * indent + line) for line in lines)]

@@ -1,4 +1,4 @@
-"""The compiler at work: the whole sequence, or one moment of it."""
+"""Views of a compiler at work, for `passes`: all its events in a list, or one event as a slide."""
 
 from collections.abc import Callable, Sequence
 
@@ -7,12 +7,13 @@ from rich.text import Text
 
 from plrepl.debugger.compilation import Compilation, CompilerState, state_after
 from plrepl.languages.compiling.recorder import CompilerEvent, EventKind
+from plrepl.languages.program import Unit
 from plrepl.views.carets import escape
 from plrepl.views.highlight import coloured_line
-from plrepl.views.screen import Viewport, beside, stacked, styled, wrapped
+from plrepl.views.screen import Viewport, beside, joined, stacked, styled, wrapped
 from plrepl.views.source import around
 
-AddressName = Callable[[int], str]
+AddressNamer = Callable[[int], str]
 
 _STYLES = {
     EventKind.TOKEN: "faint",
@@ -22,184 +23,178 @@ _STYLES = {
     EventKind.PATCH: "changed",
     EventKind.WORK: "constant",
 }
-_REMARKS = {EventKind.OPEN: "to be patched"}
-_GAP = 2  # columns between the rules, the symbols and the code
-_RULES_WIDTH = 20
+_RULES_COLUMN = 28  # where the open rules start, in the list
+_RULES_WIDTH = 20  # of their panel, on a slide
+_GAP = 2  # columns between panels
 
 
-def event_text(event: CompilerEvent, desk: CompilerState, name: AddressName) -> Text:
-    """One line. `desk` is what there was before the event."""
+def sequence_view(compilation: Compilation, name: AddressNamer, viewport: Viewport) -> Text:
+    """List the events under their source lines, with the open rules wherever those change."""
+    unit, state = compilation.unit, CompilerState()
+    lines = dict(enumerate(unit.source.lines, unit.source.first_line))
+    rows, line = [], 0
+    previous_rules: tuple[str, ...] = ()
+    for event in compilation.events:
+        if event.kind is EventKind.PASS:
+            line = 0
+        elif event.span and event.span.line > line:
+            line = event.span.line
+            if line in lines:
+                rows.append(joined(_gutter(unit, line), styled(lines[line].strip(), "title")))
+        indent = "" if event.kind is EventKind.PASS else "  "
+        row, rules = joined(indent, _event_text(event, state, name)), event.rules
+        if rules and rules != previous_rules:
+            row.append(" " * max(_RULES_COLUMN - row.cell_len, 2))
+            if row.cell_len + _rule_path(rules, 0).cell_len > viewport.width:
+                rows.append(row)
+                row = Text(" " * min(_RULES_COLUMN, viewport.width // 2))
+            row.append_text(_rule_path(rules, viewport.width - row.cell_len))
+        rows.append(row)
+        previous_rules = rules
+        state.note(event)
+    for row in rows:
+        row.rstrip()
+    return stacked(_wrap_rows(rows, viewport.width))
+
+
+def _event_text(event: CompilerEvent, state_before: CompilerState, name: AddressNamer) -> Text:
     if event.kind is EventKind.PASS:
         return styled(event.text, "title")
     verb = event.table if event.kind is EventKind.WORK else event.kind.value
     text = styled(f"{verb:7} ", _STYLES[event.kind])
     if event.address is not None:
         text.append(f"{name(event.address)}: ", "faint")
-    text.append_text(
-        styled(event.text or "(empty)", "" if event.kind is EventKind.TOKEN else "value")
-    )
-    was = desk.code.get(event.address) if event.address is not None else None
-    remark = f"was {was}" if event.kind is EventKind.PATCH and was else _REMARKS.get(event.kind, "")
-    return text.append_text(styled(f"  ({remark})" if remark else "", "faint"))
+    style = "" if event.kind is EventKind.TOKEN else "value"
+    text.append_text(styled(event.text or "(empty)", style))
+    old_text = None if event.address is None else state_before.code.get(event.address)
+    if event.kind is EventKind.OPEN:
+        text.append("  (to be patched)", "faint")
+    elif event.kind is EventKind.PATCH and old_text:
+        text.append_text(styled(f"  (was {old_text})", "faint"))
+    return text
 
 
-def _rules(rules: Sequence[str], room: int) -> Text:
-    """The innermost rules, as many as fit."""
+def _rule_path(rules: Sequence[str], width: int) -> Text:
+    """Show as many of the innermost rules as fit, and at least one."""
     text = " > ".join(rules)
-    if len(text) > room and len(rules) > 1:
-        cut = text.find(" > ", max(len(text) - room + len("..."), 0))
-        text = "..." + text[cut if cut >= 0 else text.rindex(" > ") :]
+    if len(text) > width and len(rules) > 1:
+        start = text.find(" > ", max(len(text) - width + len("..."), 0))
+        text = "..." + text[start if start >= 0 else text.rindex(" > ") :]
     return styled(text, "faint")
 
 
-def _line_number(compilation: Compilation, number: int) -> tuple[str, str]:
-    """Where lines carry numbers of their own, a second number would only mislead."""
-    unit = compilation.unit
+def _gutter(unit: Unit, line: int) -> Text:
+    """Show a line's number, unless the lines have their own: a second one would mislead."""
     digits = len(str(unit.source.first_line + unit.source.text.count("\n")))
-    return "" if unit.line_names else f"{number:>{digits}}  ", "gutter"
+    return styled("" if unit.line_names else f"{line:>{digits}}  ", "gutter")
 
 
-def _fitted(rows: list[Text], width: int) -> list[Text]:
-    """Rows that are too long go on below, so that nothing is cut off."""
+def _wrap_rows(rows: list[Text], width: int) -> list[Text]:
     return [part for row in rows for part in wrapped(row, width)]
 
 
-def sequence_view(compilation: Compilation, name: AddressName, viewport: Viewport) -> Text:
-    """Each event, with the open rules beside it whenever they have changed."""
-    source, desk = compilation.unit.source, CompilerState()
-    lines, rows, line = source.lines, [], 0
-    rules: tuple[str, ...] = ()
-    for event in compilation.events:
-        if event.kind is EventKind.PASS:
-            line = 0
-        elif event.span and event.span.line > line:
-            line = event.span.line
-            for text in lines[line - source.first_line :][:1]:
-                number = _line_number(compilation, line)
-                rows.append(Text.assemble(number, styled(text.strip(), "title")))
-        row = Text.assemble(
-            "  " * (event.kind is not EventKind.PASS), event_text(event, desk, name)
-        )
-        earlier, rules = rules, event.rules
-        if rules and rules != earlier:
-            row.append(" " * max(28 - row.cell_len, 2))
-            if row.cell_len + _rules(rules, 0).cell_len > viewport.width:
-                rows.append(row)
-                row = Text(" " * min(28, viewport.width // 2))
-            row.append_text(_rules(rules, viewport.width - row.cell_len))
-        rows.append(row)
-        desk.note(event)
-    for row in rows:
-        row.rstrip()
-    return stacked(_fitted(rows, viewport.width))
-
-
 def moment_rows(
-    compilation: Compilation, index: int, lexer: type[Lexer], name: AddressName, viewport: Viewport
+    compilation: Compilation, index: int, lexer: type[Lexer], name: AddressNamer, viewport: Viewport
 ) -> list[Text]:
-    """A screenful: the source, the event, and the rules, tables and code just after it."""
+    """Draw one event's slide: the source, the event, and the rules, symbols and code after it."""
     events = compilation.events
-    event, desk = events[index], state_after(events[:index])
-    news = Text.assemble((viewport.draw("▶ "), "pointer"), event_text(event, desk, name))
-    desk.note(event)
-    title = f"{desk.title or 'Compiling'}: {index + 1} of {len(events)}"
-    rows = [
-        _rule(title, viewport.width, viewport),
-        *_source(compilation, event, desk, lexer, viewport),
-        Text(),
-    ]
-    rows += [*wrapped(news, viewport.width), Text()][:2]
+    event, state = events[index], state_after(events[:index])
+    headline = joined((viewport.draw("▶ "), "pointer"), _event_text(event, state, name))
+    state.note(event)
+    title = f"{state.title or 'Compiling'}: {index + 1} of {len(events)}"
+    rows = [_heading(title, viewport.width, viewport)]
+    rows += _source_panel(compilation.unit, event, state, lexer, viewport)
+    rows += [Text(), *_as_two_rows(headline, viewport.width)]
 
-    # The widths suit the whole compilation, so the columns stay still from one key to the next.
-    longest = max((len(e.text) for e in events if e.address is not None), default=0)
-    code_width = min(max(longest, 9) + 6, viewport.width * 9 // 20)
-    longest = max((len(e.text) for e in events if e.kind is EventKind.SYMBOL), default=0)
-    spare = viewport.width - code_width - _GAP
-    rules_are_beside = spare >= _RULES_WIDTH + _GAP + min(max(longest, 30), 40)
-    if not rules_are_beside:
-        path = _rules(event.rules, 2 * (viewport.width - _RULES_WIDTH))
-        rows += [*wrapped(Text.assemble(("rules open  ", "title"), path), viewport.width), Text()][
-            :2
-        ]
-    width = min(spare - _RULES_WIDTH - _GAP, max(longest, 40)) if rules_are_beside else spare
-    room = max(viewport.height - len(rows) - 1, 1)
-    band = beside(
-        [_rule("symbols", width, viewport), *_tables(event, desk, room, width, viewport)],
-        [_rule("code", code_width, viewport), *_code(event, desk, name, room, code_width)],
-        _GAP,
-    )
-    if rules_are_beside:
-        rules = [styled(rule) for rule in event.rules[-room:]]
-        rules[-1:] = [styled(rule, "value") for rule in event.rules[-1:]]
-        band = beside([_rule("rules open", _RULES_WIDTH, viewport), *rules], band, _GAP)
-    return [stacked([row], viewport.width) for row in rows + band][: viewport.height]
+    symbols_width, code_width, has_rules_panel = _panel_layout(events, viewport.width)
+    if not has_rules_panel:
+        path = _rule_path(event.rules, 2 * (viewport.width - _RULES_WIDTH))
+        rows += _as_two_rows(joined(("rules open  ", "title"), path), viewport.width)
+    height = max(viewport.height - len(rows) - 1, 1)
+    symbols = _symbols_panel(event, state, viewport._replace(width=symbols_width, height=height))
+    code = _code_panel(event, state, name, viewport._replace(width=code_width, height=height))
+    panels = beside(symbols, code, _GAP)
+    if has_rules_panel:
+        rules = [styled(rule) for rule in event.rules[-height:]]
+        if rules:
+            rules[-1].stylize("value")
+        panels = beside([_heading("rules open", _RULES_WIDTH, viewport), *rules], panels, _GAP)
+    return [stacked([row], viewport.width) for row in rows + panels][: viewport.height]
 
 
-def _around_style(rows: list[Text], styles: Sequence[str], height: int) -> list[Text]:
-    """`height` of the rows, with the first that has one of these styles among them."""
-    marked = (n for n, row in enumerate(rows) if any(span.style in styles for span in row.spans))
-    return [rows[n] for n in around(next(marked, len(rows) // 2), height, 0, len(rows) - 1)]
+def _panel_layout(events: Sequence[CompilerEvent], width: int) -> tuple[int, int, bool]:
+    """Return the widths of the symbols and the code, and whether the rules fit beside them."""
+    # The widths suit all the events, so the panels do not move from one slide to the next.
+    longest_code = max((len(e.text) for e in events if e.address is not None), default=0)
+    longest_symbol = max((len(e.text) for e in events if e.kind is EventKind.SYMBOL), default=0)
+    code_width = min(max(longest_code, 9) + 6, width * 9 // 20)
+    remaining = width - code_width - _GAP
+    if remaining - _RULES_WIDTH - _GAP < min(max(longest_symbol, 30), 40):
+        return remaining, code_width, False
+    return min(remaining - _RULES_WIDTH - _GAP, max(longest_symbol, 40)), code_width, True
 
 
-def _rule(title: str, width: int, viewport: Viewport) -> Text:
+def _as_two_rows(text: Text, width: int) -> list[Text]:
+    return [*wrapped(text, width), Text()][:2]
+
+
+def _heading(title: str, width: int, viewport: Viewport) -> Text:
     text = styled(title + " ", "title")
     return stacked([text.append(viewport.draw("─" * (width - text.cell_len)), "faint")], width)
 
 
-def _source(
-    compilation: Compilation,
-    event: CompilerEvent,
-    desk: CompilerState,
-    lexer: type[Lexer],
-    viewport: Viewport,
+def _source_panel(
+    unit: Unit, event: CompilerEvent, state: CompilerState, lexer: type[Lexer], viewport: Viewport
 ) -> list[Text]:
-    """What has not been read is grey, and what the event is about is marked."""
-    source, span, rows = compilation.unit.source, event.span, []
-    lines, first = source.lines, source.first_line
-    width = viewport.width - len(_line_number(compilation, first)[0]) - 1
-    height = max(viewport.height // 3, 1)
-    centre = span.line if span else desk.read_up_to[0]
-    for number in around(centre, height, first, first + len(lines) - 1):
+    """Show the source around the event, which is marked. Text that has not been read is grey."""
+    lines, first, span = unit.source.lines, unit.source.first_line, event.span
+    width, height = viewport.width - len(_gutter(unit, first)) - 1, max(viewport.height // 3, 1)
+    mark = "next" if event.kind is EventKind.TOKEN else "active"
+    read_line, read_column = state.read_up_to
+    rows = []
+    for number in around(span.line if span else read_line, height, first, first + len(lines) - 1):
         line = lines[number - first]
-        read_line, read_column = desk.read_up_to
         read = len(line) if number < read_line else read_column - 1 if number == read_line else 0
-        pieces = coloured_line(lexer, source.text, number - first)
+        pieces = coloured_line(lexer, unit.source.text, number - first)
         text = Text.assemble(*((escape(piece), style) for piece, style in pieces))
         text = text[: len(escape(line[:read]))].append(escape(line[read:]), "faint")
         if span and span.line <= number <= span.end_line:
             start = len(escape(line[: span.column - 1])) if number == span.line else 0
             end = len(escape(line[: span.end_column - 1])) if number == span.end_line else len(text)
-            text.stylize("next" if event.kind is EventKind.TOKEN else "active", start, end)
+            text.stylize(mark, start, end)
             text = text[max(start - width * height, 0) :]
         head, *rest = wrapped(text[: 2 * width * height], width)
-        rows.append(Text.assemble(" ", _line_number(compilation, number), head))
-        rows += [Text.assemble(" " * (viewport.width - width), part) for part in rest]
-    return _around_style(rows, ("next", "active"), height)
+        rows.append(joined(" ", _gutter(unit, number), head))
+        rows += [joined(" " * (viewport.width - width), part) for part in rest]
+    # Long lines have wrapped, so there may be too many rows. Keep those around the mark.
+    marked = (n for n, row in enumerate(rows) if any(part.style == mark for part in row.spans))
+    return [rows[n] for n in around(next(marked, len(rows) // 2), height, 0, len(rows) - 1)]
 
 
-def _tables(
-    event: CompilerEvent, desk: CompilerState, room: int, width: int, viewport: Viewport
-) -> list[Text]:
-    working = []
-    for table, text in desk.tables.items():
+def _symbols_panel(event: CompilerEvent, state: CompilerState, panel: Viewport) -> list[Text]:
+    """Show the latest symbols, and under them the compiler's working tables."""
+    width, tables = panel.width, []
+    for table, text in state.tables.items():
         style = "changed" if event.kind is EventKind.WORK and event.table == table else ""
-        working += [_rule(table, width, viewport), *wrapped(styled(text, style), width)[-2:]]
-    room_left = max(room - len(working), 1)
-    symbols = [styled(text) for text in desk.symbols[-room_left:]]
+        tables += [_heading(table, width, panel), *wrapped(styled(text, style), width)[-2:]]
+    height = max(panel.height - len(tables), 1)
+    symbols = [styled(text) for text in state.symbols[-height:]]
     if event.kind is EventKind.SYMBOL:
         symbols[-1].stylize("changed")
-    return (_fitted(symbols, width)[-room_left:] + working)[:room]
+    rows = _wrap_rows(symbols, width)[-height:] + tables
+    return [_heading("symbols", width, panel), *rows[: panel.height]]
 
 
-def _code(
-    event: CompilerEvent, desk: CompilerState, name: AddressName, room: int, width: int
+def _code_panel(
+    event: CompilerEvent, state: CompilerState, name: AddressNamer, panel: Viewport
 ) -> list[Text]:
-    """`?` marks an instruction that is still to be patched, and `*` the one just written."""
-    addresses, rows = sorted(desk.code), []
-    centre = addresses.index(event.address) if event.address in desk.code else len(addresses)
-    for address in (addresses[n] for n in around(centre, room, 0, len(addresses) - 1)):
+    """Show the code. `?` marks what is still to be patched, and `*` what was just written."""
+    addresses, rows = sorted(state.code), []
+    centre = addresses.index(event.address) if event.address in state.code else len(addresses)
+    for address in (addresses[n] for n in around(centre, panel.height, 0, len(addresses) - 1)):
         sign, style = ("*", "changed") if address == event.address else (" ", "code")
-        sign, style = ("?", "warning") if address in desk.open else (sign, style)
-        number = (f"{name(address):>3} ", "faint")
-        rows.append(Text.assemble(number, styled(f"{sign} {desk.code[address]}", style)))
-    return _fitted(rows, width)
+        if address in state.open:
+            sign, style = "?", "warning"
+        instruction = styled(f"{sign} {state.code[address]}", style)
+        rows.append(joined((f"{name(address):>3} ", "faint"), instruction))
+    return [_heading("code", panel.width, panel), *_wrap_rows(rows, panel.width)]

@@ -1,4 +1,4 @@
-"""How often each line has run, beside the source."""
+"""The view for `profile`: how often each line has run, beside the source."""
 
 from collections.abc import Mapping
 from heapq import nlargest
@@ -7,48 +7,46 @@ from rich.text import Text
 
 from plrepl.common.text import counted
 from plrepl.debugger.session import Session
-from plrepl.views.screen import Viewport, stacked, styled
+from plrepl.views.screen import Viewport, joined, stacked, styled
 from plrepl.views.source import source_rows
 
-_BAR = 6  # columns
+_BAR_WIDTH = 6
 _MOST_LINES = 2000  # of a longer program, the busiest are shown
-_MOST_NEVER = 20  # lines named in the summary
+_MAX_NEVER_RUN = 20  # lines named in the summary
 
 
 def profile_view(session: Session, counts: Mapping[int, int], viewport: Viewport) -> Text:
-    """A line's runs are those of its busiest statement. Its steps are all its instructions'."""
+    """Show each line's runs and steps. `counts` has how often each address has run."""
     program = session.program
-    runs: dict[int, int] = {}
-    steps: dict[int, int] = {}
-    for address, note in program.debug_info.items():
-        line, count = note.statement.line, counts.get(address, 0)
+    runs: dict[int, int] = {}  # of the line's busiest statement
+    steps: dict[int, int] = {}  # of all the line's instructions
+    for address, info in program.debug_info.items():
+        line, count = info.statement.line, counts.get(address, 0)
         steps[line] = steps.get(line, 0) + count
-        if note.starts:
+        if info.starts:
             runs[line] = max(runs.get(line, 0), count)
-    most = max(steps.values(), default=0) or 1
-    width = max(len(f"{most:,}"), len("never"))
-    room = viewport._replace(width=viewport.width - 2 * width - _BAR - 3)
+    max_steps = max(steps.values(), default=0) or 1
+    width = max(len(f"{max_steps:,}"), len("never"))
+    source_area = viewport._replace(width=viewport.width - 2 * width - _BAR_WIDTH - 3)
     rows = [styled(f"{'runs':>{width}} {'steps':>{width}}", "title")]
     lines = sorted(nlargest(_MOST_LINES, program.lines, key=lambda line: steps.get(line, 0)))
-    for line, source in zip(lines, source_rows(session, lines, room, None), strict=True):
-        ran = f"{runs[line]:,}" if runs.get(line) else "never" if line in runs else ""
-        spent = steps.get(line, 0)
-        rows.append(
-            Text.assemble(
-                (ran.rjust(width), "warning" if ran == "never" else "value"),
-                (f" {f'{spent:,}' if spent else '':>{width}} ", "faint"),
-                (viewport.draw("█" * round(_BAR * spent / most)).ljust(_BAR), "faint"),
-                source,
-            )
-        )
+    for line, source in zip(lines, source_rows(session, lines, source_area, None), strict=True):
+        run_count = f"{runs[line]:,}" if runs.get(line) else "never" if line in runs else ""
+        step_count = f"{steps[line]:,}" if steps.get(line) else ""
+        bar = viewport.draw("█" * round(_BAR_WIDTH * steps.get(line, 0) / max_steps))
+        first = run_count.rjust(width), "warning" if runs.get(line) == 0 else "value"
+        rows.append(joined(first, (f" {step_count:>{width}} {bar:{_BAR_WIDTH}}", "faint"), source))
     if len(lines) < len(program.lines):
-        rows.append(
-            styled(f"(the busiest {len(lines):,} of {len(program.lines):,} lines)", "faint")
-        )
-    never = [str(program.line_name(line)) for line in sorted(runs) if not runs[line]]
-    listed = ", ".join(never[:_MOST_NEVER] + ["..."] * (len(never) > _MOST_NEVER))
-    if never:
-        verdict = f"Never run: line{'s' * (len(never) > 1)} {listed}."
-    else:
-        verdict = "Every line has run." if runs else "There is no compiled statement to run."
-    return stacked([*rows, styled(f"{counted(sum(counts.values()), 'step')}. {verdict}")])
+        note = f"(the busiest {len(lines):,} of {len(program.lines):,} lines)"
+        rows.append(styled(note, "faint"))
+    summary = f"{counted(sum(counts.values()), 'step')}. {_coverage(session, runs)}"
+    return stacked([*rows, styled(summary)])
+
+
+def _coverage(session: Session, runs: Mapping[int, int]) -> str:
+    names = [str(session.program.line_name(line)) for line in sorted(runs) if not runs[line]]
+    if not names:
+        return "Every line has run." if runs else "There is no compiled statement to run."
+    if len(names) > _MAX_NEVER_RUN:
+        names[_MAX_NEVER_RUN:] = ["..."]
+    return f"Never run: {'lines' if len(names) > 1 else 'line'} {', '.join(names)}."

@@ -1,4 +1,4 @@
-"""The program's source: the line that is about to run, and listings."""
+"""Views of the program's source: listings, the current line, and diagnostics."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -13,35 +13,36 @@ from plrepl.debugger.session import Session
 from plrepl.languages.program import Program
 from plrepl.views.carets import columns, diagnostic_pieces, escape, line_of
 from plrepl.views.highlight import coloured_line
-from plrepl.views.screen import Viewport, assembled, stacked
+from plrepl.views.screen import Viewport, assembled, joined, stacked
 from plrepl.views.themes import tint
 
 GUTTER = 5  # columns, besides the line's number
-_NEAR = 60  # instructions among which another statement of the same line is looked for
+_SEARCH_RADIUS = 60  # instructions in which to look for another statement of the same line
 
 
-def source_text(session: Session, number: int, room: int, active: Span | None = None) -> Text:
-    """One line in colour, cut to `room` columns so that its active part stays in sight."""
+def source_text(session: Session, number: int, width: int, active: Span | None = None) -> Text:
+    """Show one line in colour, cut to `width` columns so that its active part stays visible."""
     units, line = session.program.units, session.program.lines.get(number, "")
     start = end = 0
     if active and active.line <= number <= active.end_line:
         start = active.column - 1 if number == active.line else len(line) - len(line.lstrip())
         end = active.end_column - 1 if number == active.end_line else len(line)
-    first = 0 if columns(escape(line[:end])) <= room else max(start - room // 4, 0)
-    text = Text.assemble(("...", "faint")) if first else Text()
+    skipped = 0 if columns(escape(line[:end])) <= width else max(start - width // 4, 0)
+    prefix = "..." if skipped else ""
+    text = joined((prefix, "faint"))
     if index := bisect_right(units, number, key=lambda unit: unit.source.first_line):
         source, offset = units[index - 1].source, 0
         pieces = coloured_line(session.language.lexer, source.text, number - source.first_line)
         for piece, style in pieces:
-            if offset > first + room and not text.plain.endswith(" "):
+            if offset > skipped + width and not text.plain.endswith(" "):
                 break
-            if offset + len(piece) > first:
-                text.append(escape(piece[max(first - offset, 0) :][: room + 1]), style)
+            if offset + len(piece) > skipped:
+                text.append(escape(piece[max(skipped - offset, 0) :][: width + 1]), style)
             offset += len(piece)
     if end > start:
-        before = (3 if first else 0) + len(escape(line[first:start]))
-        text.stylize("active", before, before + len(escape(line[start:end])))
-    return stacked([text], room)
+        mark_start = len(prefix) + len(escape(line[skipped:start]))
+        text.stylize("active", mark_start, mark_start + len(escape(line[start:end])))
+    return stacked([text], width)
 
 
 def source_rows(
@@ -51,80 +52,70 @@ def source_rows(
     active: Span | None,
     digits: int = 3,
 ) -> list[Text]:
-    """Each line with its number, a dot if it has a breakpoint, and `>` if it is next."""
-    stops = {location.line for location in session.breakpoint_locations()}
+    """Return each line with its number, a dot if it has a breakpoint, and `>` if it is next."""
+    breakpoints = {location.line for location in session.breakpoint_locations()}
     rows = []
     for number in numbers:
-        # Where lines carry numbers of their own, a second number would only mislead.
+        # Where lines have numbers of their own, a second number would only mislead.
         label = "" if session.program.line_names else str(number)
         if session.inspector.by_address:
-            address = _address_column(session, session.program, session.program.version)[number]
+            address = _line_addresses(session, session.program, session.program.version)[number]
             label = f" {address} " + f"({number})".rjust(digits + 2)
-        row = Text.assemble(
-            (
-                viewport.draw("●") if number in stops else " ",
-                "breakpoint" if number in stops else "",
-            ),
-            (f"{label:>{digits}} ", tint(number)),
-            (">" if active and active.line == number else " ", "pointer"),
-            " ",
-        )
-        room = viewport.width - GUTTER - max(digits, len(label))
-        rows.append(row.append_text(source_text(session, number, room, active)))
+        dot = (viewport.draw("●"), "breakpoint") if number in breakpoints else " "
+        pointer = ">" if active and active.line == number else " "
+        width = viewport.width - GUTTER - max(digits, len(label))
+        gutter = joined(dot, (f"{label:>{digits}} ", tint(number)), (pointer, "pointer"), " ")
+        rows.append(gutter.append_text(source_text(session, number, width, active)))
     return rows
 
 
 @lru_cache(maxsize=1)
-def _address_column(session: Session, program: Program, version: int) -> Mapping[int, str]:
-    """For each line of machine code, its first address. All of them have the same width."""
-    notes, name = program.debug_info, session.address_name
-    width = len(name(max(notes, default=0)))
-    column = defaultdict[int, str](lambda: " " * width)
-    for address in sorted(notes, reverse=True):
-        column[notes[address].span.line] = name(address).rjust(width)
-    return column
+def _line_addresses(session: Session, program: Program, version: int) -> Mapping[int, str]:
+    """Return each line's first address, all in the same width. `version` is for the cache."""
+    width = len(session.address_name(max(program.debug_info, default=0)))
+    names = defaultdict[int, str](lambda: " " * width)
+    for address in sorted(program.debug_info, reverse=True):
+        names[program.debug_info[address].span.line] = session.address_name(address).rjust(width)
+    return names
 
 
 def position_view(session: Session, viewport: Viewport) -> Text:
-    """The line that the selected frame is at, with the statement underlined."""
+    """Show the line that the selected frame is at, with the statement underlined."""
     span = session.active_span()
     if span is None:
         return Text()
     rows = source_rows(session, [span.line], viewport, span)
     marked = [part for part in rows[0].spans if part.style == "active"]
-    if not viewport.styled and marked and _shares_its_line(session, span):
+    if not viewport.styled and marked and _has_other_statement_on_line(session, span):
         plain, (start, end, _) = rows[0].plain, marked[0]
         rows.append(Text(" " * columns(plain[:start]) + "~" * columns(plain[start:end])))
     return stacked(rows)
 
 
-def _shares_its_line(session: Session, span: Span) -> bool:
+def _has_other_statement_on_line(session: Session, span: Span) -> bool:
     program, pc = session.program, session.frame.pc
-    near = (
-        program.debug_info[a].statement
-        for a in range(pc - _NEAR, pc + _NEAR)
-        if a in program.starts
-    )
-    return any(other.line == span.line and other != span for other in near)
+    nearby = range(pc - _SEARCH_RADIUS, pc + _SEARCH_RADIUS)
+    statements = (program.debug_info[a].statement for a in nearby if a in program.starts)
+    return any(other.line == span.line and other != span for other in statements)
 
 
 def around(centre: int, count: int, first: int, last: int) -> range:
-    """`count` numbers about `centre`, moved to stay from `first` to `last`."""
+    """Return `count` numbers around `centre`, shifted to stay between `first` and `last`."""
     start = max(min(centre - count // 2, last - count + 1), first)
     return range(start, min(start + count, last + 1))
 
 
-def diagnostic_view(found: Diagnostic, source: Source, viewport: Viewport) -> Text:
-    """A diagnostic of text that is not part of the program."""
-    line = line_of(source, found.span.line)
-    return assembled(diagnostic_pieces(found, source.name, line, viewport.width))
+def diagnostic_view(diagnostic: Diagnostic, source: Source, viewport: Viewport) -> Text:
+    """Show a diagnostic about text that is not part of the program."""
+    line = line_of(source, diagnostic.span.line)
+    return assembled(diagnostic_pieces(diagnostic, source.name, line, viewport.width))
 
 
-def program_diagnostic_view(session: Session, found: Diagnostic, viewport: Viewport) -> Text:
-    """A fault or a warning that arose as the program ran."""
-    program, span = session.program, found.span
+def program_diagnostic_view(session: Session, diagnostic: Diagnostic, viewport: Viewport) -> Text:
+    """Show a fault or a warning from the running program."""
+    program, span = session.program, diagnostic.span
     name, line = program.source_name(span.line), program.lines.get(span.line)
     if not name and span.line in program.line_names:
-        known_as = program.line_name(span.line)
-        found = found._replace(span=span._replace(line=known_as, end_line=known_as))
-    return assembled(diagnostic_pieces(found, name, line, viewport.width))
+        number = program.line_name(span.line)
+        diagnostic = diagnostic._replace(span=span._replace(line=number, end_line=number))
+    return assembled(diagnostic_pieces(diagnostic, name, line, viewport.width))

@@ -1,4 +1,4 @@
-"""Values, variables, registers, cells and tables."""
+"""Views of the program's state: values, variables, registers, cells and tables."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,53 +13,54 @@ from plrepl.languages.inspecting.pictures import Role, Slot, Table
 from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import escape
 from plrepl.views.marks import UNSET, legend_of, short_legend
-from plrepl.views.screen import Viewport, aligned, indented, stacked, styled
+from plrepl.views.screen import Viewport, aligned, indented, joined, stacked, styled
 from plrepl.views.slots import CHANGED, slot_rows
 
-_LONGEST = 200  # characters of a value that was not asked for by name
+_MAX_LENGTH = 200  # characters of a value that was not asked for by name
 
 
 def brief(value: Value) -> str:
-    return _cut(show_value(value, whole=False))
+    """Format a value. A long one is shown by its ends and its length."""
+    return _abbreviate(show_value(value, whole=False))
 
 
-def _cut(text: str) -> str:
-    if len(text) <= _LONGEST:
+def _abbreviate(text: str) -> str:
+    if len(text) <= _MAX_LENGTH:
         return text
-    return f"{text[: _LONGEST // 4]}...{text[-10:]} ({len(text):,} characters)"
+    return f"{text[: _MAX_LENGTH // 4]}...{text[-10:]} ({len(text):,} characters)"
 
 
 def named_value(name: str, value: str, style: str = "value") -> Text:
-    """The fixed form `x = 7`."""
-    return Text.assemble(styled(f"{name} = "), styled(value, style))
+    """Show a value in the fixed form `x = 7`."""
+    return joined(styled(f"{name} = "), styled(value, style))
 
 
 def variable_rows(session: Session) -> list[Text]:
-    """By scope, from the selected frame outwards."""
-    found = session.variables()
-    nested = any(variable.scope.parent for variable in found)
+    """Return a row for each visible variable, grouped by scope from the selected frame outwards."""
+    variables = session.variables()
+    has_locals = any(variable.scope.parent for variable in variables)
     rows = []
-    for scope, group in groupby(found, key=lambda variable: variable.scope):
-        rows += [styled(scope.name, "procedure")] * nested
+    for scope, group in groupby(variables, key=lambda variable: variable.scope):
+        members = []
         for variable in group:
             style = "changed" if variable.changed else "value"
             row = named_value(variable.symbol.name, brief(variable.value), style)
             row.append(" (hidden)" if variable.hidden else "", "faint")
-            row.append(f" {CHANGED}" if variable.changed else "", "changed")
-            rows += indented([row]) if nested else [row]
+            members.append(row.append(f" {CHANGED}" if variable.changed else "", "changed"))
+        rows += [styled(scope.name, "procedure"), *indented(members)] if has_locals else members
     return rows
 
 
 def variables_view(session: Session, viewport: Viewport) -> Text:
-    """The variables, with a legend for `?`. The words in brackets explain themselves."""
+    """List the variables, with a legend for `?`. The words in brackets explain themselves."""
     rows = variable_rows(session)
-    has_mark = any(re.search(r"[=\[(:,] ?\?", row.plain) for row in rows)
-    legend = short_legend([UNSET] if has_mark else [], viewport)
+    has_unset = any(re.search(r"[=\[(:,] ?\?", row.plain) for row in rows)
+    legend = short_legend([UNSET] if has_unset else [], viewport)
     return stacked([*rows, *legend]) or styled("There are no variables.")
 
 
 def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
-    """One that means nothing in the selected frame is left out, as a local does elsewhere."""
+    """Show the `display` expressions, except those that mean nothing in the selected frame."""
     rows = []
     for number, text in displays.items():
         try:
@@ -68,7 +69,7 @@ def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
             value = named_value(text, f"? ({fault.message})", "warning")
         except (CompileError, UserError):
             continue
-        rows.append(Text.assemble((f"{number}: ", "faint"), value))
+        rows.append(joined((f"{number}: ", "faint"), value))
     return stacked(rows)
 
 
@@ -78,20 +79,20 @@ def registers_text(session: Session) -> str:
 
 
 def status_text(session: Session) -> str:
-    """The position and the registers, on one line."""
+    """Return the position and the registers, on one line."""
     position = "ready"
     if session.paused:
         name = session.inspector.frame_name(session.frame)[:20]
         position = f"{name}, {session.inspector.position(session.frame.pc)}"
-    ahead = session.furthest_step - session.steps
-    past = f" | {ahead:,} back" if ahead else ""
-    return escape(f"{position}{past} | {registers_text(session)}")[:200]
+    if steps_back := session.furthest_step - session.steps:
+        position += f" | {steps_back:,} back"
+    return escape(f"{position} | {registers_text(session)}")[:200]
 
 
 def cells_view(session: Session, cells: Iterable[int], viewport: Viewport) -> Text:
-    """Raises Fault if there is no such cell."""
+    """List cells with their values and names. Raises Fault if one does not exist."""
     show, name = session.inspector.show_cell, session.inspector.name
-    slots = [Slot(cell, str(cell), _cut(show(cell)), name(cell), Role.VARIABLE) for cell in cells]
+    slots = [Slot(c, str(c), _abbreviate(show(c)), name(c), Role.VARIABLE) for c in cells]
     rows = indented(slot_rows(slots, session.changed, viewport, viewport.width - 2))
     return stacked([*rows, *legend_of(rows, viewport)])
 

@@ -1,9 +1,10 @@
-"""What is said when a move stops: why, what changed, and where. And the list of stops."""
+"""The report of a move (why it stopped, what changed, and where), and the list of breakpoints."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.text import Text
 
+from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.text import counted
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import (
@@ -17,13 +18,13 @@ from plrepl.debugger.stop_event import (
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.views.code import explained_view
 from plrepl.views.frames import call_text
-from plrepl.views.screen import Viewport, stacked, styled
+from plrepl.views.screen import Viewport, joined, stacked, styled
 from plrepl.views.source import position_view, program_diagnostic_view
 from plrepl.views.state import brief, named_value, registers_text
 
-_MOST_CHANGES = 8
-_MOST_INSTRUCTIONS = 12
-_TAKEN_BACK = 3  # lines
+_MAX_CHANGES = 8
+_MAX_INSTRUCTIONS = 12
+_MAX_UNDONE_LINES = 3  # of output
 
 
 def stop_view(
@@ -35,153 +36,143 @@ def stop_view(
     instructions: int | None = None,
     new_frame: bool = False,
 ) -> Text:
-    """An `entry` that ends well says only what it changed.
+    """Report a stop. An `entry` that ends normally shows only what it changed.
 
-    A move by `instructions` shows that many that ran, or the next one if it went back.
+    A move by `instructions` shows the ones that ran, or the next one if it went back.
     """
     rows = [styled(note, "hint") for note in stop.notes]
-    ended_well = entry and stop.reason in (StopReason.HALTED, StopReason.RESUMED)
+    entry_ended = entry and stop.reason in (StopReason.HALTED, StopReason.RESUMED)
     if instructions and not stop.backwards:
-        rows += _instruction_rows(session, instructions, viewport, but_last=ended_well)
+        rows += _instruction_rows(session, instructions, viewport, entry_ended)
     rows += [program_diagnostic_view(session, warning, viewport) for warning in stop.warnings]
     if stop.taken_back:
-        rows.append(_taken_back(stop.taken_back, viewport))
+        rows.append(_undone_output(stop.taken_back, viewport))
     watched = {hit.point.where for hit in stop.hits if hit.point.kind is BreakpointKind.WATCH}
     rows += _change_rows([change for change in stop.changes if change.name not in watched])
     if stop.diagnostic:
-        return stacked([*rows, *_trouble(session, stop, viewport)])
-    quiet = ended_well or stop.reason is StopReason.CHANGED
-    if not quiet:
-        rows += _headlines(session, stop, new_frame)
-    if not quiet and session.paused and not viewport.source_in_sight:
-        if instructions is None or session.at_statement or stop.backwards:
-            rows.append(position_view(session, viewport))
-        if instructions is not None and stop.backwards:
-            rows.append(explained_view([session.explain_next()], viewport, ">"))
+        rows += _error_rows(session, stop.diagnostic, viewport)
+    elif not entry_ended and stop.reason is not StopReason.CHANGED:
+        rows += _reason_rows(session, stop, new_frame)
+        if session.paused and not viewport.source_in_sight:
+            if instructions is None or session.at_statement or stop.backwards:
+                rows.append(position_view(session, viewport))
+            if instructions is not None and stop.backwards:
+                rows.append(explained_view([session.explain_next()], viewport, ">"))
     return stacked(rows)
 
 
 def _instruction_rows(
-    session: Session, count: int, viewport: Viewport, but_last: bool
-) -> list[Text]:
-    """The last instruction of an entry is the halt that the compiler added."""
-    done = session.explain_last(min(count, _MOST_INSTRUCTIONS))
-    rows = [styled(f"  ... {count - len(done):,} before", "fold")] if count > len(done) else []
-    done = done[:-1] if but_last else done
-    return [*rows, explained_view(done, viewport)] if done else rows
+    session: Session, count: int, viewport: Viewport, entry_ended: bool
+) -> Iterator[Text]:
+    executed = session.explain_last(min(count, _MAX_INSTRUCTIONS))
+    if count > len(executed):
+        yield styled(f"  ... {count - len(executed):,} before", "fold")
+    # An entry ends with a halt that the compiler added, which is not shown.
+    if listed := executed[:-1] if entry_ended else executed:
+        yield explained_view(listed, viewport)
 
 
-def _change_rows(changes: Sequence[Change]) -> list[Text]:
-    rows = []
-    for change in changes[:_MOST_CHANGES]:
+def _change_rows(changes: Sequence[Change]) -> Iterator[Text]:
+    for change in changes[:_MAX_CHANGES]:
         row = named_value(change.name, brief(change.new), "changed")
         if change.existed and change.old is not None:
             row.append_text(styled(f"  (was {brief(change.old)})", "faint"))
-        rows.append(row.append_text(styled(change.frame and f"  in {change.frame}", "faint")))
-    if rest := len(changes[_MOST_CHANGES:]):
-        rows.append(styled(f"... and {rest:,} more; vars shows them", "fold"))
-    return rows
+        yield row.append_text(styled(f"  in {change.frame}" if change.frame else "", "faint"))
+    if len(changes) > _MAX_CHANGES:
+        yield styled(f"... and {len(changes) - _MAX_CHANGES:,} more; vars shows them", "fold")
 
 
-def _taken_back(output: str, viewport: Viewport) -> Text:
+def _undone_output(output: str, viewport: Viewport) -> Text:
     lines = output.splitlines()
-    last = " | ".join(["..."] * (len(lines) > _TAKEN_BACK) + lines[-_TAKEN_BACK:])
-    return stacked([styled(f"Output taken back: {last}", "faint")], viewport.width)
+    if len(lines) > _MAX_UNDONE_LINES:
+        lines = ["...", *lines[-_MAX_UNDONE_LINES:]]
+    return stacked([styled(f"Output taken back: {' | '.join(lines)}", "faint")], viewport.width)
 
 
-def _trouble(session: Session, stop: StopEvent, viewport: Viewport) -> Iterator[Text]:
-    if stop.diagnostic:
-        yield program_diagnostic_view(session, stop.diagnostic, viewport)
-    next_one = session.explain_next()
-    at = f"{next_one.address}  {next_one.instruction}"
-    yield styled(f"Paused at {at}   {registers_text(session)}")
+def _error_rows(session: Session, diagnostic: Diagnostic, viewport: Viewport) -> Iterator[Text]:
+    yield program_diagnostic_view(session, diagnostic, viewport)
+    address, instruction, *_ = session.explain_next()
+    yield styled(f"Paused at {address}  {instruction}   {registers_text(session)}")
     units = session.program.units
-    way_out = "kill ends the run" if units and units[-1].main else "undo takes the entry back"
-    yield styled(f"The state is kept: back goes back, and {way_out}.", "faint")
+    advice = "kill ends the run" if units and units[-1].main else "undo takes the entry back"
+    yield styled(f"The state is kept: back goes back, and {advice}.", "faint")
 
 
-def _headlines(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[Text]:
-    steps = session.steps
+def _reason_rows(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[Text]:
+    steps, reason = session.steps, stop.reason
     call = call_text(session.describe_frame(session.frame))
     if stop.returned:
         result = "" if stop.result is None else f" {brief(stop.result)}"
-        yield Text.assemble(styled(f"{stop.returned} returned{result}", "stop"), ", to ", call)
+        yield joined(styled(f"{stop.returned} returned{result}", "stop"), ", to ", call)
     for hit in stop.hits:
-        yield from _hit_rows(session, hit, stop.backwards)
-    if stop.reason is StopReason.HALTED or (
-        stop.reason is StopReason.ARRIVED and not session.paused
-    ):
+        if hit.point.kind is BreakpointKind.BREAKPOINT:
+            yield joined((f"Breakpoint {hit.point.number}", "stop"), ", in ", call)
+        else:
+            yield from _watch_rows(session, hit, stop.backwards)
+        if hit.problem:
+            warning = f"Its condition, {hit.point.condition}, cannot be tested: {hit.problem}"
+            yield styled(warning, "warning")
+    if reason is StopReason.HALTED or (reason is StopReason.ARRIVED and not session.paused):
         ended = f"The run has ended, after {counted(steps, 'step')}."
         yield styled(ended if steps >= session.furthest_step else f"At step {steps:,}.", "stop")
-    elif stop.reason is StopReason.STARTED:
+    elif reason is StopReason.STARTED:
         yield styled("Paused before the first statement.", "stop")
-    elif stop.reason is StopReason.BEGINNING:
+    elif reason is StopReason.BEGINNING:
         yield styled("This is where the run begins.", "stop")
-    elif stop.reason is StopReason.RESUMED:
-        yield Text.assemble(("Back at the earlier pause", "stop"), ", in ", call)
-    elif stop.reason is StopReason.INTERRUPTED:
-        yield Text.assemble((f"Interrupted at step {steps:,}", "stop"), ", in ", call)
+    elif reason is StopReason.RESUMED:
+        yield joined(("Back at the earlier pause", "stop"), ", in ", call)
+    elif reason is StopReason.INTERRUPTED:
+        yield joined((f"Interrupted at step {steps:,}", "stop"), ", in ", call)
     elif new_frame and not stop.hits and not stop.returned:
-        yield Text.assemble("In ", call)
+        yield joined("In ", call)
 
 
-def _hit_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
-    point = hit.point
-    if point.kind is BreakpointKind.BREAKPOINT:
-        call = call_text(session.describe_frame(session.frame))
-        yield Text.assemble((f"Breakpoint {point.number}", "stop"), ", in ", call)
-    elif backwards:
-        change = f"{point.where} is about to change from {brief(hit.old)} to {brief(hit.new)}"
-        yield Text.assemble((f"Watch {point.number}", "stop"), styled(f": {change}"))
-        if typed := session.assignment_typed_at(session.steps + 1, point.cells):
+def _watch_rows(session: Session, hit: Hit, backwards: bool) -> Iterator[Text]:
+    watch, old, new = hit.point, brief(hit.old), brief(hit.new)
+    title = f"Watch {watch.number}", "stop"
+    if backwards:
+        yield joined(title, styled(f": {watch.where} is about to change from {old} to {new}"))
+        if typed := session.assignment_typed_at(session.steps + 1, watch.cells):
             yield styled(f"  by '{typed}', which you typed after the next instruction", "faint")
-    else:
-        yield Text.assemble(
-            (f"Watch {point.number}", "stop"),
-            ": ",
-            named_value(point.where, brief(hit.new), "changed"),
-            styled(f"  (was {brief(hit.old)})", "faint"),
-        )
-        if typed := session.assignment_typed_at(session.steps, point.cells):
-            yield styled(f"  you typed '{typed}'", "faint")
-        for done in () if typed else session.explain_last(1):
-            line = f"line {session.program.line_name(done.line)}"
-            place = f"address {done.address} ({line})" if session.inspector.by_address else line
-            yield styled(f"  written by {place}: {done.statement[:200]}", "faint")
-    if hit.problem:
-        yield styled(
-            f"Its condition, {point.condition}, cannot be tested: {hit.problem}", "warning"
-        )
+        return
+    change = named_value(watch.where, new, "changed")
+    yield joined(title, ": ", change, styled(f"  (was {old})", "faint"))
+    if typed := session.assignment_typed_at(session.steps, watch.cells):
+        yield styled(f"  you typed '{typed}'", "faint")
+        return
+    for writer in session.explain_last(1):
+        line = f"line {session.program.line_name(writer.line)}"
+        place = f"address {writer.address} ({line})" if session.inspector.by_address else line
+        yield styled(f"  written by {place}: {writer.statement[:200]}", "faint")
 
 
 def point_title(point: BreakpointInfo) -> str:
-    """Such as `Breakpoint 1 at twice, line 4`."""
+    """Describe a breakpoint or a watch, as in `Breakpoint 1 at twice, line 4`."""
     condition = f" if {point.condition}" if point.condition else ""
     if point.kind is BreakpointKind.BREAKPOINT:
         kind = "Temporary breakpoint" if point.temporary else "Breakpoint"
-        return f"{kind} {point.number} at {_place(point)}{condition}"
-    return f"Watch {point.number} on {_place(point)}{condition}"
+        return f"{kind} {point.number} at {_target(point)}{condition}"
+    return f"Watch {point.number} on {_target(point)}{condition}"
 
 
 def points_table(points: Iterable[BreakpointInfo]) -> Table:
     rows = []
     for point in points:
-        kind = (
-            ("tbreak" if point.temporary else "break")
-            if point.kind is BreakpointKind.BREAKPOINT
-            else "watch"
+        kind = "watch"
+        if point.kind is BreakpointKind.BREAKPOINT:
+            kind = "tbreak" if point.temporary else "break"
+        labels = (
+            "" if point.enabled else "disabled",
+            "ended" if point.ended else "",
+            f"if {point.condition}" if point.condition else "",
+            f"ignore {point.ignore:,}" if point.ignore else "",
         )
-        remarks = [
-            *["disabled"] * (not point.enabled),
-            *["ended"] * (point.ended),
-            *[f"if {point.condition}"] * bool(point.condition),
-            *[f"ignore {point.ignore:,}"] * bool(point.ignore),
-        ]
-        rows.append((str(point.number), kind, _place(point), f"{point.hits:,}", ", ".join(remarks)))
+        details = ", ".join(filter(None, labels))
+        rows.append((str(point.number), kind, _target(point), f"{point.hits:,}", details))
     return Table(("#", "kind", "where", "hits", ""), tuple(rows))
 
 
-def _place(point: BreakpointInfo) -> str:
+def _target(point: BreakpointInfo) -> str:
     if point.is_missing:
         return f"{point.where} (not in the program now)"
     if point.location:
