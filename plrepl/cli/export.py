@@ -3,7 +3,6 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from typing import NamedTuple
 
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics, report_refusal
@@ -13,39 +12,27 @@ from plrepl.common.source import Source
 from plrepl.common.text import counted, printable
 from plrepl.common.writing import refuse_to_overwrite, write_whole
 from plrepl.languages.registry import LANGUAGES
-from plrepl.lecture.player import TIMEOUT, Act, Player
-from plrepl.lessons.export.camera import StepRecorder
-from plrepl.lessons.export.film import Recording
-from plrepl.lessons.export.lecture import FilmedLecture
-from plrepl.lessons.export.page import page
-from plrepl.lessons.export.run import FilmedRun
-from plrepl.lessons.script import FENCE, TAG, parse_script
+from plrepl.lecture.player import DEFAULT_TIMEOUT, Act, Player
+from plrepl.lessons.export.lecture import LectureRecorder
+from plrepl.lessons.export.page import build_page
+from plrepl.lessons.export.recording import Recording
+from plrepl.lessons.export.run import RecordedRun
+from plrepl.lessons.script import FENCE, FENCE_TAG, parse_script
 from plrepl.running.loader import open_source
 from plrepl.shell.front_end import Settings
 
 DEFAULT_MAX_STEPS = 5_000
 
 
-class Filmed(NamedTuple):
-    film: Recording
-    title: str
-    subtitle: str
-    status: int
-
-
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "file",
-        type=flags.file_named,
-        metavar="FILE",
-        help="a program, machine code or a lecture; - is stdin",
-    )
+    file_help = "a program, machine code or a lecture; - is stdin"
+    add("file", type=flags.file_named, metavar="FILE", help=file_help)
     add("-o", "--output", metavar="OUT.html", required=True, help="the page; - is stdout")
     flags.add_run_flags(parser, DEFAULT_MAX_STEPS)
     parser.set_defaults(max_steps=None)  # a lecture's entries have no limit unless it is given
     flags.add_stores_flag(parser)
-    flags.add_timeout_flag(parser, "one entry of a lecture", TIMEOUT)
+    flags.add_timeout_flag(parser, "one entry of a lecture", DEFAULT_TIMEOUT)
     flags.add_language_flags(parser)
 
 
@@ -53,31 +40,21 @@ def main(args: Namespace) -> int:
     if args.output != "-":
         refuse_to_overwrite(args.output, args.file, args.dialect or "")
     source = read_source(args.file, args.encoding)
-    filmed = _film_lecture(source, args) if _is_lecture(source) else _film_run(source, args)
-    if filmed is None:
-        return statuses.ERRORS
-    film, title, subtitle, status = filmed
-    html = page(film, title, subtitle).encode("utf-8", "replace")
-    if args.output == "-":
-        sys.stdout.buffer.write(html)
-    else:
-        write_whole(args.output, html)
-        print(printable(f"Wrote {args.output}: {counted(film.length - 1, 'step')}."))
-    return status
+    return _export_lecture(source, args) if _is_lecture(source) else _export_run(source, args)
 
 
 def _is_lecture(source: Source) -> bool:
     fences = filter(None, map(FENCE.fullmatch, source.lines))
-    named = source.name.lower().endswith((".md", ".markdown"))
-    return named or any(fence[3].lower().split()[:1] == [TAG] for fence in fences)
+    is_markdown = source.name.lower().endswith((".md", ".markdown"))
+    return is_markdown or any(fence[3].lower().split()[:1] == [FENCE_TAG] for fence in fences)
 
 
-def _film_run(source: Source, args: Namespace) -> Filmed | None:
-    name, language, unit = open_source(source, args.lang, flags.options_from(args))
+def _export_run(source: Source, args: Namespace) -> int:
+    lang, language, unit = open_source(source, args.lang, flags.options_from(args))
     if unit.failed:
         report_diagnostics(unit.diagnostics, unit.source)
-        return None
-    run = FilmedRun(
+        return statuses.ERRORS
+    run = RecordedRun(
         language,
         unit,
         flags.input_from(args),
@@ -85,35 +62,43 @@ def _film_run(source: Source, args: Namespace) -> Filmed | None:
         stores=args.stores,
         retry=flags.asks_a_person(args),
     )
-    film = Recording()
-    run.film(film, StepRecorder(film, run.inspector, language.lexer))
+    recording = run.record(language.lexer)
     report_diagnostics(run.diagnostics, unit.source)
-    title = os.path.basename(source.name)
-    return Filmed(film, title, LANGUAGES[name].title, statuses.OF_RUN[run.status.value])
+    _write_page(args.output, recording, os.path.basename(source.name), LANGUAGES[lang].title)
+    return statuses.OF_RUN[run.status.value]
 
 
-def _film_lecture(source: Source, args: Namespace) -> Filmed:
+def _export_lecture(source: Source, args: Namespace) -> int:
     if args.input is not None:
         raise UserError("a lecture takes no --input", "give it in the script, as in: input 3 5")
-    script, film, status = parse_script(source.text, args.file), Recording(), statuses.FINE
-    display, options = FilmedLecture(film), flags.options_from(args)
+    script, recorder = parse_script(source.text, args.file), LectureRecorder()
+    recording, options = recorder.recording, flags.options_from(args)
     settings = Settings(args.lang, options, max_steps=args.max_steps, stores=bool(args.stores))
-    player = Player(script, display, settings, args.timeout)
-    while not player.finished and not display.cut:
+    player, status = Player(script, recorder, settings, args.timeout), statuses.FINE
+    while not player.finished and not recording.truncation:
         step, shell = player.forward(), player.shell
-        refuse_to_overwrite(
-            args.output, shell.session.file.path or "", shell.settings.options.dialect or ""
-        )
+        loaded_files = shell.session.file.path or "", shell.settings.options.dialect or ""
+        refuse_to_overwrite(args.output, *loaded_files)
         if step.act is Act.PROSE:
-            display.add_prose(step.text, shell.session)
+            recorder.add_prose(step.text, shell.session)
         else:
-            display.add_reply(step.act.name.lower(), shell.session, step.answer)
+            recorder.add_reply(step.act.value, shell.session, step.answer)
         if step.failed:
             message = f"{args.file}:{step.line}: this entry fails, and the page shows its error"
             report_refusal(UserError(message, "if that is the point, add `fails` to its fence"))
             status = statuses.ERRORS
-    if not film.length:
+    if not recording.step_count:
         raise UserError(f"{args.file} has no prose and no entries to show")
-    if display.cut:
-        report_refusal(UserError(display.cut))
-    return Filmed(film, script.title, "Lecture", statuses.LIMIT if display.cut else status)
+    if recording.truncation:
+        report_refusal(UserError(recording.truncation))
+    _write_page(args.output, recording, script.title, "Lecture")
+    return statuses.LIMIT if recording.truncation else status
+
+
+def _write_page(path: str, recording: Recording, title: str, subtitle: str) -> None:
+    html = build_page(recording, title, subtitle).encode("utf-8", "replace")
+    if path == "-":
+        sys.stdout.buffer.write(html)
+    else:
+        write_whole(path, html)
+        print(printable(f"Wrote {path}: {counted(recording.step_count - 1, 'step')}."))

@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
-from plrepl.cli.lecture import play
-from plrepl.lecture.player import TIMEOUT
-from plrepl.lessons.catalogue import lesson_named, lessons
+from plrepl.cli.lecture import play_script
+from plrepl.lecture.player import DEFAULT_TIMEOUT
+from plrepl.lessons.catalogue import find_lesson, list_lessons
 from plrepl.shell.front_end import Settings
 from plrepl.views.screen import Screen, aligned, stacked, styled
 
@@ -16,20 +16,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> int:
-    every = lessons()
+    lessons = list_lessons()
     if args.name is None:
-        rows = [
-            (
-                styled(f"{one.number:3}", "faint"),
-                styled(one.name, "command"),
-                styled(one.read().title),
-            )
-            for one in every
-        ]
-        start = styled(f"Start with: plrepl tutorial {every[0].name}")
-        Screen(args.theme).show(stacked([*aligned(rows), styled(""), start]))
+        rows = []
+        for lesson in lessons:
+            number, title = styled(f"{lesson.number:3}", "faint"), styled(lesson.read().title)
+            rows.append((number, styled(lesson.name, "command"), title))
+        advice = styled(f"Start with: plrepl tutorial {lessons[0].name}")
+        Screen(args.theme).show(stacked([*aligned(rows), styled(""), advice]))
         return statuses.FINE
-    lesson = lesson_named(args.name)
-    later = every[every.index(lesson) + 1 :]
-    closing = f"Next: plrepl tutorial {later[0].name}" if later else "That was the last lesson."
-    return play(lesson.read(), Settings(theme=args.theme), TIMEOUT, closing)
+    lesson = find_lesson(args.name)
+    later = lessons[lessons.index(lesson) + 1 :]
+    hint = f"Next: plrepl tutorial {later[0].name}" if later else "That was the last lesson."
+    return play_script(lesson.read(), Settings(theme=args.theme), DEFAULT_TIMEOUT, hint)

@@ -1,0 +1,1 @@
+"""Plays a lecture script on a restricted shell, with no terminal. Start with `player`. Internal."""

@@ -1,16 +1,17 @@
-"""The shell that a script types into. A script may be a stranger's, so it is kept within bounds."""
+"""The shell that runs a script's entries. A script may be a stranger's, so it has limits."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from rich.text import Text
 
 from plrepl.common.errors import UserError
 from plrepl.common.reading import reading_from
 from plrepl.languages.registry import DEFAULT
-from plrepl.lecture.watchdog import Watchdog
-from plrepl.lessons.folder import Folder
+from plrepl.lecture.watchdog import watchdog
+from plrepl.lessons.folder import ScriptFolder
 from plrepl.lessons.setup import Setup
 from plrepl.shell import arguments
 from plrepl.shell.core import Shell
@@ -21,102 +22,98 @@ from plrepl.shell.progress import FINISHED, Progress
 from plrepl.shell.registry import Takes, View
 from plrepl.views.screen import Viewport
 
-RESUME = "resume"  # the entry that ends a break
-MOST_OUTPUT = 100_000  # characters that one entry's program may print
-_LEEWAY = 10  # times the timeout, for an entry that is played again
+RESUME = "resume"  # the entry that returns from an unrestricted shell to the lecture
+_MAX_OUTPUT = 100_000  # characters that one entry's program may print
+_REPLAY_TIMEOUT_FACTOR = 10
 
 
 class DisplayGate:
-    """A display that can be closed, as it is while earlier steps are played again."""
+    """Passes views and limited output to a display. It is closed while steps are replayed."""
 
     def __init__(self, display: Display) -> None:
         self.display = display
-        self.open = True
-        self.written = 0
+        self.is_open = True
+        self.output_size = 0
 
     @property
     def viewport(self) -> Viewport:
         return self.display.viewport
 
-    @property
-    def overflowed(self) -> bool:
-        return self.written > MOST_OUTPUT
-
     def show(self, view: Text) -> None:
-        if self.open:
+        if self.is_open:
             self.display.show(view)
 
     def write(self, text: str) -> None:
-        if self.open:
-            self.display.write(text[: max(MOST_OUTPUT - self.written, 0)])
-        self.written += len(text)
+        if self.is_open:
+            self.display.write(text[: max(_MAX_OUTPUT - self.output_size, 0)])
+        self.output_size += len(text)
 
 
 class RestrictedShell(Shell):
-    def __init__(self, display: Display, settings: Settings, folder: Folder) -> None:
-        self.curtain = DisplayGate(display)
-        self.folder = folder
-        self._given = settings = settings._replace(interactive=False, encoding=None)
-        self._setup = Setup()
-        super().__init__(self.curtain, settings, settings.lang or DEFAULT)
+    """A shell that writes no files, starts no programs, and reads only from `folder`."""
 
-    def set_up(self, setup: Setup) -> bool:
-        """Start afresh with a fence's language and flags, unless they are those in force."""
-        lang, given = setup.lang or self.session.lang, self._given
-        if setup._replace(lang=None) == self._setup and lang == self.session.lang:
+    def __init__(self, display: Display, settings: Settings, folder: ScriptFolder) -> None:
+        self.gate = DisplayGate(display)
+        self.folder = folder
+        self._base_settings = settings._replace(interactive=False, encoding=None)
+        self._flags = Setup()  # the current setup, without its language
+        super().__init__(self.gate, self._base_settings, settings.lang or DEFAULT)
+
+    def apply_setup(self, setup: Setup) -> bool:
+        """Start a new session if a fence changes the language or flags. Return whether it did."""
+        lang, flags = setup.lang or self.session.lang, setup._replace(lang=None)
+        if flags == self._flags and lang == self.session.lang:
             self.settings = self.settings._replace(lang=setup.lang or self.settings.lang)
             return False
-        options = setup.options._replace(native=given.options.native)
+        base, previous = self._base_settings, self.settings
+        options = setup.options._replace(native=base.options.native)
         if (name := options.dialect) and (name.lower().endswith(".toml") or os.path.dirname(name)):
-            options = options._replace(dialect=self.folder.locate(name))
-        limits = [limit for limit in (setup.max_steps, given.max_steps) if limit is not None]
-        before = self.settings
-        self.settings = given._replace(
-            lang=setup.lang,
-            options=options,
-            max_steps=min(limits, default=None),
-            stores=setup.stores,
+            options = options._replace(dialect=self.folder.resolve(name))
+        limit = min((n for n in (setup.max_steps, base.max_steps) if n is not None), default=None)
+        self.settings = base._replace(
+            lang=setup.lang, options=options, max_steps=limit, stores=setup.stores
         )
         try:
             self.session = self.new_session(lang)
         except UserError:
-            self.settings = before
+            self.settings = previous
             raise
-        self._setup = setup._replace(lang=None)
+        self._flags = flags
         self.journal = Journal(self.settings, lang)
         self.displays.clear()
         return True
 
-    def release(self, script: str, *, interactive: bool) -> None:
-        """Hand it over to a person, who may do anything."""
-        self.display, self.folder.confined = self.curtain.display, False
+    def lift_restrictions(self, script_path: str, *, interactive: bool) -> None:
+        """Hand the shell over to a person, who may do anything."""
+        self.display, self.folder.is_restricted = self.gate.display, False
         self.settings = self.settings._replace(interactive=interactive)
-        self.journal.script, self.journal.disk, self.finished = script, self.folder, False
+        self.journal.script, self.journal.disk, self.finished = script_path, self.folder, False
         file = self.session.file
-        if file.path and self.folder.holds(file.path):
+        if file.path and self.folder.is_embedded(file.path):
             file.path = None  # `edit` would find no such file, so let it edit the program's text
 
     @contextmanager
-    def bounded(self, seconds: float, *, again: bool) -> Iterator[None]:
-        """Pause a run that takes too long or prints too much, and say so.
+    def enforce_limits(self, seconds: float, *, is_replay: bool) -> Iterator[None]:
+        """Pause and report a run that takes too long or prints too much.
 
-        One that is played `again` knows where to pause, and must be let get there.
-        Raises Refusal if it will not pause.
+        A replay knows the step to pause at, and must be allowed to reach it. Raises UserError if
+        the run does not pause.
         """
-        watchdog = Watchdog(seconds * (_LEEWAY if again else 1))
         message = f"a script's entry may run for only {seconds:g} s"
-        too_long = UserError(message, "raise the limit with --timeout")
-        self.curtain.written = 0
-        with watchdog.watching(
-            lambda: self.session.interrupt(),
-            lambda: self.curtain.overflowed and not again,
-            too_long,
-        ):
+        timeout_error = UserError(message, "raise the limit with --timeout")
+        deadline = monotonic() + (seconds * _REPLAY_TIMEOUT_FACTOR if is_replay else seconds)
+        self.gate.output_size = 0
+
+        def pause_if_over_limit() -> None:
+            if monotonic() > deadline or (self.gate.output_size > _MAX_OUTPUT and not is_replay):
+                self.session.interrupt()
+
+        with watchdog(pause_if_over_limit, deadline, timeout_error):
             yield
-        if self.curtain.overflowed:
-            self._refuse(UserError(f"a script's entry may print only {MOST_OUTPUT:,} characters"))
-        elif watchdog.overdue > 0:
-            self._refuse(too_long)
+        if self.gate.output_size > _MAX_OUTPUT:
+            self._refuse(UserError(f"a script's entry may print only {_MAX_OUTPUT:,} characters"))
+        elif monotonic() > deadline:
+            self._refuse(timeout_error)
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -125,22 +122,22 @@ class RestrictedShell(Shell):
 
     def progress(self, text: str) -> Progress:
         with reading_from(self.folder):
-            return FINISHED if self._resumes(text) else super().progress(text)
+            return FINISHED if self._is_resume(text) else super().progress(text)
 
     def handle(self, text: str) -> None:
-        if self._resumes(text):
+        if self._is_resume(text):
             self.finished = True
         else:
             super().handle(text)
 
-    def _resumes(self, text: str) -> bool:
-        return not self.folder.confined and text.strip().removeprefix(":") == RESUME
+    def _is_resume(self, text: str) -> bool:
+        return not self.folder.is_restricted and text.strip().removeprefix(":") == RESUME
 
     def _call(self, call: Call) -> View:
         command = call.command
-        if self.folder.confined and command.outside:
+        if self.folder.is_restricted and command.outside:
             message = f"a script may not use {command.name}, which reaches outside the lecture"
             raise UserError(message, "break out of the lecture, and type it yourself")
-        if self.folder.confined and command.takes is Takes.FILE and call.argument:
-            call = call._replace(argument=f'"{self.folder.locate(arguments.path(call.argument))}"')
+        if self.folder.is_restricted and command.takes is Takes.FILE and call.argument:
+            call = call._replace(argument=f'"{self.folder.resolve(arguments.path(call.argument))}"')
         return super()._call(call)

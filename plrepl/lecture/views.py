@@ -1,4 +1,4 @@
-"""What a lecture shows besides its prose and the shell's own replies."""
+"""Views of a lecture's entries, listings, questions and answers."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,68 +16,69 @@ from plrepl.shell.dispatch import as_command
 from plrepl.views.carets import escape
 from plrepl.views.highlight import coloured_lines
 from plrepl.views.screen import indented, joined, stacked, styled
+from plrepl.views.state import named_value
 
-_LONGEST_LISTING = 60  # lines
+_MAX_LISTING_LINES = 60
 
 
 def entry_view(shell: Shell, text: str) -> Text:
-    """An entry, as if it had been typed at the prompt."""
+    """Show an entry as if it had been typed at the prompt."""
     prompt, rows = shell.prompt, [styled(line) for line in text.split("\n")]
     with suppress(UserError):
         if not shell.asking and (call := as_command(shell.session, text)):
             rows[0].stylize("command", 0, rows[0].plain.find(call.word) + len(call.word))
         elif not shell.asking:
-            rows = _coloured(shell, text)
-    leads = [(prompt, "prompt"), *[("... ".rjust(len(prompt)), "faint")] * (len(rows) - 1)]
-    return stacked([joined(lead, row) for lead, row in zip(leads, rows, strict=True)])
+            rows = _highlighted_rows(shell, text)
+    later_rows = (joined(("... ".rjust(len(prompt)), "faint"), row) for row in rows[1:])
+    return stacked([joined((prompt, "prompt"), rows[0]), *later_rows])
 
 
 def listing_view(shell: Shell, fence: Fence) -> Text:
-    """A program or a file that is written in the script."""
+    """Show a program or a file that is embedded in the script."""
     if fence.kind is Kind.BINARY:
-        return styled(f"{fence.name}: {counted(len(fence.content), 'byte')}", "title")
-    lines = fence.lines[:_LONGEST_LISTING]
-    rows = list(map(styled, lines)) if fence.name else _coloured(shell, "\n".join(lines))
-    if rest := len(fence.lines) - len(lines):
-        rows.append(styled(f"... and {counted(rest, 'more line')}", "fold"))
-    return stacked([styled(fence.name, "title")] * bool(fence.name) + indented(rows))
+        return styled(f"{fence.name}: {counted(len(fence.to_bytes()), 'byte')}", "title")
+    lines = fence.lines[:_MAX_LISTING_LINES]
+    rows = list(map(styled, lines)) if fence.name else _highlighted_rows(shell, "\n".join(lines))
+    if omitted := len(fence.lines) - len(lines):
+        rows.append(styled(f"... and {counted(omitted, 'more line')}", "fold"))
+    title = [styled(fence.name, "title")] if fence.name else []
+    return stacked(title + indented(rows))
 
 
-def _coloured(shell: Shell, text: str) -> list[Text]:
+def _highlighted_rows(shell: Shell, text: str) -> list[Text]:
     lines = coloured_lines(shell.session.language.lexer, text)
     return [joined(*((escape(piece), style) for piece, style in line)) for line in lines]
 
 
 def setup_view(lang: str, setup: Setup) -> Text:
-    flags = " ".join(setup._replace(lang=None).words)
-    chosen = LANGUAGES[lang].title + f" with {flags}" * bool(flags)
-    return styled(f"({chosen}, on an empty machine)", "faint")
+    title, flags = LANGUAGES[lang].title, " ".join(setup._replace(lang=None).words)
+    description = f"{title} with {flags}" if flags else title
+    return styled(f"({description}, on an empty machine)", "faint")
 
 
-def question_view(entries: Sequence[str], expression: str) -> Text:
-    typed = [styled(line, "command") for line in entries if line.strip()]
-    ask = joined(("Predict", "hint"), " the value of ", styled(expression, "command"))
-    if len(typed) == 1:
-        return joined(ask, " after ", *typed)
-    return stacked([joined(ask, " after:" if typed else " now"), *indented(typed)])
+def question_view(lines: Sequence[str], expression: str) -> Text:
+    entries = [styled(line, "command") for line in lines if line.strip()]
+    question = joined(("Predict", "hint"), " the value of ", styled(expression, "command"))
+    if len(entries) == 1:
+        return joined(question, " after ", *entries)
+    return stacked([joined(question, " after:" if entries else " now"), *indented(entries)])
 
 
-def verdict_view(expression: str, answer: str, guess: str) -> Text:
-    value = joined(styled(f"{expression} = "), styled(answer, "value"))
+def answer_view(expression: str, answer: str, guess: str) -> Text:
     if not guess:
-        return joined(("Answer: ", "hint"), value)
-    if is_right(guess, answer):
-        return joined(("Right: ", "good"), value)
-    return joined(styled(f"Not {guess}: ", "warning"), value)
+        return joined(("Answer: ", "hint"), named_value(expression, answer))
+    if is_correct_guess(guess, answer):
+        return joined(("Right: ", "good"), named_value(expression, answer))
+    return joined(styled(f"Not {guess}: ", "warning"), named_value(expression, answer))
 
 
-def is_right(guess: str, answer: str) -> bool:
-    """Spelling aside: +0042 is 42, TRUE is true, and `x = 1` is 1."""
+def is_correct_guess(guess: str, answer: str) -> bool:
+    """Compare two values, ignoring spelling: +0042 is 42, TRUE is true, and `x = 1` is 1."""
     guess = guess if "=" in answer else normalize_characters(guess).rpartition("=")[2]
-    one, other = (
+    actual, expected = (
         "".join(normalize_characters(text).lower().split()).strip("\"'") for text in (guess, answer)
     )
     try:
-        return bool(guess) and Decimal(one) == Decimal(other)
+        return bool(guess) and Decimal(actual) == Decimal(expected)
     except ArithmeticError:
-        return one == other
+        return actual == expected

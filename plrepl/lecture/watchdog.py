@@ -1,4 +1,4 @@
-"""Keeps a script's entry from running for ever."""
+"""Uses a second thread to keep a script's entry from running for ever."""
 
 import threading
 from _thread import interrupt_main
@@ -8,44 +8,33 @@ from time import monotonic
 
 from plrepl.common.errors import UserError
 
-GRACE = 10.0  # seconds in which to heed a request to pause
-_NAG = 0.05  # seconds between such requests, since each new run forgets the last
-_UNWINDING = 1.5  # seconds between attempts to break the work off
+_GRACE_SECONDS = 10.0  # after the deadline, for the work to pause by itself
+_POLL_SECONDS = 0.05  # a request to pause must be repeated, since each new run clears it
+_ABORT_RETRY_SECONDS = 1.5
 
 
-class Watchdog:
-    def __init__(self, seconds: float) -> None:
-        self._deadline = monotonic() + seconds
+@contextmanager
+def watchdog(poll: Callable[[], None], deadline: float, error: UserError) -> Iterator[None]:
+    """Call `poll` regularly during the block. Long after `deadline`, abort it and raise `error`."""
+    done = threading.Event()
+    can_abort = threading.current_thread() is threading.main_thread()
 
-    @property
-    def overdue(self) -> float:
-        return monotonic() - self._deadline
+    def watch() -> None:
+        while not done.wait(_POLL_SECONDS):
+            poll()
+            if can_abort and monotonic() > deadline + _GRACE_SECONDS:
+                interrupt_main()
+                done.wait(_ABORT_RETRY_SECONDS)
 
-    @contextmanager
-    def watching(
-        self, pause: Callable[[], None], has_had_enough: Callable[[], bool], too_long: UserError
-    ) -> Iterator[None]:
-        """Call `pause` once it is time. If that is not heeded, break off and raise `too_long`."""
-        done = threading.Event()
-        can_break_off = threading.current_thread() is threading.main_thread()
-
-        def watch() -> None:
-            while not done.wait(_NAG):
-                if self.overdue > 0 or has_had_enough():
-                    pause()
-                if self.overdue > GRACE and can_break_off:
-                    interrupt_main()
-                    done.wait(_UNWINDING)
-
-        watcher = threading.Thread(target=watch, daemon=True)
+    thread = threading.Thread(target=watch, daemon=True)
+    try:
         try:
-            try:
-                watcher.start()
-                yield
-            finally:
-                done.set()
-                watcher.join()
-        except KeyboardInterrupt:
-            if self.overdue > GRACE:
-                raise too_long from None
-            raise
+            thread.start()
+            yield
+        finally:
+            done.set()
+            thread.join()
+    except KeyboardInterrupt:
+        if monotonic() > deadline + _GRACE_SECONDS:
+            raise error from None
+        raise

@@ -1,1 +1,4 @@
-"""Lecture scripts and the exported page. Internal."""
+"""Reads lecture scripts, which are Markdown files with entries for the shell. Internal.
+
+Start with `script`. `plrepl.lecture` plays a script, and `export` writes one as a web page.
+"""

@@ -1,20 +1,20 @@
-"""Finds the example programs that come with plrepl, by the names that the lessons use."""
+"""Finds the example programs that come with plrepl. It is imported at start-up: keep it light."""
 
 import os
 
 import plrepl.tutorials
 from plrepl.common.reading import is_file
 
-FOLDER = os.path.dirname(os.path.realpath(plrepl.tutorials.__file__))
+TUTORIALS_FOLDER = os.path.dirname(os.path.realpath(plrepl.tutorials.__file__))
 
 
 def shipped_example(path: str) -> str | None:
-    """Our own file for a name such as `examples/scopes.pl0`, if the user has none of that name."""
+    """Return our file for a name such as `examples/scopes.pl0`, unless the user has that file."""
     folder, name = os.path.split(os.path.normpath(path))
-    ours = os.path.join(FOLDER, folder, name)
-    is_ours = folder in ("examples", "exercises") and os.path.isfile(ours)
-    return ours if is_ours and not is_file(path) else None
+    example = os.path.join(TUTORIALS_FOLDER, folder, name)
+    exists = folder in ("examples", "exercises") and os.path.isfile(example)
+    return example if exists and not is_file(path) else None
 
 
 def is_example(path: str) -> bool:
-    return os.path.dirname(os.path.dirname(path)) == FOLDER
+    return os.path.dirname(os.path.dirname(path)) == TUTORIALS_FOLDER

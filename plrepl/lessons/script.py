@@ -1,4 +1,4 @@
-"""A lecture script: Markdown whose `plrepl` fences hold entries. See docs/lectures.md."""
+"""Parses a lecture script: Markdown whose `plrepl` code fences hold entries (docs/lectures.md)."""
 
 import os
 import re
@@ -10,23 +10,23 @@ from typing import NamedTuple
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_text
 from plrepl.common.text import normalize_characters
-from plrepl.lessons.setup import Setup, read_setup
+from plrepl.lessons.setup import Setup, parse_setup
 
-TAG = "plrepl"
+FENCE_TAG = "plrepl"
 
-_SPACES = " \t\xa0\u200b\u3000"  # with those that a word processor or an input method gives
+_SPACES = " \t\xa0\u200b\u3000"  # including those from a word processor or an input method
 FENCE = re.compile(r"( {0,3})(`{3,}+(?!.*`)|~{3,})(.*)")
 HEADING = re.compile(r" {0,3}(#{1,6})[ \t\xa0\u3000]+(.*)")
 _CODE_OR_COMMENT = re.compile(
-    r"(?P<kept>``[^`].{0,500}?``|`[^`]{1,500}`|\\.)| ?<!--(?:(?!<!--).)*?-->", re.DOTALL
+    r"(?P<code>``[^`].{0,500}?``|`[^`]{1,500}`|\\.)| ?<!--(?:(?!<!--).)*?-->", re.DOTALL
 )
 
 
 class Kind(Enum):
-    """What a fence holds. The value is the word that says so."""
+    """What a fence contains. The value is the word for it on the fence's first line."""
 
     ENTRIES = ""
-    WHOLE = "whole"  # one entry, however its lines would be parted
+    WHOLE = "whole"  # a single entry, even if its lines could be separate entries
     PROGRAM = "program"  # a program to load, paused at its start
     PREDICT = "predict"  # entries, and then an expression whose value is to be guessed
     FILE = "file"  # the text of a file that `load` may name
@@ -34,27 +34,26 @@ class Kind(Enum):
 
 
 class Prose(NamedTuple):
-    """A paragraph, list, table or ordinary fence, with the headings above it."""
+    """A paragraph, list, table or ordinary code block, with the headings above it."""
 
     line: int
     markdown: str
 
 
 class Fence(NamedTuple):
-    line: int  # that of its opening
+    line: int  # where it opens
     lines: tuple[str, ...]
     kind: Kind = Kind.ENTRIES
     setup: Setup | None = None
-    name: str = ""  # of a file
-    fails: bool = False  # its errors are the point
+    name: str = ""  # of an embedded file
+    fails: bool = False  # its errors are intended
 
     @property
     def text(self) -> str:
         return "\n".join(self.lines)
 
-    @property
-    def content(self) -> bytes:
-        """Of a file. Raises ValueError."""
+    def to_bytes(self) -> bytes:
+        """Return the contents of an embedded file. Raises ValueError for bad hexadecimal."""
         if self.kind is Kind.BINARY:
             return bytes.fromhex(self.text)
         return (self.text + "\n").encode("utf-8", "replace")
@@ -65,83 +64,79 @@ class Script(NamedTuple):
     parts: tuple[Prose | Fence, ...]
 
     @property
-    def folder(self) -> str:
-        return os.path.dirname(self.path)
-
-    @property
     def title(self) -> str:
         """The first heading, or else the file's name."""
-        starts = (HEADING.match(part.markdown) for part in self.parts if isinstance(part, Prose))
-        return next((heading_text(found) for found in starts if found), os.path.basename(self.path))
+        matches = (HEADING.match(part.markdown) for part in self.parts if isinstance(part, Prose))
+        return next(map(heading_text, filter(None, matches)), os.path.basename(self.path))
 
 
 def heading_text(heading: re.Match[str]) -> str:
-    """Without the #s that may close it. That of "C#" is not one."""
+    """Return a heading's text without any closing #s. The # of "C#" is kept."""
     text = heading[2].strip()
-    bare = text.rstrip("#")
-    return text if bare[-1:].strip() else bare.rstrip()
+    stripped = text.rstrip("#")
+    return text if stripped[-1:].strip() else stripped.rstrip()
 
 
 def read_script(path: str, encoding: str | None = None) -> Script:
-    """Raises Refusal."""
     return parse_script(read_text(path, encoding), path)
 
 
 def parse_script(text: str, path: str = "") -> Script:
-    """Raises Refusal."""
+    """Split a script into parts. Headings join the prose under them. Raises UserError."""
     parts: list[Prose | Fence] = []
     headings: list[Prose] = []
-    for part in _Reader(text, path).parts():
-        if isinstance(part, Prose) and HEADING.fullmatch(part.markdown):
-            headings.append(part)
-        elif isinstance(part, Prose):
-            parts += _joined([*headings, part])
-            headings = []
+    for block in _BlockReader(text, path).read_blocks():
+        if isinstance(block, Prose) and HEADING.fullmatch(block.markdown):
+            headings.append(block)
+            continue
+        if isinstance(block, Prose):
+            parts += _merge_prose([*headings, block])
         else:
-            parts += [*_joined(headings), part]
-            headings = []
-    return Script(path, (*parts, *_joined(headings)))
+            parts += [*_merge_prose(headings), block]
+        headings = []
+    return Script(path, (*parts, *_merge_prose(headings)))
 
 
 def write_fence(fence: Fence) -> str:
-    """The Markdown that reads back as this fence."""
-    words = [TAG, *(fence.setup.words if fence.setup else ()), fence.kind.value, fence.name]
-    words += ["fails"] * fence.fails
-    info = shlex.join(word for word in words if word)
+    """Return Markdown that is parsed back into this fence."""
+    words = [FENCE_TAG, *(fence.setup.words if fence.setup else ()), fence.kind.value, fence.name]
+    info = shlex.join(filter(None, [*words, "fails" if fence.fails else ""]))
     char = "~" if "`" in info else "`"
-    mark = char * max([3, *(len(run) + 1 for run in re.findall(f"{char}+", fence.text))])
-    return "\n".join([mark + info, *fence.lines, mark])
+    delimiter = char * max([3, *(len(run) + 1 for run in re.findall(f"{char}+", fence.text))])
+    return "\n".join([delimiter + info, *fence.lines, delimiter])
 
 
-def _joined(pieces: list[Prose]) -> list[Prose]:
-    return [Prose(pieces[0].line, "\n\n".join(p.markdown for p in pieces))] if pieces else []
+def _merge_prose(blocks: list[Prose]) -> list[Prose]:
+    return [Prose(blocks[0].line, "\n\n".join(b.markdown for b in blocks))] if blocks else []
 
 
-def _without_comments(markdown: str) -> str:
-    """In code, or if its paragraph does not close it, a comment is only text."""
+def _strip_comments(markdown: str) -> str:
+    """Remove HTML comments, except those in code and those that the paragraph does not close."""
     if markdown.startswith(("    ", "\t")):
         return markdown
-    return _CODE_OR_COMMENT.sub(r"\g<kept>", markdown)
+    return _CODE_OR_COMMENT.sub(r"\g<code>", markdown)
 
 
-class _Reader:
+class _BlockReader:
+    """Splits Markdown into headings, paragraphs and fences."""
+
     def __init__(self, text: str, path: str) -> None:
         self._lines = enumerate(text.split("\n"), 1)
         self._path = path
         self._paragraph: list[tuple[int, str]] = []
 
-    def parts(self) -> Iterator[Prose | Fence]:
+    def read_blocks(self) -> Iterator[Prose | Fence]:
         for number, line in self._lines:
             if opening := FENCE.fullmatch(line):
                 yield from self._end_paragraph()
-                yield self._fence(number, opening)
+                yield self._read_fence(number, opening)
                 continue
             if line.lstrip(" ").startswith("<!--"):
                 yield from self._end_paragraph()
-                line = self._after_comment(number, line)
+                line = self._skip_comment(number, line)
             if HEADING.fullmatch(line):
                 yield from self._end_paragraph()
-                yield Prose(number, _without_comments(line))
+                yield Prose(number, _strip_comments(line))
             elif line.strip():
                 self._paragraph.append((number, line))
             else:
@@ -150,72 +145,72 @@ class _Reader:
 
     def _end_paragraph(self) -> Iterator[Prose]:
         lines, self._paragraph = self._paragraph, []
-        if markdown := _without_comments("\n".join(line for _, line in lines)):
+        if markdown := _strip_comments("\n".join(line for _, line in lines)):
             yield Prose(lines[0][0], markdown)
 
-    def _after_comment(self, number: int, line: str) -> str:
-        """One that starts a line may go on over blank lines and fences."""
+    def _skip_comment(self, number: int, line: str) -> str:
+        """Return the text after a comment that starts a line. It may span paragraphs and fences."""
         while "-->" not in line:
-            if (later := next(self._lines, None)) is None:
-                unclosed = UserError("this comment is never closed", "end it with -->")
-                raise self._refusal(number, unclosed)
-            line = later[1]
+            if (following := next(self._lines, None)) is None:
+                raise self._error(number, "this comment is never closed", "end it with -->")
+            _, line = following
         return line.partition("-->")[2].lstrip()
 
-    def _fence(self, number: int, opening: re.Match[str]) -> Prose | Fence:
-        indent, mark, info = opening.groups()
+    def _read_fence(self, number: int, opening: re.Match[str]) -> Prose | Fence:
+        indent, delimiter, info = opening.groups()
         body: list[str] = []
         for _, line in self._lines:
-            if line.strip().startswith(mark) and not line.strip().strip(mark[0]):
+            if line.strip().startswith(delimiter) and not line.strip().strip(delimiter[0]):
                 break
             body.append(line.removeprefix(indent))
         else:
-            raise self._refusal(
-                number, UserError("this fence is never closed", f"end it with {mark}")
-            )
-        if normalize_characters(info).lower().split()[:1] != [TAG]:
-            return Prose(number, "\n".join([mark + info, *body, mark]))
+            raise self._error(number, "this fence is never closed", f"end it with {delimiter}")
+        if normalize_characters(info).lower().split()[:1] != [FENCE_TAG]:
+            return Prose(number, "\n".join([delimiter + info, *body, delimiter]))
         try:
-            return _checked(_described(Fence(number, tuple(body)), info))
-        except UserError as refusal:
-            raise self._refusal(number, refusal) from None
+            return _validate(_parse_info(Fence(number, tuple(body)), info))
+        except UserError as error:
+            raise self._error(number, error.message, error.hint) from None
 
-    def _refusal(self, number: int, refusal: UserError) -> UserError:
-        place = f"{self._path}:{number}" if self._path else f"line {number}"
-        return UserError(f"{place}: {refusal.message}", refusal.hint)
+    def _error(self, number: int, message: str, hint: str) -> UserError:
+        location = f"{self._path}:{number}" if self._path else f"line {number}"
+        return UserError(f"{location}: {message}", hint)
 
 
-def _described(fence: Fence, info: str) -> Fence:
+def _parse_info(fence: Fence, info: str) -> Fence:
     """info = "plrepl" [language] {flag} [kind [name]] ["fails"]"""
     if len(info) > 1000:
         raise UserError("a fence's first line is over the limit of 1,000 characters")
     lexer = shlex.shlex(info, posix=True)
     lexer.whitespace, lexer.whitespace_split, lexer.commenters = _SPACES, True, ""
     try:
-        words = list(lexer)[1:]
+        words = iter(list(lexer)[1:])
     except ValueError:
         raise UserError("a quote on this fence's first line is never closed") from None
     kinds = {kind.value: kind for kind in Kind if kind.value}
-    others, rest = [], iter(words)
-    for word in rest:
+    setup_words = []
+    for word in words:
         if word == "fails":
             fence = fence._replace(fails=True)
         elif word not in kinds:
-            others.append(word)
+            setup_words.append(word)
         elif fence.kind is not Kind.ENTRIES:
             raise UserError(f"a fence cannot be both {fence.kind.value} and {word}")
         else:
-            named = kinds[word] in (Kind.FILE, Kind.BINARY)
-            fence = fence._replace(kind=kinds[word], name=next(rest, "") if named else "")
-    return fence._replace(setup=read_setup(others, [*kinds, "fails"]) if others else None)
+            is_file = kinds[word] in (Kind.FILE, Kind.BINARY)
+            fence = fence._replace(kind=kinds[word], name=next(words, "") if is_file else "")
+    setup = parse_setup(setup_words, [*kinds, "fails"]) if setup_words else None
+    return fence._replace(setup=setup)
 
 
-def _checked(fence: Fence) -> Fence:
+def _validate(fence: Fence) -> Fence:
+    """Check a fence's contents, and return it. A question loses its trailing blank lines."""
     if fence.kind in (Kind.FILE, Kind.BINARY):
         if not fence.name:
-            raise UserError("this file needs a name", f"as in: {TAG} {fence.kind.value} gcd.pl0")
+            hint = f"as in: {FENCE_TAG} {fence.kind.value} gcd.pl0"
+            raise UserError("this file needs a name", hint)
         try:
-            _ = fence.content
+            fence.to_bytes()
         except ValueError:
             raise UserError("a binary file is written as pairs of hexadecimal digits") from None
     elif fence.kind is Kind.PREDICT:

@@ -1,4 +1,4 @@
-"""The language and flags on a fence's first line. They are spelt as on the command line."""
+"""Parses the language and flags on a fence's first line. They are spelt as on the command line."""
 
 import re
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from plrepl.common.text import nearest, normalize_characters
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
 
-# Each flag's field, and the value that it sets or a pattern for the word after it.
+# The field of `Setup` or `Options` that each flag sets, and the value that it gets.
 _SWITCHES = {
     "--strict": ("strict", True),
     "-O": ("optimise", True),
@@ -17,14 +17,14 @@ _SWITCHES = {
     "--no-short-circuit": ("short_circuit", False),
     "--stores": ("stores", True),
 }
-_VALUED = {
-    "--dialect": ("dialect", ".+", "a name or a file"),
-    "--params": ("params", "value|value-result", "value or value-result"),
-    "--memory": ("memory", "100|1000", "100 or 1000"),
-    "--seed": ("seed", "-?[0-9]+", "a whole number"),
-    "--max-steps": ("max_steps", "[0-9]{1,18}", "a count"),
+# The field, and the type, pattern and description of the value that must follow the flag.
+_VALUE_FLAGS = {
+    "--dialect": ("dialect", str, ".+", "a name or a file"),
+    "--params": ("params", str, "value|value-result", "value or value-result"),
+    "--memory": ("memory", int, "100|1000", "100 or 1000"),
+    "--seed": ("seed", int, "-?[0-9]+", "a whole number"),
+    "--max-steps": ("max_steps", int, "[0-9]{1,18}", "a count"),
 }
-_NUMBERS = ("memory", "seed", "max_steps")
 
 
 class Setup(NamedTuple):
@@ -35,38 +35,37 @@ class Setup(NamedTuple):
 
     @property
     def words(self) -> list[str]:
-        """What `read_setup` would read as this."""
-        fields, usual = self._fields_by_name(), Setup()._fields_by_name()
+        """The words that `parse_setup` turns back into this setup."""
+        fields = self._asdict() | self.options._asdict()
+        defaults = Setup._field_defaults | Options._field_defaults
         words = [self.lang] if self.lang else []
         words += [flag for flag, (field, value) in _SWITCHES.items() if fields[field] == value]
-        for flag, (field, _, _) in _VALUED.items():
-            words += [flag, str(fields[field])] * (fields[field] != usual[field])
+        for flag, (field, *_) in _VALUE_FLAGS.items():
+            if fields[field] != defaults[field]:
+                words += [flag, str(fields[field])]
         return words
 
-    def _fields_by_name(self) -> dict[str, Any]:
-        return {**self._asdict(), **self.options._asdict()}
 
-
-def read_setup(words: Iterable[str], also_known: list[str]) -> Setup:
-    """`also_known` are the other words that may stand there, for a hint. Raises Refusal."""
+def parse_setup(words: Iterable[str], keywords: list[str]) -> Setup:
+    """Parse a language and flags. `keywords` are the other words to suggest. Raises UserError."""
     fields: dict[str, Any] = {}
-    rest = iter(words)
-    for word in map(normalize_characters, rest):
+    remaining = iter(words)
+    for word in map(normalize_characters, remaining):
         flag, equals, value = word.partition("=")
         if word in LANGUAGES:
             fields["lang"] = word
         elif word in _SWITCHES:
             fields.update([_SWITCHES[word]])
-        elif flag in _VALUED:
-            field, pattern, wanted = _VALUED[flag]
-            value = value if equals else next(rest, "")
+        elif flag in _VALUE_FLAGS:
+            field, type_, pattern, description = _VALUE_FLAGS[flag]
+            value = value if equals else next(remaining, "")
             if not re.fullmatch(pattern, value):
-                raise UserError(f"{flag} needs {wanted} after it")
-            fields[field] = int(value) if field in _NUMBERS else value
+                raise UserError(f"{flag} needs {description} after it")
+            fields[field] = type_(value)
         else:
-            near = nearest(word[:40], [*LANGUAGES, *_SWITCHES, *_VALUED, *also_known])
-            usual = f"it may name a language, flags, or one of {', '.join(also_known)}"
+            suggestion = nearest(word[:40], [*LANGUAGES, *_SWITCHES, *_VALUE_FLAGS, *keywords])
+            hint = f"it may name a language, flags, or one of {', '.join(keywords)}"
             message = f"'{word[:40]}' means nothing on a fence's first line"
-            raise UserError(message, f"did you mean {near}?" if near else usual)
+            raise UserError(message, f"did you mean {suggestion}?" if suggestion else hint)
     options = Options(**{name: fields.pop(name) for name in Options._fields if name in fields})
     return Setup(options=options, **fields)

@@ -1,4 +1,4 @@
-"""Scripts played with no terminal."""
+"""Helpers that play scripts with no terminal."""
 
 from plrepl.lecture.player import Player
 from plrepl.lessons.script import parse_script
@@ -13,7 +13,8 @@ class Page:
         self.text = ""
 
     def show(self, view):
-        self.text += "\n" * (self.text[-1:] not in ("", "\n")) + view.plain + "\n"
+        separator = "" if self.text[-1:] in ("", "\n") else "\n"
+        self.text += separator + view.plain + "\n"
 
     def write(self, text):
         self.text += text
@@ -33,7 +34,7 @@ def player_of(text, path="", **limits):
     return Player(parse_script(text, str(path)), page, **limits), page
 
 
-def played(text, path="", **limits):
+def play_text(text, path="", **limits):
     player, page = player_of(text, path, **limits)
     list(player.play_through())
     return page.take()
@@ -41,6 +42,5 @@ def played(text, path="", **limits):
 
 def state(shell):
     session = shell.session
-    machine = session.machine
-    stops = len(session.breakpoints.points)
-    return shell.prompt, machine.steps, machine.pc, session.output, stops, dict(shell.displays)
+    position = shell.prompt, session.steps, session.registers()["pc"]
+    return position, session.output, len(session.list_breakpoints()), dict(shell.displays)

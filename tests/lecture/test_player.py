@@ -1,4 +1,4 @@
-"""Forwards, back and aside; and the bounds on a stranger's script."""
+"""Playing forwards and back, leaving a lecture, and the limits on a stranger's script."""
 
 import os
 
@@ -6,11 +6,11 @@ import pytest
 
 from plrepl.common.errors import UserError
 from plrepl.lecture.player import Player
-from plrepl.lecture.views import is_right
-from plrepl.lessons.catalogue import lesson_named
+from plrepl.lecture.views import is_correct_guess
+from plrepl.lessons.catalogue import find_lesson
 from plrepl.shell.registry import COMMANDS, Takes
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import Page, fenced, played, player_of, state
+from tests.lecture.playing import Page, fenced, play_text, player_of, state
 
 PROGRAM = "var secret; begin secret := 77; write(secret) end.\n"
 ENDLESS = fenced("x := 0\nwhile 1 do x := x + 1", "dragon")
@@ -18,7 +18,7 @@ ENDLESS = fenced("x := 0\nwhile 1 do x := x + 1", "dragon")
 
 @pytest.fixture
 def script(tmp_path):
-    """Where a script is, with a program beside it and another outside its folder."""
+    """A script's path, with a program beside it and another outside its folder."""
     (tmp_path / "talk" / "code").mkdir(parents=True)
     for path in ("outside.pl0", "talk/code/inside.pl0", "talk-notes.pl0"):
         (tmp_path / path).write_text(PROGRAM)
@@ -29,7 +29,7 @@ def script(tmp_path):
 @pytest.mark.parametrize("name", ["frames", "backwards"])
 def test_going_back_restores_every_state_and_goes_on_the_same(name):
     page = Page()
-    player = Player(lesson_named(name).read(), page)
+    player = Player(find_lesson(name).read(), page)
     states, shown = [state(player.shell)], []
     for _ in player.play_through():
         states.append(state(player.shell))
@@ -41,7 +41,7 @@ def test_going_back_restores_every_state_and_goes_on_the_same(name):
         assert page.take() == shown[count]
 
 
-def test_going_back_meets_a_file_as_it_was(script):
+def test_going_back_reads_a_file_as_it_was(script):
     player, page = player_of(fenced("load code/inside.pl0\ncontinue"), script)
     list(player.play_through())
     before = page.take()
@@ -50,22 +50,22 @@ def test_going_back_meets_a_file_as_it_was(script):
     assert page.take() == before
 
 
-def test_breaking_out_is_free_and_leaves_no_trace(script, tmp_path):
+def test_an_unrestricted_shell_does_not_affect_the_lecture(script, tmp_path):
     player, page = player_of(fenced("var x;\nx := 1\np x\nload ../outside.pl0"), script)
     player.forward(), player.forward(), page.take()
-    aside = player.aside()
+    shell = player.aside()
     for entry in ("x := x + 1", f"save {tmp_path}/mine.pl0", f"load {tmp_path}/outside.pl0", "c"):
-        aside.handle(entry)
-    assert (aside.errors, aside.session.output) == (0, "77\n")
+        shell.handle(entry)
+    assert (shell.errors, shell.session.output) == (0, "77\n")
     assert "x := x + 1" in (tmp_path / "mine.pl0").read_text()
-    aside.handle("resume")
-    assert aside.finished
+    shell.handle("resume")
+    assert shell.finished
     page.take(), player.forward()
     assert page.take() == "pl0> p x\nx = 1\n"
     assert player.forward().failed
 
 
-def test_a_question_hides_its_answer_and_judges_the_guess():
+def test_a_question_hides_its_answer_and_checks_the_guess():
     player, page = player_of(fenced("var x;") + fenced("x := 6 * 7\np x", "predict"))
     player.forward(), player.forward()
     assert player.asking
@@ -92,20 +92,20 @@ def test_a_question_hides_its_answer_and_judges_the_guess():
     ],
 )
 def test_guesses(guess, answer, right):
-    assert is_right(guess, answer) == right
+    assert is_correct_guess(guess, answer) == right
 
 
-def test_naming_the_same_language_goes_on_and_another_starts_afresh():
+def test_naming_the_same_language_keeps_the_session_and_another_replaces_it():
     text = fenced("var x;\nx := 4", "pl0") + fenced("p x", "pl0") + fenced("", "micro")
-    assert played(text + fenced("p x")).endswith("pl0> p x\nx = 4\n\nmicro> p x\nx = 0\n")
+    assert play_text(text + fenced("p x")).endswith("pl0> p x\nx = 4\n\nmicro> p x\nx = 0\n")
 
 
 @pytest.mark.parametrize(("info", "status"), [("", 1), ("fails", 0)])
 def test_an_error_does_not_end_it_but_sets_the_status(script, info, status):
     script.write_text(fenced("y := 1", info) + "The end.")
-    ran = plrepl("lecture", script)
-    assert ran.status == status
-    assert ran.out.endswith("The end.\n")
+    result = plrepl("lecture", script)
+    assert result.status == status
+    assert result.out.endswith("The end.\n")
 
 
 def test_a_script_with_no_entries_says_so(script):
@@ -126,13 +126,13 @@ def test_it_writes_and_starts_nothing(script, monkeypatch, entry):
     assert os.listdir() == ["code"]
 
 
-def test_every_command_that_takes_a_file_is_either_load_or_barred():
-    takers = {one.name for one in COMMANDS.values() if one.takes is Takes.FILE and not one.outside}
-    assert takers == {"load"}
+def test_every_command_that_takes_a_file_is_either_load_or_forbidden():
+    names = {c.name for c in COMMANDS.values() if c.takes is Takes.FILE and not c.outside}
+    assert names == {"load"}
 
 
 def test_it_loads_from_its_own_folder_wherever_it_is_played(script):
-    assert "77" in played(fenced("load code/../code/inside.pl0\nreload\ncontinue"), script)
+    assert "77" in play_text(fenced("load code/../code/inside.pl0\nreload\ncontinue"), script)
 
 
 @pytest.mark.parametrize(
@@ -141,13 +141,13 @@ def test_it_loads_from_its_own_folder_wherever_it_is_played(script):
 )
 def test_it_loads_nothing_from_outside(script, tmp_path, monkeypatch, name):
     monkeypatch.setenv("HOME", str(tmp_path))
-    text = played(fenced(f"load {name.format(tmp_path)}\nreload\nlist"), script)
+    text = play_text(fenced(f"load {name.format(tmp_path)}\nreload\nlist"), script)
     assert "outside its folder" in text
     assert "secret" not in text
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it needs links and a named pipe")
-def test_nor_through_a_link_a_dialect_or_a_pipe(script, tmp_path):
+def test_it_loads_nothing_from_outside_through_a_link_a_dialect_or_a_pipe(script, tmp_path):
     folder = script.parent
     (folder / "link.pl0").symlink_to(tmp_path / "outside.pl0")
     (folder / "up").symlink_to(tmp_path)
@@ -156,11 +156,11 @@ def test_nor_through_a_link_a_dialect_or_a_pipe(script, tmp_path):
         "; plrepl pcode code, format 1, dialect link.toml\n0 INT 0 3\n1 OPR 0 0\n"
     )
     for name in ("link.pl0", "up/outside.pl0", "up/talk/../outside.pl0", "signed.pcode"):
-        assert "outside its folder" in played(fenced(f"load {name}", "pcode"), script)
+        assert "outside its folder" in play_text(fenced(f"load {name}", "pcode"), script)
     for name in ("link.toml", "../outside.toml", tmp_path / "outside.toml"):
-        assert "outside its folder" in played(fenced("help", f"--dialect {name}"), script)
+        assert "outside its folder" in play_text(fenced("help", f"--dialect {name}"), script)
     os.mkfifo(folder / "pipe")
-    assert "not an ordinary file" in played(fenced("load pipe"), script)
+    assert "not an ordinary file" in play_text(fenced("load pipe"), script)
 
 
 def test_an_endless_entry_is_paused_and_going_back_finds_the_same_step():
@@ -169,25 +169,25 @@ def test_an_endless_entry_is_paused_and_going_back_finds_the_same_step():
     assert (cut.failed, last.text) == (True, "After.")
     assert "may run for only 0.2 s" in page.take()
     assert player.shell.session.paused
-    assert cut.paused_at == player.shell.session.machine.steps
+    assert cut.paused_at == player.shell.session.steps
     before = state(player.shell)
     player.rewind(3)
     assert state(player.shell) == before
 
 
 def test_a_flood_of_output_is_cut():
-    text = played(fenced("x := 1000000000\nwhile 1 do begin x := x + 1; print x end", "dragon"))
+    text = play_text(fenced("x := 1000000000\nwhile 1 do begin x := x + 1; print x end", "dragon"))
     assert "may print only 100,000 characters" in text
     assert len(text) < 101_000
 
 
 def test_many_slow_entries_end_the_play():
     with pytest.raises(UserError, match="its limit"):
-        played(ENDLESS + fenced("continue\n" * 8), timeout=0.1)
+        play_text(ENDLESS + fenced("continue\n" * 8), timeout=0.1)
 
 
 def test_work_that_will_not_pause_ends_the_play(monkeypatch):
-    monkeypatch.setattr("plrepl.lecture.watchdog.GRACE", 0.2)
+    monkeypatch.setattr("plrepl.lecture.watchdog._GRACE_SECONDS", 0.2)
     slow = "var n, i;\nn := 0\nfunction f: integer; begin i := 0; while i < n do; f := 1 end;\n"
     player, _ = player_of(fenced(slow + "display f\n" * 30 + "n := 1"), timeout=0.5)
     with pytest.raises(UserError, match="may run for only"):

@@ -1,17 +1,20 @@
-"""Every lesson plays to its end, and what it says is so."""
+"""Every lesson plays to its end, and what it says is true."""
 
 import re
 import tomllib
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from plrepl.lecture.player import Act, Player
-from plrepl.lessons.catalogue import FOLDER, lesson_named, lessons
+from plrepl.lessons.catalogue import find_lesson, list_lessons
+from plrepl.lessons.examples import TUTORIALS_FOLDER
 from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
 from tests.lecture.playing import Page
 
+FOLDER = Path(TUTORIALS_FOLDER)
 ANSWERS = {
     "first-steps": ["x = 10", "x = 80"],
     "expressions": ["*102 = 12", "b = 20"],
@@ -26,7 +29,7 @@ ANSWERS = {
     "your-compiler": ["c = 5", "*8 = 3"],
 }
 
-# Words of the prose, and what the machine must show to bear them out. Every figure needs a row.
+# Words of the prose, and what the machine must show to confirm them. Every figure needs a row.
 CLAIMS = {
     "expressions": {"that cell `*102`": "which is 12, into s[2]\nAnswer: *102 = 12"},
     "l-values": {
@@ -62,14 +65,14 @@ CLAIMS = {
         "computes `a - (b - 1)`": "push 4 - 1 = 3",
     },
 }
-NAMES = [lesson.name for lesson in lessons()]
+NAMES = [lesson.name for lesson in list_lessons()]
 
 
 @cache
-def sitting(name):
-    """The steps, the prose, and all else that was shown."""
+def play_lesson(name):
+    """Return the steps, the prose, and everything else that was shown."""
     page, prose, shown = Page(), "", ""
-    player = Player(lesson_named(name).read(), page)
+    player = Player(find_lesson(name).read(), page)
     for step in player.play_through():
         text = page.take()
         if step.act is Act.PROSE:
@@ -85,15 +88,15 @@ def test_every_lesson_is_checked():
 
 @pytest.mark.parametrize("name", NAMES)
 def test_it_plays_cleanly_with_these_answers(name):
-    steps, _, shown = sitting(name)
+    steps, _, shown = play_lesson(name)
     assert [step for step in steps if step.failed] == []
     assert "warning" not in shown
     assert [f"{s.text} = {s.answer}" for s in steps if s.act is Act.ANSWER] == ANSWERS[name]
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_its_prose_is_borne_out(name):
-    _, prose, shown = sitting(name)
+def test_its_prose_is_confirmed(name):
+    _, prose, shown = play_lesson(name)
     for words, evidence in CLAIMS.get(name, {}).items():
         assert words in prose
         assert evidence in shown
@@ -104,7 +107,7 @@ def test_its_prose_is_borne_out(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_a_tall_picture_is_introduced_before_it_fills_a_projector(name):
     page = Page(Viewport(60, 20))
-    player = Player(lesson_named(name).read(), page)
+    player = Player(find_lesson(name).read(), page)
     for step in player.play_through():
         if page.take().count("\n") > 13:
             assert player.steps[-2].act is Act.PROSE, step
@@ -121,16 +124,16 @@ def test_the_wheel_would_hold_all_that_they_load():
     shipped = {
         p for key in ("*", "plrepl.tutorials") for g in patterns[key] for p in FOLDER.glob(g)
     }
-    assert {*FOLDER.glob("examples/*"), *(lesson.path for lesson in lessons())} <= shipped
+    assert {*FOLDER.glob("examples/*"), *(lesson.path for lesson in list_lessons())} <= shipped
 
 
 def test_the_list_and_the_ways_to_name_one():
     listed = plrepl("tutorial").out
     assert [name for name in NAMES if name not in listed] == []
-    assert {lesson_named(word).name for word in ("5", "05", "Frames", "fr")} == {"frames"}
-    ran = plrepl("tutorial", "first-steps")
-    assert ran.status == 0
-    assert ran.out.endswith("Next: plrepl tutorial expressions\n")
+    assert {find_lesson(word).name for word in ("5", "05", "Frames", "fr")} == {"frames"}
+    result = plrepl("tutorial", "first-steps")
+    assert result.status == 0
+    assert result.out.endswith("Next: plrepl tutorial expressions\n")
 
 
 @pytest.mark.parametrize(
@@ -138,6 +141,6 @@ def test_the_list_and_the_ways_to_name_one():
     [("framse", "mean frames?"), ("l", "l-values or links"), ("a.md", "plrepl lecture a.md")],
 )
 def test_no_such_lesson(word, hint):
-    ran = plrepl("tutorial", word)
-    assert ran.status == 2
-    assert hint in ran.err
+    result = plrepl("tutorial", word)
+    assert result.status == 2
+    assert hint in result.err

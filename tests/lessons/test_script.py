@@ -12,15 +12,15 @@ from plrepl.lessons.script import Fence, Kind, Prose, parse_script, write_fence
 from plrepl.lessons.setup import Setup
 from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import fenced, played, player_of
+from tests.lecture.playing import fenced, play_text, player_of
 
 STORED = Path(__file__).parent / "stored" / "format-1.md"
 
 
 def test_the_stored_script_plays():
-    ran = plrepl("lecture", STORED)
-    assert (ran.status, ran.err) == (0, "")
-    for said in (
+    result = plrepl("lecture", STORED)
+    assert (result.status, result.err) == (0, "")
+    for expected in (
         "Prose has `code`, bold, stress and links (notes.html).",
         "    this is shown, and not run",
         "? 5\nn = 5",
@@ -30,18 +30,18 @@ def test_the_stored_script_plays():
         "*0 = 4500",
         "continue\n7",
     ):
-        assert said in ran.out
-    assert "change nothing" not in ran.out
+        assert expected in result.out
+    assert "change nothing" not in result.out
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk"])
 def test_a_script_as_people_save_it(tmp_path, encoding):
     text = "#\u3000第一课：表达式和变量\n\n```plrepl\u3000pl0\nvar x；\nx ：＝ ６ * 7\n```"
     (tmp_path / "a.md").write_bytes(text.replace("\n", "\r\n").encode(encoding))
-    ran = plrepl("lecture", tmp_path / "a.md")
-    assert ran.status == 0
-    assert ran.out.startswith("第一课：表达式和变量\n")
-    assert ran.out.endswith("x = 42\n")
+    result = plrepl("lecture", tmp_path / "a.md")
+    assert result.status == 0
+    assert result.out.startswith("第一课：表达式和变量\n")
+    assert result.out.endswith("x = 42\n")
 
 
 def test_a_heading_goes_with_the_paragraph_under_it():
@@ -106,10 +106,10 @@ def test_a_fence_reads_back_as_it_was_written(fence):
     ],
 )
 def test_mistakes_are_named(text, message, hint):
-    with pytest.raises(UserError) as refused:
+    with pytest.raises(UserError) as raised:
         parse_script(text, "a.md")
-    assert message in refused.value.message
-    assert hint in refused.value.hint
+    assert message in raised.value.message
+    assert hint in raised.value.hint
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_nothing_in_a_script_reaches_the_terminal_as_a_control():
     parts = [f"# {bad}", f"- [{bad}]({bad}) `{bad}` &#27;", f"    {bad}", f"```\n{bad}\n```"]
     parts += [fenced(bad, info) for info in ("", "predict", "program", f"file '{bad}'")]
     parts += [fenced(f"load {bad}\np {bad}"), fenced("x", f"--dialect '{bad}'")]
-    text = played("\n\n".join(parts))
+    text = play_text("\n\n".join(parts))
     assert text.replace("\n", "").isprintable()
     assert "\\x1b]8" in text
     view = prose_view("[here](https://example.org)", Viewport())

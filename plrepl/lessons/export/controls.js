@@ -1,118 +1,118 @@
-// Moves through the film: buttons, keys, the slider, and the step in the address.
+// The page's entry point. Moves through the recording by buttons, keys, the slider and the URL.
 
-const PLAY_PACE = 600; // milliseconds for a step
-const ADDRESS_DELAY = 120; // browsers refuse to change the address many times a second
+const PLAY_INTERVAL = 600; // milliseconds for a step
+const URL_DELAY = 120; // browsers refuse to change the URL many times a second
 
-class Projector {
-  constructor(film) {
-    this.film = film;
+class Player {
+  constructor(recording) {
+    this.recording = recording;
     this.index = 0;
     this.byStatement = false;
-    this.story = film.isLecture ? new Story(film, () => this.go(this.index + 1)) : null;
+    this.transcript = recording.isLecture ? new Transcript(recording, () => this.goTo(this.index + 1)) : null;
     this.moves = {
-      first: () => this.go(0),
-      "statement-back": () => this.statement(-1),
-      back: () => this.go(this.index - 1),
-      play: () => this.play(!this.playing),
-      forward: () => this.go(this.index + 1),
-      "statement-forward": () => this.statement(1),
-      last: () => this.go(film.last),
+      first: () => this.goTo(0),
+      "statement-back": () => this.stepStatement(-1),
+      back: () => this.goTo(this.index - 1),
+      play: () => this.setPlaying(!this.playTimer),
+      forward: () => this.goTo(this.index + 1),
+      "statement-forward": () => this.stepStatement(1),
+      last: () => this.goTo(recording.lastIndex),
     };
-    document.body.className = film.isLecture ? "lecture" : "run";
-    byId("slider").max = film.last;
-    this.announceEnding();
-    this.listen();
-    this.choosePane("machine");
-    this.followAddress();
+    document.body.className = recording.isLecture ? "lecture" : "run";
+    byId("slider").max = recording.lastIndex;
+    this.showEnding();
+    this.addListeners();
+    this.selectPane("machine");
+    this.goToUrlStep();
   }
 
-  go(index, byStatement = false) {
-    this.play(false);
+  goTo(index, byStatement = false) {
+    this.setPlaying(false);
     this.show(index, byStatement);
   }
 
-  statement(direction) {
-    this.go(this.story ? this.index + direction : this.film.statementFrom(this.index, direction), true);
+  stepStatement(direction) {
+    this.goTo(this.transcript ? this.index + direction : this.recording.findStatement(this.index, direction), true);
   }
 
-  // To the next time that a line runs, coming round to the start if need be.
-  toLine(line) {
-    const { film } = this;
-    for (let ahead = 1; ahead <= film.steps.length; ahead++) {
-      const index = (this.index + ahead) % film.steps.length;
-      const place = film.place(index);
-      if (place.starts && place.statement[0] === line) return this.go(index, true);
+  // Goes to the next time that a line runs, wrapping around to the start if necessary.
+  goToLine(line) {
+    const { recording } = this;
+    for (let ahead = 1; ahead <= recording.steps.length; ahead++) {
+      const index = (this.index + ahead) % recording.steps.length;
+      const position = recording.position(index);
+      if (position.starts && position.statement[0] === line) return this.goTo(index, true);
     }
   }
 
-  play(on) {
-    clearInterval(this.playing);
-    byId("play").setAttribute("aria-pressed", on);
-    if (on && this.index === this.film.last) this.show(0, false);
-    this.playing = on && setInterval(() => {
+  setPlaying(shouldPlay) {
+    clearInterval(this.playTimer);
+    byId("play").setAttribute("aria-pressed", shouldPlay);
+    if (shouldPlay && this.index === this.recording.lastIndex) this.show(0, false);
+    this.playTimer = shouldPlay && setInterval(() => {
       this.show(this.index + 1, false);
-      if (this.index === this.film.last) this.play(false);
-    }, PLAY_PACE);
+      if (this.index === this.recording.lastIndex) this.setPlaying(false);
+    }, PLAY_INTERVAL);
   }
 
   show(index, byStatement) {
-    this.index = Math.max(0, Math.min(index, this.film.last));
+    this.index = Math.max(0, Math.min(index, this.recording.lastIndex));
     this.byStatement = byStatement;
     this.draw();
-    this.story?.show(this.index);
-    clearTimeout(this.addressing);
-    this.addressing = setTimeout(() => history.replaceState(null, "", `#step=${this.index}`), ADDRESS_DELAY);
+    this.transcript?.show(this.index);
+    clearTimeout(this.urlTimer);
+    this.urlTimer = setTimeout(() => history.replaceState(null, "", `#step=${this.index}`), URL_DELAY);
   }
 
   draw() {
-    const { film, index, story } = this;
-    const since = this.byStatement && !story ? film.statementFrom(index, -1) : index - 1;
+    const { recording, index, transcript } = this;
+    const previous = this.byStatement && !transcript ? recording.findStatement(index, -1) : index - 1;
     byId("slider").value = index;
-    byId("slider").style.setProperty("--done", `${(100 * index) / (film.last || 1)}%`);
-    fill(byId("count"), ["step ", make("b", "", numeral(index)), ` of ${numeral(film.last)}`]);
-    byId("count").style.minWidth = `${9 + 2 * numeral(film.last).length}ch`;
+    byId("slider").style.setProperty("--progress", `${(100 * index) / (recording.lastIndex || 1)}%`);
+    setChildren(byId("count"), ["step ", make("b", "", formatNumber(index)), ` of ${formatNumber(recording.lastIndex)}`]);
+    byId("count").style.minWidth = `${9 + 2 * formatNumber(recording.lastIndex).length}ch`;
     for (const id of ["first", "statement-back", "back"]) byId(id).setAttribute("aria-disabled", index === 0);
-    for (const id of ["last", "statement-forward", "forward"]) byId(id).setAttribute("aria-disabled", index === film.last);
-    drawPanes(film, index, film.changed(since, index), story ? film.place(index).starts : this.byStatement);
+    for (const id of ["last", "statement-forward", "forward"]) byId(id).setAttribute("aria-disabled", index === recording.lastIndex);
+    drawPanes(recording, index, recording.changedKeys(previous, index), transcript ? recording.position(index).starts : this.byStatement);
   }
 
-  followAddress() {
-    this.go(Number(/^#(?:step=)?(\d+)$/.exec(location.hash)?.[1] ?? 0));
+  goToUrlStep() {
+    this.goTo(Number(/^#(?:step=)?(\d+)$/.exec(location.hash)?.[1] ?? 0));
   }
 
-  // On a narrow screen, one pane is in sight at a time.
-  choosePane(id) {
+  // On a narrow screen, only one pane is visible at a time.
+  selectPane(id) {
     for (const tab of byId("tabs").children) {
       tab.setAttribute("aria-pressed", tab.dataset.pane === id);
-      byId(tab.dataset.pane).classList.toggle("chosen", tab.dataset.pane === id);
+      byId(tab.dataset.pane).classList.toggle("selected", tab.dataset.pane === id);
     }
     this.draw();
   }
 
-  announceEnding() {
-    const kind = this.film.ending?.[0];
-    const words = { fault: "Fault at step", limit: "Cut at step" }[kind];
-    if (!words) return;
-    Object.assign(byId("ending"), { hidden: false, textContent: `${words} ${numeral(this.film.last)}`, title: this.film.ending[1] });
+  showEnding() {
+    const kind = this.recording.ending?.[0];
+    const label = { fault: "Fault at step", limit: "Cut at step" }[kind];
+    if (!label) return;
+    Object.assign(byId("ending"), { hidden: false, textContent: `${label} ${formatNumber(this.recording.lastIndex)}`, title: this.recording.ending[1] });
     byId("ending").classList.add(kind);
   }
 
-  listen() {
+  addListeners() {
     const onClick = (id, action) => byId(id).addEventListener("click", action);
     for (const [id, move] of Object.entries(this.moves)) onClick(id, move);
     onClick("ending", this.moves.last);
-    onClick("tabs", ({ target }) => target.dataset.pane && this.choosePane(target.dataset.pane));
+    onClick("tabs", ({ target }) => target.dataset.pane && this.selectPane(target.dataset.pane));
     onClick("source", ({ target }) => {
-      const row = target.closest(".runs");
-      if (row && !this.story && getSelection().isCollapsed) this.toLine(Number(row.dataset.line));
+      const row = target.closest(".has-code");
+      if (row && !this.transcript && getSelection().isCollapsed) this.goToLine(Number(row.dataset.line));
     });
-    byId("slider").addEventListener("input", ({ target }) => this.go(Number(target.value)));
-    addEventListener("keydown", (event) => this.press(event));
-    addEventListener("hashchange", () => this.followAddress());
+    byId("slider").addEventListener("input", ({ target }) => this.goTo(Number(target.value)));
+    addEventListener("keydown", (event) => this.onKeyDown(event));
+    addEventListener("hashchange", () => this.goToUrlStep());
     addEventListener("resize", () => this.draw());
   }
 
-  press(event) {
+  onKeyDown(event) {
     const { key, target } = event;
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (target.matches("form input") && (target.value || key.length === 1)) return;
@@ -126,15 +126,15 @@ class Projector {
       PageDown: "statement-forward",
       Home: "first",
       End: "last",
-      " ": this.story ? "forward" : "play",
+      " ": this.transcript ? "forward" : "play",
     }[key];
     if (move) {
       event.preventDefault();
       this.moves[move]();
     } else if (key.length === 1) {
-      this.story?.field?.focus(); // at a question, typing begins a guess
+      this.transcript?.guessInput?.focus(); // at a question, typing begins a guess
     }
   }
 }
 
-Film.unpack(byId("film").textContent).then((film) => new Projector(film));
+Recording.unpack(byId("recording").textContent).then((recording) => new Player(recording));

@@ -1,104 +1,104 @@
 // Fills the panes for one step.
 
-const WINDOW = 300; // rows of a long listing that are made on each side of the present one
-const OUTPUT_SHOWN = 20000; // characters
+const WINDOW_ROWS = 300; // rows of a long listing that are drawn on each side of the current one
+const MAX_OUTPUT = 20000; // characters
 
-function drawPanes(film, index, changed, byStatement) {
-  const step = film.steps[index];
-  const place = film.place(index);
-  const code = film.rows(step.code);
+function drawPanes(recording, index, changed, byStatement) {
+  const step = recording.steps[index];
+  const position = recording.position(index);
+  const code = recording.rows(step.code);
   document.body.dataset.shape = step.shape;
-  drawExplanation(film, index, place);
-  drawSource(film.rows(step.source), code, place, byStatement ? place.statement : place.expression);
-  drawCode(code, place);
-  drawVariables(film.rows(step.variables), changed);
-  drawOutput(film.output(step, OUTPUT_SHOWN));
-  byId("call").textContent = film.parts[step.call] ?? "";
+  drawExplanation(recording, index, position);
+  drawSource(recording.rows(step.source), code, position, byStatement ? position.statement : position.expression);
+  drawCode(code, position);
+  drawVariables(recording.rows(step.variables), changed);
+  drawOutput(recording.output(step, MAX_OUTPUT));
+  byId("call").textContent = recording.parts[step.call] ?? "";
   byId("shape").textContent = step.shape === "stack" ? "Stack" : "Memory";
-  const registers = step.shape === "grid" ? [] : film.rows(step.registers);
-  fill(byId("registers"), registers.map(([name, value]) => make("span", "", `${name} `, valueOf(value, changed.has(name)))));
-  drawPicture(paneOf("machine"), step.shape, film.picture(step), changed);
+  const registers = step.shape === "grid" ? [] : recording.rows(step.registers);
+  setChildren(byId("registers"), registers.map(([name, value]) => make("span", "", `${name} `, valueElement(value, changed.has(name)))));
+  drawPicture(paneOf("machine"), step.shape, recording.picture(step), changed);
 }
 
-// Each row starts with its line or address. With none present, the listing's end is the news.
-function drawListing(pane, rows, present, drawRow, ifEmpty) {
-  const found = rows.findIndex(([key]) => key === present);
-  const centre = found < 0 ? rows.length - 1 : found;
-  const first = Math.max(Math.floor(centre / WINDOW - 1) * WINDOW, 0);
-  const last = Math.min(first + 3 * WINDOW, rows.length);
-  const fold = (count) => count > 0 && make("div", "fold", `⋯ ${numeral(count)} more`);
-  const made = rows.slice(first, last).map(drawRow);
-  const listing = make("div", "listing", fold(first), made, fold(rows.length - last));
-  fill(pane, [rows.length ? listing : make("p", "empty", ifEmpty)]);
-  keepInSight(pane, made[centre - first]?.querySelector("mark") ?? made[centre - first]);
+// Draws the rows around the current one, or else the last rows. A row starts with its line or address.
+function drawListing(pane, rows, current, drawRow, emptyText) {
+  const currentIndex = rows.findIndex(([key]) => key === current);
+  const centre = currentIndex < 0 ? rows.length - 1 : currentIndex;
+  const first = Math.max(Math.floor(centre / WINDOW_ROWS - 1) * WINDOW_ROWS, 0);
+  const last = Math.min(first + 3 * WINDOW_ROWS, rows.length);
+  const fold = (count) => count > 0 && make("div", "fold", `⋯ ${formatNumber(count)} more`);
+  const elements = rows.slice(first, last).map(drawRow);
+  const listing = make("div", "listing", fold(first), elements, fold(rows.length - last));
+  setChildren(pane, [rows.length ? listing : make("p", "empty", emptyText)]);
+  scrollToShow(pane, elements[centre - first]?.querySelector("mark") ?? elements[centre - first]);
 }
 
-function drawSource(lines, code, place, active) {
-  const compiled = new Set(code.map((row) => row[4]));
-  const present = place.statement?.[0];
+function drawSource(lines, code, position, active) {
+  const linesWithCode = new Set(code.map((row) => row[4]));
+  const current = position.statement?.[0];
   const drawRow = ([number, label, pieces]) => {
-    const classes = `row ${compiled.has(number) ? `runs ${tint(number)}` : ""} ${number === present ? "present" : ""}`;
-    const row = make("div", classes, make("span", label ? "address" : "address bare", label), make("span", "text", marked(pieces, number, active)));
+    const classes = `row ${linesWithCode.has(number) ? `has-code ${tint(number)}` : ""} ${number === current ? "current" : ""}`;
+    const row = make("div", classes, make("span", label ? "address" : "address no-number", label), make("span", "text", markSpan(pieces, number, active)));
     row.dataset.line = number;
     return row;
   };
-  drawListing(paneOf("source"), lines, present, drawRow, "No program yet.");
+  drawListing(paneOf("source"), lines, current, drawRow, "No program yet.");
 }
 
-// A line's pieces, with those that are under the span inside a mark.
-function marked(pieces, number, span) {
-  if (!span || number < span[0] || number > span[2]) return styled(pieces);
+// Returns a line's nodes, with the text of the span inside a mark element.
+function markSpan(pieces, number, span) {
+  if (!span || number < span[0] || number > span[2]) return styledNodes(pieces);
   const start = number === span[0] ? span[1] : pieces.map(([text]) => text).join("").search(/\S|$/);
   const end = number === span[2] ? span[3] : Infinity;
-  const between = (from, to) => {
+  const slice = (from, to) => {
     let offset = 0;
-    return styled(pieces.flatMap(([text, style]) => {
+    return styledNodes(pieces.flatMap(([text, style]) => {
       const chars = [...text]; // columns count code points
       const kept = chars.slice(Math.max(from - offset, 0), Math.max(to - offset, 0)).join("");
       offset += chars.length;
       return kept ? [[kept, style]] : [];
     }));
   };
-  return [...between(0, start), make("mark", "", between(start, end)), ...between(end, Infinity)];
+  return [...slice(0, start), make("mark", "", slice(start, end)), ...slice(end, Infinity)];
 }
 
-function drawCode(rows, place) {
+function drawCode(rows, position) {
   const drawRow = ([address, name, text, label, line]) => {
-    const state = address === place.pc ? "present" : line === place.statement?.[0] ? "kin" : "";
+    const state = address === position.pc ? "current" : line === position.statement?.[0] ? "same-line" : "";
     const cells = [make("span", "address", name), make("span", "instruction", text), make("span", "faint", label)];
     return make("div", `row ${tint(line)} ${state}`, cells);
   };
-  paneOf("code").style.setProperty("--instruction", `${longest(rows.map((row) => row[2]), 14)}ch`);
-  drawListing(paneOf("code"), rows, place.pc, drawRow, "No code yet.");
+  paneOf("code").style.setProperty("--instruction", `${maxTextLength(rows.map((row) => row[2]), 14)}ch`);
+  drawListing(paneOf("code"), rows, position.pc, drawRow, "No code yet.");
 }
 
 function drawVariables(rows, changed) {
   const scopes = [];
   for (const [key, scope, name, value, hidden] of rows) {
     if (scopes.at(-1)?.name !== scope) scopes.push({ name: scope, items: [] });
-    const parts = [`${name} = `, valueOf(value, changed.has(key)), value === "?" && make("span", "faint", " (unset)"), hidden && make("span", "faint", " (hidden)")];
+    const parts = [`${name} = `, valueElement(value, changed.has(key)), value === "?" && make("span", "faint", " (unset)"), hidden && make("span", "faint", " (hidden)")];
     scopes.at(-1).items.push(make("span", hidden ? "binding shadowed" : "binding", parts));
   }
-  const made = scopes.map(({ name, items }) => make("div", "scope", scopes.length > 1 && make("span", "procedure", name), items));
-  const pane = fill(paneOf("variables"), rows.length ? made : [make("p", "empty", "None in sight.")]);
-  keepInSight(pane, pane.querySelector(".changed"));
+  const elements = scopes.map(({ name, items }) => make("div", "scope", scopes.length > 1 && make("span", "procedure", name), items));
+  const pane = setChildren(paneOf("variables"), rows.length ? elements : [make("p", "empty", "None in sight.")]);
+  scrollToShow(pane, pane.querySelector(".changed"));
 }
 
 function drawOutput(pieces) {
-  const pane = fill(paneOf("output"), [pieces.length ? make("pre", "", styled(pieces)) : make("p", "empty", "Nothing yet.")]);
+  const pane = setChildren(paneOf("output"), [pieces.length ? make("pre", "", styledNodes(pieces)) : make("p", "empty", "Nothing yet.")]);
   pane.scrollTop = pane.scrollHeight;
 }
 
-function drawExplanation(film, index, place) {
-  const step = film.steps[index];
-  const remarks = [...(index === film.last && film.ending ? [film.ending] : []), ...(step.remarks ?? [])];
+function drawExplanation(recording, index, position) {
+  const step = recording.steps[index];
+  const remarks = [...(index === recording.lastIndex && recording.ending ? [recording.ending] : []), ...(step.remarks ?? [])];
   const tags = { halted: "End", fault: "Fault", limit: "Cut", warning: "Warning" };
   const rows = remarks.map(([kind, message, hint]) =>
     make("p", `remark ${kind}`, make("b", "tag", tags[kind]), make("span", "", message, hint && make("span", "faint", ` (${hint})`))));
   if (step.next !== undefined) {
-    const [address, instruction, words] = film.parts[step.next];
-    const head = make("code", tint(place.statement[0]), `${address} `, instruction);
-    rows.unshift(make("p", "", make("b", "tag", "Next"), make("span", "", head, " ", words)));
+    const [address, instruction, explanation] = recording.parts[step.next];
+    const head = make("code", tint(position.statement[0]), `${address} `, instruction);
+    rows.unshift(make("p", "", make("b", "tag", "Next"), make("span", "", head, " ", explanation)));
   }
-  fill(byId("explanation"), rows.length ? rows : [make("p", "faint", "Nothing is running.")]);
+  setChildren(byId("explanation"), rows.length ? rows : [make("p", "faint", "Nothing is running.")]);
 }

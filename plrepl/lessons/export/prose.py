@@ -1,4 +1,4 @@
-"""A lecture's Markdown as a tree of elements. Raw HTML stays text, and nothing is fetched."""
+"""Converts Markdown to a tree of elements. Raw HTML stays text, and nothing is fetched."""
 
 import re
 from collections.abc import Iterator
@@ -10,16 +10,16 @@ from markdown_it.tree import SyntaxTreeNode
 from plrepl.common.text import printable
 
 # Text, or an element: its tag, its one attribute, and its children.
-Node = str | tuple[str, str, tuple["Node", ...]]
+ProseNode = str | tuple[str, str, tuple["ProseNode", ...]]
 
-_FOLLOWABLE = re.compile(r"https?://|mailto:", re.IGNORECASE)
+_SAFE_LINK = re.compile(r"https?://|mailto:", re.IGNORECASE)
 _SPACES = str.maketrans("\xa0\u3000", "  ")  # from a word processor, or an input method
-_DEEPEST = 40
+_MAX_DEPTH = 40
 
 
-def prose_nodes(markdown: str) -> tuple[Node, ...]:
+def prose_nodes(markdown: str) -> tuple[ProseNode, ...]:
     try:
-        return _children(SyntaxTreeNode(_parser().parse(markdown.translate(_SPACES))), 0)
+        return _convert_children(SyntaxTreeNode(_parser().parse(markdown.translate(_SPACES))), 0)
     except RecursionError:
         return (("p", "", (printable(markdown),)),)
 
@@ -29,13 +29,13 @@ def _parser() -> MarkdownIt:
     return MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 
 
-def _children(node: SyntaxTreeNode, depth: int) -> tuple[Node, ...]:
-    if depth > _DEEPEST:
+def _convert_children(node: SyntaxTreeNode, depth: int) -> tuple[ProseNode, ...]:
+    if depth > _MAX_DEPTH:
         raise RecursionError
-    return tuple(made for child in node.children for made in _nodes(child, depth + 1))
+    return tuple(item for child in node.children for item in _convert(child, depth + 1))
 
 
-def _nodes(node: SyntaxTreeNode, depth: int) -> Iterator[Node]:
+def _convert(node: SyntaxTreeNode, depth: int) -> Iterator[ProseNode]:
     match node.type:
         case "text" | "text_special":
             yield printable(node.content)
@@ -46,11 +46,11 @@ def _nodes(node: SyntaxTreeNode, depth: int) -> Iterator[Node]:
         case "fence" | "code_block":
             yield "pre", "", (printable(node.content.removesuffix("\n")),)
         case "link" | "image":
-            # A picture would be fetched, so it becomes a link to itself.
+            # An image would be fetched, so it becomes a link to itself.
             target = str(node.attrs.get("href") or node.attrs.get("src") or "")
-            label = _children(node, depth) or (target,)
-            yield from [("a", target, label)] if _FOLLOWABLE.match(target) else label
+            label = _convert_children(node, depth) or (target,)
+            yield from [("a", target, label)] if _SAFE_LINK.match(target) else label
         case _ if node.type == "inline" or node.hidden:
-            yield from _children(node, depth)
+            yield from _convert_children(node, depth)
         case _:
-            yield node.tag, str(node.attrs.get("start", "")), _children(node, depth)
+            yield node.tag, str(node.attrs.get("start", "")), _convert_children(node, depth)

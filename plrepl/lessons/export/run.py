@@ -1,70 +1,76 @@
-"""Films a program's run, a step for each instruction."""
+"""Records a program's run for a page, with one step for each instruction."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from time import monotonic
-from typing import Any
+from typing import Literal
+
+from pygments.lexer import Lexer
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.text import counted, printable
-from plrepl.lessons.export.camera import StepRecorder
-from plrepl.lessons.export.film import Recording, Remark
+from plrepl.lessons.export.recording import PageStep, Recording, Remark
+from plrepl.lessons.export.step_recorder import StepRecorder
 from plrepl.machines.protocol import Cell, Value
 from plrepl.running.runner import Status
 from plrepl.running.trace import Trace
 
 
-class FilmedRun(Trace):
-    """A step is the state before an instruction, so a fault is shown at the last one."""
+class RecordedRun(Trace):
+    """A run that records the state before each instruction, so a fault is at the last step."""
 
-    def film(self, film: Recording, camera: StepRecorder) -> None:
+    def record(self, lexer: type[Lexer]) -> Recording:
         """Run to the end, or to a limit. Sets `status`."""
-        self._film, self._camera = film, camera
-        self._output: int | None = None
-        self._words_read = self._remarked = 0
-        self._step = self._take({}, "")
-        for done in self.instructions():
-            if limit := film.add(self._step):
-                return self._cut(limit)
-            output = "".join(item.text for item in done.written)
-            self._step = self._take(dict.fromkeys(done.effect.writes), output)
-        if limit := film.add(self._step):
-            return self._cut(limit)
+        self._recording = recording = Recording("run")
+        self._recorder = StepRecorder(recording, self.inspector, lexer)
+        self._output_id: int | None = None
+        self._recorded_words = self._recorded_warnings = 0
+        for step in self._record_steps():
+            recording.add_step(step)
+            if recording.truncation:
+                self._end(Status.LIMIT, "step-limit", recording.truncation)
+                return recording
+        steps = counted(self.machine.steps, "step")
         if self.status is Status.LIMIT:
-            self.diagnostics.pop()
-            limit = f"the limit of {counted(self.machine.steps, 'step')}"
-            return self._cut(limit, "raise it with --max-steps")
-        if self.status is Status.FAULT:
-            film.ending = self._remark("fault", self.diagnostics[-1])
+            self.diagnostics.pop()  # replaced by one that says where the page ends
+            recording.truncate(f"the limit of {steps}")
+            self._end(Status.LIMIT, "step-limit", recording.truncation, "raise it with --max-steps")
+        elif self.status is Status.FAULT:
+            recording.ending = self._remark("fault", self.diagnostics[-1])
         else:
-            message = f"The program has ended, after {counted(self.machine.steps, 'step')}."
-            film.ending = Remark("halted", message)
-        return None
+            recording.ending = Remark("halted", f"The program has ended, after {steps}.")
+        return recording
 
     def read(self) -> None:
         started = monotonic()
         super().read()
-        self._film.extend_deadline(monotonic() - started)
-        # Only now can it be said what the instruction will read.
-        self._step["next"] = self._camera.explanation()
+        self._recording.extend_deadline(monotonic() - started)  # waiting for input does not count
+        # Only now can the explanation say what the instruction will read.
+        self._step["next"] = self._recorder.record_next_instruction()
 
-    def _take(self, changed: Mapping[Cell, Value], output: str) -> dict[str, Any]:
+    def _record_steps(self) -> Iterator[PageStep]:
+        """Yield each step only after its instruction has run, since input may change the step."""
+        self._step = self._record_state({}, "")
+        for executed in self.instructions():
+            yield self._step
+            output = "".join(event.text for event in executed.written)
+            self._step = self._record_state(dict.fromkeys(executed.effect.writes), output)
+        yield self._step
+
+    def _record_state(self, changed: Mapping[Cell, Value], output: str) -> PageStep:
         machine, inspector = self.machine, self.inspector
-        if words := machine.tape[self._words_read : machine.tape_position]:
-            self._put_out(" ".join(words), "input")
+        # The output is a linked list: each piece has the id of the one before it.
+        if words := machine.tape[self._recorded_words : machine.tape_position]:
+            piece = self._output_id, printable(" ".join(words)), "input"
+            self._output_id = self._recording.store(piece)
         if output:
-            self._put_out(output, "")
-        remarks = [self._remark("warning", found) for found in self.diagnostics[self._remarked :]]
-        self._words_read, self._remarked = machine.tape_position, len(self.diagnostics)
+            self._output_id = self._recording.store((self._output_id, printable(output), ""))
+        remarks = [self._remark("warning", d) for d in self.diagnostics[self._recorded_warnings :]]
+        self._recorded_words, self._recorded_warnings = machine.tape_position, len(self.diagnostics)
         frame = inspector.outermost() if machine.halted else next(inspector.frames())
-        return {**self._camera.take(frame, changed), "output": self._output, "remarks": remarks}
+        step = self._recorder.record_step(frame, changed)
+        return step | {"output": self._output_id, "remarks": remarks}
 
-    def _put_out(self, text: str, style: str) -> None:
-        """The output is a chain, each piece with the number of the one before."""
-        self._output = self._film.part((self._output, printable(text), style))
-
-    def _remark(self, kind: str, found: Diagnostic) -> Remark:
-        line = self.inspector.program.line_name(found.span.line)
-        return Remark(kind, printable(f"Line {line}: {found.message}"), printable(found.hint))
-
-    def _cut(self, limit: str, hint: str = "") -> None:
-        self._end(Status.LIMIT, "step-limit", self._film.cut("run", limit), hint)
+    def _remark(self, kind: Literal["fault", "warning"], diagnostic: Diagnostic) -> Remark:
+        line = self.inspector.program.line_name(diagnostic.span.line)
+        message = f"Line {line}: {diagnostic.message}"
+        return Remark(kind, printable(message), printable(diagnostic.hint))

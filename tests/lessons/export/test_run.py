@@ -1,4 +1,4 @@
-"""What `plrepl export` writes for a program. test_export_browser.py has how it looks and moves."""
+"""What `plrepl export` writes for a program. test_browser.py tests the page in a browser."""
 
 import itertools
 import random
@@ -9,15 +9,13 @@ from pathlib import Path
 import pytest
 
 from plrepl.common.source import Source
-from plrepl.debugger.instructions import explain_next
 from plrepl.debugger.session import Session
-from plrepl.debugger.variables import variables
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.language import Options
-from plrepl.lessons.export import film
+from plrepl.lessons.export import recording
 from tests.cli.invoke import plrepl
 from tests.every_language import in_every_language
-from tests.lessons.pages import Page
+from tests.lessons.export.pages import ExportedPage
 
 DIVIDES = "var a, b;\nbegin\n  read(a);\n  write(a);\n  read(b);\n  write(a / b)\nend.\n"
 COUNTS = "var i; begin i := 0; while i >= 0 do i := i + 1 end."
@@ -37,66 +35,72 @@ LONG_RUNS = {
 @pytest.fixture(autouse=True)
 def stopped_clock(monkeypatch):
     """Where a page is cut must not depend on how fast the machine is."""
-    monkeypatch.setattr(film, "monotonic", lambda: 0)
+    monkeypatch.setattr(recording, "monotonic", lambda: 0)
 
 
 @in_every_language
 def test_each_step_is_what_the_debugger_shows_there(sample, tmp_path):
-    page = Page(tmp_path, sample.text, "--lang", sample.lang)
+    page = ExportedPage(tmp_path, sample.text, "--lang", sample.lang)
     unit = Session(sample.lang, Options()).language.compile(Source(sample.text))
     session = Session(sample.lang, Options(), stores=not unit.writes_output)
     session.load(unit, run=True)
-    assert page.ran.status == 0 and page.ending[0] == "halted"
-    assert len(page.steps) == session.machine.steps + 1
+    assert page.result.status == 0 and page.ending[0] == "halted"
+    assert len(page.steps) == session.steps + 1
     assert page.output(-1).split()[-1] == "6"
     for index, step in reversed(list(enumerate(page.steps[:-1]))):
         session.seek(index)
-        assert page.parts[step["next"]] == list(explain_next(session.inspector)[:3])
+        assert page.parts[step["next"]] == list(session.explain_next()[:3])
         assert page.output(index) == session.output
-        found = variables(session.inspector, session.frame, {})
-        assert page.variables(index) == {v.symbol.name: show_value(v.value) for v in found}
-        assert dict(page.rows(step["registers"]))["pc"] == str(session.machine.registers()["pc"])
+        values = {v.symbol.name: show_value(v.value) for v in session.variables()}
+        assert page.variables(index) == values
+        assert dict(page.rows(step["registers"]))["pc"] == str(session.registers()["pc"])
 
 
 @pytest.mark.parametrize(("lang", "text"), LONG_RUNS.values(), ids=LONG_RUNS)
 def test_5000_steps_fit_in_2_mb_and_the_rest_is_cut(lang, text, tmp_path):
-    page = Page(tmp_path, text, "--lang", lang)
+    page = ExportedPage(tmp_path, text, "--lang", lang)
     assert len(page.steps) == 5_001
     assert page.path.stat().st_size < 2_000_000
     where = "cut at step 5,000, by the limit of 5,000 steps"
-    assert page.ran.status == 4 and where in page.ran.err and where in page.ending[1]
+    assert page.result.status == 4 and where in page.result.err and where in page.ending[1]
 
 
 def test_a_run_that_ends_on_the_limit_is_not_cut(tmp_path):
-    steps = len(Page(tmp_path, DIVIDES, "--input", "6 3").steps) - 1
-    assert Page(tmp_path, DIVIDES, "--input", "6 3", "--max-steps", steps).ending[0] == "halted"
-    assert Page(tmp_path, DIVIDES, "--input", "6 3", "--max-steps", steps - 1).ending[0] == "limit"
-    assert len(Page(tmp_path, DIVIDES, "--max-steps", 0).steps) == 1
+    steps = len(ExportedPage(tmp_path, DIVIDES, "--input", "6 3").steps) - 1
+    assert (
+        ExportedPage(tmp_path, DIVIDES, "--input", "6 3", "--max-steps", steps).ending[0]
+        == "halted"
+    )
+    assert (
+        ExportedPage(tmp_path, DIVIDES, "--input", "6 3", "--max-steps", steps - 1).ending[0]
+        == "limit"
+    )
+    assert len(ExportedPage(tmp_path, DIVIDES, "--max-steps", 0).steps) == 1
 
 
 def test_a_page_that_fills_up_is_cut(tmp_path):
     noise = b64encode(random.Random(1).randbytes(1_290_000)).decode()
-    page = Page(tmp_path, f"(* {noise} *)\n{COUNTS}", "--lang", "pl0", "--max-steps", 10**6)
+    page = ExportedPage(tmp_path, f"(* {noise} *)\n{COUNTS}", "--lang", "pl0", "--max-steps", 10**6)
     assert 1_700_000 < page.path.stat().st_size < 2_000_000
     where = f"cut at step {len(page.steps) - 1:,}, by a page's limit of 2 MB"
-    assert page.ran.status == 4 and where in page.ran.err and where in page.ending[1]
+    assert page.result.status == 4 and where in page.result.err and where in page.ending[1]
 
 
-def test_so_is_one_that_would_unpack_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr(film, "_MAX_UNPACKED", 20_000)
-    assert "when unpacked" in Page(tmp_path, COUNTS).ending[1]
+def test_a_page_that_would_unpack_to_too_much_is_cut(tmp_path, monkeypatch):
+    monkeypatch.setattr(recording, "_MAX_UNPACKED", 20_000)
+    assert "when unpacked" in ExportedPage(tmp_path, COUNTS).ending[1]
 
 
-def test_so_is_one_that_takes_too_long(tmp_path, monkeypatch):
-    monkeypatch.setattr(film, "monotonic", itertools.count().__next__)
-    page = Page(tmp_path, COUNTS)
-    assert page.ran.status == 4 and "cut at step 60, by the limit of 60 s" in page.ending[1]
+def test_a_page_that_takes_too_long_is_cut(tmp_path, monkeypatch):
+    monkeypatch.setattr(recording, "monotonic", itertools.count().__next__)
+    page = ExportedPage(tmp_path, COUNTS)
+    assert page.result.status == 4 and "cut at step 60, by the limit of 60 s" in page.ending[1]
 
 
 def test_a_program_too_large_for_even_one_step_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(film, "_MAX_UNPACKED", 100)
-    ran = plrepl("export", "-", "-o", tmp_path / "page.html", stdin=COUNTS)
-    assert ran.status == 2 and "too large for a page" in ran.err
+    monkeypatch.setattr(recording, "_MAX_UNPACKED", 100)
+    result = plrepl("export", "-", "-o", tmp_path / "page.html", stdin=COUNTS)
+    assert result.status == 2 and "too large for a page" in result.err
     assert not list(tmp_path.iterdir())
 
 
@@ -105,15 +109,15 @@ def test_a_program_too_large_for_even_one_step_is_refused(tmp_path, monkeypatch)
     [("6 0", "Line 6: division by zero", "OPR 0 5"), ("6", "Line 5: end of input", "OPR 0 16")],
 )
 def test_a_fault_is_at_the_last_step(given, message, instruction, tmp_path):
-    page = Page(tmp_path, DIVIDES, "--input", given)
-    assert page.ran.status == 3 and message.partition(": ")[2] in page.ran.err
+    page = ExportedPage(tmp_path, DIVIDES, "--input", given)
+    assert page.result.status == 3 and message.partition(": ")[2] in page.result.err
     assert page.ending[0] == "fault" and page.ending[1].startswith(message)
     assert page.parts[page.steps[-1]["next"]][1] == instruction
     assert page.output(-1).startswith("? 6\n6\n")
 
 
 def test_input_from_a_pipe_is_explained_before_it_is_read(tmp_path):
-    page = Page(tmp_path, DIVIDES, stdin="84\n42\n")
+    page = ExportedPage(tmp_path, DIVIDES, stdin="84\n42\n")
     reads = [page.parts[step["next"]] for step in page.steps[:-1]]
     first, second = (words for _, instruction, words in reads if instruction == "OPR 0 16")
     assert "84" in first and "42" in second
@@ -121,13 +125,13 @@ def test_input_from_a_pipe_is_explained_before_it_is_read(tmp_path):
 
 
 def test_a_warning_is_at_its_step(tmp_path):
-    page = Page(tmp_path, "var a, b;\nbegin\n  a := 1;\n  write(b);\n  b := a\nend.")
+    page = ExportedPage(tmp_path, "var a, b;\nbegin\n  a := 1;\n  write(b);\n  b := a\nend.")
     warned = [n for n, step in enumerate(page.steps) if n and step["remarks"]]
     assert [page.parts[page.steps[n - 1]["next"]][1] for n in warned] == ["LOD 0 4"]
 
 
 def test_code_that_rewrites_itself_is_shown_as_it_now_is(tmp_path):
-    page = Page(tmp_path, "+2004\n+2102\n+4000\n+4300\n+4300\n", "--lang", "sml")
+    page = ExportedPage(tmp_path, "+2004\n+2102\n+4000\n+4300\n+4300\n", "--lang", "sml")
     listed = [page.rows(step["code"])[2][2] for step in page.steps]
     assert listed == ["+4000", "+4000", "+4300", "+4300"]
 
@@ -136,42 +140,46 @@ def test_a_large_array_is_up_to_date_at_each_step(tmp_path):
     text = """var a: array[1..900] of integer;
     procedure put(var cell: integer); cell := 8;
     begin a[1] := 7; put(a[2]); a[1] := 9 end."""
-    page = Page(tmp_path, text)
+    page = ExportedPage(tmp_path, text)
     starts = (page.variables(n)["a"][:5] for n in range(3, len(page.steps)))
     assert [start for start, _ in itertools.groupby(starts)] == ["[?, ?", "[7, ?", "[7, 8", "[9, 8"]
 
 
 def test_language_flags_apply(tmp_path):
     text = "10 let a = 1 + 2\n20 print a\n30 end\n"
-    assert Page(tmp_path, text).steps[0]["shape"] == "grid"
-    assert Page(tmp_path, text, "--interpret").steps[0]["shape"] == "columns"
-    assert len(Page(tmp_path, text, "-O").steps) < len(Page(tmp_path, text).steps)
+    assert ExportedPage(tmp_path, text).steps[0]["shape"] == "grid"
+    assert ExportedPage(tmp_path, text, "--interpret").steps[0]["shape"] == "columns"
+    assert len(ExportedPage(tmp_path, text, "-O").steps) < len(ExportedPage(tmp_path, text).steps)
 
 
 def test_the_page_names_no_address_and_no_folder(tmp_path):
-    page = Page(tmp_path, COUNTS, "--max-steps", 9)
+    page = ExportedPage(tmp_path, COUNTS, "--max-steps", 9)
     assert "default-src 'none'" in page.html and "unsafe" not in page.html
     assert re.findall(r"https?://[^\"]+", page.html) == ["http://www.w3.org/2000/svg"]
     assert tmp_path.name not in page.html + repr(page.parts)
-    assert Page(tmp_path, COUNTS, "--max-steps", 9).html == page.html
+    assert ExportedPage(tmp_path, COUNTS, "--max-steps", 9).html == page.html
 
 
 def test_it_can_be_a_filter(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("-").touch()  # which neither dash stands for
-    ran = plrepl("export", "-", "-o", "-", stdin="begin write(1) end.")
-    assert ran.status == 0 and ran.out.startswith("<!DOCTYPE") and ran.out.endswith("</html>\n")
+    result = plrepl("export", "-", "-o", "-", stdin="begin write(1) end.")
+    assert (
+        result.status == 0
+        and result.out.startswith("<!DOCTYPE")
+        and result.out.endswith("</html>\n")
+    )
 
 
-def test_nothing_is_lost(tmp_path):
+def test_a_failed_export_overwrites_nothing(tmp_path):
     source, link, page = (tmp_path / name for name in ("a.pl0", "link.html", "page.html"))
     source.write_text("begin x := end.")
     link.symlink_to(source)
     page.write_text("last week's")
     for out in (source, link):
-        ran = plrepl("export", source, "-o", out)
-        assert ran.status == 2 and "is the source" in ran.err
+        result = plrepl("export", source, "-o", out)
+        assert result.status == 2 and "is the source" in result.err
     assert plrepl("export", source, "-o", page).status == 1
     assert (source.read_text(), page.read_text()) == ("begin x := end.", "last week's")
-    ran = plrepl("export", "-", "-o", Path(tmp_path, "no", "page.html"), stdin="begin end.")
-    assert ran.status == 2 and "cannot write" in ran.err
+    result = plrepl("export", "-", "-o", Path(tmp_path, "no", "page.html"), stdin="begin end.")
+    assert result.status == 2 and "cannot write" in result.err

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.every_language import SAMPLES
-from tests.lessons.browser import Browser, find_browser
-from tests.lessons.pages import Page
+from tests.lessons.export.browser import Browser, find_browser
+from tests.lessons.export.pages import ExportedPage
 
 PHONE = (360, 700)
 MARKUP = "</script><script>alert(1)</script><img src=x onerror=alert(2)><!-- &amp;"
@@ -57,7 +57,7 @@ def chromium(tmp_path_factory):
 def browser(chromium):
     """Whatever a test does, the page must raise nothing and fetch nothing."""
     yield chromium
-    assert chromium.complaints == []
+    assert chromium.errors == []
     assert {url.partition("#")[0].rpartition("/")[2] for url in chromium.requests} == {"page.html"}
 
 
@@ -66,16 +66,16 @@ def step(browser):
 
 
 def test_keys_buttons_slider_and_address(browser, tmp_path):
-    page = Page(tmp_path, NESTED)
+    page = ExportedPage(tmp_path, NESTED)
     last = len(page.steps) - 1
     browser.open(page.path)
     browser.press("ArrowLeft", "ArrowDown")
     assert (step(browser), browser.text("mark")) == (2, "x := 20 + 1")
     browser.press("ArrowRight", "ArrowRight")
     assert browser.text("mark") == "20 + 1"
-    assert browser.text("#code .present .instruction") == "OPR 0 2"
+    assert browser.text("#code .current .instruction") == "OPR 0 2"
     assert "21" in browser.text("#explanation")
-    bars = browser.each(".present", "getComputedStyle(e).borderLeftColor")
+    bars = browser.each(".current", "getComputedStyle(e).borderLeftColor")
     other = browser.each("[data-line='9']", "getComputedStyle(e).borderLeftColor")
     assert bars[0] == bars[1] != other[0]
     browser.click("#statement-forward")
@@ -95,7 +95,7 @@ def test_keys_buttons_slider_and_address(browser, tmp_path):
 
 
 def test_arrows_join_each_link_to_its_frame(browser, tmp_path):
-    browser.open(Page(tmp_path, NESTED).path)
+    browser.open(ExportedPage(tmp_path, NESTED).path)
     browser.click("[data-line='3']")
     assert browser.each(".frame-name") == ["show", "caller", "main"]
     assert sorted(browser.each(".arrow.static_link", ARROW_ENDS)) == [[5, 1], [9, 1]]
@@ -103,7 +103,7 @@ def test_arrows_join_each_link_to_its_frame(browser, tmp_path):
 
 
 def test_a_cut_run_says_so_and_opens_at_its_address(browser, tmp_path):
-    page = Page(tmp_path, "procedure p; call p; call p.", "--max-steps", 100)
+    page = ExportedPage(tmp_path, "procedure p; call p; call p.", "--max-steps", 100)
     browser.open(page.path, "#step=99999")
     assert (step(browser), browser.text("#ending")) == (100, "Cut at step 100")
     assert "limit of 100 steps" in browser.text(".remark.limit")
@@ -111,7 +111,9 @@ def test_a_cut_run_says_so_and_opens_at_its_address(browser, tmp_path):
 
 
 def test_a_fault_is_shown_at_its_step_only(browser, tmp_path):
-    browser.open(Page(tmp_path, "begin write(1 / (1 - 1)) end.").path, "#nonsense", scheme="dark")
+    browser.open(
+        ExportedPage(tmp_path, "begin write(1 / (1 - 1)) end.").path, "#nonsense", scheme="dark"
+    )
     assert step(browser) == 0 and browser.text(".remark.fault") == ""
     browser.click("#ending")
     assert "division by zero" in browser.text(".remark.fault")
@@ -120,27 +122,27 @@ def test_a_fault_is_shown_at_its_step_only(browser, tmp_path):
 
 @pytest.mark.parametrize("sample", SAMPLES[2::2] + SAMPLES[7:], ids=lambda sample: sample.lang)
 def test_each_shape_on_a_phone(sample, browser, tmp_path):
-    page = Page(tmp_path, sample.text, "--lang", sample.lang)
+    page = ExportedPage(tmp_path, sample.text, "--lang", sample.lang)
     browser.open(page.path, size=PHONE)
     flags = browser.value(
         f"Array.from({{ length: {len(page.steps)} }}, () => {{"
         "document.getElementById('forward').click();"
-        "const marks = '#machine :is(.slot, .dial, .words .changed) .sign';"
+        "const marks = '#machine :is(.slot, .register-box, .words .changed) .sign';"
         "return document.querySelector(marks)?.textContent; })"
     )
     assert {"new", "◆"} & set(flags)
     assert browser.each("html", "[e.scrollWidth, e.scrollHeight]") == [list(PHONE)]
     assert browser.each("#machine .pane", "e.scrollWidth <= e.clientWidth") == [True]
     browser.click("[data-pane='output']")
-    in_sight = browser.each("section", "e.offsetHeight && e.id")
-    assert list(filter(None, in_sight)) == ["source", "output"]
+    visible = browser.each("section", "e.offsetHeight && e.id")
+    assert list(filter(None, visible)) == ["source", "output"]
     assert browser.text("#output pre").split()[-1] == "6"
 
 
-def test_a_programs_text_stays_text(browser, tmp_path):
+def test_a_programs_text_is_never_read_as_markup(browser, tmp_path):
     name = "<img src=x onerror=alert(4)>$title.clike"
     text = f'// {MARKUP}\nvar s; begin s := "😀{MARKUP}"; print(s) end.\n'
-    browser.open(Page(tmp_path, text, name=name).path, "#step=999")
+    browser.open(ExportedPage(tmp_path, text, name=name).path, "#step=999")
     assert browser.each("#source .text") == text.splitlines()
     assert browser.each("title, header h1") == [name, name]
     assert all(MARKUP in browser.text(pane) for pane in ("#output", "#variables", "#code"))
@@ -150,9 +152,9 @@ def test_a_programs_text_stays_text(browser, tmp_path):
 
 
 def test_a_lecture_forwards_and_back_with_a_question(browser, tmp_path):
-    browser.open(Page(tmp_path, LECTURE, name="lecture.md").path)
-    assert browser.text("#story h1") == "Sums <i>& more</i>"
-    assert MARKUP.removesuffix("amp;") in browser.text("#story p")
+    browser.open(ExportedPage(tmp_path, LECTURE, name="lecture.md").path)
+    assert browser.text("#transcript h1") == "Sums <i>& more</i>"
+    assert MARKUP.removesuffix("amp;") in browser.text("#transcript p")
     assert browser.each("a, img, i", "e.href") == ["https://plrepl.test/"]
     browser.press("ArrowRight", " ", "ArrowRight")
     assert "Predict" in browser.text(".latest") and "42" not in browser.text("main")
@@ -160,13 +162,13 @@ def test_a_lecture_forwards_and_back_with_a_question(browser, tmp_path):
     assert browser.text(".verdict") == "✗ Not 41." and "x = 42" in browser.text("#variables")
     browser.press("ArrowLeft")
     assert "42" not in browser.text("main")
-    browser.value("document.querySelector('#story input').select()")
-    browser.value("document.querySelector('#story input').focus()")
+    browser.value("document.querySelector('#transcript input').select()")
+    browser.value("document.querySelector('#transcript input').focus()")
     browser.press(*"+042")
-    browser.click("#story button")
+    browser.click("#transcript button")
     assert browser.text(".verdict") == "✓ +042 is right."
     browser.press("Home")
-    assert browser.each("#story > *", "e.className") == ["prose latest"]
+    assert browser.each("#transcript > *", "e.className") == ["prose latest"]
 
 
 @pytest.mark.parametrize(("required", "outcome"), [("", pytest.skip), ("1", pytest.fail)])

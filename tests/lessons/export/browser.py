@@ -20,11 +20,11 @@ _FLAGS = (
     "--no-first-run",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 )
-_PATIENCE = 60  # seconds
+_TIMEOUT = 60  # seconds
 
 
 def find_browser():
-    """The browser's path. Without one the test is skipped, or fails if one is required."""
+    """Return the browser's path. Without one the test is skipped, or fails if one is required."""
     if path := next(filter(None, map(shutil.which, _NAMES)), None):
         return path
     reason = f"no browser: none of {', '.join(_NAMES)} is on PATH"
@@ -36,8 +36,8 @@ def find_browser():
 class Browser:
     def __init__(self, path, profile):
         # Chromium reads commands from descriptor 3, and answers on 4.
-        plumbing = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
-        command = [*plumbing, path, *_FLAGS, f"--user-data-dir={profile}", "about:blank"]
+        redirection = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh"]
+        command = [*redirection, path, *_FLAGS, f"--user-data-dir={profile}", "about:blank"]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
         )
@@ -48,7 +48,7 @@ class Browser:
             self.call(f"{domain}.enable")
 
     def close(self):
-        self._process.stdin.close()  # it leaves when its pipe ends
+        self._process.stdin.close()  # it exits when its pipe is closed
         try:
             self._process.wait(10)
         except subprocess.TimeoutExpired:
@@ -67,7 +67,7 @@ class Browser:
 
     def _receive(self):
         while b"\0" not in self._unread:
-            ready, _, _ = select.select([self._process.stdout], [], [], _PATIENCE)
+            ready, _, _ = select.select([self._process.stdout], [], [], _TIMEOUT)
             data = self._process.stdout.read(1 << 20) if ready else b""
             assert data, "the browser does not answer"
             self._unread += data
@@ -88,7 +88,7 @@ class Browser:
     def value(self, expression):
         options = {"returnByValue": True, "awaitPromise": True}
         reply = self.call("Runtime.evaluate", expression=expression, **options)
-        assert "exceptionDetails" not in reply, (reply, self.complaints)
+        assert "exceptionDetails" not in reply, (reply, self.errors)
         return reply["result"].get("value")
 
     def wait(self, condition):
@@ -110,21 +110,21 @@ class Browser:
             self.call("Input.dispatchKeyEvent", type="keyDown", key=key, text=text)
 
     def click(self, selector, across=0.5):
-        """With the mouse, so that it counts only if the element is really in sight."""
+        """Click with the mouse, which works only if the element is really visible."""
         box = self.each(selector, "e.getBoundingClientRect().toJSON()")[0]
         point = {"x": box["x"] + box["width"] * across, "y": box["y"] + box["height"] / 2}
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, **point, button="left", clickCount=1)
 
-    def _heard(self, *methods):
+    def _events_named(self, *methods):
         return [event["params"] for event in self.events if event.get("method") in methods]
 
     @property
-    def complaints(self):
-        """Exceptions, dialogs, and what the page's own policy has refused, since it was opened."""
+    def errors(self):
+        """Exceptions, dialogs, and what the page's own policy has blocked, since it was opened."""
         kinds = "Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening"
-        return self._heard(*kinds)
+        return self._events_named(*kinds)
 
     @property
     def requests(self):
-        return [sent["request"]["url"] for sent in self._heard("Network.requestWillBeSent")]
+        return [sent["request"]["url"] for sent in self._events_named("Network.requestWillBeSent")]
