@@ -1,4 +1,4 @@
-"""Runs the user's own editor."""
+"""Runs the user's text editor, for the `edit` command."""
 
 import os
 import shlex
@@ -15,23 +15,24 @@ from plrepl.common.errors import UserError
 from plrepl.common.reading import decode
 from plrepl.common.source import Source
 
-_FALLBACKS = ("nano", "vi", "notepad")
-_KNOW_PLUS_LINE = ("vi", "vim", "nvim", "nano", "emacs", "micro", "gedit")
+_DEFAULT_EDITORS = ("nano", "vi", "notepad")
+_EDITORS_WITH_LINE_OPTION = ("vi", "vim", "nvim", "nano", "emacs", "micro", "gedit")
 
 
 def edit_file(path: str, line: int) -> None:
-    """Raises Refusal if the editor cannot be started, or if it reports a failure."""
-    words = _editor()
-    at_line = [f"+{line}"] if os.path.basename(words[0]) in _KNOW_PLUS_LINE else []
-    command = [shutil.which(words[0]) or words[0], *words[1:], *at_line, os.path.abspath(path)]
+    """Edit a file at a line. Raise UserError if the editor cannot start, or reports a failure."""
+    editor, *arguments = _editor_command()
+    if os.path.basename(editor) in _EDITORS_WITH_LINE_OPTION:
+        arguments.append(f"+{line}")
+    command = [shutil.which(editor) or editor, *arguments, os.path.abspath(path)]
     try:
-        with _keys_left_to_editor():
+        with _ignore_keyboard_signals():
             status = subprocess.run(command).returncode
-    except OSError as problem:
-        cause = (problem.strerror or str(problem)).lower()
-        raise UserError(f"cannot start {words[0]}: {cause}", "set EDITOR to your editor") from None
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise UserError(f"cannot start {editor}: {cause}", "set EDITOR to your editor") from None
     if status:
-        raise UserError(f"{words[0]} ended with status {status}, so nothing is reloaded")
+        raise UserError(f"{editor} ended with status {status}, so nothing is reloaded")
 
 
 def edit_text(text: str, extension: str, keep: Callable[[str], None]) -> Source:
@@ -51,25 +52,27 @@ def edit_text(text: str, extension: str, keep: Callable[[str], None]) -> Source:
 
 
 @contextmanager
-def _keys_left_to_editor() -> Iterator[None]:
+def _ignore_keyboard_signals() -> Iterator[None]:
     """Ignore Ctrl-C and Ctrl-\\, which the terminal sends to us as well as to the editor."""
     if sys.platform == "win32":
-        keys = (signal.SIGINT, signal.SIGBREAK)
+        signals = (signal.SIGINT, signal.SIGBREAK)
     else:
-        keys = (signal.SIGINT, signal.SIGQUIT)
-    with ExitStack() as restore:
-        for key in keys if threading.current_thread() is threading.main_thread() else ():
-            # The editor would inherit SIG_IGN, but it does not inherit a handler.
-            restore.callback(signal.signal, key, signal.signal(key, lambda number, frame: None))
+        signals = (signal.SIGINT, signal.SIGQUIT)
+    with ExitStack() as cleanup:
+        if threading.current_thread() is threading.main_thread():
+            for number in signals:
+                # The editor would inherit SIG_IGN, but it does not inherit a handler.
+                previous = signal.signal(number, lambda number, frame: None)
+                cleanup.callback(signal.signal, number, previous)
         yield
 
 
-def _editor() -> list[str]:
-    named = os.environ.get("VISUAL") or os.environ.get("EDITOR") or ""
+def _editor_command() -> list[str]:
+    setting = os.environ.get("VISUAL") or os.environ.get("EDITOR") or ""
     try:
-        words = [word.strip('"') for word in shlex.split(named, posix=os.name != "nt")]
+        words = [word.strip('"') for word in shlex.split(setting, posix=os.name != "nt")]
     except ValueError:
-        words = [named]
-    if words := words or [name for name in _FALLBACKS if shutil.which(name)][:1]:
-        return words
+        words = [setting]
+    if command := words or [name for name in _DEFAULT_EDITORS if shutil.which(name)][:1]:
+        return command
     raise UserError("no editor is found", "set EDITOR to your editor")

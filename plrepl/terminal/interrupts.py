@@ -1,4 +1,4 @@
-"""Ctrl-C while an entry is at work."""
+"""Handles Ctrl-C while an entry is running."""
 
 import signal
 import threading
@@ -9,28 +9,28 @@ from time import monotonic
 from plrepl.shell.core import Shell
 from plrepl.views.screen import styled
 
-_PATIENCE = 1.0  # seconds
+_PAUSE_TIMEOUT = 1.0  # seconds
 
 
 @contextmanager
 def pausing_on_interrupt(shell: Shell) -> Iterator[None]:
-    """Ctrl-C asks the run to pause. If that is not heeded, a later one breaks the work off."""
-    presses: list[float] = []
+    """Make Ctrl-C ask the run to pause. If it does not pause in time, another Ctrl-C aborts it."""
+    press_times: list[float] = []
 
-    def press(number: int, frame: object) -> None:
+    def on_interrupt(number: int, frame: object) -> None:
         shell.session.interrupt()
-        presses.append(monotonic())
-        if presses[-1] - presses[0] > _PATIENCE:
-            presses.clear()
+        press_times.append(monotonic())
+        if press_times[-1] - press_times[0] > _PAUSE_TIMEOUT:
+            press_times.clear()
             raise KeyboardInterrupt
 
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGINT, press)
+    previous_handler = signal.signal(signal.SIGINT, on_interrupt)
     try:
         yield
     except KeyboardInterrupt:
         shell.show(styled("Interrupted.", "stop"))
     finally:
-        signal.signal(signal.SIGINT, before)
+        signal.signal(signal.SIGINT, previous_handler)

@@ -1,4 +1,4 @@
-"""A lecture on a terminal: a key at a time, forwards and back, with a way out and in again."""
+"""Plays a lecture on a terminal: each key goes a step forwards or back, or opens a prompt."""
 
 from collections.abc import Callable
 
@@ -14,12 +14,12 @@ from plrepl.lecture.restricted_shell import RESUME
 from plrepl.lessons.script import HEADING, Script
 from plrepl.shell.front_end import Settings
 from plrepl.terminal.interrupts import pausing_on_interrupt
-from plrepl.terminal.line_editor import style_for
+from plrepl.terminal.line_editor import theme_style
 from plrepl.terminal.pager import Pager
 from plrepl.terminal.prompt import Prompt
 from plrepl.views.screen import Screen, styled
 
-_GUESS = "Your guess: "
+_GUESS_PROMPT = "Your guess: "
 
 Action = Callable[[], None]
 
@@ -29,12 +29,13 @@ class LectureUI:
         self._pager = Pager(screen)
         self.player = Player(script, self._pager, settings, timeout)
         self._screen = screen
-        self._left = False
-        self._keys: PromptSession[str | Action] = PromptSession(
-            self._message,
+        self._has_quit = False
+        # The prompt returns the action of a key, or the text of a guess.
+        self._prompt: PromptSession[str | Action] = PromptSession(
+            self._prompt_message,
             history=DummyHistory(),
-            key_bindings=self._bindings(),
-            style=style_for(screen.theme),
+            key_bindings=self._key_bindings(),
+            style=theme_style(screen.theme),
             erase_when_done=True,
         )
 
@@ -42,121 +43,118 @@ class LectureUI:
         if not self._screen.viewport.styled:
             self._screen.show(styled(self._hints()))
         if not self.player.finished:
-            self._forward()
-        while not self._left:
+            self._step_forward()
+        while not self._has_quit:
             self._screen.end_line()
             try:
-                pressed = self._keys.prompt(placeholder=[("class:faint", self._hints())])
+                response = self._prompt.prompt(placeholder=[("class:faint", self._hints())])
             except (EOFError, KeyboardInterrupt):
                 break
-            if callable(pressed):
-                pressed()
+            if isinstance(response, str):
+                self._step_forward(response.strip())
             else:
-                self._forward(pressed.strip())
+                response()
         self._show_score()
 
-    def _bindings(self) -> KeyBindings:
-        keys = KeyBindings()
-        nothing_typed = Condition(lambda: not self._keys.default_buffer.text)
-        not_asking = Condition(lambda: not self._asking)
+    def _key_bindings(self) -> KeyBindings:
+        bindings = KeyBindings()
+        is_empty = Condition(lambda: not self._prompt.default_buffer.text)
+        is_asking = Condition(lambda: self._is_asking)
 
-        def bind(action: Action, names: str, letters: str = "") -> None:
-            def press(event: KeyPressEvent) -> None:
+        def bind(action: Action, keys: str, letters: str = "") -> None:
+            def handler(event: KeyPressEvent) -> None:
                 event.app.exit(result=action)
 
-            for name in names.split():
-                keys.add(name, filter=nothing_typed)(press)
-            for letter in letters:  # at a question, they may begin a guess
-                keys.add(letter, filter=not_asking)(press)
+            for key in keys.split():
+                bindings.add(key, filter=is_empty)(handler)
+            for letter in letters:  # at a question, a letter may begin a guess
+                bindings.add(letter, filter=~is_asking)(handler)
 
-        for stray in ("<any>", "<bracketed-paste>"):
-            keys.add(stray, filter=not_asking)(lambda event: None)
-        bind(self._forward, "space right down pagedown", "n")
-        bind(self._back, "left up pageup", "bp")
-        bind(self._break_out, ":")
-        bind(lambda: self._redraw(1), "home", "g")
-        bind(self._to_next_heading, "tab")
-        bind(lambda: self._redraw(len(self.player.steps)), "c-l")
-        bind(self._leave, "q")
-        return keys
+        for ignored_key in ("<any>", "<bracketed-paste>"):
+            bindings.add(ignored_key, filter=~is_asking)(lambda event: None)
+        bind(self._step_forward, "space right down pagedown", "n")
+        bind(lambda: self._rewind(max(len(self.player.steps) - 1, 1)), "left up pageup", "bp")
+        bind(self._open_prompt, ":")
+        bind(lambda: self._rewind(1), "home", "g")
+        bind(self._skip_to_heading, "tab")
+        bind(lambda: self._rewind(len(self.player.steps)), "c-l")
+        bind(self._quit, "q")
+        return bindings
 
     @property
-    def _asking(self) -> bool:
-        return self.player.asking and not self._pager.rows
+    def _is_asking(self) -> bool:
+        return self.player.asking and not self._pager.pending_rows
 
-    def _message(self) -> StyleAndTextTuples:
-        return [("class:prompt", _GUESS)] if self._asking else []
+    def _prompt_message(self) -> StyleAndTextTuples:
+        return [("class:prompt", _GUESS_PROMPT)] if self._is_asking else []
 
     def _hints(self) -> str:
+        """Return as many hints about the keys as fit on one row."""
         player, viewport = self.player, self._screen.viewport
-        if self._pager.rows:
+        width, back = viewport.width, viewport.draw("← back")
+        if self._pager.pending_rows:
             hints = ["There is more.", "Space shows it"]
         elif player.asking:
-            hints = ["Enter shows it", viewport.draw("← back"), ": explore"]
+            hints = ["Enter shows it", back, ": explore"]
+            width -= len(_GUESS_PROMPT)
         else:
             count = f"[{player.parts_begun}/{len(player.script.parts)}]"
-            place = "The end." if player.finished else count
-            onward = "Space leaves" if player.finished else "Space next"
-            hints = [place, onward, viewport.draw("← back"), ": try things", "q quit", "Tab skip"]
-        while (
-            len("   ".join(hints)) >= viewport.width - len(_GUESS) * self._asking and len(hints) > 1
-        ):
+            hints = ["The end.", "Space leaves"] if player.finished else [count, "Space next"]
+            hints += [back, ": try things", "q quit", "Tab skip"]
+        while len("   ".join(hints)) >= width and len(hints) > 1:
             hints.pop()
         return "   ".join(hints)
 
-    # ---- What the keys do
+    # ---- The actions of the keys
 
-    def _forward(self, guess: str = "") -> None:
-        player, count = self.player, len(self.player.steps)
-        if self._pager.rows:
-            self._pager.turn()
+    def _step_forward(self, guess: str = "") -> None:
+        player, step_count = self.player, len(self.player.steps)
+        if self._pager.pending_rows:
+            self._pager.show_next_page()
         elif player.finished:
-            self._leave()
+            self._quit()
         else:
-            with self._pager.holding(), pausing_on_interrupt(player.shell):
+            with self._pager.paginate(), pausing_on_interrupt(player.shell):
                 player.forward(guess)
-            if len(player.steps) == count:  # it was broken off half done
-                player.rewind(count)
+            if len(player.steps) == step_count:  # Ctrl-C aborted the step half-way
+                player.rewind(step_count)
 
-    def _to_next_heading(self) -> None:
+    def _skip_to_heading(self) -> None:
         player = self.player
         while not player.finished:
-            count = len(player.steps)
-            self._pager.turn(everything=True)
-            self._forward()
-            if len(player.steps) == count or player.asking:
+            step_count = len(player.steps)
+            self._pager.show_rest()
+            self._step_forward()
+            if len(player.steps) == step_count or player.asking:
                 return
-            last = player.steps[-1]
-            if last.paused_at is not None or (last.act is Act.PROSE and HEADING.match(last.text)):
+            step = player.steps[-1]
+            if step.paused_at is not None or (step.act is Act.PROSE and HEADING.match(step.text)):
                 return
 
-    def _back(self) -> None:
-        self._redraw(max(len(self.player.steps) - 1, 1))
-
-    def _break_out(self) -> None:
-        self._pager.turn(everything=True)
+    def _open_prompt(self) -> None:
+        """Run the ordinary prompt on a copy of the lecture's state, and then return to it."""
+        self._pager.show_rest()
         shell = self.player.aside()
+        hint = f"Type anything. {RESUME} or Ctrl-D goes back to where you were."
         shell.show(styled(""))
-        shell.show(
-            styled(f"Type anything. {RESUME} or Ctrl-D goes back to where you were.", "hint")
-        )
+        shell.show(styled(hint, "hint"))
         Prompt(shell, self._screen).run()
         shell.close()
-        self._redraw(len(self.player.steps))
+        self._rewind(len(self.player.steps))
 
-    def _leave(self) -> None:
-        self._left = True
+    def _quit(self) -> None:
+        self._has_quit = True
 
-    def _redraw(self, count: int) -> None:
-        """Show the screen as it was after so many steps, and be in that state."""
-        self._pager.rows.clear()
+    def _rewind(self, step_count: int) -> None:
+        """Restore the state and the screen as they were after this many steps."""
+        self._pager.pending_rows.clear()
         if self._screen.viewport.styled:
             clear()
-            self.player.rewind(count, count - self._screen.viewport.height)
+            self.player.rewind(step_count, step_count - self._screen.viewport.height)
         else:
-            self.player.rewind(count, count - 1)
+            self.player.rewind(step_count, step_count - 1)
 
     def _show_score(self) -> None:
-        if guessed := [step for step in self.player.steps if step.guess]:
-            right = sum(step.right for step in guessed)
-            self._screen.show(styled(f"Predictions right: {right} of {len(guessed)}.", "good"))
+        if guesses := [step for step in self.player.steps if step.guess]:
+            correct = sum(step.right for step in guesses)
+            self._screen.show(styled(f"Predictions right: {correct} of {len(guesses)}.", "good"))

@@ -1,11 +1,13 @@
-"""The parts of the line editor: colours, marks on mistakes, and completion."""
+"""Gives prompt_toolkit's line editor its colours, error marks, completion and history."""
 
+import os
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import suppress
 
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.layout.utils import explode_text_fragments
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
@@ -21,68 +23,68 @@ from plrepl.terminal.multiline import Editor
 from plrepl.views.highlight import coloured_lines
 from plrepl.views.themes import THEMES
 
-_LONGEST_COLOURED = 50_000  # characters
-_IN_THE_LANGUAGE = (Takes.EXPRESSION, Takes.STATEMENT, Takes.LOCATION)
-_WORDS = {"none": "", "default": "", **{c: f"ansi{c}" for c in ("red", "green", "magenta")}}
+_MAX_HIGHLIGHTED_LENGTH = 50_000  # characters
+_MAX_HISTORY_ENTRY_LENGTH = 100_000  # characters; a larger paste is better kept in a file
+_CODE_ARGUMENTS = (Takes.EXPRESSION, Takes.STATEMENT, Takes.LOCATION)
+# The words in rich's styles that prompt_toolkit spells differently.
+_STYLE_WORDS = {"none": "", "default": "", **{c: f"ansi{c}" for c in ("red", "green", "magenta")}}
 
 
-def style_for(theme: str) -> Style:
-    """The theme of the views, in prompt_toolkit's terms."""
-    rules = {
-        name: " ".join(_WORDS.get(word, word) for word in style.replace("on #", "bg:#").split())
-        for name, style in THEMES[theme].items()
-    }
+def theme_style(theme: str) -> Style:
+    """Convert a theme of the views to a prompt_toolkit style."""
+    rules = {}
+    for name, style in THEMES[theme].items():
+        words = style.replace("on #", "bg:#").split()
+        rules[name] = " ".join(_STYLE_WORDS.get(word, word) for word in words)
     return Style.from_dict({**rules, "auto-suggestion": rules["faint"] or "italic"})
 
 
-def continuation(width: int, line: int, wraps: int) -> StyleAndTextTuples:
-    return [("class:faint", " " * width if wraps else "... ".rjust(width))]
-
-
 class EntryLexer(Lexer):
+    """Highlights an entry as it is typed, and marks its first error."""
+
     def __init__(self, editor: Editor) -> None:
         self._editor = editor
         self._shell = editor.shell
 
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
         lines: list[StyleAndTextTuples] = [[("", line)] for line in document.lines]
-        # An empty line is left alone, so the first prompt need not wait for the lexer's patterns.
-        if not self._shell.asking and 0 < len(document.text) <= _LONGEST_COLOURED:
-            coloured = self._coloured(document.text)
-            lines[: len(coloured)] = coloured
-        # Later errors may only follow from the first.
-        for found in self._editor.progress(document.text).mistakes[:1]:
-            if 0 <= found.span.line < len(lines):
-                lines[found.span.line] = _marked(lines[found.span.line], found)
+        # Empty text is skipped, so that the first prompt need not wait for the lexer's patterns.
+        if not self._shell.asking and 0 < len(document.text) <= _MAX_HIGHLIGHTED_LENGTH:
+            highlighted = self._highlight(document.text)
+            lines[: len(highlighted)] = highlighted
+        # Later errors may be only consequences of the first.
+        for error in self._editor.progress(document.text).mistakes[:1]:
+            if 0 <= error.span.line < len(lines):
+                lines[error.span.line] = _mark_error(lines[error.span.line], error)
         return lambda number: lines[number] if number < len(lines) else []
 
     def invalidation_hash(self) -> Hashable:
-        return self._editor.is_open
+        return self._editor.is_multiline
 
-    def _coloured(self, text: str) -> list[StyleAndTextTuples]:
-        session, head = self._shell.session, ""
+    def _highlight(self, text: str) -> list[StyleAndTextTuples]:
+        session, command = self._shell.session, ""
         with suppress(UserError):
             if "\n" not in text and (call := as_command(session, text)):
                 end = text.index(call.word) + len(call.word)
-                head, text = text[:end], text[end:]
-                if call.command.takes not in _IN_THE_LANGUAGE:
-                    return [[("class:command", head), ("", text)]]
+                command, text = text[:end], text[end:]
+                if call.command.takes not in _CODE_ARGUMENTS:
+                    return [[("class:command", command), ("", text)]]
         lines: list[StyleAndTextTuples] = [
-            # Half a token is not yet a mistake.
-            [(f"class:{style}" if style not in ("", "invalid") else "", t) for t, style in line]
+            # A token that is only half typed is not yet an error.
+            [("" if style in ("", "invalid") else f"class:{style}", token) for token, style in line]
             for line in coloured_lines(session.language.lexer, text)
         ]
-        return [[("class:command", head), *lines[0]], *lines[1:]]
+        return [[("class:command", command), *lines[0]], *lines[1:]]
 
 
-def _marked(line: StyleAndTextTuples, found: Diagnostic) -> StyleAndTextTuples:
-    """The line with its mistake underlined, and the message after it."""
-    columns = range(found.span.column, found.span.end_column)
-    marked: StyleAndTextTuples = [
+def _mark_error(line: StyleAndTextTuples, error: Diagnostic) -> StyleAndTextTuples:
+    """Return the line with the error underlined, and the message after it."""
+    columns = range(error.span.column, error.span.end_column)
+    fragments: StyleAndTextTuples = [
         ("class:invalid" if column in columns else style, character)
         for column, (style, character, *_) in enumerate(explode_text_fragments(line), 1)
     ]
-    return [*marked, ("class:error", printable(f"   <- {found.message}"))]
+    return [*fragments, ("class:error", printable(f"   <- {error.message}"))]
 
 
 class EntryCompleter(Completer):
@@ -92,8 +94,32 @@ class EntryCompleter(Completer):
     def get_completions(self, document: Document, event: CompleteEvent) -> Iterable[Completion]:
         if self._shell.asking:
             return []
-        typed, found = complete(self._shell.session, document.text_before_cursor)
+        prefix, candidates = complete(self._shell.session, document.text_before_cursor)
         return [
-            Completion(word, -len(typed), printable(word), printable(remark))
-            for word, remark in found
+            Completion(word, -len(prefix), printable(word), printable(description))
+            for word, description in candidates
         ]
+
+
+def open_history() -> History:
+    """Open the entries of earlier sessions. If PLREPL_HISTORY is empty, no file is used."""
+    state_folder = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
+    state_folder = state_folder or os.path.expanduser("~/.local/state")
+    path = os.environ.get("PLREPL_HISTORY", os.path.join(state_folder, "plrepl", "history"))
+    return _SafeFileHistory(path) if path else InMemoryHistory()
+
+
+class _SafeFileHistory(FileHistory):
+    """Ignores errors in reading and writing the file, so that only the history is lost."""
+
+    def load_history_strings(self) -> Iterable[str]:
+        try:
+            return list(super().load_history_strings())
+        except (OSError, ValueError):
+            return []
+
+    def store_string(self, string: str) -> None:
+        if len(string) <= _MAX_HISTORY_ENTRY_LENGTH:
+            with suppress(OSError, ValueError):
+                os.makedirs(os.path.dirname(os.path.abspath(self.filename)), exist_ok=True)
+                super().store_string(string)

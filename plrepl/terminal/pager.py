@@ -1,4 +1,4 @@
-"""Holds back what does not fit on the screen, so that the top of a long reply is seen."""
+"""Shows a lecture's output a page at a time, so that the top of a long reply can be read."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,64 +7,73 @@ from rich.text import Text
 
 from plrepl.views.screen import Screen, Viewport, wrapped
 
-_MOST_PAGES = 5  # nobody pages through more, so it is let scroll by
+_MAX_PAGES = 5  # nobody pages through more, so a longer reply is shown all at once
 
 
 class Pager:
+    """A `Display` that passes everything straight to the screen, except inside `paginate`."""
+
     def __init__(self, screen: Screen) -> None:
-        self.screen = screen
-        self.rows: list[Text] = []  # not yet shown
-        self._room = 0  # how many more rows this page takes
-        self._holding = False
-        self._output = ""
+        self.pending_rows: list[Text] = []  # not yet shown
+        self._screen = screen
+        self._free_rows = 0  # on the current page
+        self._is_paging = False
+        self._buffered_output = ""
 
     @property
     def viewport(self) -> Viewport:
-        return self.screen.viewport
+        return self._screen.viewport
+
+    @property
+    def _page_height(self) -> int:
+        return self.viewport.height - 1  # the hints take a row
 
     def show(self, view: Text) -> None:
-        if self._holding:
-            self._end_output()
+        if self._is_paging:
+            self._flush_output()
             self._add(view)
         else:
-            self.screen.show(view)
+            self._screen.show(view)
 
     def write(self, text: str) -> None:
-        if self._holding:
-            self._output += text
+        if self._is_paging:
+            self._buffered_output += text
         else:
-            self.screen.write(text)
+            self._screen.write(text)
 
     @contextmanager
-    def holding(self) -> Iterator[None]:
-        """Show as much of a step's reply as fits, as it comes, and keep the rest."""
-        self._holding, self._room = True, self.viewport.height - 1  # the hints take a row
+    def paginate(self) -> Iterator[None]:
+        """Show the first page of a reply as it arrives, and keep the rest."""
+        self._is_paging, self._free_rows = True, self._page_height
         try:
             yield
         finally:
-            self._holding = False
-            self._end_output()
-            if len(self.rows) > _MOST_PAGES * self.viewport.height:
-                self.turn(everything=True)
+            self._is_paging = False
+            self._flush_output()
+            if len(self.pending_rows) > _MAX_PAGES * self.viewport.height:
+                self.show_rest()
 
-    def turn(self, *, everything: bool = False) -> None:
-        self._room = len(self.rows) if everything else self.viewport.height - 1
-        self._fill()
+    def show_next_page(self) -> None:
+        self._show_pending(self._page_height)
 
-    def _fill(self) -> None:
-        page, self.rows = self.rows[: self._room], self.rows[self._room :]
-        self._room -= len(page)
-        if page:
-            self.screen.show(Text("\n").join(page))
+    def show_rest(self) -> None:
+        self._show_pending(len(self.pending_rows))
 
-    def _end_output(self) -> None:
-        output, self._output = self._output, ""
+    def _show_pending(self, max_rows: int) -> None:
+        rows, self.pending_rows = self.pending_rows[:max_rows], self.pending_rows[max_rows:]
+        self._free_rows = max_rows - len(rows)
+        if rows:
+            self._screen.show(Text("\n").join(rows))
+
+    def _flush_output(self) -> None:
+        output, self._buffered_output = self._buffered_output, ""
         if output:
             self._add(Text(output.removesuffix("\n")))
 
     def _add(self, view: Text) -> None:
         width = self.viewport.width
-        self.rows += [row for line in view.split(allow_blank=True) for row in wrapped(line, width)]
-        # The blank row that parts this step from the last may scroll away.
-        self._room += self._room == self.viewport.height - 1 and not view.plain
-        self._fill()
+        for line in view.split(allow_blank=True):
+            self.pending_rows += wrapped(line, width)
+        if self._free_rows == self._page_height and not view.plain:
+            self._free_rows += 1  # the blank row between two steps may scroll away
+        self._show_pending(self._free_rows)

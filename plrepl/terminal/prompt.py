@@ -1,4 +1,4 @@
-"""The shell on a terminal."""
+"""The ordinary prompt: reads entries from the terminal and passes them to the shell."""
 
 import asyncio
 from collections.abc import Callable
@@ -12,11 +12,9 @@ from prompt_toolkit.utils import is_dumb_terminal
 from plrepl.common.text import printable
 from plrepl.shell.core import Shell
 from plrepl.shell.line_reader import handle_paste
-from plrepl.terminal.enter_key import HandOver, on_enter
-from plrepl.terminal.history import open_history
 from plrepl.terminal.interrupts import pausing_on_interrupt
-from plrepl.terminal.line_editor import EntryCompleter, EntryLexer, continuation, style_for
-from plrepl.terminal.multiline import Editor, entry_keys
+from plrepl.terminal.line_editor import EntryCompleter, EntryLexer, open_history, theme_style
+from plrepl.terminal.multiline import Editor, Submission, continuation_prompt, find_submission
 from plrepl.terminal.tools import TerminalTools
 from plrepl.views.screen import Screen, styled
 from plrepl.views.state import status_text
@@ -24,107 +22,109 @@ from plrepl.views.state import status_text
 
 class Prompt:
     def __init__(self, shell: Shell, screen: Screen) -> None:
-        self.shell = shell
-        self.screen = screen
+        self._shell = shell
+        self._screen = screen
         shell.terminal = TerminalTools()
-        self.history = open_history()
+        self._history = open_history()
         self._editor = Editor(shell)
-        self._handed = HandOver("")  # by the last prompt of a dumb terminal
-        self._entries: PromptSession[str] = PromptSession(
+        self._last_submission = Submission("")  # used only on a dumb terminal
+        self._entry_prompt: PromptSession[str] = PromptSession(
             lexer=EntryLexer(self._editor),
             completer=EntryCompleter(shell),
             complete_while_typing=False,
             reserve_space_for_menu=5,
             auto_suggest=AutoSuggestFromHistory(),
-            history=self.history,
+            history=self._history,
             multiline=True,
-            prompt_continuation=continuation,
-            key_bindings=entry_keys(self._editor),
-            style=style_for(screen.theme),
+            prompt_continuation=continuation_prompt,
+            key_bindings=self._editor.key_bindings(),
+            style=theme_style(screen.theme),
             include_default_pygments_style=False,
         )
-        self._answers: PromptSession[str] | None = None
+        self._answer_prompt: PromptSession[str] | None = None
 
     def run(self) -> None:
-        while not self.shell.finished:
-            self.converse()
-
-    def converse(self) -> None:
-        """Take one entry or answer, and carry it out."""
-        shell = self.shell
-        try:
-            text = self._read()
-        except KeyboardInterrupt:
-            shell.decline(end_of_input=False)
-        except EOFError:
-            if shell.asking:
-                shell.decline(end_of_input=True)
+        """Read and execute entries until the user quits."""
+        shell = self._shell
+        while not shell.finished:
+            try:
+                text = self._read()
+            except KeyboardInterrupt:
+                shell.decline(end_of_input=False)
+            except EOFError:
+                if shell.asking:
+                    shell.decline(end_of_input=True)
+                else:
+                    shell.handle(":quit")
             else:
-                shell.handle(":quit")
-        else:
-            errors, version = shell.errors, shell.session.program.version
-            with pausing_on_interrupt(shell):
-                handle_paste(shell, text)
-            if "\n" in text and shell.errors > errors and shell.session.program.version == version:
-                shell.show(styled("None of that was entered. Up brings it back to fix.", "faint"))
-        if shell.full_screen:
-            self.fill_screen()
+                self._execute(text)
+            if shell.full_screen:
+                self.fill_screen()
 
     def fill_screen(self, first: Callable[[], None] | None = None) -> None:
-        """Hand the shell to the full-screen view, until it is left. `first` is done there."""
+        """Run the full-screen view until the user leaves it. It starts by calling `first`."""
         from plrepl.terminal.tui.app import FullScreen
 
-        FullScreen(self.shell, self.screen, self.history).run(first)
+        FullScreen(self._shell, self._screen, self._history).run(first)
+
+    def _execute(self, text: str) -> None:
+        shell = self._shell
+        errors, version = shell.errors, shell.session.program.version
+        with pausing_on_interrupt(shell):
+            handle_paste(shell, text)
+        if "\n" in text and shell.errors > errors and shell.session.program.version == version:
+            shell.show(styled("None of that was entered. Up brings it back to fix.", "faint"))
 
     def _read(self) -> str:
-        shell = self.shell
-        self.screen.end_line()
+        self._screen.end_line()
         if is_dumb_terminal():
-            return self._read_plainly()
-        message: StyleAndTextTuples = [("class:prompt", shell.prompt)]
-        if not shell.asking:
-            return self._read_entry(message)
-        # Answers have a history of their own, which is not kept.
-        self._answers = self._answers or PromptSession(
-            history=InMemoryHistory(), style=style_for(self.screen.theme)
-        )
-        waiting = " The program is reading. Ctrl-C pauses it, and Ctrl-D ends its input."
-        if last := printable(shell.session.last_answer):
-            waiting = f" Enter gives {last} again, as in the last run.\n{waiting}"
-        self._answers.bottom_toolbar = None if shell.question else waiting
-        self._answers.placeholder = [("class:auto-suggestion", last)]
-        return self._answers.prompt(message)
+            return self._read_without_editor()
+        message: StyleAndTextTuples = [("class:prompt", self._shell.prompt)]
+        return self._read_answer(message) if self._shell.asking else self._read_entry(message)
 
     def _read_entry(self, message: StyleAndTextTuples) -> str:
-        buffer, status = self._entries.default_buffer, status_text(self.shell.session)
+        buffer, status = self._entry_prompt.default_buffer, status_text(self._shell.session)
 
         def toolbar() -> str:
-            return "\n".join(f" {row}" for row in self._editor.advice(buffer.text) or [status])
+            return "\n".join(f" {row}" for row in self._editor.hints(buffer.text) or [status])
 
         def resume() -> None:
-            # A line that is entered at once must wait until the prompt can show it.
+            # A remainder may be submitted at once, so it must wait until the prompt can show it.
             asyncio.get_running_loop().call_soon(self._editor.resume, buffer)
 
         try:
-            return self._entries.prompt(message, bottom_toolbar=toolbar, pre_run=resume)
+            return self._entry_prompt.prompt(message, bottom_toolbar=toolbar, pre_run=resume)
         except KeyboardInterrupt:
-            self._editor.close()
+            self._editor.reset()
             if "\n" in buffer.text.strip():
-                self.history.append_string(buffer.text.rstrip())
-                self.shell.show(styled("Cancelled. Up brings it back.", "faint"))
+                self._history.append_string(buffer.text.rstrip())
+                self._shell.show(styled("Cancelled. Up brings it back.", "faint"))
             raise
 
-    def _read_plainly(self) -> str:
-        """A terminal that cannot move its cursor gets no editor, and so no colours or keys."""
-        prompt = self.shell.prompt
-        if self.shell.asking:
-            last = printable(self.shell.session.last_answer)
-            return input(f"{prompt}[{last}] " if last else prompt)
-        more = "... ".rjust(len(prompt))
-        (_, text, is_entered), self._handed = self._handed, HandOver("")
-        if not is_entered:
-            text += input(more if text else prompt)
-        while not (handed := on_enter(self.shell, text, line_by_line=True)):
-            text += "\n" + input(more)
-        self._handed = handed
-        return handed.entry
+    def _read_answer(self, message: StyleAndTextTuples) -> str:
+        """Read the program's input, or a yes or no. These have their own history, never saved."""
+        self._answer_prompt = self._answer_prompt or PromptSession(
+            history=InMemoryHistory(), style=theme_style(self._screen.theme)
+        )
+        toolbar = " The program is reading. Ctrl-C pauses it, and Ctrl-D ends its input."
+        if last_answer := printable(self._shell.session.last_answer):
+            toolbar = f" Enter gives {last_answer} again, as in the last run.\n{toolbar}"
+        self._answer_prompt.bottom_toolbar = None if self._shell.question else toolbar
+        self._answer_prompt.placeholder = [("class:auto-suggestion", last_answer)]
+        return self._answer_prompt.prompt(message)
+
+    def _read_without_editor(self) -> str:
+        """Read with no colours or editing keys, for a terminal that cannot move its cursor."""
+        prompt = self._shell.prompt
+        if self._shell.asking:
+            last_answer = printable(self._shell.session.last_answer)
+            return input(f"{prompt}[{last_answer}] " if last_answer else prompt)
+        continuation = "... ".rjust(len(prompt))
+        previous, self._last_submission = self._last_submission, Submission("")
+        text = previous.remainder
+        if not previous.is_remainder_entered:
+            text += input(continuation if text else prompt)
+        while not (submission := find_submission(self._shell, text, is_pasted=False)):
+            text += "\n" + input(continuation)
+        self._last_submission = submission
+        return submission.entry

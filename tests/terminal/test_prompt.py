@@ -8,7 +8,7 @@ from tests.pty_driver import CTRL_C, CTRL_D, CTRL_R, ENTER, RIGHT, TAB, UP, Term
 from tests.shell.samples import ADDER, SUM
 
 
-def test_a_first_sitting_with_its_colours():
+def test_a_first_session_with_its_colours():
     with Terminal("--lang", "pl0", rows=50) as terminal:
         terminal.wait_for_prompt("pl0>")
         assert "var x, y;" in terminal.text and "help" in terminal.text

@@ -1,44 +1,48 @@
-"""Takes over the terminal, and gives it back."""
+"""Builds the full-screen application, runs it, and restores the terminal afterwards."""
 
 import signal
 import sys
-from collections.abc import Iterator
+from _thread import interrupt_main
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
+from threading import Event, Lock, Thread
 
 from prompt_toolkit import Application
 from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import History
 from prompt_toolkit.key_binding import merge_key_bindings
 from prompt_toolkit.key_binding.bindings.auto_suggest import load_auto_suggest_bindings
+from prompt_toolkit.keys import Keys
 from prompt_toolkit.layout import CompletionsMenu, Float, FloatContainer, Layout
 from prompt_toolkit.styles import Style, merge_styles
 
 from plrepl.shell.core import Shell
 from plrepl.terminal.interrupts import pausing_on_interrupt
-from plrepl.terminal.line_editor import style_for
-from plrepl.terminal.multiline import Editor, entry_keys
+from plrepl.terminal.line_editor import theme_style
+from plrepl.terminal.multiline import Editor
 from plrepl.terminal.tools import TerminalTools
 from plrepl.terminal.tui.canvas import Canvas
-from plrepl.terminal.tui.controls import Controls, Work
-from plrepl.terminal.tui.keys import bindings, keyboard_for
-from plrepl.terminal.tui.line import Line
-from plrepl.terminal.tui.log import Log
-from plrepl.terminal.tui.scene import Scene
-from plrepl.terminal.tui.state import State
-from plrepl.terminal.tui.watcher import Watcher
+from plrepl.terminal.tui.command_line import CommandLine
+from plrepl.terminal.tui.composer import Composer
+from plrepl.terminal.tui.controller import Action, Controller
+from plrepl.terminal.tui.key_bindings import create_keyboard, view_bindings
+from plrepl.terminal.tui.state import Log, ViewState
 from plrepl.views.screen import NARROWEST, Screen, Viewport, stacked, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import status_text
 
-_ESCAPE_WAIT = 0.05  # seconds in which Esc may turn out to start a longer key
+_ESCAPE_TIMEOUT = 0.05  # seconds to wait, in case Esc is the start of a longer key
+_POLL_INTERVAL = 0.02  # seconds
+_POLLS_PER_REDRAW = 5
 
-# The styles that only this view has. A theme that is chosen by name brings its own background, so
+# The styles that only this view has. The light and dark themes set their own background, so that
 # a lecturer can have a light screen in a dark terminal.
-_SURFACES = {
-    "auto": {"present": "bold"},
-    "light": {"": "#000000 bg:#ffffff", "present": "bg:#ffffd7", "bar": "bg:#e4e4e4"},
-    "dark": {"": "#e4e4e4 bg:#1c1c1c", "present": "bg:#3a3a3a", "bar": "bg:#303030"},
-    "high-contrast": {"present": "bold", "bar": "reverse"},
+_VIEW_STYLES = {
+    "auto": {"current-line": "bold"},
+    "light": {"": "#000000 bg:#ffffff", "current-line": "bg:#ffffd7", "bar": "bg:#e4e4e4"},
+    "dark": {"": "#e4e4e4 bg:#1c1c1c", "current-line": "bg:#3a3a3a", "bar": "bg:#303030"},
+    "high-contrast": {"current-line": "bold", "bar": "reverse"},
 }
 
 
@@ -46,97 +50,143 @@ class FullScreen:
     def __init__(self, shell: Shell, screen: Screen, history: History) -> None:
         self._shell = shell
         self._screen = screen
-        self._unicode = screen.viewport.unicode
-        self._state = state = State()
+        self._has_unicode = screen.viewport.unicode
+        self._state = state = ViewState()
         self._log = log = Log(self._viewport)
-        self.controls = Controls(shell, state, log, self._run)
+        self._controller = controller = Controller(shell, state, log, self._run_action)
         editor = Editor(shell)
-        self._line = line = Line(editor, state, history, self.controls.enter)
-        surfaces = _SURFACES[screen.theme]
-        canvas = Canvas(Scene(shell, state, log), line, log, paper="" in surfaces)
+        self._command_line = command_line = CommandLine(editor, state, history, controller.submit)
+        styles = _VIEW_STYLES[screen.theme]
+        canvas = Canvas(Composer(shell, state, log), command_line, log, has_background="" in styles)
         menu = Float(CompletionsMenu(max_height=8), xcursor=True, ycursor=True)
-        self.keyboard = keyboard_for(self.controls, line)
-        own_keys = bindings(self.controls, line, self.keyboard)
-        keys = [load_auto_suggest_bindings(), entry_keys(editor), own_keys]
+        self.keyboard = create_keyboard(controller, command_line)
+        bindings = view_bindings(controller, command_line, self.keyboard)
+        all_bindings = [load_auto_suggest_bindings(), editor.key_bindings(), bindings]
         self.app: Application[None] = Application(
-            Layout(FloatContainer(canvas, [menu]), line.window()),
-            merge_styles([Style.from_dict(surfaces), style_for(screen.theme)]),
+            Layout(FloatContainer(canvas, [menu]), command_line.active_window()),
+            merge_styles([Style.from_dict(styles), theme_style(screen.theme)]),
             include_default_pygments_style=False,
-            key_bindings=merge_key_bindings(keys),
+            key_bindings=merge_key_bindings(all_bindings),
             full_screen=True,
             erase_when_done=True,
             enable_page_navigation_bindings=False,
         )
-        self.app.ttimeoutlen = self.app.timeoutlen = _ESCAPE_WAIT
-        self.app.key_processor.after_key_press += lambda _: line.resume()
-        self.app.key_processor.after_key_press += lambda _: self._settle()
-        self._watcher = Watcher(self.app, self._pause_if_typing)
+        self.app.ttimeoutlen = self.app.timeoutlen = _ESCAPE_TIMEOUT
+        self.app.key_processor.after_key_press += lambda _: command_line.restore_remainder()
+        self.app.key_processor.after_key_press += lambda _: self._sync_with_shell()
+        self._poller = _InputPoller(self.app, self._interrupt_if_typing)
 
-    def run(self, first: Work | None = None) -> None:
-        """Until the person leaves. Then say on the ordinary screen what happened, and where to."""
+    def run(self, first_action: Action | None = None) -> None:
+        """Run until the user leaves. Then show the log and the position on the ordinary screen."""
         shell = self._shell
-        with self.attached(), _ending_in_order():
+        with self.attached(), _exit_cleanly_on_sigterm():
             try:
-                self.app.run(lambda: self._open(first))
+                self.app.run(lambda: self._start(first_action))
             except EOFError:
                 shell.finished = True
         shell.full_screen = False
-        self._log.replay(self._screen)
+        self._log.copy_to(self._screen)
         if shell.session.paused and not shell.finished:
             status = styled(f"Paused in {status_text(shell.session)}", "faint")
             shell.show(stacked([status, position_view(shell.session, shell.viewport)]))
 
     @contextmanager
     def attached(self) -> Iterator[None]:
+        """Make this view the shell's display and terminal, for the length of a `with` block."""
         shell = self._shell
-        before = shell.display, shell.terminal
-        shell.display, shell.terminal = self._log, TerminalTools(self._watcher.lending_terminal)
+        previous = shell.display, shell.terminal
+        shell.display, shell.terminal = self._log, TerminalTools(self._poller.release_terminal)
         try:
             yield
         finally:
-            shell.display, shell.terminal = before
+            shell.display, shell.terminal = previous
 
-    def _open(self, first: Work | None) -> None:
-        if first:
-            self.controls.carry_out(first)
-        self._state.typing = not self._shell.session.paused and not self._shell.session.steps
-        self._settle()
+    def _start(self, first_action: Action | None) -> None:
+        if first_action:
+            self._controller.execute(first_action)
+        self._state.is_typing = not self._shell.session.paused and not self._shell.session.steps
+        self._sync_with_shell()
 
     def _viewport(self) -> Viewport:
         rows, columns = self.app.output.get_size()
-        return Viewport(max(columns - 1, NARROWEST), rows, self._unicode, source_in_sight=True)
+        return Viewport(max(columns - 1, NARROWEST), rows, self._has_unicode, source_in_sight=True)
 
-    def _run(self, work: Work) -> None:
-        self._state.running = True
+    def _run_action(self, action: Action) -> None:
+        self._state.is_running = True
         try:
-            with pausing_on_interrupt(self._shell), self._watcher.watching():
-                work()
+            with pausing_on_interrupt(self._shell), self._poller.poll_in_background():
+                action()
         finally:
-            self._state.running = False
-        self._settle()
+            self._state.is_running = False
+        self._sync_with_shell()
         self.app.invalidate()
 
-    def _pause_if_typing(self, waiting: str) -> None:
-        """The `c` of a typed `continue` may have started a run that never ends."""
-        if self.keyboard.burst.becomes_typing_with(waiting):
+    def _interrupt_if_typing(self, queued_keys: str) -> None:
+        """Stop a run that the `c` of a typed `continue` has started, since it may never end."""
+        if self.keyboard.detector.would_detect_typing(queued_keys):
             self._shell.session.interrupt()
 
-    def _settle(self) -> None:
-        """Bring the focus into line with the shell, or leave if it says so."""
-        app, window = self.app, self._line.window()
+    def _sync_with_shell(self) -> None:
+        """Exit if the shell has left this view. Otherwise, focus the window that takes the keys."""
+        app, window = self.app, self._command_line.active_window()
         if self._shell.finished or not self._shell.full_screen:
-            self._state.playing = False
+            self._state.is_playing = False
             if app.is_running and not app.is_done:
                 app.exit()
         elif window and not is_searching() and not app.layout.has_focus(window):
             app.layout.focus(window)
 
 
+class _InputPoller:
+    """Reads the keys and redraws the screen from a second thread, while an entry runs.
+
+    The entry runs on the main thread, as at the ordinary prompt. But in this view Ctrl-C is only a
+    key, so the second thread turns it into the usual signal.
+    """
+
+    def __init__(self, app: Application[None], on_poll: Callable[[str], None]) -> None:
+        self._app = app
+        self._on_poll = on_poll  # gets the keys that have been pressed since the entry began
+        self._terminal_lock = Lock()
+
+    @contextmanager
+    def poll_in_background(self) -> Iterator[None]:
+        done = Event()
+        thread = Thread(target=copy_context().run, args=(self._poll, done), daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+    @contextmanager
+    def release_terminal(self) -> Iterator[None]:
+        """Stop polling and clear the screen, so that a program such as an editor can use it."""
+        with self._terminal_lock, self._app.input.cooked_mode():
+            self._app.renderer.erase()
+            yield
+
+    def _poll(self, done: Event) -> None:
+        app, keys, poll_count = self._app, self._app.key_processor, 0
+        while not done.wait(_POLL_INTERVAL):
+            with self._terminal_lock:
+                # Other keys stay in the queue, unless Ctrl-C discards them, as a terminal does.
+                keys.feed_multiple(app.input.read_keys())
+                if app.input.closed or any(k.key == Keys.ControlC for k in keys.input_queue):
+                    keys.empty_queue()
+                    interrupt_main()
+                self._on_poll("".join(key.data for key in keys.input_queue))
+                poll_count += 1
+                if poll_count % _POLLS_PER_REDRAW == 0 and app.is_running:
+                    app.renderer.render(app, app.layout)
+
+
 @contextmanager
-def _ending_in_order() -> Iterator[None]:
-    """Even `kill` leaves the terminal as it was found."""
-    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+def _exit_cleanly_on_sigterm() -> Iterator[None]:
+    """Turn SIGTERM into SystemExit, so that the terminal is restored even after `kill`."""
+    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, previous)

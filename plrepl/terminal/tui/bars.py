@@ -1,102 +1,151 @@
-"""The lines under the panes: the next instruction, the timeline, and the keys."""
+"""Builds the rows under the panes: next instruction, progress bar, reply and key hints."""
+
+from typing import NamedTuple
 
 from rich.text import Text
 
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
-from plrepl.terminal.tui.state import State
-from plrepl.views.screen import Viewport, styled, wrapped
+from plrepl.terminal.tui.state import ViewState
+from plrepl.views.screen import Viewport, stacked, styled, wrapped
 from plrepl.views.themes import tint
 
-# Each is a key and what it does. Where room is short they are dropped by the third, highest first.
-Hints = tuple[tuple[str, str, int], ...]
-_MOVING: Hints = (
-    ("s", "step", 0),
-    ("i", "instruction", 5),
-    ("n", "next", 4),
-    ("←", "back", 0),
-    ("c", "continue", 3),
-    ("b", "break", 2),
-    ("Space", "play", 5),
-    ("Tab", "zoom", 6),
-    ("w", "layout", 1),
-    (":", "type", 0),
-    ("?", "keys", 0),
-    ("q", "leave", 1),
-)
-_PLAYING: Hints = (("Space", "pause", 0), ("+", "faster", 0), ("-", "slower", 0), ("?", "keys", 1))
-_TYPING: Hints = (
-    ("Esc", "back to single keys", 0),
-    ("Enter", "run", 0),
-    ("Tab", "complete", 1),
-    ("↑", "history", 2),
-    ("help", "commands", 3),
-)
-_ANSWERING: Hints = (("Enter", "answer", 0), ("Ctrl-C", "pause", 0), ("Ctrl-D", "end the input", 1))
-_CONFIRMING: Hints = (("y", "yes", 0), ("n", "no", 0), ("Enter", "answer", 0))
-_READING: Hints = (("Space", "more", 0), ("↑↓", "scroll", 1), ("Esc", "close", 0))
-_RUNNING: Hints = (("Ctrl-C", "pause", 0),)
+
+class _Hint(NamedTuple):
+    key: str
+    description: str
+    rank: int = 0  # on a narrow screen, the hint with the highest rank is dropped first
 
 
-def explanation(session: Session, state: State, viewport: Viewport) -> list[Text]:
-    """What the next instruction will do, with real values."""
+_STEPPING_HINTS = (
+    _Hint("s", "step"),
+    _Hint("i", "instruction", 5),
+    _Hint("n", "next", 4),
+    _Hint("←", "back"),
+    _Hint("c", "continue", 3),
+    _Hint("b", "break", 2),
+    _Hint("Space", "play", 5),
+    _Hint("Tab", "zoom", 6),
+    _Hint("w", "layout", 1),
+    _Hint(":", "type"),
+    _Hint("?", "keys"),
+    _Hint("q", "leave", 1),
+)
+_TYPING_HINTS = (
+    _Hint("Esc", "back to single keys"),
+    _Hint("Enter", "run"),
+    _Hint("Tab", "complete", 1),
+    _Hint("↑", "history", 2),
+    _Hint("help", "commands", 3),
+)
+_PLAYING_HINTS = (
+    _Hint("Space", "pause"),
+    _Hint("+", "faster"),
+    _Hint("-", "slower"),
+    _Hint("?", "keys", 1),
+)
+_RUNNING_HINTS = (_Hint("Ctrl-C", "pause"),)
+_INPUT_HINTS = (_Hint("Enter", "answer"), *_RUNNING_HINTS, _Hint("Ctrl-D", "end the input", 1))
+_QUESTION_HINTS = (_Hint("y", "yes"), _Hint("n", "no"), _Hint("Enter", "answer"))
+_PAGE_HINTS = (_Hint("Space", "more"), _Hint("↑↓", "scroll", 1), _Hint("Esc", "close"))
+
+
+def next_instruction_rows(session: Session, state: ViewState, viewport: Viewport) -> list[Text]:
+    """Explain what the next instruction will do, with real values."""
     if not session.paused:
-        ended = viewport.draw(" Nothing is running. ← goes back, and r starts again.")
-        return [styled(ended, "faint")] if session.steps and not state.typing else []
-    one = session.explain_next()
-    head = styled(f"{one.address}  {one.instruction}", tint(one.line))
-    line = Text.assemble((" next: ", "pointer"), head, "  ", styled(one.explanation))
+        message = viewport.draw(" Nothing is running. ← goes back, and r starts again.")
+        return [styled(message, "faint")] if session.steps and not state.is_typing else []
+    explained = session.explain_next()
+    instruction = styled(f"{explained.address}  {explained.instruction}", tint(explained.line))
+    line = Text.assemble((" next: ", "pointer"), instruction, "  ", styled(explained.explanation))
     return wrapped(line, viewport.width)
 
 
-def timeline(shell: Shell, state: State, viewport: Viewport) -> Text:
-    """The run so far as a track, and the present step on it."""
-    session = shell.session
-    step = session.steps
-    furthest = max(session.furthest_step, step)
-    word, style = _activity(shell, state)
+def progress_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:
+    """Draw the status, and a bar that shows where the current step is in the run so far."""
+    step = shell.session.steps
+    furthest = max(shell.session.furthest_step, step)
+    status, style = _status(shell, state)
     total = f"{furthest:,}"
-    count = Text.assemble(" step ", (f"{step:,}".rjust(len(total)), "value"), f" of {total} ")
-    room = viewport.width - len(count) - 16
-    past = room * step // furthest if furthest else 0
-    track = [("━" * past + "●", style), ("─" * (room - past), "faint")] if room > 0 else []
-    drawn = [(viewport.draw(glyphs), colour) for glyphs, colour in track]
-    return Text.assemble((f" {word:14}" if track else f" {word}", style), *drawn, count)
+    counter = Text.assemble(" step ", (f"{step:,}".rjust(len(total)), "value"), f" of {total} ")
+    width = viewport.width - len(counter) - 16
+    if width <= 0:
+        return Text.assemble((f" {status}", style), counter)
+    filled = width * step // furthest if furthest else 0
+    past, future = viewport.draw("━" * filled + "●"), viewport.draw("─" * (width - filled))
+    return Text.assemble((f" {status:14}", style), (past, style), (future, "faint"), counter)
 
 
-def _activity(shell: Shell, state: State) -> tuple[str, str]:
+def _status(shell: Shell, state: ViewState) -> tuple[str, str]:
+    """Return the status of the run in a word or two, and its style."""
     session = shell.session
-    if state.running:
+    if state.is_running:
         return "running", "warning"
     if session.waiting:
         return "reading input", "warning"
-    if state.playing:
-        return f"playing {state.speed:g}/s", "stop"
+    if state.is_playing:
+        return f"playing {state.play_speed:g}/s", "stop"
     if session.last_stop.diagnostic:
         return "fault" if session.last_stop.reason is StopReason.FAULT else "stopped", "error"
-    return "paused" if session.paused else "ended" if session.steps else "ready", "hint"
+    if session.paused:
+        return "paused", "hint"
+    return "ended" if session.steps else "ready", "hint"
 
 
-def key_bar(shell: Shell, state: State, viewport: Viewport) -> Text:
-    hints = list(_hints(shell, state))
-    while (
-        len(hints) > 1 and sum(len(key + does) + 3 for key, does, _ in hints) > viewport.width + 1
-    ):
-        hints.remove(max(hints, key=lambda hint: hint[2]))
-    pieces = [Text.assemble((viewport.draw(key), "command"), " ", does) for key, does, _ in hints]
-    spare = viewport.width - sum(len(piece) + 2 for piece in pieces) + 2
-    margin = " " if spare > 0 else ""
-    bar = Text.assemble(margin, Text(" " * (2 + (spare > len(pieces)))).join(pieces))
-    bar.style = "bar"
-    return bar
+def min_reply_height(viewport: Viewport) -> int:
+    return 2 if viewport.height >= 32 else 1
 
 
-def _hints(shell: Shell, state: State) -> Hints:
-    if state.running:
-        return _RUNNING
+def _max_reply_height(viewport: Viewport) -> int:
+    """Return how many rows a reply may take from the panes. A longer one is shown as a page."""
+    return max(viewport.height * 9 // 20, 1)
+
+
+def is_reply_too_long(reply: list[Text], viewport: Viewport) -> bool:
+    return len(_wrap_reply(reply, viewport)) > _max_reply_height(viewport)
+
+
+def reply_rows(reply: list[Text], viewport: Viewport, *, is_brief: bool) -> list[Text]:
+    """Wrap the shell's reply. A brief one gets the minimum height, so that the panes stay still."""
+    rows, height = _wrap_reply(reply, viewport), min_reply_height(viewport)
+    if is_brief and len(rows) > height:
+        lines = [line[len(line) - len(line.plain.lstrip()) :] for line in reply]
+        # The reason for the stop comes last in a reply, but matters most, so it is moved first.
+        lines.sort(key=lambda line: all(span.style != "stop" for span in line.spans))
+        one_line = Text("   ").join(lines)
+        rows = wrapped(one_line, viewport.width) if height > 1 else []
+        last_row = Text(" ").join(rows[height - 1 :]) if rows else one_line
+        rows = [*rows[: height - 1], stacked([last_row], viewport.width)]
+    return rows[: _max_reply_height(viewport)]
+
+
+def _wrap_reply(reply: list[Text], viewport: Viewport) -> list[Text]:
+    lines = reply[: _max_reply_height(viewport) + 1]
+    return [row for line in lines for row in wrapped(line, viewport.width)]
+
+
+def key_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:
+    hints = list(_current_hints(shell, state))
+    while len(hints) > 1 and _hints_width(hints) > viewport.width + 1:
+        hints.remove(max(hints, key=lambda hint: hint.rank))
+    labels = [Text.assemble((viewport.draw(h.key), "command"), " ", h.description) for h in hints]
+    spare = viewport.width - _hints_width(hints) + 2  # no gap follows the last hint
+    gap = Text("   " if spare > len(labels) else "  ")
+    return Text.assemble(" " if spare > 0 else "", gap.join(labels), style="bar")
+
+
+def _hints_width(hints: list[_Hint]) -> int:
+    return sum(len(f"{hint.key} {hint.description}  ") for hint in hints)
+
+
+def _current_hints(shell: Shell, state: ViewState) -> tuple[_Hint, ...]:
+    if state.is_running:
+        return _RUNNING_HINTS
     if shell.asking:
-        return _CONFIRMING if shell.question else _ANSWERING
+        return _QUESTION_HINTS if shell.question else _INPUT_HINTS
     if state.page:
-        return _READING
-    return _TYPING if state.typing else _PLAYING if state.playing else _MOVING
+        return _PAGE_HINTS
+    if state.is_typing:
+        return _TYPING_HINTS
+    return _PLAYING_HINTS if state.is_playing else _STEPPING_HINTS

@@ -1,7 +1,7 @@
-"""Paints the scene straight into prompt_toolkit's cells.
+"""Paints the composed screen directly into prompt_toolkit's cells.
 
-A Window for each pane would look at every character at every step. Here the cells of a row are
-made once, and most rows come round again.
+A `Window` for each pane would process every character at every step. Here the cells of each row
+are cached, and most rows are the same as at an earlier step.
 """
 
 from functools import lru_cache
@@ -9,30 +9,31 @@ from functools import lru_cache
 from prompt_toolkit.layout import Container, Dimension
 from prompt_toolkit.layout.mouse_handlers import MouseHandlers
 from prompt_toolkit.layout.screen import Char, Screen, WritePosition
-from rich.text import Span, Text
+from rich.text import Span
 
-from plrepl.terminal.tui.line import Line
-from plrepl.terminal.tui.log import Log
-from plrepl.terminal.tui.scene import Placed, Scene
+from plrepl.terminal.tui.command_line import CommandLine
+from plrepl.terminal.tui.composer import Composer, Region
+from plrepl.terminal.tui.state import Log
 
-_FILLED = ("present", "bar")  # the styles of rows that are coloured from edge to edge
-_SECOND_HALF = Char("", "")  # of a wide character
+_FULL_WIDTH_STYLES = ("current-line", "bar")  # such rows are coloured from edge to edge
+_WIDE_PADDING = Char("", "")  # the second cell of a wide character
 
 
 class Canvas(Container):
-    def __init__(self, scene: Scene, line: Line, log: Log, *, paper: bool) -> None:
-        """With `paper`, the theme has a background of its own, and every cell is painted."""
-        self._scene = scene
-        self._line = line
+    def __init__(
+        self, composer: Composer, command_line: CommandLine, log: Log, *, has_background: bool
+    ) -> None:
+        self._composer = composer
+        self._command_line = command_line
         self._log = log
-        self._paper = paper
+        self._has_background = has_background  # the theme sets one, so every cell is painted
 
     def reset(self) -> None:
         for child in self.get_children():
             child.reset()
 
     def get_children(self) -> list[Container]:
-        return list(self._line.windows)
+        return list(self._command_line.windows)
 
     def preferred_width(self, max_available_width: int) -> Dimension:
         return Dimension()
@@ -51,55 +52,59 @@ class Canvas(Container):
     ) -> None:
         width, height = write_position.width, write_position.height
         viewport = self._log.viewport._replace(width=width, height=height)
-        window, most = self._line.shown_window(), max(height // 3, 1)
-        rows = min(max(window.preferred_height(width, most).preferred, 1), most) if window else 0
-        frame = self._scene.compose(viewport, rows, self._line.advice())
-        if self._paper:
-            blank = dict.fromkeys(range(width), _cell(" ", ""))
+        prompt, search = self._command_line.visible_window(), self._command_line.search_window()
+        prompt_rows, max_rows = 0, max(height // 3, 1)
+        if prompt:
+            prompt_rows = min(max(prompt.preferred_height(width, max_rows).preferred, 1), max_rows)
+        composition = self._composer.compose(viewport, prompt_rows, self._command_line.hints())
+        if self._has_background:
+            blank_row = dict.fromkeys(range(width), _cell(" ", ""))
             for y in range(height):
-                screen.data_buffer[y].update(blank)
-        for part in frame.parts:
-            _paint(screen, part, viewport.draw("…"))
+                screen.data_buffer[y].update(blank_row)
+        for region in composition.regions:
+            _paint(screen, region, viewport.draw("…"))
         screen.height = height
         screen.show_cursor = False
-        for child, box in (window, frame.prompt), (self._line.search_window(), frame.keys):
-            if child:
-                place = WritePosition(*box)
-                child.write_to_screen(screen, mouse_handlers, place, "", True, z_index)
+        for window, box in (prompt, composition.prompt_box), (search, composition.key_bar_box):
+            if window:
+                position = WritePosition(*box)
+                window.write_to_screen(screen, mouse_handlers, position, "", True, z_index)
 
 
-def _paint(screen: Screen, part: Placed, ellipsis: str) -> None:
-    box = part.box
-    for y, row in enumerate(part.rows[: box.height], box.y):
-        screen.data_buffer[y].update(enumerate(_row_cells(row, box.width, ellipsis), box.x))
-
-
-def _row_cells(row: Text, width: int, ellipsis: str) -> list[Char]:
-    return _cells(row.plain, tuple(row.spans), str(row.style), width, ellipsis)
+def _paint(screen: Screen, region: Region, ellipsis: str) -> None:
+    box = region.box
+    for y, row in enumerate(region.rows[: box.height], box.y):
+        cells = _row_cells(row.plain, tuple(row.spans), str(row.style), box.width, ellipsis)
+        screen.data_buffer[y].update(enumerate(cells, box.x))
 
 
 @lru_cache(maxsize=1024)
-def _cells(plain: str, spans: tuple[Span, ...], base: str, width: int, ellipsis: str) -> list[Char]:
-    plain = plain.rstrip()[: 2 * width]
-    styles = [base] * len(plain)
+def _row_cells(
+    text: str, spans: tuple[Span, ...], row_style: str, width: int, ellipsis: str
+) -> list[Char]:
+    """Convert a row to cells. If it is wider than `width`, it ends with the ellipsis."""
+    text = text.rstrip()[: 2 * width]
+    styles = [row_style] * len(text)
     for start, end, style in spans:
-        styles[start:end] = [f"{under},{style}" for under in styles[start:end]]
+        styles[start:end] = [f"{outer},{style}" for outer in styles[start:end]]
     cells: list[Char] = []
-    for cell in map(_cell, plain, styles):
+    for cell in map(_cell, text, styles):
         if cell.width == 1:
             cells.append(cell)
         elif cell.width:
-            cells += [cell, *[_SECOND_HALF] * (cell.width - 1)]
-        elif cells and cells[-1].char:  # an accent
+            cells += [cell, *[_WIDE_PADDING] * (cell.width - 1)]
+        elif cells and cells[-1].char:  # a combining accent
             cells[-1] = Char(cells[-1].char + cell.char, cells[-1].style)
     if len(cells) > width > 0:
-        end = width - 1 - (cells[width - 1] is _SECOND_HALF)
-        cells[end:] = [_cell(ellipsis, f"{base},faint")]
-    return cells + [_cell(" ", base)] * (width - len(cells) if base in _FILLED else 0)
+        end = width - 2 if cells[width - 1] is _WIDE_PADDING else width - 1
+        cells[end:] = [_cell(ellipsis, f"{row_style},faint")]
+    if row_style in _FULL_WIDTH_STYLES:
+        cells += [_cell(" ", row_style)] * (width - len(cells))
+    return cells
 
 
 @lru_cache(maxsize=8192)
 def _cell(character: str, styles: str) -> Char:
-    """`styles` are names in the theme, with commas between them."""
+    """Return a cell with the given styles: names in the theme, separated by commas."""
     names = styles.strip(",")
     return Char(character, f"class:{names}" if names else "")

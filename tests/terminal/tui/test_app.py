@@ -41,7 +41,7 @@ def share(tmp_path):
     return path
 
 
-def opened(*arguments, **options):
+def open_view(*arguments, **options):
     terminal = Terminal(*arguments, "--tui", **options)
     terminal.wait_for("? keys")
     return terminal
@@ -53,21 +53,19 @@ def press(terminal, keys, *expected):
 
 
 def shows_every_pane(terminal):
-    text, titles = (
-        terminal.text,
-        ("─ share.pl0 ─", "─ code ─", "─ stack ─", "variables", "output", "next:", "●"),
-    )
+    text = terminal.text
+    titles = ("─ share.pl0 ─", "─ code ─", "─ stack ─", "variables", "output", "next:", "●")
     first, *_, last = text.split("\n")
-    whole = len(first) == terminal.screen.columns and "? keys" in last
-    return whole and all(title in text for title in titles)
+    is_complete = len(first) == terminal.screen.columns and "? keys" in last
+    return is_complete and all(title in text for title in titles)
 
 
-def step_of(terminal):
-    found = re.search(r"step +([\d,]+) of", terminal.text)
-    return int(found[1].replace(",", "")) if found else -1
+def current_step(terminal):
+    match = re.search(r"step +([\d,]+) of", terminal.text)
+    return int(match[1].replace(",", "")) if match else -1
 
 
-def assert_left_as_found(terminal):
+def assert_terminal_restored(terminal):
     modes = dict(re.findall(rb"\x1b\[\?(\d+)([hl])", terminal.received))
     assert {mode: modes[mode] for mode in USUAL_MODES} == USUAL_MODES
     assert terminal.screen.cursor.attrs == terminal.screen.default_char
@@ -77,7 +75,7 @@ def assert_left_as_found(terminal):
 
 @pytest.mark.parametrize(("size", "other"), [(SIZES[n], SIZES[n - 1]) for n in range(3)])
 def test_a_run_through_input_a_resize_and_a_fault(share, size, other):
-    with opened(share, columns=size[0], rows=size[1]) as terminal:
+    with open_view(share, columns=size[0], rows=size[1]) as terminal:
         terminal.wait(lambda: shows_every_pane(terminal))
         press(terminal, "s", "total = 84 (new)", "11 >   ? people")
         press(terminal, "s", "reading input", "Ctrl-D")
@@ -94,8 +92,8 @@ def test_a_run_through_input_a_resize_and_a_fault(share, size, other):
 
         press(terminal, "c", "division by zero", "fault", "5 >   each :=", "21")
         press(terminal, LEFT, "paused", "people = 0")
-        terminal.wait(lambda: step_of(terminal) >= 0 and shows_every_pane(terminal))
-        step = step_of(terminal)
+        terminal.wait(lambda: current_step(terminal) >= 0 and shows_every_pane(terminal))
+        step = current_step(terminal)
         terminal.send("q")
         terminal.wait_for_prompt("pl0 divide:5>")
         terminal.enter("registers", "pl0 divide:5>")
@@ -104,7 +102,7 @@ def test_a_run_through_input_a_resize_and_a_fault(share, size, other):
         assert b"division by zero" in left and b"\n21\r" in left
         terminal.send(CTRL_D)
         terminal.wait_for_exit()
-        assert_left_as_found(terminal)
+        assert_terminal_restored(terminal)
         assert terminal.exit_status() == 0
 
 
@@ -129,31 +127,31 @@ def test_going_in_and_out_keeps_the_session_and_the_history():
 
 def test_ctrl_c_pauses_a_run_that_floods_its_output(tmp_path):
     (tmp_path / "flood.pl0").write_text(FLOOD)
-    with opened(tmp_path / "flood.pl0") as terminal:
+    with open_view(tmp_path / "flood.pl0") as terminal:
         press(terminal, "c", "running", "Ctrl-C pause")
-        seen = step_of(terminal)
-        terminal.wait(lambda: step_of(terminal) > seen)
+        seen = current_step(terminal)
+        terminal.wait(lambda: current_step(terminal) > seen)
         press(terminal, "qq" + CTRL_C, "Interrupted at step", "paused", "? keys")
         press(terminal, "0", "Output taken back")
-        assert step_of(terminal) == 0
+        assert current_step(terminal) == 0
 
 
 def test_a_typed_command_takes_back_the_endless_run_that_its_first_letter_began(tmp_path):
     (tmp_path / "flood.pl0").write_text(FLOOD)
-    with opened(tmp_path / "flood.pl0") as terminal:
+    with open_view(tmp_path / "flood.pl0") as terminal:
         before = re.search(r"step +\d+ of \d+", terminal.text)[0]
         press(terminal, "c", "running")
         press(terminal, "ontinue", "pl0 main:1> continue", before, "n = ?")
 
 
 def test_keys_straight_after_q_go_to_the_ordinary_prompt(share):
-    with opened(share) as terminal:
+    with open_view(share) as terminal:
         press(terminal, "qp 6 * 7" + ENTER, "6 * 7 = 42")
         assert "? keys" not in terminal.text
 
 
 def test_play_stops_at_a_breakpoint_and_its_speed_changes(share):
-    with opened(share, "--input", "4") as terminal:
+    with open_view(share, "--input", "4") as terminal:
         press(terminal, DOWN * 3 + "b", "Breakpoint 1 at line 13", "●13")
         press(terminal, "- ", "playing 1/s")
         press(terminal, "+++++", "Breakpoint 1, in main", "paused", "each = 21")
@@ -168,9 +166,9 @@ def test_the_editor_and_passes_get_the_real_terminal(share, tmp_path):
         "path = pathlib.Path(sys.argv[-1])\n"
         "path.write_text(path.read_text().replace('84', input('new total: ')))\n"
     )
-    with opened(share, VISUAL=f'"{sys.executable}" "{editor}"') as terminal:
+    with open_view(share, VISUAL=f'"{sys.executable}" "{editor}"') as terminal:
         press(terminal, ":edit" + ENTER, "new total:")
-        assert_left_as_found(terminal)
+        assert_terminal_restored(terminal)
         press(terminal, "96" + ENTER, "total := 96", "single keys")
         press(terminal, "passes" + ENTER, "n, p leap")
         press(terminal, "q", "total := 96", "single keys")
@@ -179,15 +177,15 @@ def test_the_editor_and_passes_get_the_real_terminal(share, tmp_path):
 
 
 def test_being_killed_leaves_the_terminal_as_it_was(share):
-    with opened(share) as terminal:
+    with open_view(share) as terminal:
         terminal.child.kill(signal.SIGTERM)
         terminal.wait_for_exit()
-        assert_left_as_found(terminal)
+        assert_terminal_restored(terminal)
         assert terminal.exit_status() == 128 + signal.SIGTERM
 
 
 def test_ascii_without_colour(share):
-    with opened(share, "--theme", "dark", NO_COLOR="1", PYTHONIOENCODING="ascii") as terminal:
+    with open_view(share, "--theme", "dark", NO_COLOR="1", PYTHONIOENCODING="ascii") as terminal:
         press(terminal, "s", "total = 84 (new)", "< back")
         press(terminal, "<", "total = ?")
         press(terminal, "?", "- keys and marks -", "choose a line")
