@@ -1,267 +1,236 @@
-"""The compiler of entries, which adds to a program while its machine lives."""
+"""Compiles shell entries. Each one adds to a program that is already loaded in the machine."""
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Token
-from plrepl.languages.compiling.recorder import Recorder, rule
+from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import Scalar, Type, scalar_at
 from plrepl.languages.language import Context, Options
-from plrepl.languages.pl0.blocks import HEADER, ROUTINES, Block, signature_of
-from plrepl.languages.pl0.compiler import Compiler, Extra
-from plrepl.languages.pl0.conventions import Conventions, Reliance
+from plrepl.languages.pl0.codegen import LINK_CELLS, CodeGenerator
+from plrepl.languages.pl0.compiler import Compiler, ItemKind, UnitDetails, last_details
+from plrepl.languages.pl0.conventions import Conventions, DependentLines
 from plrepl.languages.pl0.errors import Error
-from plrepl.languages.pl0.parser import touches
-from plrepl.languages.pl0.routines import Piece, Role
-from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
-from plrepl.languages.program import DebugInfo, Program, Unit
+from plrepl.languages.pl0.names import report_duplicate
+from plrepl.languages.pl0.parser import CORE_STARTS, EXTRA_STARTS, Parser, is_adjacent, tokenize
+from plrepl.languages.pl0.recovery import hints
+from plrepl.languages.pl0.symbol_table import ROUTINES, signature_of
+from plrepl.languages.program import DebugInfo, Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.pl0 import READING, WRITING
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.machine import PCodeMachine
-from plrepl.machines.protocol import MAX_CELLS, Cell, Value
+from plrepl.machines.protocol import MAX_CELLS
 
 MAX_CELLS_SHOWN = 1000
 
 
-def last_extra(program: Program) -> Extra:
-    return program.units[-1].details if program.units else Extra(Conventions(), {}, [], [])
+def is_statement(text: str, options: Options, context: Context) -> bool:
+    """Whether the text is a statement, even if its first word is also a command."""
+    parser = Parser(tokenize(Source(text)), options, context.program.globals)
+    parser.symbols.select_frame(context.scope)
+    if parser.at_assignment() or parser.at(*CORE_STARTS) or parser.at_keyword(*READING, *WRITING):
+        return True
+    is_called = parser.peek().key in ("(", ";") and is_adjacent(parser.token, parser.peek())
+    return is_called and parser.symbols.kind_of(parser.token.text) in ROUTINES
 
 
-class EntryCompiler(Compiler):
-    """Declarations are outermost, even in a pause. Statements run in the selected frame."""
+class EntryCodeGenerator(CodeGenerator):
+    """Adds code after the program's, and variables around the cells that are in use."""
 
-    def __init__(
-        self,
-        tokens: list[Token],
-        options: Options,
-        context: Context,
-        conventions: Conventions | None = None,
-        recorder: Recorder | None = None,
-    ) -> None:
-        program = context.program
-        self.last = last = last_extra(program)
-        conventions = conventions or last.conventions
-        super().__init__(tokens, options, conventions, recorder, program.end, program.globals)
+    def __init__(self, parser: Parser, context: Context, origin: int) -> None:
+        super().__init__(parser, origin)
         assert isinstance(context.machine, PCodeMachine)
-        self.context = context
-        self.machine = context.machine
-        self.limit = self.machine.memory.limit
-        self.outermost = self.current = Block(program.globals, max(program.data_end, HEADER))
-        self.spare = last.spare
-        # A paused run may be using its temporaries.
-        self.outermost.spare = {} if context.paused else dict(last.spare)
-        self.start: int | None = None
-        self.is_whole = False
-        self.is_closed = False
-        self.redeclared: list[tuple[Symbol, Symbol]] = []  # each new symbol, with the old
-        self.redirects: list[tuple[int, Symbol]] = []  # old entry points, with their successors
+        self.context, self.machine = context, context.machine
+        self.stack_limit = self.machine.memory.limit
+        self.block.size = max(context.program.data_end, LINK_CELLS)
+        if not context.paused:  # a paused run may be using its temporaries
+            self.block.free_temporaries.update(last_details(context.program.units).free_temporaries)
 
-    def run(self) -> None:
-        self.parse(self.entry)
+    def select_frame(self, sees_locals: bool = True) -> None:
+        """Compile what follows to run in the frame that the debugger has selected."""
+        if self.context.scope.parent:
+            self.symbols.select_frame(self.context.scope, sees_locals)
+            self.open_block(self.context.scope)
 
-    @rule
-    def entry(self) -> None:
-        """entry = ["program" NAME [";"]] {constants | types | variables | procedure}
-        (sequence | expression) ["."]
-        """
-        headed = self.program_heading()
-        if self.at_section() or not self._at_bare_expression():
-            self.declarations()
-        declared = bool(self.names.globals.names)
-        if headed and self.at_end:
-            self.expected("the program's statement", Error.STATEMENT_EXPECTED)
-        dotted = self.tokens[-2].key == "." if len(self.tokens) > 1 else False
-        shaped = headed or (declared and (dotted or self.at("begin")))
-        if self.context.paused:
-            self.enter_frame(sees_locals=not shaped)
-        self._executable_part()
-        self.is_closed = bool(self.accept("."))
-        if not (self.is_closed or self.at_end):
-            self._overrun()
-        earlier = self.context.program.globals.names
-        self.is_whole = (shaped or (dotted and self.tokens[0].key == "begin")) and not any(
-            earlier.get(symbol.name) is symbol for _, symbol in self.names.mentions
-        )
-        for symbol, old in self.redeclared:
-            self._replace(old, symbol)
-
-    def is_statement(self) -> bool:
-        """Whether the text is a statement, even if its first word is also a command."""
-        self.enter_frame()
-        if self.at_assignment() or self.at(*STARTING_SIGNS) or self.at_word(*READING, *WRITING):
-            return True
-        symbol = self.names.find(self.token.text)
-        called = self.peek().key in ("(", ";") and touches(self.token, self.peek())
-        return called and symbol is not None and symbol.kind in ROUTINES
-
-    def enter_frame(self, sees_locals: bool = True) -> None:
-        scope = self.context.scope
-        if scope.parent:
-            self.current, self.code.scope = Block(scope), scope
-            if sees_locals:
-                self.names.visible[:0] = [outer for outer in scope.outward() if outer.parent]
-
-    def _executable_part(self) -> None:
-        """The code starts by growing the outermost frame over any new variables."""
-        block, top = self.outermost, self.machine.top
-        grows = not self.context.paused and block.size != top
-        if not grows and (self.at_end or self.at(".")):
-            return
-        self.start, size = self.code.here, block.size
-        # Loops and calls may need new temporaries, and how many is not known until the end.
-        if grows or (not self.context.paused and self._may_need_temporaries()):
-            self.emit(Op.INT, 0, size - top, self.tokens[0].span)
-        first = self.token
-        if self.index == 0 and self.at_word("else", "elif"):
-            hint = "it must come straight after its 'if ... then' and one statement"
-            self.fail(Error.STATEMENT_EXPECTED, f"no 'if' is open for this {first}", hint)
-        if self._at_bare_expression():
-            role = Role.EXPRESSION if isinstance(self._show(), Scalar) else None
-        else:
-            self.sequence()
-            role = Role.STATEMENT if self.token is not first else None
-        # What runs in a pause has no place in a saved program.
-        if role and not self.context.paused:
-            self.pieces.append(Piece(role, self.span_from(first)))
-        self.accept(";")
-        if block.size != size:
-            self.code.patch(self.start, Instruction(Op.INT, 0, block.size - top))
-        self.emit(Op.HALT)
-
-    def _may_need_temporaries(self) -> bool:
-        keys = {token.key for token in self.tokens[self.index :]}
-        return "for" in keys or {"(", "["} <= keys
-
-    def _at_bare_expression(self) -> bool:
-        if not self.at_expression() or self.at_assignment() or self.at_word(*STARTING_WORDS):
-            return False
-        symbol = self.names.find(self.token.text)
-        if symbol and symbol.kind is SymbolKind.PROCEDURE:
-            return False
-        return not any(token.key in (";", ":=") for token in self.tokens[self.index : -2])
-
-    def _show(self) -> Type:
-        """Write the value of an expression."""
-        with self.code.statement():
-            first = self.token
-            found = self.expression()
-            span = self.span_from(first)
-            if isinstance(found, Scalar):
-                self.write_scalar(found, span)
-            else:
-                for offset in range(min(found.size, MAX_CELLS_SHOWN)):
-                    self.emit(Op.LDT, 0, found.size - 1 - offset, span)
-                    self.emit(Op.LDI, span=span)
-                    self.write_scalar(scalar_at(found, offset)[1], span)
-                self.emit(Op.INT, 0, -found.size, span)
-            self.emit(Op.NEWLINE, span=span)
-        return found
-
-    def _overrun(self) -> None:
-        if self.at_routine():
-            hint = "enter it by itself, or before the statements"
-            self.fail(Error.MISPLACED, "a declaration cannot follow a statement", hint)
-        else:
-            self.stray(Error.AFTER_STATEMENT)
-
-    # ---- How entries differ from files
-
-    def end_declaration(self, what: str = "';'", *stops: str) -> None:
-        """The last ';' of an entry may be left out."""
-        if not self.at_end:
-            super().end_declaration(what, *stops)
-
-    def leave(self, span: Span) -> None:
-        if self.routine:
-            super().leave(span)
+    def emit_return(self, span: Span) -> None:
+        if self.symbols.routine:
+            super().emit_return(span)
         elif self.context.paused:
             message = "an entry cannot leave the procedure that is paused"
-            self.error(span, Error.MISPLACED, message, "'finish' runs it to its end")
+            self.parser.error(span, Error.MISPLACED, message, "'finish' runs it to its end")
         else:
             self.emit(Op.HALT, span=span)
 
-    def allocate(self, name: str, sort: SymbolKind, span: Span, of: Type) -> Symbol:
-        """Frames lie above the outermost in a pause, so new globals go at the top of memory."""
-        if self.routine or not self.context.paused:
-            return super().allocate(name, sort, span, of)
-        self.limit -= of.size
-        symbol = Symbol(name, sort, span, 0, self.limit - self.machine.layout.base, of)
-        self.check_room(0, symbol)
+    def allocate(self, name: str, kind: SymbolKind, span: Span, type_: Type) -> Symbol:
+        if self.symbols.routine or not self.context.paused:
+            return super().allocate(name, kind, span, type_)
+        # In a pause, other frames lie on top of the outermost one, so it cannot grow.
+        symbol = self.allocate_above_stack(name, kind, span, type_)
+        self.check_room(self.machine.top + LINK_CELLS, symbol)
         return symbol
 
+    def allocate_above_stack(self, name: str, kind: SymbolKind, span: Span, type_: Type) -> Symbol:
+        self.stack_limit -= type_.size
+        return Symbol(name, kind, span, 0, self.stack_limit - self.machine.layout.base, type_)
+
     def check_room(self, cells: int, symbol: Symbol) -> None:
-        if not self.routine:
-            in_use = self.machine.top + HEADER if self.context.paused else cells
-            cells = in_use + MAX_CELLS + 1 - self.limit
-        super().check_room(cells, symbol)
+        above_stack = 0 if self.symbols.routine else MAX_CELLS + 1 - self.stack_limit
+        super().check_room(cells + above_stack, symbol)
 
-    def declare(self, symbol: Symbol) -> None:
-        old = None if symbol.level else self.context.program.globals.names.get(symbol.name)
-        if old and symbol.name not in self.names.globals.names:
-            self.redeclared.append((symbol, old))
-        super().declare(symbol)
 
-    def _replace(self, old: Symbol, new: Symbol) -> None:
-        """A procedure may be declared again. Only a whole program may redeclare other names."""
-        if old.body and new.kind in ROUTINES:
-            if signature_of(old).shape == signature_of(new).shape:
+class EntryCompiler(Compiler):
+    """Compiles an entry. Its declarations are global, and its statements use the selected frame."""
+
+    code: EntryCodeGenerator
+
+    def __init__(self, parser: Parser, context: Context, conventions: Conventions) -> None:
+        code = EntryCodeGenerator(parser, context, context.program.end)
+        super().__init__(parser, code, conventions)
+        self.context = context
+        self.earlier = last_details(context.program.units)
+        self.start: int | None = None
+        self.is_program = False
+        self.has_period = False
+        self.redirects: list[tuple[int, Symbol]] = []  # old entry points, with the new procedures
+
+    def run(self) -> None:
+        self.parser.parse(self.entry)
+
+    @rule
+    def entry(self) -> None:
+        """entry = [program_heading] declaration_part (sequence | expression) ["."]"""
+        parser, new_names = self.parser, self.symbols.globals.names
+        has_heading = self.program_heading()
+        if parser.at_declaration() or not self._at_bare_expression():
+            self.declaration_part()
+        if has_heading and parser.at_end:
+            parser.fail_expected("the program's statement", Error.STATEMENT_EXPECTED)
+        ends_in_period = len(parser.tokens) > 1 and parser.tokens[-2].key == "."
+        like_program = has_heading or (bool(new_names) and (ends_in_period or parser.at("begin")))
+        if self.context.paused:
+            self.code.select_frame(sees_locals=not like_program)
+        self._statement_part()
+        self.has_period = bool(parser.accept("."))
+        if not (self.has_period or parser.at_end):
+            hints.report_text_after_entry(parser)
+        old_names = self.context.program.globals.names
+        if like_program or (ends_in_period and parser.tokens[0].key == "begin"):
+            references = self.symbols.references
+            self.is_program = all(old_names.get(used.name) is not used for _, used in references)
+        for name, symbol in new_names.items():
+            if name in old_names:
+                self._redeclare(old_names[name], symbol)
+
+    def _statement_part(self) -> None:
+        """Compile the part that runs. It first grows the outermost frame for new variables."""
+        parser, code, paused = self.parser, self.code, self.context.paused
+        block, top = code.main_block, code.machine.top
+        must_grow = not paused and block.size != top
+        if not must_grow and (parser.at_end or parser.at(".")):
+            return
+        self.start, frame_size, first = code.here, block.size, parser.token
+        # Loops and calls may need new temporaries, and how many is not known until the end.
+        if must_grow or (not paused and self._may_need_temporaries()):
+            code.emit(Op.INT, 0, frame_size - top, parser.tokens[0].span)
+        if parser.index == 0 and parser.at_keyword("else", "elif"):
+            hint = "it must come straight after its 'if ... then' and one statement"
+            parser.fail(Error.STATEMENT_EXPECTED, f"no 'if' is open for this {first}", hint)
+        if self._at_bare_expression():
+            kind = ItemKind.EXPRESSION if isinstance(self._write_expression(), Scalar) else None
+        else:
+            self.statements.sequence()
+            kind = ItemKind.STATEMENT
+        if kind and not paused:  # what runs in a pause does not belong in a saved program
+            self.add_item(kind, first)
+        parser.accept(";")
+        if block.size != frame_size:
+            code.patch_frame_size(self.start, block.size - top)
+        code.emit(Op.HALT)
+
+    def _may_need_temporaries(self) -> bool:
+        keys = {token.key for token in self.parser.tokens[self.parser.index :]}
+        return "for" in keys or {"(", "["} <= keys
+
+    def _at_bare_expression(self) -> bool:
+        parser = self.parser
+        if not parser.at_expression() or parser.at_assignment() or parser.at_keyword(*EXTRA_STARTS):
+            return False
+        if self.symbols.kind_of(parser.token.text) is SymbolKind.PROCEDURE:
+            return False
+        return not any(token.key in (";", ":=") for token in parser.tokens[parser.index : -2])
+
+    def _write_expression(self) -> Type:
+        code, first = self.code, self.parser.token
+        with code.statement():
+            type_ = self.expressions.expression()
+            span = self.parser.span_from(first)
+            if isinstance(type_, Scalar):
+                code.emit_write(type_, span)
+            else:
+                for offset in range(min(type_.size, MAX_CELLS_SHOWN)):
+                    code.emit(Op.LDT, 0, type_.size - 1 - offset, span)
+                    code.emit(Op.LDI, span=span)
+                    code.emit_write(scalar_at(type_, offset)[1], span)
+                code.emit(Op.INT, 0, -type_.size, span)
+            code.emit(Op.NEWLINE, span=span)
+        return type_
+
+    def _redeclare(self, old: Symbol, new: Symbol) -> None:
+        """Replace a procedure of an earlier entry. Only a whole program may replace other names."""
+        if old.body and new.body:
+            if signature_of(old.body).call_layout == signature_of(new.body).call_layout:
                 self.redirects.append((old.body.entry, new))
-            elif not self.is_whole and (line := self._first_call(old)):
+            elif not self.is_program and (line := self._line_of_call(old)):
                 message = f"the new {new.name} has other parameters, or another result"
                 hint = f"line {line} calls the old one: keep its heading, or use another name"
-                self.error(new.span, Error.DUPLICATE, message, hint)
-        elif not self.is_whole:
-            self.duplicate(new, old)
+                self.parser.error(new.span, Error.DUPLICATE, message, hint)
+        elif not self.is_program:
+            report_duplicate(self.parser, new, old)
 
-    def _first_call(self, routine: Symbol) -> int | None:
-        """The line of a call from another procedure, which would go on using the old heading."""
+    def _line_of_call(self, routine: Symbol) -> int | None:
+        """Find a call from another procedure, which would go on using the old heading."""
         program = self.context.program
-        for address, note in program.debug_info.items():
-            if note.label == routine.name and program.code[address].op is Op.CAL:
+        for address, info in program.debug_info.items():
+            if info.label == routine.name and program.code[address].op is Op.CAL:
                 callers = [scope for scope in program.scope_at(address).outward() if scope.parent]
-                if callers and callers[-1].name not in self.names.globals.names:
-                    return note.span.line
+                if callers and callers[-1].name not in self.symbols.globals.names:
+                    return info.span.line
         return None
 
-    def reliance(self) -> Reliance:
-        if self.is_whole:
-            return super().reliance()
-        pairs = zip(self.last.reliance, super().reliance(), strict=True)
-        return Reliance(*(earlier or own for earlier, own in pairs))
-
-    def findings(self) -> tuple[Diagnostic, ...]:
-        """A change of convention is reported once, by the entry that brings it."""
-        if self.error_count or self.is_whole:
-            return super().findings()
-        pairs = zip(self.conventions, self.last.conventions, strict=True)
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Add a warning if this entry changes a convention that earlier code depends on."""
+        if self.parser.error_count or self.is_program:
+            return super().diagnostics()
+        pairs = zip(self.conventions, self.earlier.conventions, strict=True)
         new = Conventions(*(now and not before for now, before in pairs))
-        cause = next((t for t in self.tokens if t.key == "writeln" and new.writeln), self.tokens[0])
-        return (*super().findings(), *self.last.reliance.conflicts(new, cause.span))
+        tokens = self.parser.tokens
+        cause = next((t for t in tokens if t.key == "writeln" and new.writeln), tokens[0])
+        return (*super().diagnostics(), *self.earlier.dependent_lines.conflicts(new, cause.span))
 
-    def unit(self, source: Source) -> Unit:
-        unit = super().unit(source)
-        code, notes = dict(unit.code), dict(unit.debug_info)
+    def details(self) -> UnitDetails:
+        details = super().details()
+        if self.context.paused:
+            details = details._replace(free_temporaries=self.earlier.free_temporaries)
+        if self.is_program:
+            return details
+        pairs = zip(self.earlier.dependent_lines, details.dependent_lines, strict=True)
+        return details._replace(dependent_lines=DependentLines(*(old or new for old, new in pairs)))
+
+    def build_unit(self, source: Source) -> Unit:
+        unit = super().build_unit(source)
+        code, debug_info = dict(unit.code), dict(unit.debug_info)
         for address, routine in self.redirects:
             assert routine.body
             code[address] = Instruction(Op.JMP, 0, routine.body.entry)
             label = f"to the new {routine.name}"
-            notes[address] = DebugInfo(routine.span, routine.span, False, label, routine.body)
-        data: dict[Cell, Value] = {}
-        stack_limit = None
-        if self.limit < self.machine.memory.limit and not self.error_count:
-            stack_limit = self.limit
-            data.update(dict.fromkeys(range(self.limit, self.machine.memory.limit)))
-        spare = self.spare if self.context.paused else self.outermost.spare
+            debug_info[address] = DebugInfo(routine.span, routine.span, False, label, routine.body)
+        new_cells = range(self.code.stack_limit, self.code.machine.memory.limit)
+        if new_cells and not self.parser.error_count:
+            unit = unit._replace(data=dict.fromkeys(new_cells), stack_limit=new_cells.start)
         return unit._replace(
             code=code,
-            debug_info=notes,
+            debug_info=debug_info,
             start=self.start,
-            data=data,
-            stack_limit=stack_limit,
-            data_end=self.outermost.size,
             writes_output=True,
-            declares=bool(self.names.globals.names) and not self.is_whole,
-            main=self.is_whole,
-            is_closed=self.is_closed,
-            details=unit.details._replace(spare=spare),
+            declares=bool(self.symbols.globals.names) and not self.is_program,
+            is_closed=self.has_period,
         )

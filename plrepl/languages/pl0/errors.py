@@ -1,14 +1,12 @@
-"""The codes of PL/0's errors, and what to say of constructs that belong to other languages."""
+"""The codes of PL/0's errors, and the messages for features that only other languages have."""
 
 from enum import StrEnum
 
-from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.common.source import Span
 from plrepl.languages.compiling.cursor import Token, TokenKind, comment_closer
 
 
 class Error(StrEnum):
-    """The numbers are the handout's."""
+    """The code of each error. The numbers are those in the course handout."""
 
     BECOMES_IN_CONSTANT = "1"
     NUMBER_EXPECTED = "2"
@@ -52,8 +50,8 @@ _POINTERS = "PL/0 has no pointers", "to change a caller's variable, use a 'var' 
 _REALS = "PL/0 has no real numbers", "scale them to integers: count hundredths, for example"
 _TEXT = "PL/0 has no character or string variables", "a string can stand only in 'write'"
 
-# By the word or sign that gives each away: the message and the hint.
-FOREIGN = {
+# The message and the hint for each feature, by the word or sign that shows it.
+UNSUPPORTED = {
     **dict.fromkeys(["^", "&", "@", "nil", "new", "dispose", "pointer"], _POINTERS),
     **dict.fromkeys(["real", "float", "double"], _REALS),
     **dict.fromkeys(["char", "string"], _TEXT),
@@ -84,25 +82,19 @@ FOREIGN = {
 }
 
 
-def beyond_the_core(what: str, span: Span, code: str = Error.STRICT) -> Diagnostic:
-    hint = "the core language lacks this: rewrite it, or leave out --strict"
-    return error(span, code, f"--strict does not allow {what}", hint)
+def explain_unsupported(token: Token) -> tuple[str, str] | None:
+    """Return the message and hint for a token that belongs to another language."""
+    is_real = token.kind is TokenKind.NUMBER and "." in token.text
+    return _REALS if is_real else UNSUPPORTED.get(token.key)
 
 
-def foreign(token: Token) -> tuple[str, str] | None:
-    """The message and hint for a token that can be no part of a PL/0 program."""
-    return (
-        _REALS if token.kind is TokenKind.NUMBER and "." in token.text else FOREIGN.get(token.key)
-    )
-
-
-def unreadable(token: Token) -> tuple[str, str]:
-    """The message and hint for text that the lexer could make no token of."""
+def explain_invalid(token: Token) -> tuple[str, str]:
+    """Return the message and hint for text that the lexer could not read."""
     if closer := comment_closer(token):
         return "this comment never ends", f"close it with '{closer}'"
     if token.text[0] in "\"'“”„＂‘’＇":
         return "this string never ends", "close it with a matching quote on the same line"
     if token.text == "}":
         return "this '}' closes no comment", "statements are grouped by 'begin' and 'end'"
-    shown = f"'{token.text}'" if token.text.isprintable() else f"U+{ord(token.text[0]):04X}"
-    return f"the character {shown} means nothing in PL/0", "remove it"
+    character = f"'{token.text}'" if token.text.isprintable() else f"U+{ord(token.text[0]):04X}"
+    return f"the character {character} means nothing in PL/0", "remove it"

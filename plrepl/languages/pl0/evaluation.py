@@ -1,14 +1,22 @@
-"""Expressions for `p`, `set`, `watch` and the conditions of breakpoints."""
+"""Compiles and evaluates expressions for `p`, `set`, `watch` and breakpoint conditions."""
 
 from typing import Any
 
-from plrepl.common.source import Span
+from plrepl.common.errors import CompileError
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.languages.datatypes import Type
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Place
-from plrepl.languages.pl0.blocks import UNKNOWN
-from plrepl.languages.pl0.entries import EntryCompiler
+from plrepl.languages.language import Context, Options
+from plrepl.languages.pl0.compiler import last_details
+from plrepl.languages.pl0.entries import EntryCodeGenerator
 from plrepl.languages.pl0.errors import Error
+from plrepl.languages.pl0.expressions import Expressions
+from plrepl.languages.pl0.names import resolve
+from plrepl.languages.pl0.parser import Parser, tokenize
+from plrepl.languages.pl0.recovery import hints
+from plrepl.languages.pl0.typechecks import UNKNOWN
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.integers import LARGEST, SMALLEST, overflow
 from plrepl.machines.pcode.instructions import Instruction, Op
@@ -16,17 +24,15 @@ from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
 
 
-class Watched(Expression):
+class CompiledExpression(Expression):
     """Code from address 0 that leaves a value on the stack; or, for a place, its address."""
 
-    def __init__(
-        self, code: list[Instruction], labels: list[str], of: Type, is_place: bool
-    ) -> None:
-        self.code = code
-        self.labels = labels
-        self.type = of
+    def __init__(self, builder: CodeBuilder[Instruction], type_: Type, is_place: bool) -> None:
+        self.code = list(builder.code.values())
+        self.labels = [info.label for info in builder.debug_info().values()]
+        self.type = type_
         self.is_place = is_place
-        self.pure = all(instruction.op is not Op.CAL for instruction in code)
+        self.pure = all(instruction.op is not Op.CAL for instruction in self.code)
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         if place := self.place(machine, frame):
@@ -48,7 +54,7 @@ class Watched(Expression):
         return machine.evaluate(code, frame, count)
 
     def _interpret(self, machine: Machine[Any], frame: Frame) -> list[Value]:
-        """Code with no calls writes nothing, so it needs neither the machine nor a snapshot.
+        """Run code that has no calls. It writes nothing, so the machine needs no snapshot.
 
         That matters for a breakpoint's condition, which may be tried a million times.
         """
@@ -84,34 +90,37 @@ class Watched(Expression):
         return stack
 
 
-class ExpressionCompiler(EntryCompiler):
-    found: Type = UNKNOWN
-    is_place = False
+class _ExpressionCodeGenerator(EntryCodeGenerator):
+    def allocate(self, name: str, kind: SymbolKind, span: Span, type_: Type) -> Symbol:
+        """Borrow the highest free cells. That is safe, as all that an expression does is undone."""
+        return self.allocate_above_stack(name, kind, span, type_)
 
-    def run(self) -> None:
-        self.code.here = 0
-        self.parse(self._watched)
 
-    def _watched(self) -> None:
-        self.enter_frame()
-        self.is_place = self.at_lone_variable("", ";")
-        if self.is_place:
-            name = self.advance()
-            self.found = self.address(self.designator(name, self.resolve(name))).type
+def compile_expression(source: Source, options: Options, context: Context) -> Expression:
+    # --strict is about the program, and not about the questions asked of it.
+    parser = Parser(tokenize(source), options._replace(strict=False), context.program.globals)
+    code = _ExpressionCodeGenerator(parser, context, origin=0)
+    code.select_frame()
+    expressions = Expressions(parser, code, last_details(context.program.units).conventions)
+    is_place = parser.at_variable_before("", ";")
+    type_: Type = UNKNOWN
+
+    def start_rule() -> None:
+        nonlocal type_
+        if is_place:
+            name = parser.advance()
+            place = expressions.designators.designator(name, resolve(parser, name))
+            type_ = code.push_address(place).type
         else:
-            self.found = self.expression()
-        self.accept(";")
-        if self.at_expression():
-            self.missing_operator()
-        elif not self.at_end:
-            hint = "'set' changes a variable" if self.at(":=") else ""
-            self.fail(Error.AFTER_FACTOR, f"{self.token} cannot follow this expression", hint)
+            type_ = expressions.expression()
+        parser.accept(";")
+        if parser.at_expression():
+            hints.report_missing_operator(parser)
+        elif not parser.at_end:
+            hint = "'set' changes a variable" if parser.at(":=") else ""
+            parser.fail(Error.AFTER_FACTOR, f"{parser.token} cannot follow this expression", hint)
 
-    def allocate(self, name: str, sort: SymbolKind, span: Span, of: Type) -> Symbol:
-        """All that an expression does is undone, so it can borrow the highest free cells."""
-        self.limit -= of.size
-        return Symbol(name, sort, span, 0, self.limit - self.machine.layout.base, of)
-
-    def watched(self) -> Watched:
-        labels = [note.label for note in self.code.debug_info().values()]
-        return Watched(list(self.code.code.values()), labels, self.found, self.is_place)
+    parser.parse(start_rule)
+    if parser.error_count:
+        raise CompileError(source, parser.sorted_errors())
+    return CompiledExpression(code.builder, type_, is_place)

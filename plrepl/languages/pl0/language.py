@@ -1,20 +1,14 @@
-"""PL/0, as the debugger sees it."""
+"""Connects PL/0 to the debugger. Its imports are late, so the first prompt need not wait."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from plrepl.common.diagnostics import Diagnostic, in_source_order
-from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Token, scan
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language
 from plrepl.languages.pcode.inspector import PCodeInspector
-from plrepl.languages.pl0.conventions import Conventions
-from plrepl.languages.pl0.strictness import spelling_errors
 from plrepl.languages.program import Program, Unit
 from plrepl.lexers.pl0 import KEYWORDS, PL0Lexer
 from plrepl.machines.pcode.machine import PCodeMachine
@@ -22,7 +16,7 @@ from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
     from plrepl.languages.compiling.recorder import Recorder
-    from plrepl.languages.pl0.compiler import Compiler
+    from plrepl.languages.pl0.driver import Driver
 
 SUMMARY = """\
 PL/0 is Wirth's teaching language. Each entry is compiled to p-code and run at once.
@@ -62,59 +56,40 @@ class PL0(Language):
     extensions = ("else",)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        return _translate(source, self._file_compiler, Conventions(), recorder)
+        return self._driver().compile(source, recorder)
 
     def accepts(self, source: Source) -> bool:
-        tokens = _tokens(source)
-        compiler = self._file_compiler(tokens, Conventions().including(tokens), None)
-        compiler.run()
-        return not compiler.unit(source).failed
-
-    def _file_compiler(
-        self, tokens: list[Token], conventions: Conventions, recorder: Recorder | None
-    ) -> Compiler:
-        # Imported late, like the other compilers, so that the first prompt need not wait for it.
-        from plrepl.languages.pl0.compiler import Compiler
-
-        return Compiler(tokens, self.options, conventions, recorder)
+        return self._driver().can_compile(source)
 
     def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
-        from plrepl.languages.pl0.entries import EntryCompiler, last_extra
+        return self._driver(context).compile(source, recorder)
 
-        def make(
-            tokens: list[Token], conventions: Conventions, recorder: Recorder | None
-        ) -> Compiler:
-            return EntryCompiler(tokens, self.options, context, conventions, recorder)
+    def _driver(self, context: Context | None = None) -> Driver:
+        from plrepl.languages.pl0.driver import Driver
 
-        earlier = last_extra(context.program).conventions
-        return _translate(source, make, earlier, recorder, is_entry=True)
+        return Driver(self.options, context)
 
     def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.pl0.evaluation import ExpressionCompiler
+        from plrepl.languages.pl0 import evaluation
 
-        # --strict is about the program, and not about the questions asked of it.
-        options = self.options._replace(strict=False)
-        compiler = ExpressionCompiler(_tokens(source), options, context)
-        compiler.run()
-        if compiler.error_count:
-            raise CompileError(source, compiler.findings())
-        return compiler.watched()
+        return evaluation.compile_expression(source, self.options, context)
 
     def is_statement(self, text: str, context: Context) -> bool:
-        from plrepl.languages.pl0.entries import EntryCompiler
+        from plrepl.languages.pl0 import entries
 
-        return EntryCompiler(_tokens(Source(text)), self.options, context).is_statement()
+        return entries.is_statement(text, self.options, context)
 
     def to_source(self, units: list[Unit]) -> str:
-        from plrepl.languages.pl0.saving import gather
+        from plrepl.languages.pl0.saving import join_entries
 
-        return gather(units)
+        return join_entries(units)
 
     def saving_warnings(self, units: list[Unit]) -> list[str]:
-        last = units[-1].details
-        return [
-            found.message for found in last.reliance.conflicts(last.conventions, Span(1, 1, 1, 2))
-        ]
+        from plrepl.languages.pl0.compiler import last_details
+
+        last = last_details(units)
+        conflicts = last.dependent_lines.conflicts(last.conventions, Span(1, 1, 1, 2))
+        return [warning.message for warning in conflicts]
 
     def machine(self, unit: Unit | None) -> Machine[Any]:
         return PCodeMachine(native=self.options.native)
@@ -133,53 +108,3 @@ class PL0(Language):
         from plrepl.languages.pcode.writer import spell
 
         return spell(unit, self.options)
-
-
-def _translate(
-    source: Source,
-    make: Callable[[list[Token], Conventions, Recorder | None], Compiler],
-    earlier: Conventions,
-    recorder: Recorder | None,
-    is_entry: bool = False,
-) -> Unit:
-    from plrepl.languages.pl0.hopeless import refused_early
-
-    def unrecorded(tokens: list[Token]) -> Compiler:
-        return make(tokens, earlier.including(tokens), None)
-
-    if refused := refused_early(source, unrecorded):
-        return refused
-    compiler = unrecorded(_tokens(source))
-    compiler.run()
-    # Only now is it known whether `writeln` was the statement, or a name that the text declares.
-    conventions = compiler.conventions._replace(writeln=earlier.writeln or compiler.uses_writeln)
-    if recorder or conventions != compiler.conventions:
-        compiler = make(compiler.tokens, conventions, recorder)
-        compiler.run()
-    unit = compiler.unit(source)
-    if is_entry and unit.unfinished:
-        return unit
-    errors = _mistakes(compiler, unrecorded, is_entry) if unit.failed else ()
-    if compiler.options.strict:
-        errors = (*errors, *spelling_errors(source))
-    return unit._replace(diagnostics=in_source_order(errors)) if errors else unit
-
-
-def _mistakes(
-    failed: Compiler, make: Callable[[list[Token]], Compiler], is_entry: bool
-) -> tuple[Diagnostic, ...]:
-    """A compiler's errors, without those that only follow from others."""
-    from plrepl.languages.pl0.repairs import Repairer
-    from plrepl.languages.pl0.trimmings import errors_within_trimmings
-
-    def errors_in(tokens: list[Token]) -> tuple[Diagnostic, ...]:
-        trimmed = make(tokens)
-        trimmed.run()
-        return Repairer(trimmed, make).errors()
-
-    found = Repairer(failed, make).errors()
-    return found if is_entry else errors_within_trimmings(failed.tokens, found, errors_in)
-
-
-def _tokens(source: Source) -> list[Token]:
-    return scan(PL0Lexer(), source, ignore_case=True)

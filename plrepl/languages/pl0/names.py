@@ -1,39 +1,36 @@
-"""The symbol table: the blocks that are open, and what earlier entries declared."""
+"""Reads the names in a program: new ones in declarations, and declared ones everywhere else."""
 
-from collections.abc import Iterator
+from plrepl.languages.compiling.cursor import Token
+from plrepl.languages.pl0.errors import Error
+from plrepl.languages.pl0.parser import PLACEHOLDER, Parser
+from plrepl.languages.pl0.recovery import hints
+from plrepl.languages.symbols import Symbol
 
-from plrepl.common.source import Span
-from plrepl.languages.symbols import Scope, Symbol
+
+def new_name(parser: Parser, what: str) -> Token | None:
+    """Accept the name that is being declared."""
+    if parser.accept(PLACEHOLDER):
+        parser.error(parser.previous.span, Error.NAME_EXPECTED, "a repair cannot choose a name")
+    elif parser.at_name():
+        return parser.advance()
+    else:
+        hints.report_missing_name(parser, what)
+    return None
 
 
-class Names:
-    def __init__(self, earlier: Scope | None = None) -> None:
-        self.globals = Scope()  # what this text adds; `earlier` is never changed
-        self.visible = [self.globals, earlier] if earlier else [self.globals]  # innermost first
-        self.mentions: list[tuple[Span, Symbol]] = []  # of outermost names, in source order
-        self.closed: dict[str, Scope] = {}  # where each name now out of scope was declared
-
-    def open(self, scope: Scope) -> None:
-        self.visible.insert(0, scope)
-
-    def close(self) -> None:
-        scope = self.visible.pop(0)
-        self.closed.update(dict.fromkeys(scope.names, scope))
-
-    def find(self, name: str) -> Symbol | None:
-        """A name matches exactly if it can, and otherwise ignoring case."""
-        for scope in self.visible:
-            if name in scope.names:
-                return scope.names[name]
-        for scope in self.visible:
-            if symbol := scope.ignoring_case(name):
-                return symbol
+def resolve(parser: Parser, name: Token) -> Symbol | None:
+    """Return the symbol that a name stands for, or report that it is not declared."""
+    symbol = parser.symbols.find(name.text)
+    if symbol is None:
+        hints.report_undeclared(parser, name)
         return None
+    if symbol.name != name.text:
+        parser.check_extension(f"{name} for '{symbol.name}'", name.span, Error.UNDECLARED)
+    parser.symbols.add_reference(name.span, symbol)
+    return symbol
 
-    def mention(self, span: Span, symbol: Symbol) -> None:
-        if symbol.level == 0:
-            self.mentions.append((span, symbol))
 
-    def __iter__(self) -> Iterator[Symbol]:
-        for scope in self.visible:
-            yield from scope.names.values()
+def report_duplicate(parser: Parser, symbol: Symbol, earlier: Symbol) -> None:
+    message = f"'{symbol.name}' is already declared, as a {earlier.kind.value}"
+    hint = f"the first is on line {earlier.span.line}; give one of them another name"
+    parser.error(symbol.span, Error.DUPLICATE, message, hint)

@@ -1,253 +1,294 @@
-"""The ground that the compiler stands on: reading words, reporting errors and emitting code."""
+"""Reads tokens and reports syntax errors for the PL/0 compiler.
+
+One Parser holds the state that all the grammar rules share: the current token, the symbol table
+and the errors so far. A rule chooses what to do with `at` and the other `at_` methods, which only
+look ahead, and moves on with `advance`, `accept` and `expect`.
+
+A rule reports a semantic error, such as a wrong type, with `error`, and goes on. It reports a
+syntax error with `fail`, which starts panic mode: nothing more is reported until the parser reaches
+a safe token, such as the next ';'. Then it goes on looking for other mistakes.
+"""
 
 from functools import cached_property
-from itertools import islice, pairwise, takewhile
+from itertools import pairwise
 from typing import NamedTuple
 
-from plrepl.common import diagnostics
-from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.source import Span
-from plrepl.common.text import nearest
-from plrepl.languages.compiling.code_builder import CodeBuilder
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token, TokenKind, comment_closer
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order
+from plrepl.common.source import Source, Span
+from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token, TokenKind, comment_closer, scan
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.pl0.blocks import Block
-from plrepl.languages.pl0.conventions import Conventions
-from plrepl.languages.pl0.errors import Error, beyond_the_core, foreign, unreadable
-from plrepl.languages.pl0.names import Names
+from plrepl.languages.pl0.errors import UNSUPPORTED, Error, explain_invalid, explain_unsupported
+from plrepl.languages.pl0.strict import STRICT_LARGEST, strict_error
+from plrepl.languages.pl0.symbol_table import ROUTINES, VARIABLES, SymbolTable
 from plrepl.languages.pl0.usage import Usage
-from plrepl.languages.symbols import Scope, Symbol
-from plrepl.lexers.pl0 import RESERVED, TRUTHS
-from plrepl.machines.pcode.instructions import Instruction, Op
+from plrepl.languages.symbols import Scope
+from plrepl.lexers.pl0 import CONTROLLING, READING, RESERVED, WRITING, PL0Lexer
+from plrepl.machines.integers import LARGEST
 
+CORE_STARTS = ("begin", "if", "while", "call", "?", "!")  # the first tokens of statements
+EXTRA_STARTS = ("for", "repeat", "exit", "break", "return", *READING, *WRITING)
+CONTINUATIONS = ("else", "elif", "fi", "until")  # these continue a statement
+UPDATES = ("+=", "-=", "*=", "/=", "%=")
+NOT_OPERANDS = (*CONTROLLING, "and", "or", "mod", "div")
+PLACEHOLDER = "a name"  # the token that a repair inserts for a missing name
 _RESERVED = frozenset(RESERVED)
 _WORDS = (TokenKind.NAME, TokenKind.KEYWORD)
-NAMES_COMPARED = 1000  # in looking for the one that was meant
-ANY_NAME = "a name"  # what a repair puts for an operand that is missing
 
 
-class Failure(NamedTuple):
-    noticed: int  # the index of the token that the parser had reached
-    diagnostic: Diagnostic
-
-
-class Trial(NamedTuple):
-    """When a trial of a repair is hopeless."""
-
-    too_many: int  # errors in all
-    standing: int  # errors that come before the repair
-    horizon: int  # up to this token there must be no others
+def tokenize(source: Source) -> list[Token]:
+    return scan(PL0Lexer(), source, ignore_case=True)
 
 
 def is_name(token: Token) -> bool:
     return token.kind in _WORDS and token.key not in _RESERVED
 
 
-def touches(left: Token, right: Token) -> bool:
+def is_adjacent(left: Token, right: Token) -> bool:
     return left.span[2:] == right.span[:2]
 
 
+def is_increment(first: Token, second: Token) -> bool:
+    """Whether two tokens make `++` or `--`."""
+    return first.key in ("+", "-") and first.key == second.key and is_adjacent(first, second)
+
+
+class Trial(NamedTuple):
+    """The limits at which the parser abandons a trial of a repair. See `recovery.repairs`."""
+
+    error_limit: int
+    unrepaired: int  # how many errors come before the repair
+    clean_until: int  # up to the token at this index, there must be no other error
+
+
 class Parser(Cursor):
-    """After a syntax error it is `lost`, and reports nothing until it finds its place again."""
+    """Reads one text. If it is a shell entry, `earlier` holds the globals declared before it."""
 
     def __init__(
         self,
         tokens: list[Token],
         options: Options,
-        conventions: Conventions,
-        recorder: Recorder | None = None,
-        origin: int = 0,
         earlier: Scope | None = None,
+        recorder: Recorder | None = None,
     ) -> None:
         super().__init__(tokens, recorder)
         self.options = options
-        self.conventions = conventions
-        self.code: CodeBuilder[Instruction] = CodeBuilder(self, origin)
-        self.names = Names(earlier)
-        self.usage = Usage()
-        self.current = Block(earlier or self.names.globals)
-        self.routine: Scope | None = None  # the procedure being declared
-        self.lost = False
-        self.failures: list[Failure] = []
-        self.sound_parts: list[range] = []  # tokens with no error, which a trial can leave out
+        self.is_entry = earlier is not None
+        self.symbols = SymbolTable(earlier)
+        self.usage = Usage(self.symbols)
+        self.open_repeats = 0
+        self._extensions_reported: set[str] = set()
+        # The rest is for error recovery.
+        self.errors: list[tuple[int, Diagnostic]] = []  # each with the index of the token reached
+        self.error_free_ranges: list[range] = []  # of tokens, which a trial can leave out
+        self.suppressed_names = {PLACEHOLDER}  # undeclared, but an error already explains why
+        self.missing_names = 0  # in declarations; each one explains one undeclared name
         self.trial: Trial | None = None
-        self.abandoned = False
-        self.excused = {ANY_NAME}  # undeclared names that an error already accounts for
-        self.names_missing = 0  # from declarations; each excuses one undeclared name
-        self._refused: set[str] = set()
+        self.trial_failed = False
+        self._token_has_error = False  # `syntax_error` has reported the current token
 
-    # ---- Words
+    # ---- Reading tokens
 
-    def at_name(self) -> bool:
-        return is_name(self.token)
+    def advance(self) -> Token:
+        """Accept the current token, and return it. In PL/0, this does not end panic mode."""
+        self._token_has_error = False
+        if self.recorder:
+            self.recorder.token(self.token.text, self.token.span)
+        return self.skip()
 
-    def is_word(self, distance: int, *keys: str) -> bool:
-        """Whether a token is one of these unreserved words, and not a name of the program's."""
-        token = self.peek(distance)
-        return (
-            token.key in keys
-            and self.peek(distance + 1).key != ":="
-            and self.names.find(token.text) is None
-        )
+    def advance_extension(self) -> Token:
+        """Accept a keyword or operator that is not in the core language."""
+        self.check_extension(f"'{self.token.key}'")
+        return self.advance()
 
-    def at_word(self, *keys: str) -> bool:
-        return self.token.key in keys and self.is_word(0, *keys)
-
-    def at_infix(self, *keys: str) -> bool:
-        """Where no name can stand, a word is a keyword even if it is also declared."""
-        return self.token.key in keys and self.peek().key != ":="
-
-    def past_brackets(self, index: int) -> int:
-        """The index of the token after the bracket that closes the one at `index`."""
-        return self._closers.get(index, index) + 1
-
-    @cached_property
-    def _closers(self) -> dict[int, int]:
-        closers, opened = {}, []
-        for index, token in enumerate(self.tokens):
-            if token.key in ("(", "["):
-                opened.append(index)
-            elif token.key in (")", "]") and opened:
-                closers[opened.pop()] = index
-        return closers
-
-    def text_since(self, index: int) -> str:
-        """A short piece of source, such as `a[i + 1].x`, for labels and messages."""
-        tokens = self.tokens[index : min(self.index, index + 16)]
-        text = "".join(
-            token.text if n == 0 or touches(tokens[n - 1], token) else f" {token.text}"
-            for n, token in enumerate(tokens)
-        )
-        return text if self.index <= index + 16 else f"{text}..."
-
-    # ---- Errors
-
-    def report(self, diagnostic: Diagnostic) -> None:
-        if self.lost:
-            return
-        if diagnostic.is_error:
-            self.failures.append(Failure(self.index, diagnostic))
-        super().report(diagnostic)
-        if self.trial and self.error_count > self.trial.standing:
-            self.abandoned = (
-                self.error_count >= self.trial.too_many or self.index <= self.trial.horizon
-            )
-            if self.abandoned:
-                raise GiveUp
-
-    def fail(self, code: str, message: str, hint: str = "", span: Span | None = None) -> None:
-        """Report that the current token does not fit, and be lost."""
-        token, at_end = self.token, self.at_end
-        if (named := foreign(token)) and not self.names.find(token.text):
-            code, (message, hint), span = Error.UNSUPPORTED, named, None
-        elif token.kind is TokenKind.INVALID:
-            (message, hint), at_end = unreadable(token), bool(comment_closer(token))
-            line, column = token.span[:2]
-            span = Span(line, column, line, column + 1)
-        if not self.panic_mode:
-            found = diagnostics.error(span or token.span, code, message, hint)
-            self.report(found._replace(at_end=at_end))
-        self.lost = True
-
-    def expected(self, what: str, code: str, hint: str = "") -> None:
-        """What is missing at the end of a line is reported there, and not on the next."""
-        span = self.previous.span.after if self.on_new_line else None
-        self.fail(code, f"expected {what}, but found {self.token}", hint, span)
-
-    def require(self, key: str, code: str, hint: str = "") -> bool:
-        """Accept `key`, or report it missing and be lost."""
+    def expect(self, key: str, code: str, hint: str = "") -> bool:
+        """Accept `key`, or fail."""
         if self.accept(key):
             return True
-        self.expected(f"'{key}'", code, hint)
+        self.fail_expected(f"'{key}'", code, hint)
         return False
 
-    def close_bracket(self, opener: Token) -> None:
+    def expect_closing(self, opener: Token) -> None:
+        """Accept the bracket that closes `opener`, or fail."""
         closer = ")" if opener.key == "(" else "]"
         if not self.accept(closer):
             where = f"line {opener.span.line}, column {opener.span.column}"
             hint = f"the '{opener.key}' at {where} is still open"
-            self.expected(f"'{closer}'", Error.BRACKET_EXPECTED, hint)
+            self.fail_expected(f"'{closer}'", Error.BRACKET_EXPECTED, hint)
 
-    def extension(self, what: str, span: Span | None = None, code: str = Error.STRICT) -> None:
-        """Under --strict, refuse each kind of thing beyond the core, once."""
-        if self.options.strict and what not in self._refused:
-            self._refused.add(what)
-            self.report(beyond_the_core(what, span or self.token.span, code))
+    def number(self, negative: bool = False) -> int:
+        """Accept a number, and return its value with the sign."""
+        token, is_strict = self.advance(), self.options.strict
+        if "." in token.text:
+            self.error(token.span, Error.UNSUPPORTED, *UNSUPPORTED["real"])
+            return 1
+        largest = STRICT_LARGEST if is_strict else LARGEST + 1 if negative else LARGEST
+        digits = token.text.lstrip("0") or "0"
+        if len(digits) > 20 or int(digits) > largest:
+            hint = f"the largest is {largest}" + (" under --strict" if is_strict else "")
+            self.error(token.span, Error.NUMBER_TOO_LARGE, f"the number {token} is too large", hint)
+            return 1
+        return -int(digits) if negative else int(digits)
 
-    def extended_word(self) -> Token:
-        """Accept a word or sign that the core lacks."""
-        self.extension(f"'{self.token.key}'")
-        return self.advance()
+    def text_from(self, index: int) -> str:
+        """Return a short piece of source, such as `a[i + 1].x`, for labels and messages."""
+        tokens = self.tokens[index : min(self.index, index + 16)]
+        text = "".join(
+            token.text if n == 0 or is_adjacent(tokens[n - 1], token) else f" {token.text}"
+            for n, token in enumerate(tokens)
+        )
+        return text if self.index <= index + 16 else f"{text}..."
 
-    # ---- Names
+    # ---- Reporting errors
 
-    def resolve(self, name: Token) -> Symbol | None:
-        """The symbol that a name stands for. An undeclared name is reported once."""
-        symbol = self.names.find(name.text)
-        if symbol is None:
-            self._undeclared(name)
-            return None
-        if symbol.name != name.text:
-            self.extension(f"{name} for '{symbol.name}'", name.span, Error.UNDECLARED)
-        self.names.mention(name.span, symbol)
-        return symbol
+    def fail(self, code: str, message: str, hint: str = "", span: Span | None = None) -> None:
+        """Report that the current token does not fit, and start panic mode."""
+        token, at_end = self.token, self.at_end
+        if (explanation := explain_unsupported(token)) and not self.symbols.find(token.text):
+            code, (message, hint), span = Error.UNSUPPORTED, explanation, None
+        elif token.kind is TokenKind.INVALID:
+            (message, hint), at_end = explain_invalid(token), bool(comment_closer(token))
+            line, column = token.span[:2]
+            span = Span(line, column, line, column + 1)
+        if not self._token_has_error:
+            self.report(error(span or token.span, code, message, hint)._replace(at_end=at_end))
+        self.panic_mode = True
 
-    def _undeclared(self, name: Token) -> None:
-        if name.key in self.excused or self.lost:
+    def fail_expected(self, what: str, code: str, hint: str = "") -> None:
+        """Fail because `what` is missing. At the end of a line, the error is on that line."""
+        span = self.previous.span.after if self.on_new_line else None
+        self.fail(code, f"expected {what}, but found {self.token}", hint, span)
+
+    def syntax_error(
+        self, code: str, message: str, hint: str = "", span: Span | None = None
+    ) -> None:
+        """Report a mistake whose fix is so clear that `recovery` goes on without panic mode."""
+        if not self._token_has_error:
+            self._token_has_error = True
+            diagnostic = error(span or self.token.span, code, message, hint)
+            self.report(diagnostic._replace(at_end=self.at_end))
+
+    def check_extension(
+        self, what: str, span: Span | None = None, code: str = Error.STRICT
+    ) -> None:
+        """Under --strict, report the first use of something that is not in the core language."""
+        if self.options.strict and what not in self._extensions_reported:
+            self._extensions_reported.add(what)
+            self.report(strict_error(what, span or self.token.span, code))
+
+    def report(self, diagnostic: Diagnostic) -> None:
+        """Record a diagnostic, except in panic mode. All errors and warnings come through here."""
+        if self.panic_mode:
             return
-        self.excused.add(name.key)
-        if self.names_missing:
-            self.names_missing -= 1
-        elif (named := foreign(name)) and not self.at(":=", ";", "end"):
-            self.error(name.span, Error.UNSUPPORTED, *named)
-            self.lost = True
-            # In `int x, y;` the names were meant to be declared.
-            ahead = takewhile(lambda token: token.key != ";", map(self.peek, range(100)))
-            self.excused.update(token.key for token in ahead if is_name(token))
-        else:
-            hint = "" if self.trial else self._advice(name)
-            self.error(name.span, Error.UNDECLARED, f"{name} is not declared", hint)
+        if diagnostic.is_error:
+            self.errors.append((self.index, diagnostic))
+        super().report(diagnostic)
+        trial, count = self.trial, self.error_count
+        if trial and count > trial.unrepaired:
+            self.trial_failed = count >= trial.error_limit or self.index <= trial.clean_until
+            if self.trial_failed:
+                raise GiveUp
 
-    def _advice(self, name: Token) -> str:
-        if scope := self.names.closed.get(name.text):
-            return f"the {name} of {scope.name} can be used only inside {scope.name}"
-        if (line := self._routine_lines.get(name.key, 0)) >= name.span.line:
-            return f"it is declared later, on line {line}: move that up, or use 'forward'"
-        known = [symbol.name for symbol in islice(self.names, NAMES_COMPARED)]
-        if near := misspelt(name.text, [*known, *TRUTHS]):
-            return f"did you mean '{near}'?"
-        if self.at("(") or self.tokens[self.index - 2].key == "call":
-            return "declare a procedure or function above the place where it is called"
-        return f"declare it first: var {name.text};"
+    def sorted_errors(self) -> tuple[Diagnostic, ...]:
+        return in_source_order(each for each in self.diagnostics if each.is_error)
+
+    # ---- Looking ahead
+
+    def at_name(self) -> bool:
+        return is_name(self.token)
+
+    def at_keyword(self, *keys: str) -> bool:
+        """Whether one of these unreserved keywords is next. A program may use them as names."""
+        return self.token.key in keys and self.is_keyword(0, *keys)
+
+    def is_keyword(self, distance: int, *keys: str) -> bool:
+        token, after = self.peek(distance), self.peek(distance + 1)
+        return token.key in keys and after.key != ":=" and not self.symbols.find(token.text)
+
+    def at_declaration(self) -> bool:
+        if self.at("const", "var") or self.at_routine():
+            return True
+        return self.at_keyword("type", "forward") and is_name(self.peek())
+
+    def at_routine(self) -> bool:
+        if self.at_keyword("function"):
+            return is_name(self.peek()) or self.peek().key in ("(", ":")
+        return self.at("procedure")
+
+    def at_statement(self) -> bool:
+        """Whether a statement certainly starts here, so that it is safe to go on after an error."""
+        if self.at(*CORE_STARTS) or self.at_keyword(*EXTRA_STARTS) or self.at_assignment():
+            return True
+        if not self.at_name() or self.at_keyword(*CONTINUATIONS) or self.at_routine():
+            return False
+        is_call = self.symbols.kind_of(self.token.text) in ROUTINES
+        return self.on_new_line and (is_call or not self.panic_mode)
+
+    def at_assignment(self) -> bool:
+        if not self.at_name():
+            return self.at_increment() and self.peek(2).kind in _WORDS
+        length = self._designator_length()
+        after = self.peek(length)
+        if after.key == ":=" or after.key in UPDATES:
+            return True
+        ends = self.peek(length + 2).key in ("", ";", ".", ")", "end", "else", "until")
+        return ends and is_increment(after, self.peek(length + 1))
+
+    def at_increment(self) -> bool:
+        return self.token.key in ("+", "-") and is_increment(self.token, self.peek())
+
+    def at_expression(self) -> bool:
+        if self.at_name():
+            return not self.at_keyword(*NOT_OPERANDS) and self.peek().key != ":="
+        is_literal = self.token.kind in (TokenKind.NUMBER, TokenKind.STRING)
+        return is_literal or self.at("(", "+", "-", "odd")
+
+    def at_variable_before(self, *followers: str) -> bool:
+        """Whether only a variable, an element or a field comes before one of these tokens."""
+        is_variable = self.at_name() and self.symbols.kind_of(self.token.text) in VARIABLES
+        return is_variable and self.peek(self._designator_length()).key in followers
+
+    def at_final_period(self) -> bool:
+        """Whether the program ends here. A '.' in the middle of a line is only a typo."""
+        if not self.at(".", ".."):
+            return False
+        after = self.peek()
+        ends_line = after.kind is TokenKind.END or after.span.line > self.token.span.line
+        return ends_line or self.previous.key == "end"
+
+    def at_sequence_end(self) -> bool:
+        if self.at("end") or self.at_final_period() or self.at_end or self.at_routine():
+            return True
+        return self.open_repeats > 0 and self.at_keyword("until")
+
+    def _designator_length(self) -> int:
+        """Count the tokens of the current name, with its indices and fields."""
+        index, tokens = self.index + 1, self.tokens
+        while index < len(tokens) - 1:
+            if tokens[index].key == "[":
+                index = self.index_after_brackets(index)
+            elif tokens[index].key == "." and is_name(tokens[index + 1]):
+                index += 2
+            else:
+                break
+        return index - self.index
+
+    def index_after_brackets(self, index: int) -> int:
+        """Return the index of the token after the bracket that closes the one at `index`."""
+        return self._closing_brackets.get(index, index) + 1
 
     @cached_property
-    def _routine_lines(self) -> dict[str, int]:
-        headings = ("procedure", "function")
-        return {b.key: b.span.line for a, b in pairwise(self.tokens) if a.key in headings}
+    def _closing_brackets(self) -> dict[int, int]:
+        closers, openers = {}, []
+        for index, token in enumerate(self.tokens):
+            if token.key in ("(", "["):
+                openers.append(index)
+            elif token.key in (")", "]") and openers:
+                closers[openers.pop()] = index
+        return closers
 
-    # ---- Code
-
-    def emit(
-        self, op: Op, level: int = 0, a: int = 0, span: Span | None = None, label: str = ""
-    ) -> int:
-        return self.code.emit(Instruction(op, level, a), span, label)
-
-    def jump(self, op: Op, span: Span | None = None) -> int:
-        """Emit a jump forward, for `land` to complete."""
-        return self.code.emit_unpatched(Instruction(op), span)
-
-    def land(self, *jumps: int) -> None:
-        """Make these jumps, or calls, go to the next instruction."""
-        for address in jumps:
-            self.code.patch(address, self.code.code[address]._replace(a=self.code.here))
-
-    def levels_to(self, symbol: Symbol) -> int:
-        return self.current.scope.level - symbol.level
-
-
-def misspelt(word: str, candidates: list[str]) -> str | None:
-    """The likeliest candidate. Short words with their letters mixed up score badly as near."""
-    letters = sorted(word.lower())
-    mixed = (c for c in candidates if len(c) == len(word) and sorted(c.lower()) == letters)
-    return next(mixed, None) or nearest(word[:100], [c for c in candidates if len(c) <= 100])
+    @cached_property
+    def heading_lines(self) -> dict[str, int]:
+        """The line of each procedure's heading, by name, including those not yet reached."""
+        keywords = ("procedure", "function")
+        return {b.key: b.span.line for a, b in pairwise(self.tokens) if a.key in keywords}

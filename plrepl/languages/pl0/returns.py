@@ -6,18 +6,20 @@ A caller makes room for the result, so one pass must know of it at the heading.
 from collections.abc import Iterator
 
 from plrepl.languages.compiling.cursor import Token, TokenKind
-from plrepl.languages.pl0.parser import is_name
-from plrepl.languages.pl0.statements import STARTING_SIGNS, STARTING_WORDS
+from plrepl.languages.pl0.parser import CORE_STARTS, EXTRA_STARTS, is_name
 
 _SECTIONS = ("const", "type", "var")
-_AFTER_A_HEADING = (*_SECTIONS, *STARTING_SIGNS, *STARTING_WORDS)
+_AFTER_A_HEADING = (*_SECTIONS, *CORE_STARTS, *EXTRA_STARTS)
 _BEFORE_A_STATEMENT = (";", ")", "begin", "then", "else", "do", "repeat")
+_DEPTH_CHANGES = {"begin": 1, "repeat": 1, "record": 1, "(": 1, "end": -1, "until": -1, ")": -1}
 _STARTS_A_VALUE = ("(", "+", "-", "not", "odd", "true", "false")
 
 
-def returning_values(tokens: list[Token]) -> set[int]:
-    """The index of the first token of each heading, `forward` too, whose body has `return e`."""
-    found: set[int] = set()
+def find_value_headings(tokens: list[Token]) -> set[int]:
+    """Return the token index of each heading, `forward` ones too, whose body has `return e`."""
+    if not any(token.key == "return" for token in tokens):
+        return set()
+    returning: set[int] = set()
     headings: list[int] = []  # of the procedures whose bodies are still to come
     forwards: dict[tuple[str | int, ...], int] = {}  # by name and enclosing heading
     first_seen = {token.key: index for index, token in reversed(list(enumerate(tokens)))}
@@ -37,23 +39,23 @@ def returning_values(tokens: list[Token]) -> set[int]:
             if tokens[start].key == "forward":
                 forwards[identity(heading)] = heading
             elif any(_returns_a_value(tokens, index) for index in clause):
-                found |= {heading, forwards.get(identity(heading), heading)}
-    return found
+                returning |= {heading, forwards.get(identity(heading), heading)}
+    return returning
 
 
 def _clauses(tokens: list[Token]) -> Iterator[range]:
-    """Each heading, each part of a section up to its ';', and each block's statement."""
+    """Split the tokens into headings, parts of sections up to a ';', and blocks' statements."""
     start = depth = 0
     for index, token in enumerate(tokens[:-1]):
         key, after = token.key, tokens[index + 1].key
-        depth += (key in ("begin", "repeat", "record", "(")) - (key in ("end", "until", ")"))
+        depth += _DEPTH_CHANGES.get(key, 0)
         if key == ";":
             ends = after not in ("else", "elif", "fi")
         elif index > start and _is_heading(tokens, start):  # its ';' may be left out
             ends = after not in (";", ":") if key == ")" else after in _AFTER_A_HEADING
         else:
             ends = False
-        # The next heading ends a clause whatever is open, so a missing `end` upsets only its own.
+        # A heading always starts a new clause, so a missing `end` affects only one procedure.
         if (ends and depth <= 0) or after == "" or _is_heading(tokens, index + 1):
             yield range(start, index + 1)
             start, depth = index + 1, 0
@@ -65,7 +67,7 @@ def _is_heading(tokens: list[Token], index: int) -> bool:
 
 
 def _declares(tokens: list[Token], start: int, is_new: bool) -> bool:
-    """Whether a clause starts a section, or goes on with one. `is_new` is of its first word."""
+    """Whether a clause is part of a section. `is_new` means that its first word is new."""
     first, second = tokens[start : start + 2]
     if first.key in _SECTIONS and is_name(second):
         return True

@@ -1,72 +1,72 @@
-"""Gathers the shell's entries into one program: sections, then procedures, then statements."""
+"""Joins the shell's entries into one program: sections, then procedures, then statements."""
 
 from itertools import count
 from textwrap import indent
 from typing import NamedTuple
 
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import scan
-from plrepl.languages.pl0.blocks import signature_of
-from plrepl.languages.pl0.routines import Piece, Role
+from plrepl.languages.pl0.compiler import ItemKind, TopLevelItem, UnitDetails, last_details
+from plrepl.languages.pl0.parser import tokenize
+from plrepl.languages.pl0.symbol_table import signature_of
 from plrepl.languages.program import Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
-from plrepl.lexers.pl0 import PL0Lexer
 
 
-class _Part(NamedTuple):
-    piece: Piece
+class _SavedPart(NamedTuple):
+    item: TopLevelItem
     text: str
     heading: str
     comment: str  # the lines above it
-    mentions: set[str]
+    references: set[str]
 
 
-def gather(units: list[Unit]) -> str:
-    """A procedure that was declared again is saved as it now stands."""
+def join_entries(units: list[Unit]) -> str:
+    """Return one program. Of a procedure that was declared again, it has the last version."""
     if len(units) == 1 and units[0].main:
         return units[0].source.text.rstrip("\n") + "\n"
     names = _final_names(units)
-    parts = [part for unit in units for part in _parts(unit, names)]
+    parts = [part for unit in units for part in _saved_parts(unit, names)]
     sections = [
         part.comment + part.text.removesuffix(";") + ";"
         for part in parts
-        if part.piece.role is Role.SECTION
+        if part.item.kind is ItemKind.SECTION
     ]
-    routines: dict[str, _Part] = {}
+    routines: dict[str, _SavedPart] = {}
     for part in parts:
-        if part.piece.routine:
-            name = names[part.piece.routine.span]
+        if part.item.routine:
+            name = names[part.item.routine.span]
             routines.pop(name, None)
             routines[name] = part
-    write = "writeln" if units and units[-1].details.conventions.writeln else "write"
-    statements = [
-        part.comment + (f"{write}({part.text})" if shows else part.text.removesuffix(";"))
-        for part in parts
-        if (shows := part.piece.role is Role.EXPRESSION) or part.piece.role is Role.STATEMENT
-    ]
+    write = "writeln" if last_details(units).conventions.writeln else "write"
+    statements = []
+    for part in parts:
+        if part.item.kind is ItemKind.EXPRESSION:
+            statements.append(f"{part.comment}{write}({part.text})")
+        elif part.item.kind is ItemKind.STATEMENT:
+            statements.append(part.comment + part.text.removesuffix(";"))
     body = indent(";\n".join(statements), "  ")
     paragraphs = [
-        "\n".join([*sections, *_forwards(routines)]),
+        "\n".join([*sections, *_forward_declarations(routines)]),
         *(f"{part.comment}{part.text};" for part in routines.values()),
         f"begin\n{body}\nend." if body else "begin\nend.",
     ]
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
-def _forwards(routines: dict[str, _Part]) -> list[str]:
-    """For those that are called above their bodies, or that had a `forward` heading."""
+def _forward_declarations(routines: dict[str, _SavedPart]) -> list[str]:
+    """Declare `forward` the procedures that are called above their bodies, or were `forward`."""
     called: set[str] = set()
     headings = []
     for name, part in routines.items():
         if name in called or not part.text.startswith(part.heading):
             headings.append(f"{part.heading}; forward;")
-        called |= part.mentions
+        called |= part.references
     return headings
 
 
 def _final_names(units: list[Unit]) -> dict[Span, str]:
-    """By the place of each declaration. One that a later one hides gets a numbered name."""
-    taken = {word.key for unit in units for word in scan(PL0Lexer(), unit.source, ignore_case=True)}
+    """Choose a name for each declaration, by its span. Number those that a later one hides."""
+    taken = {word.key for unit in units for word in tokenize(unit.source)}
     names: dict[Span, str] = {}
     successors: dict[str, tuple[Symbol, Unit]] = {}
     for unit in reversed(units):
@@ -75,8 +75,8 @@ def _final_names(units: list[Unit]) -> dict[Span, str]:
                 continue
             name = symbol.name
             if name in successors:
-                successor, its_unit = successors[name]
-                if not its_unit.main and _replaces(successor, symbol):
+                successor, successor_unit = successors[name]
+                if not successor_unit.main and _can_replace(successor, symbol):
                     name = names[successor.span]
                 else:
                     name = next(n for k in count(1) if (n := f"{name}_{k}").lower() not in taken)
@@ -85,41 +85,41 @@ def _final_names(units: list[Unit]) -> dict[Span, str]:
     return names
 
 
-def _replaces(new: Symbol, old: Symbol) -> bool:
-    return bool(new.body and old.body) and signature_of(new).shape == signature_of(old).shape
+def _can_replace(new: Symbol, old: Symbol) -> bool:
+    if not (new.body and old.body):
+        return False
+    return signature_of(new.body).call_layout == signature_of(old.body).call_layout
 
 
-def _parts(unit: Unit, names: dict[Span, str]) -> list[_Part]:
+def _saved_parts(unit: Unit, names: dict[Span, str]) -> list[_SavedPart]:
+    """Return the text of each item of a unit, with the final names in it."""
+    details = unit.details_as(UnitDetails)
     lines = dict(enumerate(unit.source.lines, unit.source.first_line))
-    mentions: dict[int, dict[Span, str]] = {}
-    for span, symbol in unit.details.mentions:
-        mentions.setdefault(span.line, {})[span] = names.get(symbol.span, symbol.name)
+    references: dict[int, dict[Span, str]] = {}
+    for span, symbol in details.references:
+        references.setdefault(span.line, {})[span] = names.get(symbol.span, symbol.name)
 
     def text(span: Span, used: set[str]) -> str:
-        written = []
+        rows = []
         for number in range(span.line, span.end_line + 1):
             start = span.column if number == span.line else 1
             end = span.end_column if number == span.end_line else len(lines[number]) + 1
             line = ""
-            for at, name in sorted(mentions.get(number, {}).items()):
+            for at, name in sorted(references.get(number, {}).items()):
                 if start <= at.column < end:
                     line += lines[number][start - 1 : at.column - 1] + name
                     start = at.end_column
                     used.add(name)
-            written.append(line + lines[number][start - 1 : end - 1])
-        return "\n".join(written)
+            rows.append(line + lines[number][start - 1 : end - 1])
+        return "\n".join(rows)
 
-    parts, done = [], unit.source.first_line - 1
-    for piece in unit.details.pieces:
-        above = "".join(f"{lines[n]}\n" for n in range(done + 1, piece.span.line))
-        is_comment = above.strip() and _is_comment(above)
+    parts, last_line = [], unit.source.first_line - 1
+    for item in details.items:
+        above = "".join(f"{lines[n]}\n" for n in range(last_line + 1, item.span.line))
+        is_comment = above.strip() and len(tokenize(Source(above))) == 1  # only END
         used: set[str] = set()
-        heading = text(piece.heading, set()) if piece.heading else ""
+        heading = text(item.heading, set()) if item.heading else ""
         comment = above.strip("\n") + "\n" if is_comment else ""
-        parts.append(_Part(piece, text(piece.span, used), heading, comment, used))
-        done = piece.span.end_line
+        parts.append(_SavedPart(item, text(item.span, used), heading, comment, used))
+        last_line = item.span.end_line
     return parts
-
-
-def _is_comment(text: str) -> bool:
-    return len(scan(PL0Lexer(), Source(text))) == 1

@@ -1,19 +1,17 @@
-"""Who reads and writes each variable, and the warnings that follow from that."""
+"""Records where variables are read and assigned, and gives the warnings that follow from that."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, warning
 from plrepl.common.source import Span
-from plrepl.languages.pl0.blocks import Signature, signature_of
-from plrepl.languages.symbols import Scope, Symbol, SymbolKind
+from plrepl.languages.pl0.symbol_table import Signature, SymbolTable, signature_of
+from plrepl.languages.symbols import Symbol, SymbolKind
 
 _EFFECT_BITS = 4093
 
 
-class CopyBack(NamedTuple):
-    """A variable passed by value-result."""
-
+class ValueResultArgument(NamedTuple):
     span: Span
     variable: Symbol
     routine: Symbol
@@ -21,38 +19,38 @@ class CopyBack(NamedTuple):
 
 
 class Usage:
-    """Symbols are known here by the spans of their declarations."""
+    """A symbol is identified here by the span of its declaration."""
 
-    def __init__(self) -> None:
+    def __init__(self, symbols: SymbolTable) -> None:
+        self.symbols = symbols
         self.declared: list[Symbol] = []
         self.first_read: dict[Span, Span] = {}
-        self.written: set[Span] = set()
-        self.copies: list[CopyBack] = []
+        self.assigned: set[Span] = set()
+        self.copies: list[ValueResultArgument] = []
         self._callers: dict[Signature, set[Signature]] = {}
 
-    def read(self, symbol: Symbol, span: Span) -> None:
+    def record_read(self, symbol: Symbol, span: Span) -> None:
         self.first_read.setdefault(symbol.span, span)
 
-    def write(self, symbol: Symbol, inside: Scope | None) -> None:
-        """`inside` is the procedure that is being declared, if one is."""
-        self.written.add(symbol.span)
-        if inside is None:
+    def record_write(self, symbol: Symbol) -> None:
+        self.assigned.add(symbol.span)
+        if (routine := self.symbols.routine) is None:
             return
-        if symbol.level < inside.level:
-            inside.signature.effects |= _bit(symbol)
+        if symbol.level < routine.level:
+            signature_of(routine).side_effects |= _bit(symbol)
         if symbol.kind is SymbolKind.PARAMETER:
-            owner = next(scope for scope in inside.outward() if scope.level == symbol.level)
-            owner.signature.changed.add(symbol.address)
+            owner = next(scope for scope in routine.outward() if scope.level == symbol.level)
+            signature_of(owner).assigned_parameters.add(symbol.address)
 
-    def call(self, routine: Symbol, inside: Scope | None) -> None:
-        if inside:
-            self._callers.setdefault(signature_of(routine), set()).add(inside.signature)
+    def record_call(self, callee: Symbol) -> None:
+        if caller := self.symbols.routine:
+            self._callers.setdefault(signature_of(callee.body), set()).add(signature_of(caller))
 
-    def idle(self, *, with_globals: bool) -> Iterator[Diagnostic]:
-        """Warn of what is never used or never set. A later entry may yet use a global."""
+    def unused_warnings(self, *, with_globals: bool) -> Iterator[Diagnostic]:
+        """Warn of what is never used or never set. A later entry may still use a global."""
         for symbol in self.declared:
             name, read = symbol.name, self.first_read.get(symbol.span)
-            if symbol.span in self.written or not (symbol.level or with_globals):
+            if symbol.span in self.assigned or not (symbol.level or with_globals):
                 continue
             if symbol.kind is SymbolKind.RESULT:
                 message = f"the function {name} never sets its result"
@@ -64,17 +62,17 @@ class Usage:
                 message = f"the variable {name} is never used"
                 yield warning(symbol.span, "unused", message, "remove its declaration")
 
-    def ambiguous_copies(self) -> Iterator[Diagnostic]:
+    def value_result_warnings(self) -> Iterator[Diagnostic]:
         """Warn, once for each parameter, where passing by value could give another result."""
         if self.copies:
-            self._spread_effects()
+            self._propagate_side_effects()
         warned: set[Span] = set()
         for span, variable, routine, parameter in self.copies:
-            signature = signature_of(routine)
-            if parameter.address in signature.changed:
+            signature = signature_of(routine.body)
+            if parameter.address in signature.assigned_parameters:
                 cause = f"{routine.name} changes its parameter {parameter.name}, and value-result"
                 cause += f" copies that back to {variable.name}"
-            elif signature.effects & _bit(variable) and variable.level <= routine.level:
+            elif signature.side_effects & _bit(variable) and variable.level <= routine.level:
                 cause = f"{routine.name} may change {variable.name}, and value-result then"
                 cause += f" overwrites it with the parameter {parameter.name}"
             else:
@@ -85,17 +83,17 @@ class Usage:
                 hint = "choose with --params value or --params value-result, or use 'var'"
                 yield warning(span, "value-result", message, hint)
 
-    def _spread_effects(self) -> None:
-        """A procedure may assign to whatever those that it calls may."""
+    def _propagate_side_effects(self) -> None:
+        """Add the side effects of each procedure to those of its callers."""
         pending = list(reversed(self._callers))
         while pending:
             callee = pending.pop()
             for caller in self._callers.get(callee, ()):
-                if callee.effects & ~caller.effects:
-                    caller.effects |= callee.effects
+                if callee.side_effects & ~caller.side_effects:
+                    caller.side_effects |= callee.side_effects
                     pending.append(caller)
 
 
 def _bit(variable: Symbol) -> int:
-    """Variables may share a bit. That can only add a warning, and it keeps the sets small."""
+    """Return a variable's bit. Sharing bits keeps the sets small, and can only add a warning."""
     return 1 << (variable.address + 127 * variable.level) % _EFFECT_BITS

@@ -18,7 +18,7 @@ def listing(text, **options):
 
 
 def errors(text, **options):
-    return [found for found in compiled(text, **options).diagnostics if found.is_error]
+    return [each for each in compiled(text, **options).diagnostics if each.is_error]
 
 
 def output(text, **options):

@@ -42,15 +42,15 @@ class Exit(Exception):
 class Box:
     """Holds a scalar, or a dict of boxes."""
 
-    def __init__(self, of=None, value=None):
+    def __init__(self, type_=None, value=None):
         self.value = value
-        if isinstance(of, Array):
-            self.value = {index: Box(of.element) for index in range(of.low, of.high + 1)}
-        elif isinstance(of, Record):
-            self.value = {name: Box(field) for name, field in of.fields}
+        if isinstance(type_, Array):
+            self.value = {index: Box(type_.element) for index in range(type_.low, type_.high + 1)}
+        elif isinstance(type_, Record):
+            self.value = {name: Box(field) for name, field in type_.fields}
 
     def put(self, value):
-        """Part by part, so that references to the parts stay good."""
+        """Store part by part, so that references to the parts stay valid."""
         if isinstance(value, dict):
             for key, part in value.items():
                 self.value[key].put(part.value)
@@ -59,12 +59,12 @@ class Box:
 
 
 def _has_references(routine):
-    own = any(parameter.by_reference for parameter in routine.parameters)
-    return own or any(map(_has_references, routine.routines))
+    has_one = any(parameter.by_reference for parameter in routine.parameters)
+    return has_one or any(map(_has_references, routine.routines))
 
 
 def evaluate(program: Routine, short_circuit=True, params=None):
-    """What the program writes."""
+    """Return what the program writes."""
     copies_back = params == "value-result" if params else not _has_references(program)
     evaluator = Evaluator(short_circuit, copies_back)
     evaluator.activate(program, {})

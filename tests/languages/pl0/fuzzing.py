@@ -1,4 +1,4 @@
-"""Spoilt programs and entries: `python -m tests.languages.pl0.fuzzing SECONDS [SEED]`."""
+"""Corrupted programs and entries: `python -m tests.languages.pl0.fuzzing SECONDS [SEED]`."""
 
 import faulthandler
 import random
@@ -20,8 +20,8 @@ TEXTS = [path.read_text(encoding="utf-8") for path in sorted(SAMPLES.rglob("*.pl
 SIGNS = ":= = <> # < + - * / % += ++ ! ? ( ) [ ] . .. , ; : (* { ' ^ ； \x00 \n"
 NUMBERS = "0 1 2147483647 2147483648 1000000 1.5 ٣ ²"
 WORDS = [*KEYWORDS, *SIGNS.split(" "), *NUMBERS.split(), "x", "a", "case", "'s'"]
-# What the compiler's own code must never do to the machine, whatever the program.
-HONEST_FAULTS = re.compile("zero|overflow|index|input|stack is full|limit|never ends|endless")
+# The faults that a program can cause. Any other fault is a bug in the compiler.
+PROGRAM_FAULTS = re.compile("zero|overflow|index|input|stack is full|limit|never ends|endless")
 PRELUDE = """\
 const n = 3; type t = record x: integer; p: boolean end;
 var x, i; a: array [1..n] of t; r: t;
@@ -35,7 +35,7 @@ ENTRIES = [
 ]
 
 
-def spoilt(rng, text):
+def corrupt(rng, text):
     pieces = re.findall(r"\w+|:=|\.\.|\(\*.*?\*\)|\s+|.", text)
     for _ in range(rng.choice([1, 1, 2, 3, 8])):
         at = rng.randrange(len(pieces) + 1)
@@ -46,20 +46,20 @@ def spoilt(rng, text):
 
 
 def try_a_file(rng):
-    """Whether it compiled."""
-    text = spoilt(rng, rng.choice(TEXTS))
+    """Compile and run a corrupted sample. Return whether it compiled."""
+    text = corrupt(rng, rng.choice(TEXTS))
     options = Options(strict=rng.random() < 0.1, short_circuit=rng.random() < 0.8, native=False)
     session = Session("pl0", options, max_steps=2000)
     unit = session.language.compile(Source(text), Recorder() if rng.random() < 0.05 else None)
-    for found in unit.diagnostics:
-        assert 1 <= found.span.line <= text.count("\n") + 1, text
+    for diagnostic in unit.diagnostics:
+        assert 1 <= diagnostic.span.line <= text.count("\n") + 1, text
     if not unit.failed:
         _check(session.load(unit, run=True), text)
     return not unit.failed
 
 
 def try_a_session(rng):
-    """How many entries compiled."""
+    """Type corrupted entries, and then save them. Return how many compiled."""
     session = Session("pl0", Options(native=False), max_steps=20_000)
     session.enter(session.compile_entry(PRELUDE))
     if rng.random() < 0.5:
@@ -67,7 +67,7 @@ def try_a_session(rng):
     log, entered = [], 0
     for _ in range(12):
         text = rng.choice(ENTRIES)
-        log.append(text := spoilt(rng, text) if rng.random() < 0.5 else text)
+        log.append(text := corrupt(rng, text) if rng.random() < 0.5 else text)
         session.language.is_statement(text, session.context)
         with suppress(CompileError, UserError, Fault):
             session.value(text)
@@ -81,7 +81,7 @@ def try_a_session(rng):
 
 def _check(stop, text):
     if stop.diagnostic:
-        assert HONEST_FAULTS.search(f"{stop.diagnostic.code} {stop.diagnostic.message}"), text
+        assert PROGRAM_FAULTS.search(f"{stop.diagnostic.code} {stop.diagnostic.message}"), text
 
 
 def main(seconds, seed=0):

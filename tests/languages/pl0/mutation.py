@@ -22,8 +22,8 @@ class Mutant(NamedTuple):
     kind: str
     lines: tuple[int, int]  # of the token, and of the next
 
-    def is_placed(self, found):
-        return len(found) == 1 and found[0].span.line in self.lines
+    def is_placed(self, reported):
+        return len(reported) == 1 and reported[0].span.line in self.lines
 
 
 def mutate(rng, text, lines=None):
@@ -33,14 +33,15 @@ def mutate(rng, text, lines=None):
     token, after = rng.choice([p for p in pairs if lines is None or p[0].span.line in lines])
     kind = rng.choice(KINDS if after.text else KINDS[:2])
     if kind == "swap":
-        text = _put(_put(text, after.span, token.text), token.span, after.text)
+        text = _replace_span(_replace_span(text, after.span, token.text), token.span, after.text)
     else:
-        text = _put(text, token.span, f"{token.text} {token.text}" if kind == "double" else "")
+        new = f"{token.text} {token.text}" if kind == "double" else ""
+        text = _replace_span(text, token.span, new)
     return Mutant(text, kind, (token.span.line, after.span.line))
 
 
-def _put(text, span, new):
-    """Spaces keep the new token from fusing with its neighbours."""
+def _replace_span(text, span, new):
+    """Replace a token. Spaces keep the new one from joining its neighbours."""
     lines = text.split("\n")
     line = lines[span.line - 1]
     before, after = line[: span.column - 1], line[span.end_column - 1 :]
@@ -55,30 +56,30 @@ def valid_samples():
 
 
 def invalid_mutants(rng, program, count):
-    """Each with its errors. `program` makes or picks a valid one."""
+    """Yield invalid mutants with their errors. `program` makes or picks a valid program."""
     while count:
         mutant = mutate(rng, program(rng))
-        if found := errors(mutant.text):
+        if reported := errors(mutant.text):
             count -= 1
-            yield mutant, found
+            yield mutant, reported
 
 
 def three_mistakes(rng):
-    """A generated program with a mistake, invalid by itself, in each of three procedures."""
+    """Generate a program with a mistake, invalid by itself, in each of three procedures."""
     while len(bodies := _bodies(text := rng.choice([core_program, typed_program])(rng))) < 3:
         pass
-    spoilt, mutants = text.split("\n"), []
+    lines, mutants = text.split("\n"), []
     for body in rng.sample(bodies, 3):
         while not errors((mutant := mutate(rng, text, body)).text):
             pass
         mutants.append(mutant)
         for line in mutant.lines:
-            spoilt[line - 1] = mutant.text.split("\n")[line - 1]
-    return "\n".join(spoilt), mutants
+            lines[line - 1] = mutant.text.split("\n")[line - 1]
+    return "\n".join(lines), mutants
 
 
 def _bodies(text):
-    """For each procedure, the numbers of the lines between its `begin` and its `end`."""
+    """Return, for each procedure, the line numbers between its `begin` and its `end`."""
     lines, bodies = text.split("\n"), []
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith(("procedure", "function")):
@@ -92,10 +93,11 @@ def main(count=1000, seed=0):
     samples = valid_samples()
     makers = {"samples": lambda rng: rng.choice(samples), "core": core_program}
     for name, program in {**makers, "typed": typed_program}.items():
-        tally = Counter()
-        for mutant, found in invalid_mutants(random.Random(seed), program, count):
-            tally.update(one=len(found) == 1, placed=mutant.is_placed(found))
-        print(f"{name}: one error {tally['one'] / count:.1%}, placed {tally['placed'] / count:.1%}")
+        counts = Counter()
+        for mutant, reported in invalid_mutants(random.Random(seed), program, count):
+            counts.update(one=len(reported) == 1, placed=mutant.is_placed(reported))
+        one, placed = counts["one"] / count, counts["placed"] / count
+        print(f"{name}: one error {one:.1%}, placed {placed:.1%}")
     rng, trials = random.Random(seed), count // 5
     three = sum(len(errors(three_mistakes(rng)[0])) == 3 for _ in range(trials))
     print(f"three mistakes: three errors {three / trials:.1%}")

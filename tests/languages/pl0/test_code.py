@@ -77,20 +77,39 @@ def test_passes_are_recorded_without_changing_the_code():
     source, recorder = Source("var x; while x < 1 do x := 1."), Recorder()
     assert PL0(Options()).compile(source, recorder).code == compiled(source.text).code
 
-    def of(act):
-        return [event for event in recorder.events if event.kind is act]
+    def events(kind):
+        return [event for event in recorder.events if event.kind is kind]
 
-    assert (
-        " ".join(event.text for event in of(EventKind.TOKEN)) == "var x ; while x < 1 do x := 1 ."
-    )
-    assert [event.text for event in of(EventKind.SYMBOL)] == ["x: variable, level 0, offset 3"]
-    assert [(e.address, e.text) for e in of(EventKind.OPEN)] == [(0, "JMP 0 0"), (5, "JPC 0 0")]
-    assert [(e.address, e.text) for e in of(EventKind.PATCH)] == [(0, "JMP 0 1"), (5, "JPC 0 9")]
-    load = next(event for event in of(EventKind.EMIT) if event.text == "LOD 0 3")
+    tokens = " ".join(event.text for event in events(EventKind.TOKEN))
+    assert tokens == "var x ; while x < 1 do x := 1 ."
+    assert [event.text for event in events(EventKind.SYMBOL)] == ["x: variable, level 0, offset 3"]
+    opened = [(event.address, event.text) for event in events(EventKind.OPEN)]
+    assert opened == [(0, "JMP 0 0"), (5, "JPC 0 0")]
+    patched = [(event.address, event.text) for event in events(EventKind.PATCH)]
+    assert patched == [(0, "JMP 0 1"), (5, "JPC 0 9")]
+    load = next(event for event in events(EventKind.EMIT) if event.text == "LOD 0 3")
     assert " > ".join(load.rules) == (
         "program > block > statement > while statement > condition > expression > sum > term"
         " > factor"
     )
+
+
+@pytest.mark.parametrize(
+    ("statement", "rule", "patches"),
+    [
+        ("while x < 1 do x := 1", "while statement", 1),
+        ("while x < 1 do break", "while statement", 2),
+        ("repeat break until x < 1", "repeat statement", 1),
+        ("for x := 1 to x do break", "for statement", 3),
+        ("for (; x < 1; x++) break", "c for statement", 3),
+        ("if x < 1 then x := 1 else x := 2", "if statement", 2),
+    ],
+)
+def test_a_jump_is_patched_inside_the_rule_that_owns_it(statement, rule, patches):
+    recorder = Recorder()
+    PL0(Options()).compile(Source(f"var x; {statement}."), recorder)
+    rules = [event.rules[-1] for event in recorder.events if event.kind is EventKind.PATCH]
+    assert [name for name in rules if name != "block"] == [rule] * patches
 
 
 def test_trials_of_repairs_are_not_recorded():

@@ -69,7 +69,7 @@ def test_wrong_is_not_unfinished(text):
         *[(text, False) for text in ("step", "step 3", "break 4", "until 9", "p n", "next")],
     ],
 )
-def test_claims(text, is_statement):
+def test_is_statement(text, is_statement):
     session = live("var n; procedure next(k); n := k;")
     assert session.language.is_statement(text, session.context) is is_statement
 
@@ -87,8 +87,8 @@ def test_a_procedure_is_replaced_for_earlier_callers_until_undone():
 
 def test_a_heading_cannot_change_under_its_callers():
     session = live("procedure p; ! 1;", "procedure q; call p;")
-    (found,) = session.compile_entry("procedure p(k); ! k;").diagnostics
-    assert "line 2 calls the old one" in found.hint
+    (diagnostic,) = session.compile_entry("procedure p(k); ! k;").diagnostics
+    assert "line 2 calls the old one" in diagnostic.hint
 
 
 def test_a_pasted_program_may_declare_names_again():

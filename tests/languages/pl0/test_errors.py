@@ -36,17 +36,17 @@ MISTAKES = [
 
 
 def only_error(marked, **options):
-    (found,) = errors(marked.replace("@", ""), **options)
+    (diagnostic,) = errors(marked.replace("@", ""), **options)
     lines = marked[: marked.index("@")].split("\n")
-    assert found.span[:2] == (len(lines), len(lines[-1]) + 1)
-    return found
+    assert diagnostic.span[:2] == (len(lines), len(lines[-1]) + 1)
+    return diagnostic
 
 
 @pytest.mark.parametrize(("statement", "code", "fix"), MISTAKES)
 def test_a_mistake_in_a_statement(statement, code, fix):
-    found = only_error(f"var x, count; begin\n{statement}\nend.")
-    assert found.code == code
-    assert fix in found.hint
+    diagnostic = only_error(f"var x, count; begin\n{statement}\nend.")
+    assert diagnostic.code == code
+    assert fix in diagnostic.hint
 
 
 @pytest.mark.parametrize(
@@ -72,13 +72,13 @@ def test_a_mistake_in_a_statement(statement, code, fix):
     ],
 )
 def test_a_mistake_in_the_structure(text, words):
-    found = only_error(text)
-    assert words in f"{found.message} {found.hint}"
+    diagnostic = only_error(text)
+    assert words in f"{diagnostic.message} {diagnostic.hint}"
 
 
 def test_independent_mistakes_are_all_reported_in_order():
-    found = errors("var x; begin y := 2; z := y + w; ! 1 ! 2; x := ; 3; x := true end.")
-    assert [each.code for each in found] == ["11", "11", "11", "10", "24", "type"]
+    diagnostics = errors("var x; begin y := 2; z := y + w; ! 1 ! 2; x := ; 3; x := true end.")
+    assert [each.code for each in diagnostics] == ["11", "11", "11", "10", "24", "type"]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_strict_refuses_what_is_otherwise_fine(text):
     ],
 )
 def test_warnings(text, codes):
-    assert [found.code for found in compiled(text).diagnostics] == codes
+    assert [diagnostic.code for diagnostic in compiled(text).diagnostics] == codes
 
 
 def test_choosing_a_convention_ends_the_warning():
@@ -141,20 +141,20 @@ def test_choosing_a_convention_ends_the_warning():
     ["Bob Smith", "Name: Bob Smith\nID: 2024", "Bob's homework; part 2", "Program 1: sums", "张三"],
 )
 def test_a_heading_is_one_error(heading):
-    found = only_error(f"@{heading}\nvar a;\nbegin a := 1 end.")
-    assert "make it a comment" in found.hint
+    diagnostic = only_error(f"@{heading}\nvar a;\nbegin a := 1 end.")
+    assert "make it a comment" in diagnostic.hint
 
 
 @pytest.mark.parametrize("mark", ["", ":", ".", " |"])
 def test_line_numbers_are_one_error(mark):
     lines = ["(* one *)", "var a;", "", "begin", "a := 1", "end."]
-    found = only_error("@" + "\n".join(f"{n}{mark} {line}" for n, line in enumerate(lines, 1)))
-    assert "the lines are numbered" in found.message
+    diagnostic = only_error("@" + "\n".join(f"{n}{mark} {line}" for n, line in enumerate(lines, 1)))
+    assert "the lines are numbered" in diagnostic.message
 
 
 def test_the_mistakes_under_a_heading_and_line_numbers_are_still_found():
-    found = errors("1 Bob Smith\n2 var a;\n3 begin b := 1 end.")
-    assert [each.span[:2] for each in found] == [(1, 1), (1, 3), (3, 9)]
+    diagnostics = errors("1 Bob Smith\n2 var a;\n3 begin b := 1 end.")
+    assert [each.span[:2] for each in diagnostics] == [(1, 1), (1, 3), (3, 9)]
 
 
 def test_a_misspelt_first_keyword_is_no_heading():

@@ -19,8 +19,9 @@ NESTINGS = {
 @pytest.mark.parametrize("name", NESTINGS)
 def test_nesting_is_limited_to_200(name):
     assert output(NESTINGS[name](200)) == "1\n"
-    (found,) = errors(NESTINGS[name](1000))
-    assert (found.code, found.message) == ("32", "nested too deep: the limit is 200 levels")
+    (diagnostic,) = errors(NESTINGS[name](1000))
+    assert diagnostic.code == "32"
+    assert diagnostic.message == "nested too deep: the limit is 200 levels"
 
 
 def test_procedures_nest_32_deep():
@@ -29,7 +30,7 @@ def test_procedures_nest_32_deep():
         return headings + "! 1; " + "; ".join(f"call p{n}" for n in reversed(range(depth)))
 
     assert output(nest(32)) == "1\n"
-    assert [found.code for found in errors(nest(33))] == ["32"]
+    assert [diagnostic.code for diagnostic in errors(nest(33))] == ["32"]
 
 
 def test_chains_are_not_nesting():
@@ -43,7 +44,7 @@ def test_chains_are_not_nesting():
     ids=["array", "matrix", "frame", "string"],
 )
 def test_data_is_limited(text):
-    assert [found.code for found in errors(text)] == ["limit"]
+    assert [diagnostic.code for diagnostic in errors(text)] == ["limit"]
 
 
 def test_an_array_may_take_nearly_all_the_cells():
@@ -51,12 +52,12 @@ def test_an_array_may_take_nearly_all_the_cells():
 
 
 def test_a_huge_number_is_not_converted():
-    assert [found.code for found in errors("! " + "9" * 100_000)] == ["25"]
+    assert [diagnostic.code for diagnostic in errors("! " + "9" * 100_000)] == ["25"]
 
 
 def test_errors_stop_at_100():
-    found = errors("begin\n" + "".join(f"v{n} := 1;\n" for n in range(500)) + "end.")
-    assert (len(found), found[-1].message) == (101, "stopping after 100 errors")
+    diagnostics = errors("begin\n" + "".join(f"v{n} := 1;\n" for n in range(500)) + "end.")
+    assert (len(diagnostics), diagnostics[-1].message) == (101, "stopping after 100 errors")
 
 
 def test_types_built_alike_are_one_object_so_that_comparing_them_is_quick():

@@ -1,4 +1,4 @@
-"""Where the indentation says that a `begin` or an `end` is missing.
+"""Uses the indentation to find where a `begin` or an `end` is missing.
 
 The parser notices only when it runs out of one or the other, which may be pages later.
 """
@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import error
 from plrepl.languages.compiling.cursor import Token
-from plrepl.languages.pl0.edits import Edit, invented
 from plrepl.languages.pl0.errors import Error
+from plrepl.languages.pl0.recovery.edits import Edit, make_token
 
 _CLOSER_OF = {"begin": "end", "record": "end", "case": "end", "repeat": "until"}
 _OPENER_OF = {"end": "begin", "until": "repeat"}
 _DECLARING = ("const", "var", "type", "procedure", "function", "program")
 _HEADS = ("then", "do", "else")
-_MOST_SUSPECTS = 12
+_MAX_CANDIDATES = 12
 
 
 class _Line(NamedTuple):
@@ -29,65 +29,62 @@ class _Opener(NamedTuple):
     line: _Line
 
 
-def rebalancings(tokens: list[Token], latest: int) -> list[Edit]:
-    """The edits after which more closers stand under their openers. The best come first."""
-    layout = _Layout(tokens)
-    suspects = [edit for edit in layout.suspects if edit.start <= latest][-_MOST_SUSPECTS:]
-    misfits = {
-        edit: _Layout([*tokens[: edit.start], *edit.new, *tokens[edit.end :]]).misfits
-        for edit in suspects
-    }
-    better = [edit for edit in suspects if misfits[edit] < layout.misfits]
-    return sorted(better, key=lambda edit: (misfits[edit], bool(edit.new)))
+def begin_end_edits(tokens: list[Token], latest: int) -> list[Edit]:
+    """Return the edits that put more closers (`end`) under their openers (`begin`), best first."""
+    layout = _IndentedText(tokens)
+    candidates = [edit for edit in layout.candidates if edit.start <= latest][-_MAX_CANDIDATES:]
+    mismatches = {edit: _IndentedText(edit.apply(tokens)).mismatches for edit in candidates}
+    better = [edit for edit in candidates if mismatches[edit] < layout.mismatches]
+    return sorted(better, key=lambda edit: (mismatches[edit], bool(edit.new)))
 
 
-class _Layout:
+class _IndentedText:
     def __init__(self, tokens: list[Token]) -> None:
         self.tokens = tokens
         self.lines: list[_Line] = []
         self.open: list[_Opener] = []
-        self.suspects: list[Edit] = []
-        self.misfits = 0  # closers that are not under their openers, and either without the other
+        self.candidates: list[Edit] = []
+        self.mismatches = 0  # closers that are not under their openers, and unmatched ones
         self._outdented: set[int] = set()  # the openers whose indented lines have ended
         for index, token in enumerate(tokens[:-1]):
             if index == 0 or token.span.line > tokens[index - 1].span.line:
                 self._start_line(index)
             if token.key in _CLOSER_OF:
-                self._note_double(index)
+                self._check_duplicate(index)
                 self.open.append(_Opener(index, self.lines[-1]))
             elif token.key in _OPENER_OF:
-                self._note_double(index)
-                self._close(index)
-        self.misfits += len(self.open)
+                self._check_duplicate(index)
+                self._match_closer(index)
+        self.mismatches += len(self.open)
 
     def _start_line(self, index: int) -> None:
         token = self.tokens[index]
         if self.open and (opener := self.open[-1]).at not in self._outdented:
             closer = _CLOSER_OF[self.tokens[opener.at].key]
-            margin = opener.line.indent - (token.key == closer)
+            margin = opener.line.indent - 1 if token.key == closer else opener.line.indent
             if token.span.column <= margin:
                 self._outdented.add(opener.at)
                 if index > opener.at + 1:  # otherwise this program does not indent
-                    self.suspects.append(self._closing(opener, index))
+                    self.candidates.append(self._insert_closer(opener, index))
         self.lines.append(_Line(index, token.span.column, len(self.open)))
 
-    def _closing(self, opener: _Opener, index: int) -> Edit:
+    def _insert_closer(self, opener: _Opener, index: int) -> Edit:
         first, token, previous = (self.tokens[n] for n in (opener.at, index, index - 1))
         closer, span = _CLOSER_OF[first.key], token.span
         one_line = opener.line is self.lines[-1]
         if one_line or token.key not in (";", ".", "else", *_OPENER_OF):
             span = previous.span.after
-        keys = [closer, *["true"] * (closer == "until")]
+        keys = ["until", "true"] if closer == "until" else [closer]
         if previous.key == ";" and token.key not in (";", "."):
             keys.append(";")
         message = f"the {first} on line {first.span.line} has no '{closer}'"
-        found = error(span, Error.END_EXPECTED, message, "by the layout, it belongs here")
+        diagnostic = error(span, Error.END_EXPECTED, message, "by the layout, it belongs here")
         # On the opener's line, or else in its column, so that it fits.
         place = previous.span._replace(line=token.span.line, column=opener.line.indent)
         at = previous if one_line else previous._replace(span=place)
-        return Edit(index, index, tuple(invented(key, at) for key in keys), found)
+        return Edit(index, index, tuple(make_token(key, at) for key in keys), diagnostic)
 
-    def _close(self, index: int) -> None:
+    def _match_closer(self, index: int) -> None:
         token, line = self.tokens[index], self.lines[-1]
         opener = self.open[-1] if self.open else None
         if opener and _CLOSER_OF[self.tokens[opener.at].key] == token.key:
@@ -95,19 +92,21 @@ class _Layout:
             columns = opener.line.indent, self.tokens[opener.at].span.column
             if opener.line is line or (index == line.start and line.indent in columns):
                 return
-        self.misfits += 1
-        if self.misfits <= _MOST_SUSPECTS:
-            self.suspects.extend(self._opening(index, start) for start in self._starts(index))
+        self.mismatches += 1
+        if self.mismatches <= _MAX_CANDIDATES:
+            self.candidates.extend(
+                self._insert_opener(index, start) for start in self._possible_starts(index)
+            )
 
-    def _starts(self, closer: int) -> Iterator[int]:
-        """Where the statements that a closer ends may begin."""
+    def _possible_starts(self, closer: int) -> Iterator[int]:
+        """Yield the places where the statements that a closer ends may begin."""
         *above, line = self.lines
         if closer > line.start:
             yield from (n + 1 for n in range(line.start, closer) if self.tokens[n].key in _HEADS)
             yield line.start
             return
         first = None
-        after_gaps = []  # a blank line often parts the last procedure from the statements
+        after_gaps = []  # a blank line often separates the last procedure from the statements
         for earlier in reversed(above):
             key = self.tokens[earlier.start].key
             if key in _DECLARING or earlier.depth < line.depth:
@@ -125,18 +124,18 @@ class _Layout:
             yield first
             yield from after_gaps[-2:]
 
-    def _opening(self, closer: int, index: int) -> Edit:
+    def _insert_opener(self, closer: int, index: int) -> Edit:
         last, token = self.tokens[closer], self.tokens[index]
         opener = _OPENER_OF[last.key]
         message = f"the {last} on line {last.span.line} has no '{opener}'"
         hint = f"by the layout, it belongs here; if not, remove the {last}"
-        found = error(token.span, Error.AFTER_BLOCK, message, hint)
+        diagnostic = error(token.span, Error.AFTER_BLOCK, message, hint)
         at = token._replace(span=token.span._replace(column=last.span.column))
-        return Edit(index, index, (invented(opener, at),), found)
+        return Edit(index, index, (make_token(opener, at),), diagnostic)
 
-    def _note_double(self, index: int) -> None:
+    def _check_duplicate(self, index: int) -> None:
         token, previous = self.tokens[index], self.tokens[index - 1]
         if token.key == previous.key and index > self.lines[-1].start:
             code = Error.END_EXPECTED if token.key in _CLOSER_OF else Error.AFTER_BLOCK
-            found = error(token.span, code, f"{token} is written twice", "remove one")
-            self.suspects.append(Edit(index, index + 1, (), found))
+            diagnostic = error(token.span, code, f"{token} is written twice", "remove one")
+            self.candidates.append(Edit(index, index + 1, (), diagnostic))
