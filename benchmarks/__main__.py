@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks import native, redraw, scaling, startup, steppers, travel
 from benchmarks.table import HEADER, Row, Skipped
-from plrepl.cli.main import spare_the_collector
+from plrepl.cli.main import reduce_garbage_collection
 
 # To measure something new, write a function that yields rows, and name it here.
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
@@ -53,7 +53,7 @@ def _computer() -> str:
 
 def main() -> int:
     names, missed = _chosen(), False
-    spare_the_collector()  # as the `plrepl` command does
+    reduce_garbage_collection()  # as the `plrepl` command does
     print(f"Measured on {_computer()}.\n\n{HEADER}", flush=True)
     for name in names:
         try:

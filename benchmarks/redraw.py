@@ -16,10 +16,10 @@ from benchmarks.table import Row, latency
 from benchmarks.timing import cpu_seconds
 from benchmarks.workloads import PROGRAMS
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_file
+from plrepl.running.loader import compile_file
 from plrepl.shell.core import Shell
-from plrepl.shell.front_end import Settings
-from plrepl.terminal.tui.app import FullScreen
+from plrepl.shell.front_end import ShellSettings
+from plrepl.terminal.tui.app import FullScreenView
 from plrepl.views.screen import Screen
 
 _STEPS = 200
@@ -33,9 +33,9 @@ _PROGRAMS = {
 
 def step_costs(program: str, theme: str, *, from_blank: bool = False) -> list[float]:
     """Every pane is made afresh at each step, and the terminal is sent what differs."""
-    opened = open_file(str(PROGRAMS / program), None, Options())
+    opened = compile_file(str(PROGRAMS / program), None, Options())
     screen = Screen(theme, io.StringIO())
-    shell = Shell(screen, Settings(interactive=True), opened.name)
+    shell = Shell(screen, ShellSettings(interactive=True), opened.language_name)
     shell.session.queue_input("1")
     shell.session.load(opened.unit)
     shell.full_screen = True
@@ -43,7 +43,7 @@ def step_costs(program: str, theme: str, *, from_blank: bool = False) -> list[fl
     costs: list[float] = []
     output = Vt100_Output(io.StringIO(), lambda: size, "xterm", ColorDepth.DEPTH_8_BIT)
     with create_pipe_input() as keyboard, create_app_session(keyboard, output):
-        view = FullScreen(shell, screen, InMemoryHistory())
+        view = FullScreenView(shell, screen, InMemoryHistory())
         app = view.app
 
         def step() -> None:
@@ -58,9 +58,9 @@ def step_costs(program: str, theme: str, *, from_blank: bool = False) -> list[fl
             costs.extend(cpu_seconds(step) for _ in range(_STEPS))
             app.exit()
 
-        with view.attached():
+        with view.attach_to_shell():
             app.run(measure)
-    if shell.errors or shell.session.machine.steps < _STEPS:
+    if shell.error_count or shell.session.steps < _STEPS:
         raise RuntimeError(f"{program} did not take {_STEPS} steps")
     return costs
 

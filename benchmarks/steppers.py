@@ -11,7 +11,7 @@ from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 
 MACHINES = {
     "pl0": "p-code",
@@ -37,7 +37,7 @@ def _sources(lang: str) -> tuple[str, str]:
 
 def stepper(lang: str) -> Iterator[Row]:
     text, in_pl0 = _sources(lang)
-    plain_code = numbered(open_source(Source(in_pl0), "pl0", Options()).unit)
+    plain_code = numbered(compile_source(Source(in_pl0), "pl0", Options()).unit)
     session = Session(lang, Options(native=False), max_steps=_STEPS)
     unit = session.language.compile(Source(text))
     session.queue_input("1")
@@ -46,7 +46,7 @@ def stepper(lang: str) -> Iterator[Row]:
         session.load(unit)
         seconds = cpu_seconds(session.resume)
         expect(session.last_stop, StopReason.LIMIT if session.paused else StopReason.HALTED)
-        return seconds / session.machine.steps
+        return seconds / session.steps
 
     def plain() -> float:
         return in_python(plain_code, 1, _STEPS).step_seconds

@@ -6,7 +6,7 @@ from multiprocessing import get_context
 from time import process_time
 from typing import TypeVar
 
-from plrepl.cli.main import spare_the_collector
+from plrepl.cli.main import reduce_garbage_collection
 
 ResultT = TypeVar("ResultT")
 
@@ -27,5 +27,5 @@ def cpu_seconds(action: Callable[[], object]) -> float:
 
 def in_fresh_process(action: Callable[[], ResultT]) -> ResultT:
     """There wasmtime is not yet imported, and nothing is translated. `action` has to pickle."""
-    with ProcessPoolExecutor(1, get_context("spawn"), spare_the_collector) as pool:
+    with ProcessPoolExecutor(1, get_context("spawn"), reduce_garbage_collection) as pool:
         return pool.submit(action).result()

@@ -29,12 +29,12 @@ def _travel(program: str, rounds: int) -> Costs:
     gc.freeze()  # as the shell does, once it has started
     session = armed(program, rounds)
     expect(session.resume(), StopReason.HIT)
-    end, rng = session.machine.steps, random.Random(1)
+    end, rng = session.steps, random.Random(1)
     backs, seeks = [cpu_seconds(session.back)], []
     for step in rng.sample(range(100, end), _MOVES):
         seeks.append(cpu_seconds(partial(session.seek, step)))
-        if session.machine.steps != step:
-            raise RuntimeError(f"seek {step} went to step {session.machine.steps}")
+        if session.steps != step:
+            raise RuntimeError(f"seek {step} went to step {session.steps}")
         backs.append(cpu_seconds(session.back))
     return Costs(max(backs), max(seeks), _peak_bytes() / 1e6)
 

@@ -12,7 +12,7 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
-from plrepl.running.loader import open_file
+from plrepl.running.loader import compile_file
 
 PROGRAMS = Path(__file__).with_name("programs")
 
@@ -28,7 +28,7 @@ class Timed(NamedTuple):
 
 
 def compiled(program: str) -> Unit:
-    return open_file(str(PROGRAMS / f"{program}.pl0"), "pl0", Options()).unit
+    return compile_file(str(PROGRAMS / f"{program}.pl0"), "pl0", Options()).unit
 
 
 def expect(stop: StopEvent, reason: StopReason) -> None:
@@ -43,8 +43,8 @@ def armed(program: str, rounds: int, *, native: bool = True) -> Session:
     session.queue_input(str(rounds))
     session.load(compiled(program))
     session.step(2)
-    session.breakpoints.add_breakpoint("report", "")
-    session.breakpoints.add_watch("spare", "", session.frame)
+    session._breakpoints.add_breakpoint("report", "")
+    session._breakpoints.add_watch("spare", "", session.frame)
     return session
 
 
@@ -54,8 +54,8 @@ def continued(
     """Time `continue` up to `report` and on to the end. `stop` is a conditional breakpoint."""
     session = armed(program, rounds, native=native)
     if stop:
-        session.breakpoints.add_breakpoint(*stop)
+        session._breakpoints.add_breakpoint(*stop)
     started = process_time()
     expect(session.resume(), StopReason.HIT)
     expect(session.resume(), StopReason.HALTED)
-    return Timed(session.machine.steps, process_time() - started, session.output)
+    return Timed(session.steps, process_time() - started, session.output)

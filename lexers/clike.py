@@ -17,7 +17,7 @@ from plrepl.lexers.base import NAME, STRING, CourseLexer
 
 DECLARATIONS = ("const", "func", "var")
 STATEMENTS = ("begin", "break", "continue", "do", "for", "if", "print", "return", "switch", "while")
-CONNECTIVES = ("case", "elif", "else", "end", "then")
+CLAUSE_WORDS = ("case", "elif", "else", "end", "then")
 PREDEFINED = ("true", "false", "E", "PI", "random")
 
 
@@ -33,7 +33,7 @@ class CLikeLexer(CourseLexer):
             (r"(?s)/\*.*?\*/", Comment.Multiline),
             (r"(?s)/\*.*", Error),
             (words(DECLARATIONS, suffix=r"\b"), Keyword.Declaration),
-            (words(STATEMENTS + CONNECTIVES, suffix=r"\b"), Keyword),
+            (words(STATEMENTS + CLAUSE_WORDS, suffix=r"\b"), Keyword),
             (r"odd\b", Operator.Word),
             (words(PREDEFINED, suffix=r"\b"), Name.Builtin),
             (NAME, Name),

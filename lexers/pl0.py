@@ -19,24 +19,24 @@ from plrepl.lexers.base import NAME, STRING, CourseLexer
 # Only Wirth's keywords are reserved. A program may declare any of the other words as a name.
 RESERVED = ("const", "var", "procedure", "call", "begin", "end", "if", "then", "while", "do", "odd")
 DECLARATION_WORDS = ("program", "type", "function", "forward", "array", "of", "record")
-CONTROLLING = (
+CONTROL_WORDS = (
     *("else", "elif", "fi", "repeat", "until", "for", "to", "downto"),
     *("exit", "break", "return"),
 )
-READING = ("read", "readln")
-WRITING = ("write", "writeln", "print")
+READ_WORDS = ("read", "readln")
+WRITE_WORDS = ("write", "writeln", "print")
 OPERATORS = ("and", "or", "not", "mod", "div")
 TYPES = ("integer", "boolean")
-TRUTHS = ("false", "true")
+BOOLEANS = ("false", "true")
 KEYWORDS = (
     *RESERVED,
     *DECLARATION_WORDS,
-    *CONTROLLING,
-    *READING,
-    *WRITING,
+    *CONTROL_WORDS,
+    *READ_WORDS,
+    *WRITE_WORDS,
     *OPERATORS,
     *TYPES,
-    *TRUTHS,
+    *BOOLEANS,
 )
 
 
@@ -56,11 +56,11 @@ class PL0Lexer(CourseLexer):
             # Anywhere but at the start of a line, `#` means "not equal".
             (r"^[ \t]*#.*|//.*", Comment.Single),
             (r"[^\S\n]+|\n", Whitespace),
-            (_any_of(*RESERVED, *DECLARATION_WORDS, *CONTROLLING), Keyword),
-            (_any_of(*READING, *WRITING), Name.Builtin),
+            (_any_of(*RESERVED, *DECLARATION_WORDS, *CONTROL_WORDS), Keyword),
+            (_any_of(*READ_WORDS, *WRITE_WORDS), Name.Builtin),
             (_any_of(*OPERATORS), Operator.Word),
             (_any_of(*TYPES), Keyword.Type),
-            (_any_of(*TRUTHS), Keyword.Constant),
+            (_any_of(*BOOLEANS), Keyword.Constant),
             (NAME, Name),
             (r"\d+\.\d+", Number.Float),
             (r"\d+", Number.Integer),

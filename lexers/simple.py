@@ -9,7 +9,7 @@ from plrepl.lexers.base import STRING, CourseLexer
 
 EXTENSIONS = ("dim", "gosub", "return", "for", "next", "newline")
 STATEMENTS = ("rem", "input", "let", "print", "goto", "if", "end", *EXTENSIONS)
-CONNECTIVES = ("goto", "to", "step")
+CLAUSE_WORDS = ("goto", "to", "step")
 
 
 class SimpleLexer(CourseLexer):
@@ -37,7 +37,7 @@ class SimpleLexer(CourseLexer):
             (r"\n", Whitespace, "#pop"),
             (r"[^\S\n]+", Whitespace),
             (r"(?<=\s)rem\b.*", Comment.Single),
-            ("|".join(CONNECTIVES), Keyword),
+            ("|".join(CLAUSE_WORDS), Keyword),
             (r"[^\W\d_]\$?", Name.Variable),
             (r"\d+\.\d*|\.\d+", Number.Float),
             (r"\d+", Number.Integer),

@@ -2,11 +2,11 @@
 
 import re
 
-from plrepl.common.text import shortened
+from plrepl.common.text import shorten
 from plrepl.machines.protocol import Fault
 
-SMALLEST = -(2**31)
-LARGEST = 2**31 - 1
+MIN_INT = -(2**31)
+MAX_INT = 2**31 - 1
 # Python compares small numbers much faster than large ones, so the steppers test this first.
 MAX_SMALL_INT = 2**30 - 1
 
@@ -17,7 +17,7 @@ def overflow(value: int) -> Fault:
 
 def check_range(value: int) -> int:
     """Return the value. Raises Fault if it does not fit in 32 bits."""
-    if not SMALLEST <= value <= LARGEST:
+    if not MIN_INT <= value <= MAX_INT:
         raise overflow(value)
     return value
 
@@ -39,9 +39,9 @@ def remainder(dividend: int, divisor: int) -> int:
 
 def parse_integer(word: str) -> int:
     """Convert one word of a program's input to an integer."""
-    excerpt = shortened(word)
+    excerpt = shorten(word)
     if not re.fullmatch(r"[+-]?\d+", word):
         raise Fault("bad-input", f"the input '{excerpt}' is not a whole number")
-    if len(word) > 100 or not SMALLEST <= int(word) <= LARGEST:
+    if len(word) > 100 or not MIN_INT <= int(word) <= MAX_INT:
         raise Fault("bad-input", f"the input {excerpt} does not fit in 32 bits")
     return int(word)

@@ -40,9 +40,9 @@ class Outcome(Enum):
     """The reason why `Machine.run` returned."""
 
     PAUSED = auto()  # the step budget is used up, or pc is one of `StopConditions.addresses`
-    WROTE = auto()  # the last instruction wrote any value to one of `StopConditions.cells`
-    LEFT = auto()  # the last instruction was a return that `StopConditions` asked for
-    INPUT = auto()  # the next instruction reads input, and the tape is used up
+    WATCHPOINT = auto()  # the last instruction wrote any value to one of `StopConditions.cells`
+    RETURNED = auto()  # the last instruction was a return that `StopConditions` asked for
+    NEEDS_INPUT = auto()  # the next instruction reads input, and the tape is used up
     HALTED = auto()
     RESUMED = auto()  # code entered during a pause has ended, and the paused run is current again
 
@@ -52,7 +52,7 @@ class StopConditions(NamedTuple):
 
     addresses: frozenset[int] = frozenset()  # on arrival at one, but never before the first step
     cells: frozenset[Cell] = frozenset()  # after a write to one
-    leave: int = -1  # after a return from a frame with this base or a lower one
+    return_base: int = -1  # after a return from a frame with this base or a lower one
 
 
 NO_STOPS = StopConditions()
@@ -88,7 +88,7 @@ class OutputEvent(NamedTuple):
     value: Value = None
 
 
-class Flow(Enum):
+class DataFlow(Enum):
     """Where the values that an instruction writes come from."""
 
     CONSTANT = auto()
@@ -102,7 +102,7 @@ class Flow(Enum):
 class Effect(NamedTuple):
     """The cells that an instruction reads and writes. The "why" command follows these."""
 
-    flow: Flow = Flow.CONTROL
+    flow: DataFlow = DataFlow.CONTROL
     reads: tuple[Cell, ...] = ()
     writes: tuple[Cell, ...] = ()
 
@@ -136,7 +136,7 @@ class Differences(Mapping[Cell, Value]):
     """The old values of changed cells, which may be too many to list. Every key is an address."""
 
     @abstractmethod
-    def within(self, cells: range) -> Iterator[int]:
+    def in_range(self, cells: range) -> Iterator[int]:
         """Yield the changed cells that are in a range, in order."""
 
 
@@ -164,7 +164,7 @@ class Machine(ABC, Generic[InstructionT]):
         self.pc = 0
         self.steps = 0
         self.halted = True
-        self.suspended: tuple[SavedRegisters, ...] = ()  # the innermost is last
+        self.paused_runs: tuple[SavedRegisters, ...] = ()  # the innermost is last
         self.tape: list[str] = []  # the words of the input
         self.tape_position = 0
         self.output: list[OutputEvent] = []
@@ -172,7 +172,7 @@ class Machine(ABC, Generic[InstructionT]):
         # During a replay nobody reads `output`, so a machine may skip writing it.
         self.muted = False
         # While the caller runs in time slices, a machine whose steps are slow may pause early.
-        self.slicing = False
+        self.is_time_sliced = False
 
     # ---- Running
 
@@ -183,7 +183,7 @@ class Machine(ABC, Generic[InstructionT]):
         The instruction that halts counts as a step, and leaves the variables readable.
         """
 
-    def advance(self, budget: int, stops: StopConditions) -> Outcome:
+    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
         """Do exactly what `execute` does. A machine that has an accelerator overrides this."""
         return self.execute(budget, stops)
 
@@ -191,9 +191,9 @@ class Machine(ABC, Generic[InstructionT]):
         """Run at most `budget` instructions, and return the reason for stopping. Raises Fault."""
         if self.halted:
             return Outcome.HALTED
-        outcome = self.advance(budget, stops)
+        outcome = self.execute_fast(budget, stops)
         if outcome is Outcome.HALTED:
-            if self.suspended:
+            if self.paused_runs:
                 self._resume_paused_run()
                 return Outcome.RESUMED
             self.halted = True
@@ -233,21 +233,21 @@ class Machine(ABC, Generic[InstructionT]):
     def enter(self, address: int, frame: Frame | None = None) -> None:
         """Start a run at `address`. A paused run is saved until the new one halts."""
         if not self.halted:
-            self.suspended += (self.context(),)
+            self.paused_runs += (self.save_registers(),)
         self.halted = False
         self.jump(address, frame)
 
-    def abandon(self, data_end: int) -> None:
+    def abort_run(self, data_end: int) -> None:
         """Give up the current run. The outermost frame's variables end before `data_end`."""
-        if self.suspended:
+        if self.paused_runs:
             self._resume_paused_run()
         else:
             self.unwind(data_end)
             self.halted = True
 
     def _resume_paused_run(self) -> None:
-        self.switch(self.suspended[-1])
-        self.suspended = self.suspended[:-1]
+        self.load_registers(self.paused_runs[-1])
+        self.paused_runs = self.paused_runs[:-1]
 
     def evaluate(
         self, code: Mapping[int, InstructionT], frame: Frame | None, count: int = 1
@@ -258,11 +258,11 @@ class Machine(ABC, Generic[InstructionT]):
             self.load(code)
             self.jump(min(code), frame)
             outcome = self.execute(MAX_EVALUATION_STEPS, NO_STOPS)
-            if outcome is Outcome.INPUT:
+            if outcome is Outcome.NEEDS_INPUT:
                 raise Fault("end-of-input", "the expression reads input")
             if outcome is not Outcome.HALTED:
                 raise Fault("limit", f"the expression takes over {MAX_EVALUATION_STEPS:,} steps")
-            return self.results(count)
+            return self.top_values(count)
         finally:
             self.load(dict.fromkeys(code))
             self.code_version = version
@@ -273,17 +273,17 @@ class Machine(ABC, Generic[InstructionT]):
         """Set the registers to run from `address` in `frame`, keeping what is on the stack."""
         self.pc = address
 
-    def context(self) -> SavedRegisters:
+    def save_registers(self) -> SavedRegisters:
         """Return the registers that are needed to resume the current run later."""
         return self.pc
 
-    def switch(self, registers: SavedRegisters) -> None:
+    def load_registers(self, registers: SavedRegisters) -> None:
         self.pc = registers
 
     def unwind(self, data_end: int) -> None:
         """Drop every temporary, and every frame except the outermost."""
 
-    def results(self, count: int) -> list[Value]:
+    def top_values(self, count: int) -> list[Value]:
         """Return the top `count` values of the stack, where an expression leaves its result."""
         raise Fault("unsupported", "this machine has no stack to evaluate on")
 
@@ -307,10 +307,10 @@ class Machine(ABC, Generic[InstructionT]):
 
     def snapshot(self) -> Snapshot:
         state = self.save_state()
-        return Snapshot(self.steps, self.tape_position, self.halted, self.suspended, state)
+        return Snapshot(self.steps, self.tape_position, self.halted, self.paused_runs, state)
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.steps, self.tape_position, self.halted, self.suspended, state = snapshot
+        self.steps, self.tape_position, self.halted, self.paused_runs, state = snapshot
         self.load_state(state)
 
     # ---- Inspection
@@ -335,7 +335,7 @@ class Machine(ABC, Generic[InstructionT]):
     def write(self, cell: Cell, value: Value) -> None:
         """Set a cell. Raises Fault, changing nothing, if it is missing or cannot hold `value`."""
 
-    def show(self, address: int) -> str:
+    def disassemble(self, address: int) -> str:
         """Return an instruction as its course writes it: `LOD 1 3`, `+1099`, `lvalue val`."""
         return str(self.code[address] or "") if 0 <= address < len(self.code) else ""
 

@@ -26,7 +26,7 @@ def too_many_digits(description: str = "the result") -> Fault:
     return Fault("limit", f"{description} would pass the limit of {MAX_DIGITS:,} digits")
 
 
-def checked(value: Number) -> Number:
+def check_size(value: Number) -> Number:
     """Return the value. Raises Fault if it is too large for a cell."""
     if isinstance(value, float):
         if not math.isfinite(value):
@@ -36,7 +36,7 @@ def checked(value: Number) -> Number:
     return value
 
 
-def whole_if_exact(value: Number) -> Number:
+def int_if_exact(value: Number) -> Number:
     """Convert a float such as 3.0 to an integer, and return any other number unchanged."""
     if isinstance(value, float) and value.is_integer() and abs(value) <= _MAX_EXACT_FLOAT:
         return int(value)
@@ -47,7 +47,7 @@ def _with_size_check(operation: Operation) -> Operation:
     @wraps(operation)
     def checked_operation(left: Number, right: Number) -> Number:
         try:
-            return checked(operation(left, right))
+            return check_size(operation(left, right))
         except OverflowError:
             raise _float_overflow() from None
 
@@ -74,13 +74,13 @@ def divide(dividend: Number, divisor: Number) -> Number:
     if isinstance(dividend, int) and isinstance(divisor, int):
         quotient, remainder = divmod(dividend, divisor)
         return dividend / divisor if remainder else quotient
-    return whole_if_exact(dividend / divisor)
+    return int_if_exact(dividend / divisor)
 
 
 @_with_size_check
 def floor_divide(dividend: Number, divisor: Number) -> Number:
     _check_divisor(dividend, divisor)
-    return whole_if_exact(dividend // divisor)
+    return int_if_exact(dividend // divisor)
 
 
 @_with_size_check
@@ -109,7 +109,7 @@ def shift_left(value: int, count: int) -> int:
     _check_shift(count)
     if value and value.bit_length() + count > _MAX_BITS:
         raise too_many_digits("the shifted value")
-    return int(checked(value << count)) if value else 0
+    return int(check_size(value << count)) if value else 0
 
 
 def shift_right(value: int, count: int) -> int:
@@ -129,7 +129,7 @@ def parse_number(literal: str) -> Number:
     """Convert a literal that a lexer has matched: digits, and maybe a sign, point or exponent."""
     digits = literal.lstrip("+-")
     if not digits.isdecimal():
-        return checked(float(literal))
+        return check_size(float(literal))
     digits = digits.lstrip("0") or "0"
     if len(digits) > MAX_DIGITS:
         raise Fault("limit", f"the number is longer than the limit of {MAX_DIGITS:,} digits")
@@ -137,7 +137,7 @@ def parse_number(literal: str) -> Number:
     return -int(digits) if literal.startswith("-") else int(digits)
 
 
-def in_full(value: Number) -> str:
+def format_in_full(value: Number) -> str:
     allow_long_integers()
     return str(value)
 

@@ -13,7 +13,7 @@ from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 
 _ENDINGS = {StopReason.FAULT: "fault", StopReason.ENDLESS: "limit", StopReason.LIMIT: "limit"}
 
@@ -62,8 +62,8 @@ class Debugger:
         self, source: Source, lang: str | None, given: str, dialect: str | None, most: int | None
     ) -> None:
         with _as_errors():
-            opened = open_source(source, lang, Options(dialect=dialect))
-            self._session = Session(opened.name, Options(dialect=dialect), max_steps=most)
+            opened = compile_source(source, lang, Options(dialect=dialect))
+            self._session = Session(opened.language_name, Options(dialect=dialect), max_steps=most)
         self._session.queue_input(given)
         self._move(lambda: self._session.load(opened.unit))
 

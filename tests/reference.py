@@ -1,7 +1,7 @@
 """Makes the command reference from the registry: `python -m tests.reference > docs/commands.md`."""
 
 from plrepl.shell.commands.help import KEYS
-from plrepl.shell.registry import Group, commands_in
+from plrepl.shell.registry import CommandGroup, commands_in
 
 OPENING = """\
 # Shell commands
@@ -13,7 +13,7 @@ OPENING = """\
 
 def reference():
     parts = [OPENING]
-    for group in Group:
+    for group in CommandGroup:
         parts.append(
             f"## {group.value}\n\n| Command | Also | What it does | Example |\n|---|---|---|---|"
         )

@@ -30,7 +30,7 @@ def test_continue_runs_to_the_end(shell, sample):
 
 
 def test_step_and_back_visit_the_same_states(shell):
-    machine, states = shell.session.machine, []
+    machine, states = shell.session.inspector.machine, []
     while shell.session.paused:
         states.append((machine.snapshot(), shell.line, shell.session.output))
         shell("step")
@@ -41,10 +41,10 @@ def test_step_and_back_visit_the_same_states(shell):
 
 
 def test_each_instruction_is_explained_and_writes_only_what_it_declares(shell):
-    machine = shell.session.machine
+    machine = shell.session.inspector.machine
     while shell.session.paused:
         before, declared, steps = machine.save_state(), machine.effect().writes, machine.steps
-        assert machine.show(machine.pc) in shell("explain")
+        assert machine.disassemble(machine.pc) in shell("explain")
         shell("stepi")
         assert machine.steps == steps + 1
         written = [
@@ -56,10 +56,10 @@ def test_each_instruction_is_explained_and_writes_only_what_it_declares(shell):
 def test_a_breakpoint_stops_before_its_line_both_ways(shell, sample):
     assert "Breakpoint 1" in shell(f"break {sample.line}", "continue")
     assert (shell.line, total(shell, sample)) == (sample.line, 0)
-    first = shell.session.machine.snapshot()
+    first = shell.session.inspector.machine.snapshot()
     shell("disable", "continue", "enable")
     while "Breakpoint 1" in shell("reverse-continue"):
-        last = shell.session.machine.snapshot()
+        last = shell.session.inspector.machine.snapshot()
     assert last == first
 
 
@@ -85,11 +85,11 @@ def test_why_names_the_last_write_and_its_operands(shell, sample):
 def test_values_and_profile_tell_the_whole_run(shell, sample):
     rows = shell("continue", f"values {sample.total}").split("\n")
     assert [row.split()[2] for row in rows[-3:]] == ["1", "3", "6"]
-    assert f"{shell.session.machine.steps} steps." in shell("profile")
+    assert f"{shell.session.steps} steps." in shell("profile")
 
 
 def test_a_snapshot_fixes_the_future(shell):
-    machine = shell.session.machine
+    machine = shell.session.inspector.machine
     shell("stepi 5")
     middle = machine.snapshot()
     machine.run(1000)
@@ -113,7 +113,7 @@ def test_every_view_is_legible_at_60_columns_in_ascii(shell, sample, has_ended):
     session = shell.session
     lines = sample.text.split("\n")
     source = lines[1 if sample.lang == "simple" else sample.line - 1].strip()
-    instruction = session.machine.show(session.machine.pc)
+    instruction = session.inspector.machine.disassemble(session.inspector.machine.pc)
     if has_ended:
         shell("continue")
     value = total(shell, sample)
@@ -149,20 +149,20 @@ def test_every_command_acts_or_says_what_would_work(shell, sample, tmp_path, mon
 
 def test_the_first_screens_entries_work(sample):
     shell = Driver(lang=sample.lang)
-    steps = shell.session.language.first_steps
+    steps = shell.session.language.examples
     assert steps
     for entry, _ in steps:
         shown = shell(entry)
-        assert shell.shell.errors == 0, shown
+        assert shell.shell.error_count == 0, shown
 
 
 @pytest.mark.parametrize("after", ["", " ignored"])
 def test_the_end_of_a_typed_program_swallows_no_later_mistake(sample, after):
     shell = Driver(lang=sample.lang)
     shell.lines(sample.text.rstrip() + after)
-    errors = shell.shell.errors
+    errors = shell.shell.error_count
     assert "joined" not in shell("oops ) (")
-    assert shell.shell.errors == errors + 1
+    assert shell.shell.error_count == errors + 1
 
 
 def test_a_pasted_program_runs_and_saves(sample, tmp_path):

@@ -100,7 +100,7 @@ def test_object_files(numbers):
 def test_dialect_files(sample):
     with saved(sample[1], "mine.toml") as name:
         Path("p.pl0").write_text("var x; begin x := 1; if x < 2 then x := 3 end.")
-        if survives("compile", "p.pl0", "--dialect", name, "-o", "code").status == statuses.FINE:
+        if survives("compile", "p.pl0", "--dialect", name, "-o", "code").status == statuses.OK:
             survives("run", "code", "--dialect", name, "--max-steps", 2000)
 
 

@@ -162,7 +162,7 @@ def test_many_stored_lines_on_a_pipe_make_few_entries():
     lines = [f"{n} rem" for n in range(1, 500)] + ["500 prnt 1", "501 print 42", "502 end"]
     said = shell.lines("\n".join(lines))
     assert said.count("error") == 1
-    assert len(shell.session.timeline.events) < 40
+    assert len(shell.session._timeline.events) < 40
     assert len(shell.session.program.lines) == 501
     assert "42" in shell("run")
 
@@ -196,7 +196,7 @@ def test_a_large_array_has_fewer_values_kept(monkeypatch):
 
 
 def test_the_profile_of_a_long_program_keeps_its_busiest_lines(monkeypatch):
-    monkeypatch.setattr(profile, "_MOST_LINES", 2)
+    monkeypatch.setattr(profile, "_MAX_LINES", 2)
     shell = Driver("a = 1;\nb = 1 + 2 + 3;\nc = 1;\nd = 1 + 2;\n!", "micro")
     _, first, second, note, _ = shell("continue", "profile").splitlines()
     assert (first[-14:], second[-10:]) == ("b = 1 + 2 + 3;", "d = 1 + 2;")

@@ -8,7 +8,7 @@ import pytest
 from plrepl.cli.main import parser_for
 from plrepl.cli.test import grader_from
 from plrepl.common.reading import read_source
-from plrepl.grading.cases import Mark
+from plrepl.grading.cases import GradeStatus
 from plrepl.grading.comments import read_comments
 from plrepl.grading.submissions import find_submissions
 from plrepl.lexers.pl0 import PL0Lexer
@@ -28,7 +28,7 @@ def test_the_samples_are_found():
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: os.path.relpath(path, ROOT))
 def test_a_program_meets_its_expectations(path):
     (verdict,) = GRADER.grade(path).verdicts
-    assert verdict.mark is Mark.PASSED, verdict.reason
+    assert verdict.status is GradeStatus.PASSED, verdict.reason
 
 
 @pytest.mark.parametrize("form", ["listing", "numeric", "binary"])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from plrepl.machines.clike.instructions import BINARY, HEADER, UNARY, Instruction, Op
-from plrepl.machines.protocol import MAX_CELLS, Effect, Flow
+from plrepl.machines.protocol import MAX_CELLS, DataFlow, Effect
 
 if TYPE_CHECKING:
     from plrepl.machines.clike.machine import CLikeMachine
@@ -21,30 +21,32 @@ def effect(machine: CLikeMachine, instruction: Instruction) -> Effect:
     result = top + 1 - instruction.pops
     match op:
         case Op.LIT | Op.LDA | Op.ARRAY:
-            return Effect(Flow.CONSTANT, (), (result,))
+            return Effect(DataFlow.CONSTANT, (), (result,))
         case Op.LOD:
-            return Effect(Flow.COPY, (machine.base_of(machine.b, x) + y,), (result,))
+            return Effect(DataFlow.COPY, (machine.base_of(machine.b, x) + y,), (result,))
         case Op.STO:
-            return Effect(Flow.COPY, operands, (machine.base_of(machine.b, x) + y,))
+            return Effect(DataFlow.COPY, operands, (machine.base_of(machine.b, x) + y,))
         case Op.MOV if x <= top >= y:
-            return Effect(Flow.COPY, (top - x,), (top - y,))
+            return Effect(DataFlow.COPY, (top - x,), (top - y,))
         case Op.POP:
-            return Effect(Flow.COPY, operands, ("reg",))
+            return Effect(DataFlow.COPY, operands, ("reg",))
         case Op.PUSH:
-            return Effect(Flow.COPY, ("reg",), (result,))
+            return Effect(DataFlow.COPY, ("reg",), (result,))
         case Op.GET:
-            return Effect(Flow.COPY, (element_cell(machine, instruction),), (result,))
+            return Effect(DataFlow.COPY, (element_cell(machine, instruction),), (result,))
         case Op.PUT:
-            return Effect(Flow.COPY, (top, top), (element_cell(machine, instruction), result))
+            return Effect(DataFlow.COPY, (top, top), (element_cell(machine, instruction), result))
         case Op.RAND:
-            return Effect(Flow.RANDOM, (), (result,))
+            return Effect(DataFlow.RANDOM, (), (result,))
         case Op.CAL:
-            return Effect(Flow.CONTROL, (), tuple(range(top + 1, top + 1 + HEADER)))
+            return Effect(DataFlow.CONTROL, (), tuple(range(top + 1, top + 1 + HEADER)))
         case Op.INT if top + y <= MAX_CELLS:
-            return Effect(Flow.CONTROL, (), tuple(range(machine.in_use, top + y + 1)))
+            return Effect(DataFlow.CONTROL, (), tuple(range(machine.in_use, top + y + 1)))
         case Op.JPC | Op.PRINT | Op.PRINTF:
-            return Effect(Flow.CONTROL, operands)
-    return Effect(Flow.COMPUTE, operands, (result,)) if op in UNARY or op in BINARY else Effect()
+            return Effect(DataFlow.CONTROL, operands)
+    return (
+        Effect(DataFlow.COMPUTE, operands, (result,)) if op in UNARY or op in BINARY else Effect()
+    )
 
 
 def element_cell(machine: CLikeMachine, instruction: Instruction) -> tuple[int, ...]:

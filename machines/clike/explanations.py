@@ -17,7 +17,7 @@ from plrepl.machines.clike.instructions import (
 )
 from plrepl.machines.clike.values import brief, format_indices
 from plrepl.machines.protocol import NO_STOPS, Fault, Namer, Value
-from plrepl.machines.wording import counted, named_cell, will_fault
+from plrepl.machines.wording import describe_cell, describe_fault, quantity
 
 if TYPE_CHECKING:
     from plrepl.machines.clike.machine import CLikeMachine
@@ -32,7 +32,7 @@ def explain(m: CLikeMachine, name: Namer) -> str:
         _dry_run(m)
         return _Explainer(m, name).explain(m.instruction) if m.instruction else ""
     except Fault as fault:
-        return will_fault(fault)
+        return describe_fault(fault)
 
 
 def _dry_run(m: CLikeMachine) -> None:
@@ -104,9 +104,9 @@ class _Explainer:
     def explain_access(self, op: Op, cell: int) -> str:
         m = self.machine
         if op is Op.LDA:
-            return f"push the address of {named_cell(self.name, cell)}"
+            return f"push the address of {describe_cell(self.name, cell)}"
         if op is Op.STO:
-            return f"pop {brief(m.read_raw(m.top))} into {named_cell(self.name, cell)}"
+            return f"pop {brief(m.read_raw(m.top))} into {describe_cell(self.name, cell)}"
         value, name = brief(m.read_raw(cell)), self.name.cell(cell)
         return f"push {f'{name} = {value}' if name else value} from cell {cell}"
 
@@ -124,13 +124,13 @@ class _Explainer:
         if not levels:
             return ""
         frame = self.frame_name(self.machine.base_of(self.machine.b, levels))
-        return f"follow {counted(levels, 'static link')} to {frame}; "
+        return f"follow {quantity(levels, 'static link')} to {frame}; "
 
     def explain_int(self, cells: int) -> str:
         m = self.machine
         if m.top >= m.b or cells < HEADER:
-            return f"raise the top by {counted(cells, 'cell')}, to {m.top + cells}"
-        zeros = f" and {counted(cells - HEADER, 'variable')} set to 0" if cells > HEADER else ""
+            return f"raise the top by {quantity(cells, 'cell')}, to {m.top + cells}"
+        zeros = f" and {quantity(cells - HEADER, 'variable')} set to 0" if cells > HEADER else ""
         return f"make the frame of {self.frame_name(m.b)}: 3 links{zeros}"
 
     def explain_mov(self, x: int, y: int) -> str:
@@ -143,7 +143,7 @@ class _Explainer:
                 f"bring the argument {value} in from the caller's cell {source} (top-{x})"
                 f" to {into} in cell {target} (top-{y})"
             )
-        destination = named_cell(self.name, target)
+        destination = describe_cell(self.name, target)
         return f"copy {value} from cell {source} (top-{x}) to {destination} (top-{y})"
 
     def explain_cal(self, levels: int, entry: int) -> str:
@@ -167,7 +167,7 @@ class _Explainer:
         values = _format_list(operands)
         if m.pc == 0 or m.decoded[m.pc - 1][0] is not Op.CAL:
             return f"drop {values or 'nothing'} from the stack"
-        dropped = f"drop the call's {counted(len(operands), 'argument')} ({values})"
+        dropped = f"drop the call's {quantity(len(operands), 'argument')} ({values})"
         return f"{dropped if operands else 'no arguments to drop'}; {brief(m.reg)} waits in reg"
 
 
@@ -179,7 +179,7 @@ def _explain_print(op: Op, values: list[Value]) -> str:
     if any(map(extra_size, values)):
         return f"pop and print {_format_list(values)}"
     line = "".join(text for text, _ in printing.output_parts(op, values)).removesuffix("\n")
-    return f"pop {counted(len(values), 'value')}; print the line {brief(line)}"
+    return f"pop {quantity(len(values), 'value')}; print the line {brief(line)}"
 
 
 def _explain_operator(op: Op, operands: list[Value]) -> str:

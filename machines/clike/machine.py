@@ -65,8 +65,10 @@ class CLikeMachine(Machine[Instruction], Stack):
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops, max(budget, _MAX_COST))
 
-    def advance(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(self, budget, stops, _MAX_COST if self.slicing else sys.maxsize)
+    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
+        return stepper.execute(
+            self, budget, stops, _MAX_COST if self.is_time_sliced else sys.maxsize
+        )
 
     def load(self, code: Mapping[int, Instruction | None]) -> None:
         super().load(code)
@@ -109,11 +111,11 @@ class CLikeMachine(Machine[Instruction], Stack):
             self.top = self.b + size - 1
         self.pc, self.b = address, frame.base if frame else self.b
 
-    def context(self) -> tuple[int, int, int, Page]:
+    def save_registers(self) -> tuple[int, int, int, Page]:
         """Return the registers to restore. They include reg, which may hold a result."""
         return self.pc, self.b, self.top, Page([self.reg])
 
-    def switch(self, context: tuple[int, int, int, Page]) -> None:
+    def load_registers(self, context: tuple[int, int, int, Page]) -> None:
         self.pc, self.b, self.top, reg = context
         (self.reg,) = reg.values
 
@@ -124,7 +126,7 @@ class CLikeMachine(Machine[Instruction], Stack):
             self.memory.cells[cell] = 0
         self.b, self.top = 0, data_end - 1
 
-    def results(self, count: int) -> list[Value]:
+    def top_values(self, count: int) -> list[Value]:
         return [export_value(value) for value in self.operands(count)]
 
     # ---- Snapshots

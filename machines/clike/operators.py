@@ -33,12 +33,12 @@ _ON_NUMBERS: dict[Op, Operator] = {
     **_ORDER,
 }
 _ON_INTEGERS: dict[Op, Operator] = {
-    Op.BITNOT: lambda value: unbounded.checked(~value),
+    Op.BITNOT: lambda value: unbounded.check_size(~value),
     Op.FAC: unbounded.factorial,
     Op.ODD: lambda value: value % 2 == 1,
     Op.LSHIFT: unbounded.shift_left,
     Op.RSHIFT: unbounded.shift_right,
-    Op.BITAND: lambda left, right: unbounded.checked(left & right),
+    Op.BITAND: lambda left, right: unbounded.check_size(left & right),
     Op.BITOR: operator.or_,
 }
 # Fast versions for numbers of ordinary size. If one gives None or raises one of Python's own

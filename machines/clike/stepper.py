@@ -135,7 +135,7 @@ def execute(m: CLikeMachine, budget: int, stops: StopConditions, max_cost: int) 
                     memory.dirty_from = b
                 if left <= leave:
                     step += 1
-                    return Outcome.LEFT
+                    return Outcome.RETURNED
             elif op in FAST_UNARY and top > b + 2 and _is_small_integer(s[top]):
                 s[top] = FAST_UNARY[op](s[top])
                 wrote = top
@@ -177,7 +177,7 @@ def execute(m: CLikeMachine, budget: int, stops: StopConditions, max_cost: int) 
 
             if stopping and (wrote in watched or pc in breaks or m.cost > max_cost):
                 step += 1
-                return Outcome.WROTE if wrote in watched else Outcome.PAUSED
+                return Outcome.WATCHPOINT if wrote in watched else Outcome.PAUSED
         step += 1
         return Outcome.PAUSED
     finally:

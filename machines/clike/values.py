@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from plrepl.common.text import shortened
+from plrepl.common.text import shorten
 from plrepl.machines import unbounded
 from plrepl.machines.clike.arrays import Array, shape_of
 from plrepl.machines.protocol import Fault, Value
@@ -27,7 +27,7 @@ def format_value(value: Value) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     # Adding 0 turns -0.0 into 0.0, which it equals.
-    return value if isinstance(value, str) else unbounded.in_full(value + 0)
+    return value if isinstance(value, str) else unbounded.format_in_full(value + 0)
 
 
 def _array_parts(elements: list[Value]) -> Iterator[str]:
@@ -63,7 +63,7 @@ def brief(value: Value) -> str:
     if isinstance(value, Array):
         return "array" + format_indices(value.shape)
     if isinstance(value, str):
-        return format_literal(shortened(value))
+        return format_literal(shorten(value))
     return format_value(value) if isinstance(value, bool) else unbounded.brief(value)
 
 
@@ -93,7 +93,7 @@ def import_value(value: Value) -> Value:
             raise Fault("type", "an array has one or more elements, all of one shape")
         return Array.from_elements(elements)
     if isinstance(value, int | float):
-        return unbounded.checked(value)
+        return unbounded.check_size(value)
     if not isinstance(value, str | Array):
         raise Fault("type", "a cell holds a number, a boolean, a string or an array")
     if isinstance(value, str) and len(value) > MAX_CHARACTERS:

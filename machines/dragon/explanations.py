@@ -1,10 +1,10 @@
 """Predicts the stack machine's next instruction: as cells for "why", and in words for "explain"."""
 
-from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, TAKES, Instruction, Op
+from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, POPS, Instruction, Op
 from plrepl.machines.dragon.machine import DragonMachine
-from plrepl.machines.protocol import Effect, Fault, Flow, Namer
+from plrepl.machines.protocol import DataFlow, Effect, Fault, Namer
 from plrepl.machines.unbounded import brief
-from plrepl.machines.wording import will_fault
+from plrepl.machines.wording import describe_fault
 
 _PUSHES = (Op.PUSH, Op.RVALUE, Op.LVALUE, Op.COPY)
 
@@ -16,21 +16,21 @@ def effect(m: DragonMachine) -> Effect:
         return Effect()
     op, top = instruction.op, m.top
     if op in (Op.PUSH, Op.LVALUE):
-        return Effect(Flow.CONSTANT, (), (top - 1,))
+        return Effect(DataFlow.CONSTANT, (), (top - 1,))
     if op in (Op.RVALUE, Op.COPY):
-        return Effect(Flow.COPY, (top if op is Op.COPY else instruction.address,), (top - 1,))
+        return Effect(DataFlow.COPY, (top if op is Op.COPY else instruction.address,), (top - 1,))
     if op is Op.ASSIGN:
-        return Effect(Flow.COPY, (top,), (int(m.memory[top + 1]),))
+        return Effect(DataFlow.COPY, (top,), (int(m.memory[top + 1]),))
     if op in ARITHMETIC:
-        return Effect(Flow.COMPUTE, (top + 1, top), (top + 1,))
-    return Effect(Flow.CONTROL, (top,) if op in TAKES else ())
+        return Effect(DataFlow.COMPUTE, (top + 1, top), (top + 1,))
+    return Effect(DataFlow.CONTROL, (top,) if op in POPS else ())
 
 
 def explain(m: DragonMachine, name: Namer) -> str:
     try:
         return _describe(m, _checked_instruction(m), name)
     except Fault as fault:
-        return will_fault(fault)
+        return describe_fault(fault)
 
 
 def _checked_instruction(m: DragonMachine) -> Instruction:
@@ -38,7 +38,7 @@ def _checked_instruction(m: DragonMachine) -> Instruction:
     instruction = m.instruction
     if instruction is None:
         raise m.no_instruction(m.pc)
-    if TAKES.get(instruction.op, 0) > MEMORY_SIZE - m.top:
+    if POPS.get(instruction.op, 0) > MEMORY_SIZE - m.top:
         raise m.underflow(m.pc, m.top)
     if instruction.op in _PUSHES and m.top <= m.data_end:
         raise m.overflow()

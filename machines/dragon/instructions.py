@@ -32,7 +32,7 @@ class Op(Enum):
 
 def _int_if_exact(operation: Operation) -> Operation:
     """Wrap an operation so that 0.5 + 0.5 is 1, and not 1.0: there is only one type of number."""
-    return lambda left, right: unbounded.whole_if_exact(operation(left, right))
+    return lambda left, right: unbounded.int_if_exact(operation(left, right))
 
 
 ARITHMETIC: dict[Op, Operation] = {
@@ -44,9 +44,9 @@ ARITHMETIC: dict[Op, Operation] = {
     Op.MOD: _int_if_exact(unbounded.modulo),
 }
 JUMPS = (Op.GOTO, Op.GOFALSE, Op.GOTRUE)
-ON_VARIABLES = (Op.RVALUE, Op.LVALUE)
+VARIABLE_OPS = (Op.RVALUE, Op.LVALUE)
 # How many values an instruction takes from the stack, if any.
-TAKES = {
+POPS = {
     **dict.fromkeys([Op.POP, Op.COPY, Op.PRINT, Op.GOFALSE, Op.GOTRUE], 1),
     **dict.fromkeys([Op.ASSIGN, *ARITHMETIC], 2),
 }
@@ -59,7 +59,7 @@ class Instruction(NamedTuple):
     address: int = 0  # where `name` is, once the code is laid out
 
     def __str__(self) -> str:
-        operand = unbounded.in_full(self.number) if self.op is Op.PUSH else self.name
+        operand = unbounded.format_in_full(self.number) if self.op is Op.PUSH else self.name
         return f"{self.op.value} {operand}".rstrip()
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plrepl.machines import unbounded
 from plrepl.machines.dragon import stepper
-from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, TAKES, Instruction, LValue, Op
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, POPS, Instruction, LValue, Op
 from plrepl.machines.protocol import (
     Cell,
     Channel,
@@ -56,7 +56,7 @@ class DragonMachine(Machine[Instruction]):
         """The values on the stack, the top first."""
         return tuple(self.memory[self.top :])
 
-    def target(self, cell: int) -> int | None:
+    def lvalue_target(self, cell: int) -> int | None:
         """Return the address of the variable that a cell points to, if it holds an l-value."""
         value = self.memory[cell]
         return int(value) if isinstance(value, LValue) else None
@@ -67,7 +67,7 @@ class DragonMachine(Machine[Instruction]):
         """Output a number, and return its length in bits as a measure of the work done."""
         if self.muted:
             return 0
-        text = unbounded.in_full(value) + "\n"
+        text = unbounded.format_in_full(value) + "\n"
         self.output.append(OutputEvent(step + 1, address, channel, text, +value))
         return int(value).bit_length()
 
@@ -82,7 +82,7 @@ class DragonMachine(Machine[Instruction]):
 
     def underflow(self, address: int, top: int) -> Fault:
         op = self.decoded[address][0] or Op.POP
-        needs = "two values" if TAKES[op] == 2 else "a value"
+        needs = "two values" if POPS[op] == 2 else "a value"
         holds = "is empty" if top == MEMORY_SIZE else "holds only one"
         message = f"stack underflow: '{op.value}' needs {needs}, and the stack {holds}"
         operands = "an lvalue and then the value" if op is Op.ASSIGN else "its operands"
@@ -98,16 +98,16 @@ class DragonMachine(Machine[Instruction]):
 
     # ---- Running code during a pause
 
-    def context(self) -> tuple[int, tuple[Number, ...]]:
+    def save_registers(self) -> tuple[int, tuple[Number, ...]]:
         return self.pc, self.stack
 
-    def switch(self, registers: tuple[int, tuple[Number, ...]]) -> None:
+    def load_registers(self, registers: tuple[int, tuple[Number, ...]]) -> None:
         """Restore pc but not the stack, so that a `push` typed during a pause has an effect."""
         self.pc = registers[0]
 
-    def abandon(self, data_end: int) -> None:
-        self._set_stack(self.suspended[-1][1] if self.suspended else ())
-        super().abandon(data_end)
+    def abort_run(self, data_end: int) -> None:
+        self._set_stack(self.paused_runs[-1][1] if self.paused_runs else ())
+        super().abort_run(data_end)
 
     def _set_stack(self, values: tuple[Number, ...]) -> None:
         # Code that was loaded in the meantime may have taken cells of the stack.
@@ -144,7 +144,7 @@ class DragonMachine(Machine[Instruction]):
         address = _checked_address(cell)
         if address in self.variables or address >= self.top:
             return +self.memory[address]  # the + converts an l-value to a plain number
-        return self.show(address) or None
+        return self.disassemble(address) or None
 
     def allocate(self, cells: range) -> None:
         self.variables = self.variables.union(cells)
@@ -154,12 +154,12 @@ class DragonMachine(Machine[Instruction]):
     def write(self, cell: Cell, value: Value) -> None:
         address = _checked_address(cell)
         if address not in self.variables and address < self.top:
-            holds = "holds an instruction" if self.show(address) else "is not in use"
+            holds = "holds an instruction" if self.disassemble(address) else "is not in use"
             hint = "variables and the cells of the stack can be set"
             raise Fault("bad-address", f"cell {address} {holds}", hint)
         if not isinstance(value, int | float):
             raise Fault("type", "a cell of the stack machine holds a number")
-        self.memory[address] = unbounded.whole_if_exact(unbounded.checked(+value))
+        self.memory[address] = unbounded.int_if_exact(unbounded.check_size(+value))
 
     def effect(self) -> Effect:
         from plrepl.machines.dragon.explanations import effect

@@ -133,7 +133,7 @@ def execute(m: DragonMachine, budget: int, stops: StopConditions) -> Outcome:
 
             if stopping and (wrote in watched or pc in breaks or bits > _BITS_BETWEEN_PAUSES):
                 step += 1
-                return Outcome.WROTE if wrote in watched else Outcome.PAUSED
+                return Outcome.WATCHPOINT if wrote in watched else Outcome.PAUSED
         step += 1
         return Outcome.PAUSED
     finally:

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
 
-TRANSFERS = (Op.JMP, Op.JPC, Op.CAL)  # `a` is a code address
-ACCESSES = (Op.LOD, Op.STO, Op.LDA, Op.READ_INTO)  # `level` and `a` name a cell
-WITH_LEVEL = (*ACCESSES, Op.CAL, Op.CHK)
+JUMPS_AND_CALLS = (Op.JMP, Op.JPC, Op.CAL)  # `a` is a code address
+CELL_ACCESSES = (Op.LOD, Op.STO, Op.LDA, Op.READ_INTO)  # `level` and `a` name a cell
+WITH_LEVEL = (*CELL_ACCESSES, Op.CAL, Op.CHK)
 WITH_OPERAND = (*WITH_LEVEL, Op.LIT, Op.INT, Op.JMP, Op.JPC, Op.LDT, Op.LDM, Op.STI, Op.WRS)
 
 
@@ -27,7 +27,7 @@ class Dialect:
     def __init__(
         self,
         name: str,
-        layout: Layout,
+        layout: FrameLayout,
         instructions: Mapping[Spelling, Op],
         opcodes: Mapping[str, int],
         extensions: Mapping[Spelling, Op],
@@ -56,7 +56,7 @@ class Dialect:
         mnemonic = self.mnemonic(name) or str(name)
         text = f"{mnemonic} {level} {a}"
         op = self.operations.get(Spelling(mnemonic)) or self.operations.get(Spelling(mnemonic, a))
-        if op in TRANSFERS:
+        if op in JUMPS_AND_CALLS:
             index, misalignment = divmod(a, self.layout.address_scale)
             a = -1 if misalignment else index
         elif op and op not in WITH_OPERAND:

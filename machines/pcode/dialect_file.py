@@ -8,7 +8,7 @@ from functools import cache
 
 from plrepl.common.errors import UserError
 from plrepl.machines.pcode.dialect import WITH_OPERAND, Dialect, Spelling
-from plrepl.machines.pcode.instructions import Layout, Op
+from plrepl.machines.pcode.instructions import FrameLayout, Op
 
 DEFAULT = "wirth"
 # In the order in which they are tried on code whose dialect is not given.
@@ -27,18 +27,18 @@ class DialectError(UserError):
 
 
 @cache
-def built_in(name: str) -> Dialect:
+def load_built_in(name: str) -> Dialect:
     with open(os.path.join(os.path.dirname(__file__), "dialects", f"{name}.toml"), "rb") as file:
-        return from_table(name, tomllib.load(file))
+        return dialect_from_table(name, tomllib.load(file))
 
 
-def from_table(name: str, table: Table) -> Dialect:
+def dialect_from_table(name: str, table: Table) -> Dialect:
     """Check a parsed dialect file, and make the dialect. Raises DialectError."""
     table = {_one_of(key, (*_SETTINGS, *_TABLES), "a setting"): table[key] for key in table}
-    parent = Dialect("", Layout(), {}, {}, {})
+    parent = Dialect("", FrameLayout(), {}, {}, {})
     if "based_on" in table:
         parent_name = _one_of(table["based_on"], BUILT_IN, "a built-in dialect")
-        parent = built_in(parent_name).plain()
+        parent = load_built_in(parent_name).plain()
     instructions = _read_instructions(_subtable(table, "instructions"), parent.instructions)
     if not instructions:
         hint = f'start it with based_on = "{DEFAULT}", or add an [instructions] table'
@@ -54,7 +54,7 @@ def from_table(name: str, table: Table) -> Dialect:
     return Dialect(name, _read_layout(table, parent.layout), instructions, opcodes, extensions)
 
 
-def _read_layout(table: Table, layout: Layout) -> Layout:
+def _read_layout(table: Table, layout: FrameLayout) -> FrameLayout:
     if "header" in table:
         cells = table["header"]
         if isinstance(cells, list):

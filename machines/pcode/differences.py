@@ -28,12 +28,12 @@ class PageDifferences(Differences):
         raise KeyError(cell)
 
     def __iter__(self) -> Iterator[int]:
-        return self.within(range(MAX_CELLS + 1))
+        return self.in_range(range(MAX_CELLS + 1))
 
     def __len__(self) -> int:
         return sum(1 for _ in self)
 
-    def within(self, cells: range) -> Iterator[int]:
+    def in_range(self, cells: range) -> Iterator[int]:
         for number, (old, new) in self._pages.items():
             part = _slice_in_page(number, cells)
             is_changed = map(ne, old[part].tolist(), new[part].tolist())

@@ -3,7 +3,7 @@
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.pcode.stepper import BINARY, UNARY
-from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, Effect, Fault, Flow
+from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, DataFlow, Effect, Fault
 
 
 def effect(m: PCodeMachine) -> Effect:
@@ -36,25 +36,25 @@ def _unchecked_effect(m: PCodeMachine) -> Effect:
     op, level, a, _ = m.decoded[m.pc]
     top, layout = m.top, m.layout
     if op in BINARY:
-        return Effect(Flow.COMPUTE, (top - 1, top), (top - 1,))
+        return Effect(DataFlow.COMPUTE, (top - 1, top), (top - 1,))
     if op in UNARY or op is Op.CHK:
-        return Effect(Flow.COMPUTE, (top,), (top,))
+        return Effect(DataFlow.COMPUTE, (top,), (top,))
     match op:
         case Op.LIT | Op.LDA | Op.LDT:
-            return Effect(Flow.CONSTANT, (), (top + 1,))
+            return Effect(DataFlow.CONSTANT, (), (top + 1,))
         case Op.LOD:
-            return Effect(Flow.COPY, (m.outer_base(m.base, level) + a,), (top + 1,))
+            return Effect(DataFlow.COPY, (m.outer_base(m.base, level) + a,), (top + 1,))
         case Op.STO:
-            return Effect(Flow.COPY, (top,), (m.outer_base(m.base, level) + a,))
+            return Effect(DataFlow.COPY, (top,), (m.outer_base(m.base, level) + a,))
         case Op.LDI | Op.LDM:
             count = 1 if op is Op.LDI else a
-            return Effect(Flow.COPY, _cells(m.read(top) or 0, count), _cells(top, count))
+            return Effect(DataFlow.COPY, _cells(m.read(top) or 0, count), _cells(top, count))
         case Op.STI:
-            return Effect(Flow.COPY, _cells(top - a + 1, a), _cells(m.read(top - a) or 0, a))
+            return Effect(DataFlow.COPY, _cells(top - a + 1, a), _cells(m.read(top - a) or 0, a))
         case Op.READ:
-            return Effect(Flow.INPUT, (), (top + 1,))
+            return Effect(DataFlow.INPUT, (), (top + 1,))
         case Op.READ_INTO:
-            return Effect(Flow.INPUT, (), (m.outer_base(m.base, level) + a,))
+            return Effect(DataFlow.INPUT, (), (m.outer_base(m.base, level) + a,))
         case Op.CAL:
             return Effect(writes=tuple(top + 1 + offset for offset in sorted(layout.links)))
         case Op.INT if layout.marks_unset:

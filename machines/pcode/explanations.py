@@ -1,18 +1,18 @@
 """Describes the next p-code instruction in words, with the actual values."""
 
 from plrepl.machines.pcode.effects import next_fault
-from plrepl.machines.pcode.instructions import ARITHMETIC, SIGNS, Op
+from plrepl.machines.pcode.instructions import ARITHMETIC, OP_SYMBOLS, Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import Namer
-from plrepl.machines.wording import counted, named_cell, will_fault
+from plrepl.machines.wording import describe_cell, describe_fault, quantity
 
 _MAX_STRING_LENGTH = 40
 
 
 def explain(m: PCodeMachine, name: Namer) -> str:
     if fault := next_fault(m):
-        return will_fault(fault)
+        return describe_fault(fault)
     op, level, a, _ = m.decoded[m.pc]
     return _Explainer(m, name).instruction(op, level, a)
 
@@ -36,7 +36,7 @@ class _Explainer:
             case Op.LOD | Op.STO | Op.LDA | Op.READ_INTO:
                 return self.links(level) + self.access(op, m.outer_base(m.base, level) + a)
             case Op.LDT:
-                return f"push the address {m.top - a}, which is {counted(a, 'cell')} below the top"
+                return f"push the address {m.top - a}, which is {quantity(a, 'cell')} below the top"
             case Op.LDI:
                 return f"pop the address {self.value(m.top)}; {self.load(self.value(m.top))}"
             case Op.LDM:
@@ -74,7 +74,7 @@ class _Explainer:
         return "?" if self.m.read(cell) is None else str(self.value(cell))
 
     def cell_name(self, cell: int) -> str:
-        return named_cell(self.name, cell)
+        return describe_cell(self.name, cell)
 
     def range_name(self, first: int, count: int) -> str:
         if count <= 1:
@@ -92,7 +92,7 @@ class _Explainer:
         if not level:
             return ""
         frame = self.frame_name(self.m.outer_base(self.m.base, level))
-        return f"follow {counted(level, 'static link')} to {frame}; "
+        return f"follow {quantity(level, 'static link')} to {frame}; "
 
     def next_input(self) -> str:
         word = self.m.next_input()
@@ -104,7 +104,7 @@ class _Explainer:
         cells, top = self.m.memory.cells, self.m.top
         left, right = self.value_text(top - 1), self.value_text(top)
         result = int(BINARY[op](cells[top - 1], cells[top]))
-        start, formula = f"pop {right} and {left}", f"{left} {SIGNS[op]} {right}"
+        start, formula = f"pop {right} and {left}", f"{left} {OP_SYMBOLS[op]} {right}"
         if op in ARITHMETIC:
             return f"{start}; push {formula} = {result}"
         return f"{start}; {formula} is {'true' if result else 'false'}, so push {result}"
@@ -143,7 +143,7 @@ class _Explainer:
         if count == 1:
             return f"{self.store(first)}; pop its address"
         target = self.range_name(first, count)
-        return f"pop {counted(count, 'value')} into {target}; pop their address"
+        return f"pop {quantity(count, 'value')} into {target}; pop their address"
 
     def call(self, level: int, target: int) -> str:
         m = self.m
@@ -160,11 +160,11 @@ class _Explainer:
         top = m.registers()["top"]
         top_change = f"top goes from {top} to {top + count}"
         if count < 0:
-            return f"drop {counted(-count, 'cell')}; {top_change}"
+            return f"drop {quantity(-count, 'cell')}; {top_change}"
         parts = ""
         if m.top == m.base - 1 and count >= header:
             parts = f": {header} for the frame's header and {count - header} for its variables"
-        return f"reserve {counted(count, 'cell')}{parts}; {top_change}"
+        return f"reserve {quantity(count, 'cell')}{parts}; {top_change}"
 
     def return_(self) -> str:
         m, layout = self.m, self.m.layout
@@ -182,7 +182,7 @@ class _Explainer:
             cells = range(top - count + 1, top + 1)
             text = "".join(chr(self.value(cell)) for cell in cells[:_MAX_STRING_LENGTH])
             ellipsis = "..." if count > _MAX_STRING_LENGTH else ""
-            return f"pop {counted(count, 'character code')} and write {text!r}{ellipsis}"
+            return f"pop {quantity(count, 'character code')} and write {text!r}{ellipsis}"
         if op is Op.WRITE_BOOLEAN:
             return f"pop {self.value_text(top)} and write {'true' if self.value(top) else 'false'}"
         ending = ", and end the line" if op is Op.WRITE_LINE else ""

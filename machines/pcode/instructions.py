@@ -64,7 +64,7 @@ ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])
 
-SIGNS = {
+OP_SYMBOLS = {
     Op.RETURN: "return",
     Op.NEGATE: "negate",
     Op.ADD: "+",
@@ -91,7 +91,7 @@ SIGNS = {
 }
 
 # How many cells each operation pops, and then pushes, where that does not depend on the operand.
-EFFECTS = {
+STACK_EFFECTS = {
     **dict.fromkeys([Op.LIT, Op.LOD, Op.LDA, Op.LDT, Op.READ], (0, 1)),
     **dict.fromkeys([Op.STO, Op.JPC, Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN], (1, 0)),
     **dict.fromkeys([Op.NEGATE, Op.ODD, Op.NOT, Op.LDI, Op.CHK], (1, 1)),
@@ -101,7 +101,7 @@ EFFECTS = {
 
 def stack_effect(op: Op, a: int) -> tuple[int, int]:
     """Return how many cells an instruction pops and then pushes. A call includes its return."""
-    if effect := EFFECTS.get(op):
+    if effect := STACK_EFFECTS.get(op):
         return effect
     if op is Op.INT:
         return max(-a, 0), max(a, 0)
@@ -135,7 +135,7 @@ class Instruction(NamedTuple):
 Decoded = tuple[Op, int, int, Callable[[int, int], int] | None]
 
 
-class Layout(NamedTuple):
+class FrameLayout(NamedTuple):
     """A dialect's frame header and initial registers. The defaults are the textbook's."""
 
     header: int = 3  # cells before a frame's variables

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
-from plrepl.machines.integers import LARGEST, SMALLEST, check_range, parse_integer
+from plrepl.machines.integers import MAX_INT, MIN_INT, check_range, parse_integer
 from plrepl.machines.pcode import memory, operations, stepper
-from plrepl.machines.pcode.instructions import WITH_FRAME, Decoded, Instruction, Layout, Op
+from plrepl.machines.pcode.instructions import WITH_FRAME, Decoded, FrameLayout, Instruction, Op
 from plrepl.machines.pcode.memory import UNSET, Memory, MemoryImage
 from plrepl.machines.protocol import (
     MAX_CELLS,
@@ -32,7 +32,7 @@ from plrepl.machines.protocol import (
 if TYPE_CHECKING:
     from plrepl.machines.pcode.native.tier import NativeTier
 
-TEXTBOOK_LAYOUT = Layout()
+TEXTBOOK_LAYOUT = FrameLayout()
 _INVALID: Decoded = (Op.INVALID, 0, 0, None)
 
 
@@ -48,7 +48,7 @@ class PCodeState(NamedTuple):
 class PCodeMachine(Machine[Instruction]):
     warm_up_steps = 200  # each run starts with this many on the stepper, before any native code
 
-    def __init__(self, layout: Layout = TEXTBOOK_LAYOUT, native: bool = True) -> None:
+    def __init__(self, layout: FrameLayout = TEXTBOOK_LAYOUT, native: bool = True) -> None:
         super().__init__()
         self.layout = layout
         self.native = native
@@ -67,7 +67,7 @@ class PCodeMachine(Machine[Instruction]):
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         return stepper.execute(self, budget, stops)
 
-    def advance(self, budget: int, stops: StopConditions) -> Outcome:
+    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
         if budget <= self.warm_up_steps or not self.native:
             return self.run_stepper(budget, stops)
         end = self.steps + budget
@@ -94,7 +94,7 @@ class PCodeMachine(Machine[Instruction]):
         for _ in range(budget):
             address = self.pc
             outcome = stepper.execute(self, 1, stops)
-            if outcome is not Outcome.INPUT:
+            if outcome is not Outcome.NEEDS_INPUT:
                 self.counts[address] = self.counts.get(address, 0) + 1
             if outcome is not Outcome.PAUSED or self.pc in stops.addresses:
                 return outcome
@@ -200,17 +200,17 @@ class PCodeMachine(Machine[Instruction]):
         if frame:
             self.base = frame.base
 
-    def context(self) -> tuple[int, int, int]:
+    def save_registers(self) -> tuple[int, int, int]:
         return self.pc, self.base, self.top
 
-    def switch(self, registers: tuple[int, int, int]) -> None:
+    def load_registers(self, registers: tuple[int, int, int]) -> None:
         self.pc, self.base, self.top = registers
 
     def unwind(self, data_end: int) -> None:
         self.base = self.layout.base
         self.top = max(self.layout.base + data_end - 1, self.layout.top)
 
-    def results(self, count: int) -> list[Value]:
+    def top_values(self, count: int) -> list[Value]:
         return [self.read(cell) for cell in range(self.top - count + 1, self.top + 1)]
 
     # ---- Snapshots
@@ -218,13 +218,13 @@ class PCodeMachine(Machine[Instruction]):
     @contextmanager
     def dry_run(self) -> Iterator[None]:
         """Run code without output, and restore all but the cells. Cheaper than a snapshot."""
-        registers, steps, position = self.context(), self.steps, self.tape_position
+        registers, steps, position = self.save_registers(), self.steps, self.tape_position
         needs_space, muted, output_length = self.needs_space, self.muted, len(self.output)
         self.muted = True
         try:
             yield
         finally:
-            self.switch(registers)
+            self.load_registers(registers)
             self.steps, self.tape_position = steps, position
             self.needs_space, self.muted = needs_space, muted
             del self.output[output_length:]
@@ -328,9 +328,9 @@ def _has_valid_operands(instruction: Instruction) -> bool:
     """Reject values over 32 bits, and negative targets, which Python would count from the end."""
     op, level, a, _ = instruction
     if op is Op.CHK:
-        return all(SMALLEST <= number <= LARGEST for number in (level, a, a - level))
+        return all(MIN_INT <= number <= MAX_INT for number in (level, a, a - level))
     if level < 0:
         return False
     if op is Op.LIT:
-        return SMALLEST <= a <= LARGEST
+        return MIN_INT <= a <= MAX_INT
     return a >= 0 or op not in (Op.JMP, Op.JPC, Op.CAL)

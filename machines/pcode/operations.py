@@ -24,7 +24,7 @@ _POP_ONE = {Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.LDM, Op.LDI, Op.CHK, *
 def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None:
     """Execute one operation, leaving pc as it is. Return the cells written, or None for input."""
     if a < 0 and op in (STI, LDM, WRS):
-        raise Fault("bad-instruction", f"{m.show(m.pc)} has a negative count")
+        raise Fault("bad-instruction", f"{m.disassemble(m.pc)} has a negative count")
     pops = a + 1 if op is STI else a if op is WRS else 1 if op in _POP_ONE else 0
     if m.top - pops < m.layout.base - 1:
         raise m.underflow()
@@ -47,7 +47,7 @@ def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None
         return _read(m, op, frame + a)
     if not 0 <= m.pc < len(m.code) or m.code[m.pc] is None:
         raise m.no_instruction(m.pc)
-    raise Fault("bad-instruction", f"{m.show(m.pc)} is not an instruction of this machine")
+    raise Fault("bad-instruction", f"{m.disassemble(m.pc)} is not an instruction of this machine")
 
 
 def _push(m: PCodeMachine, value: int) -> tuple[int]:

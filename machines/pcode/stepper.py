@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from plrepl.machines.integers import LARGEST, MAX_SMALL_INT, SMALLEST, overflow, quotient, remainder
+from plrepl.machines.integers import MAX_INT, MAX_SMALL_INT, MIN_INT, overflow, quotient, remainder
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.memory import UNSET
 from plrepl.machines.protocol import Cell, Fault, Outcome, StopConditions
@@ -94,7 +94,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 if wrote < bottom:
                     raise m.underflow()
                 value = +operate(s[wrote], s[top])  # the + converts a boolean to a number
-                if (value < 0 or value > MAX_SMALL_INT) and not SMALLEST <= value <= LARGEST:
+                if (value < 0 or value > MAX_SMALL_INT) and not MIN_INT <= value <= MAX_INT:
                     raise overflow(value)
                 top = wrote
                 s[top] = value
@@ -135,7 +135,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 base, pc, wrote = top + 1, a, -1
                 if watched and not watched.isdisjoint((base + static, base + dynamic, base + ret)):
                     step += 1
-                    return Outcome.WROTE
+                    return Outcome.WATCHPOINT
             elif op is INT:
                 if top + a >= ceiling:
                     ceiling = m.ensure_room(top + a)
@@ -147,7 +147,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                     if new_cells:
                         m.memory.unset(new_cells)
                         wrote = find_watched(watched, new_cells)
-                        if len(new_cells) > MANY_CELLS and m.slicing:
+                        if len(new_cells) > MANY_CELLS and m.is_time_sliced:
                             breaks, stopping = frozenset([pc + 1]), True
                 top += a
                 pc += 1
@@ -158,7 +158,7 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 pc, base, top, wrote = address // scale, caller, base - 1, -1
                 if left <= leave:
                     step += 1
-                    return Outcome.LEFT
+                    return Outcome.RETURNED
             elif op is RETURN or op is HALT:
                 step += 1
                 return Outcome.HALTED
@@ -193,16 +193,16 @@ def execute(m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
                 m.pc, m.base, m.top, m.steps = pc, base, top, step
                 cells = m.execute_rare(op, frame, a)
                 if cells is None:
-                    return Outcome.INPUT
+                    return Outcome.NEEDS_INPUT
                 wrote = find_watched(watched, cells)
                 top, ceiling = m.top, m.ceiling
-                if len(cells) > MANY_CELLS and m.slicing:
+                if len(cells) > MANY_CELLS and m.is_time_sliced:
                     breaks, stopping = frozenset([pc + 1]), True
                 pc += 1
 
             if stopping and (pc in breaks or (watching and wrote in watched)):
                 step += 1
-                return Outcome.WROTE if wrote in watched else Outcome.PAUSED
+                return Outcome.WATCHPOINT if wrote in watched else Outcome.PAUSED
         step += 1
         return Outcome.PAUSED
     except Fault as fault:

@@ -1,10 +1,10 @@
 """Predicts PL/M's next instruction: as cells for "why", and in words for "explain"."""
 
 from plrepl.machines.integers import check_range
-from plrepl.machines.plm.instructions import OPERATORS, S_SIZE, TAKES, Instruction, Op
-from plrepl.machines.plm.machine import PLMachine, S
-from plrepl.machines.protocol import Effect, Fault, Flow
-from plrepl.machines.wording import will_fault
+from plrepl.machines.plm.instructions import OPERATORS, POPS, S_SIZE, Instruction, Op
+from plrepl.machines.plm.machine import S_BASE, PLMachine
+from plrepl.machines.protocol import DataFlow, Effect, Fault
+from plrepl.machines.wording import describe_fault
 
 
 def effect(machine: PLMachine) -> Effect:
@@ -12,26 +12,26 @@ def effect(machine: PLMachine) -> Effect:
         op, a, _ = _checked_instruction(machine)
     except Fault:
         return Effect()
-    top = S + machine.k
+    top = S_BASE + machine.k
     match op:
         case Op.LIT:
-            return Effect(Flow.CONSTANT, (), (top + 1,))
+            return Effect(DataFlow.CONSTANT, (), (top + 1,))
         case Op.LOD:
-            return Effect(Flow.COPY, (a,), (top + 1,))
+            return Effect(DataFlow.COPY, (a,), (top + 1,))
         case Op.STO:
-            return Effect(Flow.COPY, (top,), (a,))
+            return Effect(DataFlow.COPY, (top,), (a,))
         case Op.JPC:
-            return Effect(Flow.CONTROL, (top,))
+            return Effect(DataFlow.CONTROL, (top,))
         case Op.HLT:
             return Effect()
-    return Effect(Flow.COMPUTE, (top - 1, top), (top - 1,))
+    return Effect(DataFlow.COMPUTE, (top - 1, top), (top - 1,))
 
 
 def explain(machine: PLMachine) -> str:
     try:
         return _describe(machine, _checked_instruction(machine))
     except Fault as fault:
-        return will_fault(fault)
+        return describe_fault(fault)
 
 
 def _checked_instruction(machine: PLMachine) -> Instruction:
@@ -39,7 +39,7 @@ def _checked_instruction(machine: PLMachine) -> Instruction:
     instruction = machine.instruction
     if instruction is None:
         raise machine.no_instruction(machine.pc)
-    if TAKES.get(instruction.op, 0) > machine.k:
+    if POPS.get(instruction.op, 0) > machine.k:
         raise machine.underflow(machine.pc)
     if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
         raise machine.stack_overflow()

@@ -49,10 +49,10 @@ OPERATORS = {
     Op.GTR: Operator(">", lambda left, right: int(left > right)),
     Op.GEQ: Operator(">=", lambda left, right: int(left >= right)),
 }
-ON_VARIABLES = (Op.LOD, Op.STO)
-WITH_OPERAND = (*ON_VARIABLES, Op.LIT, Op.JPC)
+VARIABLE_OPS = (Op.LOD, Op.STO)
+WITH_OPERAND = (*VARIABLE_OPS, Op.LIT, Op.JPC)
 # How many values an instruction takes from the stack, if any.
-TAKES = {Op.STO: 1, Op.JPC: 1, **dict.fromkeys(OPERATORS, 2)}
+POPS = {Op.STO: 1, Op.JPC: 1, **dict.fromkeys(OPERATORS, 2)}
 
 
 class Instruction(NamedTuple):

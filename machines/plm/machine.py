@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from plrepl.machines.integers import LARGEST, MAX_SMALL_INT, SMALLEST, check_range, overflow
-from plrepl.machines.plm.instructions import M_SIZE, OPERATORS, S_SIZE, TAKES, Instruction, Op
+from plrepl.machines.integers import MAX_INT, MAX_SMALL_INT, MIN_INT, check_range, overflow
+from plrepl.machines.plm.instructions import M_SIZE, OPERATORS, POPS, S_SIZE, Instruction, Op
 from plrepl.machines.protocol import (
     Cell,
     Channel,
@@ -21,7 +21,7 @@ from plrepl.machines.protocol import (
 )
 
 # To the debugger, m[n] is cell n, and s[n] is cell n plus this.
-S = M_SIZE
+S_BASE = M_SIZE
 
 # An instruction as the stepper takes it: a plain tuple, with the function of an operator.
 Decoded = tuple[Op | None, int, Callable[[int, int], int] | None]
@@ -61,7 +61,7 @@ class PLMachine(Machine[Instruction]):
                     if k < 2:
                         raise self.underflow(i)
                     value = operate(s[k - 1], s[k])
-                    if (value < 0 or value > MAX_SMALL_INT) and not SMALLEST <= value <= LARGEST:
+                    if (value < 0 or value > MAX_SMALL_INT) and not MIN_INT <= value <= MAX_INT:
                         raise overflow(value)
                     k -= 1
                     s[k] = value
@@ -99,9 +99,9 @@ class PLMachine(Machine[Instruction]):
 
                 if not stopping:
                     continue
-                if watched and op is not JPC and (a if op is STO else S + k) in watched:
+                if watched and op is not JPC and (a if op is STO else S_BASE + k) in watched:
                     step += 1
-                    return Outcome.WROTE
+                    return Outcome.WATCHPOINT
                 if i in breaks:
                     break
             step += 1
@@ -113,8 +113,8 @@ class PLMachine(Machine[Instruction]):
         return Fault("stack-overflow", f"stack overflow: s has room for {S_SIZE:,} values")
 
     def underflow(self, address: int) -> Fault:
-        needs = "two values" if TAKES[self.decoded[address][0] or STO] == 2 else "a value"
-        message = f"stack underflow: '{self.show(address)}' needs {needs} on the stack"
+        needs = "two values" if POPS[self.decoded[address][0] or STO] == 2 else "a value"
+        message = f"stack underflow: '{self.disassemble(address)}' needs {needs} on the stack"
         return Fault("stack-underflow", message, "push operands first, with lit or lod")
 
     # ---- Loading code, and running it during a pause
@@ -130,10 +130,10 @@ class PLMachine(Machine[Instruction]):
             if instruction and instruction.op is JPC:
                 self._jumps[address] = Jump(address, instruction.operand, True)
 
-    def context(self) -> tuple[int, int]:
+    def save_registers(self) -> tuple[int, int]:
         return self.pc, self.k
 
-    def switch(self, registers: tuple[int, int]) -> None:
+    def load_registers(self, registers: tuple[int, int]) -> None:
         self.pc, self.k = registers
 
     def unwind(self, data_end: int) -> None:
@@ -164,18 +164,18 @@ class PLMachine(Machine[Instruction]):
     def read(self, cell: Cell) -> Value:
         """Return a cell's value. The cells of s above k read as None."""
         address = _checked_address(cell)
-        if address < S:
+        if address < S_BASE:
             return self.m[address]
-        return self.s[address - S] if 0 < address - S <= self.k else None
+        return self.s[address - S_BASE] if 0 < address - S_BASE <= self.k else None
 
     def write(self, cell: Cell, value: Value) -> None:
         address = _checked_address(cell)
         if self.read(address) is None:
-            raise Fault("bad-address", f"s[{address - S}] is not in use: k is {self.k}")
-        if address < S:
-            self.m[address] = word(value)
+            raise Fault("bad-address", f"s[{address - S_BASE}] is not in use: k is {self.k}")
+        if address < S_BASE:
+            self.m[address] = check_word(value)
         else:
-            self.s[address - S] = word(value)
+            self.s[address - S_BASE] = check_word(value)
 
     def effect(self) -> Effect:
         from plrepl.machines.plm.explanations import effect
@@ -191,7 +191,7 @@ class PLMachine(Machine[Instruction]):
         return sorted(self._jumps.values())
 
 
-def word(value: Value) -> int:
+def check_word(value: Value) -> int:
     """Convert a value to what a cell holds. Raises Fault if no cell can hold it."""
     if not isinstance(value, int):
         raise Fault("type", "a cell of PL/M holds a whole number")
@@ -208,12 +208,12 @@ def _decode(instruction: Instruction | None) -> Decoded:
 
 
 def _checked_address(cell: Cell) -> int:
-    if not isinstance(cell, int) or not 0 <= cell <= S + S_SIZE:
-        last_m, last_s = M_SIZE - 1, S + S_SIZE
-        hint = f"m[n] is cell n, up to {last_m}, and s[n] is cell {S} + n, up to {last_s}"
+    if not isinstance(cell, int) or not 0 <= cell <= S_BASE + S_SIZE:
+        last_m, last_s = M_SIZE - 1, S_BASE + S_SIZE
+        hint = f"m[n] is cell n, up to {last_m}, and s[n] is cell {S_BASE} + n, up to {last_s}"
         raise Fault("bad-address", f"there is no cell {cell}", hint)
     return cell
 
 
 def _values_by_cell(state: PLMState) -> dict[int, int]:
-    return dict(enumerate(state.m)) | dict(enumerate(state.s, S + 1))
+    return dict(enumerate(state.m)) | dict(enumerate(state.s, S_BASE + 1))

@@ -5,7 +5,7 @@ import operator
 import re
 from collections.abc import Callable
 
-from plrepl.common.text import shortened
+from plrepl.common.text import shorten
 from plrepl.machines import integers
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron.instructions import Dialect, Op, Word
@@ -50,7 +50,7 @@ def _check_divisor(dividend: Word, divisor: Word) -> None:
         raise Fault("division-by-zero", f"division by zero: {dividend} is divided by 0")
 
 
-OPERATE: dict[Op, Callable[[Word, Word], Word]] = {
+OPERATORS: dict[Op, Callable[[Word, Word], Word]] = {
     Op.ADD: operator.add,
     Op.SUBTRACT: operator.sub,
     Op.MULTIPLY: operator.mul,
@@ -66,20 +66,20 @@ def show_number(value: Word) -> str:
 
 
 def word_range(dialect: Dialect) -> str:
-    return f"-{dialect.largest} to +{dialect.largest}"
+    return f"-{dialect.max_word} to +{dialect.max_word}"
 
 
-def wider_words(dialect: Dialect) -> str:
+def wider_words_hint(dialect: Dialect) -> str:
     return "--memory 1000 gives words of five digits" if dialect.size == 100 else ""
 
 
 def overflow(value: Word, dialect: Dialect) -> Fault:
     subject = show_number(value) if abs(value) < 10**15 else "the result"
     message = f"overflow: {subject} does not fit in a word, which holds {word_range(dialect)}"
-    return Fault("overflow", message, wider_words(dialect))
+    return Fault("overflow", message, wider_words_hint(dialect))
 
 
-def number_in(text: str) -> Word:
+def parse_number(text: str) -> Word:
     """Convert a numeral. A very long one becomes infinity, which fits in no word."""
     if "." in text or "e" in text.lower():
         return float(text)
@@ -90,12 +90,12 @@ def number_in(text: str) -> Word:
 
 def parse_input(text: str, dialect: Dialect) -> Word:
     """Convert one word of a program's input to a number. Raises Fault."""
-    excerpt = shortened(text)
+    excerpt = shorten(text)
     if not re.fullmatch(r"[+-]?\d+" if dialect.strict else r"[+-]?(\d+(\.\d*)?|\.\d+)", text):
         expected = "whole number" if dialect.strict else "number"
         raise Fault("bad-input", f"the input '{excerpt}' is not a {expected}")
-    value = number_in(text)
-    if abs(value) > dialect.largest:
+    value = parse_number(text)
+    if abs(value) > dialect.max_word:
         message = f"the input {excerpt} does not fit in a word, which holds {word_range(dialect)}"
         raise Fault("bad-input", message)
     return value

@@ -1,11 +1,11 @@
 """Predicts the Simpletron's next instruction: as cells for "why", and in words for "explain"."""
 
-from plrepl.machines.protocol import Effect, Fault, Flow, Namer
+from plrepl.machines.protocol import DataFlow, Effect, Fault, Namer
 from plrepl.machines.simpletron import strings
-from plrepl.machines.simpletron.arithmetic import OPERATE, overflow, show_number
+from plrepl.machines.simpletron.arithmetic import OPERATORS, overflow, show_number
 from plrepl.machines.simpletron.instructions import ARITHMETIC, CONDITIONAL, Op
 from plrepl.machines.simpletron.machine import Simpletron
-from plrepl.machines.wording import will_fault
+from plrepl.machines.wording import describe_fault
 
 _PHRASES = {
     Op.ADD: ("add {} to the accumulator", "+"),
@@ -20,16 +20,16 @@ _PHRASES = {
 def effect(m: Simpletron) -> Effect:
     op, operand = m.decode(m.pc)
     if op is Op.LOAD:
-        return Effect(Flow.COPY, (operand,), ("acc",))
+        return Effect(DataFlow.COPY, (operand,), ("acc",))
     if op is Op.STORE:
-        return Effect(Flow.COPY, ("acc",), (operand,))
+        return Effect(DataFlow.COPY, ("acc",), (operand,))
     if op in ARITHMETIC:
-        return Effect(Flow.COMPUTE, ("acc", operand), ("acc",))
+        return Effect(DataFlow.COMPUTE, ("acc", operand), ("acc",))
     if op is Op.READ:
-        return Effect(Flow.INPUT, (), (operand,))
+        return Effect(DataFlow.INPUT, (), (operand,))
     if op is Op.READSTRING:
         count = strings.words_for(len(m.next_input() or ""))
-        return Effect(Flow.INPUT, (), _cell_range(m, operand, count))
+        return Effect(DataFlow.INPUT, (), _cell_range(m, operand, count))
     if op is Op.WRITESTRING:
         return Effect(reads=_cell_range(m, operand, strings.words_in_string(m.memory[operand])))
     if op is Op.WRITE:
@@ -45,7 +45,7 @@ def explain(m: Simpletron, name: Namer) -> str:
     try:
         return _describe(m, name)
     except Fault as fault:
-        return will_fault(fault)
+        return describe_fault(fault)
 
 
 def _describe(m: Simpletron, name: Namer) -> str:
@@ -57,9 +57,9 @@ def _describe(m: Simpletron, name: Namer) -> str:
     value, accumulator = show_number(m.memory[operand]), show_number(m.accumulator)
     if op in ARITHMETIC:
         phrase, sign = _PHRASES[op]
-        result = OPERATE[op](m.accumulator, m.memory[operand])
+        result = OPERATORS[op](m.accumulator, m.memory[operand])
         m.checked_word(m.accumulator)
-        if abs(result) > m.dialect.largest and not m.is_comparison(m.pc):
+        if abs(result) > m.dialect.max_word and not m.is_comparison(m.pc):
             raise overflow(result, m.dialect)
         return f"{phrase.format(word)}: {accumulator} {sign} {value} = {show_number(result)}"
     if op in CONDITIONAL:

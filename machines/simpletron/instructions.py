@@ -35,8 +35,8 @@ ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.DIVIDE, Op.MULTIPLY, Op.REMAINDER, Op.POWE
 CONDITIONAL = (Op.BRANCHNEG, Op.BRANCHZERO)
 BRANCHES = (Op.BRANCH, *CONDITIONAL)
 # The operations that read, write or ignore the word at their operand.
-FETCHING = (Op.LOAD, Op.WRITE, Op.WRITESTRING, *ARITHMETIC)
-STORING = (Op.STORE, Op.READ, Op.READSTRING)
+MEMORY_READS = (Op.LOAD, Op.WRITE, Op.WRITESTRING, *ARITHMETIC)
+MEMORY_WRITES = (Op.STORE, Op.READ, Op.READSTRING)
 WITHOUT_OPERAND = (Op.HALT, Op.NEWLINE)
 _BOOK_CODES = {op.value: op for op in Op}
 
@@ -49,7 +49,7 @@ class Dialect(NamedTuple):
     strict: bool = False  # whole numbers only, and no comparison may overflow
 
     @property
-    def largest(self) -> int:
+    def max_word(self) -> int:
         """The largest value in a word, which has two digits more than an address."""
         return self.size * 100 - 1
 
@@ -83,4 +83,4 @@ class Dialect(NamedTuple):
         return f"{op.name} {operand_name or self.address_name(operand)}"
 
 
-BOOK = Dialect()
+TEXTBOOK_DIALECT = Dialect()

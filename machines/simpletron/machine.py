@@ -21,10 +21,10 @@ from plrepl.machines.protocol import (
 from plrepl.machines.simpletron import stepper, strings
 from plrepl.machines.simpletron.arithmetic import parse_input
 from plrepl.machines.simpletron.instructions import (
-    BOOK,
     BRANCHES,
     CONDITIONAL,
-    FETCHING,
+    MEMORY_READS,
+    TEXTBOOK_DIALECT,
     Dialect,
     Op,
     Word,
@@ -35,7 +35,7 @@ from plrepl.machines.simpletron.storage import WordMachine, WordState
 class Simpletron(WordMachine[Word]):
     register_cells = ("acc",)
 
-    def __init__(self, dialect: Dialect = BOOK, never_set: Iterable[int] = ()) -> None:
+    def __init__(self, dialect: Dialect = TEXTBOOK_DIALECT, never_set: Iterable[int] = ()) -> None:
         """A read from a word in `never_set` is reported on the UNSET channel."""
         super().__init__(dialect, dialect.size)
         self.address_width = dialect.address_width
@@ -62,11 +62,11 @@ class Simpletron(WordMachine[Word]):
         """Execute input or output. Return the addresses written, or None to wait for input."""
         op, operand = self.decode(address)
         if op is Op.WRITE:
-            self.put(step, address, self.memory[operand])
+            self.write_output(step, address, self.memory[operand])
         elif op is Op.WRITESTRING:
-            self.put(step, address, strings.unpack(self.memory[operand:]))
+            self.write_output(step, address, strings.unpack(self.memory[operand:]))
         elif op is Op.NEWLINE:
-            self.put(step, address, "\n")
+            self.write_output(step, address, "\n")
         elif op is Op.READ or op is Op.READSTRING:
             if (text := self.next_input()) is None:
                 return None
@@ -82,26 +82,26 @@ class Simpletron(WordMachine[Word]):
 
     def report_unset(self, step: int, address: int) -> None:
         op, operand = self.decode(address)
-        if op in FETCHING and self.memory[operand] == 0 and not self.muted:
+        if op in MEMORY_READS and self.memory[operand] == 0 and not self.muted:
             self.never_set.discard(operand)
             self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", operand))
 
     def no_instruction(self, address: int) -> Fault:
         if address >= len(self.memory):
             return Fault("off-the-end", "the program has run off the end of memory")
-        word, where = self.show(address), self.address_name(address)
+        word, where = self.disassemble(address), self.address_name(address)
         return Fault("bad-opcode", f"the word {word} at {where} is not an instruction")
 
-    def reads_string(self) -> bool:
+    def is_reading_string(self) -> bool:
         return self.decode(self.pc)[0] is Op.READSTRING
 
     # ---- Snapshots
 
-    def context(self) -> tuple[int, Word, bool]:
+    def save_registers(self) -> tuple[int, Word, bool]:
         """Return pc, the accumulator and its type, which is needed because 7 == 7.0."""
         return self.pc, self.accumulator, isinstance(self.accumulator, float)
 
-    def switch(self, registers: tuple[int, Word, bool]) -> None:
+    def load_registers(self, registers: tuple[int, Word, bool]) -> None:
         self.pc, self.accumulator, _ = registers
 
     def differences(self, state: WordState) -> dict[Cell, Value]:
@@ -131,7 +131,7 @@ class Simpletron(WordMachine[Word]):
         else:
             self.memory[self.checked_address(cell)] = self.checked_word(value)
 
-    def show(self, address: int) -> str:
+    def disassemble(self, address: int) -> str:
         return self.dialect.show(self.memory[address]) if 0 <= address < len(self.memory) else ""
 
     def effect(self) -> Effect:

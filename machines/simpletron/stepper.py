@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from plrepl.machines.protocol import Cell, Outcome, StopConditions
-from plrepl.machines.simpletron.arithmetic import OPERATE, overflow
+from plrepl.machines.simpletron.arithmetic import OPERATORS, overflow
 from plrepl.machines.simpletron.instructions import Op
 
 if TYPE_CHECKING:
@@ -18,12 +18,12 @@ if TYPE_CHECKING:
 LOAD, STORE, ADD, SUBTRACT, HALT = Op.LOAD, Op.STORE, Op.ADD, Op.SUBTRACT, Op.HALT
 BRANCH, BRANCHNEG, BRANCHZERO = Op.BRANCH, Op.BRANCHNEG, Op.BRANCHZERO
 MULTIPLY, DIVIDE, REMAINDER, POWER = Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER, Op.POWER
-_DIVIDE, _REMAINDER, _POWER = OPERATE[DIVIDE], OPERATE[REMAINDER], OPERATE[POWER]
+_DIVIDE, _REMAINDER, _POWER = OPERATORS[DIVIDE], OPERATORS[REMAINDER], OPERATORS[POWER]
 
 
 def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
     memory: list[Any] = m.memory
-    operations, size, largest = m.operations, m.dialect.size, m.dialect.largest
+    operations, size, largest = m.operations, m.dialect.size, m.dialect.max_word
     smallest, never_set, records_stores = -largest, m.never_set, m.records_stores
     counter, accumulator, step = m.pc, m.accumulator, m.steps
     # A comparison may leave a difference that fits in no word, and can only be branched on.
@@ -79,11 +79,11 @@ def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
                 else:
                     cells = m.execute_io(step, counter)
                     if cells is None:
-                        return Outcome.INPUT
+                        return Outcome.NEEDS_INPUT
                     counter += 1
                     if counter in breaks or not watched.isdisjoint(cells):
                         step += 1
-                        return Outcome.PAUSED if watched.isdisjoint(cells) else Outcome.WROTE
+                        return Outcome.PAUSED if watched.isdisjoint(cells) else Outcome.WATCHPOINT
                     continue
                 if overflowed:
                     raise overflow(accumulator, m.dialect)
@@ -96,7 +96,7 @@ def execute(m: Simpletron, budget: int, stops: StopConditions) -> Outcome:
 
             if stopping and (wrote in watched or counter in breaks):
                 step += 1
-                return Outcome.WROTE if wrote in watched else Outcome.PAUSED
+                return Outcome.WATCHPOINT if wrote in watched else Outcome.PAUSED
         step += 1
         return Outcome.PAUSED
     finally:

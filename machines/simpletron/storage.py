@@ -35,12 +35,12 @@ class WordMachine(Machine[InstructionT]):
     # ---- Input and output
 
     @abstractmethod
-    def reads_string(self) -> bool:
+    def is_reading_string(self) -> bool:
         """Check whether the next instruction reads a string rather than a number."""
 
     def accept_input(self, line: str) -> list[str]:
         """Take the whole line for a string. For a number check one word: the next may be text."""
-        if self.reads_string():
+        if self.is_reading_string():
             text = line.rstrip("\r\n")
             strings.check(text)
             return [text]
@@ -49,7 +49,7 @@ class WordMachine(Machine[InstructionT]):
             parse_input(words[0], self.dialect)
         return words
 
-    def put(self, step: int, address: int, value: Word | str) -> None:
+    def write_output(self, step: int, address: int, value: Word | str) -> None:
         """Output a value. A number ends its line, and a string does not."""
         if self.muted:
             return
@@ -69,10 +69,10 @@ class WordMachine(Machine[InstructionT]):
         floats: tuple[int, ...] = ()
         if float in map(type, self.memory):
             floats = tuple(n for n, word in enumerate(self.memory) if isinstance(word, float))
-        return WordState(self.context(), tuple(self.memory), floats)
+        return WordState(self.save_registers(), tuple(self.memory), floats)
 
     def load_state(self, state: WordState) -> None:
-        self.switch(state.registers)
+        self.load_registers(state.registers)
         self.memory[:] = state.memory
 
     def differences(self, state: WordState) -> dict[Cell, Value]:
@@ -95,7 +95,7 @@ class WordMachine(Machine[InstructionT]):
         if not isinstance(value, int if self.dialect.strict else int | float):
             expected = "whole number" if self.dialect.strict else "number"
             raise Fault("type", f"a word holds a {expected}")
-        if not abs(value) <= self.dialect.largest:
+        if not abs(value) <= self.dialect.max_word:
             raise overflow(value, self.dialect)
         return value + 0  # a boolean becomes 0 or 1
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron.instructions import Word
 
-LONGEST = 99
+MAX_LENGTH = 99
 
 
 def words_for(length: int) -> int:
@@ -18,8 +18,8 @@ def words_for(length: int) -> int:
 
 def check(text: str) -> None:
     """Raise Fault unless the text can be packed."""
-    if len(text) > LONGEST:
-        message = f"a string holds at most {LONGEST} characters, not {len(text)}"
+    if len(text) > MAX_LENGTH:
+        message = f"a string holds at most {MAX_LENGTH} characters, not {len(text)}"
         raise Fault("bad-string", message)
     for char in text:
         if not " " <= char <= "~":

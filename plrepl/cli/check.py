@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
-from plrepl.cli.messages import report_diagnostics, report_refusal, report_skipped
-from plrepl.common.diagnostics import Diagnostic, within_limits
+from plrepl.cli.messages import report_diagnostics, report_error, report_skipped
+from plrepl.common.diagnostics import Diagnostic, limit_diagnostics
 from plrepl.common.errors import UserError
-from plrepl.common.text import counted, printable
+from plrepl.common.text import escape_controls, pluralize
 from plrepl.grading.submissions import find_submissions, require_regular_file
 from plrepl.running.json_output import Json, diagnostic_records, to_json
 
@@ -16,11 +16,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("files", metavar="PATH", nargs="+", help=help_)
     flags.add_json_flag(parser)
     flags.add_language_flags(parser)
-    parser.set_defaults(seeks_faults=True)
+    parser.set_defaults(allows_faulty_code=True)
 
 
 def main(args: Namespace) -> int:
-    worst_status = statuses.FINE
+    worst_status = statuses.OK
     records: list[Json] = []
     paths, skipped = find_submissions(args.files, [args.dialect])
     for path in paths:
@@ -37,16 +37,16 @@ def _check_file(path: str, args: Namespace) -> tuple[int, tuple[Diagnostic, ...]
     try:
         if path not in args.files:
             require_regular_file(path)
-        name, language, unit = flags.open_argument(path, args)
+        name, language, unit = flags.compile_argument(path, args)
         verified = () if unit.failed else language.verify(unit)
     except UserError as error:
-        report_refusal(error)
+        report_error(error)
         return statuses.USAGE, (error.diagnostic,)
-    diagnostics = within_limits(dict.fromkeys((*unit.diagnostics, *verified)))
+    diagnostics = limit_diagnostics(dict.fromkeys((*unit.diagnostics, *verified)))
     errors = sum(diagnostic.is_error for diagnostic in diagnostics)
     if not args.json:
         report_diagnostics(diagnostics, unit.source)
         counts = {"error": errors, "warning": len(diagnostics) - errors}
-        parts = [counted(count, noun) for noun, count in counts.items() if count]
-        print(printable(f"{unit.source.name} ({name}): {', '.join(parts) or 'fine'}"))
-    return statuses.ERRORS if errors else statuses.FINE, diagnostics
+        parts = [pluralize(count, noun) for noun, count in counts.items() if count]
+        print(escape_controls(f"{unit.source.name} ({name}): {', '.join(parts) or 'fine'}"))
+    return statuses.ERRORS if errors else statuses.OK, diagnostics

@@ -7,17 +7,17 @@ from argparse import ArgumentParser, Namespace
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
 from plrepl.common.errors import UserError
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.compare.behaviour import Agreement
 from plrepl.compare.comparison import Comparison, compare, reference_compilations
 from plrepl.compare.programs import ProgramPair, SharedInput
 from plrepl.compare.report import ComparisonReport
 from plrepl.running.json_output import diagnostic_records, to_json
 from plrepl.running.limits import Limits
-from plrepl.running.loader import CompiledFile, open_file
+from plrepl.running.loader import CompiledFile, compile_file
 
 _EXIT_STATUSES = {
-    Agreement.SAME: statuses.FINE,
+    Agreement.SAME: statuses.OK,
     Agreement.DIFFERENT: statuses.ERRORS,
     Agreement.UNDECIDED: statuses.LIMIT,
 }
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_json_flag(parser)
     flags.add_theme_flag(parser)
     flags.add_language_flags(parser)
-    parser.set_defaults(seeks_faults=True)
+    parser.set_defaults(allows_faulty_code=True)
 
 
 def main(args: Namespace) -> int:
@@ -62,7 +62,7 @@ def main(args: Namespace) -> int:
         screen = Screen(args.theme)
         screen.show(comparison_view(report, screen.viewport))
         if report.differs:
-            screen.write(f"  {printable(command)}\n")
+            screen.write(f"  {escape_controls(command)}\n")
         report_diagnostics(report.code_warnings, code.unit.source)
         report_diagnostics(report.source_diagnostics, source.unit.source)
     return _EXIT_STATUSES[comparison.behaviour.agreement]
@@ -72,14 +72,14 @@ def _open_files(args: Namespace) -> tuple[CompiledFile, CompiledFile]:
     if args.source == args.code == "-":
         raise UserError("only one of SOURCE and CODE can be standard input")
     options = flags.options_from(args)._replace(interpret=False)
-    source = open_file(args.source, args.lang, options, args.encoding)
-    lang = source.language.machine_code
+    source = compile_file(args.source, args.lang, options, args.encoding)
+    lang = source.language.target_language
     if lang is None:
-        raise UserError(f"{source.name} has no machine code of its own to compare with")
-    code = open_file(args.code, lang, options, args.encoding)
-    if code.unit.failed and source.name == lang and args.code != "-":
-        other = open_file(args.code, None, options, args.encoding)
-        if not other.unit.failed and other.language.machine_code == lang:
+        raise UserError(f"{source.language_name} has no machine code of its own to compare with")
+    code = compile_file(args.code, lang, options, args.encoding)
+    if code.unit.failed and source.language_name == lang and args.code != "-":
+        other = compile_file(args.code, None, options, args.encoding)
+        if not other.unit.failed and other.language.target_language == lang:
             swapped = f"plrepl compare {_quote(args.code)} {_quote(args.source)}"
             raise UserError("the source comes first, and then the code", swapped)
     return source, code
@@ -98,7 +98,7 @@ def _report_errors(file: CompiledFile, args: Namespace) -> int:
 def _debug_command(comparison: Comparison, args: Namespace) -> str:
     """Return the command that opens the student's code in the debugger, at the faulty step."""
     path = f"./{args.code}" if args.code.startswith("-") and args.code != "-" else args.code
-    words = ["plrepl", _quote(path), "--lang", comparison.programs.student.name]
+    words = ["plrepl", _quote(path), "--lang", comparison.programs.student.language_name]
     values = {**vars(args), "dialect": args.dialect or comparison.dialect}
     for flag in ("dialect", "encoding", "memory", "seed"):
         if values[flag]:

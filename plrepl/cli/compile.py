@@ -4,14 +4,14 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
-from plrepl.cli.messages import report_diagnostics, report_refusal
+from plrepl.cli.messages import report_diagnostics, report_error
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
-from plrepl.common.text import printable
-from plrepl.common.writing import refuse_to_overwrite, write_whole
-from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
+from plrepl.common.text import escape_controls
+from plrepl.common.writing import refuse_to_overwrite, write_atomically
+from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
 from plrepl.running.json_output import Json, diagnostic_records, to_json
-from plrepl.running.loader import CompiledFile, boot
+from plrepl.running.loader import CompiledFile, load_unit
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def main(args: Namespace) -> int:
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
         elif args.format == "binary" and sys.stdout.isatty() and not args.json:
             raise UserError("an object file cannot be shown on a terminal", "name a file with -o")
-        file = flags.open_argument(args.file, args)
+        file = flags.compile_argument(args.file, args)
     except UserError as error:
         _print_failure(args, args.lang, (error.diagnostic,))
         raise
@@ -38,24 +38,24 @@ def main(args: Namespace) -> int:
     if not args.json:
         report_diagnostics(unit.diagnostics, unit.source)
     if unit.failed:
-        _print_failure(args, file.name, unit.diagnostics)
+        _print_failure(args, file.language_name, unit.diagnostics)
         return statuses.ERRORS
     try:
         record = _program_record(file) if args.json else None
         code = file.language.write_code(unit, args.format) if to_file or not record else ""
     except UserError as error:
-        _print_failure(args, file.name, (*unit.diagnostics, error.diagnostic))
-        report_refusal(error)
+        _print_failure(args, file.language_name, (*unit.diagnostics, error.diagnostic))
+        report_error(error)
         return statuses.ERRORS
     if to_file:
-        write_whole(args.output, code)
+        write_atomically(args.output, code)
     if record:
         print(to_json(record))
     elif not to_file and isinstance(code, bytes):
         sys.stdout.buffer.write(code)
     elif not to_file and isinstance(code, str):
-        sys.stdout.write(printable(code))
-    return statuses.FINE
+        sys.stdout.write(escape_controls(code))
+    return statuses.OK
 
 
 def _print_failure(args: Namespace, lang: str | None, diagnostics: tuple[Diagnostic, ...]) -> None:
@@ -66,11 +66,11 @@ def _print_failure(args: Namespace, lang: str | None, diagnostics: tuple[Diagnos
 
 def _program_record(file: CompiledFile) -> Json:
     name, language, unit = file
-    inspector = boot(language, unit)
+    inspector = load_unit(language, unit)
     code = language.code_strings(unit)
     if code is None:
         addresses = range(min(unit.code, default=0), max(unit.code, default=-1) + 1)
-        code = [inspector.machine.show(address) for address in addresses]
+        code = [inspector.machine.disassemble(address) for address in addresses]
     scopes = (inspector.program.globals, *inspector.program.scopes)
     symbols = [_symbol_record(symbol, scope) for scope in scopes for symbol in scope.names.values()]
     return {
@@ -88,6 +88,6 @@ def _symbol_record(symbol: Symbol, scope: Scope) -> Json:
         record["value"] = symbol.value
     elif symbol.kind is not SymbolKind.TYPE:
         record["address"] = symbol.body.entry if symbol.body else symbol.address
-    if symbol.kind in (*STORED, SymbolKind.TYPE):
+    if symbol.kind in (*STORED_KINDS, SymbolKind.TYPE):
         record["type"] = str(symbol.type)
     return record

@@ -5,21 +5,21 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from plrepl.cli import flags, statuses
-from plrepl.cli.messages import report_diagnostics, report_refusal
+from plrepl.cli.messages import report_diagnostics, report_error
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
-from plrepl.common.text import counted, printable
-from plrepl.common.writing import refuse_to_overwrite, write_whole
+from plrepl.common.text import escape_controls, pluralize
+from plrepl.common.writing import refuse_to_overwrite, write_atomically
 from plrepl.languages.registry import LANGUAGES
-from plrepl.lecture.player import DEFAULT_TIMEOUT, Act, Player
+from plrepl.lecture.player import DEFAULT_TIMEOUT, LectureStepKind, Player
 from plrepl.lessons.export.lecture import LectureRecorder
 from plrepl.lessons.export.page import build_page
 from plrepl.lessons.export.recording import Recording
 from plrepl.lessons.export.run import RecordedRun
 from plrepl.lessons.script import FENCE, FENCE_TAG, parse_script
-from plrepl.running.loader import open_source
-from plrepl.shell.front_end import Settings
+from plrepl.running.loader import compile_source
+from plrepl.shell.front_end import ShellSettings
 
 DEFAULT_MAX_STEPS = 5_000
 
@@ -27,7 +27,7 @@ DEFAULT_MAX_STEPS = 5_000
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     file_help = "a program, machine code or a lecture; - is stdin"
-    add("file", type=flags.file_named, metavar="FILE", help=file_help)
+    add("file", type=flags.resolve_path, metavar="FILE", help=file_help)
     add("-o", "--output", metavar="OUT.html", required=True, help="the page; - is stdout")
     flags.add_run_flags(parser, DEFAULT_MAX_STEPS)
     parser.set_defaults(max_steps=None)  # a lecture's entries have no limit unless it is given
@@ -50,7 +50,7 @@ def _is_lecture(source: Source) -> bool:
 
 
 def _export_run(source: Source, args: Namespace) -> int:
-    lang, language, unit = open_source(source, args.lang, flags.options_from(args))
+    lang, language, unit = compile_source(source, args.lang, flags.options_from(args))
     if unit.failed:
         report_diagnostics(unit.diagnostics, unit.source)
         return statuses.ERRORS
@@ -60,12 +60,12 @@ def _export_run(source: Source, args: Namespace) -> int:
         flags.input_from(args),
         max_steps=DEFAULT_MAX_STEPS if args.max_steps is None else args.max_steps,
         stores=args.stores,
-        retry=flags.asks_a_person(args),
+        retry=flags.has_interactive_input(args),
     )
     recording = run.record(language.lexer)
     report_diagnostics(run.diagnostics, unit.source)
     _write_page(args.output, recording, os.path.basename(source.name), LANGUAGES[lang].title)
-    return statuses.OF_RUN[run.status.value]
+    return statuses.BY_RUN_STATUS[run.status.value]
 
 
 def _export_lecture(source: Source, args: Namespace) -> int:
@@ -73,24 +73,24 @@ def _export_lecture(source: Source, args: Namespace) -> int:
         raise UserError("a lecture takes no --input", "give it in the script, as in: input 3 5")
     script, recorder = parse_script(source.text, args.file), LectureRecorder()
     recording, options = recorder.recording, flags.options_from(args)
-    settings = Settings(args.lang, options, max_steps=args.max_steps, stores=bool(args.stores))
-    player, status = Player(script, recorder, settings, args.timeout), statuses.FINE
+    settings = ShellSettings(args.lang, options, max_steps=args.max_steps, stores=bool(args.stores))
+    player, status = Player(script, recorder, settings, args.timeout), statuses.OK
     while not player.finished and not recording.truncation:
         step, shell = player.forward(), player.shell
         loaded_files = shell.session.file.path or "", shell.settings.options.dialect or ""
         refuse_to_overwrite(args.output, *loaded_files)
-        if step.act is Act.PROSE:
+        if step.kind is LectureStepKind.PROSE:
             recorder.add_prose(step.text, shell.session)
         else:
-            recorder.add_reply(step.act.value, shell.session, step.answer)
+            recorder.add_reply(step.kind.value, shell.session, step.answer)
         if step.failed:
             message = f"{args.file}:{step.line}: this entry fails, and the page shows its error"
-            report_refusal(UserError(message, "if that is the point, add `fails` to its fence"))
+            report_error(UserError(message, "if that is the point, add `fails` to its fence"))
             status = statuses.ERRORS
     if not recording.step_count:
         raise UserError(f"{args.file} has no prose and no entries to show")
     if recording.truncation:
-        report_refusal(UserError(recording.truncation))
+        report_error(UserError(recording.truncation))
     _write_page(args.output, recording, script.title, "Lecture")
     return statuses.LIMIT if recording.truncation else status
 
@@ -100,5 +100,5 @@ def _write_page(path: str, recording: Recording, title: str, subtitle: str) -> N
     if path == "-":
         sys.stdout.buffer.write(html)
     else:
-        write_whole(path, html)
-        print(printable(f"Wrote {path}: {counted(recording.step_count - 1, 'step')}."))
+        write_atomically(path, html)
+        print(escape_controls(f"Wrote {path}: {pluralize(recording.step_count - 1, 'step')}."))

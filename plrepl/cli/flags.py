@@ -4,19 +4,19 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 
-from plrepl.cli.messages import report_refusal
+from plrepl.cli.messages import report_error
 from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES, decode
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
 from plrepl.machines.protocol import Fault
-from plrepl.running.loader import CompiledFile, open_file
-from plrepl.running.runner import Ask, lines_of
+from plrepl.running.loader import CompiledFile, compile_file
+from plrepl.running.runner import InputReader, text_reader
 from plrepl.views.themes import THEMES
 
 
-def count(text: str) -> int:
+def parse_count(text: str) -> int:
     """Parse a whole number, 0 or more, that may be written as 1_000_000 or 1,000,000."""
     digits = text.replace(",", "").replace("_", "")
     if not digits.isdecimal() or len(digits) > 18:
@@ -25,13 +25,13 @@ def count(text: str) -> int:
 
 
 def _seconds(text: str) -> int:
-    if not count(text):
+    if not parse_count(text):
         raise ArgumentTypeError("it must be 1 or more; there is no way to turn it off")
-    return count(text)
+    return parse_count(text)
 
 
 def add_file_argument(parser: ArgumentParser, name: str, help_: str) -> None:
-    parser.add_argument(name, type=file_named, metavar=name.upper(), help=help_)
+    parser.add_argument(name, type=resolve_path, metavar=name.upper(), help=help_)
 
 
 def add_language_flags(parser: ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def add_run_flags(parser: ArgumentParser, max_steps: int | None = None) -> None:
     add("--input", metavar='"3 5 0"', help="the program's input, in place of standard input")
     default = f" (default {max_steps:,})" if max_steps else ""
     help_ = f"stop after N instructions{default}"
-    add("--max-steps", type=count, default=max_steps, metavar="N", help=help_)
+    add("--max-steps", type=parse_count, default=max_steps, metavar="N", help=help_)
 
 
 def add_timeout_flag(parser: ArgumentParser, subject: str, default: float) -> None:
@@ -87,39 +87,39 @@ def options_from(args: Namespace) -> Options:
         interpret=args.interpret,
         seed=args.seed,
         native=not args.no_native,
-        seeks_faults=getattr(args, "seeks_faults", False),
+        allows_faulty_code=getattr(args, "allows_faulty_code", False),
     )
 
 
-def file_named(path: str) -> str:
+def resolve_path(path: str) -> str:
     """Return the path, or if it names a lesson's example and does not exist, plrepl's copy."""
     if os.path.exists(path):
         return path
-    from plrepl.lessons.examples import shipped_example
+    from plrepl.lessons.examples import find_example
 
-    if example := shipped_example(path):
-        print(printable(f"This is the {path} that comes with plrepl."), file=sys.stderr)
+    if example := find_example(path):
+        print(escape_controls(f"This is the {path} that comes with plrepl."), file=sys.stderr)
     return example or path
 
 
-def open_argument(path: str, args: Namespace) -> CompiledFile:
-    return open_file(path, args.lang, options_from(args), args.encoding)
+def compile_argument(path: str, args: Namespace) -> CompiledFile:
+    return compile_file(path, args.lang, options_from(args), args.encoding)
 
 
-def asks_a_person(args: Namespace) -> bool:
+def has_interactive_input(args: Namespace) -> bool:
     return args.input is None and sys.stdin is not None and sys.stdin.isatty()
 
 
-def input_from(args: Namespace) -> Ask:
+def input_from(args: Namespace) -> InputReader:
     """Return a reader of --input, or else of standard input, with a prompt on a terminal."""
     if args.input is not None or sys.stdin is None:
-        return lines_of(args.input or "")
-    return _read_from_terminal if asks_a_person(args) else _PipedInput().read_line
+        return text_reader(args.input or "")
+    return _read_from_terminal if has_interactive_input(args) else _PipedInput().read_line
 
 
 def _read_from_terminal(rejection: Fault | None) -> str | None:
     if rejection:
-        report_refusal(UserError(rejection.message, "type it again"))
+        report_error(UserError(rejection.message, "type it again"))
     sys.stdout.flush()
     print("? ", end="", file=sys.stderr, flush=True)
     return decode(sys.stdin.buffer.readline()) or None

@@ -7,7 +7,7 @@ from plrepl.cli import flags, statuses
 from plrepl.languages.registry import LANGUAGES
 from plrepl.lecture.player import DEFAULT_TIMEOUT, Player
 from plrepl.lessons.script import FENCE_TAG, Fence, Script, read_script
-from plrepl.shell.front_end import Settings
+from plrepl.shell.front_end import ShellSettings
 from plrepl.views.screen import Screen, styled
 
 
@@ -24,10 +24,10 @@ def main(args: Namespace) -> int:
     script = read_script(args.file, args.encoding)
     has_fences = any(isinstance(part, Fence) for part in script.parts)
     hint = "" if has_fences else f"Nothing was run: only a fence that opens with ```{FENCE_TAG} is."
-    return play_script(script, Settings(args.lang, theme=args.theme), args.timeout, hint)
+    return play_script(script, ShellSettings(args.lang, theme=args.theme), args.timeout, hint)
 
 
-def play_script(script: Script, settings: Settings, timeout: float, final_hint: str) -> int:
+def play_script(script: Script, settings: ShellSettings, timeout: float, final_hint: str) -> int:
     """Play a script, and return the exit status. On a terminal, it waits for keys."""
     screen = Screen(settings.theme)
     if sys.stdin is not None and sys.stdin.isatty() and screen.is_terminal:
@@ -43,4 +43,4 @@ def play_script(script: Script, settings: Settings, timeout: float, final_hint: 
     if final_hint and player.finished:
         screen.show(styled(""))
         screen.show(styled(final_hint, "hint"))
-    return statuses.ERRORS if failures else statuses.FINE
+    return statuses.ERRORS if failures else statuses.OK

@@ -12,9 +12,9 @@ from importlib import import_module
 
 from plrepl import __version__
 from plrepl.cli import statuses
-from plrepl.cli.messages import report_refusal
+from plrepl.cli.messages import report_error
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 
 # Each is a module here, with `add_arguments(parser)` and `main(args)`, imported only if it is used.
 SUBCOMMANDS = {
@@ -33,18 +33,18 @@ _CHECKING_SUBCOMMANDS = ("check", "compare", "test")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    spare_the_collector()
+    reduce_garbage_collection()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     words = _attach_input_value(sys.argv[1:] if arguments is None else arguments)
     # If a closed pipe interrupts a check, the status must not say that it passed.
-    status = statuses.ERRORS if words and words[0] in _CHECKING_SUBCOMMANDS else statuses.FINE
+    status = statuses.ERRORS if words and words[0] in _CHECKING_SUBCOMMANDS else statuses.OK
     try:
         status = _dispatch(words)
         sys.stdout.flush()
     except UserError as error:
-        report_refusal(error)
+        report_error(error)
         return statuses.USAGE
     except KeyboardInterrupt:
         return statuses.INTERRUPTED
@@ -52,17 +52,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has all that it wants. Python flushes once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        report_refusal(UserError(str(error.strerror or error).lower()))
+        report_error(UserError(str(error.strerror or error).lower()))
         return statuses.USAGE
     except Exception as bug:
         from plrepl.common.bugs import describe_bug
 
-        report_refusal(describe_bug(bug))
+        report_error(describe_bug(bug))
         return statuses.BUG
     return status
 
 
-def spare_the_collector() -> None:
+def reduce_garbage_collection() -> None:
     """Collect garbage rarely, and not at exit. By default it takes a fifth of a short run."""
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
@@ -111,8 +111,10 @@ def _reject_late_subcommand(file: str | None) -> None:
 
 
 def _unknown_subcommand_error(word: str, what: str) -> UserError:
-    match = nearest(word, [*SUBCOMMANDS, "help"])
-    hint = f"did you mean {match}?" if match else f"the subcommands are {', '.join(SUBCOMMANDS)}"
+    hint = (
+        did_you_mean(closest_match(word, [*SUBCOMMANDS, "help"]))
+        or f"the subcommands are {', '.join(SUBCOMMANDS)}"
+    )
     return UserError(f"there is no {what} called '{word}'", hint)
 
 

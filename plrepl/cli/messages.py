@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.common.text import printable
-from plrepl.views.carets import Pieces, diagnostic_pieces, line_of, refusal_pieces
+from plrepl.common.text import escape_controls
+from plrepl.views.carets import Pieces, diagnostic_pieces, error_pieces, source_line
 
 
 def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> None:
@@ -17,24 +17,24 @@ def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> Non
 
         width = get_terminal_size().columns
     for diagnostic in in_source_order(diagnostics):
-        line = line_of(source, diagnostic.span.line)
+        line = source_line(source, diagnostic.span.line)
         _write(diagnostic_pieces(diagnostic, source.name, line, width))
 
 
-def report_refusal(error: UserError) -> None:
-    _write(refusal_pieces(error))
+def report_error(error: UserError) -> None:
+    _write(error_pieces(error))
 
 
 def report_skipped(paths: Iterable[str]) -> None:
     for path in paths:
-        _write([(printable(f"skipped {path}: name it to have it read") + "\n", "warning")])
+        _write([(escape_controls(f"skipped {path}: name it to have it read") + "\n", "warning")])
 
 
 def _write(pieces: Pieces) -> None:
     sys.stdout.flush()
     if sys.stderr.isatty():
-        from plrepl.views.screen import Screen, assembled
+        from plrepl.views.screen import Screen, text_from_pieces
 
-        Screen(file=sys.stderr).show(assembled(pieces))
+        Screen(file=sys.stderr).show(text_from_pieces(pieces))
     else:
         sys.stderr.write("".join(text for text, _ in pieces))

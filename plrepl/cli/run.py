@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from plrepl.cli import flags, statuses
 from plrepl.cli.messages import report_diagnostics
 from plrepl.common.errors import UserError
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import MAX_OUTPUT, Result, Run, refused
+from plrepl.running.runner import MAX_OUTPUT, Run, RunResult, error_result
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,15 +30,15 @@ def main(args: Namespace) -> int:
             from plrepl.common.writing import refuse_to_overwrite
 
             refuse_to_overwrite(args.output, args.file, args.dialect or "")
-        file = flags.open_argument(args.file, args)
+        file = flags.compile_argument(args.file, args)
     except UserError as error:
         if args.json:
-            _print_json(refused((error.diagnostic,)), args.lang, args)
+            _print_json(error_result((error.diagnostic,)), args.lang, args)
         raise
     if file.unit.failed:
-        return _report(refused(file.unit.diagnostics), file, args)
+        return _report(error_result(file.unit.diagnostics), file, args)
     _, language, unit = file
-    reader, retry = flags.input_from(args), flags.asks_a_person(args)
+    reader, retry = flags.input_from(args), flags.has_interactive_input(args)
     run = Run(language, unit, reader, max_steps=args.max_steps, stores=args.stores, retry=retry)
     printer = _OutputPrinter(keeps_copy=bool(args.output))
     result = run.finish(None if args.json else printer.write)
@@ -52,15 +52,17 @@ def main(args: Namespace) -> int:
     return statuses.INTERRUPTED if run.interrupted else status
 
 
-def _report(result: Result, file: CompiledFile, args: Namespace, dump: str | None = None) -> int:
+def _report(result: RunResult, file: CompiledFile, args: Namespace, dump: str | None = None) -> int:
     if args.json:
-        _print_json(result, file.name, args, dump)
+        _print_json(result, file.language_name, args, dump)
     else:
         report_diagnostics(result.diagnostics, file.unit.source)
-    return statuses.OF_RUN[result.status.value]
+    return statuses.BY_RUN_STATUS[result.status.value]
 
 
-def _print_json(result: Result, lang: str | None, args: Namespace, dump: str | None = None) -> None:
+def _print_json(
+    result: RunResult, lang: str | None, args: Namespace, dump: str | None = None
+) -> None:
     from plrepl.running.json_output import result_record, to_json
 
     record = result_record(result, lang, stores=bool(args.stores))
@@ -68,9 +70,9 @@ def _print_json(result: Result, lang: str | None, args: Namespace, dump: str | N
 
 
 def _dump(run: Run) -> str:
-    from plrepl.running.dump import dump
+    from plrepl.running.dump import dump_state
 
-    return dump(run.inspector)
+    return dump_state(run.inspector)
 
 
 class _OutputPrinter:
@@ -86,7 +88,7 @@ class _OutputPrinter:
     def write(self, text: str) -> None:
         if not text:
             return
-        sys.stdout.write(printable(text))
+        sys.stdout.write(escape_controls(text))
         if self._is_terminal:
             sys.stdout.flush()
         self._mid_line = not text.endswith("\n")
@@ -99,8 +101,8 @@ class _OutputPrinter:
             self.write("\n")
 
     def save(self, path: str, text: str | None) -> None:
-        from plrepl.common.writing import write_whole
+        from plrepl.common.writing import write_atomically
 
         if self._copy_size > MAX_OUTPUT:
             raise UserError(f"{path} is not written: the output passed 10 MB", f"use > {path}")
-        write_whole(path, "".join(self._copy) if text is None else text)
+        write_atomically(path, "".join(self._copy) if text is None else text)

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from plrepl.cli import flags, statuses
 from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES, decode
-from plrepl.languages.registry import DEFAULT
+from plrepl.languages.registry import DEFAULT_LANGUAGE
 from plrepl.running.loader import CompiledFile
 from plrepl.shell.core import Shell
-from plrepl.shell.front_end import Settings
+from plrepl.shell.front_end import ShellSettings
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Screen
 
@@ -19,22 +19,22 @@ from plrepl.views.screen import Screen
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     file_help = "a program to load, paused at its start"
-    add("file", type=flags.file_named, nargs="?", metavar="FILE", help=file_help)
-    add("--seek", type=flags.count, metavar="STEP", help="start paused at this step")
+    add("file", type=flags.resolve_path, nargs="?", metavar="FILE", help=file_help)
+    add("--seek", type=flags.parse_count, metavar="STEP", help="start paused at this step")
     add("--tui", action="store_true", help="start in the full-screen view")
     flags.add_theme_flag(parser)
     flags.add_run_flags(parser)
     flags.add_stores_flag(parser)
     flags.add_language_flags(parser)
-    parser.set_defaults(seeks_faults=True)
+    parser.set_defaults(allows_faulty_code=True)
 
 
 def main(args: Namespace) -> int:
     if args.seek is not None and args.file is None:
         raise UserError("--seek needs a FILE to run")
-    compiled = flags.open_argument(args.file, args) if args.file is not None else None
+    compiled = flags.compile_argument(args.file, args) if args.file is not None else None
     interactive = sys.stdin is not None and sys.stdin.isatty() and sys.stdout.isatty()
-    settings = Settings(
+    settings = ShellSettings(
         lang=args.lang,
         options=flags.options_from(args),
         encoding=args.encoding,
@@ -44,7 +44,9 @@ def main(args: Namespace) -> int:
         theme=args.theme,
     )
     screen = Screen(args.theme)
-    shell = Shell(screen, settings, compiled.name if compiled else args.lang or DEFAULT)
+    shell = Shell(
+        screen, settings, compiled.language_name if compiled else args.lang or DEFAULT_LANGUAGE
+    )
     shell.session.file.path = None if args.file == "-" else args.file
     run = _run_on_terminal if interactive else _run_on_pipe
     return run(shell, screen, compiled, args)
@@ -59,14 +61,14 @@ def _run_on_pipe(
     read_entries(shell, _read_stdin_lines(args.encoding))
     shell.close()
     screen.end_line()
-    return statuses.ERRORS if shell.errors else statuses.FINE
+    return statuses.ERRORS if shell.error_count else statuses.OK
 
 
 def _run_on_terminal(
     shell: Shell, screen: Screen, compiled: CompiledFile | None, args: Namespace
 ) -> int:
     from plrepl.shell.commands.help import banner
-    from plrepl.terminal.interrupts import pausing_on_interrupt
+    from plrepl.terminal.interrupts import pause_on_interrupt
     from plrepl.terminal.prompt import Prompt
 
     prompt = Prompt(shell, screen)
@@ -74,14 +76,14 @@ def _run_on_terminal(
     if args.tui:
         shell.handle(":tui")
     if shell.full_screen:
-        prompt.fill_screen(lambda: _load_program(shell, compiled, args))
+        prompt.run_full_screen(lambda: _load_program(shell, compiled, args))
     else:
         shell.show(banner(shell))
-        with pausing_on_interrupt(shell):
+        with pause_on_interrupt(shell):
             _load_program(shell, compiled, args)
     prompt.run()
     shell.close()
-    return statuses.FINE
+    return statuses.OK
 
 
 def _load_program(shell: Shell, compiled: CompiledFile | None, args: Namespace) -> None:

@@ -1,6 +1,6 @@
 """The exit statuses. Scripts rely on them."""
 
-FINE = 0
+OK = 0
 ERRORS = 1  # the file has errors, differs, or fails its test
 USAGE = 2  # bad usage, or a file that cannot be read or written
 FAULT = 3
@@ -9,4 +9,4 @@ BUG = 70  # a bug in plrepl itself
 INTERRUPTED = 130
 
 # By the value of the status with which a run ended.
-OF_RUN = {"halted": FINE, "error": ERRORS, "fault": FAULT, "limit": LIMIT}
+BY_RUN_STATUS = {"halted": OK, "error": ERRORS, "fault": FAULT, "limit": LIMIT}

@@ -14,14 +14,14 @@ from plrepl.cli.messages import report_skipped
 from plrepl.common.errors import UserError
 from plrepl.common.writing import (
     STDOUT,
-    descriptor_named,
-    destination,
+    descriptor_for_path,
+    is_same_file,
     refuse_to_overwrite,
-    same_file,
-    write_whole,
+    resolve_destination,
+    write_atomically,
 )
 from plrepl.grading import reports
-from plrepl.grading.cases import Grade, Mark
+from plrepl.grading.cases import Grade, GradeStatus
 from plrepl.grading.grader import Grader, GradingSettings
 from plrepl.grading.pool import grade_all
 from plrepl.grading.submissions import find_submissions
@@ -40,7 +40,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_json_flag(parser)
     add("--junit", metavar="OUT", nargs="?", const="-", help="write JUnit XML to OUT or stdout")
     add("--csv", metavar="OUT", nargs="?", const="-", help="write CSV to OUT or stdout")
-    add("-j", "--jobs", type=flags.count, metavar="N", help="at most N processes (default: cores)")
+    add(
+        "-j",
+        "--jobs",
+        type=flags.parse_count,
+        metavar="N",
+        help="at most N processes (default: cores)",
+    )
     flags.add_timeout_flag(parser, "each case", Limits().seconds)
     flags.add_theme_flag(parser)
     _add_file_flags(parser)
@@ -49,7 +55,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def _add_file_flags(parser: ArgumentParser) -> None:
     """Add the flags that an `options:` comment may give too."""
     help_ = f"the instructions for each case (default {Limits().steps:,})"
-    parser.add_argument("--max-steps", type=flags.count, metavar="N", help=help_)
+    parser.add_argument("--max-steps", type=flags.parse_count, metavar="N", help=help_)
     flags.add_stores_flag(parser)
     flags.add_language_flags(parser)
 
@@ -63,7 +69,7 @@ def main(args: Namespace) -> int:
     # An incomplete report is never written. Files come first, since a pipe may be closed early.
     for out, report in writers:
         if finished and out and out != "-":
-            write_whole(out, report(grades))
+            write_atomically(out, report(grades))
     if not args.json and "-" not in (args.junit, args.csv):
         screen = Screen(args.theme)
         screen.show(summary_view(grades, screen.viewport, quiet=args.quiet, skipped=skipped))
@@ -78,7 +84,7 @@ def main(args: Namespace) -> int:
             sys.stdout.buffer.write(report(grades).encode("utf-8", "replace"))
     if not all(path == "-" or os.path.exists(path) for path in args.paths):
         return statuses.USAGE
-    return statuses.FINE if all(g.status is Mark.PASSED for g in grades) else statuses.ERRORS
+    return statuses.OK if all(g.status is GradeStatus.PASSED for g in grades) else statuses.ERRORS
 
 
 def grader_from(args: Namespace) -> Grader:
@@ -116,13 +122,13 @@ def _apply_options_comment(args: Namespace, text: str, folder: str) -> GradingSe
 def _check_outputs(args: Namespace, paths: list[str]) -> None:
     """Reject a bad destination for a report now, and not after all the grading."""
     outputs = [out for out in (args.junit, args.csv, "-" if args.json else None) if out]
-    files = [STDOUT if out == "-" or descriptor_named(out) == STDOUT else out for out in outputs]
-    if any(one == other or same_file(one, other) for one, other in combinations(files, 2)):
+    files = [STDOUT if out == "-" or descriptor_for_path(out) == STDOUT else out for out in outputs]
+    if any(one == other or is_same_file(one, other) for one, other in combinations(files, 2)):
         raise UserError("two reports would go to one place", "give --junit and --csv a file each")
     extensions = tuple(language.extension for language in LANGUAGES.values())
     for out in set(outputs) - {"-"}:
         refuse_to_overwrite(out, *paths, args.cases or "", args.dialect or "")
-        file = destination(out)
+        file = resolve_destination(out)
         if file.endswith(extensions) or os.path.isdir(file) or _is_other_document(file):
             hint = "the word after --junit or --csv names the report"
             raise UserError(f"{out} is no place for a report", hint)
@@ -134,7 +140,7 @@ def _is_other_document(path: str) -> bool:
     """Whether a file holds something other than a report, as in `--csv ann.txt bob.txt`."""
     if path.lower().endswith((".csv", ".xml")) or not os.path.isfile(path):
         return False
-    if descriptor_named(path) is not None:  # `--csv /dev/stdout >> log` replaces nothing
+    if descriptor_for_path(path) is not None:  # `--csv /dev/stdout >> log` replaces nothing
         return False
     with open(path, "rb") as file:
         start = file.read(20)
@@ -158,7 +164,7 @@ def _grade_with_progress(grader: Grader, paths: list[str], jobs: int) -> tuple[l
     with suppress(KeyboardInterrupt):
         for grade in grade_all(grader, paths, jobs):
             grades[grade.path] = grade
-            failed += 0 if grade.status is Mark.PASSED else 1
+            failed += 0 if grade.status is GradeStatus.PASSED else 1
             draw_bar()
     draw_bar(erase=True)
     return [grades[path] for path in paths if path in grades], len(grades) == len(paths)

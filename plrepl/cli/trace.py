@@ -21,13 +21,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> int:
-    _, language, unit = flags.open_argument(args.file, args)
+    _, language, unit = flags.compile_argument(args.file, args)
     if unit.failed:
         report_diagnostics(unit.diagnostics, unit.source)
         return statuses.ERRORS
-    reader, retry = flags.input_from(args), flags.asks_a_person(args)
+    reader, retry = flags.input_from(args), flags.has_interactive_input(args)
     trace = Trace(language, unit, reader, max_steps=args.max_steps, stores=False, retry=retry)
     for line in FORMATS[args.format](trace):
         sys.stdout.write(line + "\n")
     report_diagnostics(trace.diagnostics, unit.source)
-    return statuses.OF_RUN[trace.status.value]
+    return statuses.BY_RUN_STATUS[trace.status.value]

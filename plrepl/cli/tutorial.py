@@ -6,8 +6,8 @@ from plrepl.cli import flags, statuses
 from plrepl.cli.lecture import play_script
 from plrepl.lecture.player import DEFAULT_TIMEOUT
 from plrepl.lessons.catalogue import find_lesson, list_lessons
-from plrepl.shell.front_end import Settings
-from plrepl.views.screen import Screen, aligned, stacked, styled
+from plrepl.shell.front_end import ShellSettings
+from plrepl.views.screen import Screen, align_columns, join_lines, styled
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,9 +23,9 @@ def main(args: Namespace) -> int:
             number, title = styled(f"{lesson.number:3}", "faint"), styled(lesson.read().title)
             rows.append((number, styled(lesson.name, "command"), title))
         advice = styled(f"Start with: plrepl tutorial {lessons[0].name}")
-        Screen(args.theme).show(stacked([*aligned(rows), styled(""), advice]))
-        return statuses.FINE
+        Screen(args.theme).show(join_lines([*align_columns(rows), styled(""), advice]))
+        return statuses.OK
     lesson = find_lesson(args.name)
     later = lessons[lessons.index(lesson) + 1 :]
     hint = f"Next: plrepl tutorial {later[0].name}" if later else "That was the last lesson."
-    return play_script(lesson.read(), Settings(theme=args.theme), DEFAULT_TIMEOUT, hint)
+    return play_script(lesson.read(), ShellSettings(theme=args.theme), DEFAULT_TIMEOUT, hint)

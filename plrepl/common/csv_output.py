@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 
 # Where the list separator is a semicolon or a tab, a spreadsheet starts a new cell after it.
 _FORMULA = re.compile(r"""(^|[;\t])(?=(?:[^\S\t]|")*+[-=+@－＝＋＠])""")
@@ -19,5 +19,5 @@ def csv_line(cells: Iterable[object]) -> str:
 def _escape(text: str) -> str:
     if _NUMBER.fullmatch(text):
         return text
-    text = _FORMULA.sub(r"\1'", printable(text).replace("\n", "\\n"))
+    text = _FORMULA.sub(r"\1'", escape_controls(text).replace("\n", "\\n"))
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -40,7 +40,7 @@ def in_source_order(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]
     return tuple(sorted(diagnostics, key=lambda d: (d.span.line, d.span.column)))
 
 
-def within_limits(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+def limit_diagnostics(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
     """Keep the first errors and warnings, and add a last error if there were too many errors."""
     ordered = in_source_order(diagnostics)
     errors = [diagnostic for diagnostic in ordered if diagnostic.is_error]

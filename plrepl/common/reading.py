@@ -38,33 +38,33 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-class Unreadable(UserError):
+class ReadError(UserError):
     """A file that cannot be opened, or is in no format that we read."""
 
 
-class Disk:
+class FileSystem:
     """The source of files. A lecture replaces it by a subclass that allows only some paths."""
 
-    def has(self, path: str) -> bool:
+    def is_file(self, path: str) -> bool:
         return os.path.isfile(path)
 
     def read(self, path: str) -> bytes:
-        """Read a file, up to one byte over the size limit. Raises OSError or `Unreadable`."""
+        """Read a file, up to one byte over the size limit. Raises OSError or `ReadError`."""
         if path == "-":
             if sys.stdin is None:
-                raise Unreadable("standard input is closed")
+                raise ReadError("standard input is closed")
             return sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
         if os.path.isdir(path):
-            raise Unreadable(f"{path} is a folder, not a file")
+            raise ReadError(f"{path} is a folder, not a file")
         with open(path, "rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
 
 
-_file_systems = [Disk()]
+_file_systems = [FileSystem()]
 
 
 @contextmanager
-def reading_from(file_system: Disk) -> Iterator[None]:
+def use_file_system(file_system: FileSystem) -> Iterator[None]:
     """Read all files through `file_system` in this block, even those that another file names."""
     _file_systems.append(file_system)
     try:
@@ -74,7 +74,7 @@ def reading_from(file_system: Disk) -> Iterator[None]:
 
 
 def is_file(path: str) -> bool:
-    return _file_systems[-1].has(path)
+    return _file_systems[-1].is_file(path)
 
 
 def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> Source:
@@ -83,19 +83,19 @@ def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> So
     data = _read_bytes(path, name)
     for signature, description in _BINARY_SIGNATURES.items():
         if data.startswith(signature):
-            raise Unreadable(f"{name} is {description}, not plain text")
+            raise ReadError(f"{name} is {description}, not plain text")
     if not encoding and _is_object_file(data):
         return Source("", name, binary=data)
     text, guessed = _decode_or_guess(data, encoding, name)
     if not text.strip():
-        raise Unreadable(f"{name} is empty")
+        raise ReadError(f"{name} is empty")
     return Source(text, name, guessed_encoding=guessed)
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     source = read_source(path, encoding)
     if source.binary:
-        raise Unreadable(f"{source.name} is an object file, not plain text")
+        raise ReadError(f"{source.name} is an object file, not plain text")
     return source.text
 
 
@@ -110,10 +110,10 @@ def _decode_or_guess(data: bytes, encoding: str | None, name: str) -> tuple[str,
     try:
         text, guessed = (_decode_as(data, chosen), "") if chosen else _decode_unmarked(data)
     except LookupError:
-        raise Unreadable(f"there is no text encoding called '{encoding}'") from None
+        raise ReadError(f"there is no text encoding called '{encoding}'") from None
     except ValueError:
         hint = "try another --encoding, or none" if encoding else "name its --encoding"
-        raise Unreadable(f"{name} is not valid {chosen}", hint) from None
+        raise ReadError(f"{name} is not valid {chosen}", hint) from None
     return _clean_text(text, name), guessed
 
 
@@ -124,7 +124,7 @@ def _clean_text(text: str, name: str) -> str:
     body = text.rstrip("\0\x1a\n \t")
     tail = text[len(body) :].replace("\0", "").replace("\x1a", "")
     if body.count("\0") > max(2, len(body) // 100):
-        raise Unreadable(f"{name} is binary data, not plain text")
+        raise ReadError(f"{name} is binary data, not plain text")
     return body + tail
 
 
@@ -133,9 +133,9 @@ def _read_bytes(path: str | os.PathLike[str], name: str) -> bytes:
         data = _file_systems[-1].read(os.fspath(path))
     except (OSError, ValueError) as problem:
         cause = getattr(problem, "strerror", None) or str(problem)
-        raise Unreadable(f"cannot read {name}: {cause.lower()}") from None
+        raise ReadError(f"cannot read {name}: {cause.lower()}") from None
     if len(data) > MAX_FILE_BYTES:
-        raise Unreadable(f"{name} is larger than the limit of 5 MB")
+        raise ReadError(f"{name} is larger than the limit of 5 MB")
     return data
 
 

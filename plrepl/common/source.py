@@ -11,11 +11,11 @@ class Span(NamedTuple):
     end_line: int
     end_column: int
 
-    def to(self, other: "Span") -> "Span":
+    def extend_to(self, other: "Span") -> "Span":
         return Span(self.line, self.column, other.end_line, other.end_column)
 
     @property
-    def after(self) -> "Span":
+    def next_position(self) -> "Span":
         """The position just after the end, at which to report a missing token."""
         return Span(self.end_line, self.end_column, self.end_line, self.end_column + 1)
 
@@ -34,7 +34,7 @@ class Source(NamedTuple):
         return self.text.removesuffix("\n").split("\n")
 
 
-def whole_line(number: int, text: str) -> Span:
+def line_span(number: int, text: str) -> Span:
     """Return the span of a line's text, without the space around it."""
     start = len(text) - len(text.lstrip())
     return Span(number, start + 1, number, max(len(text.rstrip()), start + 1) + 1)

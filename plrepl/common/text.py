@@ -9,12 +9,12 @@ _ESCAPES = {
 }
 
 
-def printable(text: str) -> str:
+def escape_controls(text: str) -> str:
     """Replace each control character by a visible escape, such as `\\x1b`."""
     return text if text.isprintable() else text.translate(_ESCAPES)
 
 
-def counted(count: int, noun: str) -> str:
+def pluralize(count: int, noun: str) -> str:
     """Return text such as "1 step" or "1,200 steps"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -35,17 +35,28 @@ def normalize_characters(text: str) -> str:
     return text if text.isascii() else text.translate(ASCII_REPLACEMENTS)
 
 
-def shortened(text: str, max_length: int = 30) -> str:
+def shorten(text: str, max_length: int = 30) -> str:
     return text if len(text) <= max_length else text[: max_length - 3] + "..."
 
 
-def nearest(word: str, candidates: Iterable[str]) -> str | None:
+def closest_match(word: str, candidates: Iterable[str]) -> str | None:
     """Return the candidate that `word` is most likely a misspelling of, if any is close."""
     from difflib import get_close_matches
 
     by_folded_case = {candidate.casefold(): candidate for candidate in candidates}
     matches = get_close_matches(word.casefold(), by_folded_case, n=1, cutoff=0.7)
     return by_folded_case[matches[0]] if matches else None
+
+
+class Suggestion(str):
+    """A hint that offers a correction. Code can detect it without reading its words."""
+
+
+def did_you_mean(word: str | None, *, quoted: bool = False) -> str:
+    """Return the hint that offers a word; or "" if there is no word to offer."""
+    if not word:
+        return ""
+    return Suggestion(f"did you mean '{word}'?" if quoted else f"did you mean {word}?")
 
 
 def is_one_edit_from(word: str, target: str) -> bool:

@@ -11,7 +11,7 @@ from plrepl.common.text import normalize_characters
 _STRAIGHT_QUOTES = str.maketrans("“”„＂‘’＇", '""""\'\'\'')
 
 
-def read_settings(path: str, example: str, *, free_text: bool = False) -> dict[str, Any]:
+def read_toml(path: str, example: str, *, free_text: bool = False) -> dict[str, Any]:
     """Parse a TOML file. `example` is a valid line, for the hint. Raises UserError."""
     text = read_text(path)
     # Free text keeps its look-alike characters, unless the file is not valid TOML with them.

@@ -16,7 +16,7 @@ class WriteError(UserError):
     """A file that could not be written. Its old contents are still there."""
 
 
-def destination(path: str) -> str:
+def resolve_destination(path: str) -> str:
     """Return the file that a write to `path` changes: a.pl0 for `a.pl0/` or `nosuch/../a.pl0`."""
     try:
         return path if os.path.exists(path) else os.path.realpath(path)
@@ -24,7 +24,7 @@ def destination(path: str) -> str:
         return path
 
 
-def same_file(first: str | int, second: str | int) -> bool:
+def is_same_file(first: str | int, second: str | int) -> bool:
     """Check that two paths or open descriptors are one regular file, which need not exist yet."""
     identity = _file_identity(first)
     return identity is not None and identity == _file_identity(second)
@@ -32,7 +32,7 @@ def same_file(first: str | int, second: str | int) -> bool:
 
 def _file_identity(file: str | int) -> tuple[int, int] | str | None:
     """Return a key for comparing files; None for a device or pipe, as writing replaces nothing."""
-    target = destination(file) if isinstance(file, str) else file
+    target = resolve_destination(file) if isinstance(file, str) else file
     try:
         status = os.stat(target)
     except (OSError, ValueError):
@@ -42,16 +42,16 @@ def _file_identity(file: str | int) -> tuple[int, int] | str | None:
 
 def refuse_to_overwrite(path: str, *sources: str) -> None:
     """Raise `WriteError` if `path` is one of `sources`. `-` is the file behind standard input."""
-    if any(same_file(path, STDIN if source == "-" else source) for source in sources if source):
+    if any(is_same_file(path, STDIN if source == "-" else source) for source in sources if source):
         raise WriteError(f"{path} is the source, and would be lost", "choose another name")
 
 
-def write_whole(path: str, content: str | bytes) -> None:
+def write_atomically(path: str, content: str | bytes) -> None:
     """Write a temporary file and rename it to `path`, so that no reader sees half a file."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    target = destination(path)
+    target = resolve_destination(path)
     try:
-        if (descriptor := descriptor_named(path)) is not None:
+        if (descriptor := descriptor_for_path(path)) is not None:
             # Keep the position that the descriptor was opened with, as in `>> log`.
             sys.stdout.flush()
             with open(descriptor, "wb", closefd=False) as stream:
@@ -67,7 +67,7 @@ def write_whole(path: str, content: str | bytes) -> None:
         raise WriteError(f"cannot write {path}: {cause.lower()}") from None
 
 
-def descriptor_named(path: str) -> int | None:
+def descriptor_for_path(path: str) -> int | None:
     """Return the open descriptor that a path such as /dev/stdout or /dev/fd/3 stands for."""
     for _ in range(_MAX_LINKS):
         folder, name = os.path.split(os.path.abspath(path))

@@ -9,7 +9,7 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.programs import ProgramPair
 from plrepl.machines.protocol import Channel, OutputEvent
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import Status
+from plrepl.running.runner import RunStatus
 
 _MIN_ENDLESS_STEPS = 20_000  # for which the output of a proven endless loop is still compared
 
@@ -29,7 +29,7 @@ class OutputWord(NamedTuple):
 
 
 class Ending(NamedTuple):
-    status: Status
+    status: RunStatus
     step: int
     address: int
     cause: Diagnostic | None  # None if the run halted
@@ -42,7 +42,7 @@ class Ending(NamedTuple):
     @property
     def timed_out(self) -> bool:
         """Whether the step or time limit stopped the run, so that its real ending is unknown."""
-        return self.status is Status.LIMIT and self.code != "endless-loop"
+        return self.status is RunStatus.LIMIT and self.code != "endless-loop"
 
 
 class Behaviour(NamedTuple):
@@ -87,7 +87,7 @@ def _compare_endings(expected: Ending, actual: Ending) -> Agreement:
     if expected.timed_out:
         return Agreement.UNDECIDED
     if actual.timed_out:
-        overdue = expected.status is not Status.LIMIT and _had_enough_steps(expected, actual)
+        overdue = expected.status is not RunStatus.LIMIT and _had_enough_steps(expected, actual)
         return Agreement.DIFFERENT if overdue else Agreement.UNDECIDED
     return Agreement.SAME if expected.code == actual.code else Agreement.DIFFERENT
 
@@ -107,7 +107,7 @@ def _observe(
     """Run one program. Yield each word that it writes, and then its ending."""
     run = programs.start_run(file, stores=channel is Channel.STORE)
     machine = run.machine
-    for events in run.slices():
+    for events in run.run_slices():
         yield from _split_words(events, channel)
     cause = next((diagnostic for diagnostic in run.diagnostics if diagnostic.is_error), None)
     ending = Ending(run.status, machine.steps, machine.pc, cause, is_truncated=False)

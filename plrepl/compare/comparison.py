@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import warning
-from plrepl.common.source import whole_line
+from plrepl.common.source import line_span
 from plrepl.compare.behaviour import Agreement, Behaviour, Ending, compare_behaviour, run_to_ending
 from plrepl.compare.divergence import Divergence, find_divergence
 from plrepl.compare.programs import ProgramPair
-from plrepl.running.loader import CompiledFile, open_source
+from plrepl.running.loader import CompiledFile, compile_source
 
 
 class Comparison(NamedTuple):
@@ -29,7 +29,7 @@ class Comparison(NamedTuple):
 def reference_compilations(source: CompiledFile) -> list[CompiledFile]:
     """Compile with and without the optimiser, since the student's compiler may have one too."""
     options = source.language.options._replace(optimise=not source.language.options.optimise)
-    other = open_source(source.unit.source, source.name, options)
+    other = compile_source(source.unit.source, source.language_name, options)
     files = [source] if other.unit.code == source.unit.code else [source, other]
     return [file for file in files if not file.unit.failed]
 
@@ -59,10 +59,12 @@ def _rank(comparison: Comparison) -> tuple[bool, bool, int]:
 def _reload_in_dialect(code: CompiledFile, dialect: str) -> CompiledFile:
     """Load the code again in another dialect, with a warning that this is a guess."""
     source = code.unit.source
-    code = open_source(source, code.name, code.language.options._replace(dialect=dialect))
+    code = compile_source(
+        source, code.language_name, code.language.options._replace(dialect=dialect)
+    )
     message = f"the code is read as {dialect}, the dialect in which it best fits the source"
     hint = "if your course has another, the code has a bug: name yours with --dialect to find it"
-    guess = warning(whole_line(source.first_line, source.lines[0]), "dialect", message, hint)
+    guess = warning(line_span(source.first_line, source.lines[0]), "dialect", message, hint)
     return code._replace(unit=code.unit._replace(diagnostics=(guess,)))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from plrepl.common.text import shortened
+from plrepl.common.text import shorten
 from plrepl.compare.matching import Mismatch, StepPair
 from plrepl.compare.tracer import StepKind, TracedFrame, TracedStep, Tracer
 from plrepl.languages.datatypes import show_value
@@ -41,7 +41,7 @@ def describe_step(step: TracedStep) -> str:
 
 
 def abbreviate(value: Value, show: Callable[[Value], str] = show_value) -> str:
-    return shortened(show(value), _MAX_VALUE_LENGTH)
+    return shorten(show(value), _MAX_VALUE_LENGTH)
 
 
 class Diagnoser:

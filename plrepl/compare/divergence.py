@@ -84,7 +84,7 @@ def _find_start_steps(programs: ProgramPair) -> tuple[int, int, int]:
 
 
 def _events(programs: ProgramPair, file: CompiledFile) -> Iterator[OutputEvent]:
-    for events in programs.start_run(file, stores=True).slices():
+    for events in programs.start_run(file, stores=True).run_slices():
         yield from (event for event in events if event.text.strip())
 
 

@@ -113,7 +113,8 @@ class StepMatcher:
 
     def _has_same_code(self, reference_address: int, student_address: int) -> bool:
         return all(
-            self._reference.show(reference_address + n) == self._student.show(student_address + n)
+            self._reference.disassemble(reference_address + n)
+            == self._student.disassemble(student_address + n)
             for n in range(_SAME_PLACE_LENGTH)
         )
 

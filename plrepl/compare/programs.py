@@ -6,13 +6,13 @@ from typing import NamedTuple
 from plrepl.machines.protocol import Fault
 from plrepl.running.limits import Limits, TimedRun
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import Ask
+from plrepl.running.runner import InputReader
 
 
 class SharedInput:
     """Reads each line of input once, and replays it for every run that needs it."""
 
-    def __init__(self, read_line: Ask) -> None:
+    def __init__(self, read_line: InputReader) -> None:
         self._read_line = read_line
         self._at_end = False
         self._seconds_waited = 0.0
@@ -22,7 +22,7 @@ class SharedInput:
         """Return the time in seconds, not counting the time spent waiting for input."""
         return perf_counter() - self._seconds_waited
 
-    def new_reader(self) -> Ask:
+    def new_reader(self) -> InputReader:
         position = 0
 
         def read_line(rejection: Fault | None) -> str | None:

@@ -6,8 +6,8 @@ from plrepl.compare.behaviour import Agreement, Ending, OutputWord
 from plrepl.compare.comparison import Comparison
 from plrepl.compare.diagnosis import abbreviate, describe_step
 from plrepl.running.json_output import Json, diagnostic_records
-from plrepl.running.loader import boot
-from plrepl.running.runner import Status
+from plrepl.running.loader import load_unit
+from plrepl.running.runner import RunStatus
 
 # By the fault's code: an adjective for the input, what happens to it, and a hint.
 _INPUT_FAULTS = {
@@ -22,8 +22,8 @@ class ComparisonReport:
         self.programs, self.behaviour, self.divergence, *_ = comparison
         reference, student = self.programs.reference, self.programs.student
         self.source, self.code = reference.unit.source, student.unit.source
-        self.reference = boot(reference.language, reference.unit)
-        self.student = boot(student.language, student.unit)
+        self.reference = load_unit(reference.language, reference.unit)
+        self.student = load_unit(student.language, student.unit)
         self.expected = self._describe(self.behaviour.expected)
         self.actual = self._describe(self.behaviour.actual)
         self.agrees = self.behaviour.agreement is Agreement.SAME
@@ -35,7 +35,7 @@ class ComparisonReport:
             return f"{verb} {abbreviate(observation.text, str)}"
         if observation.cause is None:
             return "halts"
-        if observation.status is Status.FAULT:
+        if observation.status is RunStatus.FAULT:
             return f"faults: {observation.cause.message}"
         if observation.timed_out:
             return f"is still running after {observation.step:,} steps"
@@ -141,7 +141,7 @@ class ComparisonReport:
         return {
             "line": self.reference.program.line_name(self.source_span.line),
             "address": self._faulty_address * machine.address_scale,
-            "instruction": machine.show(self._faulty_address),
+            "instruction": machine.disassemble(self._faulty_address),
             "step": self._comparison.seek_step,
             "expected": describe_step(pair.reference) if pair else self.expected,
             "actual": describe_step(pair.student) if pair else self.actual,

@@ -11,10 +11,10 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.programs import ProgramPair
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import SymbolKind
-from plrepl.machines.protocol import Cell, Channel, Flow, Outcome, Value
+from plrepl.machines.protocol import Cell, Channel, DataFlow, Outcome, Value
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import Status
-from plrepl.running.trace import Executed, Trace
+from plrepl.running.runner import RunStatus
+from plrepl.running.trace import ExecutedInstruction, Trace
 
 # A loop that ends has to store something, so a run with a longer segment is taken to be stuck.
 _MAX_SEGMENT_STEPS = 5_000
@@ -40,11 +40,11 @@ class StepKind(Enum):
 
 
 _KIND_BY_FLOW = {
-    Flow.CONSTANT: StepKind.CONSTANT,
-    Flow.INPUT: StepKind.INPUT,
-    Flow.RANDOM: StepKind.INPUT,
-    Flow.COPY: StepKind.LOAD,
-    Flow.COMPUTE: StepKind.COMPUTE,
+    DataFlow.CONSTANT: StepKind.CONSTANT,
+    DataFlow.INPUT: StepKind.INPUT,
+    DataFlow.RANDOM: StepKind.INPUT,
+    DataFlow.COPY: StepKind.LOAD,
+    DataFlow.COMPUTE: StepKind.COMPUTE,
 }
 FINAL_KINDS = (StepKind.HALT, StepKind.FAULT, StepKind.STUCK)
 JUMP_KINDS = (StepKind.BRANCH, StepKind.JUMP, StepKind.CALL, StepKind.RETURN)
@@ -121,8 +121,8 @@ class Tracer:
         machine = self.machine
         machine.muted = True
         while machine.steps < step:
-            if machine.run(min(step - machine.steps, 1_000_000)) is Outcome.INPUT:
-                self._trace.read()
+            if machine.run(min(step - machine.steps, 1_000_000)) is Outcome.NEEDS_INPUT:
+                self._trace.read_input()
             machine.output.clear()
         machine.muted, machine.records_stores = False, True
 
@@ -162,13 +162,13 @@ class Tracer:
                 frame.allocation = step
                 frame.variable_cells = top + 1 - frame.base - self.header_size
             yield step
-        if self._trace.status is Status.FAULT:
+        if self._trace.status is RunStatus.FAULT:
             yield self._final_step(StepKind.FAULT, self._trace.diagnostics[-1])
 
-    def _classify(self, executed: Executed, stack_grew: bool) -> StepKind:
+    def _classify(self, executed: ExecutedInstruction, stack_grew: bool) -> StepKind:
         if self.machine.halted:
             return StepKind.HALT
-        for event in executed.written:
+        for event in executed.events:
             if event.text.strip():
                 return StepKind.STORE if event.channel is Channel.STORE else StepKind.OUTPUT
         if executed.effect.flow in _KIND_BY_FLOW:
@@ -180,10 +180,10 @@ class Tracer:
             return StepKind.BRANCH if executed.inputs else StepKind.JUMP
         # A block may begin by allocating no cells at all.
         begins_block = self.header_size and _is_first_in_frame(self._frame, self.machine.steps - 1)
-        allocates = stack_grew or (begins_block and not executed.written)
+        allocates = stack_grew or (begins_block and not executed.events)
         return StepKind.ALLOCATE if allocates else StepKind.NO_OP
 
-    def _record_step(self, executed: Executed, kind: StepKind) -> TracedStep:
+    def _record_step(self, executed: ExecutedInstruction, kind: StepKind) -> TracedStep:
         address, text, effect, inputs, results, events = executed
         if kind is StepKind.CALL:
             frame = next(self.inspector.frames())
@@ -201,7 +201,7 @@ class Tracer:
             self._pop_frames_to(self.inspector.depth())
         return step
 
-    def _record_data_flow(self, step: TracedStep, executed: Executed) -> None:
+    def _record_data_flow(self, step: TracedStep, executed: ExecutedInstruction) -> None:
         """Record where the step's operands came from, and what it has written."""
         _, reads, writes = executed.effect
         for cell, value in zip(reads, executed.inputs, strict=True):
@@ -230,7 +230,9 @@ class Tracer:
 
     def _final_step(self, kind: StepKind, fault: Diagnostic | None = None) -> TracedStep:
         number, pc, code = self.machine.steps, self.machine.pc, fault.code if fault else ""
-        return TracedStep(number, pc, self.machine.show(pc), kind, self._frame, code, fault=fault)
+        return TracedStep(
+            number, pc, self.machine.disassemble(pc), kind, self._frame, code, fault=fault
+        )
 
     def _push_frame(self, base: int, name: str, static_link: int | None) -> None:
         parent = None if static_link is None else self._frames.get(static_link)

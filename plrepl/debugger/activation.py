@@ -32,15 +32,15 @@ class Activation:
             return None
         with timeline.preserve_position():
             timeline.seek(self.call_step)
-            pauses = len(machine.suspended)
+            pauses = len(machine.paused_runs)
             while timeline.step < now:
                 if timeline.interrupted:
                     raise Interrupted
-                timeline.replay(now, StopConditions(leave=base))
-                timeline.settle()
+                timeline.replay(now, StopConditions(return_base=base))
+                timeline.apply_events()
                 has_returned = machine.halted or timeline.inspector.depth() < base
-                if len(machine.suspended) < pauses or (
-                    len(machine.suspended) == pauses and has_returned
+                if len(machine.paused_runs) < pauses or (
+                    len(machine.paused_runs) == pauses and has_returned
                 ):
                     return timeline.step - 1
         return None
@@ -54,7 +54,7 @@ class Activation:
         timeline, base = self._timeline, self.frame.base
         if timeline.machine.halted:
             return False
-        if timeline.machine.suspended:
+        if timeline.machine.paused_runs:
             return True  # an entry may be running in an outer frame, out of sight of this one
         frame = next((f for f in timeline.inspector.frames() if f.base <= base), None)
         if frame is None or frame.base != base:

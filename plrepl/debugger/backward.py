@@ -114,7 +114,7 @@ def back_to_a_stop(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekT
     timeline.seek(0)
     while not timeline.at_statement and timeline.step < now:
         timeline.replay(now, StopConditions(timeline.statements))
-        timeline.settle()
+        timeline.apply_events()
     return SeekTarget(timeline.step, at_beginning=True)
 
 

@@ -203,7 +203,7 @@ class Breakpoints:
         inspector, notes = self._timeline.inspector, []
         for watch in self._all_watches():
             if not watch.activation:
-                watch.frame = inspector.outermost()
+                watch.frame = inspector.outermost_frame()
                 try:
                     watch.place = find_place(self._language, inspector, watch.where, watch.frame)
                 except (UserError, CompileError, Fault):
@@ -228,7 +228,7 @@ class Breakpoints:
 
     def reactivate(self) -> list[str]:
         """Start again the ended watches whose calls are in progress at this step. Return notes."""
-        if self._timeline.machine.suspended:
+        if self._timeline.machine.paused_runs:
             return []
         watches = [
             watch for watch, call in self._local_watches(ended=True) if call.check_in_progress()
@@ -267,7 +267,7 @@ class Breakpoints:
         program = self._timeline.program
         if self._version == program.version:
             return
-        self._version, added = program.version, program.added_since(self._followed)
+        self._version, added = program.version, program.units_since(self._followed)
         if added is None:
             self._followed = program.units.copy()
         else:
@@ -302,7 +302,7 @@ class Breakpoints:
             more = calls.stop_conditions()
             addresses.update(more.addresses)
             cells.update(more.cells)
-            bases.append(more.leave)
+            bases.append(more.return_base)
         return StopConditions(frozenset(addresses), frozenset(cells), max(bases, default=-1))
 
     def begin(self) -> None:
@@ -339,7 +339,7 @@ class Breakpoints:
         for point, calls in self.calls_watches():
             for call, old, new in calls.update(outcome, crossed_event):
                 triggers += self._test_condition(Trigger(point, old, new), call.frame)
-        for watch in self.watches() if outcome is Outcome.WROTE or crossed_event else ():
+        for watch in self.watches() if outcome is Outcome.WATCHPOINT or crossed_event else ():
             old, watch.value = watch.value, self._value(watch)
             if differ(old, watch.value) and not is_unset(watch.value):
                 triggers += self._test_condition(
@@ -364,7 +364,7 @@ class Breakpoints:
     def _frame_of(self, watch: Watch) -> Frame:
         """Return the frame that the watch was made in if it lives, or else its variable's."""
         inspector = self._timeline.inspector
-        own_frame = watch.activation.frame if watch.activation else inspector.outermost()
+        own_frame = watch.activation.frame if watch.activation else inspector.outermost_frame()
         if not watch.condition or watch.frame.base == own_frame.base:
             return own_frame
         scope = inspector.scope_of(watch.frame)

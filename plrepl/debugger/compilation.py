@@ -28,29 +28,29 @@ class CompilerState:
     read_up_to: tuple[int, int] = (0, 0)  # a line and a column
     symbols: list[str] = field(default_factory=list)
     code: dict[int, str] = field(default_factory=dict)
-    open: set[int] = field(default_factory=set)  # the instructions still to be patched
+    unpatched: set[int] = field(default_factory=set)  # the instructions still to be patched
     tables: dict[str, str] = field(default_factory=dict)
 
-    def note(self, event: CompilerEvent) -> None:
+    def apply(self, event: CompilerEvent) -> None:
         if event.kind is EventKind.PASS:
             self.title = event.text
         elif event.kind is EventKind.TOKEN and event.span:
             self.read_up_to = max(self.read_up_to, event.span[2:])
         elif event.kind is EventKind.SYMBOL:
             self.symbols.append(event.text)
-        elif event.kind is EventKind.WORK:
+        elif event.kind is EventKind.TABLE:
             self.tables[event.table] = event.text
         elif event.address is not None:
             self.code[event.address] = event.text
-            self.open.discard(event.address)
-            if event.kind is EventKind.OPEN:
-                self.open.add(event.address)
+            self.unpatched.discard(event.address)
+            if event.kind is EventKind.EMIT_UNPATCHED:
+                self.unpatched.add(event.address)
 
 
 def state_after(events: Sequence[CompilerEvent]) -> CompilerState:
     state = CompilerState()
     for event in events:
-        state.note(event)
+        state.apply(event)
     return state
 
 
@@ -69,11 +69,11 @@ def record_current(
         unit, frame = timeline.events[index].unit, timeline.events[index].frame
         if unit is None or (line is not None and unit.source.first_line > line):
             continue
-        if unit.main:
+        if unit.is_main:
             return _record(language, unit.source, None, syntax_only)
         with timeline.preserve_position():
             timeline.go_before(index)
-            scope = inspector.scope_of(frame or inspector.outermost())
+            scope = inspector.scope_of(frame or inspector.outermost_frame())
             context = Context(timeline.program, timeline.machine, scope)
             return _record(language, unit.source, context, syntax_only)
     raise UserError("there is nothing to compile yet", "give it some text, or load FILE")
@@ -89,5 +89,5 @@ def _record(
     if context is None:
         unit = language.compile(source, recorder)
     else:
-        unit = language.extend(context, source, recorder)
+        unit = language.compile_entry(context, source, recorder)
     return Compilation(unit, recorder.events)

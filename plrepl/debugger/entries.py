@@ -14,9 +14,9 @@ def declarations(timeline: Timeline, but_for: Unit | None = None) -> list[Source
     taken = {symbol.name for symbol in but_for.symbols} if but_for else set()
     sources: list[Source] = []
     for unit in (event.unit for event in timeline.events if event.unit):
-        if unit.main:
+        if unit.is_main:
             sources.clear()
-        elif unit.declares and taken.isdisjoint(symbol.name for symbol in unit.symbols):
+        elif unit.is_declaration and taken.isdisjoint(symbol.name for symbol in unit.symbols):
             sources.append(unit.source)
     return sources
 
@@ -26,7 +26,7 @@ def declare_again(language: Language, timeline: Timeline, sources: Iterable[Sour
     program, machine, notes = timeline.program, timeline.machine, []
     for source in sources:
         context = Context(program, machine, program.globals)
-        unit = language.extend(context, source._replace(first_line=program.next_line))
+        unit = language.compile_entry(context, source._replace(first_line=program.next_line))
         if unit.failed:
             notes.append(f"Left out, as it no longer compiles: {source.lines[0].strip()}")
         else:
@@ -37,7 +37,7 @@ def declare_again(language: Language, timeline: Timeline, sources: Iterable[Sour
 
 def describe_replacement(program: Program, unit: Unit, is_paused: bool) -> list[str]:
     """Return notes on what is lost if `unit` is a new version of a stored program."""
-    if not unit.replaces:
+    if not unit.is_replacement:
         return []
     kept = set(unit.line_names.values())
     deleted = (line for line, name in program.line_names.items() if name not in kept)
@@ -55,7 +55,8 @@ def changes_file(timeline: Timeline) -> bool:
     first, *later = units
     procedures = {symbol.name for symbol in first.symbols if symbol.body}
     return first.source.name != file_name or any(
-        unit.replaces or (unit.declares and any(s.name in procedures for s in unit.symbols))
+        unit.is_replacement
+        or (unit.is_declaration and any(s.name in procedures for s in unit.symbols))
         for unit in later
     )
 
@@ -69,7 +70,7 @@ def last_extensible(language: Language, timeline: Timeline) -> int | None:
         return None
     for index in reversed(range(timeline.applied)):
         event = timeline.events[index]
-        if not event.text or not event.unit or event.unit.replaces or event.unit.is_closed:
+        if not event.text or not event.unit or event.unit.is_replacement or event.unit.is_closed:
             return None
         if next(iter_tokens(language.lexer(), event.unit.source)).kind is not TokenKind.END:
             return index
@@ -87,7 +88,7 @@ def compile_joined(language: Language, timeline: Timeline, text: str) -> Unit | 
         timeline.go_before(index)
         scope = timeline.inspector.scope_of(frame) if frame else program.globals
         context = Context(program, timeline.machine, scope)
-        return language.extend(context, Source(joined, "", program.next_line))
+        return language.compile_entry(context, Source(joined, "", program.next_line))
 
 
 class RepeatFilter:

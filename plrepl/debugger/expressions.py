@@ -11,8 +11,8 @@ from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import CompileError, UserError
-from plrepl.common.source import Source, whole_line
-from plrepl.languages.inspecting.calculator import calculate
+from plrepl.common.source import Source, line_span
+from plrepl.languages.inspecting.calculator import compile_calculation
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.language import Context, Language
@@ -31,7 +31,7 @@ def compile_expression(
 
     def in_language(text: str) -> Expression:
         context = Context(inspector.program, inspector.machine, scope)
-        return language.expression(context, Source(text))
+        return language.compile_expression(context, Source(text))
 
     if text.startswith("$") and not _machine_terms(inspector, text, scope):
         text = text[1:]
@@ -45,7 +45,7 @@ def compile_expression(
         raise language_error
     calculation = None
     with suppress(CompileError):
-        calculation = calculate(inspector, Source(text), scope)
+        calculation = compile_calculation(inspector, Source(text), scope)
     # The calculator is quicker, and knows where a cell is. Variables get the language's arithmetic.
     if calculation and not any(map(scope.find, re.findall(r"\w+", text))):
         return calculation
@@ -68,7 +68,7 @@ def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[
     registers = {"step", *machine.registers(), *machine.register_cells}
     for term in _TERM.finditer(text):
         name = term["name"] or ""
-        is_declared = any(outer.ignoring_case(name) for outer in scope.outward())
+        is_declared = any(outer.find_ignoring_case(name) for outer in scope.scope_chain())
         if term["cell"]:
             terms.append(term.span("cell"))
         elif name.removeprefix("$") in registers and not is_declared:
@@ -101,14 +101,14 @@ class _WithMachineTerms(Expression):
         self._between = [
             text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)
         ]
-        self._terms = [calculate(inspector, Source(text[a:b]), Scope()) for a, b in terms]
+        self._terms = [compile_calculation(inspector, Source(text[a:b]), Scope()) for a, b in terms]
         self._compile = lru_cache(maxsize=64)(in_language)
         try:
             sample = self._compile(self._text([1] * len(terms)))
         except CompileError as error:
-            found = error.diagnostics[0]._replace(span=whole_line(1, text))
+            found = error.diagnostics[0]._replace(span=line_span(1, text))
             raise CompileError(Source(text), (found,)) from None
-        self.type, self.pure = sample.type, sample.pure
+        self.type, self.is_pure = sample.type, sample.is_pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         return self._compile_now(machine, frame).cells(machine, frame)

@@ -10,7 +10,7 @@ from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline
 from plrepl.machines.protocol import NO_STOPS, Channel, Fault, Frame, Outcome, StopConditions
 from plrepl.running.loop_detection import LoopDetector
-from plrepl.running.runner import step_limit
+from plrepl.running.runner import step_limit_error
 
 
 class StepGoal(NamedTuple):
@@ -135,7 +135,7 @@ class ForwardRun:
                 return StopEvent(StopReason.RUNNING)
             applied, furthest = timeline.applied, timeline.furthest
             last = min(
-                goal.step, self._max_steps, detector.next_look if detects_loops else sys.maxsize
+                goal.step, self._max_steps, detector.next_check if detects_loops else sys.maxsize
             )
             last = min(last, self._pause_at, self._budget_end, reactivation)
             try:
@@ -144,7 +144,7 @@ class ForwardRun:
                 return StopEvent(StopReason.FAULT, diagnostic=timeline.inspector.diagnose(fault))
             finally:
                 self._write_output()
-            if outcome is Outcome.INPUT:
+            if outcome is Outcome.NEEDS_INPUT:
                 return StopEvent(StopReason.INPUT)
             if outcome is Outcome.RESUMED and machine.steps >= furthest:
                 return StopEvent(StopReason.RESUMED)
@@ -163,7 +163,7 @@ class ForwardRun:
                 return None
             if timeline.applied < len(timeline.events) or crossed_event:
                 detector = LoopDetector(timeline.inspector)
-            elif detects_loops and not machine.halted and (endless := detector.look()):
+            elif detects_loops and not machine.halted and (endless := detector.check()):
                 return StopEvent(StopReason.ENDLESS, diagnostic=endless)
             if crossed_event or detector.heads is not loop_heads or follows_calls:
                 loop_heads, stops = detector.heads, self._stop_conditions(goal, detector)
@@ -187,7 +187,7 @@ class ForwardRun:
         if self._timeline.interrupted or machine.steps >= self._pause_at:
             return StopEvent(StopReason.INTERRUPTED)
         if machine.steps >= self._max_steps:
-            diagnostic = step_limit(self._timeline.inspector, self._max_steps)
+            diagnostic = step_limit_error(self._timeline.inspector, self._max_steps)
             return StopEvent(StopReason.LIMIT, diagnostic=diagnostic)
         return None
 
@@ -195,7 +195,7 @@ class ForwardRun:
         breakpoints = self._breakpoints
         if breakpoints is None or not breakpoints.points:
             return None
-        ended = breakpoints.end_returned() if outcome is Outcome.LEFT else []
+        ended = breakpoints.end_returned() if outcome is Outcome.RETURNED else []
         self.notes += ended
         triggers = breakpoints.check_watches(outcome, crossed_event)
         if hits := breakpoints.count_hits(triggers + breakpoints.check_breakpoints()):
@@ -208,7 +208,7 @@ class ForwardRun:
             machine.steps >= goal.step
             or machine.pc in goal.addresses
             or (goal.statement and timeline.at_statement)
-            or (outcome is Outcome.LEFT and timeline.inspector.depth() < goal.leave)
+            or (outcome is Outcome.RETURNED and timeline.inspector.depth() < goal.leave)
         )
 
     def _write_output(self) -> None:

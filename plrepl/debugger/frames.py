@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Span
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.languages.symbols import STORED, Symbol, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Frame, Value
 
 
@@ -35,7 +35,7 @@ def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
     parameters = (symbol for symbol in symbols if symbol.kind is SymbolKind.PARAMETER)
     return FrameInfo(
         inspector.frame_name(frame),
-        {symbol.name: inspector.variable(symbol, frame) for symbol in parameters},
+        {symbol.name: inspector.variable_value(symbol, frame) for symbol in parameters},
         inspector.statement_at(frame.pc),
         inspector.position(frame.pc),
     )
@@ -44,17 +44,17 @@ def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
 def suspended_frames(inspector: Inspector) -> list[list[Frame]]:
     """Return the frames of each suspended run, the latest first."""
     machine, chains = inspector.machine, []
-    current = machine.context()
-    for context in reversed(machine.suspended):
-        machine.switch(context)
+    current = machine.save_registers()
+    for context in reversed(machine.paused_runs):
+        machine.load_registers(context)
         chains.append(list(inspector.frames()))
-    machine.switch(current)
+    machine.load_registers(current)
     return chains
 
 
 def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
     """Return the frame, and those that its static links lead to."""
-    chain, outermost = [frame], inspector.outermost()
+    chain, outermost = [frame], inspector.outermost_frame()
     frames = inspector.frames()
     while (link := chain[-1].static_link) is not None and link < chain[-1].base:
         # The outermost frame is known, and may be a long way down a deep recursion.
@@ -69,17 +69,19 @@ def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
 def look_up(inspector: Inspector, frame: Frame, name: str) -> NameLookup:
     """Find a name as the machine would from `frame`. Raises UserError."""
     scope = inspector.scope_of(frame)
-    scopes = [*scope.outward(), inspector.program.globals]
-    candidates = (outer.names.get(name) or outer.ignoring_case(name) for outer in scopes)
+    scopes = [*scope.scope_chain(), inspector.program.globals]
+    candidates = (outer.names.get(name) or outer.find_ignoring_case(name) for outer in scopes)
     symbol = next(filter(None, candidates), None)
     if symbol is None:
-        near = nearest(name, [known for outer in scopes for known in outer.names])
-        hint = f"did you mean {near}?" if near else "vars shows the names in sight"
+        near = closest_match(name, [known for outer in scopes for known in outer.names])
+        hint = did_you_mean(near) or "vars shows the names in sight"
         raise UserError(f"no frame on the static chain declares '{name}'", hint)
     hops = scope.level - symbol.level
     chain = static_chain(inspector, frame)[: hops + 1]
-    if len(chain) <= hops or symbol.kind not in STORED:
+    if len(chain) <= hops or symbol.kind not in STORED_KINDS:
         return NameLookup(symbol, scope.level, chain)
-    cell = inspector.home(symbol, frame)
+    cell = inspector.first_cell(symbol, frame)
     target = inspector.machine.read(cell) if symbol.by_reference else None
-    return NameLookup(symbol, scope.level, chain, cell, inspector.variable(symbol, frame), target)
+    return NameLookup(
+        symbol, scope.level, chain, cell, inspector.variable_value(symbol, frame), target
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plrepl.debugger.locals import CallTracker, Local, is_unset
 from plrepl.debugger.search import Interrupted, Probe, call_step, search_backwards
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.inspecting.inspector import Owner, Place
+from plrepl.languages.inspecting.inspector import CellOwner, Place
 from plrepl.machines.protocol import Fault, Outcome, StopConditions, Value
 from plrepl.running.time_slices import TimeSlicer
 
@@ -22,8 +22,8 @@ class PastValue(NamedTuple):
     position: str = ""
 
 
-class Values(NamedTuple):
-    held: tuple[PastValue, ...]  # oldest first
+class ValueHistory(NamedTuple):
+    values: tuple[PastValue, ...]  # oldest first
     complete: bool  # if not, these are the last ones
 
 
@@ -48,7 +48,7 @@ class _AssignmentProbe(Probe[tuple[Value, str]]):
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
         sets = [e.text for e in events if any(cell in self.cells for cell, _ in e.writes)]
-        if not sets and outcome is not Outcome.WROTE:
+        if not sets and outcome is not Outcome.WATCHPOINT:
             return None
         try:
             value = self.timeline.inspector.value(self.place)
@@ -79,7 +79,7 @@ class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
         changed = [found.call for found in self.calls.update(outcome, bool(events))]
-        if not changed and outcome is Outcome.WROTE:  # it was given the value that it had
+        if not changed and outcome is Outcome.WATCHPOINT:  # it was given the value that it had
             changed = [
                 call for call in self.calls.active[-1:] if not self.calls.is_making_frame(call)
             ]
@@ -89,14 +89,14 @@ class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
         return changed[-1].value, events[-1].text if events else ""
 
 
-def values(timeline: Timeline, place: Place, *, of_variable: bool) -> Values:
+def values(timeline: Timeline, place: Place, *, of_variable: bool) -> ValueHistory:
     """List the writes so far: to a variable since its call began, or to a cell in the whole run."""
     owner = timeline.inspector.owner(place.cell) if of_variable else None
     first = _first_step(timeline, place, owner) if owner else 0
     return _last_values(timeline, _AssignmentProbe(timeline, place), len(place.cells), first)
 
 
-def values_in_calls(timeline: Timeline, local: Local) -> Values:
+def values_in_calls(timeline: Timeline, local: Local) -> ValueHistory:
     return _last_values(timeline, _LocalAssignmentProbe(timeline, local), local.symbol.type.size, 0)
 
 
@@ -110,15 +110,15 @@ def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | Non
 
 def _last_values(
     timeline: Timeline, probe: Probe[tuple[Value, str]], size: int, first: int
-) -> Values:
+) -> ValueHistory:
     limit = max(min(MAX_VALUES, _MAX_CELLS // max(size, 1)), 1)
     with timeline.preserve_position():
         found = list(islice(search_backwards(timeline, probe, timeline.step, first), limit + 1))
         rows = [_past_value(timeline, step, *match) for step, match in reversed(found[:limit])]
-    return Values(tuple(rows), len(found) <= limit)
+    return ValueHistory(tuple(rows), len(found) <= limit)
 
 
-def _first_step(timeline: Timeline, place: Place, owner: Owner) -> int:
+def _first_step(timeline: Timeline, place: Place, owner: CellOwner) -> int:
     """Return the step from which the place's cells belong to its variable."""
     if not owner.symbol.level:
         events = timeline.events[: timeline.applied]
@@ -148,7 +148,7 @@ def profile(timeline: Timeline) -> dict[int, int]:
     last, slicer = timeline.step, TimeSlicer()
     # Before a unit that replaced the others, the addresses belonged to other code.
     events = timeline.events[: timeline.applied]
-    first = max((e.step for e in events if e.unit and e.unit.replaces), default=0)
+    first = max((e.step for e in events if e.unit and e.unit.is_replacement), default=0)
     counts: dict[int, int] = {}
     with timeline.preserve_position():
         timeline.seek(first)
@@ -161,5 +161,5 @@ def profile(timeline: Timeline) -> dict[int, int]:
                     timeline.steps_to_next_event(last - timeline.step),
                     counts=counts,
                 )
-            timeline.settle()
+            timeline.apply_events()
     return counts

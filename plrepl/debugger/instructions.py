@@ -34,7 +34,7 @@ def list_instructions(inspector: Inspector, addresses: Iterable[int]) -> list[In
     return [
         InstructionInfo(address, machine.address_name(address), text, inspector.label(address))
         for address in addresses
-        if (text := machine.show(address))
+        if (text := machine.disassemble(address))
     ]
 
 
@@ -44,7 +44,7 @@ def explain_next(inspector: Inspector) -> ExplainedInstruction:
     span = inspector.statement_at(machine.pc)
     return ExplainedInstruction(
         machine.address_name(machine.pc),
-        machine.show(machine.pc),
+        machine.disassemble(machine.pc),
         machine.explain(inspector.namer()),
         span.line,
         program.text(span),

@@ -20,7 +20,7 @@ class Local(NamedTuple):
     @property
     def path(self) -> list[str]:
         """Its procedures, outermost first, and then its name."""
-        procedures = [scope.name for scope in self.scope.outward() if scope.parent]
+        procedures = [scope.name for scope in self.scope.scope_chain() if scope.parent]
         return [*reversed(procedures), self.symbol.name]
 
     def __str__(self) -> str:
@@ -32,8 +32,8 @@ def find_local(inspector: Inspector, text: str, visible: Scope) -> Local | None:
     if not (match := _PATH.fullmatch(text)):
         return None
     words, selector = match[1].split("."), match[2]
-    scopes = (*visible.outward(), inspector.program.globals)
-    first = next(filter(None, (scope.ignoring_case(words[0]) for scope in scopes)), None)
+    scopes = (*visible.scope_chain(), inspector.program.globals)
+    first = next(filter(None, (scope.find_ignoring_case(words[0]) for scope in scopes)), None)
     if first and not (first.body and words[1:]):
         return None
     candidates = [
@@ -101,7 +101,7 @@ class CallTracker:
                 call.value = known.get(call.frame.base, call.value)
         while self.active and (machine.halted or self.active[-1].frame.base > inspector.depth()):
             self.active.pop()
-        found = self._update_values() if crossed_event or outcome is Outcome.WROTE else []
+        found = self._update_values() if crossed_event or outcome is Outcome.WATCHPOINT else []
         is_new = not self.active or self.active[-1].frame.base < inspector.depth()
         is_entering = machine.pc == self.local.scope.entry and is_new and not machine.halted
         if is_entering and (new := self._call_in(next(inspector.frames()))):
@@ -131,7 +131,7 @@ class CallTracker:
         except Fault:
             return None
         entered = self.timeline.step if frame.pc == scope.entry else -2
-        return ActiveCall(frame, place, inspector.variable(symbol, frame), entered)
+        return ActiveCall(frame, place, inspector.variable_value(symbol, frame), entered)
 
 
 def differ(old: Value, new: Value) -> bool:

@@ -4,11 +4,11 @@ import os
 from typing import NamedTuple
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
-from plrepl.common.writing import same_file
+from plrepl.common.text import closest_match, did_you_mean
+from plrepl.common.writing import is_same_file
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import STORED, Scope, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, SymbolKind
 
 _MAX_LINES_COMPARED = 10_000
 
@@ -38,7 +38,7 @@ def locate(inspector: Inspector, where: str) -> Location:
 def is_address(inspector: Inspector, where: str) -> bool:
     """Return whether a number is written as only an address is, such as the Simpletron's `04`."""
     is_padded = where.isdecimal() and len(where) > 1 and where.startswith("0")
-    return is_padded and inspector.by_address and inspector.machine.address_width > 0
+    return is_padded and inspector.is_machine_code and inspector.machine.address_width > 0
 
 
 def without_file(program: Program, where: str) -> str:
@@ -48,7 +48,7 @@ def without_file(program: Program, where: str) -> str:
     procedures = [scope.name for scope in (program.globals, *program.scopes)]
     if name in ("", "line", *procedures):
         return line
-    if loaded and (same_file(name, loaded) or name == os.path.basename(loaded)):
+    if loaded and (is_same_file(name, loaded) or name == os.path.basename(loaded)):
         return line
     hint = f"the program is {loaded}" if loaded else "no file is loaded"
     raise UserError(
@@ -63,7 +63,7 @@ def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
     names = [symbol.name.casefold() for unit in added for symbol in unit.symbols]
     names += [scope.name.casefold() for unit in added for scope in unit.scopes]
     return where.casefold() in names or any(
-        unit.replaces or not location.addresses.isdisjoint(unit.code) for unit in added
+        unit.is_replacement or not location.addresses.isdisjoint(unit.code) for unit in added
     )
 
 
@@ -79,7 +79,9 @@ def source_line(program: Program, number: int) -> int:
 
 def at_line(program: Program, line: int) -> Location:
     """Find the first statement on a line of source, or on the next line that has one."""
-    statements = {address: program.debug_info[address].statement for address in program.starts}
+    statements = {
+        address: program.debug_info[address].statement for address in program.statement_starts
+    }
     first = min((span for span in statements.values() if span.line >= line), default=None)
     if first is None or line < 1:
         name = program.line_name(line)
@@ -104,7 +106,7 @@ def _at_address(inspector: Inspector, text: str) -> Location:
     if not text.isdecimal() or len(text) > 12:
         raise UserError(f"'{text}' is not an address", "an address is a number, as in *4")
     address, rest = divmod(int(text), machine.address_scale)
-    if rest or not (0 <= address < len(machine.code) or machine.show(address)):
+    if rest or not (0 <= address < len(machine.code) or machine.disassemble(address)):
         raise UserError(f"there is no instruction at address {text}", "code shows the addresses")
     line = inspector.span_at(address).line
     title = f"address {machine.address_name(address)} (line {program.line_name(line)})"
@@ -124,10 +126,10 @@ def _at_name(inspector: Inspector, name: str) -> Location:
         line = inspector.span_at(symbol.address).line
         title = f"{name}, {inspector.position(symbol.address)}"
         return Location(frozenset([symbol.address]), line, title)
-    if symbol and symbol.kind in STORED:
+    if symbol and symbol.kind in STORED_KINDS:
         raise UserError(f"{name} is a variable", f"watch {name} stops when it changes")
-    near = nearest(name, [scope.name for scope in scopes])
-    hint = f"did you mean {near}?" if near else "give a line, a procedure's name or *ADDRESS"
+    near = closest_match(name, [scope.name for scope in scopes])
+    hint = did_you_mean(near) or "give a line, a procedure's name or *ADDRESS"
     raise UserError(f"there is no procedure called '{name}'", hint)
 
 
@@ -135,7 +137,9 @@ def _at_procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
     program = inspector.program
     first_statements: dict[Scope, int] = {}
     # Calls pass over what comes before the entry, such as the JMP that starts a block of p-code.
-    for address in sorted(program.starts, key=lambda a: (a < program.scope_at(a).entry, a)):
+    for address in sorted(
+        program.statement_starts, key=lambda a: (a < program.scope_at(a).entry, a)
+    ):
         if (scope := program.scope_at(address)) in scopes:
             first_statements.setdefault(scope, address)
     if not first_statements:

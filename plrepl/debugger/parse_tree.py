@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from plrepl.languages.compiling.recorder import CompilerEvent, EventKind, RuleUse
+from plrepl.languages.compiling.recorder import CompilerEvent, EventKind, RuleCall
 
 
 class Leaf(NamedTuple):
@@ -24,7 +24,7 @@ def parse_tree(events: Iterable[CompilerEvent]) -> Node | None:
     # Simple's `print` before a bare expression, shares the place of the real one after it.
     tokens = {event.span: event for event in events if event.kind is EventKind.TOKEN and event.span}
     root = Node("program", [])  # for a parser whose outermost rule is the line
-    nodes: dict[RuleUse | None, Node] = {None: root}
+    nodes: dict[RuleCall | None, Node] = {None: root}
     for span, token in tokens.items():
         child: Node | Leaf = Leaf(token.text, span.line)
         use = token.rule

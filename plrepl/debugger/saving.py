@@ -15,7 +15,9 @@ def saving_warnings(session: Session, text: str) -> list[str]:
     for known in session.language.saving_warnings(session.program.units):
         warnings.append(f"The saved program may behave differently: {known}.")
     # Stored lines are a program already, and the statements typed beside them are no part of it.
-    is_stored = session.program.line_names or any(unit.replaces for unit in session.program.units)
+    is_stored = session.program.line_names or any(
+        unit.is_replacement for unit in session.program.units
+    )
     if not (warnings or is_stored) and (difference := _first_difference(session, text)):
         warnings.append(f"The saved program behaves differently: {difference}.")
     return warnings
@@ -40,7 +42,7 @@ def _first_difference(session: Session, text: str) -> str:
     for name in values if both_ended else ():
         if name in saved_values and values[name] != saved_values[name]:
             value, wanted = (
-                show_value(each[name], whole=False)[:60] for each in (saved_values, values)
+                show_value(each[name], in_full=False)[:60] for each in (saved_values, values)
             )
             return f"it ends with {name} = {value}, and not {wanted}"
     return ""

@@ -59,7 +59,7 @@ class WriteProbe(Probe[bool]):
         return StopConditions(cells=self.cells)
 
     def check(self, outcome: Outcome) -> bool | None:
-        return True if outcome is Outcome.WROTE else None
+        return True if outcome is Outcome.WATCHPOINT else None
 
 
 class StatementProbe(Probe[bool]):
@@ -132,7 +132,7 @@ def _scan_window(
             if (found := probe.check(outcome)) is not None:
                 matches.append((timeline.step, found))
             outcome = Outcome.PAUSED
-        crossed_event = timeline.settle()
+        crossed_event = timeline.apply_events()
         if (found := probe.check(outcome)) is not None:
             matches.append((timeline.step, found))
         if crossed_event or probe.conditions_vary:
@@ -173,7 +173,7 @@ def shared_depth(timeline: Timeline, step: int, depth: int) -> int:
     `depth` is the depth then. After a long move, only the outermost frame counts.
     """
     inspector, (first, last) = timeline.inspector, sorted((step, timeline.step))
-    outermost, depth = inspector.outermost().base, min(depth, inspector.depth())
+    outermost, depth = inspector.outermost_frame().base, min(depth, inspector.depth())
     if last - first <= 1 or depth <= outermost or not inspector.has_links:
         return depth
     if last - first > _SHORT_MOVE or last > timeline.furthest:

@@ -28,20 +28,20 @@ from plrepl.debugger.search import Search, shared_depth
 from plrepl.debugger.source_file import SourceFile
 from plrepl.debugger.stop_event import BreakpointInfo, StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline, TimelineEvent
-from plrepl.debugger.variables import Variable, changed_variables, variables
+from plrepl.debugger.variables import Variable, changed_variables, visible_variables
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.registry import language_named
+from plrepl.languages.registry import create_language
 from plrepl.machines.protocol import Cell, Frame, Machine, Value, split_input
-from plrepl.running.loader import CompiledFile, open_source
-from plrepl.running.runner import end_of_input
+from plrepl.running.loader import CompiledFile, compile_source
+from plrepl.running.runner import end_of_input_fault
 
 if TYPE_CHECKING:  # these modules are imported when first used, so that the prompt comes sooner
     from plrepl.debugger.compilation import Compilation
-    from plrepl.debugger.history import Values
+    from plrepl.debugger.history import ValueHistory
     from plrepl.debugger.why import Cause
 
 Warn = Callable[[Diagnostic], None]
@@ -77,7 +77,7 @@ class Session:
         self, lang: str, options: Options, *, max_steps: int | None = None, stores: bool = False
     ) -> None:
         self.lang = lang
-        self.language: Language = language_named(lang, options)
+        self.language: Language = create_language(lang, options)
         self.max_steps = max_steps
         self.stores = stores  # whether each stored value is printed
         self.file = SourceFile()
@@ -98,16 +98,11 @@ class Session:
         self._restart_input_at = 0  # where on the tape it begins
         self._answers: dict[int, str] = {}  # the last line typed for each place on the tape
 
-    machine = property(lambda self: self._machine)  # TEMPORARY
-    timeline = property(lambda self: self._timeline)  # TEMPORARY
-    abandon = property(lambda self: self.kill)  # TEMPORARY
-    breakpoints = property(lambda self: self._breakpoints)  # TEMPORARY
-
     # ---- Loading and reloading (source_file.py)
 
     def compile_file(self, source: Source) -> CompiledFile:
         """Compile a whole program, such as `file.read()`, and change nothing."""
-        return open_source(source, self.lang, self.language.options)
+        return compile_source(source, self.lang, self.language.options)
 
     def load_file(
         self, unit: Unit, *, keep_declarations: bool = True, run: bool = False
@@ -149,14 +144,14 @@ class Session:
         warnings.
         """
         events = self._timeline.events
-        if mains := [event.unit for event in events if event.unit and event.unit.main]:
+        if mains := [event.unit for event in events if event.unit and event.unit.is_main]:
             main = mains[-1]
-            is_from_file = main.replaces or main is events[0].unit
+            is_from_file = main.is_replacement or main is events[0].unit
             return self.load(
                 self.language.compile(main.source),
                 entries.declarations(self._timeline),
                 run=run,
-                warn=warn if main.replaces and not main.diagnostics else None,
+                warn=warn if main.is_replacement and not main.diagnostics else None,
                 file_name=self.program.file_name if is_from_file else "",
             )
         if not self._timeline.furthest and not self.paused:
@@ -167,7 +162,7 @@ class Session:
         return self._add_notes(self._start(run, StopReason.STARTED), notes)
 
     def _new_timeline(self, unit: Unit | None) -> Timeline:
-        timeline = Timeline(self.language, unit and unit._replace(main=True))
+        timeline = Timeline(self.language, unit and unit._replace(is_main=True))
         timeline.machine.records_stores = self.stores
         return timeline
 
@@ -184,7 +179,7 @@ class Session:
 
     def compile_entry(self, text: str) -> Unit:
         """Compile text onto the end of the program, and change nothing."""
-        return self.language.extend(self.context, Source(text, "", self.program.next_line))
+        return self.language.compile_entry(self.context, Source(text, "", self.program.next_line))
 
     def compile_joined(self, text: str) -> Unit | None:
         """Compile the last entry with `text` after it. Return None if that entry cannot grow."""
@@ -195,18 +190,18 @@ class Session:
     def enter(self, unit: Unit, *, run: bool = True, typed: str = "") -> StopEvent:
         """Add a unit from `compile_entry` to the program, and run it or pause at its start."""
         _check_compiled(unit)
-        if unit.main and unit.start is not None and not self._timeline.events:
+        if unit.is_main and unit.start is not None and not self._timeline.events:
             return self.load(self.language.compile(unit.source), run=run)
         selected, was_paused = self.selected, self.paused
         text, frame = typed or unit.source.text, self.frame if was_paused else None
         replacement_notes = entries.describe_replacement(self.program, unit, was_paused)
         notes = self._record(TimelineEvent(self.steps, text, unit, frame)) + replacement_notes
-        if unit.replaces:
+        if unit.is_replacement:
             notes += self._breakpoints.end_absent() + self._breakpoints.update_global_watches()
         if unit.start is None:
             self.selected = selected if self.paused else 0
             return self._add_notes(self._end_move(StopEvent(StopReason.CHANGED)), notes)
-        if self._machine.suspended:
+        if self._machine.paused_runs:
             self._selections.append(selected)
         return self._add_notes(self._start(run, StopReason.ARRIVED), notes)
 
@@ -228,7 +223,7 @@ class Session:
         finally:
             self.write = write
         output.flush()
-        again = "" if unit.declares else ", which is undone and run again"
+        again = "" if unit.is_declaration else ", which is undone and run again"
         notes = (f"This is joined to the entry before it{again}.", *stop.notes)
         return stop._replace(notes=notes, taken_back=output.taken_back)
 
@@ -291,7 +286,7 @@ class Session:
         self._breakpoints.forget_future()
         self._begin_move()
         # Loading code may move variables, or put new ones in used cells. That is no change to them.
-        loads_code = event.unit and (event.unit.replaces or event.unit.start is not None)
+        loads_code = event.unit and (event.unit.is_replacement or event.unit.start is not None)
         state = self._move_start.state if loads_code else before.state
         self._move_start = before._replace(state=state, top=self._move_start.top)
         return _dropped_future_notes(dropped)
@@ -301,7 +296,7 @@ class Session:
         self._begin_move()
         self._timeline.undo(index, keep_input=keep_input)
         self._warned.clear()
-        del self._selections[len(self._machine.suspended) :]
+        del self._selections[len(self._machine.paused_runs) :]
         notes = self._breakpoints.end_absent() + self._breakpoints.update_global_watches()
         self._breakpoints.forget_future()
         return notes
@@ -341,7 +336,7 @@ class Session:
 
         def returned() -> StopEvent:
             return StopEvent(
-                StopReason.RETURNED, returned=name, result=self.inspector.result(scope)
+                StopReason.RETURNED, returned=name, result=self.inspector.return_value(scope)
             )
 
         self._begin_move()
@@ -460,7 +455,7 @@ class Session:
         if not self.waiting:
             raise UserError("the program is not waiting for input")
         if line is None:
-            diagnostic = self.inspector.diagnose(end_of_input())
+            diagnostic = self.inspector.diagnose(end_of_input_fault())
             return self._end_move(StopEvent(StopReason.FAULT, diagnostic=diagnostic))
         if words := self._machine.accept_input(line):
             self._answers[len(self._machine.tape)] = line
@@ -492,14 +487,14 @@ class Session:
             self._timeline.recover()
             raise
 
-    def bookmark(self) -> Callable[[], None]:
-        """Return a function that takes back all later moves and changes of breakpoints."""
-        return bookmark(self._timeline, self._breakpoints, self)
+    def bookmark(self, *others: object) -> Callable[[], None]:
+        """Return a function that undoes later moves and breakpoints, and changes to `others`."""
+        return bookmark(self._timeline, self._breakpoints, self, *others)
 
     def require_pause(self) -> None:
         if self.paused:
             return
-        if not self.steps and not self.program.starts:
+        if not self.steps and not self.program.statement_starts:
             raise UserError("nothing is running", "load FILE, or debug STATEMENT, gives it a start")
         hint = "start begins again, back goes back, and debug STATEMENT steps through a new one"
         raise UserError("nothing is running", hint)
@@ -518,7 +513,7 @@ class Session:
         start, self._pending = self._move_start, None
         if stop.reason is StopReason.RESUMED and self._selections:
             self.selected = self._count_frames(up_to=self._selections[-1] + 1) - 1
-        del self._selections[len(self._machine.suspended) :]
+        del self._selections[len(self._machine.paused_runs) :]
         self._timeline.interrupted = False
         notes = (*stop.notes, *self._breakpoints.reactivate())
         depth = shared_depth(self._timeline, start.step, start.depth)
@@ -642,7 +637,7 @@ class Session:
     def frame(self) -> Frame:
         """The selected frame."""
         if not self.paused:
-            return self.inspector.outermost()
+            return self.inspector.outermost_frame()
         return next(islice(self.frames(), self.selected, None))
 
     @property
@@ -680,7 +675,7 @@ class Session:
 
     def variables(self) -> list[Variable]:
         """Return the variables that the selected frame can see, innermost first."""
-        return variables(self.inspector, self.frame, self.changed)
+        return visible_variables(self.inspector, self.frame, self.changed)
 
     def registers(self) -> dict[str, Value]:
         return self._machine.registers()
@@ -763,7 +758,7 @@ class Session:
 
         return why.why(self._timeline, cause.cell, cause.name, cause.when)
 
-    def values(self, name: str) -> tuple[str, Values]:
+    def values(self, name: str) -> tuple[str, ValueHistory]:
         """Return a variable's full name, and the values that it has held."""
         from plrepl.debugger import history
 

@@ -3,7 +3,7 @@
 from plrepl.common.errors import UserError
 from plrepl.common.reading import is_file, read_source
 from plrepl.common.source import Source
-from plrepl.common.text import counted
+from plrepl.common.text import pluralize
 
 _MAX_LINES_COMPARED = 10_000
 
@@ -37,7 +37,7 @@ def change_summary(old: Source, new: Source) -> str:
         return "it has changed"
     edits = SequenceMatcher(None, old.lines, new.lines, autojunk=False).get_opcodes()
     count = sum(max(b - a, d - c) for kind, a, b, c, d in edits if kind != "equal")
-    return f"{counted(count, 'line')} changed"
+    return f"{pluralize(count, 'line')} changed"
 
 
 def _content(source: Source) -> str | bytes:

@@ -59,7 +59,7 @@ class Hit(NamedTuple):
     problem: str = ""  # why the condition could not be evaluated
 
 
-class Change(NamedTuple):
+class VariableChange(NamedTuple):
     name: str
     new: Value
     old: Value = None
@@ -73,7 +73,7 @@ class StopEvent(NamedTuple):
     diagnostic: Diagnostic | None = None  # of a fault, an endless loop or the step limit
     returned: str = ""  # the procedure that `finish` left
     result: Value = None  # and what it returned
-    changes: tuple[Change, ...] = ()
+    changes: tuple[VariableChange, ...] = ()
     warnings: tuple[Diagnostic, ...] = ()
     notes: tuple[str, ...] = ()
     backwards: bool = False

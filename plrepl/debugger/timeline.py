@@ -25,7 +25,7 @@ from plrepl.machines.protocol import (
     StopConditions,
     Value,
 )
-from plrepl.running.loader import begin
+from plrepl.running.loader import enter_unit
 from plrepl.running.time_slices import TimeSlicer
 
 
@@ -43,9 +43,9 @@ class TimelineEvent(NamedTuple):
 class Timeline:
     def __init__(self, language: Language, unit: Unit | None) -> None:
         self.program = Program()
-        self.machine = language.machine(unit)
-        self.inspector = language.inspector(self.program, self.machine)
-        self.inspector.by_address = language.is_machine_code
+        self.machine = language.create_machine(unit)
+        self.inspector = language.create_inspector(self.program, self.machine)
+        self.inspector.is_machine_code = language.is_machine_code
         self.events: list[TimelineEvent] = []
         self.applied = 0  # how many of the events have happened
         self.furthest = 0  # the last step that the run has reached
@@ -74,12 +74,12 @@ class Timeline:
     def statements(self) -> frozenset[int]:
         """The addresses at which statements start."""
         if self._statements[0] != self.program.version:
-            self._statements = self.program.version, frozenset(self.program.starts)
+            self._statements = self.program.version, frozenset(self.program.statement_starts)
         return self._statements[1]
 
     @property
     def at_statement(self) -> bool:
-        return not self.machine.halted and self.machine.pc in self.program.starts
+        return not self.machine.halted and self.machine.pc in self.program.statement_starts
 
     def checkpoint(self) -> None:
         self._checkpoints.add(self.now)
@@ -156,7 +156,7 @@ class Timeline:
         """Run one slice. `take_output` then returns what it wrote. Raises Fault."""
         started = perf_counter()
         outcome = self._slicer.run(self.machine, self.steps_to_next_event(limit), stops)
-        self.settle()
+        self.apply_events()
         self._checkpoints.add_if_due(perf_counter() - started, self.now)
         return outcome
 
@@ -183,7 +183,7 @@ class Timeline:
         self._checkpoints.add_if_due(perf_counter() - started, self.now)
         return outcome
 
-    def settle(self, events: int | None = None) -> bool:
+    def apply_events(self, events: int | None = None) -> bool:
         """Apply the logged events of this step. Return whether there were any."""
         before, count = self.applied, len(self.events) if events is None else events
         while self.applied < count and self.events[self.applied].step == self.step:
@@ -229,10 +229,10 @@ class Timeline:
         """Restore the nearest checkpoint, unless the machine is nearer, and replay from it."""
         if not self._checkpoints.latest(target)[0] <= self.now <= target:
             self._restore(target)
-        self.settle(target.events)
+        self.apply_events(target.events)
         while self.step < target.step:
             self.replay(target.step)
-            self.settle(target.events)
+            self.apply_events(target.events)
 
     def _restore(self, target: Moment) -> None:
         moment, snapshot = self._checkpoints.latest(target)
@@ -249,13 +249,13 @@ class Timeline:
     def _apply(self, event: TimelineEvent) -> None:
         machine, unit = self.machine, event.unit
         if event.kills:
-            machine.abandon(self.program.data_end)
-        while unit and unit.replaces and not machine.halted:
-            machine.abandon(self.program.data_end)
-        if unit and unit.replaces and unit.main:
+            machine.abort_run(self.program.data_end)
+        while unit and unit.is_replacement and not machine.halted:
+            machine.abort_run(self.program.data_end)
+        if unit and unit.is_replacement and unit.is_main:
             machine.unwind(0)
         if unit:
             machine.load(self.program.push(unit))
-            begin(machine, unit, None if machine.halted else event.frame)
+            enter_unit(machine, unit, None if machine.halted else event.frame)
         for cell, value in event.writes:
             machine.write(cell, value)

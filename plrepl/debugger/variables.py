@@ -4,8 +4,8 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from plrepl.debugger.stop_event import Change
-from plrepl.languages.datatypes import Scalar, assemble, scalar_at
+from plrepl.debugger.stop_event import VariableChange
+from plrepl.languages.datatypes import Scalar, build_value, scalar_at
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Differences, Fault, Frame, Value
@@ -24,7 +24,7 @@ class Variable(NamedTuple):
 
 
 def _visible(inspector: Inspector, frame: Frame) -> Iterator[tuple[Symbol, Scope]]:
-    inner = [scope for scope in inspector.scope_of(frame).outward() if scope.parent]
+    inner = [scope for scope in inspector.scope_of(frame).scope_chain() if scope.parent]
     for scope in (*inner, inspector.program.globals):
         results = [symbol for symbol in scope.cells if symbol.kind is SymbolKind.RESULT]
         for symbol in (*scope.names.values(), *results):
@@ -41,7 +41,7 @@ def _cells(inspector: Inspector, symbol: Symbol, frame: Frame) -> Sequence[Cell]
 
 def _differing(changed: Mapping[Cell, Value], cells: Sequence[Cell]) -> Iterator[Cell]:
     if isinstance(changed, Differences) and isinstance(cells, range):
-        return changed.within(cells)
+        return changed.in_range(cells)
     if isinstance(cells, range) and len(changed) < len(cells):
         return iter(sorted(c for c in changed if isinstance(c, int) and c in cells))
     return filter(changed.__contains__, cells)
@@ -54,7 +54,7 @@ def _inner_cells(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
     return [cell for cell in changed if isinstance(cell, tuple)]
 
 
-def variables(
+def visible_variables(
     inspector: Inspector,
     frame: Frame,
     changed: Mapping[Cell, Value],
@@ -71,7 +71,7 @@ def variables(
         if known and symbol in known and not is_changed:
             value = known[symbol]
         else:
-            value = inspector.variable(symbol, frame)
+            value = inspector.variable_value(symbol, frame)
         is_changed = is_changed and value is not None  # being made is no change
         found.append(Variable(symbol, scope, value, is_changed, symbol.name in seen))
         seen.add(symbol.name)
@@ -84,7 +84,7 @@ def changed_variables(
     depth: int,
     top: int,
     declared: Container[str],
-) -> tuple[Change, ...]:
+) -> tuple[VariableChange, ...]:
     """List the changed variables. `before` has the old values of the cells that differ.
 
     Frames past `depth`, cells past `top` and the outermost names in `declared` are new.
@@ -104,7 +104,7 @@ def changed_variables(
         first = next(iter(_cells(inspector, symbol, frame)), None)
         existed &= not (isinstance(first, int) and top < first <= inspector.top)
         existed &= symbol.level > 0 or symbol.name not in declared
-        if first is None or not inspector.exists(symbol, frame):
+        if first is None or not inspector.is_allocated(symbol, frame):
             continue
         is_in_caller = symbol.level > 0 and frame.base != inspector.depth()
         frame_title = f"{inspector.frame_name(frame)} at base {frame.base}" if is_in_caller else ""
@@ -120,18 +120,20 @@ def _changes_of(
     frame: Frame,
     before: Mapping[Cell, Value],
     inner_cells: list[tuple[int, ...]],
-) -> Iterator[Change]:
+) -> Iterator[VariableChange]:
     machine, cells = inspector.machine, _cells(inspector, symbol, frame)
     assigned = (cell for cell in _differing(before, cells) if machine.read(cell) is not None)
     offsets = [cells.index(cell) for cell in islice(assigned, _FEW_ELEMENTS + 1)]
     elements = [c for c in inner_cells if len(cells) == 1 and c[0] == cells[0]]
     packed = isinstance(symbol.type, Scalar) and len(cells) > 1  # as a string may be
     if len(offsets) + len(elements) > (0 if packed else _FEW_ELEMENTS):
-        yield Change(symbol.name, inspector.variable(symbol, frame), existed=False)
+        yield VariableChange(symbol.name, inspector.variable_value(symbol, frame), existed=False)
         return
     for offset in offsets:
         path, type_ = scalar_at(symbol.type, offset)
         old, new = before[cells[offset]], machine.read(cells[offset])
-        yield Change(symbol.name + path, assemble(type_, [new]), assemble(type_, [old]))
+        yield VariableChange(
+            symbol.name + path, build_value(type_, [new]), build_value(type_, [old])
+        )
     for element in () if offsets else elements:
-        yield Change(inspector.name(element), machine.read(element), before[element])
+        yield VariableChange(inspector.cell_name(element), machine.read(element), before[element])

@@ -12,10 +12,10 @@ from plrepl.debugger.history import last_assignment
 from plrepl.debugger.locals import Local
 from plrepl.debugger.search import WriteProbe, search_backwards
 from plrepl.debugger.timeline import Timeline, TimelineEvent
-from plrepl.languages.datatypes import assemble, scalar_at
+from plrepl.languages.datatypes import build_value, scalar_at
 from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.symbols import SymbolKind
-from plrepl.machines.protocol import Cell, Fault, Flow, Value
+from plrepl.machines.protocol import Cell, DataFlow, Fault, Value
 
 MAX_CAUSES = 20
 _SHORT_TREE = 10
@@ -23,7 +23,7 @@ _MAX_COPIES = 50  # through unnamed cells, in a row
 _MAX_OPERANDS = 4
 
 
-class Origin(Enum):
+class ValueOrigin(Enum):
     INSTRUCTION = auto()
     SET = auto()
     START = auto()  # nothing has written it
@@ -37,8 +37,8 @@ class Cause:
     name: str  # empty for a temporary
     value: Value
     when: int  # the step at which the cell held it
-    origin: Origin = Origin.START
-    flow: Flow = Flow.CONTROL
+    origin: ValueOrigin = ValueOrigin.START
+    flow: DataFlow = DataFlow.CONTROL
     step: int = 0
     address: int = 0
     line: int = 0  # as users know it
@@ -126,14 +126,14 @@ def _current_value(inspector: Inspector, cell: Cell) -> Cause:
     owner = inspector.owner(cell)
     if owner is None or owner.symbol.kind is SymbolKind.TEMPORARY:
         return Cause(cell, "", value, inspector.machine.steps)
-    return Cause(cell, owner.name, assemble(owner.type, [value]), inspector.machine.steps)
+    return Cause(cell, owner.name, build_value(owner.type, [value]), inspector.machine.steps)
 
 
 def _trace(timeline: Timeline, cause: Cause, is_root: bool) -> list[Cause]:
     """Fill in the write, and return its operands. Look through copies made into temporaries."""
     operands = _find_write(timeline, cause)
     for _ in range(_MAX_COPIES):
-        if is_root or cause.name or cause.flow is not Flow.COPY or len(operands) != 1:
+        if is_root or cause.name or cause.flow is not DataFlow.COPY or len(operands) != 1:
             break
         vars(cause).update(vars(operands[0]))
         operands = _find_write(timeline, cause)
@@ -148,13 +148,13 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
     )
     if step is None:
         if event and not event.unit:
-            cause.origin, cause.step, cause.instruction = Origin.SET, event.step, event.text
+            cause.origin, cause.step, cause.instruction = ValueOrigin.SET, event.step, event.text
         return []
     timeline.seek(step - 1)
     machine, program, inspector = timeline.machine, timeline.program, timeline.inspector
     effect, debug_info = machine.effect(), program.debug_info.get(machine.pc)
-    cause.origin, cause.flow, cause.step = Origin.INSTRUCTION, effect.flow, step
-    cause.address, cause.instruction = machine.pc, machine.show(machine.pc)
+    cause.origin, cause.flow, cause.step = ValueOrigin.INSTRUCTION, effect.flow, step
+    cause.address, cause.instruction = machine.pc, machine.disassemble(machine.pc)
     cause.label = inspector.label(machine.pc)
     cause.line = program.line_name(inspector.span_at(machine.pc).line)
     cause.position = inspector.position(machine.pc)
@@ -163,12 +163,12 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
             program.text(debug_info.span),
             program.text(debug_info.statement),
         )
-    reads = effect.reads if effect.flow in (Flow.COPY, Flow.COMPUTE) else ()
-    if effect.flow is Flow.COPY and cause.cell in effect.writes[: len(reads)]:
+    reads = effect.reads if effect.flow in (DataFlow.COPY, DataFlow.COMPUTE) else ()
+    if effect.flow is DataFlow.COPY and cause.cell in effect.writes[: len(reads)]:
         reads = (reads[effect.writes.index(cause.cell)],)
-    elif effect.flow is Flow.COPY and isinstance(cause.cell, tuple):
+    elif effect.flow is DataFlow.COPY and isinstance(cause.cell, tuple):
         reads = _same_element(cause.cell, reads, effect.writes)
-    elif effect.flow is Flow.COPY:
+    elif effect.flow is DataFlow.COPY:
         reads = tuple(dict.fromkeys(reads))
     return [_current_value(inspector, cell) for cell in reads[: _MAX_OPERANDS + 1]]
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
-from plrepl.common.toml import read_settings
+from plrepl.common.text import closest_match, did_you_mean
+from plrepl.common.toml import read_toml
 from plrepl.grading.cases import Case, ExpectedDiagnostic
 
 _HINT = 'a case is the line [[case]], and then lines such as input = "3 5" and expect = "15"'
@@ -20,7 +20,7 @@ _KEYS = {  # each with an example of its value
 
 def read_cases(path: str) -> tuple[Case, ...]:
     """Return a file's cases. Raises UserError, which names the case and key that are wrong."""
-    document = read_settings(path, '[[case]], or input = "3 5"', free_text=True)
+    document = read_toml(path, '[[case]], or input = "3 5"', free_text=True)
     tables = document.pop("case", None)
     if document:
         raise UserError(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _HINT)
@@ -40,8 +40,9 @@ def read_cases(path: str) -> tuple[Case, ...]:
 def _parse_case(table: dict[str, Any], default_name: str) -> Case:
     for key, value in table.items():
         if key not in _KEYS:
-            similar = nearest(key, _KEYS)
-            hint = f"did you mean '{similar}'?" if similar else "the keys are " + ", ".join(_KEYS)
+            hint = did_you_mean(
+                closest_match(key, _KEYS), quoted=True
+            ) or "the keys are " + ", ".join(_KEYS)
             raise UserError(f"there is no key '{key}'", hint)
         if not _has_valid_type(key, value):
             raise UserError(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")

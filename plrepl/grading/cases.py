@@ -52,7 +52,7 @@ class Case(NamedTuple):
         return self.needs_run or bool(self.errors or self.warnings)
 
 
-class Mark(Enum):
+class GradeStatus(Enum):
     PASSED = "passed"
     FAILED = "failed"
     ERROR = "error"  # the file could not be tested at all
@@ -63,7 +63,7 @@ class Verdict(NamedTuple):
     """The result of one case."""
 
     case_name: str
-    mark: Mark
+    status: GradeStatus
     reason: str = ""
     ending: str = ""  # how the run ended, as in `plrepl run --json`; empty if none began
     steps: int = 0
@@ -79,9 +79,14 @@ class Grade(NamedTuple):
 
     @property
     def pass_count(self) -> int:
-        return sum(verdict.mark is Mark.PASSED for verdict in self.verdicts)
+        return sum(verdict.status is GradeStatus.PASSED for verdict in self.verdicts)
 
     @property
-    def status(self) -> Mark:
-        worst_first = (Mark.ERROR, Mark.FAILED, Mark.UNTESTED, Mark.PASSED)
-        return min((verdict.mark for verdict in self.verdicts), key=worst_first.index)
+    def status(self) -> GradeStatus:
+        worst_first = (
+            GradeStatus.ERROR,
+            GradeStatus.FAILED,
+            GradeStatus.UNTESTED,
+            GradeStatus.PASSED,
+        )
+        return min((verdict.status for verdict in self.verdicts), key=worst_first.index)

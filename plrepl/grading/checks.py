@@ -5,13 +5,13 @@ from itertools import zip_longest
 from time import perf_counter
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.text import normalize_characters, shortened
-from plrepl.grading.cases import Case, ExpectedDiagnostic, Mark, Verdict
+from plrepl.common.text import normalize_characters, shorten
+from plrepl.grading.cases import Case, ExpectedDiagnostic, GradeStatus, Verdict
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import Value
-from plrepl.running.limits import Limits, run_within
+from plrepl.running.limits import Limits, run_with_limits
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import Result, Status, refused
+from plrepl.running.runner import RunResult, RunStatus, error_result
 
 _MAX_QUOTE_LENGTH = 60
 
@@ -23,17 +23,17 @@ def run_case(file: CompiledFile, case: Case, limits: Limits, stores: bool | None
     verified = language.verify(unit) if not unit.failed and (case.errors or case.warnings) else ()
     diagnostics = tuple(dict.fromkeys((*unit.diagnostics, *(verified if case.errors else ()))))
     reason = _check_errors(case.errors, [d for d in diagnostics if d.is_error])
-    result = refused(diagnostics)
+    result = error_result(diagnostics)
     if not reason and (case.needs_run or not case.errors):
         if unit.failed:
             reason = "it does not compile, so it cannot give the output or the fault expected"
         else:
-            result = run_within(language, unit, case.input, limits, stores)
+            result = run_with_limits(language, unit, case.input, limits, stores)
             values = result.values if unit.writes_output else result.stores
             reason = _check_ending(case.fault, result) or _check_output(case, result.output, values)
     reason = reason or _check_warnings(case, (*result.diagnostics, *verified))
     ending = result.status.value if result.steps or result.diagnostics else ""
-    status = Mark.FAILED if reason else Mark.PASSED
+    status = GradeStatus.FAILED if reason else GradeStatus.PASSED
     return Verdict(case.name, status, reason, ending, result.steps, perf_counter() - start_time)
 
 
@@ -53,8 +53,8 @@ def _check_errors(expectations: Sequence[ExpectedDiagnostic], errors: list[Diagn
     return ""
 
 
-def _check_ending(expected: ExpectedDiagnostic | None, result: Result) -> str:
-    if result.status is Status.HALTED:
+def _check_ending(expected: ExpectedDiagnostic | None, result: RunResult) -> str:
+    if result.status is RunStatus.HALTED:
         return f"expected a fault{expected}, but the run halted" if expected else ""
     cause = next(diagnostic for diagnostic in result.diagnostics if diagnostic.is_error)
     actual = _describe(cause, result.status.value)
@@ -99,7 +99,7 @@ def _describe_mismatch(place: str, expected: object, actual: object) -> str:
 
 
 def _quote(value: object) -> str:
-    return "nothing more" if value is None else shortened(show_value(value), _MAX_QUOTE_LENGTH)
+    return "nothing more" if value is None else shorten(show_value(value), _MAX_QUOTE_LENGTH)
 
 
 def _describe(diagnostic: Diagnostic, kind: str = "error") -> str:

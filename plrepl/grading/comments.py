@@ -8,7 +8,7 @@ from pygments.lexer import Lexer
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.common.text import nearest, normalize_characters
+from plrepl.common.text import closest_match, normalize_characters
 from plrepl.grading.cases import Case, ExpectedDiagnostic
 
 _CLOSERS = {"(*": "*)", "/*": "*/", "{": "}", "（＊": "＊）", "／＊": "＊／", "｛": "｝"}
@@ -33,7 +33,7 @@ def read_comments(source: Source, lexer: Lexer) -> tuple[Case, str]:
             continue
         kind = " ".join(match[1].lower().split())
         if kind not in directives:
-            similar = nearest(kind, _KINDS) or "expect"
+            similar = closest_match(kind, _KINDS) or "expect"
             raise UserError(f"line {line}: there is no '{kind}:'", f"did you mean '{similar}:'?")
         error_line = line if kind == "expect error" and line in code_lines else None
         directives[kind].append(ExpectedDiagnostic(match[2].strip(), error_line))

@@ -7,15 +7,15 @@ from typing import NamedTuple
 from plrepl.common.bugs import describe_bug
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
-from plrepl.grading.cases import Case, Grade, Mark, Verdict
+from plrepl.grading.cases import Case, Grade, GradeStatus, Verdict
 from plrepl.grading.checks import run_case
 from plrepl.grading.comments import read_comments
 from plrepl.grading.submissions import require_regular_file
 from plrepl.languages.detection.detector import detect
 from plrepl.languages.language import Options
-from plrepl.languages.registry import language_named
+from plrepl.languages.registry import create_language
 from plrepl.running.limits import Limits
-from plrepl.running.loader import CompiledFile, open_source
+from plrepl.running.loader import CompiledFile, compile_source
 
 
 class GradingSettings(NamedTuple):
@@ -47,7 +47,9 @@ class Grader(NamedTuple):
     def error_grade(self, path: str, cause: UserError) -> Grade:
         reason = f"{cause.message} ({cause.hint})" if cause.hint else cause.message
         cases = self.cases or (Case(),)
-        return Grade(path, None, tuple(Verdict(case.name, Mark.ERROR, reason) for case in cases))
+        return Grade(
+            path, None, tuple(Verdict(case.name, GradeStatus.ERROR, reason) for case in cases)
+        )
 
     def _grade(self, path: str) -> Grade:
         require_regular_file(path)
@@ -55,15 +57,17 @@ class Grader(NamedTuple):
         source = read_source(path, settings.encoding)
         lang = settings.lang or detect(source)
         if not cases:
-            case, flags = read_comments(source, language_named(lang, settings.options).lexer())
+            case, flags = read_comments(source, create_language(lang, settings.options).lexer())
             if not case.has_expectations:
                 reason = "it has no 'expect:' comment, so nothing was checked"
-                return Grade(path, lang, (Verdict("", Mark.UNTESTED, reason),))
+                return Grade(path, lang, (Verdict("", GradeStatus.UNTESTED, reason),))
             cases = (case,)
             if flags:
                 settings = self.apply_options(flags, os.path.dirname(path))
-        file = open_source(source, settings.lang or lang, settings.options)
-        return Grade(path, file.name, tuple(_try_case(file, case, settings) for case in cases))
+        file = compile_source(source, settings.lang or lang, settings.options)
+        return Grade(
+            path, file.language_name, tuple(_try_case(file, case, settings) for case in cases)
+        )
 
 
 def _try_case(file: CompiledFile, case: Case, settings: GradingSettings) -> Verdict:
@@ -72,4 +76,4 @@ def _try_case(file: CompiledFile, case: Case, settings: GradingSettings) -> Verd
         return run_case(file, case, limits, settings.stores)
     except Exception as bug:
         cause = bug if isinstance(bug, UserError) else describe_bug(bug)
-        return Verdict(case.name, Mark.ERROR, cause.message)
+        return Verdict(case.name, GradeStatus.ERROR, cause.message)

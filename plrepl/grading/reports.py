@@ -4,23 +4,27 @@ from collections import Counter
 from collections.abc import Sequence
 
 from plrepl.common.csv_output import csv_line
-from plrepl.common.text import printable
-from plrepl.grading.cases import Grade, Mark, Verdict
+from plrepl.common.text import escape_controls
+from plrepl.grading.cases import Grade, GradeStatus, Verdict
 from plrepl.running.json_output import Json
 
 REPORT_PREFIXES = (b"file,language,", b"<?xml ")  # of a CSV report and a JUnit one
-_JUNIT_TAGS = {Mark.FAILED: "failure", Mark.ERROR: "error", Mark.UNTESTED: "error"}
+_JUNIT_TAGS = {
+    GradeStatus.FAILED: "failure",
+    GradeStatus.ERROR: "error",
+    GradeStatus.UNTESTED: "error",
+}
 
 
-def count_by_status(grades: Sequence[Grade]) -> dict[Mark, int]:
+def count_by_status(grades: Sequence[Grade]) -> dict[GradeStatus, int]:
     counts = Counter(grade.status for grade in grades)
-    return {status: counts[status] for status in Mark}
+    return {status: counts[status] for status in GradeStatus}
 
 
 def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
     counts = count_by_status(grades)
     return {
-        "status": "passed" if counts[Mark.PASSED] == len(grades) else "failed",
+        "status": "passed" if counts[GradeStatus.PASSED] == len(grades) else "failed",
         "summary": {status.value: count for status, count in counts.items()},
         "files": [
             {
@@ -38,7 +42,7 @@ def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
 def _verdict_record(verdict: Verdict) -> Json:
     return {
         "name": verdict.case_name,
-        "status": verdict.mark.value,
+        "status": verdict.status.value,
         "reason": verdict.reason,
         "ending": verdict.ending or None,
         "steps": verdict.steps,
@@ -52,7 +56,7 @@ def csv_report(grades: Sequence[Grade]) -> str:
     for grade in grades:
         reason = next((verdict.reason for verdict in grade.verdicts if verdict.reason), "")
         totals = [grade.status.value, grade.pass_count, len(grade.verdicts), reason]
-        scores = [int(v.mark is Mark.PASSED) for v in grade.verdicts if v.case_name]
+        scores = [int(v.status is GradeStatus.PASSED) for v in grade.verdicts if v.case_name]
         lines.append(csv_line([grade.path, grade.language or "", *totals, *scores]))
     return "".join(line + "\n" for line in lines)
 
@@ -69,15 +73,15 @@ def junit_report(grades: Sequence[Grade]) -> str:
         for verdict in grade.verdicts:
             name, seconds = _escape_for_xml(verdict.case_name) or path, f"{verdict.seconds:.3f}"
             case = SubElement(suite, "testcase", classname=path, name=name, time=seconds)
-            if tag := _JUNIT_TAGS.get(verdict.mark):
+            if tag := _JUNIT_TAGS.get(verdict.status):
                 reason = _escape_for_xml(verdict.reason)
-                SubElement(case, tag, type=verdict.mark.value, message=reason).text = reason
+                SubElement(case, tag, type=verdict.status.value, message=reason).text = reason
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
 
 
 def _junit_totals(name: str, verdicts: Sequence[Verdict]) -> dict[str, str]:
-    tags = Counter(_JUNIT_TAGS.get(verdict.mark) for verdict in verdicts)
+    tags = Counter(_JUNIT_TAGS.get(verdict.status) for verdict in verdicts)
     return {
         "name": name,
         "tests": str(len(verdicts)),
@@ -89,5 +93,5 @@ def _junit_totals(name: str, verdicts: Sequence[Verdict]) -> dict[str, str]:
 
 def _escape_for_xml(text: str) -> str:
     """Escape what XML cannot hold: most control characters, lone surrogates, U+FFFE and U+FFFF."""
-    encodable = printable(text).encode("utf-8", "backslashreplace").decode()
+    encodable = escape_controls(text).encode("utf-8", "backslashreplace").decode()
     return encodable.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")

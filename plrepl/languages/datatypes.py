@@ -11,7 +11,7 @@ from plrepl.machines.unbounded import brief
 
 _MAX_LENGTH = 200  # digits or characters, before a value is abbreviated
 _SMALLEST_LONG_INTEGER = 10**_MAX_LENGTH
-FOLDED_AFTER = 12
+MAX_ITEMS_SHOWN = 12
 
 
 class Scalar(NamedTuple):
@@ -62,7 +62,7 @@ def array_of(low: int, high: int, element: Type, index_type: Scalar = INTEGER) -
     return Array(low, high, element, index_type, (high - low + 1) * element.size)
 
 
-def parts(type_: Array | Record) -> Iterator[tuple[str, Type, int]]:
+def components(type_: Array | Record) -> Iterator[tuple[str, Type, int]]:
     """Yield the selector, type and offset of each element or field."""
     if isinstance(type_, Record):
         return ((f".{field.name}", field.type, field.offset) for field in type_.fields)
@@ -83,44 +83,44 @@ def scalar_at(type_: Type, offset: int) -> tuple[str, Scalar]:
     return path, type_
 
 
-def assemble(type_: Type, cells: Sequence[Value], start: int = 0) -> Value:
+def build_value(type_: Type, cells: Sequence[Value], start: int = 0) -> Value:
     """Build a value from cells: an array is a list, a record a dict, and an unset cell None."""
     if isinstance(type_, Array) and not isinstance(type_.element, Array | Record):
         row = list(cells[start : start + type_.size])
         return [v if v is None else bool(v) for v in row] if type_.element == BOOLEAN else row
     if isinstance(type_, Array):
         offsets = range(0, type_.size, type_.element.size)
-        return [assemble(type_.element, cells, start + offset) for offset in offsets]
+        return [build_value(type_.element, cells, start + offset) for offset in offsets]
     if isinstance(type_, Record):
-        return {f.name: assemble(f.type, cells, start + f.offset) for f in type_.fields}
+        return {f.name: build_value(f.type, cells, start + f.offset) for f in type_.fields}
     value = cells[start]
     return bool(value) if type_ == BOOLEAN and value is not None else value
 
 
-def show_value(value: Value, max_items: int = FOLDED_AFTER, *, whole: bool = True) -> str:
+def show_value(value: Value, max_items: int = MAX_ITEMS_SHOWN, *, in_full: bool = True) -> str:
     """Format a value, with `?` for unset. An array of more than `max_items` is folded.
 
-    Unless `whole` is true, a very long integer or string is shown by its ends and its length.
+    Unless `in_full` is true, a very long integer or string is shown by its ends and its length.
     """
     if value is None:
         return "?"
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str):
-        if whole or len(value) <= _MAX_LENGTH:
+        if in_full or len(value) <= _MAX_LENGTH:
             return f'"{value}"'
         return f'"{value[:20]}...{value[-10:]}" ({len(value):,} characters)'
     if isinstance(value, dict):
-        fields = (f"{k}: {show_value(v, max_items, whole=whole)}" for k, v in value.items())
+        fields = (f"{k}: {show_value(v, max_items, in_full=in_full)}" for k, v in value.items())
         return "(" + "; ".join(fields) + ")"
     if isinstance(value, list | tuple):
         max_inner = max(max_items // 2, 3)
         if len(value) <= max_items:
-            return "[" + ", ".join(show_value(v, max_inner, whole=whole) for v in value) + "]"
-        head = ", ".join(show_value(v, max_inner, whole=whole) for v in value[: max_items - 2])
-        last = show_value(value[-1], max_inner, whole=whole)
+            return "[" + ", ".join(show_value(v, max_inner, in_full=in_full) for v in value) + "]"
+        head = ", ".join(show_value(v, max_inner, in_full=in_full) for v in value[: max_items - 2])
+        last = show_value(value[-1], max_inner, in_full=in_full)
         return f"[{head}, ... {len(value) - max_items + 1} more ..., {last}]"
-    if isinstance(value, int) and not whole and abs(value) >= _SMALLEST_LONG_INTEGER:
+    if isinstance(value, int) and not in_full and abs(value) >= _SMALLEST_LONG_INTEGER:
         return brief(value)
     allow_long_integers()
     return str(value)

@@ -33,7 +33,9 @@ class Options(NamedTuple):
     interpret: bool = False
     seed: int = 0
     native: bool = True
-    seeks_faults: bool = False  # load code that is faulty in every dialect, in the closest one
+    allows_faulty_code: bool = (
+        False  # load code that is faulty in every dialect, in the closest one
+    )
 
 
 class Context(NamedTuple):
@@ -44,7 +46,7 @@ class Context(NamedTuple):
     scope: Scope  # the scope of the selected frame
 
     @property
-    def paused(self) -> bool:
+    def is_paused(self) -> bool:
         return not self.machine.halted
 
 
@@ -57,35 +59,44 @@ class Language(ABC):
 
     lexer: type[Lexer]
     keywords: tuple[str, ...] = ()  # for completion
-    first_steps: tuple[tuple[str, str], ...] = ()  # example entries for the first screen, explained
-    summary = ""  # the page that `help LANGUAGE` shows
-    machine_code: str | None = None  # the language of the files that `compile` writes
+    examples: tuple[tuple[str, str], ...] = ()  # example entries for the first screen, explained
+    help_text = ""  # the page that `help LANGUAGE` shows
+    target_language: str | None = None  # the language of the files that `compile` writes
     is_machine_code = False  # its lines are instructions
     # The prompt uses these keywords to find the end of a block, even one with a mistake in it.
-    opens: tuple[str, ...] = ()  # open a block, as `begin` does
-    closes: tuple[str, ...] = ()  # close a block, as `end` does
-    heads: tuple[str, ...] = ()  # start a statement that contains another, as `while` does
-    routine_words: tuple[str, ...] = ()  # start the heading of a procedure
-    extensions: tuple[str, ...] = ()  # continue a complete statement, as `else` does
+    block_openers: tuple[str, ...] = ()  # open a block, as `begin` does
+    block_closers: tuple[str, ...] = ()  # close a block, as `end` does
+    compound_keywords: tuple[
+        str, ...
+    ] = ()  # start a statement that contains another, as `while` does
+    routine_keywords: tuple[str, ...] = ()  # start the heading of a procedure
+    clause_keywords: tuple[str, ...] = ()  # continue a complete statement, as `else` does
 
     def __init__(self, options: Options) -> None:
         self.options = options
 
     @property
-    def continues(self) -> tuple[str, ...]:
+    def continuation_keywords(self) -> tuple[str, ...]:
         """The keywords that can start a line only in the middle of a statement."""
-        words = (*self.extensions, "then", "elif", "fi", "do")
-        return tuple(word for word in words if word in self.keywords and word not in self.heads)
+        words = (*self.clause_keywords, "then", "elif", "fi", "do")
+        return tuple(
+            word for word in words if word in self.keywords and word not in self.compound_keywords
+        )
 
     @property
-    def block_words(self) -> tuple[str, ...]:
-        return (*self.opens, *self.heads, *self.routine_words, *self.continues)
+    def block_keywords(self) -> tuple[str, ...]:
+        return (
+            *self.block_openers,
+            *self.compound_keywords,
+            *self.routine_keywords,
+            *self.continuation_keywords,
+        )
 
-    def blocks_opened(self, words: Iterable[str]) -> int:
+    def nesting_change(self, words: Iterable[str]) -> int:
         """Return the number of blocks that the words open, minus the number that they close."""
-        return sum((word in self.opens) - (word in self.closes) for word in words)
+        return sum((word in self.block_openers) - (word in self.block_closers) for word in words)
 
-    def awaits_statement(self, words: Sequence[str]) -> bool:
+    def is_awaiting_statement(self, words: Sequence[str]) -> bool:
         """Return whether a statement must follow the last word, as it must follow `then`."""
         last = words[-1] if words else ""
         # A branch or a loop has a body even in a language that will reject it.
@@ -98,22 +109,24 @@ class Language(ABC):
         """Compile a whole file. Mistakes become the unit's diagnostics, never exceptions."""
 
     @abstractmethod
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         """Compile an entry onto the end of the program. Its code ends by halting.
 
         A bare expression compiles to code that writes its value.
         """
 
     @abstractmethod
-    def expression(self, context: Context, source: Source) -> Expression:
+    def compile_expression(self, context: Context, source: Source) -> Expression:
         """Compile an expression for the debugger, in the context's scope. Raises CompileError."""
 
     @abstractmethod
-    def machine(self, unit: Unit | None) -> Machine[Any]:
+    def create_machine(self, unit: Unit | None) -> Machine[Any]:
         """Create an empty, halted machine that can run a file, or entries if `unit` is None."""
 
     @abstractmethod
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         """Create the inspector that reads this machine in terms of this program."""
 
     @abstractmethod
@@ -122,7 +135,7 @@ class Language(ABC):
 
     # ---- What a language may override
 
-    def accepts(self, source: Source) -> bool:
+    def can_compile(self, source: Source) -> bool:
         """Return whether a file compiles. An override can be faster, as it reports no errors."""
         return not self.compile(source).failed
 
@@ -158,7 +171,7 @@ class Language(ABC):
         """Return whether a line is only stored, with no output, so many can form one entry."""
         return False
 
-    def prompt(self, program: Program) -> str:
+    def prompt_suffix(self, program: Program) -> str:
         """Return what the prompt shows after the language's name, such as the next address."""
         return ""
 
@@ -166,5 +179,5 @@ class Language(ABC):
         """Return the code for `compile --json`, or None to use what the machine shows."""
         return None
 
-    def no_such_form(self, form: str) -> UserError:
+    def unsupported_format(self, form: str) -> UserError:
         return UserError(f"this machine's code has no {form} form", "use --format listing")

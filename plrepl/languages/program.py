@@ -21,7 +21,7 @@ class DebugInfo(NamedTuple):
 
     span: Span  # the expression or token that it was compiled from
     statement: Span  # the innermost statement; of `if` and `while`, only the head
-    starts: bool = False  # `step` stops here, and so does a breakpoint on the line
+    starts_statement: bool = False  # `step` stops here, and so does a breakpoint on the line
     label: str = ""  # shown beside it in a listing: a name, or an operator's sign
     scope: Scope | None = None  # None means the global scope
     reads: str = ""  # the variable that it reads, if any
@@ -43,12 +43,12 @@ class Unit(NamedTuple):
     allocates: range | None = None  # cells for its variables, that the machine must make room for
     stack_limit: int | None = None  # the lowest of the variables that it put above the stack
     writes_output: bool = True  # if not, `plrepl run` prints every stored value
-    declares: bool = False  # an entry that `run` and `reload` keep, without running it
-    main: bool = False  # a whole program: `run` compiles its source as a file and starts that
+    is_declaration: bool = False  # an entry that `run` and `reload` keep, without running it
+    is_main: bool = False  # a whole program: `run` compiles its source as a file and starts that
     is_closed: bool = False  # it has a program's end mark, so any text added to it is not read
-    replaces: bool = False  # it replaces all earlier units, and ends a paused run
+    is_replacement: bool = False  # it replaces all earlier units, and ends a paused run
     line_names: Mapping[int, int] = _EMPTY  # each line's own number, as in Simple's `10 end`
-    details: Any = None  # what its language wants to keep; read it with `details_as`
+    details: object = None  # what its language wants to keep; read it with `details_as`
 
     def details_as(self, type_: type[DetailsT]) -> DetailsT:
         """Return `details`, which the unit's language knows to be of this type."""
@@ -60,7 +60,7 @@ class Unit(NamedTuple):
         return any(d.is_error for d in self.diagnostics)
 
     @property
-    def unfinished(self) -> bool:
+    def is_unfinished(self) -> bool:
         """Whether its first error is that the text ends too soon."""
         return next((d.at_end for d in self.diagnostics if d.is_error), False)
 
@@ -92,7 +92,7 @@ class Program:
         self.debug_info: dict[int, DebugInfo] = {}
         self.lines: dict[int, str] = {}  # the source of all the units, by line number
         self.line_names: dict[int, int] = {}
-        self.starts: set[int] = set()  # the addresses at which statements start
+        self.statement_starts: set[int] = set()  # the addresses at which statements start
         self.globals = Scope()
         self.scopes: list[Scope] = []
         self.file_name = ""  # of the file that it was loaded from, even after entries change it
@@ -130,7 +130,7 @@ class Program:
         lines[0] = lines[0][span.column - 1 :]
         return " ".join(line.strip() for line in lines)
 
-    def added_since(self, old_units: Sequence[Unit]) -> list[Unit] | None:
+    def units_since(self, old_units: Sequence[Unit]) -> list[Unit] | None:
         """Return the units pushed after `old_units`, or None if any of those has been popped."""
         count = len(old_units)
         if count > len(self.units) or (count and self.units[count - 1] is not old_units[-1]):
@@ -150,7 +150,7 @@ class Program:
         """Add a unit. Return the changes to make to the machine's code."""
         changes: dict[int, Any] = {}
         replaced: _Replaced = []
-        if unit.replaces:
+        if unit.is_replacement:
             records = zip(self.units, self._undo_records, strict=True)
             replaced = [(old_unit, undo.replaced) for old_unit, undo in records]
         for _ in replaced:
@@ -200,15 +200,17 @@ class Program:
         _update(self.line_names, dict.fromkeys(unit.line_names))
         _update(self.globals.names, undo.names)
         for symbol in reversed(unit.symbols):
-            self.globals.forget(symbol)
+            self.globals.release_cells(symbol)
         del self.scopes[undo.scope_count :]
         self.version += 1
         return code
 
     def _update_debug_info(self, changes: Mapping[int, DebugInfo | None]) -> None:
         _update(self.debug_info, changes)
-        self.starts.difference_update(changes)
-        self.starts.update(address for address, info in changes.items() if info and info.starts)
+        self.statement_starts.difference_update(changes)
+        self.statement_starts.update(
+            address for address, info in changes.items() if info and info.starts_statement
+        )
 
 
 def _erased_addresses(unit: Unit) -> list[int]:

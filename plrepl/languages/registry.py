@@ -4,36 +4,36 @@ from importlib import import_module
 from typing import NamedTuple
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.language import Language, Options
 
-DEFAULT = "pl0"
+DEFAULT_LANGUAGE = "pl0"
 
 
-class Registered(NamedTuple):
+class LanguageInfo(NamedTuple):
     title: str
     extension: str
     path: str  # "module:Class" of its Language, relative to this package
 
 
 LANGUAGES = {
-    "pl0": Registered("PL/0", ".pl0", "pl0.language:PL0"),
-    "pcode": Registered("p-code", ".pcode", "pcode.language:PCode"),
-    "simple": Registered("Deitel's Simple", ".simple", "simple.language:Simple"),
-    "sml": Registered("Simpletron Machine Language", ".sml", "sml.language:SML"),
-    "clike": Registered("C-like PL/0", ".clike", "clike.language:CLike"),
-    "dragon": Registered("CMPE 230's Simple", ".dragon", "dragon.language:Dragon"),
-    "dragon-asm": Registered("Dragon Book stack code", ".dasm", "dragon.assembly:DragonAsm"),
-    "micro": Registered("PL/Micro", ".plm", "micro.language:Micro"),
+    "pl0": LanguageInfo("PL/0", ".pl0", "pl0.language:PL0"),
+    "pcode": LanguageInfo("p-code", ".pcode", "pcode.language:PCode"),
+    "simple": LanguageInfo("Deitel's Simple", ".simple", "simple.language:Simple"),
+    "sml": LanguageInfo("Simpletron Machine Language", ".sml", "sml.language:SML"),
+    "clike": LanguageInfo("C-like PL/0", ".clike", "clike.language:CLike"),
+    "dragon": LanguageInfo("CMPE 230's Simple", ".dragon", "dragon.language:Dragon"),
+    "dragon-asm": LanguageInfo("Dragon Book stack code", ".dasm", "dragon.assembly:DragonAsm"),
+    "micro": LanguageInfo("PL/Micro", ".plm", "micro.language:Micro"),
 }
 
 
-def language_named(name: str, options: Options) -> Language:
+def create_language(name: str, options: Options) -> Language:
     """Import and create the language that `--lang` calls `name`. Raises UserError."""
     if name not in LANGUAGES:
-        suggestion = nearest(name, LANGUAGES)
+        suggestion = closest_match(name, LANGUAGES)
         names = ", ".join(LANGUAGES)
-        hint = f"did you mean {suggestion}?" if suggestion else f"the languages are {names}"
+        hint = did_you_mean(suggestion) or f"the languages are {names}"
         raise UserError(f"there is no language called '{name}'", hint)
     module, _, class_name = LANGUAGES[name].path.partition(":")
     language: Language = getattr(import_module(f"{__package__}.{module}"), class_name)(options)

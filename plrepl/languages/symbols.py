@@ -6,7 +6,7 @@ from bisect import bisect_right, insort
 from collections.abc import Iterator
 from enum import Enum
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from plrepl.common.source import Span
 from plrepl.languages.datatypes import INTEGER, Type
@@ -26,7 +26,7 @@ class SymbolKind(Enum):
 
 
 # The kinds of symbol that have cells in a frame.
-STORED = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT, SymbolKind.TEMPORARY)
+STORED_KINDS = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT, SymbolKind.TEMPORARY)
 _address = attrgetter("address")
 
 
@@ -48,7 +48,7 @@ class Symbol(NamedTuple):
     def __str__(self) -> str:
         if self.kind is SymbolKind.CONSTANT:
             return f"{self.name}: constant {self.value}"
-        offset = f", offset {self.address}" if self.kind in STORED else ""
+        offset = f", offset {self.address}" if self.kind in STORED_KINDS else ""
         return f"{self.name}: {self.kind.value}, level {self.level}{offset}"
 
 
@@ -62,19 +62,19 @@ class Scope:
         self.names: dict[str, Symbol] = {}
         self.cells: list[Symbol] = []  # the stored symbols, hidden ones too, by address
         self.entry = 0  # the address that a call goes to
-        self.signature: Any = None  # whatever else the language needs to compile a call
+        self.signature: object = None  # whatever else the language needs to compile a call
         self._spellings: dict[str, dict[str, None]] = {}  # all ever declared, by lower-case name
 
     def declare(self, symbol: Symbol) -> None:
         if symbol.kind not in (SymbolKind.TEMPORARY, SymbolKind.RESULT):
             self.names[symbol.name] = symbol
             self._spellings.setdefault(symbol.name.lower(), {})[symbol.name] = None
-        if symbol.kind in STORED:
+        if symbol.kind in STORED_KINDS:
             insort(self.cells, symbol, key=_address)
 
-    def forget(self, symbol: Symbol) -> None:
+    def release_cells(self, symbol: Symbol) -> None:
         """Release the cells of the symbol that was declared last."""
-        if symbol.kind in STORED:
+        if symbol.kind in STORED_KINDS:
             del self.cells[bisect_right(self.cells, symbol.address, key=_address) - 1]
 
     def symbol_at(self, offset: int) -> Symbol | None:
@@ -83,14 +83,14 @@ class Scope:
         symbol = self.cells[index] if index >= 0 else None
         return symbol if symbol and offset < symbol.address + symbol.size else None
 
-    def ignoring_case(self, name: str) -> Symbol | None:
+    def find_ignoring_case(self, name: str) -> Symbol | None:
         """Return the first symbol of this block whose name equals `name` if case is ignored."""
         for spelling in self._spellings.get(name.lower(), ()):
             if spelling in self.names:
                 return self.names[spelling]
         return None
 
-    def outward(self) -> Iterator[Scope]:
+    def scope_chain(self) -> Iterator[Scope]:
         """Yield this scope and then each enclosing one, ending with the global scope."""
         scope: Scope | None = self
         while scope:
@@ -99,4 +99,4 @@ class Scope:
 
     def find(self, name: str) -> Symbol | None:
         """Return the innermost declaration of `name` that is visible in this scope."""
-        return next((s.names[name] for s in self.outward() if name in s.names), None)
+        return next((s.names[name] for s in self.scope_chain() if name in s.names), None)

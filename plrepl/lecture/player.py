@@ -23,12 +23,12 @@ from plrepl.lecture import views
 from plrepl.lecture.restricted_shell import RestrictedShell
 from plrepl.lessons.folder import ScriptFolder
 from plrepl.lessons.prose import prose_view
-from plrepl.lessons.script import Fence, Kind, Prose, Script
+from plrepl.lessons.script import Fence, FenceKind, Prose, Script
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import starts_with_command
-from plrepl.shell.front_end import Display, Settings
+from plrepl.shell.front_end import Display, ShellSettings
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, INTERRUPTED_AT
-from plrepl.shell.line_reader import Belongs, EntryBuffer
+from plrepl.shell.line_reader import EntryBuffer, LineOwner
 from plrepl.shell.programs import start_program
 
 DEFAULT_TIMEOUT = 10.0  # seconds for one entry
@@ -38,7 +38,7 @@ _INTERRUPT_LINE = re.compile(rf"\s*{re.escape(INTERRUPTED_AT)}([0-9]{{1,18}})\s*
 _PRINT_COMMAND = re.compile(r"^\s*:?(?:p|print)\s+")
 
 
-class Act(Enum):
+class LectureStepKind(Enum):
     """The kinds of step. The values are their names in an exported page."""
 
     PROSE = "prose"
@@ -50,7 +50,7 @@ class Act(Enum):
 class LectureStep(NamedTuple):
     """What one key press did. The display has already shown it."""
 
-    act: Act
+    kind: LectureStepKind
     line: int  # in the script
     text: str  # the Markdown, the entry, or the expression that is asked about
     answer: str = ""  # the expression's value, from the machine
@@ -59,7 +59,7 @@ class LectureStep(NamedTuple):
     paused_at: int | None = None  # the machine's step, if its run was interrupted
 
     @property
-    def right(self) -> bool:
+    def is_correct(self) -> bool:
         return views.is_correct_guess(self.guess, self.answer)
 
 
@@ -68,12 +68,12 @@ class Player:
         self,
         script: Script,
         display: Display,
-        settings: Settings | None = None,
+        settings: ShellSettings | None = None,
         timeout: float = DEFAULT_TIMEOUT,
     ) -> None:
         self.script = script
         self._display = display
-        self._settings = settings or Settings()
+        self._settings = settings or ShellSettings()
         self._timeout = timeout
         self._file_cache: dict[str, bytes] = {}
         self._restart()
@@ -93,21 +93,21 @@ class Player:
         return self._part_index == len(self.script.parts) or self.shell.finished
 
     @property
-    def asking(self) -> bool:
+    def is_asking(self) -> bool:
         """Whether the next step reveals the answer to a question."""
-        return bool(self.steps) and self.steps[-1].act is Act.QUESTION
+        return bool(self.steps) and self.steps[-1].kind is LectureStepKind.QUESTION
 
     @property
-    def parts_begun(self) -> int:
+    def parts_started(self) -> int:
         return self._part_index + 1 if self._is_inside_part else self._part_index
 
     @property
     def _is_inside_part(self) -> bool:
-        return self._line_index > 0 or self.asking
+        return self._line_index > 0 or self.is_asking
 
     def forward(self, guess: str = "") -> LectureStep:
         """Play the next step, which must exist. Raises UserError if its run cannot be paused."""
-        return self._play_step(guess if self.asking else "", None)
+        return self._play_step(guess if self.is_asking else "", None)
 
     def play_through(self) -> Iterator[LectureStep]:
         """Play and yield each remaining step. Raises UserError if they take too long in total."""
@@ -131,7 +131,7 @@ class Player:
                 self._play_step(step.guess, step)
         self.shell.gate.is_open = True
 
-    def aside(self, *, interactive: bool = True) -> Shell:
+    def fork_shell(self, *, interactive: bool = True) -> Shell:
         """Return an unrestricted shell in the same state. Using it does not affect the lecture."""
         clone = copy(self)
         clone.rewind(len(self.steps))
@@ -143,20 +143,22 @@ class Player:
     def _play_step(self, guess: str, original: LectureStep | None) -> LectureStep:
         """Play the next step. In a replay, `original` is what it did the first time."""
         shell, part = self.shell, self.script.parts[self._part_index]
-        errors_before, self._paused_at = shell.errors, None
+        errors_before, self._paused_at = shell.error_count, None
         if self.steps and not self._is_inside_part:
             shell.show(Text())
         if isinstance(part, Prose):
             shell.show(prose_view(part.markdown, shell.viewport))
-            step = LectureStep(Act.PROSE, part.line, part.markdown)
+            step = LectureStep(LectureStepKind.PROSE, part.line, part.markdown)
             self._part_index += 1
         else:
             with shell.enforce_limits(self._timeout, is_replay=original is not None):
                 step = self._play_fence(part, guess, original.paused_at if original else None)
         self._skip_empty_fences()
         if self.finished and shell.session.waiting:
-            shell.decline(end_of_input=True)
-        failed = shell.errors > errors_before and not (isinstance(part, Fence) and part.fails)
+            shell.cancel_prompt(end_of_input=True)
+        failed = shell.error_count > errors_before and not (
+            isinstance(part, Fence) and part.expects_errors
+        )
         self.steps.append(step._replace(failed=failed, paused_at=self._paused_at))
         return self.steps[-1]
 
@@ -166,12 +168,12 @@ class Player:
             with shell.reporting():
                 if shell.apply_setup(fence.setup) and self.steps:
                     shell.show(views.setup_view(shell.session.lang, fence.setup))
-        step = LectureStep(Act.ENTRY, fence.line + self._line_index + 1, fence.text)
-        if fence.kind is Kind.PREDICT and not self.asking:
+        step = LectureStep(LectureStepKind.ENTRY, fence.line + self._line_index + 1, fence.text)
+        if fence.kind is FenceKind.PREDICT and not self.is_asking:
             return self._ask_question(fence)
-        if fence.kind is Kind.PREDICT:
+        if fence.kind is FenceKind.PREDICT:
             step = self._reveal_answer(fence, guess, pause_at)
-        elif fence.kind is Kind.PROGRAM:
+        elif fence.kind is FenceKind.PROGRAM:
             self._load_program(fence)
         elif fence.name:
             shell.folder.embed(fence.name, fence.to_bytes())
@@ -206,32 +208,32 @@ class Player:
         *entries, last = fence.lines
         expression = _PRINT_COMMAND.sub("", last).strip()
         self.shell.show(views.question_view(entries, expression))
-        return LectureStep(Act.QUESTION, fence.line, expression)
+        return LectureStep(LectureStepKind.QUESTION, fence.line, expression)
 
     def _reveal_answer(self, fence: Fence, guess: str, pause_at: int | None) -> LectureStep:
         shell, entries, answer = self.shell, fence.lines[:-1], ""
         expression, deadline = self.steps[-1].text, monotonic() + self._timeout
         while self._skip_blank_lines(entries) and monotonic() < deadline and not shell.finished:
-            self._play_entry(entries, Kind.ENTRIES, pause_at)
+            self._play_entry(entries, FenceKind.ENTRIES, pause_at)
         with shell.reporting():
             answer = show_value(shell.session.value(expression))
             shell.show(views.answer_view(expression, answer, guess))
-        return LectureStep(Act.ANSWER, fence.line, expression, answer, guess)
+        return LectureStep(LectureStepKind.ANSWER, fence.line, expression, answer, guess)
 
     # ---- One entry
 
-    def _play_entry(self, lines: tuple[str, ...], kind: Kind, pause_at: int | None) -> str:
+    def _play_entry(self, lines: tuple[str, ...], kind: FenceKind, pause_at: int | None) -> str:
         """Give the shell the entry that starts at the current line. Return its text."""
         shell, line = self.shell, self._skip_blank_lines(lines)
-        if shell.session.waiting and (kind is Kind.WHOLE or starts_with_command(line)):
-            shell.decline(end_of_input=True)
+        if shell.session.waiting and (kind is FenceKind.SINGLE_ENTRY or starts_with_command(line)):
+            shell.cancel_prompt(end_of_input=True)
         session, text = shell.session, self._read_entry(lines, kind)
         if interrupt := _INTERRUPT_LINE.fullmatch(self._skip_blank_lines(lines)):
             pause_at, self._line_index = int(interrupt[1]), self._line_index + 1
             self._skip_blank_lines(lines)
         shell.show(views.entry_view(shell, text))
         if session.waiting and text in (END_OF_INPUT, INTERRUPT):
-            shell.decline(end_of_input=text == END_OF_INPUT)
+            shell.cancel_prompt(end_of_input=text == END_OF_INPUT)
             return text
         old_stop, session.pause_at = session.last_stop, pause_at
         shell.handle(text)
@@ -240,17 +242,17 @@ class Player:
             self._paused_at = session.steps
         return text
 
-    def _read_entry(self, lines: tuple[str, ...], kind: Kind) -> str:
+    def _read_entry(self, lines: tuple[str, ...], kind: FenceKind) -> str:
         if self.shell.session.waiting:
             self._line_index += 1
             return lines[self._line_index - 1].strip().removeprefix("?").strip()
-        if kind is Kind.WHOLE:
+        if kind is FenceKind.SINGLE_ENTRY:
             ends_with_interrupt = len(lines) > 1 and _INTERRUPT_LINE.fullmatch(lines[-1])
             self._line_index = len(lines) - 1 if ends_with_interrupt else len(lines)
             return "\n".join(lines[: self._line_index])
         entry = EntryBuffer(self.shell, eager=True)
         for line in islice(lines, self._line_index, None):
-            if entry.place_of(line) is Belongs.TO_NEXT_ENTRY or entry.add(line):
+            if entry.owner_of(line) is LineOwner.NEXT_ENTRY or entry.add(line):
                 break
         self._line_index += len(entry.lines)
         return "\n".join(entry.lines).rstrip()

@@ -8,18 +8,18 @@ from time import monotonic
 from rich.text import Text
 
 from plrepl.common.errors import UserError
-from plrepl.common.reading import reading_from
-from plrepl.languages.registry import DEFAULT
+from plrepl.common.reading import use_file_system
+from plrepl.languages.registry import DEFAULT_LANGUAGE
 from plrepl.lecture.watchdog import watchdog
 from plrepl.lessons.folder import ScriptFolder
-from plrepl.lessons.setup import Setup
+from plrepl.lessons.setup import FenceSetup
 from plrepl.shell import arguments
 from plrepl.shell.core import Shell
-from plrepl.shell.dispatch import Call
-from plrepl.shell.front_end import Display, Settings
+from plrepl.shell.dispatch import CommandCall
+from plrepl.shell.front_end import Display, ShellSettings
 from plrepl.shell.journal import Journal
 from plrepl.shell.progress import FINISHED, Progress
-from plrepl.shell.registry import Takes, View
+from plrepl.shell.registry import ArgumentKind, View
 from plrepl.views.screen import Viewport
 
 RESUME = "resume"  # the entry that returns from an unrestricted shell to the lecture
@@ -52,14 +52,14 @@ class DisplayGate:
 class RestrictedShell(Shell):
     """A shell that writes no files, starts no programs, and reads only from `folder`."""
 
-    def __init__(self, display: Display, settings: Settings, folder: ScriptFolder) -> None:
+    def __init__(self, display: Display, settings: ShellSettings, folder: ScriptFolder) -> None:
         self.gate = DisplayGate(display)
         self.folder = folder
         self._base_settings = settings._replace(interactive=False, encoding=None)
-        self._flags = Setup()  # the current setup, without its language
-        super().__init__(self.gate, self._base_settings, settings.lang or DEFAULT)
+        self._flags = FenceSetup()  # the current setup, without its language
+        super().__init__(self.gate, self._base_settings, settings.lang or DEFAULT_LANGUAGE)
 
-    def apply_setup(self, setup: Setup) -> bool:
+    def apply_setup(self, setup: FenceSetup) -> bool:
         """Start a new session if a fence changes the language or flags. Return whether it did."""
         lang, flags = setup.lang or self.session.lang, setup._replace(lang=None)
         if flags == self._flags and lang == self.session.lang:
@@ -111,17 +111,19 @@ class RestrictedShell(Shell):
         with watchdog(pause_if_over_limit, deadline, timeout_error):
             yield
         if self.gate.output_size > _MAX_OUTPUT:
-            self._refuse(UserError(f"a script's entry may print only {_MAX_OUTPUT:,} characters"))
+            self.show_error(
+                UserError(f"a script's entry may print only {_MAX_OUTPUT:,} characters")
+            )
         elif monotonic() > deadline:
-            self._refuse(timeout_error)
+            self.show_error(timeout_error)
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
-        with reading_from(self.folder), super().reporting():
+        with use_file_system(self.folder), super().reporting():
             yield
 
     def progress(self, text: str) -> Progress:
-        with reading_from(self.folder):
+        with use_file_system(self.folder):
             return FINISHED if self._is_resume(text) else super().progress(text)
 
     def handle(self, text: str) -> None:
@@ -133,11 +135,13 @@ class RestrictedShell(Shell):
     def _is_resume(self, text: str) -> bool:
         return not self.folder.is_restricted and text.strip().removeprefix(":") == RESUME
 
-    def _call(self, call: Call) -> View:
+    def _run_command(self, call: CommandCall) -> View:
         command = call.command
         if self.folder.is_restricted and command.outside:
             message = f"a script may not use {command.name}, which reaches outside the lecture"
             raise UserError(message, "break out of the lecture, and type it yourself")
-        if self.folder.is_restricted and command.takes is Takes.FILE and call.argument:
-            call = call._replace(argument=f'"{self.folder.resolve(arguments.path(call.argument))}"')
-        return super()._call(call)
+        if self.folder.is_restricted and command.takes is ArgumentKind.FILE and call.argument:
+            call = call._replace(
+                argument=f'"{self.folder.resolve(arguments.parse_path(call.argument))}"'
+            )
+        return super()._run_command(call)

@@ -7,15 +7,15 @@ from decimal import Decimal
 from rich.text import Text
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import counted, normalize_characters
+from plrepl.common.text import normalize_characters, pluralize
 from plrepl.languages.registry import LANGUAGES
-from plrepl.lessons.script import Fence, Kind
-from plrepl.lessons.setup import Setup
+from plrepl.lessons.script import Fence, FenceKind
+from plrepl.lessons.setup import FenceSetup
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import as_command
 from plrepl.views.carets import escape
-from plrepl.views.highlight import coloured_lines
-from plrepl.views.screen import indented, joined, stacked, styled
+from plrepl.views.highlight import highlight_lines
+from plrepl.views.screen import concat, indent_lines, join_lines, styled
 from plrepl.views.state import named_value
 
 _MAX_LISTING_LINES = 60
@@ -29,28 +29,28 @@ def entry_view(shell: Shell, text: str) -> Text:
             rows[0].stylize("command", 0, rows[0].plain.find(call.word) + len(call.word))
         elif not shell.asking:
             rows = _highlighted_rows(shell, text)
-    later_rows = (joined(("... ".rjust(len(prompt)), "faint"), row) for row in rows[1:])
-    return stacked([joined((prompt, "prompt"), rows[0]), *later_rows])
+    later_rows = (concat(("... ".rjust(len(prompt)), "faint"), row) for row in rows[1:])
+    return join_lines([concat((prompt, "prompt"), rows[0]), *later_rows])
 
 
 def listing_view(shell: Shell, fence: Fence) -> Text:
     """Show a program or a file that is embedded in the script."""
-    if fence.kind is Kind.BINARY:
-        return styled(f"{fence.name}: {counted(len(fence.to_bytes()), 'byte')}", "title")
+    if fence.kind is FenceKind.BINARY:
+        return styled(f"{fence.name}: {pluralize(len(fence.to_bytes()), 'byte')}", "title")
     lines = fence.lines[:_MAX_LISTING_LINES]
     rows = list(map(styled, lines)) if fence.name else _highlighted_rows(shell, "\n".join(lines))
     if omitted := len(fence.lines) - len(lines):
-        rows.append(styled(f"... and {counted(omitted, 'more line')}", "fold"))
+        rows.append(styled(f"... and {pluralize(omitted, 'more line')}", "fold"))
     title = [styled(fence.name, "title")] if fence.name else []
-    return stacked(title + indented(rows))
+    return join_lines(title + indent_lines(rows))
 
 
 def _highlighted_rows(shell: Shell, text: str) -> list[Text]:
-    lines = coloured_lines(shell.session.language.lexer, text)
-    return [joined(*((escape(piece), style) for piece, style in line)) for line in lines]
+    lines = highlight_lines(shell.session.language.lexer, text)
+    return [concat(*((escape(piece), style) for piece, style in line)) for line in lines]
 
 
-def setup_view(lang: str, setup: Setup) -> Text:
+def setup_view(lang: str, setup: FenceSetup) -> Text:
     title, flags = LANGUAGES[lang].title, " ".join(setup._replace(lang=None).words)
     description = f"{title} with {flags}" if flags else title
     return styled(f"({description}, on an empty machine)", "faint")
@@ -58,18 +58,18 @@ def setup_view(lang: str, setup: Setup) -> Text:
 
 def question_view(lines: Sequence[str], expression: str) -> Text:
     entries = [styled(line, "command") for line in lines if line.strip()]
-    question = joined(("Predict", "hint"), " the value of ", styled(expression, "command"))
+    question = concat(("Predict", "hint"), " the value of ", styled(expression, "command"))
     if len(entries) == 1:
-        return joined(question, " after ", *entries)
-    return stacked([joined(question, " after:" if entries else " now"), *indented(entries)])
+        return concat(question, " after ", *entries)
+    return join_lines([concat(question, " after:" if entries else " now"), *indent_lines(entries)])
 
 
 def answer_view(expression: str, answer: str, guess: str) -> Text:
     if not guess:
-        return joined(("Answer: ", "hint"), named_value(expression, answer))
+        return concat(("Answer: ", "hint"), named_value(expression, answer))
     if is_correct_guess(guess, answer):
-        return joined(("Right: ", "good"), named_value(expression, answer))
-    return joined(styled(f"Not {guess}: ", "warning"), named_value(expression, answer))
+        return concat(("Right: ", "good"), named_value(expression, answer))
+    return concat(styled(f"Not {guess}: ", "warning"), named_value(expression, answer))
 
 
 def is_correct_guess(guess: str, answer: str) -> bool:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.lessons.examples import TUTORIALS_FOLDER
 from plrepl.lessons.script import Script, read_script
 
@@ -31,8 +31,8 @@ def find_lesson(query: str) -> Lesson:
     if len(matches) == 1:
         return matches[0]
     names = [lesson.name for lesson in lessons]
-    suggestion = " or ".join(lesson.name for lesson in matches) or nearest(word, names)
-    hint = f"did you mean {suggestion}?" if suggestion and word else "plrepl tutorial lists them"
+    suggestion = " or ".join(lesson.name for lesson in matches) or closest_match(word, names)
+    hint = did_you_mean(suggestion) if suggestion and word else "plrepl tutorial lists them"
     if Path(query).suffix == ".md":
         hint = f"for a script of your own, use: plrepl lecture {query}"
     raise UserError(f"there is no lesson called '{query}'", hint)

@@ -8,7 +8,7 @@ from plrepl.common.reading import is_file
 TUTORIALS_FOLDER = os.path.dirname(os.path.realpath(plrepl.tutorials.__file__))
 
 
-def shipped_example(path: str) -> str | None:
+def find_example(path: str) -> str | None:
     """Return our file for a name such as `examples/scopes.pl0`, unless the user has that file."""
     folder, name = os.path.split(os.path.normpath(path))
     example = os.path.join(TUTORIALS_FOLDER, folder, name)

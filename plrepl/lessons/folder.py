@@ -3,10 +3,10 @@
 import os
 from pathlib import PurePath
 
-from plrepl.common.reading import Disk, Unreadable
+from plrepl.common.reading import FileSystem, ReadError
 
 
-class ScriptFolder(Disk):
+class ScriptFolder(FileSystem):
     def __init__(self, path: str, trusted_file: str | None, cache: dict[str, bytes]) -> None:
         self.is_restricted = True
         self._path = path
@@ -28,8 +28,8 @@ class ScriptFolder(Disk):
     def is_embedded(self, path: str) -> bool:
         return os.path.normpath(path) in self._embedded
 
-    def has(self, path: str) -> bool:
-        return self.is_embedded(path) or super().has(path)
+    def is_file(self, path: str) -> bool:
+        return self.is_embedded(path) or super().is_file(path)
 
     def read(self, path: str) -> bytes:
         if self.is_embedded(path):
@@ -45,9 +45,9 @@ class ScriptFolder(Disk):
     def _check_access(self, path: str) -> None:
         if not self._is_inside(path):
             hint = "put a copy beside the script"
-            raise Unreadable(f"a script may not read {path}, which is outside its folder", hint)
+            raise ReadError(f"a script may not read {path}, which is outside its folder", hint)
         if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
-            raise Unreadable(f"a script may not read {path}, which is not an ordinary file")
+            raise ReadError(f"a script may not read {path}, which is not an ordinary file")
 
     def _is_inside(self, path: str) -> bool:
         # Check the name before following links: on Windows, resolving \\host\share contacts it.

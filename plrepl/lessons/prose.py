@@ -8,7 +8,7 @@ from rich.text import Text
 
 from plrepl.lessons.script import FENCE, HEADING, heading_text
 from plrepl.views.carets import escape
-from plrepl.views.screen import Viewport, stacked, styled
+from plrepl.views.screen import Viewport, join_lines, styled
 
 _MAX_WIDTH = 80  # columns; longer lines are hard to read
 
@@ -26,7 +26,7 @@ _NO_BREAK = "\ue000"  # replaces a space at which a line must not break
 
 def prose_view(markdown: str, viewport: Viewport) -> Text:
     """Show one paragraph, list, table or code block, with the headings above it."""
-    return stacked(list(_block_rows(markdown.split("\n"), viewport)))
+    return join_lines(list(_block_rows(markdown.split("\n"), viewport)))
 
 
 def _block_rows(lines: list[str], viewport: Viewport) -> Iterator[Text]:
@@ -34,7 +34,7 @@ def _block_rows(lines: list[str], viewport: Viewport) -> Iterator[Text]:
     while start < len(lines) and (heading := HEADING.fullmatch(lines[start])):
         title = _bold_text(heading_text(heading), viewport)
         yield from _wrap_item("", title, width)
-        underline = viewport.draw("═" if len(heading[1]) == 1 else "─")
+        underline = viewport.glyphs("═" if len(heading[1]) == 1 else "─")
         yield styled(underline * min(title.cell_len, width), "faint")
         start += 2  # a blank line follows each heading
         if start < len(lines):
@@ -47,7 +47,7 @@ def _block_rows(lines: list[str], viewport: Viewport) -> Iterator[Text]:
     else:
         for bullet, text in _split_items(lines):
             if _HORIZONTAL_RULE.fullmatch(text):
-                yield styled(viewport.draw("─") * width, "faint")
+                yield styled(viewport.glyphs("─") * width, "faint")
             else:
                 yield from _wrap_item(bullet, _inline_text(text, viewport), width)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_text
 from plrepl.common.text import normalize_characters
-from plrepl.lessons.setup import Setup, parse_setup
+from plrepl.lessons.setup import FenceSetup, parse_setup
 
 FENCE_TAG = "plrepl"
 
@@ -22,11 +22,11 @@ _CODE_OR_COMMENT = re.compile(
 )
 
 
-class Kind(Enum):
+class FenceKind(Enum):
     """What a fence contains. The value is the word for it on the fence's first line."""
 
     ENTRIES = ""
-    WHOLE = "whole"  # a single entry, even if its lines could be separate entries
+    SINGLE_ENTRY = "whole"  # a single entry, even if its lines could be separate entries
     PROGRAM = "program"  # a program to load, paused at its start
     PREDICT = "predict"  # entries, and then an expression whose value is to be guessed
     FILE = "file"  # the text of a file that `load` may name
@@ -43,10 +43,10 @@ class Prose(NamedTuple):
 class Fence(NamedTuple):
     line: int  # where it opens
     lines: tuple[str, ...]
-    kind: Kind = Kind.ENTRIES
-    setup: Setup | None = None
+    kind: FenceKind = FenceKind.ENTRIES
+    setup: FenceSetup | None = None
     name: str = ""  # of an embedded file
-    fails: bool = False  # its errors are intended
+    expects_errors: bool = False  # its errors are intended
 
     @property
     def text(self) -> str:
@@ -54,7 +54,7 @@ class Fence(NamedTuple):
 
     def to_bytes(self) -> bytes:
         """Return the contents of an embedded file. Raises ValueError for bad hexadecimal."""
-        if self.kind is Kind.BINARY:
+        if self.kind is FenceKind.BINARY:
             return bytes.fromhex(self.text)
         return (self.text + "\n").encode("utf-8", "replace")
 
@@ -97,10 +97,10 @@ def parse_script(text: str, path: str = "") -> Script:
     return Script(path, (*parts, *_merge_prose(headings)))
 
 
-def write_fence(fence: Fence) -> str:
+def format_fence(fence: Fence) -> str:
     """Return Markdown that is parsed back into this fence."""
     words = [FENCE_TAG, *(fence.setup.words if fence.setup else ()), fence.kind.value, fence.name]
-    info = shlex.join(filter(None, [*words, "fails" if fence.fails else ""]))
+    info = shlex.join(filter(None, [*words, "fails" if fence.expects_errors else ""]))
     char = "~" if "`" in info else "`"
     delimiter = char * max([3, *(len(run) + 1 for run in re.findall(f"{char}+", fence.text))])
     return "\n".join([delimiter + info, *fence.lines, delimiter])
@@ -187,17 +187,17 @@ def _parse_info(fence: Fence, info: str) -> Fence:
         words = iter(list(lexer)[1:])
     except ValueError:
         raise UserError("a quote on this fence's first line is never closed") from None
-    kinds = {kind.value: kind for kind in Kind if kind.value}
+    kinds = {kind.value: kind for kind in FenceKind if kind.value}
     setup_words = []
     for word in words:
         if word == "fails":
-            fence = fence._replace(fails=True)
+            fence = fence._replace(expects_errors=True)
         elif word not in kinds:
             setup_words.append(word)
-        elif fence.kind is not Kind.ENTRIES:
+        elif fence.kind is not FenceKind.ENTRIES:
             raise UserError(f"a fence cannot be both {fence.kind.value} and {word}")
         else:
-            is_file = kinds[word] in (Kind.FILE, Kind.BINARY)
+            is_file = kinds[word] in (FenceKind.FILE, FenceKind.BINARY)
             fence = fence._replace(kind=kinds[word], name=next(words, "") if is_file else "")
     setup = parse_setup(setup_words, [*kinds, "fails"]) if setup_words else None
     return fence._replace(setup=setup)
@@ -205,7 +205,7 @@ def _parse_info(fence: Fence, info: str) -> Fence:
 
 def _validate(fence: Fence) -> Fence:
     """Check a fence's contents, and return it. A question loses its trailing blank lines."""
-    if fence.kind in (Kind.FILE, Kind.BINARY):
+    if fence.kind in (FenceKind.FILE, FenceKind.BINARY):
         if not fence.name:
             hint = f"as in: {FENCE_TAG} {fence.kind.value} gcd.pl0"
             raise UserError("this file needs a name", hint)
@@ -213,7 +213,7 @@ def _validate(fence: Fence) -> Fence:
             fence.to_bytes()
         except ValueError:
             raise UserError("a binary file is written as pairs of hexadecimal digits") from None
-    elif fence.kind is Kind.PREDICT:
+    elif fence.kind is FenceKind.PREDICT:
         if not fence.text.strip():
             raise UserError("there is nothing to predict", "end the fence with a line such as: p x")
         return fence._replace(lines=tuple(fence.text.rstrip().split("\n")))

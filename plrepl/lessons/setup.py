@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest, normalize_characters
+from plrepl.common.text import closest_match, did_you_mean, normalize_characters
 from plrepl.languages.language import Options
 from plrepl.languages.registry import LANGUAGES
 
-# The field of `Setup` or `Options` that each flag sets, and the value that it gets.
+# The field of `FenceSetup` or `Options` that each flag sets, and the value that it gets.
 _SWITCHES = {
     "--strict": ("strict", True),
     "-O": ("optimise", True),
@@ -27,7 +27,7 @@ _VALUE_FLAGS = {
 }
 
 
-class Setup(NamedTuple):
+class FenceSetup(NamedTuple):
     lang: str | None = None
     options: Options = Options()
     stores: bool = False
@@ -37,7 +37,7 @@ class Setup(NamedTuple):
     def words(self) -> list[str]:
         """The words that `parse_setup` turns back into this setup."""
         fields = self._asdict() | self.options._asdict()
-        defaults = Setup._field_defaults | Options._field_defaults
+        defaults = FenceSetup._field_defaults | Options._field_defaults
         words = [self.lang] if self.lang else []
         words += [flag for flag, (field, value) in _SWITCHES.items() if fields[field] == value]
         for flag, (field, *_) in _VALUE_FLAGS.items():
@@ -46,7 +46,7 @@ class Setup(NamedTuple):
         return words
 
 
-def parse_setup(words: Iterable[str], keywords: list[str]) -> Setup:
+def parse_setup(words: Iterable[str], keywords: list[str]) -> FenceSetup:
     """Parse a language and flags. `keywords` are the other words to suggest. Raises UserError."""
     fields: dict[str, Any] = {}
     remaining = iter(words)
@@ -63,9 +63,11 @@ def parse_setup(words: Iterable[str], keywords: list[str]) -> Setup:
                 raise UserError(f"{flag} needs {description} after it")
             fields[field] = type_(value)
         else:
-            suggestion = nearest(word[:40], [*LANGUAGES, *_SWITCHES, *_VALUE_FLAGS, *keywords])
+            suggestion = closest_match(
+                word[:40], [*LANGUAGES, *_SWITCHES, *_VALUE_FLAGS, *keywords]
+            )
             hint = f"it may name a language, flags, or one of {', '.join(keywords)}"
             message = f"'{word[:40]}' means nothing on a fence's first line"
-            raise UserError(message, f"did you mean {suggestion}?" if suggestion else hint)
+            raise UserError(message, did_you_mean(suggestion) or hint)
     options = Options(**{name: fields.pop(name) for name in Options._fields if name in fields})
-    return Setup(options=options, **fields)
+    return FenceSetup(options=options, **fields)

@@ -5,7 +5,7 @@ from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.machines.protocol import MAX_CELLS
 
 
-def dump(inspector: Inspector) -> str:
+def dump_state(inspector: Inspector) -> str:
     """Return the state in the course's format, or if it has none, as registers and memory rows."""
     if course_dump := inspector.dump():
         return course_dump.rstrip("\n") + "\n"

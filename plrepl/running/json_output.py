@@ -8,7 +8,7 @@ from typing import Any
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.languages.datatypes import allow_long_integers
 from plrepl.machines.protocol import Value
-from plrepl.running.runner import Result
+from plrepl.running.runner import RunResult
 
 Json = dict[str, Any]
 
@@ -28,7 +28,7 @@ def diagnostic_records(diagnostics: Iterable[Diagnostic], file: str | None = Non
     ]
 
 
-def result_record(result: Result, language: str | None, *, stores: bool = False) -> Json:
+def result_record(result: RunResult, language: str | None, *, stores: bool = False) -> Json:
     return {
         "status": result.status.value,
         "language": language,

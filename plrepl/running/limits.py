@@ -7,7 +7,7 @@ from typing import NamedTuple
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
 from plrepl.machines.protocol import OutputEvent
-from plrepl.running.runner import Ask, Result, Run, Status, lines_of
+from plrepl.running.runner import InputReader, Run, RunResult, RunStatus, text_reader
 
 
 class Limits(NamedTuple):
@@ -24,7 +24,7 @@ class TimedRun(Run):
         self,
         language: Language,
         unit: Unit,
-        read_line: Ask,
+        read_line: InputReader,
         limits: Limits,
         stores: bool | None,
         clock: Callable[[], float],
@@ -33,20 +33,22 @@ class TimedRun(Run):
         self._seconds = limits.seconds
         self._clock = clock
 
-    def slices(self) -> Iterator[list[OutputEvent]]:
+    def run_slices(self) -> Iterator[list[OutputEvent]]:
         deadline = self._clock() + self._seconds
-        for events in super().slices():
+        for events in super().run_slices():
             yield events
             if self.is_running and self._clock() > deadline:
                 message = f"stopped at the limit of {self._seconds} s"
-                self._end(Status.LIMIT, "time-limit", message, "raise it with --timeout")
+                self._stop_with_error(
+                    RunStatus.LIMIT, "time-limit", message, "raise it with --timeout"
+                )
 
 
-def run_within(
+def run_with_limits(
     language: Language, unit: Unit, input_text: str, limits: Limits, stores: bool | None = None
-) -> Result:
+) -> RunResult:
     """Run a unit to its end or to a limit. Ctrl-C gives no result: it raises KeyboardInterrupt."""
-    run = TimedRun(language, unit, lines_of(input_text), limits, stores, perf_counter)
+    run = TimedRun(language, unit, text_reader(input_text), limits, stores, perf_counter)
     result = run.finish()
     if run.interrupted:
         raise KeyboardInterrupt

@@ -7,47 +7,47 @@ from plrepl.common.source import Source
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.registry import language_named
+from plrepl.languages.registry import create_language
 from plrepl.machines.protocol import Frame, Machine
 
 
 class CompiledFile(NamedTuple):
-    name: str  # of the language
+    language_name: str  # of the language
     language: Language
     unit: Unit
 
 
-def open_file(
+def compile_file(
     path: str, lang: str | None, options: Options, encoding: str | None = None
 ) -> CompiledFile:
     """Read and compile a file. Errors in it become the unit's diagnostics. Raises UserError."""
-    return open_source(read_source(path, encoding), lang, options)
+    return compile_source(read_source(path, encoding), lang, options)
 
 
-def open_source(source: Source, lang: str | None, options: Options) -> CompiledFile:
+def compile_source(source: Source, lang: str | None, options: Options) -> CompiledFile:
     """Compile source text. If `lang` is None, detect its language first."""
     if lang is None:
         from plrepl.languages.detection.detector import detect, warn_if_ambiguous
 
-        file = open_source(source, detect(source), options)
-        return file._replace(unit=warn_if_ambiguous(file.unit, file.name))
-    language = language_named(lang, options)
+        file = compile_source(source, detect(source), options)
+        return file._replace(unit=warn_if_ambiguous(file.unit, file.language_name))
+    language = create_language(lang, options)
     unit = language.compile(source)
     if source.guessed_encoding and unit.failed:
         unit = add_encoding_hint(unit)
     return CompiledFile(lang, language, unit)
 
 
-def boot(language: Language, unit: Unit | None) -> Inspector:
+def load_unit(language: Language, unit: Unit | None) -> Inspector:
     """Load a unit into a new machine. Return its inspector, paused before the first instruction."""
-    inspector = language.inspector(Program(), language.machine(unit))
+    inspector = language.create_inspector(Program(), language.create_machine(unit))
     if unit:
         inspector.machine.load(inspector.program.push(unit))
-        begin(inspector.machine, unit)
+        enter_unit(inspector.machine, unit)
     return inspector
 
 
-def begin(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None:
+def enter_unit(machine: Machine[Any], unit: Unit, frame: Frame | None = None) -> None:
     """Write a unit's initial data, and jump to its start. Its code must already be loaded."""
     if unit.allocates is not None:
         machine.allocate(unit.allocates)

@@ -39,16 +39,16 @@ class LoopDetector:
         self._visits: dict[int, tuple[Snapshot, int]] = {}  # by head: the first state, and a count
         self.heads: frozenset[int] = frozenset()
         # A round begins by reading all the code, so the run must first be at least that long.
-        self.next_look = self._start_step + max(_FIRST_ROUND_STEPS, len(self._machine.code))
-        self._round_end = self.next_look
+        self.next_check = self._start_step + max(_FIRST_ROUND_STEPS, len(self._machine.code))
+        self._round_end = self.next_check
 
-    def look(self) -> Diagnostic | None:
+    def check(self) -> Diagnostic | None:
         """Record the current state, and return an error if it has occurred before."""
         machine = self._machine
         if machine.steps >= self._round_end:
             self._begin_round()
-        elif machine.steps >= self.next_look:
-            self.heads, self.next_look = frozenset(), self._round_end
+        elif machine.steps >= self.next_check:
+            self.heads, self.next_check = frozenset(), self._round_end
         if machine.pc not in self.heads:
             return None
         start_time, current = perf_counter(), machine.snapshot()
@@ -67,7 +67,7 @@ class LoopDetector:
         machine = self._machine
         length = machine.steps - self._start_step
         self._round_end = machine.steps + length
-        self.next_look = machine.steps + max(length // 4, min(length, _MIN_WATCHED_STEPS))
+        self.next_check = machine.steps + max(length // 4, min(length, _MIN_WATCHED_STEPS))
         seconds_allowed = (perf_counter() - self._start_time) * _MAX_TIME_SHARE + _FREE_SECONDS
         seconds_left = seconds_allowed - self._seconds_spent
         if seconds_left > 0:

@@ -18,17 +18,17 @@ from plrepl.machines.protocol import (
     Value,
     split_input,
 )
-from plrepl.running.loader import boot
+from plrepl.running.loader import load_unit
 from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.time_slices import TimeSlicer
 
 MAX_OUTPUT = 10 * 1024 * 1024  # characters kept
 
 # Returns the next line of input, or None at its end. Its argument is why the last was rejected.
-Ask = Callable[[Fault | None], str | None]
+InputReader = Callable[[Fault | None], str | None]
 
 
-class Status(Enum):
+class RunStatus(Enum):
     """How a run ended. ERROR means that it never began."""
 
     HALTED = "halted"
@@ -37,8 +37,8 @@ class Status(Enum):
     LIMIT = "limit"
 
 
-class Result(NamedTuple):
-    status: Status
+class RunResult(NamedTuple):
+    status: RunStatus
     steps: int
     output: str
     values: list[Value]
@@ -47,24 +47,24 @@ class Result(NamedTuple):
     diagnostics: tuple[Diagnostic, ...]
 
 
-def refused(diagnostics: tuple[Diagnostic, ...]) -> Result:
+def error_result(diagnostics: tuple[Diagnostic, ...]) -> RunResult:
     """Return the result for a program that cannot be run."""
-    return Result(Status.ERROR, 0, "", [], [], {}, in_source_order(diagnostics))
+    return RunResult(RunStatus.ERROR, 0, "", [], [], {}, in_source_order(diagnostics))
 
 
-def end_of_input() -> Fault:
+def end_of_input_fault() -> Fault:
     message = "end of input: the program reads, and there is no input left"
     hint = 'give it more, as in --input "3 5" or, in the shell, input 3 5'
     return Fault("end-of-input", message, hint)
 
 
-def step_limit(inspector: Inspector, max_steps: int) -> Diagnostic:
+def step_limit_error(inspector: Inspector, max_steps: int) -> Diagnostic:
     span = inspector.span_at(inspector.machine.pc)
     message = f"stopped at the limit of {max_steps:,} steps"
     return error(span, "step-limit", message, "raise it with --max-steps")
 
 
-def lines_of(text: str) -> Ask:
+def text_reader(text: str) -> InputReader:
     """Return a reader for input that is known in advance."""
     lines = iter(text.splitlines())
     return lambda rejection: next(lines, None)
@@ -82,17 +82,17 @@ class Run:
         self,
         language: Language,
         unit: Unit,
-        read_line: Ask,
+        read_line: InputReader,
         *,
         max_steps: int | None = None,
         stores: bool | None = None,
         retry: bool = False,
     ) -> None:
         self.unit = unit
-        self.inspector = boot(language, unit)
+        self.inspector = load_unit(language, unit)
         self.machine = self.inspector.machine
         self.machine.records_stores = not unit.writes_output if stores is None else stores
-        self.status = Status.HALTED  # until something goes wrong
+        self.status = RunStatus.HALTED  # until something goes wrong
         self.diagnostics = list(unit.diagnostics)
         self.interrupted = False
         self._read_line = read_line
@@ -102,25 +102,25 @@ class Run:
 
     @property
     def is_running(self) -> bool:
-        return self.status is Status.HALTED and not self.machine.halted
+        return self.status is RunStatus.HALTED and not self.machine.halted
 
-    def slices(self) -> Iterator[list[OutputEvent]]:
+    def run_slices(self) -> Iterator[list[OutputEvent]]:
         """Run to the end, yielding the output and stores of each time slice. Sets `status`."""
         machine, slicer, detector = self.machine, TimeSlicer(), LoopDetector(self.inspector)
         try:
             while self.is_running and not self._stop_if_at_step_limit():
-                steps = min(self._max_steps, detector.next_look) - machine.steps
+                steps = min(self._max_steps, detector.next_check) - machine.steps
                 outcome = slicer.run(machine, max(steps, 1), StopConditions(detector.heads))
                 yield self._take_output()
-                if outcome is Outcome.INPUT:
-                    self.read()
-                elif not machine.halted and (loop_error := detector.look()):
-                    self._stop(Status.LIMIT, loop_error)
+                if outcome is Outcome.NEEDS_INPUT:
+                    self.read_input()
+                elif not machine.halted and (loop_error := detector.check()):
+                    self._stop(RunStatus.LIMIT, loop_error)
         except Fault as fault:
-            self._stop(Status.FAULT, self.inspector.diagnose(fault))
+            self._stop(RunStatus.FAULT, self.inspector.diagnose(fault))
             yield self._take_output()
 
-    def read(self) -> None:
+    def read_input(self) -> None:
         """Put the next line of input on the machine's tape. Raises Fault."""
         rejection = None
         while (line := self._read_line(rejection)) is not None:
@@ -132,13 +132,13 @@ class Run:
                     continue
                 self.machine.tape += split_input(line)
             return
-        raise end_of_input()
+        raise end_of_input_fault()
 
-    def finish(self, write: Callable[[str], object] | None = None) -> Result:
+    def finish(self, write: Callable[[str], object] | None = None) -> RunResult:
         """Run to the end. The output goes to `write`, or else is kept in the result."""
         buffer = _OutputBuffer(prints_stores=not self.unit.writes_output)
         try:
-            for events in self.slices():
+            for events in self.run_slices():
                 if write:
                     write("".join(event.text for event in events))
                 else:
@@ -147,8 +147,8 @@ class Run:
         except KeyboardInterrupt:
             self.interrupted = True
             message = f"interrupted at step {self.machine.steps:,}"
-            self._end(Status.LIMIT, "interrupted", message)
-        return Result(
+            self._stop_with_error(RunStatus.LIMIT, "interrupted", message)
+        return RunResult(
             self.status,
             self.machine.steps,
             "".join(buffer.text)[:MAX_OUTPUT],
@@ -159,9 +159,9 @@ class Run:
         )
 
     def _enforce_output_limits(self, buffer: "_OutputBuffer") -> None:
-        if buffer.text_size > MAX_OUTPUT and self.status is Status.HALTED:
+        if buffer.text_size > MAX_OUTPUT and self.status is RunStatus.HALTED:
             message = "the output has passed the limit of 10 MB"
-            self._end(Status.FAULT, "output-limit", message)
+            self._stop_with_error(RunStatus.FAULT, "output-limit", message)
         elif buffer.stores_size > MAX_OUTPUT and self.machine.records_stores:
             self.machine.records_stores = False
             span = self.inspector.span_at(self.machine.pc)
@@ -185,13 +185,13 @@ class Run:
 
     def _stop_if_at_step_limit(self) -> bool:
         if at_limit := self.machine.steps >= self._max_steps:
-            self._stop(Status.LIMIT, step_limit(self.inspector, self._max_steps))
+            self._stop(RunStatus.LIMIT, step_limit_error(self.inspector, self._max_steps))
         return at_limit
 
-    def _end(self, status: Status, code: str, message: str, hint: str = "") -> None:
+    def _stop_with_error(self, status: RunStatus, code: str, message: str, hint: str = "") -> None:
         self._stop(status, error(self.inspector.span_at(self.machine.pc), code, message, hint))
 
-    def _stop(self, status: Status, cause: Diagnostic) -> None:
+    def _stop(self, status: RunStatus, cause: Diagnostic) -> None:
         self.status = status
         self.diagnostics.append(cause)
 

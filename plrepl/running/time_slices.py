@@ -24,14 +24,14 @@ class TimeSlicer:
     ) -> Outcome:
         """Run one slice. With `counts`, ignore `stops` and count how often each address runs."""
         start_time, start_step, budget = perf_counter(), machine.steps, min(self.budget, max_steps)
-        machine.slicing = True
+        machine.is_time_sliced = True
         try:
             if counts is None:
                 outcome = machine.run(budget, stops)
             else:
                 outcome = machine.run_counting(budget, counts)
         finally:
-            machine.slicing = False
+            machine.is_time_sliced = False
         seconds, steps = perf_counter() - start_time, machine.steps - start_step
         if seconds > 2 * SLICE_SECONDS:
             self.budget = max(min(self.budget, steps) // 2, _MIN_BUDGET)

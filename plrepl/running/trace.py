@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.machines.protocol import Cell, Channel, Effect, Fault, Outcome, OutputEvent, Value
-from plrepl.running.runner import Run, Status
+from plrepl.running.runner import Run, RunStatus
 
 
-class Executed(NamedTuple):
+class ExecutedInstruction(NamedTuple):
     """An instruction that has just run, with the values that it read and wrote."""
 
     address: int
@@ -15,10 +15,10 @@ class Executed(NamedTuple):
     effect: Effect
     inputs: tuple[Value, ...]
     results: tuple[Value, ...]
-    written: list[OutputEvent]
+    events: list[OutputEvent]
 
 
-class Change(NamedTuple):
+class CellChange(NamedTuple):
     """A write to one cell. The field names are JSON keys."""
 
     cell: Cell
@@ -26,7 +26,7 @@ class Change(NamedTuple):
     value: Value
 
 
-class Row(NamedTuple):
+class TraceRow(NamedTuple):
     """One row of a trace: an instruction, with the registers and cells as it left them."""
 
     step: int
@@ -34,41 +34,47 @@ class Row(NamedTuple):
     instruction: str
     line: int | None
     registers: dict[str, Value]
-    changes: list[Change]
+    changes: list[CellChange]
     output: str
 
 
 class Trace(Run):
     """A run that reports every instruction. It keeps none, so its memory use does not grow."""
 
-    def instructions(self) -> Iterator[Executed]:
+    def instructions(self) -> Iterator[ExecutedInstruction]:
         """Run to the end, yielding each instruction except one that faults. Sets `status`."""
         machine = self.machine
         try:
             while self.is_running and not self._stop_if_at_step_limit():
                 # The text is taken first, since an instruction may overwrite itself.
-                address, text, effect = machine.pc, machine.show(machine.pc), machine.effect()
+                address, text, effect = (
+                    machine.pc,
+                    machine.disassemble(machine.pc),
+                    machine.effect(),
+                )
                 inputs = tuple(map(self._peek, effect.reads))
-                if machine.run(1) is Outcome.INPUT:
-                    self.read()
+                if machine.run(1) is Outcome.NEEDS_INPUT:
+                    self.read_input()
                     continue
                 results = tuple(map(self._peek, effect.writes))
-                yield Executed(address, text, effect, inputs, results, self._take_output())
+                yield ExecutedInstruction(
+                    address, text, effect, inputs, results, self._take_output()
+                )
         except Fault as fault:
-            self._stop(Status.FAULT, self.inspector.diagnose(fault))
+            self._stop(RunStatus.FAULT, self.inspector.diagnose(fault))
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[TraceRow]:
         machine, program = self.machine, self.inspector.program
         for address, text, effect, _, results, events in self.instructions():
             registers, info = machine.registers(), program.debug_info.get(address)
             changes = [
-                Change(cell, self.inspector.name(cell), value)
+                CellChange(cell, self.inspector.cell_name(cell), value)
                 for cell, value in zip(effect.writes, results, strict=True)
                 if cell not in machine.register_cells
             ]
             output = "".join(event.text for event in events if event.channel is Channel.OUTPUT)
             line = program.line_name(info.span.line) if info else None
-            yield Row(machine.steps, address, text, line, registers, changes, output)
+            yield TraceRow(machine.steps, address, text, line, registers, changes, output)
 
     def _peek(self, cell: Cell) -> Value:
         try:

@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator
 
 from plrepl.common.csv_output import csv_line
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.languages.datatypes import show_value
 from plrepl.running.json_output import to_json
-from plrepl.running.trace import Change, Row, Trace
+from plrepl.running.trace import CellChange, Trace, TraceRow
 
 _MAX_CHANGES = 8  # in a row of the table
 _MAX_INSTRUCTION_WIDTH = 24
@@ -15,14 +15,14 @@ _MAX_INSTRUCTION_WIDTH = 24
 
 def _table_lines(trace: Trace) -> Iterator[str]:
     machine, code = trace.machine, trace.unit.code
-    widest = max((len(machine.show(address)) for address in code), default=0)
+    widest = max((len(machine.disassemble(address)) for address in code), default=0)
     width = min(max(widest, len("instruction")), _MAX_INSTRUCTION_WIDTH)
     register_widths = {name: max(len(name), 5) for name in machine.registers()}
 
     def align(step: object, pc: str, text: str, line: object, values: list[str], end: str) -> str:
         registers = " ".join(map(str.rjust, values, register_widths.values()))
         columns = f"{step:>6} {pc:>7}  {text:{width}} {line:>4} {registers}  {end}"
-        return printable(columns.rstrip()).replace("\n", "\\n")
+        return escape_controls(columns.rstrip()).replace("\n", "\\n")
 
     yield align("step", "address", "instruction", "line", list(register_widths), "written")
     for row in trace.rows():
@@ -32,7 +32,7 @@ def _table_lines(trace: Trace) -> Iterator[str]:
         yield align(row.step, address, row.instruction, line, values, _format_effects(row))
 
 
-def _format_effects(row: Row) -> str:
+def _format_effects(row: TraceRow) -> str:
     parts = [
         _format_change(change) + (f" ({change.name})" if change.name else "")
         for change in row.changes[:_MAX_CHANGES]
@@ -44,7 +44,7 @@ def _format_effects(row: Row) -> str:
     return " ".join(parts)
 
 
-def _format_change(change: Change) -> str:
+def _format_change(change: CellChange) -> str:
     indices = change.cell if isinstance(change.cell, tuple) else (change.cell,)
     return "".join(f"[{index}]" for index in indices) + "=" + show_value(change.value)
 

@@ -52,7 +52,7 @@ def split_assignment(text: str) -> tuple[str, str] | None:
     return None
 
 
-def path(text: str) -> str:
+def parse_path(text: str) -> str:
     """Parse a file's name, as it is or as a terminal writes it when the file is dragged in."""
     text = text.removeprefix("& ")  # PowerShell puts this before it
     is_quoted = len(text) > 2 and text[0] == text[-1] and text[0] in "'\""

@@ -10,10 +10,10 @@ from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import Record
 from plrepl.languages.registry import LANGUAGES
-from plrepl.languages.symbols import STORED
+from plrepl.languages.symbols import STORED_KINDS
 from plrepl.shell.commands.help import topics
-from plrepl.shell.registry import COMMANDS, Takes
-from plrepl.views.stops import point_title
+from plrepl.shell.registry import COMMANDS, ArgumentKind
+from plrepl.views.stops import breakpoint_title
 
 _COMMAND = re.compile(r"\s*:?([a-z-]+)\s+(?!\s*:?=)(.*)")
 _SELECTED = re.compile(r"(\w+(?:\[[^=;]*?\]|\.\w+)*)\.$")
@@ -34,7 +34,7 @@ def complete(session: Session, before: str) -> tuple[str, list[Candidate]]:
     elif match and match[1] in COMMANDS:
         typed, candidates = _argument(session, COMMANDS[match[1]].takes, match[2])
     else:
-        typed, candidates = _argument(session, Takes.STATEMENT, before)
+        typed, candidates = _argument(session, ArgumentKind.STATEMENT, before)
     fitting = {
         each.word: each
         for each in reversed(candidates)
@@ -43,25 +43,26 @@ def complete(session: Session, before: str) -> tuple[str, list[Candidate]]:
     return typed, sorted(fitting.values())
 
 
-def _argument(session: Session, takes: Takes, text: str) -> tuple[str, list[Candidate]]:
-    if takes is Takes.FILE:
+def _argument(session: Session, takes: ArgumentKind, text: str) -> tuple[str, list[Candidate]]:
+    if takes is ArgumentKind.FILE:
         return _files(text.removeprefix("-f "))
-    if takes is Takes.TOPIC:
+    if takes is ArgumentKind.TOPIC:
         return text, [Candidate(topic) for topic in topics()]
-    if takes is Takes.LANGUAGE:
+    if takes is ArgumentKind.LANGUAGE:
         return text, [Candidate(name, each.title) for name, each in LANGUAGES.items()]
     typed = re.split(r"\W", text)[-1]
-    if takes is Takes.STOP:
+    if takes is ArgumentKind.STOP:
         return typed, [
-            Candidate(str(point.number), point_title(point)) for point in session.list_breakpoints()
+            Candidate(str(point.number), breakpoint_title(point))
+            for point in session.list_breakpoints()
         ]
-    if takes is Takes.LOCATION and " if " not in text:
+    if takes is ArgumentKind.LOCATION and " if " not in text:
         return typed, [Candidate(scope.name, "procedure") for scope in session.program.scopes]
-    if takes is Takes.NOTHING:
+    if takes is ArgumentKind.NOTHING:
         return typed, []
     if selected := _SELECTED.search(text.removesuffix(typed)[-200:]):
         return typed, _fields(session, selected[1])
-    if takes is Takes.STATEMENT:
+    if takes is ArgumentKind.STATEMENT:
         return typed, _words(session)
     registers = [Candidate(name, "register") for name in session.register_cells]
     return typed, [*_names(session), *registers]
@@ -72,9 +73,9 @@ def _words(session: Session) -> list[Candidate]:
 
 
 def _names(session: Session) -> Iterator[Candidate]:
-    for scope in (*session.context.scope.outward(), session.program.globals):
+    for scope in (*session.context.scope.scope_chain(), session.program.globals):
         for symbol in scope.names.values():
-            typed = symbol.kind in STORED and symbol.type.size > 1
+            typed = symbol.kind in STORED_KINDS and symbol.type.size > 1
             yield Candidate(symbol.name, str(symbol.type)[:40] if typed else symbol.kind.value)
 
 

@@ -14,8 +14,8 @@ from plrepl.common.bugs import describe_bug
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order
 from plrepl.common.errors import CompileError, PlreplError, UserError
 from plrepl.common.reading import MAX_FILE_BYTES
-from plrepl.common.source import Source, whole_line
-from plrepl.common.text import printable
+from plrepl.common.source import Source, line_span
+from plrepl.common.text import Suggestion, escape_controls
 from plrepl.debugger.expressions import register_remarks
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
@@ -24,13 +24,13 @@ from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch
-from plrepl.shell.dispatch import Call
-from plrepl.shell.front_end import Display, Settings, Terminal
+from plrepl.shell.dispatch import CommandCall
+from plrepl.shell.front_end import Display, ShellSettings, Terminal
 from plrepl.shell.journal import END_OF_INPUT, INTERRUPT, Journal
 from plrepl.shell.progress import FINISHED, Progress, progress_of
-from plrepl.shell.registry import Group, View
-from plrepl.views.carets import refusal_pieces
-from plrepl.views.screen import Viewport, assembled, stacked, styled
+from plrepl.shell.registry import CommandGroup, View
+from plrepl.views.carets import error_pieces
+from plrepl.views.screen import Viewport, join_lines, styled, text_from_pieces
 from plrepl.views.source import diagnostic_view
 from plrepl.views.state import displays_view, named_value
 from plrepl.views.stops import stop_view
@@ -52,18 +52,18 @@ class _PreviousSession(NamedTuple):
 
     session: Session
     displays: dict[int, str]
-    settings: Settings
+    settings: ShellSettings
 
 
 class Shell:
-    def __init__(self, display: Display, settings: Settings, lang: str) -> None:
+    def __init__(self, display: Display, settings: ShellSettings, lang: str) -> None:
         self.display = display
         self.terminal: Terminal | None = None
         self.settings = settings
         self.session = self.new_session(lang)
         self.journal = Journal(settings, lang)
         self.question: Question | None = None
-        self.errors = 0
+        self.error_count = 0
         self.finished = False
         self.full_screen = False
         # What commands remember from one use to the next.
@@ -73,7 +73,7 @@ class Shell:
         self.last_why: tuple[object, Cause] | None = None  # with the session's revision
         self._previous: _PreviousSession | None = None
         self._reported_source: Source | None = None  # the file's last change that was reported
-        self._repeat: Call | None = None
+        self._repeat: CommandCall | None = None
         self._frame: tuple[int, str] | None = None  # the base and name at the last stop
         self._move: tuple[bool, int | None] = (False, None)  # how to report an unfinished one
 
@@ -83,7 +83,7 @@ class Shell:
             lang, settings.options, max_steps=settings.max_steps, stores=settings.stores
         )
         session.budget, session.file.encoding = settings.budget, settings.encoding
-        session.write = lambda text: self.display.write(printable(text))
+        session.write = lambda text: self.display.write(escape_controls(text))
         return session
 
     def replace_session(self, session: Session) -> None:
@@ -126,14 +126,14 @@ class Shell:
         session = self.session
         if self.asking:
             return self.question.prompt if self.question else INPUT_PROMPT
-        where = session.language.prompt(session.program)
+        where = session.language.prompt_suffix(session.program)
         if span := session.active_span():
             name = session.inspector.frame_name(session.frame)[:20]
             where = f"{name}:{session.program.line_name(span.line)}"
-            if session.inspector.by_address:
+            if session.inspector.is_machine_code:
                 line = where if session.inspector.has_links else f"line:{span.line}"
                 where = f"{session.address_name(session.frame.pc)} {line}"
-        return printable(f"{session.lang} {where}".rstrip()) + "> "
+        return escape_controls(f"{session.lang} {where}".rstrip()) + "> "
 
     # ---- Entries
 
@@ -157,7 +157,7 @@ class Shell:
     def continues_last_entry(self, line: str) -> bool:
         """Return whether a line such as `else` extends the entry that is waiting for input."""
         first = "".join(line.lower().split()[:1])
-        if not self.session.waiting or first not in self.session.language.continues:
+        if not self.session.waiting or first not in self.session.language.continuation_keywords:
             return False
         return dispatch.compile_typed(self.session, line).is_joined
 
@@ -168,7 +168,7 @@ class Shell:
         with self.recording(text), self.reporting():
             self.show(self._answer(text) if self.asking else self._execute(text))
 
-    def decline(self, *, end_of_input: bool) -> None:
+    def cancel_prompt(self, *, end_of_input: bool) -> None:
         """Stop waiting for an answer: the user pressed Ctrl-C, or the input has ended."""
         if not self.asking:
             return
@@ -194,9 +194,13 @@ class Shell:
         if len(text) > MAX_FILE_BYTES:
             raise UserError("the entry is over the limit of 5 MB")
         if not text.strip():
-            return self._call(self._repeat) if self._repeat and self.settings.interactive else None
+            return (
+                self._run_command(self._repeat)
+                if self._repeat and self.settings.interactive
+                else None
+            )
         if call := dispatch.as_command(self.session, text):
-            return self._call(call)
+            return self._run_command(call)
         if expression := dispatch.as_expression(self.session, text):
             return self._evaluate(text.strip(), expression)
         self._repeat = None
@@ -207,7 +211,7 @@ class Shell:
                 first, *_ = (
                     diagnostic for diagnostic in failure.diagnostics if diagnostic.is_error
                 )
-                if not first.hint.startswith("did you mean"):
+                if not isinstance(first.hint, Suggestion):
                     raise CompileError(failure.source, (first._replace(hint=hint),)) from None
             raise
 
@@ -217,14 +221,14 @@ class Shell:
         except Fault as fault:
             source = Source(text, "", self.session.program.next_line)
             diagnostic = error(
-                whole_line(source.first_line, text), fault.code, fault.message, fault.hint
+                line_span(source.first_line, text), fault.code, fault.message, fault.hint
             )
             raise CompileError(source, (diagnostic,)) from None
         if intended := dispatch.as_assignment(self.session, text):
             hint = styled(f"  (that compares; {intended} assigns)", "faint")
             return Text.assemble(styled(value, "value"), hint)
         shown = styled(value, "value") if text == value else named_value(text, value)
-        return stacked([shown, *self.register_remarks(text)])
+        return join_lines([shown, *self.register_remarks(text)])
 
     def register_remarks(self, text: str, scope: Scope | None = None) -> list[Text]:
         """Return a line for each name in an expression that is a register, not a variable."""
@@ -233,7 +237,7 @@ class Shell:
         )
         return [styled(remark, "hint") for remark in remarks]
 
-    def _call(self, call: Call) -> View:
+    def _run_command(self, call: CommandCall) -> View:
         self.journal.current.call = call
         if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
             hint = f"({call.word} is the command {call.command.name}; p {call.word} shows your own)"
@@ -241,9 +245,12 @@ class Shell:
             if call.command.irreversible and not call.argument and self.settings.interactive:
                 self.journal.current.call = None
                 intended = call._replace(is_variable_too=False)
-                self.ask(f"Really {call.command.name}?", lambda: self._call(intended))
+                self.ask(f"Really {call.command.name}?", lambda: self._run_command(intended))
                 return None
-        if call.command.group in (Group.FORWARD, Group.BACK) and not call.command.reloads:
+        if (
+            call.command.group in (CommandGroup.FORWARD, CommandGroup.BACK)
+            and not call.command.reloads
+        ):
             self._warn_if_file_changed()
         view = call.command.action(self, *call.command.parse(call.argument))
         if call.command.repeats:
@@ -299,7 +306,7 @@ class Shell:
         session = self.session
         if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
             self._move = entry, since
-            return stacked([styled(note, "hint") for note in stop.notes]) or None
+            return join_lines([styled(note, "hint") for note in stop.notes]) or None
         if stop.diagnostic:
             self._count_error()
         frame = session.frame
@@ -311,7 +318,7 @@ class Shell:
         )
         self._frame = self._frame if session.paused else None
         views = [view, displays_view(session, self.displays)]
-        return stacked([part for part in views if part]) or None
+        return join_lines([part for part in views if part]) or None
 
     def _report_resumed(self, stop: StopEvent) -> View:
         entry, since = self._move
@@ -335,16 +342,16 @@ class Shell:
             self._count_error()
             self.show_diagnostics(failure.source, failure.diagnostics)
         except PlreplError as problem:
-            self._refuse(UserError(problem.message, problem.hint))
+            self.show_error(UserError(problem.message, problem.hint))
         except BrokenPipeError:
             raise
         except Exception as bug:
-            self._refuse(describe_bug(bug))
+            self.show_error(describe_bug(bug))
 
-    def _refuse(self, problem: UserError) -> None:
+    def show_error(self, problem: UserError) -> None:
         self._count_error()
-        self.show(assembled(refusal_pieces(problem)))
+        self.show(text_from_pieces(error_pieces(problem)))
 
     def _count_error(self) -> None:
-        self.errors += 1
+        self.error_count += 1
         self.journal.current.failed = True

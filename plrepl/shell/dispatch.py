@@ -4,12 +4,12 @@ import re
 from typing import NamedTuple
 
 from plrepl.common.errors import CompileError, UserError
-from plrepl.common.text import is_one_edit_from, nearest, normalize_characters
+from plrepl.common.text import closest_match, is_one_edit_from, normalize_characters
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import iter_tokens
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.program import Unit
-from plrepl.shell.registry import COMMANDS, Command, Takes
+from plrepl.shell.registry import COMMANDS, ArgumentKind, Command
 
 _FIRST_WORD = re.compile(r"\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)", re.DOTALL)
 _ASSIGNMENT = re.compile(r"(\[.*\]\s*)?(:|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)")
@@ -18,7 +18,7 @@ _LEADING_OPERATOR = re.compile(r"\s*[-+*]\s")
 _MAX_EXPRESSION_LENGTH = 200_000  # characters; a longer line is compiled just once, as an entry
 
 
-class Call(NamedTuple):
+class CommandCall(NamedTuple):
     command: Command
     argument: str
     word: str  # as it was typed
@@ -34,7 +34,7 @@ def starts_with_command(line: str) -> bool:
     return any(word.removeprefix(":") in COMMANDS for word in line.split()[:1])
 
 
-def as_command(session: Session, text: str) -> Call | None:
+def as_command(session: Session, text: str) -> CommandCall | None:
     """Return the command that an entry calls, if any. An unknown `:word` raises UserError."""
     match = _FIRST_WORD.fullmatch(":quit" if text.strip() in ("quit()", "exit()") else text)
     if match is None:
@@ -47,14 +47,14 @@ def as_command(session: Session, text: str) -> Call | None:
                 misspelling_hint(session, text) or "help lists them",
             )
         return None
-    call = Call(COMMANDS[word], argument, word)
+    call = CommandCall(COMMANDS[word], argument, word)
     if forced:
         return call
     if _ASSIGNMENT.match(normalize_characters(argument)) or session.language.is_statement(
         text, session.context
     ):
         return None
-    if len(word) == 1 and session.language.awaits_statement(argument.lower().split()):
+    if len(word) == 1 and session.language.is_awaiting_statement(argument.lower().split()):
         return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
     if not session.context.scope.find(word) and not session.program.globals.find(word):
         return call
@@ -67,7 +67,7 @@ def as_command(session: Session, text: str) -> Call | None:
 
 def _compiles_so_far(session: Session, text: str) -> bool:
     unit = session.compile_entry(text)
-    return unit.unfinished or not unit.failed
+    return unit.is_unfinished or not unit.failed
 
 
 def as_expression(session: Session, text: str) -> Expression | None:
@@ -79,7 +79,7 @@ def as_expression(session: Session, text: str) -> Expression | None:
     if _LEADING_OPERATOR.match(text) and compile_typed(session, text).is_joined:
         return None
     expression = _expression(session, text)
-    return expression if expression and expression.pure else None
+    return expression if expression and expression.is_pure else None
 
 
 def as_assignment(session: Session, comparison: str) -> str:
@@ -113,13 +113,13 @@ def compile_typed(session: Session, text: str) -> CompiledEntry:
         error_joined == error_alone
     ):  # `esle` is a mistake in both, but only the joined text shows which
         first = _first_token(session, alone)
-        is_better |= any(is_one_edit_from(first, word) for word in session.language.extensions)
+        is_better |= any(is_one_edit_from(first, word) for word in session.language.clause_keywords)
     return CompiledEntry(joined, is_joined=True) if is_better else CompiledEntry(alone)
 
 
 def with_advice_on_end(session: Session, unit: Unit) -> Unit:
     """Explain an `end` that closes no block. A `begin` may have been left out before it."""
-    closes = session.language.closes
+    closes = session.language.block_closers
     if not unit.failed or "end" not in closes or _first_token(session, unit) != "end":
         return unit
     hint = "if a 'begin' is missing, the lines after it have already run; 'undo' takes one back"
@@ -149,7 +149,7 @@ def code_in(session: Session, text: str) -> str:
     call = as_command(session, text)
     if call is None:
         return "" if as_expression(session, text) else text
-    if call.command.takes is not Takes.STATEMENT or call.command.name == "tokens":
+    if call.command.takes is not ArgumentKind.STATEMENT or call.command.name == "tokens":
         return ""
     return re.sub(r"^all\b", "", call.argument)
 
@@ -164,5 +164,5 @@ def misspelling_hint(session: Session, text: str) -> str:
         return ""
     if match[2] in ("check", "compare", "trace", "test", "export", "tutorial", "plrepl"):
         return f"plrepl {match[2].replace('plrepl', 'FILE')} is typed in your terminal, after quit"
-    near = nearest(match[2], (name for name in COMMANDS if name[0] == match[2][0].lower()))
+    near = closest_match(match[2], (name for name in COMMANDS if name[0] == match[2][0].lower()))
     return f"did you mean the command {near}?" if near and near != match[2] else ""

@@ -10,7 +10,7 @@ from plrepl.languages.language import Options
 from plrepl.views.screen import Viewport
 
 
-class Settings(NamedTuple):
+class ShellSettings(NamedTuple):
     """The command line's choices, which hold for every program that the shell loads."""
 
     lang: str | None = None  # only if it was chosen

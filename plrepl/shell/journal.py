@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from plrepl.common.reading import Disk
+from plrepl.common.reading import FileSystem
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.running.loader import CompiledFile
-from plrepl.shell.dispatch import Call, as_command
-from plrepl.shell.front_end import Settings
+from plrepl.shell.dispatch import CommandCall, as_command
+from plrepl.shell.front_end import ShellSettings
 from plrepl.shell.registry import View
 
 # How a script spells the keys that are not text.
@@ -24,7 +24,7 @@ class JournalEntry:
 
     text: str
     is_input: bool = False  # the program was reading
-    call: Call | None = None
+    call: CommandCall | None = None
     file: CompiledFile | None = None  # the program that it loaded, or tried to
     needs_colon: bool = False  # its command's name could be read as something else
     failed: bool = False
@@ -32,27 +32,27 @@ class JournalEntry:
 
 
 class Journal:
-    def __init__(self, settings: Settings, lang: str) -> None:
+    def __init__(self, settings: ShellSettings, lang: str) -> None:
         self.settings = settings  # these two as they were at the start
         self.lang = lang
         self.script = ""  # the lecture that the shell has broken out of
-        self.disk = Disk()
+        self.disk = FileSystem()
         self.on_closing: Callable[[], View] | None = None
-        self.told: list[JournalEntry] = []
+        self.entries: list[JournalEntry] = []
         self.current = JournalEntry("")  # what is being carried out
 
     @property
     def sources(self) -> list[str]:
-        return [self.script, *(entry.file.unit.source.name for entry in self.told if entry.file)]
+        return [self.script, *(entry.file.unit.source.name for entry in self.entries if entry.file)]
 
     def begin(self, file: CompiledFile | None, input_text: str | None, seek: int | None) -> None:
         """Record what the command line asked for, as the entries that would do the same."""
         if file:
-            self.told.append(JournalEntry("", file=file, failed=file.unit.failed))
+            self.entries.append(JournalEntry("", file=file, failed=file.unit.failed))
         if input_text:
-            self.told.append(JournalEntry(":input " + " ".join(input_text.split())))
+            self.entries.append(JournalEntry(":input " + " ".join(input_text.split())))
         if file and not file.unit.failed and seek is not None:
-            self.told.append(JournalEntry(f":seek {seek}"))
+            self.entries.append(JournalEntry(f":seek {seek}"))
 
     @contextmanager
     def recording(self, session: Session, text: str, *, is_reply: bool) -> Iterator[None]:
@@ -69,12 +69,12 @@ class Journal:
             if entry.call and (text.startswith(":") or not text.strip()):
                 entry.needs_colon = _is_ambiguous(session, entry.call)
             if not is_reply and (text.strip() or entry.call or entry.file or entry.is_input):
-                self.told.append(entry)
+                self.entries.append(entry)
 
     @contextmanager
     def amending(self, session: Session) -> Iterator[None]:
         """Add what happens inside to the last entry, whose move had used up its budget."""
-        self.current = self.told[-1] if self.told else JournalEntry("")
+        self.current = self.entries[-1] if self.entries else JournalEntry("")
         try:
             yield
         finally:
@@ -83,7 +83,7 @@ class Journal:
             self.current = JournalEntry("")
 
 
-def _is_ambiguous(session: Session, call: Call) -> bool:
+def _is_ambiguous(session: Session, call: CommandCall) -> bool:
     try:
         plain = as_command(session, f"{call.command.name} {call.argument}")
     except Exception:  # the entry itself has met it, and reported it

@@ -23,12 +23,12 @@ _HUGE = 10_000  # lines; past here a full stop ends the entry, and the compiler 
 _MAX_FALSE_ENDS = 20
 
 
-class Belongs(Enum):
+class LineOwner(Enum):
     """What a line is to the entry before it."""
 
-    TO_ENTRY = auto()
-    TO_NEXT_ENTRY = auto()  # so the entry ends as it is
-    TO_SHELL = auto()  # it is a command, and the entry stays open
+    ENTRY = auto()
+    NEXT_ENTRY = auto()  # so the entry ends as it is
+    SHELL = auto()  # it is a command, and the entry stays open
 
 
 def words_of(line: str) -> list[str]:
@@ -39,16 +39,16 @@ def _has_full_stop(line: str) -> bool:
     return words_of(line)[-2:] in (["end", "."], ["."])
 
 
-def place_of(shell: Shell, text: str, progress: Progress, line: str) -> Belongs:
+def owner_of(shell: Shell, text: str, progress: Progress, line: str) -> LineOwner:
     """Decide where a line belongs, if it comes after an entry's `text`, which is not finished."""
-    if progress.stage is Stage.MAY_GO_ON:
+    if progress.stage is Stage.MAY_CONTINUE:
         first = keywords_in(shell.session.language, line)[:1]
         goes_on = not first or _is_one_of(shell, text, first[0], progress.next_words)
-        return Belongs.TO_ENTRY if goes_on else Belongs.TO_NEXT_ENTRY
+        return LineOwner.ENTRY if goes_on else LineOwner.NEXT_ENTRY
     if not _is_command(shell, text, progress, line):
-        return Belongs.TO_ENTRY
+        return LineOwner.ENTRY
     leaves = shell.command_in(line) == "quit"
-    return Belongs.TO_SHELL if progress.is_block and not leaves else Belongs.TO_NEXT_ENTRY
+    return LineOwner.SHELL if progress.is_block and not leaves else LineOwner.NEXT_ENTRY
 
 
 def _is_one_of(shell: Shell, text: str, word: str, keywords: tuple[str, ...]) -> bool:
@@ -105,11 +105,11 @@ class EntryBuffer:
             int
         ] = []  # the lengths since then at which the entry may have ended
 
-    def place_of(self, line: str) -> Belongs:
+    def owner_of(self, line: str) -> LineOwner:
         """Decide where the next line belongs."""
-        may_end = self._progress.stage is Stage.MAY_GO_ON
+        may_end = self._progress.stage is Stage.MAY_CONTINUE
         if not self.lines or not (may_end or _may_be_command(self._shell, line)):
-            return Belongs.TO_ENTRY
+            return LineOwner.ENTRY
         text = "\n".join(self.lines)
         progress = (
             self._progress
@@ -117,13 +117,13 @@ class EntryBuffer:
             else self._shell.progress(text)
         )
         if progress.stage is Stage.FINISHED:  # at an unchecked place
-            return Belongs.TO_NEXT_ENTRY
-        return place_of(self._shell, text, progress, line)
+            return LineOwner.NEXT_ENTRY
+        return owner_of(self._shell, text, progress, line)
 
     def add(self, line: str) -> bool:
         """Add a line. Return whether the entry has ended, with it or with an earlier one."""
         self.lines.append(line)
-        self._depth += self._shell.session.language.blocks_opened(words_of(line))
+        self._depth += self._shell.session.language.nesting_change(words_of(line))
         count, closed = len(self.lines), self._depth <= 0
         if count > _HUGE and _has_full_stop(line):
             return True
@@ -150,7 +150,7 @@ class EntryBuffer:
         count = len(self.lines)
         if count <= _SHORT or 2 * self._checked_length <= count <= _HUGE:
             return True
-        if self._progress.stage is Stage.MAY_GO_ON:
+        if self._progress.stage is Stage.MAY_CONTINUE:
             return True
         trusted = self._eager or self._false_ends < _MAX_FALSE_ENDS
         return self._depth <= 0 and (trusted or _has_full_stop(line))
@@ -175,17 +175,17 @@ class LineReader:
         if shell.continues_last_entry(line):
             shell.session.pause()
         elif shell.session.waiting and starts_with_command(line):
-            shell.decline(end_of_input=True)
+            shell.cancel_prompt(end_of_input=True)
         if not line.strip() and (shell.asking or not self._entry.lines):
             return
         if len(line) > MAX_FILE_BYTES:
             self.flush()
             shell.handle(line)  # to be refused
             return
-        belongs = Belongs.TO_SHELL if shell.asking else self._entry.place_of(line)
-        if belongs is Belongs.TO_SHELL:
+        belongs = LineOwner.SHELL if shell.asking else self._entry.owner_of(line)
+        if belongs is LineOwner.SHELL:
             shell.handle(line)
-        elif belongs is Belongs.TO_NEXT_ENTRY:
+        elif belongs is LineOwner.NEXT_ENTRY:
             self._submit(line)
         else:
             self._add(line)
@@ -194,7 +194,7 @@ class LineReader:
         """Submit the lines so far, finished or not."""
         while self._entry.lines:
             if self._shell.asking:
-                self._shell.decline(end_of_input=True)
+                self._shell.cancel_prompt(end_of_input=True)
             self._submit()
         self._store_waiting()
 
@@ -252,4 +252,4 @@ def read_entries(shell: Shell, lines: Iterable[str]) -> None:
         if shell.finished:
             return
     reader.flush()
-    shell.decline(end_of_input=True)
+    shell.cancel_prompt(end_of_input=True)

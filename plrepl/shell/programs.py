@@ -8,7 +8,7 @@ from plrepl.common.diagnostics import in_source_order
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.debugger.source_file import change_summary
-from plrepl.running.loader import CompiledFile, open_source
+from plrepl.running.loader import CompiledFile, compile_source
 from plrepl.shell import arguments
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import View
@@ -20,14 +20,14 @@ _MAX_FINDINGS = 3
 def compile_file(shell: Shell, source: Source) -> CompiledFile:
     """Compile in the chosen language if the file is in it, or else in the one it looks like."""
     options, current = shell.settings.options, shell.session.lang
-    chosen = open_source(source, current, options) if shell.settings.lang else None
+    chosen = compile_source(source, current, options) if shell.settings.lang else None
     if chosen and not chosen.unit.failed:
         return chosen
     with suppress(UserError):
-        detected = open_source(source, None, options)
+        detected = compile_source(source, None, options)
         if not chosen or not detected.unit.failed:
             return detected
-    return chosen or open_source(source, current, options)
+    return chosen or compile_source(source, current, options)
 
 
 def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
@@ -57,7 +57,7 @@ def start_program(
         shell.show_diagnostics(unit.source, unit.diagnostics)
         _show_findings(shell, file)
     if afresh and not unit.failed:
-        session = shell.new_session(file.name)
+        session = shell.new_session(file.language_name)
         session.file.path = unit.source.name or None
         if not shell.session.program.units:
             session.queue_input(shell.session.all_input)
@@ -78,14 +78,14 @@ def _show_findings(shell: Shell, file: CompiledFile) -> None:
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
     """Call `write` with the path in `[-f] FILE`, once it is clear that nothing will be lost."""
-    from plrepl.common.writing import destination, refuse_to_overwrite
+    from plrepl.common.writing import refuse_to_overwrite, resolve_destination
 
     forced = argument.startswith("-f ")
-    path = arguments.path(argument.removeprefix("-f ").strip())
+    path = arguments.parse_path(argument.removeprefix("-f ").strip())
     refuse_to_overwrite(
         path, shell.session.file.path or "", shell.settings.options.dialect or "", *sources
     )
-    if forced or not os.path.isfile(destination(path)):
+    if forced or not os.path.isfile(resolve_destination(path)):
         return write(path)
     if not shell.settings.interactive:
         raise UserError(

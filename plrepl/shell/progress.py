@@ -33,7 +33,7 @@ _OPERAND = re.compile(r"\A\w *([-+*/=<>]|\Z)")  # `i + 1` is no mistake for `if 
 
 class Stage(Enum):
     FINISHED = auto()
-    MAY_GO_ON = auto()  # it could end here, but the next line may belong to it, as `else` does
+    MAY_CONTINUE = auto()  # it could end here, but the next line may belong to it, as `else` does
     UNFINISHED = auto()
 
 
@@ -57,26 +57,28 @@ def progress_of(session: Session, text: str) -> Progress:
     has_lines, mistakes = "\n" in entry, _mistakes(unit)
     if not unit.failed:
         if has_lines and not unit.is_closed and _takes_more(session, entry):
-            return Progress(Stage.MAY_GO_ON, next_words=language.continues)
+            return Progress(Stage.MAY_CONTINUE, next_words=language.continuation_keywords)
         return FINISHED
     typed = tuple(_as_typed(mistakes, unit, entry, text))
     if mistakes:
         entry, unit = _correct_keywords(session, entry, unit)
     words = keywords_in(language, entry)
-    is_block = has_lines or any(word in language.block_words for word in words)
+    is_block = has_lines or any(word in language.block_keywords for word in words)
     awaited = [error.message for error in unit.diagnostics if error.at_end]
     if end := _end_of_other_loop(language, entry):
-        if end in words and language.blocks_opened(words) <= 0:
-            return Progress(Stage.MAY_GO_ON, mistakes=typed)
+        if end in words and language.nesting_change(words) <= 0:
+            return Progress(Stage.MAY_CONTINUE, mistakes=typed)
         return Progress(Stage.UNFINISHED, True, mistakes=typed, next_words=(end,))
     if (awaited and (is_block or not _mistakes(unit))) or _is_open(language, words):
         return Progress(Stage.UNFINISHED, is_block, "".join(awaited[:1]), typed)
-    is_only_a_head = "".join(words[:1]) in language.heads and not {"then", "do"} & set(words)
-    next_words = (*language.continues, *language.closes)
+    is_only_a_head = "".join(words[:1]) in language.compound_keywords and not {"then", "do"} & set(
+        words
+    )
+    next_words = (*language.continuation_keywords, *language.block_closers)
     if _needs_body(language, words):
-        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=next_words + _STARTS_OF_BODY)
+        return Progress(Stage.MAY_CONTINUE, mistakes=typed, next_words=next_words + _STARTS_OF_BODY)
     if has_lines or is_only_a_head:
-        return Progress(Stage.MAY_GO_ON, mistakes=typed, next_words=next_words)
+        return Progress(Stage.MAY_CONTINUE, mistakes=typed, next_words=next_words)
     return FINISHED
 
 
@@ -92,33 +94,33 @@ def _mistakes(unit: Unit) -> list[Diagnostic]:
 
 
 def _takes_more(session: Session, entry: str) -> bool:
-    longer = (f"{entry}\n{word}" for word in session.language.extensions)
+    longer = (f"{entry}\n{word}" for word in session.language.clause_keywords)
     return any(not _mistakes(dispatch.compile_typed(session, text).unit) for text in longer)
 
 
 def _is_open(language: Language, words: Sequence[str]) -> bool:
     if words[:1] == [_NUMBER]:  # a numbered line is stored, whatever it opens
         return False
-    return language.blocks_opened(words) > 0 or language.awaits_statement(words)
+    return language.nesting_change(words) > 0 or language.is_awaiting_statement(words)
 
 
 def _end_of_other_loop(language: Language, entry: str) -> str | None:
     """Return the word that closes a first line of `do` or `repeat`, if the language lacks it."""
     first = entry.partition("\n")[0].strip().lower()
-    is_own = first in (*language.opens, *language.heads)
-    return _LOOP_ENDS.get(first) if "begin" in language.opens and not is_own else None
+    is_own = first in (*language.block_openers, *language.compound_keywords)
+    return _LOOP_ENDS.get(first) if "begin" in language.block_openers and not is_own else None
 
 
 def _needs_body(language: Language, words: Sequence[str]) -> bool:
     """Return whether a faulty entry has a procedure's heading with no `begin` yet."""
-    if "begin" not in language.opens or not words:
+    if "begin" not in language.block_openers or not words:
         return False
     depth = bodies = 0
     for word in words:
         bodies += word in ("begin", "{") and depth <= 0
-        depth += language.blocks_opened([word])
-    headings = sum(word in language.routine_words for word in words)
-    if words[0] not in language.routine_words and _is_other_heading(words):
+        depth += language.nesting_change([word])
+    headings = sum(word in language.routine_keywords for word in words)
+    if words[0] not in language.routine_keywords and _is_other_heading(words):
         headings += 1
     return headings > bodies
 
@@ -173,6 +175,6 @@ def _corrections(language: Language, entry: str, unit: Unit, error: Diagnostic) 
         is_near = abs(entry.count("\n", 0, word.start()) - row) <= 1
         if not is_near or word[0] in keywords or _OPERAND.match(entry, word.start()):
             continue
-        for keyword in language.block_words if is_one_word else keywords:
+        for keyword in language.block_keywords if is_one_word else keywords:
             if is_one_edit_from(word[0].lower(), keyword):
                 yield entry[: word.start()] + keyword + entry[word.end() :]

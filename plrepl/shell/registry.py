@@ -13,7 +13,7 @@ View = Text | None
 ActionT = TypeVar("ActionT", bound=Callable[..., View])
 
 
-class Group(Enum):
+class CommandGroup(Enum):
     FORWARD = "Forward"
     BACK = "Back"
     STOPS = "Stops"
@@ -24,7 +24,7 @@ class Group(Enum):
     SHELL = "Shell"
 
 
-class Takes(Enum):
+class ArgumentKind(Enum):
     """The kind of word that completion offers after a command."""
 
     NOTHING = auto()
@@ -39,10 +39,10 @@ class Takes(Enum):
 
 class Command(NamedTuple):
     syntax: str  # the name, then the arguments; those in brackets may be left out
-    group: Group
+    group: CommandGroup
     example: str
     aliases: tuple[str, ...]
-    takes: Takes
+    takes: ArgumentKind
     repeats: bool  # Enter does it again
     outside: bool  # it writes files or starts programs, which a stranger's script may not
     irreversible: bool  # what it does cannot be taken back
@@ -84,11 +84,11 @@ COMMANDS: dict[str, Command] = {}  # by name and by alias
 
 def command(
     syntax: str,
-    group: Group,
+    group: CommandGroup,
     example: str = "",
     *,
     aliases: str = "",
-    takes: Takes = Takes.NOTHING,
+    takes: ArgumentKind = ArgumentKind.NOTHING,
     repeats: bool = False,
     outside: bool = False,
     irreversible: bool = False,
@@ -110,5 +110,5 @@ def command(
     return register
 
 
-def commands_in(group: Group) -> list[Command]:
+def commands_in(group: CommandGroup) -> list[Command]:
     return [each for name, each in COMMANDS.items() if each.group is group and name == each.name]

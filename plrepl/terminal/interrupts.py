@@ -13,7 +13,7 @@ _PAUSE_TIMEOUT = 1.0  # seconds
 
 
 @contextmanager
-def pausing_on_interrupt(shell: Shell) -> Iterator[None]:
+def pause_on_interrupt(shell: Shell) -> Iterator[None]:
     """Make Ctrl-C ask the run to pause. If it does not pause in time, another Ctrl-C aborts it."""
     press_times: list[float] = []
 

@@ -9,11 +9,11 @@ from prompt_toolkit.history import DummyHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.shortcuts import clear
 
-from plrepl.lecture.player import Act, Player
+from plrepl.lecture.player import LectureStepKind, Player
 from plrepl.lecture.restricted_shell import RESUME
 from plrepl.lessons.script import HEADING, Script
-from plrepl.shell.front_end import Settings
-from plrepl.terminal.interrupts import pausing_on_interrupt
+from plrepl.shell.front_end import ShellSettings
+from plrepl.terminal.interrupts import pause_on_interrupt
 from plrepl.terminal.line_editor import theme_style
 from plrepl.terminal.pager import Pager
 from plrepl.terminal.prompt import Prompt
@@ -25,7 +25,9 @@ Action = Callable[[], None]
 
 
 class LectureUI:
-    def __init__(self, script: Script, screen: Screen, settings: Settings, timeout: float) -> None:
+    def __init__(
+        self, script: Script, screen: Screen, settings: ShellSettings, timeout: float
+    ) -> None:
         self._pager = Pager(screen)
         self.player = Player(script, self._pager, settings, timeout)
         self._screen = screen
@@ -83,7 +85,7 @@ class LectureUI:
 
     @property
     def _is_asking(self) -> bool:
-        return self.player.asking and not self._pager.pending_rows
+        return self.player.is_asking and not self._pager.pending_rows
 
     def _prompt_message(self) -> StyleAndTextTuples:
         return [("class:prompt", _GUESS_PROMPT)] if self._is_asking else []
@@ -91,14 +93,14 @@ class LectureUI:
     def _hints(self) -> str:
         """Return as many hints about the keys as fit on one row."""
         player, viewport = self.player, self._screen.viewport
-        width, back = viewport.width, viewport.draw("← back")
+        width, back = viewport.width, viewport.glyphs("← back")
         if self._pager.pending_rows:
             hints = ["There is more.", "Space shows it"]
-        elif player.asking:
+        elif player.is_asking:
             hints = ["Enter shows it", back, ": explore"]
             width -= len(_GUESS_PROMPT)
         else:
-            count = f"[{player.parts_begun}/{len(player.script.parts)}]"
+            count = f"[{player.parts_started}/{len(player.script.parts)}]"
             hints = ["The end.", "Space leaves"] if player.finished else [count, "Space next"]
             hints += [back, ": try things", "q quit", "Tab skip"]
         while len("   ".join(hints)) >= width and len(hints) > 1:
@@ -114,7 +116,7 @@ class LectureUI:
         elif player.finished:
             self._quit()
         else:
-            with self._pager.paginate(), pausing_on_interrupt(player.shell):
+            with self._pager.paginate(), pause_on_interrupt(player.shell):
                 player.forward(guess)
             if len(player.steps) == step_count:  # Ctrl-C aborted the step half-way
                 player.rewind(step_count)
@@ -125,16 +127,18 @@ class LectureUI:
             step_count = len(player.steps)
             self._pager.show_rest()
             self._step_forward()
-            if len(player.steps) == step_count or player.asking:
+            if len(player.steps) == step_count or player.is_asking:
                 return
             step = player.steps[-1]
-            if step.paused_at is not None or (step.act is Act.PROSE and HEADING.match(step.text)):
+            if step.paused_at is not None or (
+                step.kind is LectureStepKind.PROSE and HEADING.match(step.text)
+            ):
                 return
 
     def _open_prompt(self) -> None:
         """Run the ordinary prompt on a copy of the lecture's state, and then return to it."""
         self._pager.show_rest()
-        shell = self.player.aside()
+        shell = self.player.fork_shell()
         hint = f"Type anything. {RESUME} or Ctrl-D goes back to where you were."
         shell.show(styled(""))
         shell.show(styled(hint, "hint"))
@@ -156,5 +160,5 @@ class LectureUI:
 
     def _show_score(self) -> None:
         if guesses := [step for step in self.player.steps if step.guess]:
-            correct = sum(step.right for step in guesses)
+            correct = sum(step.is_correct for step in guesses)
             self._screen.show(styled(f"Predictions right: {correct} of {len(guesses)}.", "good"))

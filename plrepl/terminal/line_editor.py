@@ -14,18 +14,18 @@ from prompt_toolkit.styles import Style
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.shell.completion import complete
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import as_command
-from plrepl.shell.registry import Takes
-from plrepl.terminal.multiline import Editor
-from plrepl.views.highlight import coloured_lines
+from plrepl.shell.registry import ArgumentKind
+from plrepl.terminal.multiline import EntryEditor
+from plrepl.views.highlight import highlight_lines
 from plrepl.views.themes import THEMES
 
 _MAX_HIGHLIGHTED_LENGTH = 50_000  # characters
 _MAX_HISTORY_ENTRY_LENGTH = 100_000  # characters; a larger paste is better kept in a file
-_CODE_ARGUMENTS = (Takes.EXPRESSION, Takes.STATEMENT, Takes.LOCATION)
+_CODE_ARGUMENTS = (ArgumentKind.EXPRESSION, ArgumentKind.STATEMENT, ArgumentKind.LOCATION)
 # The words in rich's styles that prompt_toolkit spells differently.
 _STYLE_WORDS = {"none": "", "default": "", **{c: f"ansi{c}" for c in ("red", "green", "magenta")}}
 
@@ -42,7 +42,7 @@ def theme_style(theme: str) -> Style:
 class EntryLexer(Lexer):
     """Highlights an entry as it is typed, and marks its first error."""
 
-    def __init__(self, editor: Editor) -> None:
+    def __init__(self, editor: EntryEditor) -> None:
         self._editor = editor
         self._shell = editor.shell
 
@@ -72,7 +72,7 @@ class EntryLexer(Lexer):
         lines: list[StyleAndTextTuples] = [
             # A token that is only half typed is not yet an error.
             [("" if style in ("", "invalid") else f"class:{style}", token) for token, style in line]
-            for line in coloured_lines(session.language.lexer, text)
+            for line in highlight_lines(session.language.lexer, text)
         ]
         return [[("class:command", command), *lines[0]], *lines[1:]]
 
@@ -84,7 +84,7 @@ def _mark_error(line: StyleAndTextTuples, error: Diagnostic) -> StyleAndTextTupl
         ("class:invalid" if column in columns else style, character)
         for column, (style, character, *_) in enumerate(explode_text_fragments(line), 1)
     ]
-    return [*fragments, ("class:error", printable(f"   <- {error.message}"))]
+    return [*fragments, ("class:error", escape_controls(f"   <- {error.message}"))]
 
 
 class EntryCompleter(Completer):
@@ -96,7 +96,7 @@ class EntryCompleter(Completer):
             return []
         prefix, candidates = complete(self._shell.session, document.text_before_cursor)
         return [
-            Completion(word, -len(prefix), printable(word), printable(description))
+            Completion(word, -len(prefix), escape_controls(word), escape_controls(description))
             for word, description in candidates
         ]
 

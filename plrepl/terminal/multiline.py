@@ -10,10 +10,10 @@ from prompt_toolkit.filters import has_focus
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.languages.language import Language
 from plrepl.shell.core import Shell
-from plrepl.shell.line_reader import Belongs, has_commands, place_of, words_of
+from plrepl.shell.line_reader import LineOwner, has_commands, owner_of, words_of
 from plrepl.shell.progress import FINISHED, Progress, Stage
 
 _INDENT = "  "
@@ -35,12 +35,12 @@ def find_submission(shell: Shell, text: str, *, is_pasted: bool) -> Submission |
     if not is_pasted and earlier_lines.strip() and last_line.strip():
         earlier_progress = shell.progress(earlier_lines)
         if earlier_progress.stage is not Stage.FINISHED:
-            belongs = place_of(shell, earlier_lines, earlier_progress, last_line)
+            belongs = owner_of(shell, earlier_lines, earlier_progress, last_line)
         else:  # a mistake was fixed, and the earlier lines are a complete entry after all
-            belongs = Belongs.TO_NEXT_ENTRY if shell.progress(text).mistakes else Belongs.TO_ENTRY
-        if belongs is Belongs.TO_SHELL:
+            belongs = LineOwner.NEXT_ENTRY if shell.progress(text).mistakes else LineOwner.ENTRY
+        if belongs is LineOwner.SHELL:
             return Submission(last_line.strip(), earlier_lines + "\n")
-        if belongs is Belongs.TO_NEXT_ENTRY:
+        if belongs is LineOwner.NEXT_ENTRY:
             return Submission(earlier_lines.rstrip(), last_line.strip(), is_remainder_entered=True)
     progress = shell.progress(text.rstrip())
     empty_lines = text[len(text.rstrip()) :].count("\n")
@@ -48,11 +48,11 @@ def find_submission(shell: Shell, text: str, *, is_pasted: bool) -> Submission |
         is_abandoned = empty_lines >= (_EMPTY_LINES_TO_END_BLOCK if progress.is_block else 1)
         needs_more = not (is_abandoned or (is_pasted and has_commands(shell, text)))
     else:
-        needs_more = progress.stage is Stage.MAY_GO_ON and not (empty_lines or is_pasted)
+        needs_more = progress.stage is Stage.MAY_CONTINUE and not (empty_lines or is_pasted)
     return None if needs_more else Submission(text.rstrip())
 
 
-class Editor:
+class EntryEditor:
     """Edits an entry in a prompt_toolkit buffer, and keeps its state between the lines."""
 
     def __init__(self, shell: Shell) -> None:
@@ -86,7 +86,7 @@ class Editor:
         buffer.insert_text("\n" + _next_indentation(self.shell.session.language, lines))
         self.is_multiline = True
 
-    def resume(self, buffer: Buffer) -> None:
+    def restore_remainder(self, buffer: Buffer) -> None:
         """Put the remainder of the last submission, if it has one, into the empty buffer."""
         if self._last_submission.remainder and not self.shell.asking:
             submission, self._last_submission = self._last_submission, Submission("")
@@ -112,12 +112,12 @@ class Editor:
         if progress.mistakes:
             hint = progress.mistakes[0].hint
             key_hint = "Nothing runs yet. Move up to fix it; Ctrl-C cancels."
-            return [printable(f"Hint: {hint}"), key_hint] if hint else [key_hint]
-        if progress.stage is Stage.MAY_GO_ON:
+            return [escape_controls(f"Hint: {hint}"), key_hint] if hint else [key_hint]
+        if progress.stage is Stage.MAY_CONTINUE:
             return ["It may go on, as with 'else'. An empty line runs it."]
         if progress.stage is Stage.UNFINISHED:
             expected = progress.awaited.removesuffix(", but found the end of text")
-            return [printable(f"Unfinished: {expected}. Ctrl-C cancels.")]
+            return [escape_controls(f"Unfinished: {expected}. Ctrl-C cancels.")]
         return ["Enter runs it."] if self.is_multiline and "\n" in text else []
 
     def key_bindings(self) -> KeyBindings:
@@ -146,20 +146,20 @@ def continuation_prompt(width: int, line_number: int, wrap_count: int) -> StyleA
 def _next_indentation(language: Language, lines: Sequence[str]) -> str:
     """Return a level for each open block, and one more after a heading or a word such as `then`."""
     line_words = [words_of(line) for line in lines]
-    depth = sum(map(language.blocks_opened, line_words))
-    has_heading = _starts_with(lines[0], language.routine_words)
-    if has_heading and language.blocks_opened(line_words[0]) <= 0:
+    depth = sum(map(language.nesting_change, line_words))
+    has_heading = _starts_with(lines[0], language.routine_keywords)
+    if has_heading and language.nesting_change(line_words[0]) <= 0:
         depth += 1
-    if language.awaits_statement(line_words[-1]):
+    if language.is_awaiting_statement(line_words[-1]):
         depth += 1
     return _INDENT * max(depth, 0)
 
 
 def _insert_and_reindent(language: Language, buffer: Buffer, character: str) -> None:
     """Insert a character. Dedent the line if its first word becomes `end`, and undo that after."""
-    row, dedent_words = buffer.document.cursor_position_row, language.closes
-    if row and language.awaits_statement(words_of(buffer.document.lines[row - 1])):
-        dedent_words += language.opens
+    row, dedent_words = buffer.document.cursor_position_row, language.block_closers
+    if row and language.is_awaiting_statement(words_of(buffer.document.lines[row - 1])):
+        dedent_words += language.block_openers
     line = buffer.document.current_line_before_cursor
     needs_dedent = _starts_with(line + character, dedent_words)
     if row and needs_dedent != _starts_with(line, dedent_words):

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from rich.text import Text
 
-from plrepl.views.screen import Screen, Viewport, wrapped
+from plrepl.views.screen import Screen, Viewport, wrap_line
 
 _MAX_PAGES = 5  # nobody pages through more, so a longer reply is shown all at once
 
@@ -73,7 +73,7 @@ class Pager:
     def _add(self, view: Text) -> None:
         width = self.viewport.width
         for line in view.split(allow_blank=True):
-            self.pending_rows += wrapped(line, width)
+            self.pending_rows += wrap_line(line, width)
         if self._free_rows == self._page_height and not view.plain:
             self._free_rows += 1  # the blank row between two steps may scroll away
         self._show_pending(self._free_rows)

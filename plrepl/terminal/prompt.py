@@ -9,12 +9,12 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import InMemoryHistory
 from prompt_toolkit.utils import is_dumb_terminal
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.shell.core import Shell
 from plrepl.shell.line_reader import handle_paste
-from plrepl.terminal.interrupts import pausing_on_interrupt
+from plrepl.terminal.interrupts import pause_on_interrupt
 from plrepl.terminal.line_editor import EntryCompleter, EntryLexer, open_history, theme_style
-from plrepl.terminal.multiline import Editor, Submission, continuation_prompt, find_submission
+from plrepl.terminal.multiline import EntryEditor, Submission, continuation_prompt, find_submission
 from plrepl.terminal.tools import TerminalTools
 from plrepl.views.screen import Screen, styled
 from plrepl.views.state import status_text
@@ -26,7 +26,7 @@ class Prompt:
         self._screen = screen
         shell.terminal = TerminalTools()
         self._history = open_history()
-        self._editor = Editor(shell)
+        self._editor = EntryEditor(shell)
         self._last_submission = Submission("")  # used only on a dumb terminal
         self._entry_prompt: PromptSession[str] = PromptSession(
             lexer=EntryLexer(self._editor),
@@ -50,29 +50,29 @@ class Prompt:
             try:
                 text = self._read()
             except KeyboardInterrupt:
-                shell.decline(end_of_input=False)
+                shell.cancel_prompt(end_of_input=False)
             except EOFError:
                 if shell.asking:
-                    shell.decline(end_of_input=True)
+                    shell.cancel_prompt(end_of_input=True)
                 else:
                     shell.handle(":quit")
             else:
                 self._execute(text)
             if shell.full_screen:
-                self.fill_screen()
+                self.run_full_screen()
 
-    def fill_screen(self, first: Callable[[], None] | None = None) -> None:
+    def run_full_screen(self, first: Callable[[], None] | None = None) -> None:
         """Run the full-screen view until the user leaves it. It starts by calling `first`."""
-        from plrepl.terminal.tui.app import FullScreen
+        from plrepl.terminal.tui.app import FullScreenView
 
-        FullScreen(self._shell, self._screen, self._history).run(first)
+        FullScreenView(self._shell, self._screen, self._history).run(first)
 
     def _execute(self, text: str) -> None:
         shell = self._shell
-        errors, version = shell.errors, shell.session.program.version
-        with pausing_on_interrupt(shell):
+        errors, version = shell.error_count, shell.session.program.version
+        with pause_on_interrupt(shell):
             handle_paste(shell, text)
-        if "\n" in text and shell.errors > errors and shell.session.program.version == version:
+        if "\n" in text and shell.error_count > errors and shell.session.program.version == version:
             shell.show(styled("None of that was entered. Up brings it back to fix.", "faint"))
 
     def _read(self) -> str:
@@ -90,7 +90,7 @@ class Prompt:
 
         def resume() -> None:
             # A remainder may be submitted at once, so it must wait until the prompt can show it.
-            asyncio.get_running_loop().call_soon(self._editor.resume, buffer)
+            asyncio.get_running_loop().call_soon(self._editor.restore_remainder, buffer)
 
         try:
             return self._entry_prompt.prompt(message, bottom_toolbar=toolbar, pre_run=resume)
@@ -107,7 +107,7 @@ class Prompt:
             history=InMemoryHistory(), style=theme_style(self._screen.theme)
         )
         toolbar = " The program is reading. Ctrl-C pauses it, and Ctrl-D ends its input."
-        if last_answer := printable(self._shell.session.last_answer):
+        if last_answer := escape_controls(self._shell.session.last_answer):
             toolbar = f" Enter gives {last_answer} again, as in the last run.\n{toolbar}"
         self._answer_prompt.bottom_toolbar = None if self._shell.question else toolbar
         self._answer_prompt.placeholder = [("class:auto-suggestion", last_answer)]
@@ -117,7 +117,7 @@ class Prompt:
         """Read with no colours or editing keys, for a terminal that cannot move its cursor."""
         prompt = self._shell.prompt
         if self._shell.asking:
-            last_answer = printable(self._shell.session.last_answer)
+            last_answer = escape_controls(self._shell.session.last_answer)
             return input(f"{prompt}[{last_answer}] " if last_answer else prompt)
         continuation = "... ".rjust(len(prompt))
         previous, self._last_submission = self._last_submission, Submission("")

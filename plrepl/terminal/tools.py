@@ -12,7 +12,7 @@ from rich.text import Text
 from plrepl.common.source import Source
 from plrepl.shell.front_end import Slides
 from plrepl.terminal.line_editor import theme_style
-from plrepl.views.screen import NARROWEST, Viewport, styled_runs
+from plrepl.views.screen import MIN_WIDTH, Viewport, styled_runs
 
 
 class TerminalTools:
@@ -60,10 +60,10 @@ def _run_slide_show(slides: Slides, viewport: Viewport, theme: str) -> None:
 
     def current_slide() -> StyleAndTextTuples:
         rows, columns = get_app().output.get_size()
-        area = viewport._replace(width=max(columns - 1, NARROWEST), height=max(rows - 1, 8))
+        area = viewport._replace(width=max(columns - 1, MIN_WIDTH), height=max(rows - 1, 8))
         return [fragment for row in slides.draw(index, area) for fragment in _row_fragments(row)]
 
-    legend = viewport.draw(" → next  ← back  n, p leap  g, G ends  q leave")
+    legend = viewport.glyphs(" → next  ← back  n, p leap  g, G ends  q leave")
     windows = [
         Window(FormattedTextControl(current_slide), always_hide_cursor=True),
         Window(FormattedTextControl(legend), height=1, style="reverse"),

@@ -9,7 +9,7 @@ from functools import lru_cache
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source, Span
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 
 Pieces = list[tuple[str, str]]  # text, and the name of its style
 
@@ -18,10 +18,10 @@ _TAB = "    "
 
 def escape(text: str) -> str:
     """Return part of a line with tabs as spaces, and control characters as visible escapes."""
-    return printable(text).replace("\t", _TAB)
+    return escape_controls(text).replace("\t", _TAB)
 
 
-def columns(text: str) -> int:
+def display_width(text: str) -> int:
     """Return how many columns of a terminal the text fills."""
     return len(text) if text.isascii() else sum(map(_char_width, text))
 
@@ -32,7 +32,7 @@ def _char_width(char: str) -> int:
     return 2 if unicodedata.east_asian_width(char) in "WF" else 1
 
 
-def line_of(source: Source, number: int) -> str | None:
+def source_line(source: Source, number: int) -> str | None:
     index = number - source.first_line
     lines = _split_lines(source.text) if source.text else []
     return lines[index] if 0 <= index < len(lines) else None
@@ -52,9 +52,9 @@ def diagnostic_pieces(
     place = f"{name}:{span.line}:{span.column}" if name else f"line {span.line}:{span.column}"
     title = f"{severity} {diagnostic.code}" if diagnostic.code.isdecimal() else severity
     return [
-        (printable(place) + ": ", "place"),
+        (escape_controls(place) + ": ", "place"),
         (title + ": ", severity),
-        (printable(diagnostic.message) + "\n", "message"),
+        (escape_controls(diagnostic.message) + "\n", "message"),
         *excerpt_pieces(span, line, severity, width),
         *_hint_pieces(diagnostic.hint),
     ]
@@ -71,17 +71,17 @@ def excerpt_pieces(span: Span, line: str | None, style: str, width: int) -> Piec
         (gutter, "gutter"),
         (f"{before}{marked}{after}".rstrip() + "\n", ""),
         ("| ".rjust(len(gutter)), "gutter"),
-        (" " * columns(before) + "^" * max(columns(marked), 1) + "\n", style),
+        (" " * display_width(before) + "^" * max(display_width(marked), 1) + "\n", style),
     ]
 
 
-def refusal_pieces(error: UserError) -> Pieces:
-    message = printable(error.message) + "\n"
+def error_pieces(error: UserError) -> Pieces:
+    message = escape_controls(error.message) + "\n"
     return [("error: ", "error"), (message, "message"), *_hint_pieces(error.hint)]
 
 
 def _hint_pieces(hint: str) -> Pieces:
-    return [("  hint: ", "hint"), (printable(hint) + "\n", "")] if hint else []
+    return [("  hint: ", "hint"), (escape_controls(hint) + "\n", "")] if hint else []
 
 
 def _crop_around_caret(line: str, start: int, end: int, width: int) -> tuple[str, str, str]:
@@ -89,17 +89,21 @@ def _crop_around_caret(line: str, start: int, end: int, width: int) -> tuple[str
     before = escape(line[max(start - width, 0) : start])
     marked = escape(line[start : min(end, start + width)])
     after = escape(line[max(start, end) : max(start, end) + width])
-    if columns(before + marked + after) <= width:
+    if display_width(before + marked + after) <= width:
         return before, marked, after
-    max_before = max(width // 2, width - columns(marked + after))
-    if columns(before) > max_before:
+    max_before = max(width // 2, width - display_width(marked + after))
+    if display_width(before) > max_before:
         before = "..." + _truncate(before[::-1], max_before - 3)[::-1]
-    marked = _truncate(marked, width - columns(before) - 3)
-    rest = width - columns(before + marked)
-    return before, marked, after if columns(after) <= rest else _truncate(after, rest - 3) + "..."
+    marked = _truncate(marked, width - display_width(before) - 3)
+    rest = width - display_width(before + marked)
+    return (
+        before,
+        marked,
+        after if display_width(after) <= rest else _truncate(after, rest - 3) + "...",
+    )
 
 
 def _truncate(text: str, width: int) -> str:
-    while text and columns(text) > width:
+    while text and display_width(text) > width:
         text = text[:-1]
     return text

@@ -7,8 +7,8 @@ from rich.text import Text
 
 from plrepl.debugger.instructions import ExplainedInstruction
 from plrepl.debugger.session import Session
-from plrepl.views.carets import columns, escape
-from plrepl.views.screen import Viewport, aligned, joined, stacked, styled
+from plrepl.views.carets import display_width, escape
+from plrepl.views.screen import Viewport, align_columns, concat, join_lines, styled
 from plrepl.views.source import source_text
 from plrepl.views.themes import tint
 
@@ -27,7 +27,9 @@ def code_rows(
     instructions = session.instructions(addresses)
     breakpoints = {a for location in session.breakpoint_locations() for a in location.addresses}
     next_address = session.frame.pc if session.paused else None
-    width = max((columns(escape(instruction.text)) for instruction in instructions), default=0)
+    width = max(
+        (display_width(escape(instruction.text)) for instruction in instructions), default=0
+    )
     rows, line = [], None
     for address, name, text, label in instructions:
         name, text, label = name.rjust(digits), escape(text), escape(label)
@@ -36,8 +38,8 @@ def code_rows(
             line = info.statement.line
             rows.append(_source_heading(session, line, viewport))
         style = tint(info.statement.line) if info else "faint"
-        suffix = " " * (width - columns(text) + 2) + label if label else ""
-        dot = viewport.draw("●") if address in breakpoints else ""
+        suffix = " " * (width - display_width(text) + 2) + label if label else ""
+        dot = viewport.glyphs("●") if address in breakpoints else ""
         rows.append(_code_row(dot, name, style, text, suffix, address == next_address))
     return rows
 
@@ -45,7 +47,7 @@ def code_rows(
 @lru_cache(maxsize=256)
 def _code_row(dot: str, address: str, style: str, text: str, suffix: str, is_next: bool) -> Text:
     """Build a row. A step leaves most rows the same, so they are cached and must not be changed."""
-    return joined(
+    return concat(
         (dot, "breakpoint") if dot else " ",
         (">", "pointer") if is_next else " ",
         (f" {address} ", style),
@@ -58,16 +60,16 @@ def _code_row(dot: str, address: str, style: str, text: str, suffix: str, is_nex
 def _source_heading(session: Session, line: int, viewport: Viewport) -> Text:
     text = source_text(session, line, viewport.width * 2)
     text = text[len(text) - len(text.plain.lstrip()) :]
-    return text if session.program.line_names else joined((f"line {line}:", tint(line)), " ", text)
+    return text if session.program.line_names else concat((f"line {line}:", tint(line)), " ", text)
 
 
 def code_view(session: Session, addresses: Iterable[int], viewport: Viewport) -> Text:
     # In machine code, each source line is its own instruction, and need not be shown twice.
     rows = code_rows(session, addresses, viewport, with_source=not session.language.is_machine_code)
-    return stacked([row.copy() for row in rows], viewport.width)
+    return join_lines([row.copy() for row in rows], viewport.width)
 
 
-def explained_view(
+def explanations_view(
     instructions: Sequence[ExplainedInstruction], viewport: Viewport, marker: str = " "
 ) -> Text:
     """Show each instruction with its explanation, which is wrapped to fit."""
@@ -75,7 +77,7 @@ def explained_view(
 
     cells = [(Text(f"{item.address:>4}"), styled(item.instruction)) for item in instructions]
     rows = []
-    for item, code in zip(instructions, aligned(cells), strict=True):
+    for item, code in zip(instructions, align_columns(cells), strict=True):
         code.stylize(tint(item.line), 0, len(f"{item.address:>4} "))
         row = Text.assemble((marker, "pointer"), code, "   ")
         indent = row.cell_len if viewport.width - row.cell_len >= _MIN_EXPLANATION_WIDTH else 7
@@ -83,4 +85,4 @@ def explained_view(
         if indent == row.cell_len and lines:
             row.append(lines.pop(0))
         rows += [row, *(Text(" " * indent + line) for line in lines)]
-    return stacked(rows)
+    return join_lines(rows)

@@ -5,14 +5,20 @@ from itertools import zip_longest
 
 from rich.text import Text
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.compare.diagnosis import abbreviate
 from plrepl.compare.divergence import Divergence
 from plrepl.compare.report import ComparisonReport
 from plrepl.compare.tracer import OPERAND_KINDS, Segment, StepKind, TracedStep
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.views.carets import columns, diagnostic_pieces, escape, excerpt_pieces, line_of
-from plrepl.views.screen import Viewport, assembled, stacked
+from plrepl.views.carets import (
+    diagnostic_pieces,
+    display_width,
+    escape,
+    excerpt_pieces,
+    source_line,
+)
+from plrepl.views.screen import Viewport, join_lines, text_from_pieces
 
 _STEPS_BEFORE, _STEPS_AFTER = 6, 4  # shown around the first two steps that differ
 _MAX_COLUMN_WIDTH = 44
@@ -23,28 +29,33 @@ def comparison_view(report: ComparisonReport, viewport: Viewport) -> Text:
     """Draw the report. After a difference, the caller prints the debugger's command, unwrapped."""
     passed = report.agrees and not report.is_weak_agreement
     style = "error" if report.differs else "passed" if passed else "warning"
-    lines = [Text(printable(report.headline), style)]
+    lines = [Text(escape_controls(report.headline), style)]
     if report.behaviour.match_count:
         lines.append(Text(f"  both        {report.common_behaviour}, and then"))
-    actual = Text(printable(report.actual), "error" if report.differs else "value")
-    lines.append(Text.assemble("  the source  ", (printable(report.expected), "value")))
+    actual = Text(escape_controls(report.actual), "error" if report.differs else "value")
+    lines.append(Text.assemble("  the source  ", (escape_controls(report.expected), "value")))
     lines.append(Text.assemble("  your code   ", actual))
     if not report.differs:
-        return stacked(lines)
+        return join_lines(lines)
     lines += [Text(), _source_excerpt(report, viewport)]
     if report.divergence:
         lines += [Text(), *_step_table(report, report.divergence, viewport)]
     difference = diagnostic_pieces(report.difference, report.code.name, None)
-    lines += [Text(), assembled(difference), Text(), Text("To open the debugger at that step:")]
-    return stacked(lines)
+    lines += [
+        Text(),
+        text_from_pieces(difference),
+        Text(),
+        Text("To open the debugger at that step:"),
+    ]
+    return join_lines(lines)
 
 
 def _source_excerpt(report: ComparisonReport, viewport: Viewport) -> Text:
     span = report.source_span
-    excerpt = excerpt_pieces(span, line_of(report.source, span.line), "error", viewport.width)
+    excerpt = excerpt_pieces(span, source_line(report.source, span.line), "error", viewport.width)
     opening = "They first part" if report.divergence else "It shows"
     heading = f"{opening} at line {report.reference.program.line_name(span.line)}:\n"
-    return assembled([(heading, "title"), *excerpt])
+    return text_from_pieces([(heading, "title"), *excerpt])
 
 
 def _step_table(report: ComparisonReport, divergence: Divergence, viewport: Viewport) -> list[Text]:
@@ -91,7 +102,7 @@ def _step_column(
         else ("", "", "", "")
         for s in steps
     ]
-    widths = (max(map(columns, column)) for column in zip(*fields, strict=True))
+    widths = (max(map(display_width, column)) for column in zip(*fields, strict=True))
     address_width, text_width, label_width, value_width = widths
     used = len(">     ") + address_width + text_width + min(value_width, _MIN_VALUE_WIDTH)
     spare = max_width - used
@@ -106,12 +117,12 @@ def _step_column(
             _pad_or_cut(label, label_width, "faint"),
             (f" {outcome}", "error" if step is different else "value"),
         )
-        cells.append(stacked([cell], max_width))
+        cells.append(join_lines([cell], max_width))
     return cells
 
 
 def _pad_or_cut(text: str, width: int, style: str) -> Text:
-    cut = stacked([Text(text, style)], width)
+    cut = join_lines([Text(text, style)], width)
     return cut + Text(" " * (width + 1 - cut.cell_len)) if width else Text()
 
 

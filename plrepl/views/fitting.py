@@ -12,9 +12,9 @@ Rows are given out in this order, until there are none left:
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from plrepl.common.text import counted
+from plrepl.common.text import pluralize
 from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and_folds
-from plrepl.languages.inspecting.pictures import HEADER, LINKS, Group, Role, Slot
+from plrepl.languages.inspecting.pictures import HEADER_ROLES, LINK_ROLES, Slot, SlotGroup, SlotRole
 from plrepl.languages.inspecting.stack_picture import folded_frames
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import UNSET
@@ -23,21 +23,25 @@ from plrepl.views.slots import is_new
 _CellIndex = tuple[int, int]  # the index of a frame, and that of one of its slots
 
 
-def stack_height(frames: Iterable[Group]) -> int:
+def stack_height(frames: Iterable[SlotGroup]) -> int:
     """Return how many rows the frames take. A group without a title is a fold, of one row."""
     return sum(len(frame.slots) + 1 if frame.title else 1 for frame in frames)
 
 
-def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int) -> list[Group]:
+def fit_stack(
+    frames: Sequence[SlotGroup], changed: Container[Cell], height: int
+) -> list[SlotGroup]:
     """Return the frames, folded to exactly `height` rows if they need more."""
     if stack_height(frames) <= height:
         return list(frames)
     titled = [index for index, frame in enumerate(frames) if frame.title]
     slots = {(n, m): slot for n in titled for m, slot in enumerate(frames[n].slots)}
-    used = [cell for cell, slot in slots.items() if slot.used]
+    used = [cell for cell, slot in slots.items() if slot.is_used_next]
     # The outermost frame has no links, and its header holds nothing.
-    linked = {n for (n, _), slot in slots.items() if slot.leads_to}
-    meaningful = [cell for cell, s in slots.items() if cell[0] in linked or s.role not in HEADER]
+    linked = {n for (n, _), slot in slots.items() if slot.target_name}
+    meaningful = [
+        cell for cell, s in slots.items() if cell[0] in linked or s.role not in HEADER_ROLES
+    ]
     current = [cell for cell in meaningful if cell[0] == 0]
     chain = list(_static_chain(frames))
 
@@ -53,9 +57,9 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
     plan.add_cells(cell for cell in current if _is_changed_variable(slots[cell], changed))
     plan.add_cells(current)
     # Static parents come first, since an arrow that starts at their titles needs a wider margin.
-    parents = {slot.points_to for slot in slots.values() if slot.role is Role.STATIC_LINK}
-    links = [cell for cell in meaningful if cell[0] in linked and slots[cell].role in LINKS]
-    static_links = [cell for cell in links if slots[cell].role is Role.STATIC_LINK]
+    parents = {slot.points_to for slot in slots.values() if slot.role is SlotRole.STATIC_LINK}
+    links = [cell for cell in meaningful if cell[0] in linked and slots[cell].role in LINK_ROLES]
+    static_links = [cell for cell in links if slots[cell].role is SlotRole.STATIC_LINK]
     plan.add_cells(cell for cell in static_links if frames[cell[0]].base in parents)
     plan.add_cells(links)
     plan.add_cells(cell for cell in meaningful if _is_changed_variable(slots[cell], changed))
@@ -66,29 +70,33 @@ def fitted_stack(frames: Sequence[Group], changed: Container[Cell], height: int)
     return plan.groups()
 
 
-def title_cells(frame: Group, changed: Container[Cell]) -> list[Slot]:
+def title_cells(frame: SlotGroup, changed: Container[Cell]) -> list[Slot]:
     """Return the cells that a frame's title lists: those with no row, except for the header."""
-    slots = (slot for slot in reversed(frame.unlisted) if slot.role not in HEADER)
-    return sorted(slots, key=lambda s: (not s.used, not is_new(s, changed), s.value == UNSET.sign))
+    slots = (slot for slot in reversed(frame.hidden_slots) if slot.role not in HEADER_ROLES)
+    return sorted(
+        slots, key=lambda s: (not s.is_used_next, not is_new(s, changed), s.value == UNSET.sign)
+    )
 
 
 def _is_changed_variable(slot: Slot, changed: Container[Cell]) -> bool:
-    return slot.role is Role.VARIABLE and is_new(slot, changed)
+    return slot.role is SlotRole.VARIABLE and is_new(slot, changed)
 
 
-def _static_chain(frames: Sequence[Group]) -> Iterator[int]:
+def _static_chain(frames: Sequence[SlotGroup]) -> Iterator[int]:
     """Yield the indices of the current frame and of those that its static links lead to."""
     wanted: Cell | None = frames[0].base
     for index, frame in enumerate(frames):
         if wanted is not None and frame.base == wanted:
             yield index
-            wanted = next((s.points_to for s in frame.slots if s.role is Role.STATIC_LINK), None)
+            wanted = next(
+                (s.points_to for s in frame.slots if s.role is SlotRole.STATIC_LINK), None
+            )
 
 
 class _RowPlan:
     """The frames and the cells that have been given a row so far."""
 
-    def __init__(self, frames: Sequence[Group], height: int, needed: list[int]) -> None:
+    def __init__(self, frames: Sequence[SlotGroup], height: int, needed: list[int]) -> None:
         self._frames = frames
         self._height = height
         self._kept: dict[int, set[int]] = {n: set() for n in list(dict.fromkeys(needed))[:height]}
@@ -137,7 +145,7 @@ class _RowPlan:
             self._marks_gaps = True
             self.cell_rows += gaps
 
-    def groups(self) -> list[Group]:
+    def groups(self) -> list[SlotGroup]:
         """Return the folded frames. In a very low pane, even the rows of the folds are left out."""
         groups, excess = [], -self._free_rows
         for part in reversed(list(rows_and_folds(self._kept, len(self._frames)))):
@@ -149,9 +157,9 @@ class _RowPlan:
                 groups.append(_merge_into_fold(self._frames[part.start : part.stop]))
         return groups[::-1]
 
-    def _fold_frame(self, frame: Group, kept: set[int]) -> Group:
+    def _fold_frame(self, frame: SlotGroup, kept: set[int]) -> SlotGroup:
         if not kept:
-            return Group(frame.title, (), frame.base, frame.slots)
+            return SlotGroup(frame.title, (), frame.base, frame.slots)
         slots, listed = [], set(kept)
         for part in rows_and_folds(kept, len(frame.slots)):
             if isinstance(part, int):
@@ -162,13 +170,13 @@ class _RowPlan:
                 slots.append(frame.slots[part.start])
                 listed.add(part.start)
             else:
-                count = sum(frame.slots[index].hides or 1 for index in part)
-                slots.append(Slot(None, "", "", counted(count, "more cell"), Role.FOLD))
+                count = sum(frame.slots[index].hidden_count or 1 for index in part)
+                slots.append(Slot(None, "", "", pluralize(count, "more cell"), SlotRole.FOLD))
         unlisted = tuple(slot for index, slot in enumerate(frame.slots) if index not in listed)
-        return Group(frame.title, tuple(slots), frame.base, unlisted)
+        return SlotGroup(frame.title, tuple(slots), frame.base, unlisted)
 
 
-def _merge_into_fold(frames: Sequence[Group]) -> Group:
-    count = sum(1 if frame.title else frame.slots[0].hides for frame in frames)
+def _merge_into_fold(frames: Sequence[SlotGroup]) -> SlotGroup:
+    count = sum(1 if frame.title else frame.slots[0].hidden_count for frame in frames)
     titles = ((frame.title,) if frame.title else frame.slots[0].covers for frame in frames)
     return folded_frames(count, (name for names in titles for name in names))

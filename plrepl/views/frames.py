@@ -4,14 +4,22 @@ from itertools import islice, pairwise
 
 from rich.text import Text
 
-from plrepl.common.text import counted
+from plrepl.common.text import pluralize
 from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.folding import choose_rows, rows_and_folds
-from plrepl.languages.symbols import STORED
+from plrepl.languages.symbols import STORED_KINDS
 from plrepl.machines.protocol import Frame
-from plrepl.views.screen import Viewport, aligned, beside, indented, joined, stacked, styled
+from plrepl.views.screen import (
+    Viewport,
+    align_columns,
+    concat,
+    indent_lines,
+    join_lines,
+    side_by_side,
+    styled,
+)
 
 _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
 _PIPED_FRAMES = 12  # shown in the chains on a pipe, besides those of the static chain
@@ -23,9 +31,9 @@ _NumberedFrames = list[tuple[int | None, Frame]]  # a paused call cannot be sele
 def call_text(frame: FrameInfo) -> Text:
     """Show a call with its arguments, such as `fact(n = 3)`."""
     arguments = ", ".join(
-        f"{name} = {show_value(value, 4, whole=False)}" for name, value in frame.arguments.items()
+        f"{name} = {show_value(value, 4, in_full=False)}" for name, value in frame.arguments.items()
     )
-    return joined(styled(frame.name, "procedure"), styled(f"({arguments})" if arguments else ""))
+    return concat(styled(frame.name, "procedure"), styled(f"({arguments})" if arguments else ""))
 
 
 def backtrace_view(session: Session, viewport: Viewport, count: int | None = None) -> Text:
@@ -43,10 +51,10 @@ def backtrace_view(session: Session, viewport: Viewport, count: int | None = Non
         info = session.describe_frame(frame)
         statement = styled(session.program.text(info.statement))
         cells.append((label, call_text(info), styled(info.position, "faint"), marker, statement))
-    lines = dict(zip(visible, aligned(cells), strict=True))
+    lines = dict(zip(visible, align_columns(cells), strict=True))
     parts = rows_and_folds(visible, len(frames))
     rows = [_fold(part) if isinstance(part, range) else lines[part] for part in parts]
-    return stacked(rows, viewport.width)
+    return join_lines(rows, viewport.width)
 
 
 def _with_paused_calls(
@@ -67,7 +75,7 @@ def _unfolded_rows(total: int, innermost: int, selected: int) -> list[int]:
 
 
 def _fold(frames: range) -> Text:
-    return styled(f"... {counted(len(frames), 'more frame')}", "fold")
+    return styled(f"... {pluralize(len(frames), 'more frame')}", "fold")
 
 
 def chains_view(session: Session, viewport: Viewport) -> Text:
@@ -83,8 +91,10 @@ def chains_view(session: Session, viewport: Viewport) -> Text:
     width = min(width, (viewport.width - 7) // 2 - label_width)
     titles = {n: _frame_title(session, frames[n], first + n, width) for n in kept}
     left = _static_column(frames, titles, chain, viewport)
-    rows = indented(beside(left, _dynamic_column(frames, titles, viewport), gap=5))
-    return stacked([stacked(rows, viewport.width), *_link_summary(session, frames, static_chain)])
+    rows = indent_lines(side_by_side(left, _dynamic_column(frames, titles, viewport), gap=5))
+    return join_lines(
+        [join_lines(rows, viewport.width), *_link_summary(session, frames, static_chain)]
+    )
 
 
 def _choose_frames(chain: list[int], count: int, viewport: Viewport) -> set[int]:
@@ -132,13 +142,13 @@ def _dynamic_column(frames: list[Frame], titles: dict[int, Text], viewport: View
 
 
 def _frame_title(session: Session, frame: Frame, number: int, width: int) -> Text:
-    name = stacked([styled(session.inspector.frame_name(frame), "procedure")], max(width, 4))
+    name = join_lines([styled(session.inspector.frame_name(frame), "procedure")], max(width, 4))
     padding = " " * (width - name.cell_len)
-    return joined((f"#{number} ", "faint"), name, padding, f"  base {frame.base}")
+    return concat((f"#{number} ", "faint"), name, padding, f"  base {frame.base}")
 
 
 def _link(arrow: str, label: str, style: str, viewport: Viewport) -> Text:
-    return styled(f"   {viewport.draw(arrow)} {label}".rstrip(), style)
+    return styled(f"   {viewport.glyphs(arrow)} {label}".rstrip(), style)
 
 
 def _link_summary(session: Session, frames: list[Frame], static_chain: list[Frame]) -> list[Text]:
@@ -152,8 +162,8 @@ def _link_summary(session: Session, frames: list[Frame], static_chain: list[Fram
         static = f" is {frames[0].static_link}, which is the base of no frame below."
     dynamic = f" to {frame_name(frames[1])}, which called {name}."
     return [
-        joined(("Static link", "static_link"), styled(static)),
-        joined(("Dynamic link", "dynamic_link"), styled(dynamic)),
+        concat(("Static link", "static_link"), styled(static)),
+        concat(("Dynamic link", "dynamic_link"), styled(dynamic)),
     ]
 
 
@@ -167,24 +177,24 @@ def lookup_view(session: Session, lookup: NameLookup, viewport: Viewport) -> Tex
     for hop, frame in enumerate(chain):
         title = _frame_title(session, frame, numbers.get(frame.base, 0), width)
         if hop == hops:
-            rows.append(joined(title, "   ", styled(f"{name} is here", "good")))
+            rows.append(concat(title, "   ", styled(f"{name} is here", "good")))
         else:
-            rows.append(joined(title, "   ", styled(f"no {name}", "faint")))
+            rows.append(concat(title, "   ", styled(f"no {name}", "faint")))
             label = f"hop {hop + 1}: SL = {frame.static_link}"
             rows.append(_link("▼", label, "static_link", viewport))
     levels = f"{name} is declared at level {lookup.symbol.level} and used at level {lookup.level}"
-    heading = styled(f"{levels}: {counted(hops, 'hop')}.")
+    heading = styled(f"{levels}: {pluralize(hops, 'hop')}.")
     result = _lookup_result(lookup) if len(chain) > hops else "The chain breaks."
-    return stacked([heading, stacked(indented(rows), viewport.width), styled(result)])
+    return join_lines([heading, join_lines(indent_lines(rows), viewport.width), styled(result)])
 
 
 def _lookup_result(lookup: NameLookup) -> str:
     symbol, base, cell = lookup.symbol, lookup.chain[-1].base, lookup.cell
     if symbol.body:
         return f"A call of {symbol.name} from here gets {base} as its static link."
-    if symbol.kind not in STORED:
+    if symbol.kind not in STORED_KINDS:
         return f"{symbol.name} is a {symbol.kind.value}: the compiler finds it, and it has no cell."
-    binding = f"{symbol.name} = {show_value(lookup.value, whole=False)}"
+    binding = f"{symbol.name} = {show_value(lookup.value, in_full=False)}"
     if not isinstance(cell, int):
         return binding
     reference = f", which points to cell {lookup.target}" if symbol.by_reference else ""

@@ -5,23 +5,23 @@ from textwrap import wrap
 
 from rich.text import Text
 
-from plrepl.common.text import counted
-from plrepl.grading.cases import Grade, Mark
+from plrepl.common.text import pluralize
+from plrepl.grading.cases import Grade, GradeStatus
 from plrepl.grading.reports import count_by_status
-from plrepl.views.carets import columns, escape
-from plrepl.views.screen import Viewport, stacked
+from plrepl.views.carets import display_width, escape
+from plrepl.views.screen import Viewport, join_lines
 
 _STYLES = {
-    Mark.PASSED: "passed",
-    Mark.FAILED: "error",
-    Mark.ERROR: "error",
-    Mark.UNTESTED: "warning",
+    GradeStatus.PASSED: "passed",
+    GradeStatus.FAILED: "error",
+    GradeStatus.ERROR: "error",
+    GradeStatus.UNTESTED: "warning",
 }
 _TOTAL_LABELS = {
-    Mark.PASSED: "passed",
-    Mark.FAILED: "failed",
-    Mark.ERROR: "could not be tried",
-    Mark.UNTESTED: "with no expectations",
+    GradeStatus.PASSED: "passed",
+    GradeStatus.FAILED: "failed",
+    GradeStatus.ERROR: "could not be tried",
+    GradeStatus.UNTESTED: "with no expectations",
 }
 _BAR_WIDTH = 24
 
@@ -30,13 +30,17 @@ def summary_view(
     grades: Sequence[Grade], viewport: Viewport, *, quiet: bool = False, skipped: Sequence[str] = ()
 ) -> Text:
     """Draw a row for each file, and the totals. With `quiet`, omit the files that passed."""
-    rows = [grade for grade in grades if not (quiet and grade.status is Mark.PASSED)]
+    rows = [grade for grade in grades if not (quiet and grade.status is GradeStatus.PASSED)]
     # The file comes last, so that a long path is never cut and shifts no column.
     lines = [Text(f"{'result':8} {'cases':>7} {'steps':>11}  file", "faint")] if rows else []
     for grade in rows:
-        word = grade.status.value if grade.status is Mark.PASSED else grade.status.value.upper()
+        word = (
+            grade.status.value if grade.status is GradeStatus.PASSED else grade.status.value.upper()
+        )
         cases = (
-            "-" if grade.status is Mark.UNTESTED else f"{grade.pass_count}/{len(grade.verdicts)}"
+            "-"
+            if grade.status is GradeStatus.UNTESTED
+            else f"{grade.pass_count}/{len(grade.verdicts)}"
         )
         steps = sum(verdict.steps for verdict in grade.verdicts)
         details = f" {cases:>7} {steps:>11,}  {_one_line(grade.path)}"
@@ -46,7 +50,7 @@ def summary_view(
     totals = _totals_line(grades)
     if skipped:
         totals.append(f"; {len(skipped):,} more skipped (name a file to test it)", "warning")
-    return stacked([*lines, *([Text()] if lines else []), totals])
+    return join_lines([*lines, *([Text()] if lines else []), totals])
 
 
 def _reason_lines(grade: Grade, viewport: Viewport) -> list[Text]:
@@ -59,7 +63,7 @@ def _reason_lines(grade: Grade, viewport: Viewport) -> list[Text]:
     for reason, names in cases.items():
         label = "" if len(names) == len(grade.verdicts) else ", ".join(names) + ": "
         text = _one_line(label + reason)
-        width = max(viewport.width * len(text) // max(columns(text), 1), 20)
+        width = max(viewport.width * len(text) // max(display_width(text), 1), 20)
         lines += wrap(text, width, initial_indent="  ", subsequent_indent="    ")
     return [Text(line) for line in lines]
 
@@ -67,7 +71,7 @@ def _reason_lines(grade: Grade, viewport: Viewport) -> list[Text]:
 def _totals_line(grades: Sequence[Grade]) -> Text:
     counts = count_by_status(grades).items()
     parts = [Text(f"{n:,} {_TOTAL_LABELS[status]}", _STYLES[status]) for status, n in counts if n]
-    return Text(counted(len(grades), "file") + (": " if parts else "")) + Text(", ").join(parts)
+    return Text(pluralize(len(grades), "file") + (": " if parts else "")) + Text(", ").join(parts)
 
 
 def _one_line(text: str) -> str:
@@ -79,4 +83,4 @@ def progress_bar(done: int, total: int, failed: int, viewport: Viewport) -> str:
     count = f" {done:,}/{total:,}" + (f", {failed:,} not passed" if failed else "")
     width = max(min(_BAR_WIDTH, viewport.width - 1 - len(count)), 0)
     filled = width * done // total
-    return (viewport.draw("█" * filled + "░" * (width - filled)) + count)[: viewport.width - 1]
+    return (viewport.glyphs("█" * filled + "░" * (width - filled)) + count)[: viewport.width - 1]

@@ -26,7 +26,7 @@ def _token_style(token_type: _TokenType) -> str:
     return next((_STYLES[k] for k in reversed(token_type.split()) if k in _STYLES), "")
 
 
-def coloured_lines(lexer: type[Lexer], text: str) -> Iterator[Pieces]:
+def highlight_lines(lexer: type[Lexer], text: str) -> Iterator[Pieces]:
     line: Pieces = []
     for _, token_type, piece in lexer().get_tokens_unprocessed(text + "\n"):
         *line_ends, rest = piece.split("\n")
@@ -36,7 +36,7 @@ def coloured_lines(lexer: type[Lexer], text: str) -> Iterator[Pieces]:
         line.append((rest, _token_style(token_type)))
 
 
-def coloured_line(lexer: type[Lexer], text: str, index: int) -> Pieces:
+def highlight_line(lexer: type[Lexer], text: str, index: int) -> Pieces:
     """Highlight one line. A comment may be open, so the lines before it are lexed and cached."""
     lines, remaining = _lexer_state(lexer, text)
     while len(lines) <= index and (line := next(remaining, None)) is not None:
@@ -46,4 +46,4 @@ def coloured_line(lexer: type[Lexer], text: str, index: int) -> Pieces:
 
 @lru_cache(maxsize=128)
 def _lexer_state(lexer: type[Lexer], text: str) -> tuple[list[Pieces], Iterator[Pieces]]:
-    return [], coloured_lines(lexer, text)
+    return [], highlight_lines(lexer, text)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from plrepl.views.arrows import DOT
-from plrepl.views.screen import Viewport, aligned, flowed, joined, styled
+from plrepl.views.screen import Viewport, align_columns, concat, fill_rows, styled
 
 
 class LegendMark(NamedTuple):
@@ -57,11 +57,11 @@ _GRID_MARKS = (
 
 def short_legend(marks: Iterable[LegendMark], viewport: Viewport) -> list[Text]:
     """Draw a legend for under a picture, in as few rows as possible."""
-    items = (joined((viewport.draw(m.sign), m.style), (f" {m.meaning}", "faint")) for m in marks)
-    return flowed(items, viewport.width)
+    items = (concat((viewport.glyphs(m.sign), m.style), (f" {m.meaning}", "faint")) for m in marks)
+    return fill_rows(items, viewport.width)
 
 
-def legend_of(rows: Iterable[Text], viewport: Viewport) -> list[Text]:
+def legend_for_rows(rows: Iterable[Text], viewport: Viewport) -> list[Text]:
     """Draw a legend of the marks that appear in `rows`."""
     drawn = "\n".join(row.plain for row in rows)
     marks = STATIC_LINK, DYNAMIC_LINK, RETURN_ADDRESS, LINK_START, UNSET, NEW, CELL, ADDRESS
@@ -71,5 +71,5 @@ def legend_of(rows: Iterable[Text], viewport: Viewport) -> list[Text]:
 def legend_rows(viewport: Viewport) -> list[Text]:
     """Draw a legend of all marks, one in each row, for the full-screen view's help."""
     marks = (*_COMMON_MARKS, *_STACK_MARKS, *_GRID_MARKS)
-    rows = [(styled(f" {viewport.draw(m.sign)}", m.style), styled(m.meaning)) for m in marks]
-    return aligned(rows)
+    rows = [(styled(f" {viewport.glyphs(m.sign)}", m.style), styled(m.meaning)) for m in marks]
+    return align_columns(rows)

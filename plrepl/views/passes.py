@@ -9,9 +9,9 @@ from plrepl.debugger.compilation import Compilation, CompilerState, state_after
 from plrepl.languages.compiling.recorder import CompilerEvent, EventKind
 from plrepl.languages.program import Unit
 from plrepl.views.carets import escape
-from plrepl.views.highlight import coloured_line
-from plrepl.views.screen import Viewport, beside, joined, stacked, styled, wrapped
-from plrepl.views.source import around
+from plrepl.views.highlight import highlight_line
+from plrepl.views.screen import Viewport, concat, join_lines, side_by_side, styled, wrap_line
+from plrepl.views.source import range_around
 
 AddressNamer = Callable[[int], str]
 
@@ -19,16 +19,16 @@ _STYLES = {
     EventKind.TOKEN: "faint",
     EventKind.SYMBOL: "variable",
     EventKind.EMIT: "code",
-    EventKind.OPEN: "warning",
+    EventKind.EMIT_UNPATCHED: "warning",
     EventKind.PATCH: "changed",
-    EventKind.WORK: "constant",
+    EventKind.TABLE: "constant",
 }
 _RULES_COLUMN = 28  # where the open rules start, in the list
 _RULES_WIDTH = 20  # of their panel, on a slide
 _GAP = 2  # columns between panels
 
 
-def sequence_view(compilation: Compilation, name: AddressNamer, viewport: Viewport) -> Text:
+def event_list_view(compilation: Compilation, name: AddressNamer, viewport: Viewport) -> Text:
     """List the events under their source lines, with the open rules wherever those change."""
     unit, state = compilation.unit, CompilerState()
     lines = dict(enumerate(unit.source.lines, unit.source.first_line))
@@ -40,9 +40,9 @@ def sequence_view(compilation: Compilation, name: AddressNamer, viewport: Viewpo
         elif event.span and event.span.line > line:
             line = event.span.line
             if line in lines:
-                rows.append(joined(_gutter(unit, line), styled(lines[line].strip(), "title")))
+                rows.append(concat(_gutter(unit, line), styled(lines[line].strip(), "title")))
         indent = "" if event.kind is EventKind.PASS else "  "
-        row, rules = joined(indent, _event_text(event, state, name)), event.rules
+        row, rules = concat(indent, _event_text(event, state, name)), event.rules
         if rules and rules != previous_rules:
             row.append(" " * max(_RULES_COLUMN - row.cell_len, 2))
             if row.cell_len + _rule_path(rules, 0).cell_len > viewport.width:
@@ -51,23 +51,23 @@ def sequence_view(compilation: Compilation, name: AddressNamer, viewport: Viewpo
             row.append_text(_rule_path(rules, viewport.width - row.cell_len))
         rows.append(row)
         previous_rules = rules
-        state.note(event)
+        state.apply(event)
     for row in rows:
         row.rstrip()
-    return stacked(_wrap_rows(rows, viewport.width))
+    return join_lines(_wrap_rows(rows, viewport.width))
 
 
 def _event_text(event: CompilerEvent, state_before: CompilerState, name: AddressNamer) -> Text:
     if event.kind is EventKind.PASS:
         return styled(event.text, "title")
-    verb = event.table if event.kind is EventKind.WORK else event.kind.value
+    verb = event.table if event.kind is EventKind.TABLE else event.kind.value
     text = styled(f"{verb:7} ", _STYLES[event.kind])
     if event.address is not None:
         text.append(f"{name(event.address)}: ", "faint")
     style = "" if event.kind is EventKind.TOKEN else "value"
     text.append_text(styled(event.text or "(empty)", style))
     old_text = None if event.address is None else state_before.code.get(event.address)
-    if event.kind is EventKind.OPEN:
+    if event.kind is EventKind.EMIT_UNPATCHED:
         text.append("  (to be patched)", "faint")
     elif event.kind is EventKind.PATCH and old_text:
         text.append_text(styled(f"  (was {old_text})", "faint"))
@@ -90,17 +90,17 @@ def _gutter(unit: Unit, line: int) -> Text:
 
 
 def _wrap_rows(rows: list[Text], width: int) -> list[Text]:
-    return [part for row in rows for part in wrapped(row, width)]
+    return [part for row in rows for part in wrap_line(row, width)]
 
 
-def moment_rows(
+def slide_rows(
     compilation: Compilation, index: int, lexer: type[Lexer], name: AddressNamer, viewport: Viewport
 ) -> list[Text]:
     """Draw one event's slide: the source, the event, and the rules, symbols and code after it."""
     events = compilation.events
     event, state = events[index], state_after(events[:index])
-    headline = joined((viewport.draw("▶ "), "pointer"), _event_text(event, state, name))
-    state.note(event)
+    headline = concat((viewport.glyphs("▶ "), "pointer"), _event_text(event, state, name))
+    state.apply(event)
     title = f"{state.title or 'Compiling'}: {index + 1} of {len(events)}"
     rows = [_heading(title, viewport.width, viewport)]
     rows += _source_panel(compilation.unit, event, state, lexer, viewport)
@@ -109,17 +109,19 @@ def moment_rows(
     symbols_width, code_width, has_rules_panel = _panel_layout(events, viewport.width)
     if not has_rules_panel:
         path = _rule_path(event.rules, 2 * (viewport.width - _RULES_WIDTH))
-        rows += _as_two_rows(joined(("rules open  ", "title"), path), viewport.width)
+        rows += _as_two_rows(concat(("rules open  ", "title"), path), viewport.width)
     height = max(viewport.height - len(rows) - 1, 1)
     symbols = _symbols_panel(event, state, viewport._replace(width=symbols_width, height=height))
     code = _code_panel(event, state, name, viewport._replace(width=code_width, height=height))
-    panels = beside(symbols, code, _GAP)
+    panels = side_by_side(symbols, code, _GAP)
     if has_rules_panel:
         rules = [styled(rule) for rule in event.rules[-height:]]
         if rules:
             rules[-1].stylize("value")
-        panels = beside([_heading("rules open", _RULES_WIDTH, viewport), *rules], panels, _GAP)
-    return [stacked([row], viewport.width) for row in rows + panels][: viewport.height]
+        panels = side_by_side(
+            [_heading("rules open", _RULES_WIDTH, viewport), *rules], panels, _GAP
+        )
+    return [join_lines([row], viewport.width) for row in rows + panels][: viewport.height]
 
 
 def _panel_layout(events: Sequence[CompilerEvent], width: int) -> tuple[int, int, bool]:
@@ -135,12 +137,12 @@ def _panel_layout(events: Sequence[CompilerEvent], width: int) -> tuple[int, int
 
 
 def _as_two_rows(text: Text, width: int) -> list[Text]:
-    return [*wrapped(text, width), Text()][:2]
+    return [*wrap_line(text, width), Text()][:2]
 
 
 def _heading(title: str, width: int, viewport: Viewport) -> Text:
     text = styled(title + " ", "title")
-    return stacked([text.append(viewport.draw("─" * (width - text.cell_len)), "faint")], width)
+    return join_lines([text.append(viewport.glyphs("─" * (width - text.cell_len)), "faint")], width)
 
 
 def _source_panel(
@@ -152,10 +154,12 @@ def _source_panel(
     mark = "next" if event.kind is EventKind.TOKEN else "active"
     read_line, read_column = state.read_up_to
     rows = []
-    for number in around(span.line if span else read_line, height, first, first + len(lines) - 1):
+    for number in range_around(
+        span.line if span else read_line, height, first, first + len(lines) - 1
+    ):
         line = lines[number - first]
         read = len(line) if number < read_line else read_column - 1 if number == read_line else 0
-        pieces = coloured_line(lexer, unit.source.text, number - first)
+        pieces = highlight_line(lexer, unit.source.text, number - first)
         text = Text.assemble(*((escape(piece), style) for piece, style in pieces))
         text = text[: len(escape(line[:read]))].append(escape(line[read:]), "faint")
         if span and span.line <= number <= span.end_line:
@@ -163,20 +167,20 @@ def _source_panel(
             end = len(escape(line[: span.end_column - 1])) if number == span.end_line else len(text)
             text.stylize(mark, start, end)
             text = text[max(start - width * height, 0) :]
-        head, *rest = wrapped(text[: 2 * width * height], width)
-        rows.append(joined(" ", _gutter(unit, number), head))
-        rows += [joined(" " * (viewport.width - width), part) for part in rest]
+        head, *rest = wrap_line(text[: 2 * width * height], width)
+        rows.append(concat(" ", _gutter(unit, number), head))
+        rows += [concat(" " * (viewport.width - width), part) for part in rest]
     # Long lines have wrapped, so there may be too many rows. Keep those around the mark.
     marked = (n for n, row in enumerate(rows) if any(part.style == mark for part in row.spans))
-    return [rows[n] for n in around(next(marked, len(rows) // 2), height, 0, len(rows) - 1)]
+    return [rows[n] for n in range_around(next(marked, len(rows) // 2), height, 0, len(rows) - 1)]
 
 
 def _symbols_panel(event: CompilerEvent, state: CompilerState, panel: Viewport) -> list[Text]:
     """Show the latest symbols, and under them the compiler's working tables."""
     width, tables = panel.width, []
     for table, text in state.tables.items():
-        style = "changed" if event.kind is EventKind.WORK and event.table == table else ""
-        tables += [_heading(table, width, panel), *wrapped(styled(text, style), width)[-2:]]
+        style = "changed" if event.kind is EventKind.TABLE and event.table == table else ""
+        tables += [_heading(table, width, panel), *wrap_line(styled(text, style), width)[-2:]]
     height = max(panel.height - len(tables), 1)
     symbols = [styled(text) for text in state.symbols[-height:]]
     if event.kind is EventKind.SYMBOL:
@@ -191,10 +195,12 @@ def _code_panel(
     """Show the code. `?` marks what is still to be patched, and `*` what was just written."""
     addresses, rows = sorted(state.code), []
     centre = addresses.index(event.address) if event.address in state.code else len(addresses)
-    for address in (addresses[n] for n in around(centre, panel.height, 0, len(addresses) - 1)):
+    for address in (
+        addresses[n] for n in range_around(centre, panel.height, 0, len(addresses) - 1)
+    ):
         sign, style = ("*", "changed") if address == event.address else (" ", "code")
-        if address in state.open:
+        if address in state.unpatched:
             sign, style = "?", "warning"
         instruction = styled(f"{sign} {state.code[address]}", style)
-        rows.append(joined((f"{name(address):>3} ", "faint"), instruction))
+        rows.append(concat((f"{name(address):>3} ", "faint"), instruction))
     return [_heading("code", panel.width, panel), *_wrap_rows(rows, panel.width)]

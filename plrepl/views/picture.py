@@ -4,11 +4,11 @@ from collections.abc import Callable, Container, Sequence
 
 from rich.text import Text
 
-from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape
+from plrepl.languages.inspecting.pictures import Picture, Shape, SlotGroup, SlotRole
 from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
-from plrepl.views.marks import legend_of
-from plrepl.views.screen import Viewport, beside, stacked, styled
+from plrepl.views.marks import legend_for_rows
+from plrepl.views.screen import Viewport, join_lines, side_by_side, styled
 from plrepl.views.slots import MIN_WIDE_COLUMNS, slot_rows
 from plrepl.views.stack import stack_rows
 
@@ -37,7 +37,9 @@ def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: 
     # Making the picture of a stack visits every frame, so that is done only once.
     is_stack = picture.shape is Shape.STACK
     if viewport.piped:
-        return whole_view(picture if is_stack else make_picture(viewport.height), changed, viewport)
+        return unfolded_view(
+            picture if is_stack else make_picture(viewport.height), changed, viewport
+        )
     # The legend depends on what is drawn, and takes rows from it.
     max_rows = viewport.height - PROMPT_ROWS
     for height in range(max(max_rows, 1), 0, -1):
@@ -49,28 +51,28 @@ def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: 
         legend = _legend(picture, rows, viewport)
         if len(rows) + len(legend) <= max_rows:
             break
-    return stacked([*map(Text.copy, rows), *legend], viewport.width)
+    return join_lines([*map(Text.copy, rows), *legend], viewport.width)
 
 
-def whole_view(picture: Picture, changed: Container[Cell], viewport: Viewport) -> Text:
+def unfolded_view(picture: Picture, changed: Container[Cell], viewport: Viewport) -> Text:
     """Draw a picture and its legend, without folding anything."""
     if picture.shape is Shape.COLUMNS:
         rows = _column_rows(picture.groups, changed, viewport)
     else:
         rows = _DRAW_BY_SHAPE[picture.shape](picture, changed, viewport, None)
-    return stacked([*map(Text.copy, rows), *_legend(picture, rows, viewport)], viewport.width)
+    return join_lines([*map(Text.copy, rows), *_legend(picture, rows, viewport)], viewport.width)
 
 
 def _legend(picture: Picture, rows: list[Text], viewport: Viewport) -> list[Text]:
     # A grid has its own legend.
-    return [] if picture.shape is Shape.GRID else legend_of(rows, viewport)
+    return [] if picture.shape is Shape.GRID else legend_for_rows(rows, viewport)
 
 
 # ---- Columns
 
 
 def _fit_columns(
-    groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
+    groups: Sequence[SlotGroup], changed: Container[Cell], viewport: Viewport
 ) -> list[Text]:
     """Draw the columns. If they would be too high, narrow them so that all fit side by side."""
     rows = _column_rows(groups, changed, viewport)
@@ -85,27 +87,29 @@ def _fit_columns(
     rows = []
     for group, width in zip(groups, widths, strict=True):
         column = _column(group, changed, viewport, width)
-        rows = beside(rows, column, _COLUMN_GAP) if rows else column
+        rows = side_by_side(rows, column, _COLUMN_GAP) if rows else column
     return rows[-viewport.height :]
 
 
-def _cut_to_height(group: Group, height: int) -> Group:
+def _cut_to_height(group: SlotGroup, height: int) -> SlotGroup:
     """Cut a column to `height` rows, removing first the rows that say how much is folded."""
     slots = list(group.slots)
-    for fold in [slot for slot in slots if slot.role is Role.FOLD][: max(len(slots) - height, 0)]:
+    for fold in [slot for slot in slots if slot.role is SlotRole.FOLD][
+        : max(len(slots) - height, 0)
+    ]:
         slots.remove(fold)
     return group._replace(slots=tuple(slots[-height:]))
 
 
 def _column_rows(
-    groups: Sequence[Group], changed: Container[Cell], viewport: Viewport
+    groups: Sequence[SlotGroup], changed: Container[Cell], viewport: Viewport
 ) -> list[Text]:
     """Draw the columns side by side as far as they fit, and the rest underneath."""
     finished: list[Text] = []
     current: list[Text] = []
     for group in groups:
         column = _column(group, changed, viewport, viewport.width)
-        wider = beside(current, column, _COLUMN_GAP) if current else column
+        wider = side_by_side(current, column, _COLUMN_GAP) if current else column
         if current and max(row.cell_len for row in wider) > viewport.width:
             finished, wider = [*finished, *current, Text()], column
         current = wider
@@ -113,9 +117,9 @@ def _column_rows(
 
 
 def _column(
-    group: Group, changed: Container[Cell], viewport: Viewport, room: int | None = None
+    group: SlotGroup, changed: Container[Cell], viewport: Viewport, room: int | None = None
 ) -> list[Text]:
     rows = slot_rows(group.slots, changed, viewport, room) or [styled("(empty)", "faint")]
     title = styled(group.title + " " if group.title else "", "title")
     rule = "─" * (max(row.cell_len for row in rows) - title.cell_len)
-    return [title.append(viewport.draw(rule), "faint"), *rows]
+    return [title.append(viewport.glyphs(rule), "faint"), *rows]

@@ -20,7 +20,7 @@ from plrepl.views.themes import THEMES
 
 PIPED_WIDTH = 100
 PIPED_HEIGHT = 60
-NARROWEST = 20
+MIN_WIDTH = 20
 
 # Views draw with these, and `Viewport.draw` replaces them if the terminal needs ASCII.
 _ASCII = str.maketrans(
@@ -38,10 +38,10 @@ class Viewport(NamedTuple):
     height: int = PIPED_HEIGHT
     unicode: bool = True
     styled: bool = True  # if not, an underline must be drawn with characters
-    source_in_sight: bool = False  # if so, a stop need not quote it
+    shows_source: bool = False  # if so, a stop need not quote it
     piped: bool = False  # if so, nothing scrolls out of sight, and a picture need not fit
 
-    def draw(self, glyphs: str) -> str:
+    def glyphs(self, glyphs: str) -> str:
         """Return drawing characters as they are, or in ASCII if the terminal needs that."""
         return glyphs if self.unicode else glyphs.translate(_ASCII)
 
@@ -51,13 +51,13 @@ def can_draw(encoding: str | None) -> bool:
     return (encoding or "").lower().replace("-", "").startswith("utf")
 
 
-def assembled(pieces: Pieces) -> Text:
+def text_from_pieces(pieces: Pieces) -> Text:
     text = Text.assemble(*pieces)
     text.rstrip()
     return text
 
 
-def joined(*parts: LinePart) -> Text:
+def concat(*parts: LinePart) -> Text:
     """Concatenate parts. This is `Text.assemble` at a third of its cost."""
     plain, spans = "", []
     for part in parts:
@@ -74,7 +74,7 @@ def joined(*parts: LinePart) -> Text:
     return Text(plain, spans=spans)
 
 
-def surrounded(before: _Pairs, line: Text, after: _Pairs = ()) -> Text:
+def surround(before: _Pairs, line: Text, after: _Pairs = ()) -> Text:
     """Put text before and after a line. The result is cached, so it must not be changed."""
     return _surround(before, line.plain, str(line.style), tuple(line.spans), after)
 
@@ -83,10 +83,10 @@ def surrounded(before: _Pairs, line: Text, after: _Pairs = ()) -> Text:
 def _surround(
     before: _Pairs, plain: str, style: str, spans: tuple[Span, ...], after: _Pairs
 ) -> Text:
-    return joined(*before, Text(plain, style, spans=list(spans)), *after)
+    return concat(*before, Text(plain, style, spans=list(spans)), *after)
 
 
-def stacked(lines: list[Text], width: int | None = None) -> Text:
+def join_lines(lines: list[Text], width: int | None = None) -> Text:
     """Join lines into one view. With `width`, longer lines are first cut, in place."""
     for line in lines:
         line.rstrip()
@@ -96,14 +96,16 @@ def stacked(lines: list[Text], width: int | None = None) -> Text:
     return Text("\n").join(lines)
 
 
-def beside(left: list[Text], right: list[Text], gap: int = 3) -> list[Text]:
+def side_by_side(left: list[Text], right: list[Text], gap: int = 3) -> list[Text]:
     """Put two blocks of lines side by side."""
     width = max((line.cell_len for line in left), default=0) + gap
     pairs = zip_longest(left, right, fillvalue=Text())
-    return [joined(a, " " * (width - a.cell_len), b) for a, b in pairs]
+    return [concat(a, " " * (width - a.cell_len), b) for a, b in pairs]
 
 
-def aligned(rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int = 2) -> list[Text]:
+def align_columns(
+    rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int = 2
+) -> list[Text]:
     """Align cells in columns: to the left, except for the columns whose index is in `right`.
 
     This takes a third of the time of rich's Table. An empty column takes no space.
@@ -118,11 +120,11 @@ def aligned(rows: Sequence[Sequence[Text]], right: Container[int] = (), gap: int
                 padding, cell = " " * (width - size[index]), row[index]
                 parts.append(" " * gap if parts else "")
                 parts += (padding, cell) if index in right else (cell, padding)
-        lines.append(joined(*parts))
+        lines.append(concat(*parts))
     return lines
 
 
-def flowed(items: Iterable[Text], width: int, gap: str = "   ") -> list[Text]:
+def fill_rows(items: Iterable[Text], width: int, gap: str = "   ") -> list[Text]:
     """Fill each row with as many items as fit."""
     rows: list[Text] = []
     for item in items:
@@ -133,7 +135,7 @@ def flowed(items: Iterable[Text], width: int, gap: str = "   ") -> list[Text]:
     return rows
 
 
-def wrapped(line: Text, width: int) -> list[Text]:
+def wrap_line(line: Text, width: int) -> list[Text]:
     """Wrap a long line, and indent its continuation lines."""
     if line.cell_len <= width:
         return [line]
@@ -150,13 +152,13 @@ def styled_runs(row: Text) -> Iterator[tuple[str, list[str]]]:
         yield text[start:end], [str(s.style) for s in spans if s.start <= start < s.end]
 
 
-def indented(lines: Iterable[Text]) -> list[Text]:
+def indent_lines(lines: Iterable[Text]) -> list[Text]:
     return [Text.assemble("  ", line) for line in lines]
 
 
 def styled(text: str, style: str = "") -> Text:
     """Escape any text, including a user's, and give it a style."""
-    return joined((escape(text), style))
+    return concat((escape(text), style))
 
 
 class Screen:
@@ -178,14 +180,16 @@ class Screen:
             return Viewport(unicode=unicode, styled=False, piped=True)
         width, height = self._console.size
         has_styles = not self._console.is_dumb_terminal
-        return Viewport(max(width, NARROWEST), max(height, 10), unicode, has_styles)
+        return Viewport(max(width, MIN_WIDTH), max(height, 10), unicode, has_styles)
 
     def show(self, view: Text) -> None:
         self.end_line()
         if self.is_terminal:
             self.file.write("\r")  # over the ^C that a terminal echoes
             width = self.viewport.width
-            lines = [part for line in view.split(allow_blank=True) for part in wrapped(line, width)]
+            lines = [
+                part for line in view.split(allow_blank=True) for part in wrap_line(line, width)
+            ]
             self._console.print(Text("\n").join(lines), soft_wrap=True)
         else:
             self.file.write(view.plain + "\n")

@@ -6,19 +6,19 @@ from functools import lru_cache
 from rich.cells import cell_len
 from rich.text import Text
 
-from plrepl.common.text import counted
-from plrepl.languages.inspecting.pictures import Role, Slot
+from plrepl.common.text import pluralize
+from plrepl.languages.inspecting.pictures import Slot, SlotRole
 from plrepl.machines.protocol import Cell
 from plrepl.views.carets import escape
 from plrepl.views.marks import NEW, UNSET
-from plrepl.views.screen import Viewport, joined, stacked, styled
+from plrepl.views.screen import Viewport, concat, join_lines, styled
 
-CHANGED = NEW.sign
+CHANGED_SIGN = NEW.sign
 MIN_WIDE_COLUMNS = 52  # in fewer columns, a picture shows only what matters most
 _MAX_NARROW_VALUE = 10  # characters of a value that is not a number
 
 
-def role_style(role: Role) -> str:
+def role_style(role: SlotRole) -> str:
     return role.value.replace(" ", "_")
 
 
@@ -32,15 +32,15 @@ def _value_style(slot: Slot, new: bool) -> str:
         return NEW.style
     if slot.value == UNSET.sign:
         return UNSET.style
-    return role_style(slot.role) if slot.role in (Role.CODE, Role.FREE) else "value"
+    return role_style(slot.role) if slot.role in (SlotRole.CODE, SlotRole.FREE) else "value"
 
 
 def named_cell(name: str, slot: Slot, new: bool, viewport: Viewport) -> Text:
     """Draw a cell as `n=3 (new)`, for lists of cells within one row."""
-    return joined(
+    return concat(
         (escape(f"{name}="), role_style(slot.role)),
         (_value_text(slot, viewport), _value_style(slot, new)),
-        (f" {CHANGED}" if new else "", NEW.style),
+        (f" {CHANGED_SIGN}" if new else "", NEW.style),
     )
 
 
@@ -61,7 +61,7 @@ def _value_text(slot: Slot, viewport: Viewport) -> str:
     if (
         viewport.width < MIN_WIDE_COLUMNS
         and len(text) > _MAX_NARROW_VALUE
-        and slot.role is not Role.CODE
+        and slot.role is not SlotRole.CODE
     ):
         text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
     return escape(text)
@@ -72,14 +72,14 @@ def _slot_row(
     slot: Slot, new: bool, digits: int, width: int, room: int | None, viewport: Viewport
 ) -> Text:
     """Draw a slot. Until it fits, narrow the gaps, cut the name to a word, and drop the padding."""
-    if slot.role is Role.FOLD:
+    if slot.role is SlotRole.FOLD:
         row = styled(f"... {slot.name}", "fold")
         if room is None or row.cell_len <= room:
             return row
-        short = counted(slot.hides, "more frame") if slot.covers else slot.name
-        return stacked([styled(f"... {short}", "fold")], room)
+        short = pluralize(slot.hidden_count, "more frame") if slot.covers else slot.name
+        return join_lines([styled(f"... {short}", "fold")], room)
     value, name = _value_text(slot, viewport), escape(slot.name)
-    full_name = f"{name}  to {escape(slot.leads_to)}" if slot.leads_to else name
+    full_name = f"{name}  to {escape(slot.target_name)}" if slot.target_name else name
     first_word, padding = name.partition(" ")[0], " " * (width - cell_len(value))
     layouts = [
         ("  ", padding, full_name),
@@ -88,17 +88,19 @@ def _slot_row(
         (" ", "", first_word),
     ]
     for gap, pad, label in layouts if viewport.width >= MIN_WIDE_COLUMNS else layouts[1:]:
-        pointers = f"{gap}{viewport.draw('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
-        before, after = ("", pad) if slot.role is Role.CODE else (pad, "")
-        row = joined(
+        pointers = (
+            f"{gap}{viewport.glyphs('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
+        )
+        before, after = ("", pad) if slot.role is SlotRole.CODE else (pad, "")
+        row = concat(
             (slot.address.rjust(digits), "faint"),
             gap + before,
             (value, _value_style(slot, new)),
             after + gap if label else after if pointers else "",
             (label, role_style(slot.role)),
-            (f" {CHANGED}" if new else "", NEW.style),
+            (f" {CHANGED_SIGN}" if new else "", NEW.style),
             (pointers, "pointer"),
         )
         if room is None or row.cell_len <= room:
             break
-    return stacked([row], room)
+    return join_lines([row], room)

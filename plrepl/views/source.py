@@ -11,12 +11,12 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source, Span
 from plrepl.debugger.session import Session
 from plrepl.languages.program import Program
-from plrepl.views.carets import columns, diagnostic_pieces, escape, line_of
-from plrepl.views.highlight import coloured_line
-from plrepl.views.screen import Viewport, assembled, joined, stacked
+from plrepl.views.carets import diagnostic_pieces, display_width, escape, source_line
+from plrepl.views.highlight import highlight_line
+from plrepl.views.screen import Viewport, concat, join_lines, text_from_pieces
 from plrepl.views.themes import tint
 
-GUTTER = 5  # columns, besides the line's number
+GUTTER_WIDTH = 5  # columns, besides the line's number
 _SEARCH_RADIUS = 60  # instructions in which to look for another statement of the same line
 
 
@@ -27,12 +27,12 @@ def source_text(session: Session, number: int, width: int, active: Span | None =
     if active and active.line <= number <= active.end_line:
         start = active.column - 1 if number == active.line else len(line) - len(line.lstrip())
         end = active.end_column - 1 if number == active.end_line else len(line)
-    skipped = 0 if columns(escape(line[:end])) <= width else max(start - width // 4, 0)
+    skipped = 0 if display_width(escape(line[:end])) <= width else max(start - width // 4, 0)
     prefix = "..." if skipped else ""
-    text = joined((prefix, "faint"))
+    text = concat((prefix, "faint"))
     if index := bisect_right(units, number, key=lambda unit: unit.source.first_line):
         source, offset = units[index - 1].source, 0
-        pieces = coloured_line(session.language.lexer, source.text, number - source.first_line)
+        pieces = highlight_line(session.language.lexer, source.text, number - source.first_line)
         for piece, style in pieces:
             if offset > skipped + width and not text.plain.endswith(" "):
                 break
@@ -42,7 +42,7 @@ def source_text(session: Session, number: int, width: int, active: Span | None =
     if end > start:
         mark_start = len(prefix) + len(escape(line[skipped:start]))
         text.stylize("active", mark_start, mark_start + len(escape(line[start:end])))
-    return stacked([text], width)
+    return join_lines([text], width)
 
 
 def source_rows(
@@ -58,13 +58,13 @@ def source_rows(
     for number in numbers:
         # Where lines have numbers of their own, a second number would only mislead.
         label = "" if session.program.line_names else str(number)
-        if session.inspector.by_address:
+        if session.inspector.is_machine_code:
             address = _line_addresses(session, session.program, session.program.version)[number]
             label = f" {address} " + f"({number})".rjust(digits + 2)
-        dot = (viewport.draw("●"), "breakpoint") if number in breakpoints else " "
+        dot = (viewport.glyphs("●"), "breakpoint") if number in breakpoints else " "
         pointer = ">" if active and active.line == number else " "
-        width = viewport.width - GUTTER - max(digits, len(label))
-        gutter = joined(dot, (f"{label:>{digits}} ", tint(number)), (pointer, "pointer"), " ")
+        width = viewport.width - GUTTER_WIDTH - max(digits, len(label))
+        gutter = concat(dot, (f"{label:>{digits}} ", tint(number)), (pointer, "pointer"), " ")
         rows.append(gutter.append_text(source_text(session, number, width, active)))
     return rows
 
@@ -88,18 +88,20 @@ def position_view(session: Session, viewport: Viewport) -> Text:
     marked = [part for part in rows[0].spans if part.style == "active"]
     if not viewport.styled and marked and _has_other_statement_on_line(session, span):
         plain, (start, end, _) = rows[0].plain, marked[0]
-        rows.append(Text(" " * columns(plain[:start]) + "~" * columns(plain[start:end])))
-    return stacked(rows)
+        rows.append(
+            Text(" " * display_width(plain[:start]) + "~" * display_width(plain[start:end]))
+        )
+    return join_lines(rows)
 
 
 def _has_other_statement_on_line(session: Session, span: Span) -> bool:
     program, pc = session.program, session.frame.pc
     nearby = range(pc - _SEARCH_RADIUS, pc + _SEARCH_RADIUS)
-    statements = (program.debug_info[a].statement for a in nearby if a in program.starts)
+    statements = (program.debug_info[a].statement for a in nearby if a in program.statement_starts)
     return any(other.line == span.line and other != span for other in statements)
 
 
-def around(centre: int, count: int, first: int, last: int) -> range:
+def range_around(centre: int, count: int, first: int, last: int) -> range:
     """Return `count` numbers around `centre`, shifted to stay between `first` and `last`."""
     start = max(min(centre - count // 2, last - count + 1), first)
     return range(start, min(start + count, last + 1))
@@ -107,8 +109,8 @@ def around(centre: int, count: int, first: int, last: int) -> range:
 
 def diagnostic_view(diagnostic: Diagnostic, source: Source, viewport: Viewport) -> Text:
     """Show a diagnostic about text that is not part of the program."""
-    line = line_of(source, diagnostic.span.line)
-    return assembled(diagnostic_pieces(diagnostic, source.name, line, viewport.width))
+    line = source_line(source, diagnostic.span.line)
+    return text_from_pieces(diagnostic_pieces(diagnostic, source.name, line, viewport.width))
 
 
 def program_diagnostic_view(session: Session, diagnostic: Diagnostic, viewport: Viewport) -> Text:
@@ -118,4 +120,4 @@ def program_diagnostic_view(session: Session, diagnostic: Diagnostic, viewport: 
     if not name and span.line in program.line_names:
         number = program.line_name(span.line)
         diagnostic = diagnostic._replace(span=span._replace(line=number, end_line=number))
-    return assembled(diagnostic_pieces(diagnostic, name, line, viewport.width))
+    return text_from_pieces(diagnostic_pieces(diagnostic, name, line, viewport.width))

@@ -9,19 +9,19 @@ from rich.text import Text
 from plrepl.common.errors import CompileError, UserError
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.inspecting.pictures import Role, Slot, Table
+from plrepl.languages.inspecting.pictures import Slot, SlotRole, Table
 from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import escape
-from plrepl.views.marks import UNSET, legend_of, short_legend
-from plrepl.views.screen import Viewport, aligned, indented, joined, stacked, styled
-from plrepl.views.slots import CHANGED, slot_rows
+from plrepl.views.marks import UNSET, legend_for_rows, short_legend
+from plrepl.views.screen import Viewport, align_columns, concat, indent_lines, join_lines, styled
+from plrepl.views.slots import CHANGED_SIGN, slot_rows
 
 _MAX_LENGTH = 200  # characters of a value that was not asked for by name
 
 
-def brief(value: Value) -> str:
+def brief_value(value: Value) -> str:
     """Format a value. A long one is shown by its ends and its length."""
-    return _abbreviate(show_value(value, whole=False))
+    return _abbreviate(show_value(value, in_full=False))
 
 
 def _abbreviate(text: str) -> str:
@@ -32,7 +32,7 @@ def _abbreviate(text: str) -> str:
 
 def named_value(name: str, value: str, style: str = "value") -> Text:
     """Show a value in the fixed form `x = 7`."""
-    return joined(styled(f"{name} = "), styled(value, style))
+    return concat(styled(f"{name} = "), styled(value, style))
 
 
 def variable_rows(session: Session) -> list[Text]:
@@ -44,10 +44,10 @@ def variable_rows(session: Session) -> list[Text]:
         members = []
         for variable in group:
             style = "changed" if variable.changed else "value"
-            row = named_value(variable.symbol.name, brief(variable.value), style)
+            row = named_value(variable.symbol.name, brief_value(variable.value), style)
             row.append(" (hidden)" if variable.hidden else "", "faint")
-            members.append(row.append(f" {CHANGED}" if variable.changed else "", "changed"))
-        rows += [styled(scope.name, "procedure"), *indented(members)] if has_locals else members
+            members.append(row.append(f" {CHANGED_SIGN}" if variable.changed else "", "changed"))
+        rows += [styled(scope.name, "procedure"), *indent_lines(members)] if has_locals else members
     return rows
 
 
@@ -56,7 +56,7 @@ def variables_view(session: Session, viewport: Viewport) -> Text:
     rows = variable_rows(session)
     has_unset = any(re.search(r"[=\[(:,] ?\?", row.plain) for row in rows)
     legend = short_legend([UNSET] if has_unset else [], viewport)
-    return stacked([*rows, *legend]) or styled("There are no variables.")
+    return join_lines([*rows, *legend]) or styled("There are no variables.")
 
 
 def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
@@ -64,18 +64,18 @@ def displays_view(session: Session, displays: Mapping[int, str]) -> Text:
     rows = []
     for number, text in displays.items():
         try:
-            value = named_value(text, brief(session.value(text)))
+            value = named_value(text, brief_value(session.value(text)))
         except Fault as fault:
             value = named_value(text, f"? ({fault.message})", "warning")
         except (CompileError, UserError):
             continue
-        rows.append(joined((f"{number}: ", "faint"), value))
-    return stacked(rows)
+        rows.append(concat((f"{number}: ", "faint"), value))
+    return join_lines(rows)
 
 
 def registers_text(session: Session) -> str:
     registers = {"step": session.steps, **session.registers()}
-    return " ".join(f"{name}={brief(value)}" for name, value in registers.items())
+    return " ".join(f"{name}={brief_value(value)}" for name, value in registers.items())
 
 
 def status_text(session: Session) -> str:
@@ -91,13 +91,13 @@ def status_text(session: Session) -> str:
 
 def cells_view(session: Session, cells: Iterable[int], viewport: Viewport) -> Text:
     """List cells with their values and names. Raises Fault if one does not exist."""
-    show, name = session.inspector.show_cell, session.inspector.name
-    slots = [Slot(c, str(c), _abbreviate(show(c)), name(c), Role.VARIABLE) for c in cells]
-    rows = indented(slot_rows(slots, session.changed, viewport, viewport.width - 2))
-    return stacked([*rows, *legend_of(rows, viewport)])
+    show, name = session.inspector.show_cell, session.inspector.cell_name
+    slots = [Slot(c, str(c), _abbreviate(show(c)), name(c), SlotRole.VARIABLE) for c in cells]
+    rows = indent_lines(slot_rows(slots, session.changed, viewport, viewport.width - 2))
+    return join_lines([*rows, *legend_for_rows(rows, viewport)])
 
 
 def table_view(table: Table, viewport: Viewport) -> Text:
     rows = [[styled(heading, "title") for heading in table.headings]]
     rows += [[styled(cell) for cell in row] for row in table.rows]
-    return stacked(indented(aligned(rows)), viewport.width)
+    return join_lines(indent_lines(align_columns(rows)), viewport.width)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from plrepl.debugger.parse_tree import Leaf, Node
-from plrepl.views.screen import Viewport, joined, stacked, styled, wrapped
+from plrepl.views.screen import Viewport, concat, join_lines, styled, wrap_line
 
 _INDENT = 3  # columns for each level
 
@@ -39,14 +39,14 @@ def tree_view(root: Node, viewport: Viewport, *, numbered: bool) -> Text:
         number = ""
         if numbered and isinstance(leaf := items[-1], Leaf) and leaf.line != line:
             number, line = f"{leaf.line}  ", leaf.line
-        rows.append(joined((number.rjust(gutter), "gutter"), (first, "faint"), parts[0]))
-        rows += [joined(" " * gutter, (below, "faint"), part) for part in parts[1:]]
+        rows.append(concat((number.rjust(gutter), "gutter"), (first, "faint"), parts[0]))
+        rows += [concat(" " * gutter, (below, "faint"), part) for part in parts[1:]]
     legend = ["a → b: the only child of a is b. Tokens are in quotes."]
     if any(len(chain.later_siblings) > max_levels for chain in chains):
         legend.append("+N: this row belongs N levels further to the right.")
     for text in legend:
-        rows += wrapped(styled(viewport.draw(text), "faint"), viewport.width)
-    return stacked(rows)
+        rows += wrap_line(styled(viewport.glyphs(text), "faint"), viewport.width)
+    return join_lines(rows)
 
 
 def _chains(root: Node) -> Iterator[_Chain]:
@@ -73,20 +73,20 @@ def _branch_lines(
     left = f"+{hidden} " if hidden else ""
     left += "".join("│  " if continues else "   " for continues in outer)
     first, below = ("├─ ", "│  ") if more else ("└─ ", "   ")
-    return viewport.draw(left + first), viewport.draw(left + below)
+    return viewport.glyphs(left + first), viewport.glyphs(left + below)
 
 
 def _chain_rows(items: list[Node | Leaf], width: int, viewport: Viewport) -> list[Text]:
     """Draw a chain. If it is too long for one row, it continues below, starting with an arrow."""
-    arrow = viewport.draw(" → "), "faint"
-    stem = viewport.draw("│") if isinstance(items[-1], Node) else " "  # leads to the children
+    arrow = viewport.glyphs(" → "), "faint"
+    stem = viewport.glyphs("│") if isinstance(items[-1], Node) else " "  # leads to the children
     rows = [_label(items[0])]
     for label in map(_label, items[1:]):
         if rows[-1].cell_len + len(arrow[0]) + label.cell_len <= width:
-            rows[-1] = joined(rows[-1], arrow, label)
+            rows[-1] = concat(rows[-1], arrow, label)
         else:
-            rows.append(joined((stem, "faint"), arrow, label))
-    return [part for row in rows for part in wrapped(row, width)]
+            rows.append(concat((stem, "faint"), arrow, label))
+    return [part for row in rows for part in wrap_line(row, width)]
 
 
 def _label(item: Node | Leaf) -> Text:

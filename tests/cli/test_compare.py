@@ -12,9 +12,9 @@ from plrepl.compare.comparison import compare as compare_programs
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.dialect_file import BUILT_IN
 from plrepl.running import limits
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.cli.invoke import plrepl
-from tests.languages.pcode.codefiles import compiled, lines, written
+from tests.languages.pcode.codefiles import compile_pl0, lines, write
 
 SOURCE = """var x, y;
 procedure twice;
@@ -163,7 +163,7 @@ BRANCHING = "var x; begin x := 5; if x < 3 then x := 1; if x > 3 then x := x - 1
 
 def bare(dialect, form="listing"):
     """BRANCHING as a student's compiler would write it, with no word of its dialect."""
-    text = written(compiled(BRANCHING), form, dialect)
+    text = write(compile_pl0(BRANCHING), form, dialect)
     return "".join(line.split(";")[0] + "\n" for line in text.splitlines() if line[0] != ";")
 
 
@@ -207,7 +207,7 @@ def test_slow_typing_does_not_use_up_the_time(monkeypatch):
         return lines.pop(0)
 
     monkeypatch.setattr(programs, "perf_counter", lambda: sum(minutes))
-    file = open_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
+    file = compile_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
     shared = programs.SharedInput(read_line)
     result = compare_programs(programs.ProgramPair(file, file, shared, limits.Limits(seconds=30)))
     assert (result.behaviour.agreement, shared.clock()) == (Agreement.SAME, 0)

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from plrepl.common.reading import Unreadable, decode, read_source
+from plrepl.common.reading import ReadError, decode, read_source
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.language import PL0
 from plrepl.running.loader import add_encoding_hint
@@ -10,13 +10,13 @@ from plrepl.running.loader import add_encoding_hint
 
 def test_a_closed_standard_input_is_refused(monkeypatch):
     monkeypatch.setattr(sys, "stdin", None)
-    with pytest.raises(Unreadable, match="standard input is closed"):
+    with pytest.raises(ReadError, match="standard input is closed"):
         read_source("-")
 
 
 @pytest.mark.parametrize(("encoding", "hint"), [(None, "name its"), ("utf-8", "try another")])
 def test_bytes_that_break_their_encoding_are_refused(encoding, hint):
-    with pytest.raises(Unreadable, match="is not valid utf-8") as raised:
+    with pytest.raises(ReadError, match="is not valid utf-8") as raised:
         decode(b"\xef\xbb\xbf(* \xe9 *)", encoding)
     assert raised.value.hint.startswith(f"{hint} --encoding")
 

@@ -13,12 +13,12 @@ from plrepl.compare.behaviour import Agreement
 from plrepl.compare.comparison import compare
 from plrepl.compare.programs import ProgramPair, SharedInput
 from plrepl.languages.language import Options
-from plrepl.languages.pcode.writer import spell
-from plrepl.machines.pcode.dialect import TRANSFERS
+from plrepl.languages.pcode.writer import instruction_strings
+from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.running.limits import Limits
-from plrepl.running.loader import open_source
-from plrepl.running.runner import lines_of
+from plrepl.running.loader import compile_source
+from plrepl.running.runner import text_reader
 from tests.generators.pl0 import core_program
 from tests.run_text import run_unit
 
@@ -51,7 +51,7 @@ USUAL_BUGS = {
 }
 OTHER_BUGS = {
     "offset off by one": ([Op.LOD, Op.STO], off_by_one),
-    "target off by one": (TRANSFERS, off_by_one),
+    "target off by one": (JUMPS_AND_CALLS, off_by_one),
     "constant off by one": ([Op.LIT], off_by_one),
 }
 
@@ -65,11 +65,13 @@ class Trial(NamedTuple):
 
 
 def compare_texts(source, code, lang="pl0", text="", steps=STEPS, **options):
-    reference = open_source(Source(source, "source"), lang, Options(**options))
-    student = open_source(Source(code, "code"), reference.language.machine_code, Options(**options))
+    reference = compile_source(Source(source, "source"), lang, Options(**options))
+    student = compile_source(
+        Source(code, "code"), reference.language.target_language, Options(**options)
+    )
     assert not reference.unit.failed, reference.unit.diagnostics
     assert not student.unit.failed, student.unit.diagnostics
-    return compare(ProgramPair(reference, student, SharedInput(lines_of(text)), Limits(steps)))
+    return compare(ProgramPair(reference, student, SharedInput(text_reader(text)), Limits(steps)))
 
 
 def rearrange(code):
@@ -84,14 +86,14 @@ def rearrange(code):
     for address in reversed(code):
         places.setdefault(address, places.get(address + 1))
     return {
-        index: i._replace(a=places[i.a]) if i.op in TRANSFERS else i
+        index: i._replace(a=places[i.a]) if i.op in JUMPS_AND_CALLS else i
         for index, (_, i) in enumerate(pieces)
     }
 
 
 def listing(unit, code, dialect):
     """Return bare instructions, as a student's compiler writes them."""
-    return "\n".join(spell(unit._replace(code=code), Options(dialect=dialect))) + "\n"
+    return "\n".join(instruction_strings(unit._replace(code=code), Options(dialect=dialect))) + "\n"
 
 
 def _behaviour(file):
@@ -105,11 +107,11 @@ def trials(seeds, bugs, dialect="wirth", rearranged=False):
     for seed in seeds:
         rng = random.Random(seed)
         source = core_program(rng)
-        reference = open_source(Source(source), "pl0", options)
+        reference = compile_source(Source(source), "pl0", options)
         expected = _behaviour(reference)
         code = rearrange(reference.unit.code) if rearranged else reference.unit.code
         text = listing(reference.unit, code, dialect)
-        correct = open_source(Source(text), "pcode", options).unit
+        correct = compile_source(Source(text), "pcode", options).unit
         spellings, scale = correct.details.dialect.spellings(), correct.details.layout.address_scale
         for bug, (operations, plant) in bugs.items():
             sites = [address for address, i in correct.code.items() if i.op in operations]
@@ -118,11 +120,11 @@ def trials(seeds, bugs, dialect="wirth", rearranged=False):
             site, lines = rng.choice(sites), text.splitlines()
             op, level, a, _ = plant(correct.code[site], rng)
             mnemonic, number = spellings[op]
-            a = a * scale if op in TRANSFERS else a
+            a = a * scale if op in JUMPS_AND_CALLS else a
             lines[site] = f"{mnemonic} {level} {a if number is None else number}"
-            student = open_source(Source("\n".join(lines)), "pcode", options)
+            student = compile_source(Source("\n".join(lines)), "pcode", options)
             changed = _behaviour(student) != expected
-            programs = ProgramPair(reference, student, SharedInput(lines_of("")), Limits(STEPS))
+            programs = ProgramPair(reference, student, SharedInput(text_reader("")), Limits(STEPS))
             _, behaviour, divergence, *_ = compare(programs)
             reported = behaviour.agreement is Agreement.DIFFERENT
             named = bool(divergence) and divergence.diagnosis.faulty_step.address == site

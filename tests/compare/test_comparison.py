@@ -7,7 +7,7 @@ from plrepl.compare import divergence
 from plrepl.compare.behaviour import Agreement
 from plrepl.compare.report import ComparisonReport
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.compare.planting import USUAL_BUGS, compare_texts, listing, rearrange, trials
 from tests.generators import dragon, pl0, simple
 
@@ -29,7 +29,7 @@ COUNTDOWN = "begin n := 3; while n do begin print n * 2; n := n - 1 end end"
 
 
 def code_of(source, lang="pl0", **options):
-    _, language, unit = open_source(Source(source), lang, Options(**options))
+    _, language, unit = compile_source(Source(source), lang, Options(**options))
     if lang == "pl0":
         return listing(unit, unit.code, options.get("dialect", "wirth"))
     return language.write_code(unit, "numeric" if lang == "simple" else "listing")
@@ -66,7 +66,7 @@ def test_planted_bugs_are_named_in_another_layout_and_dialect():
 @pytest.mark.parametrize("dialect", ["wirth", "wirth84", "tsinghua", "buaa", "pm0", "pm0-2024"])
 def test_correct_code_agrees_however_it_is_laid_out(dialect):
     source = pl0.core_program(random.Random(dialect))
-    unit = open_source(Source(source), "pl0", Options()).unit
+    unit = compile_source(Source(source), "pl0", Options()).unit
     code = listing(unit, rearrange(unit.code), dialect)
     assert agreement(source, code, dialect=dialect) is Agreement.SAME
 

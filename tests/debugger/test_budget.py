@@ -50,7 +50,7 @@ def test_a_budget_changes_no_result(seed):
     lang, generate = GENERATORS[seed % len(GENERATORS)]
     text = generate(rng)
     plain, budgeted = loaded(text, lang), loaded(text, lang, rng.choice([1, 2, 3]))
-    address = rng.choice(sorted(plain.program.starts))
+    address = rng.choice(sorted(plain.program.statement_starts))
     names = [variable.symbol.name for variable in plain.variables()]
     for session in plain, budgeted:
         session.ignore_breakpoint(session.add_breakpoint(f"*{address}").number, 1)
@@ -134,4 +134,4 @@ def test_the_shell_pauses_a_move_and_records_where():
     shell.shell.proceed()
     shell.shell.proceed(pause=True)
     assert f"Interrupted at step {shell.session.steps}" in shell.views[-1].plain
-    assert shell.shell.journal.told[-1].paused_at == shell.session.steps > 200
+    assert shell.shell.journal.entries[-1].paused_at == shell.session.steps > 200

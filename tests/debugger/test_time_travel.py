@@ -11,7 +11,7 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import Channel, Fault
-from plrepl.running.loader import boot
+from plrepl.running.loader import load_unit
 from tests.generators import dragon, pl0, simple
 
 GENERATORS = [
@@ -31,7 +31,7 @@ def move_at_random(session, rng):
         lambda: session.back(count),
         lambda: session.back_instructions(count),
         lambda: session.reverse_next(count),
-        lambda: session.seek(rng.randrange(session.timeline.furthest + 50)),
+        lambda: session.seek(rng.randrange(session.furthest_step + 50)),
         session.finish,
         session.resume,
         session.reverse_resume,
@@ -41,7 +41,7 @@ def move_at_random(session, rng):
 
 
 def straight_run(language, unit, steps):
-    machine = boot(language, unit).machine
+    machine = load_unit(language, unit).machine
     with suppress(Fault):
         while machine.steps < steps:
             machine.run(steps - machine.steps)
@@ -51,14 +51,16 @@ def straight_run(language, unit, steps):
 
 def set_stops_that_are_hit(session, rng):
     """A breakpoint on a statement that runs, and a watch on a variable that is assigned."""
-    first, before, addresses = session.machine.steps, session.inspector.global_variables(), set()
+    first, before, addresses = session.steps, session.inspector.global_variables(), set()
     while session.step().reason is StopReason.ARRIVED and session.paused:
-        addresses.add(session.machine.pc)
+        addresses.add(session.inspector.machine.pc)
     changed = [n for n, value in session.inspector.global_variables().items() if value != before[n]]
     session.seek(first)
-    points = [session.breakpoints.add_breakpoint(f"*{rng.choice(sorted(addresses))}", "")]
+    points = [session._breakpoints.add_breakpoint(f"*{rng.choice(sorted(addresses))}", "")]
     if changed:
-        points.append(session.breakpoints.add_watch(rng.choice(sorted(changed)), "", session.frame))
+        points.append(
+            session._breakpoints.add_watch(rng.choice(sorted(changed)), "", session.frame)
+        )
     for point in points:
         point.ignore = 10**9
     session.resume()
@@ -81,9 +83,9 @@ def test_moves_agree_with_a_straight_run(seed):
     visited = set()
     for _ in range(30):
         move_at_random(session, rng)
-        steps = session.machine.steps
+        steps = session.steps
         visited.add(steps)
-        state = session.machine.snapshot(), session.output
+        state = session.inspector.machine.snapshot(), session.output
         assert state == straight_run(session.language, unit, steps)
     assert len(visited) > 1
 
@@ -108,7 +110,7 @@ def test_entries_input_and_set_are_replayed(seed):
         # The state at a step includes all that was typed at that step, so take it one step on.
         session.enter(session.compile_entry("begin write(x); write(x) end"), run=False)
         session.step_instructions()
-        states[session.machine.steps] = state_of(session)
+        states[session.steps] = state_of(session)
         session.resume()
     for step in rng.sample(sorted(states), len(states)):
         session.seek(step)
@@ -116,4 +118,4 @@ def test_entries_input_and_set_are_replayed(seed):
 
 
 def state_of(session):
-    return session.machine.snapshot(), session.output, dict(session.program.code)
+    return session.inspector.machine.snapshot(), session.output, dict(session.program.code)

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from plrepl.grading import pool
-from plrepl.grading.cases import Grade, Mark, Verdict
+from plrepl.grading.cases import Grade, GradeStatus, Verdict
 from plrepl.grading.grader import Grader, GradingSettings
 
 
@@ -13,7 +13,7 @@ class CrashingGrader(Grader):
     def grade(self, path):
         if path == "fatal":
             os._exit(1)
-        return Grade(path, None, (Verdict("", Mark.PASSED, steps=os.getpid()),))
+        return Grade(path, None, (Verdict("", GradeStatus.PASSED, steps=os.getpid()),))
 
 
 def graded(paths, jobs) -> dict[str, Verdict]:
@@ -30,7 +30,7 @@ def always_parallel(monkeypatch):
 def test_a_process_that_dies_costs_only_its_own_file(always_parallel):
     verdicts = graded(["a", "fatal", "b", "c"], jobs=2)
     assert "died" in verdicts.pop("fatal").reason
-    assert {verdict.mark for verdict in verdicts.values()} == {Mark.PASSED}
+    assert {verdict.status for verdict in verdicts.values()} == {GradeStatus.PASSED}
     assert os.getpid() not in {verdict.steps for verdict in verdicts.values()}
 
 

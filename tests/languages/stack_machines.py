@@ -6,14 +6,14 @@ from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.run_text import run_unit
 
 PROGRAMS = Path(__file__).parent.parent / "programs"
 
 
 def compile_text(lang, text):
-    return open_source(Source(text, "test"), lang, Options())
+    return compile_source(Source(text, "test"), lang, Options())
 
 
 def errors(lang, text):
@@ -47,7 +47,7 @@ def record(lang, text):
     return recorder.events
 
 
-def loaded(lang, text):
+def load(lang, text):
     """Return a session that is paused before the first statement."""
     session = Session(lang, Options())
     session.load(compile_text(lang, text).unit)

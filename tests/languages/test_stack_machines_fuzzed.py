@@ -45,7 +45,7 @@ def test_a_damaged_file_is_refused_at_a_place_or_else_survives_a_listing(lang):
         if not unit.failed:
             language.verify(unit)
             listing = language.write_code(unit, "listing")
-            direct, reloaded = run(lang, text, 200), run(language.machine_code, listing, 200)
+            direct, reloaded = run(lang, text, 200), run(language.target_language, listing, 200)
             assert direct[:3] == reloaded[:3], text
 
 
@@ -61,13 +61,13 @@ def test_after_any_use_a_replay_comes_to_the_same_state(lang, seed):
         lambda: session.step_instructions(rng.randint(1, 3)),
         lambda: session.back_instructions(rng.randint(1, 6)),
         lambda: session.restart(run=False),
-        *(session.resume, session.step, session.back, session.undo, session.abandon),
+        *(session.resume, session.step, session.back, session.undo, session.kill),
     ]
     for _ in range(40):
         with suppress(UserError, CompileError, Fault):
             rng.choice(actions)()
-        assert session.machine.explain(session.inspector.namer())
-        now = session.machine.snapshot(), session.inspector.picture(9)
-        with session.timeline.preserve_position():
-            session.timeline.seek(0)
-        assert (session.machine.snapshot(), session.inspector.picture(9)) == now
+        assert session.inspector.machine.explain(session.inspector.namer())
+        now = session.inspector.machine.snapshot(), session.inspector.picture(9)
+        with session._timeline.preserve_position():
+            session._timeline.seek(0)
+        assert (session.inspector.machine.snapshot(), session.inspector.picture(9)) == now

@@ -5,7 +5,7 @@ from plrepl.lessons.script import parse_script
 from plrepl.views.screen import Viewport
 
 
-class Page:
+class TextDisplay:
     """A display that keeps plain text."""
 
     def __init__(self, viewport=None):
@@ -25,17 +25,17 @@ class Page:
         return text
 
 
-def fenced(entries, info=""):
+def make_fence(entries, info=""):
     return f"```plrepl {info}\n{entries}\n```\n"
 
 
-def player_of(text, path="", **limits):
-    page = Page()
+def make_player(text, path="", **limits):
+    page = TextDisplay()
     return Player(parse_script(text, str(path)), page, **limits), page
 
 
 def play_text(text, path="", **limits):
-    player, page = player_of(text, path, **limits)
+    player, page = make_player(text, path, **limits)
     list(player.play_through())
     return page.take()
 

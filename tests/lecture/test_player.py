@@ -8,12 +8,12 @@ from plrepl.common.errors import UserError
 from plrepl.lecture.player import Player
 from plrepl.lecture.views import is_correct_guess
 from plrepl.lessons.catalogue import find_lesson
-from plrepl.shell.registry import COMMANDS, Takes
+from plrepl.shell.registry import COMMANDS, ArgumentKind
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import Page, fenced, play_text, player_of, state
+from tests.lecture.playing import TextDisplay, make_fence, make_player, play_text, state
 
 PROGRAM = "var secret; begin secret := 77; write(secret) end.\n"
-ENDLESS = fenced("x := 0\nwhile 1 do x := x + 1", "dragon")
+ENDLESS = make_fence("x := 0\nwhile 1 do x := x + 1", "dragon")
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def script(tmp_path):
 
 @pytest.mark.parametrize("name", ["frames", "backwards"])
 def test_going_back_restores_every_state_and_goes_on_the_same(name):
-    page = Page()
+    page = TextDisplay()
     player = Player(find_lesson(name).read(), page)
     states, shown = [state(player.shell)], []
     for _ in player.play_through():
@@ -42,7 +42,7 @@ def test_going_back_restores_every_state_and_goes_on_the_same(name):
 
 
 def test_going_back_reads_a_file_as_it_was(script):
-    player, page = player_of(fenced("load code/inside.pl0\ncontinue"), script)
+    player, page = make_player(make_fence("load code/inside.pl0\ncontinue"), script)
     list(player.play_through())
     before = page.take()
     (script.parent / "code/inside.pl0").write_text("begin end.")
@@ -51,12 +51,12 @@ def test_going_back_reads_a_file_as_it_was(script):
 
 
 def test_an_unrestricted_shell_does_not_affect_the_lecture(script, tmp_path):
-    player, page = player_of(fenced("var x;\nx := 1\np x\nload ../outside.pl0"), script)
+    player, page = make_player(make_fence("var x;\nx := 1\np x\nload ../outside.pl0"), script)
     player.forward(), player.forward(), page.take()
-    shell = player.aside()
+    shell = player.fork_shell()
     for entry in ("x := x + 1", f"save {tmp_path}/mine.pl0", f"load {tmp_path}/outside.pl0", "c"):
         shell.handle(entry)
-    assert (shell.errors, shell.session.output) == (0, "77\n")
+    assert (shell.error_count, shell.session.output) == (0, "77\n")
     assert "x := x + 1" in (tmp_path / "mine.pl0").read_text()
     shell.handle("resume")
     assert shell.finished
@@ -66,14 +66,14 @@ def test_an_unrestricted_shell_does_not_affect_the_lecture(script, tmp_path):
 
 
 def test_a_question_hides_its_answer_and_checks_the_guess():
-    player, page = player_of(fenced("var x;") + fenced("x := 6 * 7\np x", "predict"))
+    player, page = make_player(make_fence("var x;") + make_fence("x := 6 * 7\np x", "predict"))
     player.forward(), player.forward()
-    assert player.asking
+    assert player.is_asking
     assert "42" not in page.take()
-    assert not player.forward("41").right
+    assert not player.forward("41").is_correct
     assert page.take().endswith("Not 41: x = 42\n")
     player.rewind(2)
-    assert player.forward("42").right
+    assert player.forward("42").is_correct
 
 
 @pytest.mark.parametrize(
@@ -96,13 +96,13 @@ def test_guesses(guess, answer, right):
 
 
 def test_naming_the_same_language_keeps_the_session_and_another_replaces_it():
-    text = fenced("var x;\nx := 4", "pl0") + fenced("p x", "pl0") + fenced("", "micro")
-    assert play_text(text + fenced("p x")).endswith("pl0> p x\nx = 4\n\nmicro> p x\nx = 0\n")
+    text = make_fence("var x;\nx := 4", "pl0") + make_fence("p x", "pl0") + make_fence("", "micro")
+    assert play_text(text + make_fence("p x")).endswith("pl0> p x\nx = 4\n\nmicro> p x\nx = 0\n")
 
 
 @pytest.mark.parametrize(("info", "status"), [("", 1), ("fails", 0)])
 def test_an_error_does_not_end_it_but_sets_the_status(script, info, status):
-    script.write_text(fenced("y := 1", info) + "The end.")
+    script.write_text(make_fence("y := 1", info) + "The end.")
     result = plrepl("lecture", script)
     assert result.status == status
     assert result.out.endswith("The end.\n")
@@ -121,18 +121,18 @@ def test_a_script_with_no_entries_says_so(script):
 )
 def test_it_writes_and_starts_nothing(script, monkeypatch, entry):
     monkeypatch.chdir(script.parent)
-    player, _ = player_of(fenced(f"var x;\n{entry}") + fenced("a", "file b.txt"), script)
+    player, _ = make_player(make_fence(f"var x;\n{entry}") + make_fence("a", "file b.txt"), script)
     assert [step.failed for step in player.play_through()] == [False, True, False]
     assert os.listdir() == ["code"]
 
 
 def test_every_command_that_takes_a_file_is_either_load_or_forbidden():
-    names = {c.name for c in COMMANDS.values() if c.takes is Takes.FILE and not c.outside}
+    names = {c.name for c in COMMANDS.values() if c.takes is ArgumentKind.FILE and not c.outside}
     assert names == {"load"}
 
 
 def test_it_loads_from_its_own_folder_wherever_it_is_played(script):
-    assert "77" in play_text(fenced("load code/../code/inside.pl0\nreload\ncontinue"), script)
+    assert "77" in play_text(make_fence("load code/../code/inside.pl0\nreload\ncontinue"), script)
 
 
 @pytest.mark.parametrize(
@@ -141,7 +141,7 @@ def test_it_loads_from_its_own_folder_wherever_it_is_played(script):
 )
 def test_it_loads_nothing_from_outside(script, tmp_path, monkeypatch, name):
     monkeypatch.setenv("HOME", str(tmp_path))
-    text = play_text(fenced(f"load {name.format(tmp_path)}\nreload\nlist"), script)
+    text = play_text(make_fence(f"load {name.format(tmp_path)}\nreload\nlist"), script)
     assert "outside its folder" in text
     assert "secret" not in text
 
@@ -156,15 +156,15 @@ def test_it_loads_nothing_from_outside_through_a_link_a_dialect_or_a_pipe(script
         "; plrepl pcode code, format 1, dialect link.toml\n0 INT 0 3\n1 OPR 0 0\n"
     )
     for name in ("link.pl0", "up/outside.pl0", "up/talk/../outside.pl0", "signed.pcode"):
-        assert "outside its folder" in play_text(fenced(f"load {name}", "pcode"), script)
+        assert "outside its folder" in play_text(make_fence(f"load {name}", "pcode"), script)
     for name in ("link.toml", "../outside.toml", tmp_path / "outside.toml"):
-        assert "outside its folder" in play_text(fenced("help", f"--dialect {name}"), script)
+        assert "outside its folder" in play_text(make_fence("help", f"--dialect {name}"), script)
     os.mkfifo(folder / "pipe")
-    assert "not an ordinary file" in play_text(fenced("load pipe"), script)
+    assert "not an ordinary file" in play_text(make_fence("load pipe"), script)
 
 
 def test_an_endless_entry_is_paused_and_going_back_finds_the_same_step():
-    player, page = player_of(ENDLESS + "After.", timeout=0.2)
+    player, page = make_player(ENDLESS + "After.", timeout=0.2)
     *_, cut, last = player.play_through()
     assert (cut.failed, last.text) == (True, "After.")
     assert "may run for only 0.2 s" in page.take()
@@ -176,20 +176,22 @@ def test_an_endless_entry_is_paused_and_going_back_finds_the_same_step():
 
 
 def test_a_flood_of_output_is_cut():
-    text = play_text(fenced("x := 1000000000\nwhile 1 do begin x := x + 1; print x end", "dragon"))
+    text = play_text(
+        make_fence("x := 1000000000\nwhile 1 do begin x := x + 1; print x end", "dragon")
+    )
     assert "may print only 100,000 characters" in text
     assert len(text) < 101_000
 
 
 def test_many_slow_entries_end_the_play():
     with pytest.raises(UserError, match="its limit"):
-        play_text(ENDLESS + fenced("continue\n" * 8), timeout=0.1)
+        play_text(ENDLESS + make_fence("continue\n" * 8), timeout=0.1)
 
 
 def test_work_that_will_not_pause_ends_the_play(monkeypatch):
     monkeypatch.setattr("plrepl.lecture.watchdog._GRACE_SECONDS", 0.2)
     slow = "var n, i;\nn := 0\nfunction f: integer; begin i := 0; while i < n do; f := 1 end;\n"
-    player, _ = player_of(fenced(slow + "display f\n" * 30 + "n := 1"), timeout=0.5)
+    player, _ = make_player(make_fence(slow + "display f\n" * 30 + "n := 1"), timeout=0.5)
     with pytest.raises(UserError, match="may run for only"):
         while True:
             player.forward()

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.lecture.player import Act, Player
+from plrepl.lecture.player import LectureStepKind, Player
 from plrepl.lessons.catalogue import find_lesson, list_lessons
 from plrepl.lessons.examples import TUTORIALS_FOLDER
 from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import Page
+from tests.lecture.playing import TextDisplay
 
 FOLDER = Path(TUTORIALS_FOLDER)
 ANSWERS = {
@@ -71,11 +71,11 @@ NAMES = [lesson.name for lesson in list_lessons()]
 @cache
 def play_lesson(name):
     """Return the steps, the prose, and everything else that was shown."""
-    page, prose, shown = Page(), "", ""
+    page, prose, shown = TextDisplay(), "", ""
     player = Player(find_lesson(name).read(), page)
     for step in player.play_through():
         text = page.take()
-        if step.act is Act.PROSE:
+        if step.kind is LectureStepKind.PROSE:
             prose += " " + " ".join(step.text.split())
         else:
             shown += text
@@ -91,7 +91,9 @@ def test_it_plays_cleanly_with_these_answers(name):
     steps, _, shown = play_lesson(name)
     assert [step for step in steps if step.failed] == []
     assert "warning" not in shown
-    assert [f"{s.text} = {s.answer}" for s in steps if s.act is Act.ANSWER] == ANSWERS[name]
+    assert [f"{s.text} = {s.answer}" for s in steps if s.kind is LectureStepKind.ANSWER] == ANSWERS[
+        name
+    ]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -106,11 +108,11 @@ def test_its_prose_is_confirmed(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_tall_picture_is_introduced_before_it_fills_a_projector(name):
-    page = Page(Viewport(60, 20))
+    page = TextDisplay(Viewport(60, 20))
     player = Player(find_lesson(name).read(), page)
     for step in player.play_through():
         if page.take().count("\n") > 13:
-            assert player.steps[-2].act is Act.PROSE, step
+            assert player.steps[-2].kind is LectureStepKind.PROSE, step
 
 
 def test_the_programs_do_what_their_comments_say():

@@ -8,11 +8,11 @@ import pytest
 from plrepl.common.errors import UserError
 from plrepl.languages.language import Options
 from plrepl.lessons.prose import prose_view
-from plrepl.lessons.script import Fence, Kind, Prose, parse_script, write_fence
-from plrepl.lessons.setup import Setup
+from plrepl.lessons.script import Fence, FenceKind, Prose, format_fence, parse_script
+from plrepl.lessons.setup import FenceSetup
 from plrepl.views.screen import Viewport
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import fenced, play_text, player_of
+from tests.lecture.playing import make_fence, make_player, play_text
 
 STORED = Path(__file__).parent / "stored" / "format-1.md"
 
@@ -45,7 +45,7 @@ def test_a_script_as_people_save_it(tmp_path, encoding):
 
 
 def test_a_heading_goes_with_the_paragraph_under_it():
-    script = parse_script("# A\n## B\none\ntwo\n\nthree\n# C\n" + fenced("x"))
+    script = parse_script("# A\n## B\none\ntwo\n\nthree\n# C\n" + make_fence("x"))
     assert script.title == "A"
     assert script.parts == (
         Prose(1, "# A\n\n## B\n\none\ntwo"),
@@ -80,15 +80,15 @@ def test_only_a_headings_closing_marks_are_dropped(heading, title):
 @pytest.mark.parametrize(
     "fence",
     [
-        Fence(1, ("```", "````plrepl", "~~~"), Kind.FILE, name="my `odd' file.txt"),
-        Fence(1, ("a", "", "  b"), Kind.FILE, name="fails"),
-        Fence(1, ("x",), Kind.WHOLE, fails=True),
-        Fence(1, ("x",), setup=Setup("sml", Options("a b.toml", True, True, False), True, 0)),
-        Fence(1, (), setup=Setup(None, Options(params="value", memory=1000, seed=-3))),
+        Fence(1, ("```", "````plrepl", "~~~"), FenceKind.FILE, name="my `odd' file.txt"),
+        Fence(1, ("a", "", "  b"), FenceKind.FILE, name="fails"),
+        Fence(1, ("x",), FenceKind.SINGLE_ENTRY, expects_errors=True),
+        Fence(1, ("x",), setup=FenceSetup("sml", Options("a b.toml", True, True, False), True, 0)),
+        Fence(1, (), setup=FenceSetup(None, Options(params="value", memory=1000, seed=-3))),
     ],
 )
 def test_a_fence_reads_back_as_it_was_written(fence):
-    assert parse_script(write_fence(fence)).parts == (fence,)
+    assert parse_script(format_fence(fence)).parts == (fence,)
 
 
 @pytest.mark.parametrize(
@@ -96,13 +96,13 @@ def test_a_fence_reads_back_as_it_was_written(fence):
     [
         ("\n```plrepl\nx", "a.md:2: this fence is never closed", "```"),
         ("<!-- note", "a.md:1: this comment is never closed", "-->"),
-        (fenced("x", "predcit"), "'predcit' means nothing", "did you mean predict?"),
-        (fenced("x", "--memory 5"), "--memory needs 100 or 1000", ""),
-        (fenced("x", "whole predict"), "cannot be both", ""),
-        (fenced("x", "file"), "needs a name", "gcd.pl0"),
-        (fenced("x", "file 'a"), "quote", ""),
-        (fenced("xyz", "binary a"), "hexadecimal", ""),
-        (fenced(" ", "predict"), "nothing to predict", "p x"),
+        (make_fence("x", "predcit"), "'predcit' means nothing", "did you mean predict?"),
+        (make_fence("x", "--memory 5"), "--memory needs 100 or 1000", ""),
+        (make_fence("x", "whole predict"), "cannot be both", ""),
+        (make_fence("x", "file"), "needs a name", "gcd.pl0"),
+        (make_fence("x", "file 'a"), "quote", ""),
+        (make_fence("xyz", "binary a"), "hexadecimal", ""),
+        (make_fence(" ", "predict"), "nothing to predict", "p x"),
     ],
 )
 def test_mistakes_are_named(text, message, hint):
@@ -129,8 +129,8 @@ def test_prose(markdown, shown):
 def test_nothing_in_a_script_reaches_the_terminal_as_a_control():
     bad = "\x1b]8;;file\x07\x9b\u202e"
     parts = [f"# {bad}", f"- [{bad}]({bad}) `{bad}` &#27;", f"    {bad}", f"```\n{bad}\n```"]
-    parts += [fenced(bad, info) for info in ("", "predict", "program", f"file '{bad}'")]
-    parts += [fenced(f"load {bad}\np {bad}"), fenced("x", f"--dialect '{bad}'")]
+    parts += [make_fence(bad, info) for info in ("", "predict", "program", f"file '{bad}'")]
+    parts += [make_fence(f"load {bad}\np {bad}"), make_fence("x", f"--dialect '{bad}'")]
     text = play_text("\n\n".join(parts))
     assert text.replace("\n", "").isprintable()
     assert "\\x1b]8" in text
@@ -153,7 +153,7 @@ def mutated(rng, text):
 def fuzz(seed, text, path=""):
     rng = random.Random(seed)
     try:
-        player, page = player_of(mutated(rng, text), path, timeout=0.2)
+        player, page = make_player(mutated(rng, text), path, timeout=0.2)
         for _ in player.play_through():
             page.take()
     except UserError:

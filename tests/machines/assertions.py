@@ -20,7 +20,7 @@ def assert_each_step_writes_what_its_effect_says(machine):
     while not machine.halted:
         before, writes = machine.save_state(), machine.effect().writes
         outcome = machine.run(1, StopConditions(cells=frozenset(writes)))
-        assert (outcome is Outcome.WROTE) == bool(writes), (machine.steps, outcome, writes)
+        assert (outcome is Outcome.WATCHPOINT) == bool(writes), (machine.steps, outcome, writes)
         written = {c for c in machine.differences(before) if machine.read(c) is not None}
         assert written <= {*writes}, (machine.steps, written, writes)
 

@@ -1,6 +1,6 @@
 import pytest
 
-from plrepl.machines.integers import LARGEST, SMALLEST, parse_integer, quotient, remainder
+from plrepl.machines.integers import MAX_INT, MIN_INT, parse_integer, quotient, remainder
 from plrepl.machines.protocol import Fault
 
 
@@ -20,13 +20,13 @@ def test_a_zero_divisor_is_a_fault(operation):
 
 @pytest.mark.parametrize(
     ("word", "value"),
-    [("+7", 7), ("-007", -7), ("１２", 12), (str(SMALLEST), SMALLEST), (str(LARGEST), LARGEST)],
+    [("+7", 7), ("-007", -7), ("１２", 12), (str(MIN_INT), MIN_INT), (str(MAX_INT), MAX_INT)],
 )
 def test_input_words(word, value):
     assert parse_integer(word) == value
 
 
-@pytest.mark.parametrize("word", ["x", "1.5", "1_0", "-", "", str(LARGEST + 1), "9" * 10_000])
+@pytest.mark.parametrize("word", ["x", "1.5", "1_0", "-", "", str(MAX_INT + 1), "9" * 10_000])
 def test_bad_input_is_a_short_fault(word):
     with pytest.raises(Fault) as raised:
         parse_integer(word)

@@ -42,7 +42,7 @@ def test_just_below_the_limit():
     assert unbounded.shift_left(1, 332_192) == 2**332_192
     assert unbounded.factorial(25_205) == math.factorial(25_205)
     assert unbounded.parse_number("0" + "9" * 100_000) == LARGEST
-    assert unbounded.in_full(10**5000) == "1" + "0" * 5000
+    assert unbounded.format_in_full(10**5000) == "1" + "0" * 5000
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import re
 
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from plrepl.shell.core import Shell
-from plrepl.shell.front_end import Settings
+from plrepl.shell.front_end import ShellSettings
 from plrepl.shell.line_reader import LineReader
 from plrepl.shell.programs import start_program
 from plrepl.terminal.tools import TerminalTools
@@ -19,11 +19,11 @@ class Driver:
         self.views = []
         self._said = ""
         options = options or Options()
-        self.shell = Shell(self, Settings(lang, options, **settings), lang)
+        self.shell = Shell(self, ShellSettings(lang, options, **settings), lang)
         if self.shell.settings.interactive:
             self.shell.terminal = TerminalTools()
         if program is not None:
-            opened = open_source(Source(program), lang, options)
+            opened = compile_source(Source(program), lang, options)
             start_program(self.shell, opened, afresh=False)
             while self.session.running:
                 self.shell.proceed()

@@ -21,10 +21,10 @@ def test_a_statement_shows_what_it_changed(shell):
 
 def test_a_bare_expression_shows_its_value_and_takes_no_step(shell):
     shell("var x;", "x := 6")
-    steps = shell.session.machine.steps
+    steps = shell.session.steps
     assert shell("x * 7") == "x * 7 = 42"
     assert shell("5") == "5"
-    assert shell.session.machine.steps == steps
+    assert shell.session.steps == steps
 
 
 @pytest.mark.parametrize(
@@ -40,11 +40,11 @@ def test_a_bare_expression_shows_its_value_and_takes_no_step(shell):
 def test_a_bare_expression_that_faults_is_shown_at_its_line(lang, first, expression, cause):
     shell = Driver(lang=lang)
     shell(first)
-    steps = shell.session.machine.steps
+    steps = shell.session.steps
     said = shell(expression)
     assert said.startswith(f"line 2:1: error: {cause}")
     assert f"   2 | {expression}\n     | {'^' * len(expression)}" in said
-    assert (shell.session.machine.steps, shell.session.paused) == (steps, False)
+    assert (shell.session.steps, shell.session.paused) == (steps, False)
 
 
 def test_a_comparison_that_looks_like_an_assignment_gets_a_hint(shell):
@@ -58,9 +58,9 @@ def test_nothing_earlier_runs_again(shell):
 
 def test_an_entry_that_does_not_compile_changes_nothing(shell):
     shell("var x;", "x := 1")
-    before = shell.session.machine.snapshot(), dict(shell.session.program.code)
+    before = shell.session.inspector.machine.snapshot(), dict(shell.session.program.code)
     assert "'y' is not declared" in shell("var z; begin x := 2; y := 3 end")
-    assert (shell.session.machine.snapshot(), shell.session.program.code) == before
+    assert (shell.session.inspector.machine.snapshot(), shell.session.program.code) == before
     assert "'z' is not declared" in shell("z")
 
 
@@ -190,7 +190,7 @@ def test_on_a_pipe_a_command_ends_the_programs_input():
 def test_declining_to_answer_pauses_at_the_read():
     shell = Driver(ADDER)
     shell("continue")
-    shell.shell.decline(end_of_input=False)
+    shell.shell.cancel_prompt(end_of_input=False)
     assert shell.line == 3
     assert shell("input 1 2", "continue").startswith("3\n")
 
@@ -198,14 +198,14 @@ def test_declining_to_answer_pauses_at_the_read():
 def test_a_bug_of_ours_keeps_the_shell_and_its_state(monkeypatch):
     shell = Driver(SUM)
     shell("step 2")
-    before, machine = shell.session.machine.snapshot(), shell.session.machine
+    before, machine = shell.session.inspector.machine.snapshot(), shell.session.inspector.machine
 
     def break_down(budget, stops):
         machine.pc = 999
         raise IndexError("planted")
 
     with monkeypatch.context() as patch:
-        patch.setattr(shell.session.timeline, "forward", break_down)
+        patch.setattr(shell.session._timeline, "forward", break_down)
         shell.shell.handle("continue")
     assert "this is a bug in plrepl" in shell.views[-1].plain
     assert machine.snapshot() == before
@@ -278,7 +278,7 @@ def test_output_that_the_joined_entry_does_not_repeat_is_taken_back(shell):
 
 def test_an_else_on_a_pipe_is_not_taken_as_input(shell):
     assert shell.lines("var x;\nif 1 < 2 then read(x)\nelse x := 0\n7").endswith("x = 7")
-    assert shell.shell.errors == 0
+    assert shell.shell.error_count == 0
 
 
 def test_the_else_of_a_faulty_if_joins_no_earlier_one(shell):
@@ -344,7 +344,7 @@ def test_the_body_under_another_languages_heading_does_not_run(lang, text):
     shell = Driver(lang=lang)
     first = {"micro": "x = 1", "dragon": "x := 1"}.get(lang, "var x; x := 1")
     shell.lines(f"{first}\n{text}\n{first.removeprefix('var x; ')} + x")
-    assert (shell.shell.errors, shell.session.value("x")) == (1, 2)
+    assert (shell.shell.error_count, shell.session.value("x")) == (1, 2)
 
 
 def test_a_stray_end_says_that_the_lines_before_it_have_run(shell):
@@ -360,7 +360,7 @@ def test_a_declaration_among_statements_is_told_to_move(shell, before):
 def test_the_dragons_print_may_end_a_line():
     shell = Driver(lang="dragon")
     shell.lines("s := 6\nprint\ns")
-    assert (shell.session.output, shell.shell.errors) == ("6\n", 0)
+    assert (shell.session.output, shell.shell.error_count) == ("6\n", 0)
 
 
 @pytest.mark.parametrize("text", ["sub := 3", "fun(3)", "int x;"])

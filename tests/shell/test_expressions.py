@@ -59,8 +59,8 @@ def about(value):
 
 
 def printed(shell, text):
-    errors, shown = shell.shell.errors, shell(f"p {text}")
-    return None if shell.shell.errors > errors else number(shown.rpartition(" = ")[2])
+    errors, shown = shell.shell.error_count, shell(f"p {text}")
+    return None if shell.shell.error_count > errors else number(shown.rpartition(" = ")[2])
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
@@ -189,7 +189,7 @@ def test_a_register_says_so_where_a_local_has_its_name(entry):
 def test_a_local_in_scope_wins_and_a_dollar_names_the_register():
     shell = Driver(ARRAYS)
     assert shell("break push", "continue", "step", "p top") == "top = 99"
-    assert shell("p $top") == f"$top = {shell.session.machine.top}"
+    assert shell("p $top") == f"$top = {shell.session.inspector.machine.top}"
 
 
 @pytest.mark.parametrize("text", ["zz + top", "top + zz"])

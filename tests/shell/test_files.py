@@ -54,7 +54,7 @@ def test_reload_keeps_breakpoints_watches_and_input(folder):
     (folder / "my sum.txt").write_text(SUM.replace("sum := 0", "read(sum)"))
     assert shell("reload", "continue").startswith("8\n")
     assert shell.line == 9
-    assert len(shell.session.breakpoints.points) == 2
+    assert len(shell.session._breakpoints.points) == 2
 
 
 def test_edit_reloads_the_file(folder, monkeypatch):

@@ -64,7 +64,7 @@ def fuzz(seed):
         entry = random_entry(rng, text)
         shell.shell.progress(entry)
         assert "\x1b" not in shell(entry) + shell.shell.prompt
-    timeline = shell.session.timeline
+    timeline = shell.session._timeline
     timeline.seek(timeline.step)
     state = timeline.machine.snapshot()
     timeline.seek(0)

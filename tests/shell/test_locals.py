@@ -105,7 +105,7 @@ def test_values_agree_with_looking_after_every_instruction(seed):
     rng = random.Random(seed)
     lang, generate = [("pl0", pl0.typed_program), ("clike", clike.program)][seed % 2]
     session = Driver(generate(rng), lang).session
-    machine, inspector = session.machine, session.inspector
+    machine, inspector = session.inspector.machine, session.inspector
     every = [Local(s, scope) for scope in session.program.scopes for s in scope.names.values()]
     every = [local for local in every if local.symbol.kind is SymbolKind.VARIABLE]
     changes, before = {local: {} for local in every}, {}
@@ -113,7 +113,7 @@ def test_values_agree_with_looking_after_every_instruction(seed):
         is_making_frame = any(machine.pc == local.scope.entry for local in every)
         session.step_instructions()
         now = {
-            (local, frame.base): inspector.variable(local.symbol, frame)
+            (local, frame.base): inspector.variable_value(local.symbol, frame)
             for frame in inspector.frames()
             for local in every
             if inspector.scope_of(frame) is local.scope
@@ -123,5 +123,5 @@ def test_values_agree_with_looking_after_every_instruction(seed):
                 changes[key[0]][machine.steps] = value
         before = now
     for local in every:
-        held = {one.step: one.value for one in values_in_calls(session.timeline, local).held}
+        held = {one.step: one.value for one in values_in_calls(session._timeline, local).values}
         assert {step: held.get(step) for step in changes[local]} == changes[local]

@@ -128,9 +128,9 @@ def test_symbols_and_tokens():
 def test_explain_has_real_values_and_takes_no_step():
     shell = Driver(SUM)
     shell("break 7 if i = 3", "continue", "stepi")
-    steps = shell.session.machine.steps
+    steps = shell.session.steps
     assert "push i = 3" in shell("explain")
-    assert shell.session.machine.steps == steps
+    assert shell.session.steps == steps
 
 
 def test_why_follows_a_value_back_to_input_and_constants():

@@ -185,10 +185,10 @@ def test_the_step_limit_pauses():
 )
 def test_a_command_that_cannot_act_says_why_and_changes_nothing(command, cause):
     shell = Driver(SUM)
-    before = shell.session.machine.snapshot()
+    before = shell.session.inspector.machine.snapshot()
     assert cause in shell(command)
-    assert shell.shell.errors == 1
-    assert shell.session.machine.snapshot() == before
+    assert shell.shell.error_count == 1
+    assert shell.session.inspector.machine.snapshot() == before
 
 
 def test_a_new_call_does_not_report_what_a_dead_one_held():
@@ -292,7 +292,7 @@ def test_a_changed_past_has_other_calls_than_the_watched_one():
 def test_a_watch_is_back_at_the_furthest_step_and_after_undo():
     shell = Driver(THRICE)
     shell("tbreak 5", "continue", "watch t")
-    step = shell.session.machine.steps
+    step = shell.session.steps
     assert "is back" in shell("seek 0", f"seek {step}")
     assert "Watch 2 on t ends" in shell("kill")
     assert "is back" in shell("undo")
@@ -303,7 +303,7 @@ def test_a_watch_is_back_at_the_furthest_step_and_after_undo():
 def test_a_watch_on_a_local_lives_just_as_long_as_its_call(seed):
     chance, shell = random.Random(seed), Driver(FACTORIAL)
     shell(f"tbreak fact if n = {seed % 3 + 1}", "continue", "watch rest", "disable")
-    watch, machine = shell.session.breakpoints.find(2), shell.session.machine
+    watch, machine = shell.session._breakpoints.find(2), shell.session.inspector.machine
     shell("finish")
     life = range(watch.activation.call_step, machine.steps)
     shell("continue", "enable")
@@ -331,7 +331,7 @@ def test_a_breakpoint_costs_an_entry_no_more_after_many_others(where):
         shell = Driver()
         shell("var x;", "procedure p; x := 0;", f"break {where}", *["x := 1"] * count)
         shell.session.enter(shell.session.compile_entry("var y;"))
-        return calls_made(shell.session.breakpoints.stop_conditions)
+        return calls_made(shell.session._breakpoints.stop_conditions)
 
     assert calls(5) == calls(50)
 
@@ -348,7 +348,7 @@ def test_a_breakpoint_is_always_where_a_new_one_would_be(seed):
     shell("break p", "break 4")
     for entry in chance.choices(entries, k=80):
         shell(entry)
-        for point in shell.session.breakpoints:
+        for point in shell.session._breakpoints:
             try:
                 expected = locate(shell.session.inspector, point.where)
             except UserError:

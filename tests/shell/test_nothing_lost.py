@@ -24,7 +24,7 @@ def test_a_changed_file_is_loaded_again(entries):
     shell("load sum.pl0", "watch sum if sum > 99", "continue")
     Path("sum.pl0").write_text(SUM.replace("<= 4", "<= 2"))
     assert shell.lines("\n".join(entries)).startswith("Loading sum.pl0 again: 1 line changed.")
-    assert (shell.session.output, len(shell.session.breakpoints.points)) == ("1\n3\n", 1)
+    assert (shell.session.output, len(shell.session._breakpoints.points)) == ("1\n3\n", 1)
     assert "again" not in shell("run")
 
 
@@ -107,7 +107,9 @@ def test_record_off_stops_recording():
 def test_a_malformed_number_is_refused(entry):
     shell = Driver(SUM)
     assert shell("break 5", "break 6", entry).startswith("error: ")
-    assert [(point.enabled, point.ignore) for point in shell.session.breakpoints] == [(True, 0)] * 2
+    assert [(point.enabled, point.ignore) for point in shell.session._breakpoints] == [
+        (True, 0)
+    ] * 2
 
 
 @pytest.mark.parametrize("command", ["break", "tbreak", "until", "clear", "list", "code"])

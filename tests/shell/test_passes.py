@@ -6,7 +6,7 @@ import pytest
 
 from plrepl.debugger.compilation import state_after
 from plrepl.languages.compiling.recorder import EventKind
-from plrepl.views.passes import moment_rows
+from plrepl.views.passes import slide_rows
 from plrepl.views.screen import Viewport
 from tests.every_language import SAMPLES
 from tests.pty_driver import ENTER, LEFT, RIGHT, Terminal
@@ -48,13 +48,15 @@ def test_every_moment_fits_the_screen_and_the_last_has_all_the_code(sample):
     session = Driver(sample.text, sample.lang).session
     compilation, viewport = session.record_compilation(), Viewport(60, 19, unicode=False)
     for index in range(0, len(compilation.events), 3):
-        rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
+        rows = slide_rows(compilation, index, session.language.lexer, str, viewport)
         assert len(rows) <= viewport.height
         assert all(row.cell_len <= viewport.width and row.plain.isascii() for row in rows)
     desk = state_after(compilation.events)
-    assert not desk.open
+    assert not desk.unpatched
     assert desk.code.keys() >= compilation.unit.code.keys()
-    assert all(text.startswith(session.machine.show(a)) for a, text in desk.code.items())
+    assert all(
+        text.startswith(session.inspector.machine.disassemble(a)) for a, text in desk.code.items()
+    )
 
 
 LONG_NAMES = """var accumulated_total_of_all_the_rows, n;
@@ -69,7 +71,7 @@ def test_no_moment_cuts_off_a_symbol_or_the_token_being_read(width):
     session = Driver(LONG_NAMES).session
     compilation, viewport = session.record_compilation(), Viewport(width, 19)
     for index, event in enumerate(compilation.events):
-        rows = moment_rows(compilation, index, session.language.lexer, str, viewport)
+        rows = slide_rows(compilation, index, session.language.lexer, str, viewport)
         assert len(rows) <= viewport.height and not any(row.plain.endswith("...") for row in rows)
         if event.kind is EventKind.SYMBOL:
             assert styled(rows, "changed") == event.text.replace(" ", "")
@@ -94,7 +96,7 @@ def test_lines_have_numbers_unless_they_carry_their_own():
     shell = Driver("var x;\n\nx := 1.")
     assert re.search(r"(?m)^3  x := 1\.$", shell("passes"))
     compilation = shell.session.record_compilation()
-    rows = moment_rows(compilation, 0, shell.session.language.lexer, str, Viewport(60, 19))
+    rows = slide_rows(compilation, 0, shell.session.language.lexer, str, Viewport(60, 19))
     assert [row.plain for row in rows[1:4]] == [" 1  var x;", " 2", " 3  x := 1."]
     assert re.search(r"(?m)^10 end$", Driver("10 end\n", "simple")("passes"))
 

@@ -8,7 +8,7 @@ import pytest
 from plrepl.lecture.player import Player
 from plrepl.lessons.script import read_script
 from tests.cli.invoke import plrepl
-from tests.lecture.playing import Page, fenced, player_of, state
+from tests.lecture.playing import TextDisplay, make_fence, make_player, state
 from tests.shell.driver import Driver
 
 PROGRAMS = Path(__file__).parent.parent / "programs"
@@ -23,7 +23,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def replayed(path="talks/a.md"):
-    page = Page()
+    page = TextDisplay()
     player = Player(read_script(path), page)
     assert [step for step in player.play_through() if step.failed] == []
     return player.shell, page.take()
@@ -81,14 +81,14 @@ def test_an_edit_is_kept_without_the_editor(entries, monkeypatch):
 def test_ctrl_c_and_ctrl_d():
     driver = Driver(interactive=True)
     driver("var i;", "read(i)")
-    driver.shell.decline(end_of_input=False)
+    driver.shell.cancel_prompt(end_of_input=False)
     driver("continue")
-    driver.shell.decline(end_of_input=True)
+    driver.shell.cancel_prompt(end_of_input=True)
     driver("kill", "begin read(i); while i > 0 do begin i := i + 1; write(i) end end")
     driver.write = lambda text: driver.session.interrupt()
     driver("1")
     assert driver.session.paused
-    assert f"Interrupted at step {driver.session.machine.steps:,}" in check(driver)
+    assert f"Interrupted at step {driver.session.steps:,}" in check(driver)
 
 
 def test_the_command_line_is_kept():
@@ -147,11 +147,11 @@ def test_it_never_overwrites_a_source_and_asks_about_other_files():
 
 
 def test_a_break_in_a_lecture_is_recorded_with_what_led_to_it():
-    text = fenced("10 print 5", "simple -O program") + fenced("step")
+    text = make_fence("10 print 5", "simple -O program") + make_fence("step")
     Path("talk.md").write_text(text)
-    player, page = player_of(text, "talk.md")
+    player, page = make_player(text, "talk.md")
     list(player.play_through())
-    aside = player.aside()
+    aside = player.fork_shell()
     for entry in ("continue", "record -f talk.md", "record talks/a.md"):
         aside.handle(entry)
     assert "is the source" in page.take()

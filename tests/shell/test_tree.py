@@ -9,7 +9,7 @@ import pytest
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import scan
 from plrepl.languages.language import Options
-from plrepl.languages.registry import LANGUAGES, language_named
+from plrepl.languages.registry import LANGUAGES, create_language
 from plrepl.views.screen import Viewport
 from tests.every_language import SAMPLES
 from tests.generators import dragon, pl0, simple
@@ -64,7 +64,7 @@ def bracketed(tree):
 
 
 def tokens(text, lang):
-    lexer = language_named(lang, Options()).lexer
+    lexer = create_language(lang, Options()).lexer
     return [token.text for token in scan(lexer(), Source(text))[:-1]]
 
 
@@ -106,7 +106,7 @@ def test_the_leaves_of_a_generated_program_are_exactly_its_tokens(lang, make):
 
 @pytest.mark.parametrize("lang", ["pl0", "simple", "clike", "dragon"])
 def test_the_leaves_of_each_sample_are_exactly_its_tokens(lang):
-    language, drawn = language_named(lang, Options()), 0
+    language, drawn = create_language(lang, Options()), 0
     for path in sorted((PROGRAMS / lang).rglob(f"*{LANGUAGES[lang].extension}")):
         text = path.read_text(encoding="utf-8")
         if not language.compile(Source(text)).failed:

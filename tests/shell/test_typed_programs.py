@@ -9,9 +9,9 @@ from prompt_toolkit.buffer import Buffer
 from plrepl import Debugger
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.languages.registry import language_named
+from plrepl.languages.registry import create_language
 from plrepl.shell.line_reader import handle_paste
-from plrepl.terminal.multiline import Editor
+from plrepl.terminal.multiline import EntryEditor
 from tests.generators import clike, dragon, pl0, simple
 from tests.shell.driver import Driver
 
@@ -68,7 +68,7 @@ def micro_program(rng):
 
 
 def listing(lang, text):
-    language = language_named(lang, Options())
+    language = create_language(lang, Options())
     return language.write_code(language.compile(Source(text)), "listing").splitlines()
 
 
@@ -94,14 +94,14 @@ def on_a_pipe(shell, lines):
 
 def in_the_editor(shell, lines):
     """As the prompt does it, with no screen. Empty lines end the last entry."""
-    editor, entered = Editor(shell.shell), []
+    editor, entered = EntryEditor(shell.shell), []
     entry = Buffer(accept_handler=lambda buffer: entered.append(buffer.text))
     for line in [*lines, "", "", ""]:
         entry.insert_text(line)
         editor.press_enter(entry)
         while entered:
             handle_paste(shell.shell, entered.pop())
-            editor.resume(entry)
+            editor.restore_remainder(entry)
 
 
 @pytest.mark.parametrize("type_in", [on_a_pipe, in_the_editor])
@@ -113,7 +113,7 @@ def test_typed_lines_do_what_the_file_does(kind, type_in):
         file, shell = Debugger("\n".join(lines), lang=lang), Driver(lang=lang)
         assert file.run() == "halted"
         type_in(shell, lines + ["run"] * (lang in ("simple", "sml")))
-        assert shell.shell.errors == 0, (seed, [view.plain for view in shell.views])
+        assert shell.shell.error_count == 0, (seed, [view.plain for view in shell.views])
         if lang != "pcode":  # there, only a whole listing gives its variables their names
             assert shell.session.inspector.global_variables() == file.variables, seed
         assert shell.session.output == file.output, seed
@@ -184,7 +184,7 @@ def test_nothing_runs_from_a_block_with_a_typo(lang, type_in):
         ]
         if any(is_correct) or shell.shell.command_in(lines[0]):
             continue
-        tried, steps = tried + 1, shell.session.machine.steps
+        tried, steps = tried + 1, shell.session.steps
         type_in(shell, lines)
-        assert (shell.session.machine.steps, shell.shell.errors) == (steps, 1), (seed, lines)
+        assert (shell.session.steps, shell.shell.error_count) == (steps, 1), (seed, lines)
     assert tried > 5

@@ -1,11 +1,13 @@
 """A lecture on a real terminal."""
 
-from tests.lecture.playing import fenced
+from tests.lecture.playing import make_fence
 from tests.pty_driver import CTRL_C, CTRL_D, ENTER, LEFT, RIGHT, Terminal
 
 
 def test_forwards_back_out_and_in_again(tmp_path):
-    script = "# Talk\n\n" + fenced("var x;\nx := 1\nx := x + 1") + fenced("p x * 10", "predict")
+    script = (
+        "# Talk\n\n" + make_fence("var x;\nx := 1\nx := x + 1") + make_fence("p x * 10", "predict")
+    )
     (tmp_path / "a.md").write_text(script)
     with Terminal("lecture", tmp_path / "a.md", columns=60, rows=20) as terminal:
         terminal.wait_for("Space next")
@@ -31,7 +33,7 @@ def test_forwards_back_out_and_in_again(tmp_path):
 
 def test_a_long_reply_is_paged_and_ctrl_c_pauses_a_run(tmp_path):
     entries = "while 30 - i do begin print 100 + i; i := i + 1 end\nwhile 1 do i := i + 1"
-    (tmp_path / "a.md").write_text(fenced(entries, "dragon") + "Last words.")
+    (tmp_path / "a.md").write_text(make_fence(entries, "dragon") + "Last words.")
     with Terminal("lecture", tmp_path / "a.md", "--timeout", 60, rows=20) as terminal:
         terminal.wait_for("There is more")
         assert "101" in terminal.text

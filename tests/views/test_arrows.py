@@ -7,7 +7,7 @@ import pytest
 
 from plrepl.languages.language import Options
 from plrepl.terminal.tui.layout import Pane
-from plrepl.terminal.tui.panes import content
+from plrepl.terminal.tui.panes import pane_content
 from plrepl.views.screen import Viewport
 from tests.generators.calls import call_chain
 from tests.shell.driver import Driver
@@ -33,7 +33,9 @@ def paused(seed):
 
 
 def pane(shell, viewport):
-    return "\n".join(row.plain for row in content(Pane.MACHINE, shell.shell, None, viewport).rows)
+    return "\n".join(
+        row.plain for row in pane_content(Pane.MACHINE, shell.shell, None, viewport).rows
+    )
 
 
 def pictures(shell, unicode):
@@ -87,7 +89,7 @@ def test_each_arrow_arrives_at_the_frame_that_its_link_names_and_at_no_other(see
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_picture_fits_and_keeps_what_matters(seed):
     shell = paused(seed)
-    machine, count = shell.session.machine, len(links(shell)["SL"])
+    machine, count = shell.session.inspector.machine, len(links(shell)["SL"])
     effect = machine.effect()
     used = {cell for cell in (*effect.reads, *effect.writes) if cell <= machine.top}
     full_height = len(Drawing(shell("stack all")).rows)

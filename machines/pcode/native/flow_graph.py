@@ -8,7 +8,7 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from plrepl.machines.pcode.instructions import Decoded, Layout, Op, stack_growth
+from plrepl.machines.pcode.instructions import Decoded, FrameLayout, Op, stack_growth
 from plrepl.machines.protocol import MAX_CELLS
 
 _MAX_LEVEL = 64
@@ -22,7 +22,7 @@ class ProgramPoint(NamedTuple):
 class TranslationOptions(NamedTuple):
     """Everything that a translation depends on, besides the code."""
 
-    layout: Layout
+    layout: FrameLayout
     records_stores: bool
     counts: bool  # whether to count how often each block runs
     has_late_variables: bool

@@ -70,18 +70,18 @@ class Runtime:
         """Run whole blocks until one needs the stepper, which may be the first."""
         self._fill_tables(m, region, stops)
         words, fuel = self.words, min(budget, shared.INFINITE_FUEL - 1)
-        words[Register.PC], words[Register.BASE], words[Register.TOP] = m.context()
+        words[Register.PC], words[Register.BASE], words[Register.TOP] = m.save_registers()
         words[Register.FUEL] = fuel
         words[Register.FLOOR], words[Register.CEILING] = self._unwatched_range(m)
         words[Register.LIMIT] = m.memory.limit
-        words[Register.RETURN_BASE] = stops.leave
+        words[Register.RETURN_BASE] = stops.return_base
         words[Register.LOG] = 0
         words[Register.LOG_STRIDE] = 0 if m.muted else shared.LOG_RECORD_WORDS * WORD
         words[Register.NEEDS_SPACE] = m.needs_space
         words[Register.BULK_FUEL] = shared.BULK_FUEL_PER_CALL
         region.function(self.store)
         end_step = m.steps + fuel
-        m.switch((words[Register.PC], words[Register.BASE], words[Register.TOP]))
+        m.load_registers((words[Register.PC], words[Register.BASE], words[Register.TOP]))
         m.steps = end_step - words[Register.FUEL]
         self._read_log(m, region, end_step)
         m.needs_space = bool(words[Register.NEEDS_SPACE])

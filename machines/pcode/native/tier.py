@@ -68,7 +68,7 @@ class NativeTier:
         """Continue a run that the stepper has begun, switching between the two as needed."""
         end = m.steps + budget
         # A budget that takes native code a few milliseconds may take the stepper a minute.
-        deadline = perf_counter() + _MAX_SLICE_SECONDS if m.slicing else inf
+        deadline = perf_counter() + _MAX_SLICE_SECONDS if m.is_time_sliced else inf
         while True:
             # The stepper goes first, as it must handle whatever made native code return.
             waiting, before = self._wait > 0 or not m.native, m.steps
@@ -77,7 +77,7 @@ class NativeTier:
             steps_run = m.steps - before
             self._wait -= steps_run
             self._stepper_cost += steps_run * (1 if m.counts is None else _COUNTING_COST)
-            if outcome is Outcome.WROTE or m.pc in stops.addresses:
+            if outcome is Outcome.WATCHPOINT or m.pc in stops.addresses:
                 # Stops may cut every batch short, and still be far enough apart for native code.
                 if not waiting and steps_run > self.costs.break_even:
                     self._record_miss(m)

@@ -30,7 +30,7 @@ class Compiler:
 
     def compile(self) -> Unit:
         self.parser.parse(self.file)
-        return self.code.to_unit()._replace(start=0, main=True)
+        return self.code.to_unit()._replace(start=0, is_main=True)
 
     @rule
     def file(self) -> None:

@@ -11,7 +11,7 @@ from plrepl.languages.clike.symbol_table import MAX_LEVEL, heading_of, key_of, s
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
 from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op
 from plrepl.machines.clike.values import MAX_DIMENSIONS
@@ -93,7 +93,7 @@ class Declarations:
         parser, code, outer_scope = self.parser, self.code, self.symbols.scope
         if outer_scope.level == MAX_LEVEL:
             message = f"functions nest too deep: the limit is {MAX_LEVEL} levels"
-            raise parser.give_up("limit", message)
+            raise parser.abort("limit", message)
         if not outer_scope.level and outer.skip_jump is None:
             outer.skip_jump = code.emit_jump(Op.JMP, label="over the functions")
         name = self._expect_name("function") or parser.previous
@@ -173,7 +173,7 @@ class Declarations:
         body: Scope | None = None,
     ) -> Symbol:
         scope = self.symbols.scope
-        address = self.symbols.allocate(name.key) if kind in STORED else 0
+        address = self.symbols.allocate(name.key) if kind in STORED_KINDS else 0
         if first := block.declared.get(name.key):
             message = f"'{name.key}' is declared twice in one block"
             hint = f"it is already a {first.kind.value}, from line {first.span.line}"

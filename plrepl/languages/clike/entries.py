@@ -37,7 +37,7 @@ class CallIndex:
 
     def update(self, program: Program) -> None:
         """Read the program's new units, or all of them if any has been undone."""
-        if program.added_since(self._units) is None:
+        if program.units_since(self._units) is None:
             for table in self._units, self.keys, self.latest_functions, self.calls:
                 table.clear()
         for unit in program.units[len(self._units) :]:
@@ -83,8 +83,8 @@ class EntryCompiler:
             allocates=range(symbols.data_end) if symbols.can_grow_frame else None,
             stack_limit=symbols.stack_limit,
             data_end=symbols.data_end if symbols.can_grow_frame else program.data_end,
-            declares=bool(symbols.globals) and not is_main,
-            main=is_main,
+            is_declaration=bool(symbols.globals) and not is_main,
+            is_main=is_main,
             details=text.as_comment(self.context.scope) if runs_in_call else text.completed(),
         )
 
@@ -144,7 +144,7 @@ class FileText:
 
     def insert(self, text: str, before: Token | None = None) -> None:
         """Insert `text` before a token, or by default after the last token read."""
-        span = before.span if before else self.parser.previous.span.after
+        span = before.span if before else self.parser.previous.span.next_position
         self._insertions.append((span.line - self.parser.source.first_line, span.column - 1, text))
 
     def completed(self) -> str:
@@ -163,7 +163,7 @@ class FileText:
         """
         parts = [f"// in {function.name}: {line}\n" for line in self._lines]
         for first, last in self.declarations:
-            span, first_line = first.span.to(last.span), self.parser.source.first_line
+            span, first_line = first.span.extend_to(last.span), self.parser.source.first_line
             lines = self._lines[span.line - first_line : span.end_line - first_line + 1]
             lines[-1] = lines[-1][: span.end_column - 1]
             lines[0] = lines[0][span.column - 1 :]
@@ -254,7 +254,7 @@ class EntryStatements(Statements):
             super().use_value(span, after_target)
 
     def return_statement(self) -> None:
-        if self.context.paused and self.symbols.scope is self.context.scope:
+        if self.context.is_paused and self.symbols.scope is self.context.scope:
             hint = "to run until the function returns, use finish"
             keyword = self.parser.advance()
             self.parser.error(keyword.span, "paused", "a paused run cannot be made to return", hint)

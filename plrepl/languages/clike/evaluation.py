@@ -27,7 +27,7 @@ class CompiledExpression(Expression):
     def __init__(self, code: dict[int, Instruction], indices: int | None, pure: bool) -> None:
         self.code = code
         self.indices = indices  # how many; None unless it is a variable or an element
-        self.pure = pure
+        self.is_pure = pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         if place := self.place(machine, frame):

@@ -11,9 +11,9 @@ from plrepl.languages.clike.parser import Parser
 from plrepl.languages.clike.symbol_table import SymbolTable, heading_of, signature_of
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
-from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
 from plrepl.machines.clike.instructions import COMPARISONS, Op
-from plrepl.machines.wording import counted
+from plrepl.machines.wording import quantity
 
 _RELATIONS = {op.value: op for op in COMPARISONS}
 _BITWISE = {"<<": Op.LSHIFT, ">>": Op.RSHIFT, "&": Op.BITAND, "|": Op.BITOR}
@@ -34,7 +34,7 @@ class Expressions:
         """Compile the expression of an `if` or a loop, and return its span."""
         parser, first = self.parser, self.parser.token
         self.expression()
-        self.code.builder.end_head()
+        self.code.builder.end_statement_head()
         if parser.at(":="):
             hint = "an assignment is no value; to compare, write '='"
             parser.syntax_error("syntax", "':=' cannot stand in a condition", hint)
@@ -197,7 +197,7 @@ class Expressions:
                 self.call(token, symbol)
             elif symbol is None or (parser.at("(") and not parser.on_new_line):
                 self._recover_from_name(token, symbol)
-            elif symbol.kind not in STORED:
+            elif symbol.kind not in STORED_KINDS:
                 code.emit(Op.LIT, 0, symbol.value, token.span, token.key)
             elif parser.at("["):
                 code.emit_access(Op.LDA, symbol, token.span)
@@ -296,6 +296,6 @@ class Expressions:
             message = f"'random' takes at most 1 argument, but is given {count}"
             parser.error(span, "arguments", message, "a + random(b - a) is from a to b")
         elif body and count != len(signature_of(body).parameters) and not parser.panic_mode:
-            takes = counted(len(signature_of(body).parameters), "argument")
+            takes = quantity(len(signature_of(body).parameters), "argument")
             hint = f"it is declared as {heading_of(body)} at line {function.span.line}"
             parser.error(span, "arguments", f"{name} takes {takes}, but is given {count}", hint)

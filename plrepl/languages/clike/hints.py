@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from itertools import islice, pairwise
 
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
-from plrepl.lexers.clike import CONNECTIVES, DECLARATIONS, STATEMENTS
+from plrepl.lexers.clike import CLAUSE_WORDS, DECLARATIONS, STATEMENTS
 
-KEYWORDS = (*DECLARATIONS, *STATEMENTS, *CONNECTIVES, "odd")
+KEYWORDS = (*DECLARATIONS, *STATEMENTS, *CLAUSE_WORDS, "odd")
 # What other languages write for `var` and for `func`.
 FOREIGN_VAR = ("int", "float", "double", "let")
 FOREIGN_FUNC = ("procedure", "function", "def", "void")
@@ -45,11 +45,11 @@ def for_foreign_token(token: Token) -> str:
 def for_undeclared_name(parser: Cursor, name: Token, visible: Iterable[str]) -> str:
     if hint := for_foreign_token(name):
         return hint
-    for keyword, token in pairwise(parser.ahead(_MAX_LOOKAHEAD)):
+    for keyword, token in pairwise(parser.lookahead(_MAX_LOOKAHEAD)):
         if keyword.key == "func" and token.key == name.key:
             return f"it is declared further down, at line {token.span.line}: move that up"
-    if similar := nearest(name.key[:100], [*islice(visible, _MAX_CANDIDATES), *KEYWORDS]):
-        return f"did you mean {similar}?"
+    if similar := closest_match(name.key[:100], [*islice(visible, _MAX_CANDIDATES), *KEYWORDS]):
+        return did_you_mean(similar)
     if parser.at("("):
         return f"declare it first: func {name.key}(...) ...;"
     return f"declare it first: var {name.key}{'[10]' if parser.at('[') else ''};"

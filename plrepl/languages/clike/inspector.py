@@ -27,7 +27,7 @@ class CLikeInspector(LinkedInspector):
     def depth(self) -> int:
         return self.machine.b
 
-    def result(self, function: Scope) -> Value:
+    def return_value(self, function: Scope) -> Value:
         return self.machine.read("reg") if signature_of(function).returns_value else None
 
     def picture(self, rows: int) -> Picture:

@@ -49,18 +49,18 @@ In a file, each block ends with a full stop."""
 class CLike(Language):
     lexer = CLikeLexer
     keywords = (*KEYWORDS, *PREDEFINED)
-    first_steps = (
+    examples = (
         ("func f(n) return n < 2 ? 1 : n * f(n - 1);", "declare a function"),
         ("f(20)", "show a value"),
         ("debug f(3)", "pause in front of a call; then try stepi and stack"),
     )
-    summary = _SUMMARY
-    machine_code = "clike"
-    opens = ("begin", "{")  # a block in braces is a mistake, and none of it may run
-    closes = ("end", "}")
-    heads = ("if", "while", "for", "do", "switch")
-    routine_words = ("func",)
-    extensions = ("else", "case")
+    help_text = _SUMMARY
+    target_language = "clike"
+    block_openers = ("begin", "{")  # a block in braces is a mistake, and none of it may run
+    block_closers = ("end", "}")
+    compound_keywords = ("if", "while", "for", "do", "switch")
+    routine_keywords = ("func",)
+    clause_keywords = ("else", "case")
     _call_index: CallIndex | None = None  # kept from one entry to the next
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
@@ -70,32 +70,34 @@ class CLike(Language):
             return load_listing(source)
         return Compiler(source, recorder).compile()
 
-    def accepts(self, source: Source) -> bool:
+    def can_compile(self, source: Source) -> bool:
         """Return whether it compiles and has no `x = 1`, which is more often a mistake in PL/0."""
         return not any(d.is_error or d.code == "unused" for d in self.compile(source).diagnostics)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         from plrepl.languages.clike.entries import CallIndex, EntryCompiler
 
         self._call_index = self._call_index or CallIndex()
         return EntryCompiler(context, source, self._call_index, recorder).compile()
 
-    def expression(self, context: Context, source: Source) -> Expression:
+    def compile_expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.clike.evaluation import compile_expression
 
         return compile_expression(context, source)
 
-    def machine(self, unit: Unit | None) -> CLikeMachine:
+    def create_machine(self, unit: Unit | None) -> CLikeMachine:
         return CLikeMachine(self.options.seed)
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> CLikeInspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> CLikeInspector:
         return CLikeInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str:
         from plrepl.languages.clike.listing import write_listing
 
         if form != "listing":
-            raise self.no_such_form(form)
+            raise self.unsupported_format(form)
         return unit.source.text if _is_listing(unit.source) else write_listing(unit)
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:

@@ -8,8 +8,8 @@ import json
 import re
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order
-from plrepl.common.source import Source, Span, whole_line
-from plrepl.common.text import nearest, normalize_characters, printable
+from plrepl.common.source import Source, Span, line_span
+from plrepl.common.text import closest_match, did_you_mean, escape_controls, normalize_characters
 from plrepl.languages.clike.flow import ControlFlow
 from plrepl.languages.clike.symbol_table import MAX_LEVEL, Signature
 from plrepl.languages.compiling import listing
@@ -38,7 +38,7 @@ _MIN_X = {Op.PRINTF: 1, Op.ARRAY: 1, Op.GET: 2, Op.PUT: 3}
 def write_listing(unit: Unit) -> str:
     def row(address: int) -> str:
         text, label = f"{address:5}  {unit.code[address]}", unit.debug_info[address].label
-        return f"{text:24} // {printable(label)}" if label else text
+        return f"{text:24} // {escape_controls(label)}" if label else text
 
     return listing.write_listing(unit, "clike", "//", row)
 
@@ -48,7 +48,7 @@ def load_listing(source: Source) -> Unit:
     debug_info: dict[int, DebugInfo] = {}
     errors: list[Diagnostic] = []
     for number, line in enumerate(source.lines, source.first_line):
-        span, words = whole_line(number, line), _WORD.findall(line)
+        span, words = line_span(number, line), _WORD.findall(line)
         label = words.pop()[2:].strip() if words and words[-1].startswith("//") else ""
         try:
             if not debug_info and normalize_characters(line).lstrip().startswith(_HEADER_PREFIX):
@@ -70,7 +70,7 @@ def load_listing(source: Source) -> Unit:
             errors.append(error(debug_info[address].span, "bad-jump", message))
     if errors:
         return Unit(source, in_source_order(errors))
-    return _add_symbols(Unit(source, (), code, debug_info, 0, len(code), main=True))
+    return _add_symbols(Unit(source, (), code, debug_info, 0, len(code), is_main=True))
 
 
 def _check_format(line: str) -> None:
@@ -101,8 +101,9 @@ def _parse_instruction(words: list[str], address: int) -> Instruction:
 
 def _parse_op(word: str, known: dict[str, Op]) -> Op:
     if word.upper() not in known:
-        similar = nearest(word[:20], known)
-        hint = f"did you mean {similar}?" if similar else "the machine has " + ", ".join(known)
+        hint = did_you_mean(closest_match(word[:20], known)) or "the machine has " + ", ".join(
+            known
+        )
         raise Fault("unknown-operation", f"there is no operation called '{word[:20]}'", hint)
     return known[word.upper()]
 

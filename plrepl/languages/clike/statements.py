@@ -13,10 +13,10 @@ from plrepl.languages.clike.expressions import Expressions
 from plrepl.languages.clike.symbol_table import signature_of
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
-from plrepl.languages.symbols import STORED, Symbol
+from plrepl.languages.symbols import STORED_KINDS, Symbol
 from plrepl.machines.clike.instructions import Op
 from plrepl.machines.clike.printing import placeholders
-from plrepl.machines.wording import counted
+from plrepl.machines.wording import quantity
 
 _FOR_HINT = "write: for (i := 0; i < n; i := i + 1) STATEMENT"
 
@@ -124,7 +124,7 @@ class Statements:
         """switch = "switch" expression {case}"""
         parser, keyword = self.parser, self.parser.advance()
         self.expressions.expression()
-        self.code.builder.end_head()
+        self.code.builder.end_statement_head()
         span, end_jumps = parser.span_from(keyword), []
         while parser.at("case"):
             end_jumps.append(self.case())
@@ -146,7 +146,7 @@ class Statements:
                 self.expressions.expression()
                 code.emit_opr(Op.NEQ, 2, parser.span_from(first))
                 match_jumps.append(code.emit_jump(Op.JPC, parser.span_from(first), "if it matches"))
-            code.builder.end_head()
+            code.builder.end_statement_head()
             next_jump = code.emit_jump(Op.JMP, label="to the next case")
             parser.expect(":", hint="write: case 1, 2: STATEMENT")
             code.patch(*match_jumps)
@@ -207,7 +207,7 @@ class Statements:
         parser.expect(";", hint=_FOR_HINT)
         step = code.here
         self._optional_assignment(")")
-        code.builder.end_head()
+        code.builder.end_statement_head()
         test_jump = code.emit(Op.JMP, 0, test, keyword.span, "back to the test")
         code.builder.remove_stop(test_jump)  # the debugger stops at the parts of a `for` instead
         code.patch(body_jump)
@@ -279,7 +279,7 @@ class Statements:
         """target = NAME subscripts"""
         parser, name = self.parser, self.parser.advance()
         variable = self.expressions.look_up(name)
-        if variable and variable.kind not in STORED:
+        if variable and variable.kind not in STORED_KINDS:
             message = f"{name} is a {variable.kind.value}, and cannot be assigned to"
             hint = "give its result with return" if variable.body else "declare it with var"
             parser.error(name.span, "not-a-variable", message, hint)
@@ -314,7 +314,7 @@ class Statements:
         count = self.expressions.arguments()
         expected = len(placeholders(self.code.instructions[start].y)) if is_literal else 0
         if expected and expected != count - 1 and not parser.panic_mode:
-            message = f"this format takes {counted(expected, 'value')}, but is given {count - 1}"
+            message = f"this format takes {quantity(expected, 'value')}, but is given {count - 1}"
             hint = "each %d or %f takes one value, and %% is a percent sign"
             parser.error(first.span, "format", message, hint)
         self.code.emit_opr(Op.PRINTF if expected else Op.PRINT, count, parser.span_from(keyword))

@@ -60,7 +60,7 @@ class SymbolTable:
         self._earlier_names = earlier.names if earlier else {}
 
     def _tables(self) -> Iterator[dict[str, Symbol]]:
-        yield from (scope.names for scope in self.scope.outward() if scope.level)
+        yield from (scope.names for scope in self.scope.scope_chain() if scope.level)
         yield from (self.outermost.names, self._earlier_names, _PREDEFINED)
 
     def look_up(self, name: str) -> Symbol | None:

@@ -18,7 +18,7 @@ def verify_source(unit: Unit) -> tuple[Diagnostic, ...]:
     """Warn of unreachable statements, and of functions that return a value on some paths only."""
     reached, warnings, last_was_reached = _reachable_addresses(unit), [], True
     for address, info in unit.debug_info.items():
-        if info.starts:
+        if info.starts_statement:
             if address not in reached and last_was_reached:
                 message = "this statement can never run"
                 warnings.append(warning(info.statement, "unreachable", message))

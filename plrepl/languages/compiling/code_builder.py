@@ -63,7 +63,7 @@ class CodeBuilder(Generic[InstructionT]):
         self, instruction: InstructionT, span: Span | None = None, label: str = ""
     ) -> int:
         """Emit an instruction whose operand is not known yet, to `patch` later."""
-        return self.emit(instruction, span, label, event=EventKind.OPEN)
+        return self.emit(instruction, span, label, event=EventKind.EMIT_UNPATCHED)
 
     def patch(self, address: int, instruction: InstructionT, span: Span | None = None) -> None:
         """Replace an instruction that was emitted before its operand was known."""
@@ -96,15 +96,15 @@ class CodeBuilder(Generic[InstructionT]):
                 self._debug_info[address] = DebugInfo(info.span, statement.span, *info[2:])
             self._statement = outer
 
-    def end_head(self) -> None:
+    def end_statement_head(self) -> None:
         """End the statement's span here, so a stop at `if c then s` highlights only `if c`."""
         if self._statement and not self._statement.is_span_final:
-            self._statement.span = self._statement.span.to(self.cursor.previous.span)
+            self._statement.span = self._statement.span.extend_to(self.cursor.previous.span)
             self._statement.is_span_final = True
 
     def remove_stop(self, address: int) -> None:
         """Keep `step` from stopping at an instruction that is the first of its statement."""
-        self._debug_info[address] = self._debug_info[address]._replace(starts=False)
+        self._debug_info[address] = self._debug_info[address]._replace(starts_statement=False)
 
     def debug_info(self) -> dict[int, DebugInfo]:
         return self._debug_info

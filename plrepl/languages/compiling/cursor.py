@@ -18,7 +18,7 @@ from plrepl.common import diagnostics
 from plrepl.common.diagnostics import MAX_ERRORS, MAX_WARNINGS, Diagnostic
 from plrepl.common.errors import PlreplError
 from plrepl.common.source import Source, Span
-from plrepl.common.text import normalize_characters, shortened
+from plrepl.common.text import normalize_characters, shorten
 from plrepl.languages.compiling.recorder import Recorder
 
 MAX_NESTING = 200
@@ -47,7 +47,7 @@ class Token(NamedTuple):
     def __str__(self) -> str:
         if self.kind in (TokenKind.END, TokenKind.NEWLINE):
             return f"the {self.kind.value}"
-        return f"'{shortened(self.text)}'"
+        return f"'{shorten(self.text)}'"
 
 
 # The kind of token for each Pygments category. None means that the token is dropped.
@@ -97,18 +97,18 @@ def iter_tokens(
             normalized, key = spellings[text]
             span = Span(first_line, column, line, index + len(text) - line_start + 1)
             yield Token(kind, normalized, key, span)
-    end = span.after if span else Span(source.first_line, 1, source.first_line, 2)
+    end = span.next_position if span else Span(source.first_line, 1, source.first_line, 2)
     yield Token(TokenKind.END, "", "", end)
 
 
-def comment_closer(token: Token) -> str:
+def missing_comment_end(token: Token) -> str:
     """Return the delimiter that an unterminated comment lacks, or "" for any other token."""
     if token.kind is not TokenKind.INVALID:
         return ""
     return next((end for start, end in _COMMENT_ENDS.items() if token.text.startswith(start)), "")
 
 
-class GiveUp(PlreplError):
+class CompileAborted(PlreplError):
     """Stops a compilation that has passed a limit. The error is already reported."""
 
 
@@ -127,7 +127,7 @@ class Cursor:
         self.diagnostics: list[Diagnostic] = []
         self.error_count = 0
         self.panic_mode = False
-        self.gave_up = False
+        self.is_aborted = False
         self._depth = 0
 
     def parse(self, start_rule: Callable[[], object]) -> None:
@@ -135,13 +135,13 @@ class Cursor:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_NEEDED))
         try:
             start_rule()
-        except GiveUp:
-            self.gave_up = True
+        except CompileAborted:
+            self.is_aborted = True
 
     def peek(self, distance: int = 1) -> Token:
         return self.tokens[min(self.index + distance, len(self.tokens) - 1)]
 
-    def ahead(self, count: int) -> list[Token]:
+    def lookahead(self, count: int) -> list[Token]:
         """Return the current token and those after it, up to `count` in all."""
         self.peek(count)
         return self.tokens[self.index : self.index + count]
@@ -173,7 +173,7 @@ class Cursor:
         """Accept the current token, which ends panic mode, and return it."""
         self.panic_mode = False
         if self.recorder:
-            self.recorder.token(self.token.text, self.token.span)
+            self.recorder.record_token(self.token.text, self.token.span)
         return self.skip()
 
     def accept(self, *keys: str) -> Token | None:
@@ -189,7 +189,7 @@ class Cursor:
 
     def report_missing(self, expected: str, code: str, hint: str = "") -> None:
         """Report a missing token. At the end of a line it is reported there, not on the next."""
-        span = self.previous.span.after if self.on_new_line else self.token.span
+        span = self.previous.span.next_position if self.on_new_line else self.token.span
         self.syntax_error(code, f"expected {expected}, but found {self.token}", hint, span)
 
     def syntax_error(
@@ -215,19 +215,19 @@ class Cursor:
         if diagnostic.is_error:
             self.error_count += 1
         if self.error_count >= MAX_ERRORS:
-            raise self.give_up("limit", f"stopping after {MAX_ERRORS} errors")
+            raise self.abort("limit", f"stopping after {MAX_ERRORS} errors")
 
-    def give_up(self, code: str, message: str, hint: str = "") -> GiveUp:
+    def abort(self, code: str, message: str, hint: str = "") -> CompileAborted:
         """Report a fatal error, and return the exception for the caller to raise."""
         self.diagnostics.append(diagnostics.error(self.token.span, code, message, hint))
         self.error_count += 1
-        return GiveUp()
+        return CompileAborted()
 
     @contextmanager
     def nested(self, code: str = "limit") -> Iterator[None]:
         """Limit the depth of recursion. Use it for each bracket, prefix or inner statement."""
         if self._depth > MAX_NESTING:
-            raise self.give_up(code, f"nested too deep: the limit is {MAX_NESTING} levels")
+            raise self.abort(code, f"nested too deep: the limit is {MAX_NESTING} levels")
         self._depth += 1
         try:
             yield
@@ -236,7 +236,7 @@ class Cursor:
 
     def span_from(self, first: Token) -> Span:
         """Return the span from `first` to the last token accepted."""
-        return first.span if self.token is first else first.span.to(self.previous.span)
+        return first.span if self.token is first else first.span.extend_to(self.previous.span)
 
 
 class StreamCursor(Cursor):

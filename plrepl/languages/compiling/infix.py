@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, comment_closer
+from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, missing_comment_end
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.program import Unit
 
@@ -93,7 +93,7 @@ class InfixParser(ABC):
         cursor, token = self.cursor, self.cursor.token
         if token.kind is not TokenKind.INVALID:
             cursor.report_missing(expected, "syntax", hint)
-        elif not (closer := comment_closer(token)):
+        elif not (closer := missing_comment_end(token)):
             cursor.syntax_error("character", f"{token} has no meaning in this language")
         else:
             span = Span(*token.span[:2], token.span.line, token.span.column + len(closer))
@@ -146,5 +146,5 @@ def replace_span(source: Source, span: Span, text: str) -> Source:
 
 def insert_after(source: Source, token: Token, text: str) -> Source:
     """Return the source with `text` directly after a token, and so before any comment."""
-    end = token.span.after
+    end = token.span.next_position
     return replace_span(source, end._replace(end_column=end.column), text)

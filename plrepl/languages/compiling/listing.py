@@ -8,8 +8,8 @@ import re
 from collections.abc import Callable
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.common.source import Source, whole_line
-from plrepl.common.text import printable
+from plrepl.common.source import Source, line_span
+from plrepl.common.text import escape_controls
 from plrepl.languages.program import Unit
 
 FORMAT = 1
@@ -33,7 +33,7 @@ def header_error(source: Source, language: str) -> Diagnostic | None:
     if not match or (match[1], int(match[2])) == (language, FORMAT):
         return None
     index = match[0].count("\n")
-    span = whole_line(source.first_line + index, source.lines[index])
+    span = line_span(source.first_line + index, source.lines[index])
     message = f"this is {match[1]} code in format {match[2]}, not {language} code in {FORMAT}"
     hint = "upgrade plrepl" if match[1] == language else f"use --lang {match[1]}"
     return error(span, "format", message, hint)
@@ -48,7 +48,7 @@ def write_listing(unit: Unit, language: str, comment: str, row: Callable[[int], 
         end_line = unit.debug_info[address].span.end_line
         for number in range(last_quoted + 1, end_line + 1):
             if text := lines[number - first_line].rstrip():
-                rows.append(f"{comment} {number:>3} | {printable(text[:_MAX_QUOTED_LENGTH])}")
+                rows.append(f"{comment} {number:>3} | {escape_controls(text[:_MAX_QUOTED_LENGTH])}")
         last_quoted = max(last_quoted, end_line)
         rows.append(row(address))
     return "\n".join(rows) + "\n"

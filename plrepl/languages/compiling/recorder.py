@@ -20,10 +20,10 @@ def rule(method: RuleT) -> RuleT:
     return method
 
 
-class RuleUse:
+class RuleCall:
     """One call of a rule's method. Two calls of the same rule are different objects."""
 
-    def __init__(self, name: str, parent: RuleUse | None) -> None:
+    def __init__(self, name: str, parent: RuleCall | None) -> None:
         self.name = name
         self.parent = parent  # the rule that called it
 
@@ -33,16 +33,16 @@ class EventKind(Enum):
     TOKEN = "read"  # the parser accepts a token
     SYMBOL = "enter"  # a name is entered in the symbol table
     EMIT = "emit"  # a complete instruction is emitted
-    OPEN = "open"  # an instruction is emitted with its operand still to be filled in
+    EMIT_UNPATCHED = "open"  # an instruction is emitted with its operand still to be filled in
     PATCH = "patch"  # the instruction at `address` becomes `text`
-    WORK = "work"  # the working table named `table`, such as the postfix so far, becomes `text`
+    TABLE = "work"  # the working table named `table`, such as the postfix so far, becomes `text`
 
 
 class CompilerEvent(NamedTuple):
     kind: EventKind
     text: str
     span: Span | None
-    rule: RuleUse | None  # the innermost grammar rule in progress
+    rule: RuleCall | None  # the innermost grammar rule in progress
     address: int | None = None
     table: str = ""
 
@@ -62,7 +62,7 @@ class Recorder:
     def __init__(self, *, syntax_only: bool = False) -> None:
         self.events: list[CompilerEvent] = []
         self.syntax_only = syntax_only  # only the parse of the given text is wanted
-        self._active_calls: dict[FrameType, RuleUse] = {}  # at the last event, outermost first
+        self._active_calls: dict[FrameType, RuleCall] = {}  # at the last event, outermost first
 
     def record(
         self,
@@ -74,7 +74,7 @@ class Recorder:
     ) -> None:
         self.events.append(CompilerEvent(kind, text, span, self._innermost_rule(), address, table))
 
-    def token(self, text: str, span: Span) -> None:
+    def record_token(self, text: str, span: Span) -> None:
         self.record(EventKind.TOKEN, text, span)
 
     def claim_last_token(self) -> None:
@@ -84,7 +84,7 @@ class Recorder:
             index -= 1
         self.events[index] = self.events[index]._replace(rule=self._innermost_rule())
 
-    def _innermost_rule(self) -> RuleUse | None:
+    def _innermost_rule(self) -> RuleCall | None:
         """Find the current rule on Python's call stack, where each rule in progress has a frame."""
         new_frames = []  # the calls of rules that began after the last event
         frame: FrameType | None = sys._getframe()
@@ -96,5 +96,5 @@ class Recorder:
             self._active_calls.popitem()  # that call has returned
         call = self._active_calls[frame] if frame else None
         for rule_frame in reversed(new_frames):
-            call = self._active_calls[rule_frame] = RuleUse(_RULE_NAMES[rule_frame.f_code], call)
+            call = self._active_calls[rule_frame] = RuleCall(_RULE_NAMES[rule_frame.f_code], call)
         return call

@@ -14,7 +14,7 @@ from plrepl.languages.detection.free_form import free_form_languages
 from plrepl.languages.detection.line_votes import FREE_FORM, count_votes
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
-from plrepl.languages.registry import DEFAULT, LANGUAGES, language_named
+from plrepl.languages.registry import DEFAULT_LANGUAGE, LANGUAGES, create_language
 
 _MAX_LINES = 300  # read from the start of the text; its last line is read too
 _MAX_LINE_LENGTH = 20_000
@@ -49,7 +49,7 @@ def detect(source: Source) -> str:
         raise UserError(message, "name it with --lang: " + ", ".join(LANGUAGES))
     if len(likely) == 1:
         return likely[0]
-    if DEFAULT in likely:
+    if DEFAULT_LANGUAGE in likely:
         # PL/0 and its relatives overlap too much to ask each time, so take the first that compiles.
         return next((name for name in likely if _can_compile(source, name)), likely[0])
     valid = [name for name in likely if _can_compile(source, name)]
@@ -66,14 +66,14 @@ def warn_if_ambiguous(unit: Unit, lang: str) -> Unit:
     without that word needs no warning.
     """
     source = unit.source
-    if lang != DEFAULT or unit.failed or _language_of_extension(source.name) == lang:
+    if lang != DEFAULT_LANGUAGE or unit.failed or _language_of_extension(source.name) == lang:
         return unit
     has_print = "print" in normalize_characters(source.text)
     if not has_print or "clike" not in likely_languages(source.text):
         return unit
     from plrepl.languages.compiling.cursor import scan
 
-    tokens = scan(language_named(lang, Options()).lexer(), source)
+    tokens = scan(create_language(lang, Options()).lexer(), source)
     keys = {token.key for token in tokens}
     # The remainders differ only below zero, and C-like PL/0 has no input to take it there.
     signs = ("/", "%") if "-" in keys else ("/",)
@@ -93,7 +93,7 @@ def _language_of_extension(path: str) -> str | None:
 
 def _can_compile(source: Source, name: str) -> bool:
     try:
-        return language_named(name, Options()).accepts(source)
+        return create_language(name, Options()).can_compile(source)
     except UserError:
         return False
 

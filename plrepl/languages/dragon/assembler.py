@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import error, in_source_order
 from plrepl.common.source import Source, Span
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.code_builder import CodeBuilder
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token
+from plrepl.languages.compiling.cursor import CompileAborted, Cursor, Token
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.language import Context
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
-from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES, Instruction, Op
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, VARIABLE_OPS, Instruction, Op
 from plrepl.machines.protocol import Fault
-from plrepl.machines.unbounded import Number, parse_number, whole_if_exact
+from plrepl.machines.unbounded import Number, int_if_exact, parse_number
 
 _UNPATCHED = -1
 
@@ -51,7 +51,7 @@ class Assembler:
 
     def emit_push(self, literal: str, span: Span) -> None:
         try:
-            self.emit(Op.PUSH, span, whole_if_exact(parse_number(literal)))
+            self.emit(Op.PUSH, span, int_if_exact(parse_number(literal)))
         except Fault as fault:
             self.cursor.error(span, fault.code, fault.message)
 
@@ -90,8 +90,10 @@ class Assembler:
 
     def report_unknown_labels(self) -> None:
         for label, jumps in self._unpatched.items():
-            near = nearest(label, self.labels)
-            hint = f"did you mean {near}?" if near else f"put 'label {label}' where it should land"
+            hint = (
+                did_you_mean(closest_match(label, self.labels))
+                or f"put 'label {label}' where it should land"
+            )
             span = self.code.debug_info()[jumps[0]].span
             diagnostic = error(span, "label", f"there is no label {label}", hint)
             self.cursor.report(diagnostic._replace(at_end=self._in_shell))
@@ -112,7 +114,7 @@ class Assembler:
             self._record(EventKind.SYMBOL, f"{name}: variable, cell {cell}", span)
         code = dict(self.code.code)
         for address, instruction in code.items():
-            if instruction.op in ON_VARIABLES:
+            if instruction.op in VARIABLE_OPS:
                 cell = self.address_of(instruction.name) or addresses[instruction.name]
                 code[address] = instruction._replace(address=cell)
         return Unit(
@@ -134,7 +136,7 @@ class Assembler:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
             hint = "`reset` starts afresh" if self._in_shell else "shorten the program"
             self.cursor.error(span or self.cursor.previous.span, "memory-full", message, hint)
-            raise GiveUp
+            raise CompileAborted
         if instruction.address == _UNPATCHED:
             return self.code.emit_unpatched(instruction, span)
         reads = instruction.name if instruction.op is Op.RVALUE else ""

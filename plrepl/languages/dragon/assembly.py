@@ -22,13 +22,13 @@ class DragonAsm(StackLanguage):
     lexer = DragonAsmLexer
     is_machine_code = True
     keywords = tuple(word for word in MNEMONICS if word.isalpha())
-    first_steps = (
+    examples = (
         ("lvalue x", "each instruction runs at once; this one pushes an address"),
         ("push 7", "and this one a number"),
         ("stack", "see them both"),
         (":=", "store the number at the address"),
     )
-    summary = """\
+    help_text = """\
 The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
 0, then the variables, and the stack from 4095 down.
 
@@ -44,11 +44,13 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         return self._assemble(source, None, recorder)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         """Append typed lines to one program, so that a jump back runs all that follow."""
         unit = self._assemble(source, context, recorder)
         open_end = last_details(context.program.units).open_end
-        if context.paused or unit.start is None or open_end is None or open_end == unit.start:
+        if context.is_paused or unit.start is None or open_end is None or open_end == unit.start:
             return unit
         # Jump over the variables that lie between the last entry's code and this one's.
         jump = Instruction(Op.GOTO, f"@{unit.start}", address=unit.start)
@@ -57,7 +59,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
     def _assemble(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
         assembler = Assembler(cursor, context)
-        continues = context is not None and not context.paused
+        continues = context is not None and not context.is_paused
         if continues and assembler.open_end == assembler.code.here - 1:
             assembler.code.here -= 1
         if recorder:
@@ -77,7 +79,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         is_complete = len(unit.code) > 1 and assembler.open_end is None
         return unit._replace(
             symbols=(*unit.symbols, *_label_symbols(unit, assembler)),
-            main=context is None or (is_complete and self.can_be_main(context)),
+            is_main=context is None or (is_complete and self.can_be_main(context)),
         )
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
@@ -100,7 +102,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         lines: list[str] = []
         for number, unit in enumerate(units, 1):
             unit_lines, first_line = unit.source.lines, unit.source.first_line
-            typed = [address for address, info in unit.debug_info.items() if info.starts]
+            typed = [address for address, info in unit.debug_info.items() if info.starts_statement]
             halts = [address for address in typed if unit.code[address].op is Op.HALT]
             end_label = f"halt{number}"
             while end_label in last_details(units).labels:

@@ -17,27 +17,27 @@ _OPERATORS = {op.value: operate for op, operate in ARITHMETIC.items()} | {"%": A
 
 
 class StackLanguage(Language):
-    machine_code = "dragon-asm"
+    target_language = "dragon-asm"
 
-    def machine(self, unit: Unit | None) -> DragonMachine:
+    def create_machine(self, unit: Unit | None) -> DragonMachine:
         return DragonMachine()
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return DragonInspector(program, machine)
 
-    def expression(self, context: Context, source: Source) -> Expression:
+    def compile_expression(self, context: Context, source: Source) -> Expression:
         """Use the calculator, as breakpoints need comparisons and `set` needs a minus sign."""
-        from plrepl.languages.inspecting.calculator import calculate
+        from plrepl.languages.inspecting.calculator import compile_calculation
 
-        inspector = self.inspector(context.program, context.machine)
-        return calculate(inspector, source, context.scope, _OPERATORS)
+        inspector = self.create_inspector(context.program, context.machine)
+        return compile_calculation(inspector, source, context.scope, _OPERATORS)
 
     def write_code(self, unit: Unit, form: str) -> str:
         if form != "listing":
-            raise self.no_such_form(form)
+            raise self.unsupported_format(form)
         return write_listing(unit, "dragon-asm", "#", lambda at: f"{at:>4}  {unit.code[at]}")
 
     @staticmethod
     def can_be_main(context: Context | None) -> bool:
         """Return whether a pasted program may become what `run` runs: no file, and no pause."""
-        return not context or not (context.paused or context.program.source_name(1))
+        return not context or not (context.is_paused or context.program.source_name(1))

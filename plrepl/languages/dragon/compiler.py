@@ -1,7 +1,7 @@
 """Compiles CMPE 230's Simple to stack code in one pass, by the Dragon Book's translation scheme."""
 
 from plrepl.common.source import Span
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.infix import COMPARISONS, InfixParser
 from plrepl.languages.compiling.recorder import rule
@@ -63,8 +63,8 @@ class DragonCompiler(InfixParser):
         if not self.cursor.error_count:
             # Printing 0 would hide the likelier case: a misspelt command or variable.
             for name, span in self.assembler.new_variables.items():
-                near = nearest(name, self.assembler.program.globals.names)
-                hint = f"did you mean {near}?" if near else f"assign to it first: {name} := 0"
+                near = closest_match(name, self.assembler.program.globals.names)
+                hint = did_you_mean(near) or f"assign to it first: {name} := 0"
                 self.cursor.error(span, "name", f"there is no variable {name} yet", hint)
 
     def statements(self) -> None:
@@ -167,7 +167,7 @@ class DragonCompiler(InfixParser):
 
     def _end_head(self, first: Token, keyword: str) -> None:
         """End the head of an `if` or a `while`, and read its `then` or `do`."""
-        self.assembler.code.end_head()
+        self.assembler.code.end_statement_head()
         if not self.cursor.accept(keyword):
             hint = f"write: {first.text} CONDITION {keyword} STATEMENT"
             self.report_missing(f"'{keyword}'", hint)
@@ -209,7 +209,7 @@ class DragonCompiler(InfixParser):
         if word.text.lower() in _FOREIGN_KEYWORDS:
             cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
             cursor.skip()
-        elif keyword := nearest(word.text, (*STATEMENT_KEYWORDS, "end")):
+        elif keyword := closest_match(word.text, (*STATEMENT_KEYWORDS, "end")):
             cursor.syntax_error("syntax", f"{word} starts no statement", self._hint_for(word))
             cursor.token = word._replace(kind=TokenKind.KEYWORD, key=keyword)
             if keyword != "end":
@@ -223,10 +223,10 @@ class DragonCompiler(InfixParser):
             return "print takes one value" if word.key == "," else ""
         if hint := _FOREIGN_KEYWORDS.get(word.text.lower()):
             return hint
-        keyword = nearest(word.text, (*STATEMENT_KEYWORDS, "end", "then", "do", "div", "mod"))
+        keyword = closest_match(word.text, (*STATEMENT_KEYWORDS, "end", "then", "do", "div", "mod"))
         if keyword == word.text.lower():
             return f"keywords are in lower case: {keyword}"
-        return f"did you mean {keyword}?" if keyword else ""
+        return did_you_mean(keyword)
 
     def _check_spelling(self) -> None:
         """Warn of likely typos. With no declarations, a misspelt variable just stays 0."""
@@ -234,6 +234,6 @@ class DragonCompiler(InfixParser):
         unassigned = [name for name in variables if name not in self.assigned]
         known = sorted(self.assigned.union(self.assembler.program.globals.names))
         for name in unassigned[:_MAX_SPELLING_CHECKS] if known else ():
-            if near := nearest(name, known):
+            if near := closest_match(name, known):
                 message = f"{name} is never assigned, so it is always 0"
-                self.cursor.warn(variables[name], "unassigned", message, f"did you mean {near}?")
+                self.cursor.warn(variables[name], "unassigned", message, did_you_mean(near))

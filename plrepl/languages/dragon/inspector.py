@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, ON_VARIABLES, Op
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, VARIABLE_OPS, Op
 from plrepl.machines.dragon.machine import DragonMachine
 from plrepl.machines.unbounded import brief
 
@@ -18,32 +18,34 @@ class DragonInspector(Inspector):
 
     def picture(self, rows: int) -> Picture:
         """Draw the one memory: code from 0, then the variables, and the stack from the end."""
-        from plrepl.languages.inspecting.folding import column
-        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
+        from plrepl.languages.inspecting.folding import folded_column
+        from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotRole
 
         machine = self.machine
 
         def code_slot(address: int) -> Slot:
             op, _, number, _ = self.program.code[address]
-            text = f"push {brief(number)}" if op is Op.PUSH else machine.show(address)
+            text = f"push {brief(number)}" if op is Op.PUSH else machine.disassemble(address)
             pointers = ("pc",) if address == machine.pc else ()
-            return Slot(address, str(address), text, "", Role.CODE, None, pointers)
+            return Slot(address, str(address), text, "", SlotRole.CODE, None, pointers)
 
         def variable_slot(cell: int) -> Slot:
-            return Slot(cell, str(cell), brief(machine.read(cell)), self.name(cell), Role.VARIABLE)
+            return Slot(
+                cell, str(cell), brief(machine.read(cell)), self.cell_name(cell), SlotRole.VARIABLE
+            )
 
         def stack_slot(cell: int) -> Slot:
-            target, value = machine.target(cell), brief(machine.read(cell))
-            name = "" if target is None else f"&{self.name(target)}"
+            target, value = machine.lvalue_target(cell), brief(machine.read(cell))
+            name = "" if target is None else f"&{self.cell_name(target)}"
             pointers = ("top",) if cell == machine.top else ()
-            return Slot(cell, str(cell), value, name, Role.TEMPORARY, target, pointers)
+            return Slot(cell, str(cell), value, name, SlotRole.TEMPORARY, target, pointers)
 
         code, variables = sorted(self.program.code), sorted(machine.variables)
-        stack, used = range(MEMORY_SIZE - 1, machine.top - 1, -1), self.next_cells()
+        stack, used = range(MEMORY_SIZE - 1, machine.top - 1, -1), self.cells_used_next()
         groups = (
-            column("code", code, code_slot, rows, [min(machine.pc, max(code, default=0))]),
-            column("variables", variables, variable_slot, rows, used),
-            column("stack", stack, stack_slot, rows, [machine.top, *used]),
+            folded_column("code", code, code_slot, rows, [min(machine.pc, max(code, default=0))]),
+            folded_column("variables", variables, variable_slot, rows, used),
+            folded_column("stack", stack, stack_slot, rows, [machine.top, *used]),
         )
         return Picture(Shape.COLUMNS, groups)
 
@@ -52,12 +54,12 @@ class DragonInspector(Inspector):
         return picture._replace(groups=picture.groups[1:])
 
     def show_cell(self, address: int) -> str:
-        return self.machine.show(address) or super().show_cell(address)
+        return self.machine.disassemble(address) or super().show_cell(address)
 
     def label(self, address: int) -> str:
         """Return the address of the instruction's operand; its name is in the instruction."""
         instruction = self.program.code.get(address)
-        if instruction and instruction.op in ON_VARIABLES:
+        if instruction and instruction.op in VARIABLE_OPS:
             return f"cell {instruction.address}"
         return f"to {instruction.address}" if instruction and instruction.op in JUMPS else ""
 

@@ -21,16 +21,16 @@ _STATEMENT_TOKENS = (*KEYWORDS, "else", ":=", "=", ";")
 class Dragon(StackLanguage):
     lexer = DragonLexer
     keywords = (*KEYWORDS, "div", "mod")
-    opens = ("begin",)
-    closes = ("end",)
-    heads = ("if", "while")
-    first_steps = (
+    block_openers = ("begin",)
+    block_closers = ("end",)
+    compound_keywords = ("if", "while")
+    examples = (
         ("n := 3", "variables need no declaring"),
         ("while n do begin print n; n := n - 1 end", "any number but 0 is true"),
         ("debug n := n + 1", "then `stepi` shows an l-value and an r-value"),
         ("memory", "code, variables and the stack in one memory"),
     )
-    summary = """\
+    help_text = """\
 CMPE 230's Simple, compiled for the Dragon Book's stack machine.
 
     x := EXPR                  print EXPR
@@ -45,12 +45,14 @@ Variables need no declaring, start at 0, and differ by case.
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         return self._compile(source, None, recorder)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         return self._compile(source, context, recorder)
 
-    def expression(self, context: Context, source: Source) -> Expression:
-        with infix.explain_foreign_operators(source, partial(self.extend, context)):
-            return super().expression(context, source)
+    def compile_expression(self, context: Context, source: Source) -> Expression:
+        with infix.explain_foreign_operators(source, partial(self.compile_entry, context)):
+            return super().compile_expression(context, source)
 
     def _compile(self, source: Source, context: Context | None, recorder: Recorder | None) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
@@ -63,9 +65,9 @@ Variables need no declaring, start at 0, and differ by case.
         cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         # A block that builds on separate entries is one more of them, and `run` runs them all.
         units = assembler.program.units
-        is_standalone = not compiler.reads_earlier_entry or any(unit.main for unit in units)
+        is_standalone = not compiler.reads_earlier_entry or any(unit.is_main for unit in units)
         is_pasted_program = first.key == "begin" and self.can_be_main(context) and is_standalone
-        return assembler.build_unit(source)._replace(main=context is None or is_pasted_program)
+        return assembler.build_unit(source)._replace(is_main=context is None or is_pasted_program)
 
     def is_statement(self, text: str, context: Context) -> bool:
         tokens = _scan(Source(text))
@@ -78,7 +80,7 @@ Variables need no declaring, start at 0, and differ by case.
 
     def to_source(self, units: list[Unit]) -> str:
         """Join the entries in one block, since a program is a single statement."""
-        if len(units) == 1 and units[0].main:
+        if len(units) == 1 and units[0].is_main:
             return super().to_source(units)
         lines = [line for unit in units for line in _as_statement(unit.source).lines]
         return "".join(["begin\n", *(f"  {line}".rstrip() + "\n" for line in lines), "end\n"])

@@ -1,9 +1,9 @@
 """Reads stack code: one instruction on each line, with or without an address before it."""
 
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.dragon.assembler import Assembler
-from plrepl.machines.dragon.instructions import JUMPS, ON_VARIABLES, Op
+from plrepl.machines.dragon.instructions import JUMPS, VARIABLE_OPS, Op
 
 MNEMONICS = {op.value: op for op in Op}
 _FOREIGN_MNEMONICS = {
@@ -71,7 +71,7 @@ class AssemblyReader:
                 self._report_operand(mnemonic, "a number", hint)
             else:
                 self._report_operand(mnemonic, "a number", "as in: push 5")
-        elif op in ON_VARIABLES:
+        elif op in VARIABLE_OPS:
             if cursor.token.kind in (TokenKind.NAME, TokenKind.KEYWORD):
                 assembler.emit_variable(op, cursor.advance(), cursor.span_from(mnemonic))
             else:
@@ -90,7 +90,9 @@ class AssemblyReader:
     def _report_operand(self, mnemonic: Token, what: str, hint: str) -> None:
         token = self.cursor.token
         if token.kind in _LINE_ENDS:
-            self.cursor.error(mnemonic.span.after, "operand", f"{mnemonic} needs {what}", hint)
+            self.cursor.error(
+                mnemonic.span.next_position, "operand", f"{mnemonic} needs {what}", hint
+            )
         else:
             self.cursor.error(token.span, "operand", f"{mnemonic} needs {what}, not {token}", hint)
 
@@ -98,12 +100,12 @@ class AssemblyReader:
         if word.kind in _LINE_ENDS:
             self.cursor.error(word.span, "syntax", "expected an instruction after the address")
             return
-        near = _FOREIGN_MNEMONICS.get(word.key) or nearest(word.text, MNEMONICS)
+        near = _FOREIGN_MNEMONICS.get(word.key) or closest_match(word.text, MNEMONICS)
         if word.kind is TokenKind.NAME and self.cursor.peek().key == ":":
             near = f"label {word.text}"
         elif word.kind is TokenKind.NUMBER:
             near = f"push {word.text[:30]}"
-        hint = f"did you mean '{near}'?" if near else "the instructions are " + " ".join(MNEMONICS)
+        hint = did_you_mean(near, quoted=True) or "the instructions are " + " ".join(MNEMONICS)
         self.cursor.error(word.span, "instruction", f"there is no instruction {word}", hint)
 
 

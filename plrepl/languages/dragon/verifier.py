@@ -9,7 +9,7 @@ from typing import NamedTuple
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
 from plrepl.languages.program import Unit
-from plrepl.machines.dragon.instructions import ARITHMETIC, JUMPS, TAKES, Instruction, Op
+from plrepl.machines.dragon.instructions import ARITHMETIC, JUMPS, POPS, Instruction, Op
 
 _USUAL_CAUSES = {
     "stack-underflow": "an operand was never emitted, or the operator came before its operands",
@@ -60,7 +60,7 @@ class _Verifier:
     def simulate(self, address: int, stack: list[int]) -> None:
         """Pop and check an instruction's operands, and push its result."""
         op, reporter = self.code[address].op, self.reporter
-        needed = TAKES.get(op, 0)
+        needed = POPS.get(op, 0)
         operands = [stack.pop() for _ in range(min(needed, len(stack)))][::-1]
         if len(operands) < needed:
             no_target = op is Op.ASSIGN and not any(map(self.is_lvalue, operands))

@@ -11,12 +11,12 @@ from pygments import token
 
 from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, scan
 from plrepl.languages.datatypes import DYNAMIC, Type
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector, Place
-from plrepl.languages.symbols import STORED, Scope, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, SymbolKind
 from plrepl.lexers.base import NAME, CourseLexer
 from plrepl.machines.integers import quotient, remainder
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
@@ -80,7 +80,7 @@ class _Calculation(Expression):
         return self.node.place(frame) if self.node.place else None
 
 
-def calculate(
+def compile_calculation(
     inspector: Inspector, source: Source, scope: Scope, custom: Operators | None = None
 ) -> Expression:
     """Compile arithmetic on numbers, names, registers and `*ADDRESS`. Raises CompileError.
@@ -104,7 +104,7 @@ class _Parser:
 
     def expression(self) -> _Node:
         if len(self.cursor.tokens) > _MAX_TOKENS:
-            raise self.cursor.give_up("limit", f"the limit is {_MAX_TOKENS} tokens")
+            raise self.cursor.abort("limit", f"the limit is {_MAX_TOKENS} tokens")
         node = self.disjunction()
         if not self.cursor.at_end:
             self.cursor.report_missing("an operator", "syntax")
@@ -141,7 +141,9 @@ class _Parser:
         if sign := cursor.accept("+", "-"):
             return _apply(operator.neg if sign.key == "-" else operator.pos, self.operand())
         # In `x * * 5` the second sign is a mistake, and not the start of an address.
-        may_be_address = cursor.index == 0 or cursor.token.span.after[:2] == cursor.peek().span[:2]
+        may_be_address = (
+            cursor.index == 0 or cursor.token.span.next_position[:2] == cursor.peek().span[:2]
+        )
         if may_be_address and (stars := cursor.accept("*", "**")):
             node = self.cell_at(self.operand())
             return self.cell_at(node) if stars.key == "**" else node
@@ -171,7 +173,7 @@ class _Parser:
 
     def name(self, name: Token) -> _Node:
         machine, symbol = self.inspector.machine, self.scope.find(name.text)
-        if symbol and symbol.kind in STORED:
+        if symbol and symbol.kind in STORED_KINDS:
             return self.value_at(lambda frame: self.inspector.place(symbol, frame), symbol.type)
         if symbol and symbol.kind is SymbolKind.CONSTANT:
             return _constant(symbol.value)
@@ -182,9 +184,9 @@ class _Parser:
             return _Node(lambda frame: machine.registers()[register])
         if register == "step":
             return _Node(lambda frame: machine.steps)
-        names = [other for scope in self.scope.outward() for other in scope.names]
-        guess = nearest(name.text, [*names, *machine.registers()])
-        hint = f"did you mean {guess}?" if guess and not symbol else "a cell is *ADDRESS, as in *4"
+        names = [other for scope in self.scope.scope_chain() for other in scope.names]
+        guess = closest_match(name.text, [*names, *machine.registers()])
+        hint = did_you_mean(guess) if guess and not symbol else "a cell is *ADDRESS, as in *4"
         self.cursor.error(name.span, "name", f"{name} is no variable or register", hint)
         return _constant(0)
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any
 
-from plrepl.languages.datatypes import Type, assemble
+from plrepl.languages.datatypes import Type, build_value
 from plrepl.languages.inspecting.inspector import Place
 from plrepl.machines.protocol import Frame, Machine, Value
 
@@ -12,7 +12,7 @@ class Expression(ABC):
     """A compiled expression for `p`, `set`, `watch` or a condition. It never changes the state."""
 
     type: Type
-    pure = True  # it calls nothing, so typed alone it need not be compiled as an entry
+    is_pure = True  # it calls nothing, so typed alone it need not be compiled as an entry
 
     @abstractmethod
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
@@ -23,4 +23,4 @@ class Expression(ABC):
         """Return where it is stored, if it is a variable, an element or a field. Raises Fault."""
 
     def value(self, machine: Machine[Any], frame: Frame) -> Value:
-        return assemble(self.type, self.cells(machine, frame))
+        return build_value(self.type, self.cells(machine, frame))

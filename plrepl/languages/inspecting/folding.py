@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
-from plrepl.languages.inspecting.pictures import Group, Role, Slot
+from plrepl.languages.inspecting.pictures import Slot, SlotGroup, SlotRole
 
 _MIN_ROWS = 3
 
@@ -45,23 +45,23 @@ def choose_rows(kept: Iterable[int], wanted: Iterable[int], count: int, rows: in
             return chosen
 
 
-def column(
+def folded_column(
     title: str,
     addresses: Sequence[int],
     make_slot: Callable[[int], Slot],
     rows: int,
     needed: Iterable[object] = (),
-) -> Group:
+) -> SlotGroup:
     """Return a slot for each address. If they do not fit, keep those in and near `needed`."""
     count, rows = len(addresses), max(rows, _MIN_ROWS)
     if count <= rows:
-        return Group(title, tuple(map(make_slot, addresses)))
+        return SlotGroup(title, tuple(map(make_slot, addresses)))
     kept = [addresses.index(a) for a in needed if isinstance(a, int) and a in addresses] or [0]
     neighbours = (index + side * n for n in range(1, rows) for index in kept for side in (-1, 1))
     parts = rows_and_folds(choose_rows(kept, neighbours, count, rows), count)
     slots = (_fold(len(p)) if isinstance(p, range) else make_slot(addresses[p]) for p in parts)
-    return Group(title, tuple(slots))
+    return SlotGroup(title, tuple(slots))
 
 
 def _fold(count: int) -> Slot:
-    return Slot(None, "", "", f"{count:,} more", Role.FOLD, hides=count)
+    return Slot(None, "", "", f"{count:,} more", SlotRole.FOLD, hidden_count=count)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from plrepl.common.diagnostics import Diagnostic, error, warning
 from plrepl.common.errors import UserError
 from plrepl.common.source import Span
-from plrepl.languages.datatypes import DYNAMIC, Type, assemble, scalar_at, show_value
+from plrepl.languages.datatypes import DYNAMIC, Type, build_value, scalar_at, show_value
 from plrepl.languages.program import Program
-from plrepl.languages.symbols import STORED, Scope, Symbol, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Namer, OutputEvent, Value
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Place(NamedTuple):
         return (self.cell,)
 
 
-class Owner(NamedTuple):
+class CellOwner(NamedTuple):
     """The variable that a cell belongs to."""
 
     symbol: Symbol
@@ -50,7 +50,9 @@ class Inspector(ABC):
     """
 
     has_links = False  # whether frames have static links, for `base-chain`
-    by_address = False  # the source is machine code, so messages give the address before the line
+    is_machine_code = (
+        False  # the source is machine code, so messages give the address before the line
+    )
 
     def __init__(self, program: Program, machine: Machine[Any]) -> None:
         self.program = program
@@ -73,7 +75,7 @@ class Inspector(ABC):
         """Return the picture for the `memory` command, when it is given no range."""
         return self.picture(rows)
 
-    def next_cells(self) -> list[Cell]:
+    def cells_used_next(self) -> list[Cell]:
         """Return the cells that the next instruction reads or writes. No picture folds them.
 
         Of a long block, such as an array that is copied, only the first and last are returned.
@@ -100,7 +102,7 @@ class Inspector(ABC):
 
     def is_current(self, scope: Scope) -> bool:
         """Return False for the old scopes of a procedure that has been declared again."""
-        top_level = next((s for s in scope.outward() if s.level == 1), scope)
+        top_level = next((s for s in scope.scope_chain() if s.level == 1), scope)
         symbol = self.program.globals.names.get(top_level.name)
         return not (symbol and symbol.body) or symbol.body is top_level
 
@@ -124,48 +126,50 @@ class Inspector(ABC):
     def frame_name(self, frame: Frame) -> str:
         return self.scope_of(frame).name
 
-    def outermost(self) -> Frame:
+    def outermost_frame(self) -> Frame:
         """Return the frame that holds the global variables."""
         return Frame(0, -1)
 
-    def home(self, symbol: Symbol, frame: Frame) -> Cell:
+    def first_cell(self, symbol: Symbol, frame: Frame) -> Cell:
         """Return the first cell allocated to a symbol, as seen from `frame`. Raises Fault."""
         if symbol.level == 0:
-            return self.machine.address_of(self.outermost(), 0, symbol.address)
+            return self.machine.address_of(self.outermost_frame(), 0, symbol.address)
         levels = self.scope_of(frame).level - symbol.level
         return self.machine.address_of(frame, levels, symbol.address)
 
     def place(self, symbol: Symbol, frame: Frame) -> Place:
         """Return where a symbol's value is. For a reference parameter, follow the reference."""
-        cell = self.home(symbol, frame)
+        cell = self.first_cell(symbol, frame)
         return Place(self.machine.read(cell) if symbol.by_reference else cell, symbol.type)
 
     def value(self, place: Place) -> Value:
-        return assemble(place.type, self.machine.read_many(place.cells))
+        return build_value(place.type, self.machine.read_many(place.cells))
 
-    def exists(self, symbol: Symbol, frame: Frame) -> bool:
+    def is_allocated(self, symbol: Symbol, frame: Frame) -> bool:
         """Return whether the instruction that allocates a variable has run."""
         return True
 
-    def variable(self, symbol: Symbol, frame: Frame) -> Value:
+    def variable_value(self, symbol: Symbol, frame: Frame) -> Value:
         """Return a variable's value, or None if it is unset or cannot be read."""
         try:
-            return self.value(self.place(symbol, frame)) if self.exists(symbol, frame) else None
+            return (
+                self.value(self.place(symbol, frame)) if self.is_allocated(symbol, frame) else None
+            )
         except Fault:
             return None
 
     def global_variables(self) -> dict[str, Value]:
         return {
-            name: self.variable(symbol, self.outermost())
+            name: self.variable_value(symbol, self.outermost_frame())
             for name, symbol in self.program.globals.names.items()
             if symbol.kind is SymbolKind.VARIABLE
         }
 
-    def result(self, function: Scope) -> Value:
+    def return_value(self, function: Scope) -> Value:
         """Return the value that a function has just returned, or None for a procedure."""
         return None
 
-    def owner(self, cell: Cell) -> Owner | None:
+    def owner(self, cell: Cell) -> CellOwner | None:
         """Return the variable that `cell` belongs to, if any."""
         if isinstance(cell, tuple):
             array = self.owner(cell[0])
@@ -173,25 +177,25 @@ class Inspector(ABC):
             return array._replace(name=array.name + indices) if array else None
         if not isinstance(cell, int):
             return None
-        return self.owner_in(self.outermost(), self.program.globals, cell)
+        return self.owner_in(self.outermost_frame(), self.program.globals, cell)
 
-    def owner_in(self, frame: Frame, scope: Scope, cell: int) -> Owner | None:
+    def owner_in(self, frame: Frame, scope: Scope, cell: int) -> CellOwner | None:
         start = self.machine.address_of(frame, 0, 0)
         if not isinstance(start, int) or (symbol := scope.symbol_at(cell - start)) is None:
             return None
         if symbol.by_reference:
-            return Owner(symbol, frame, f"&{symbol.name}", DYNAMIC)
+            return CellOwner(symbol, frame, f"&{symbol.name}", DYNAMIC)
         path, type_ = scalar_at(symbol.type, cell - start - symbol.address)
-        return Owner(symbol, frame, symbol.name + path, type_)
+        return CellOwner(symbol, frame, symbol.name + path, type_)
 
-    def name(self, cell: Cell) -> str:
+    def cell_name(self, cell: Cell) -> str:
         owner = self.owner(cell)
         return owner.name if owner else ""
 
     def namer(self) -> Namer:
         """Return the names that the machine uses when it explains an instruction."""
         return Namer(
-            self.name,
+            self.cell_name,
             lambda address: self.program.scope_at(address).name,
             lambda base: next((self.frame_name(f) for f in self.frames() if f.base == base), ""),
         )
@@ -216,7 +220,11 @@ class Inspector(ABC):
     def position(self, address: int) -> str:
         """Describe where an instruction is, for a message: `line 7`, or `address 04 (line 7)`."""
         line = f"line {self.program.line_name(self.statement_at(address).line)}"
-        return f"address {self.machine.address_name(address)} ({line})" if self.by_address else line
+        return (
+            f"address {self.machine.address_name(address)} ({line})"
+            if self.is_machine_code
+            else line
+        )
 
     def span_at(self, address: int) -> Span:
         """Return an instruction's span or, if it has none, that of the nearest one before it."""
@@ -248,9 +256,9 @@ class Inspector(ABC):
 
 def _symbol_row(symbol: Symbol, scope: Scope) -> tuple[str, ...]:
     address = str(symbol.body.entry if symbol.body else symbol.address)
-    detail = str(symbol.type) if symbol.kind in STORED else ""
+    detail = str(symbol.type) if symbol.kind in STORED_KINDS else ""
     if symbol.kind is SymbolKind.TYPE:
         address, detail = "", str(symbol.type)
     elif symbol.kind is SymbolKind.CONSTANT:
-        address, detail = "", "= " + show_value(assemble(symbol.type, [symbol.value]))
+        address, detail = "", "= " + show_value(build_value(symbol.type, [symbol.value]))
     return symbol.name, symbol.kind.value, scope.name, str(symbol.level), address, detail

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from plrepl.languages.inspecting.inspector import Inspector, Owner
+from plrepl.languages.inspecting.inspector import CellOwner, Inspector
 from plrepl.languages.symbols import Symbol
 from plrepl.machines.protocol import MAX_CELLS, Cell, Frame
 
@@ -28,19 +28,19 @@ class LinkedInspector(Inspector):
         """The names of a frame's first cells, by offset. The links are "SL", "DL" and "RA"."""
         return {0: "SL", 1: "DL", 2: "RA"}
 
-    def is_late(self, cell: int) -> bool:
+    def is_off_stack(self, cell: int) -> bool:
         """Return whether a cell is off the stack, like a variable declared during a pause."""
         # Such variables are kept in the upper half of memory.
         return cell > max(self.top, MAX_CELLS // 2)
 
-    def exists(self, symbol: Symbol, frame: Frame) -> bool:
-        cell = self.home(symbol, frame)
-        if isinstance(cell, int) and cell > self.top and not self.is_late(cell):
+    def is_allocated(self, symbol: Symbol, frame: Frame) -> bool:
+        cell = self.first_cell(symbol, frame)
+        if isinstance(cell, int) and cell > self.top and not self.is_off_stack(cell):
             # When a run ends, its variables are above the top but still have their values.
             return self.machine.halted and self.machine.steps > 0
         return True
 
-    def owner(self, cell: Cell) -> Owner | None:
+    def owner(self, cell: Cell) -> CellOwner | None:
         owner = super().owner(cell)
         if owner or not isinstance(cell, int) or cell > self.top:
             return owner
@@ -56,4 +56,6 @@ class LinkedInspector(Inspector):
     def picture(self, rows: int) -> Picture:
         from plrepl.languages.inspecting.stack_picture import LinkedStack, stack_picture
 
-        return stack_picture(LinkedStack(self, self.header, self.base_name), rows, self.is_late)
+        return stack_picture(
+            LinkedStack(self, self.header, self.base_name), rows, self.is_off_stack
+        )

@@ -15,7 +15,7 @@ class Shape(Enum):
     COLUMNS = "columns"  # the groups are side by side
 
 
-class Role(Enum):
+class SlotRole(Enum):
     """What a slot is used for. Views choose its style by this."""
 
     CODE = "code"
@@ -33,8 +33,8 @@ class Role(Enum):
     __hash__ = object.__hash__
 
 
-LINKS = (Role.STATIC_LINK, Role.DYNAMIC_LINK)
-HEADER = (*LINKS, Role.RETURN_ADDRESS)
+LINK_ROLES = (SlotRole.STATIC_LINK, SlotRole.DYNAMIC_LINK)
+HEADER_ROLES = (*LINK_ROLES, SlotRole.RETURN_ADDRESS)
 
 
 class Slot(NamedTuple):
@@ -44,26 +44,26 @@ class Slot(NamedTuple):
     address: str
     value: str
     name: str = ""
-    role: Role = Role.TEMPORARY
+    role: SlotRole = SlotRole.TEMPORARY
     points_to: Cell | None = None  # the cell whose address it holds
     # The registers that point here. In a grid, "next" and "operand" mark the next instruction's.
     pointers: tuple[str, ...] = ()
-    hides: int = 0  # of a fold: how many cells or frames it replaces
-    leads_to: str = ""  # of a link: the name of the frame whose base it holds
-    used: bool = False  # of a cell in a stack: the next instruction reads or writes it
+    hidden_count: int = 0  # of a fold: how many cells or frames it replaces
+    target_name: str = ""  # of a link: the name of the frame whose base it holds
+    is_used_next: bool = False  # of a cell in a stack: the next instruction reads or writes it
     covers: tuple[str, ...] = ()  # of a fold: its first and last addresses, or some frames' names
 
 
-class Group(NamedTuple):
+class SlotGroup(NamedTuple):
     title: str
     slots: tuple[Slot, ...]
     base: int | None = None  # of a frame
-    unlisted: tuple[Slot, ...] = ()  # of a frame cut to fit the screen: the cells left out
+    hidden_slots: tuple[Slot, ...] = ()  # of a frame cut to fit the screen: the cells left out
 
 
 class Picture(NamedTuple):
     shape: Shape
-    groups: tuple[Group, ...]
+    groups: tuple[SlotGroup, ...]
 
 
 class Table(NamedTuple):

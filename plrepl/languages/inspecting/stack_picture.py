@@ -6,15 +6,19 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from plrepl.common.text import counted, shortened
-from plrepl.languages.datatypes import assemble, show_value
+from plrepl.common.text import pluralize, shorten
+from plrepl.languages.datatypes import build_value, show_value
 from plrepl.languages.inspecting.folding import rows_and_folds
-from plrepl.languages.inspecting.inspector import Inspector, Owner
-from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape, Slot
+from plrepl.languages.inspecting.inspector import CellOwner, Inspector
+from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotGroup, SlotRole
 from plrepl.languages.symbols import Scope, SymbolKind
 from plrepl.machines.protocol import MAX_CELLS, Fault, Frame, Value
 
-_HEADER_ROLES = {"SL": Role.STATIC_LINK, "DL": Role.DYNAMIC_LINK, "RA": Role.RETURN_ADDRESS}
+_HEADER_ROLES = {
+    "SL": SlotRole.STATIC_LINK,
+    "DL": SlotRole.DYNAMIC_LINK,
+    "RA": SlotRole.RETURN_ADDRESS,
+}
 _MAX_RUN = 6  # cells of one array, or unnamed ones, before they are folded
 _MAX_VALUE_WIDTH = 24
 
@@ -32,21 +36,25 @@ def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool])
         drawing = _FrameDrawing(stack, stack.frames[index], folds_cells)
         slots = tuple(drawing.slots(stack.top_of(index), drawing.bottom))
         if slots or index == len(stack.frames) - 1:
-            groups.append(Group(stack.name(index), slots, drawing.frame.base))
-    if late := tuple(_FrameDrawing(stack, inspector.outermost(), folds_cells).late_slots(is_late)):
-        groups.append(Group("late", late))
+            groups.append(SlotGroup(stack.name(index), slots, drawing.frame.base))
+    if late := tuple(
+        _FrameDrawing(stack, inspector.outermost_frame(), folds_cells).late_slots(is_late)
+    ):
+        groups.append(SlotGroup("late", late))
     registers = tuple(
-        Slot(name, "", show_value(machine.read(name), whole=False), name, Role.REGISTER)
+        Slot(name, "", show_value(machine.read(name), in_full=False), name, SlotRole.REGISTER)
         for name in machine.register_cells
     )
-    return Picture(Shape.STACK, (Group("", registers), *groups) if registers else tuple(groups))
+    return Picture(Shape.STACK, (SlotGroup("", registers), *groups) if registers else tuple(groups))
 
 
-def folded_frames(count: int, names: Iterable[str]) -> Group:
+def folded_frames(count: int, names: Iterable[str]) -> SlotGroup:
     """Return the one-row group that replaces `count` frames, and lists some of their names."""
     listed = tuple(dict.fromkeys(names))[:3]
-    text = f"{counted(count, 'more frame')}, of {', '.join(listed)}"
-    return Group("", (Slot(None, "", "", text, Role.FOLD, hides=count, covers=listed),))
+    text = f"{pluralize(count, 'more frame')}, of {', '.join(listed)}"
+    return SlotGroup(
+        "", (Slot(None, "", "", text, SlotRole.FOLD, hidden_count=count, covers=listed),)
+    )
 
 
 class LinkedStack:
@@ -58,10 +66,10 @@ class LinkedStack:
         self.header = header
         self.base_name = base_name
         self.top = inspector.top
-        self.outermost_base = inspector.outermost().base
+        self.outermost_base = inspector.outermost_frame().base
         self._indices: dict[int, int | None] = {}
         self._names: dict[int, str] = {}
-        self.used = {cell for cell in inspector.next_cells() if isinstance(cell, int)}
+        self.used = {cell for cell in inspector.cells_used_next() if isinstance(cell, int)}
 
     def frames_to_draw(self, rows: int) -> set[int]:
         """Choose the innermost and outermost frames, those in use, and their static chains."""
@@ -146,7 +154,14 @@ class _FrameDrawing:
         kept = {run.index(c) for c in (*run[:2], *run[-2:], *self.stack.used) if c in run}
         for part in rows_and_folds(kept, len(run)):
             if isinstance(part, range) and len(part) > 1:
-                yield Slot(None, "", "", f"{len(part):,} more {noun}", Role.FOLD, hides=len(part))
+                yield Slot(
+                    None,
+                    "",
+                    "",
+                    f"{len(part):,} more {noun}",
+                    SlotRole.FOLD,
+                    hidden_count=len(part),
+                )
             else:
                 yield self._slot(run[part.start if isinstance(part, range) else part])
 
@@ -157,7 +172,7 @@ class _FrameDrawing:
             first = self.frame.base + symbol.address
             yield from self.slots(first + symbol.size - 1, first)
 
-    def _owner(self, cell: int) -> Owner | None:
+    def _owner(self, cell: int) -> CellOwner | None:
         return self.inspector.owner_in(self.frame, self.scope, cell)
 
     def _run_start(self, cell: int) -> int:
@@ -191,19 +206,23 @@ class _FrameDrawing:
         if owner is None:
             return _CellContent(value)
         if owner.symbol.by_reference:
-            target = self.inspector.name(value) if value else ""
+            target = self.inspector.cell_name(value) if value else ""
             name = f"{owner.name} -> {target}" if target else owner.name
-            return _CellContent(value, name, Role.VARIABLE)
+            return _CellContent(value, name, SlotRole.VARIABLE)
         if owner.symbol.kind is SymbolKind.TEMPORARY:
             return _CellContent(value, owner.name)
         name = f"{owner.name} (result)" if owner.symbol.kind is SymbolKind.RESULT else owner.name
-        return _CellContent(assemble(owner.type, [value]), name, Role.VARIABLE)
+        return _CellContent(build_value(owner.type, [value]), name, SlotRole.VARIABLE)
 
     def _header_cell(self, name: str, value: Value) -> _CellContent:
-        role, stack, inspector = _HEADER_ROLES.get(name, Role.TEMPORARY), self.stack, self.inspector
+        role, stack, inspector = (
+            _HEADER_ROLES.get(name, SlotRole.TEMPORARY),
+            self.stack,
+            self.inspector,
+        )
         if self.frame.base == stack.outermost_base or name not in _HEADER_ROLES:
             return _CellContent(value, name, role)
-        if role is not Role.RETURN_ADDRESS:
+        if role is not SlotRole.RETURN_ADDRESS:
             target = stack.index_of(value)
             leads_to = "no frame" if target is None else stack.name(target)
             points_to = value if isinstance(value, int) else None
@@ -219,7 +238,7 @@ class _CellContent(NamedTuple):
 
     value: Value
     name: str = ""
-    role: Role = Role.TEMPORARY
+    role: SlotRole = SlotRole.TEMPORARY
     points_to: int | None = None
     leads_to: str = ""
 
@@ -227,4 +246,4 @@ class _CellContent(NamedTuple):
 def _show_briefly(value: Value) -> str:
     if type(value) is int and abs(value) < 10**12:
         return str(value)
-    return shortened(show_value(value, 4, whole=False), _MAX_VALUE_WIDTH)
+    return shorten(show_value(value, 4, in_full=False), _MAX_VALUE_WIDTH)

@@ -93,7 +93,7 @@ class MicroCompiler(InfixParser):
         first = cursor.advance()
         self.condition()
         exit_jump = self.code.emit_unpatched(Instruction(Op.JPC), cursor.span_from(first))
-        self.code.end_head()
+        self.code.end_statement_head()
         if not cursor.accept("then"):
             self.report_missing("'then'", "write: if CONDITION then STATEMENT")
             self.skip_statement("then")

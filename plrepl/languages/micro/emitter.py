@@ -10,7 +10,7 @@ from plrepl.languages.compiling.cursor import Cursor, Token
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
-from plrepl.machines.integers import LARGEST, SMALLEST
+from plrepl.machines.integers import MAX_INT, MIN_INT
 from plrepl.machines.plm.instructions import M_SIZE, Instruction, Op
 
 LETTER_CELLS = {letter: cell for cell, letter in enumerate(ascii_lowercase, 1)}
@@ -29,8 +29,8 @@ class Emitter:
     def emit_literal(self, text: str, span: Span) -> None:
         digits = text.lstrip("-0") or "0"
         value = int(digits[:11]) * (-1 if text.startswith("-") else 1)
-        if not SMALLEST <= value <= LARGEST:
-            hint = f"numbers have 32 bits, so the largest is {LARGEST}"
+        if not MIN_INT <= value <= MAX_INT:
+            hint = f"numbers have 32 bits, so the largest is {MAX_INT}"
             self.cursor.error(span, "overflow", "this number is too large", hint)
         self.code.emit(Instruction(Op.LIT, value), span)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.machines.plm.machine import PLMachine, S
+from plrepl.machines.plm.machine import S_BASE, PLMachine
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -16,29 +16,29 @@ class MicroInspector(Inspector):
 
     def picture(self, rows: int) -> Picture:
         """Draw the code with its counter i, the memory m and the stack s, side by side."""
-        from plrepl.languages.inspecting.folding import column
-        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
+        from plrepl.languages.inspecting.folding import folded_column
+        from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotRole
 
         machine = self.machine
 
         def code_slot(i: int) -> Slot:
             pointers = ("i",) if i == machine.pc else ()
-            return Slot(None, str(i), machine.show(i), "", Role.CODE, None, pointers)
+            return Slot(None, str(i), machine.disassemble(i), "", SlotRole.CODE, None, pointers)
 
         def variable_slot(n: int) -> Slot:
-            return Slot(n, str(n), str(machine.m[n]), self.name(n), Role.VARIABLE)
+            return Slot(n, str(n), str(machine.m[n]), self.cell_name(n), SlotRole.VARIABLE)
 
         def stack_slot(k: int) -> Slot:
             pointers = ("k",) if k == machine.k else ()
-            return Slot(S + k, str(k), str(machine.s[k]), pointers=pointers)
+            return Slot(S_BASE + k, str(k), str(machine.s[k]), pointers=pointers)
 
         cells = [symbol.address for symbol in self.program.globals.cells]
-        code, used = range(1, len(machine.code)), self.next_cells()
-        operands = [cell - S for cell in used if isinstance(cell, int)]
+        code, used = range(1, len(machine.code)), self.cells_used_next()
+        operands = [cell - S_BASE for cell in used if isinstance(cell, int)]
         groups = (
-            column("code", code, code_slot, rows, [min(machine.pc, code.stop - 1)]),
-            column("m", cells, variable_slot, rows, used),
-            column("s", range(1, machine.k + 1), stack_slot, rows, [machine.k, *operands]),
+            folded_column("code", code, code_slot, rows, [min(machine.pc, code.stop - 1)]),
+            folded_column("m", cells, variable_slot, rows, used),
+            folded_column("s", range(1, machine.k + 1), stack_slot, rows, [machine.k, *operands]),
         )
         return Picture(Shape.COLUMNS, groups)
 

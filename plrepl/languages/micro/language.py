@@ -22,7 +22,7 @@ from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.micro import MicroLexer
 from plrepl.machines.plm.instructions import OPERATORS, Op
-from plrepl.machines.plm.machine import PLMachine, word
+from plrepl.machines.plm.machine import PLMachine, check_word
 from plrepl.machines.protocol import Machine, Value
 
 _STATEMENT_TOKENS = ("if", "then", "else", "=", ":=", ";", "!")
@@ -32,15 +32,15 @@ _ARITHMETIC = (Op.ADD, Op.SUB, Op.MUL, Op.DIV)
 class Micro(Language):
     lexer = MicroLexer
     keywords = ("if", "then")
-    heads = ("if",)
-    machine_code = "micro"
-    first_steps = (
+    compound_keywords = ("if",)
+    target_language = "micro"
+    examples = (
         ("a = 2;", "an assignment prints what it stores"),
         ("debug b = (a + 3) * a;", "then `stepi` runs one instruction"),
         ("stack", "the code, the memory m and the stack s"),
         ("passes", "watch the compiler at work"),
     )
-    summary = """\
+    help_text = """\
 PL/Micro: assignments to the letters a to z, and a ! to end the program.
 
     a = 2; b = (a + 3) * a; if b > 9 then c = b / 2; !
@@ -62,20 +62,22 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
             cursor.parse(listing.ListingReader(cursor, emitter).read_lines)
         else:
             cursor.parse(MicroCompiler(cursor, emitter, is_entry=False).program)
-        return emitter.build_unit(source)._replace(main=True)
+        return emitter.build_unit(source)._replace(is_main=True)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         cursor = StreamCursor(_scan(source), recorder)
         emitter = Emitter(cursor, context.program)
         compiler = MicroCompiler(cursor, emitter, is_entry=True)
         is_bare = infix.is_bare_expression(_scan(source), _STATEMENT_TOKENS)
         cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         is_closed = cursor.previous.key == "!"
-        is_program = is_closed and len(cursor.tokens) > 2 and not context.paused
-        return emitter.build_unit(source)._replace(main=is_program, is_closed=is_closed)
+        is_program = is_closed and len(cursor.tokens) > 2 and not context.is_paused
+        return emitter.build_unit(source)._replace(is_main=is_program, is_closed=is_closed)
 
-    def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import calculate
+    def compile_expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.inspecting.calculator import compile_calculation
 
         # Every letter has its cell in m, whether or not the program has used it.
         letters, no_span = Scope(parent=context.scope), Span(1, 1, 1, 2)
@@ -84,19 +86,19 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         for letter, symbol in (context.scope.names | letters.names).items():
             letters.names[letter.upper()] = symbol
         operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
-        inspector = self.inspector(context.program, context.machine)
-        with infix.explain_foreign_operators(source, partial(self.extend, context)):
-            return calculate(inspector, source, letters, operators)
+        inspector = self.create_inspector(context.program, context.machine)
+        with infix.explain_foreign_operators(source, partial(self.compile_entry, context)):
+            return compile_calculation(inspector, source, letters, operators)
 
-    def machine(self, unit: Unit | None) -> PLMachine:
+    def create_machine(self, unit: Unit | None) -> PLMachine:
         return PLMachine()
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return MicroInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str:
         if form not in ("listing", "numeric"):
-            raise self.no_such_form(form)
+            raise self.unsupported_format(form)
         return listing.write_code(unit, numeric=form == "numeric")
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
@@ -114,7 +116,7 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         return first.key == "if" or (first.kind is TokenKind.NAME and next(tokens).key == "=")
 
     def to_source(self, units: list[Unit]) -> str:
-        if len(units) == 1 and units[0].main:
+        if len(units) == 1 and units[0].is_main:
             return super().to_source(units)
         if any(unit.source.name and listing.is_listing(unit.source) for unit in units):
             hint = "load the program that the listing was compiled from"
@@ -128,7 +130,7 @@ def _scan(source: Source, newlines: bool = False) -> Iterator[Token]:
 
 
 def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
-    return lambda left, right: word(OPERATORS[op].apply(word(left), word(right)))
+    return lambda left, right: check_word(OPERATORS[op].apply(check_word(left), check_word(right)))
 
 
 def _as_statements(source: Source) -> list[str]:

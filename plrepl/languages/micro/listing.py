@@ -3,12 +3,12 @@
 import re
 
 from plrepl.common.source import Source, Span
-from plrepl.common.text import nearest, normalize_characters
+from plrepl.common.text import closest_match, did_you_mean, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
 from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.micro.emitter import LETTER_CELLS, Emitter
 from plrepl.languages.program import Unit
-from plrepl.machines.plm.instructions import M_SIZE, ON_VARIABLES, WITH_OPERAND, Instruction, Op
+from plrepl.machines.plm.instructions import M_SIZE, VARIABLE_OPS, WITH_OPERAND, Instruction, Op
 
 _MNEMONICS = {op.name.lower(): op for op in Op}
 _OPCODES = {str(op.value): op for op in Op}
@@ -86,8 +86,8 @@ class ListingReader:
             cursor.accept(":")
         op = _MNEMONICS.get(cursor.token.key) or _OPCODES.get(cursor.token.key)
         if op is None:
-            near = nearest(cursor.token.text, _MNEMONICS)
-            self._report_expected("an instruction", f"did you mean {near}?" if near else "")
+            near = closest_match(cursor.token.text, _MNEMONICS)
+            self._report_expected("an instruction", did_you_mean(near))
             return
         mnemonic = cursor.advance()
         if op in WITH_OPERAND:
@@ -101,10 +101,10 @@ class ListingReader:
         """Read an instruction's operand, and emit the instruction."""
         cursor, emitter = self.cursor, self.emitter
         sign = "-" if op is Op.LIT and cursor.accept("-") else ""
-        if op in ON_VARIABLES and cursor.token.kind is TokenKind.NAME:
+        if op in VARIABLE_OPS and cursor.token.kind is TokenKind.NAME:
             emitter.emit_access(op, *emitter.resolve(cursor.advance()), cursor.span_from(mnemonic))
         elif cursor.token.kind is not TokenKind.NUMBER:
-            self._report_expected("a variable" if op in ON_VARIABLES else "a number")
+            self._report_expected("a variable" if op in VARIABLE_OPS else "a number")
         elif op is Op.LIT:
             emitter.emit_literal(sign + cursor.advance().text, cursor.span_from(mnemonic))
         else:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
 from plrepl.languages.program import Unit
-from plrepl.machines.plm.instructions import TAKES, Op
+from plrepl.machines.plm.instructions import POPS, Op
 
 _USUAL_CAUSES = {
     "stack-underflow": "an operand was never emitted, or the operator came before its operands",
@@ -31,7 +31,7 @@ def verify(unit: Unit) -> tuple[Diagnostic, ...]:
             if depth:
                 reporter.warn(address, "left-on-stack", f"finds k at {depth}, not 0")
             return
-        pops, pushes = TAKES.get(op, 0), 0 if op in _WITHOUT_RESULT else 1
+        pops, pushes = POPS.get(op, 0), 0 if op in _WITHOUT_RESULT else 1
         if pops > depth:
             reporter.underflow(address, pops, depth)
         depth = max(depth - pops, 0) + pushes

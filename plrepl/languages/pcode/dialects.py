@@ -8,18 +8,24 @@ from plrepl.common.diagnostics import Diagnostic, error, warning
 from plrepl.common.errors import UserError
 from plrepl.common.reading import is_file
 from plrepl.common.source import Source
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.listing import FORMAT
 from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature
 from plrepl.languages.pcode.flow import ENDINGS, Code, PCodeFlow
 from plrepl.languages.pcode.listing import Row
-from plrepl.machines.pcode.dialect import ACCESSES, Dialect
-from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, DialectError, built_in, from_table
+from plrepl.machines.pcode.dialect import CELL_ACCESSES, Dialect
+from plrepl.machines.pcode.dialect_file import (
+    BUILT_IN,
+    DEFAULT,
+    DialectError,
+    dialect_from_table,
+    load_built_in,
+)
 from plrepl.machines.pcode.instructions import (
     ARITHMETIC,
     COMPARISONS,
-    EFFECTS,
-    SIGNS,
+    OP_SYMBOLS,
+    STACK_EFFECTS,
     Instruction,
     Op,
 )
@@ -40,17 +46,17 @@ class Decoding(NamedTuple):
 def dialect_named(name: str | None) -> Dialect:
     """Return a built-in dialect, or read the one in a TOML file. Raises UserError."""
     if name is None or name.lower() in BUILT_IN:
-        return built_in((name or DEFAULT).lower())
+        return load_built_in((name or DEFAULT).lower())
     if not name.lower().endswith(".toml") and not os.path.isfile(name):
-        near = nearest(name, BUILT_IN)
+        near = closest_match(name, BUILT_IN)
         choices = f"the dialects are {', '.join(BUILT_IN)}; or name a .toml file"
-        hint = f"did you mean {near}?" if near else choices
+        hint = did_you_mean(near) or choices
         raise UserError(f"there is no dialect called '{name}'", hint)
-    from plrepl.common.toml import read_settings
+    from plrepl.common.toml import read_toml
 
-    title, table = os.path.basename(name), read_settings(name, 'OPR.2 = "add"')
+    title, table = os.path.basename(name), read_toml(name, 'OPR.2 = "add"')
     try:
-        return from_table(f"./{title}" if title in BUILT_IN else title, table)
+        return dialect_from_table(f"./{title}" if title in BUILT_IN else title, table)
     except DialectError as failure:
         raise UserError(f"{name}: {failure.message}", failure.hint) from None
 
@@ -62,7 +68,7 @@ def signed_dialect(signature: Signature, path: str, requested: Dialect | None) -
         raise UserError(message, "upgrade plrepl, or compile the source again")
     name = signature.dialect or (requested.name if requested else DEFAULT)
     if name in BUILT_IN:
-        return built_in(name)
+        return load_built_in(name)
     if requested and requested.name not in BUILT_IN:
         return requested
     sibling = os.path.join(os.path.dirname(path), os.path.basename(name))
@@ -92,11 +98,11 @@ def detect_dialect(
 ) -> tuple[Decoding, list[Diagnostic]]:
     """Decode rows whose dialect is not given. Numbers that fit no dialect are an error."""
     if source.binary:
-        decoding = decode_program(rows, built_in(OBJECT_FILE_DIALECT))
+        decoding = decode_program(rows, load_built_in(OBJECT_FILE_DIALECT))
         if all(instruction.op is not Op.INVALID for instruction in decoding.code.values()):
             return decoding, []
     order = sorted(BUILT_IN, key=lambda name: not (has_gaps and name == "tsinghua"))
-    decoding, warnings = _best_fit(rows, [built_in(name).plain() for name in order])
+    decoding, warnings = _best_fit(rows, [load_built_in(name).plain() for name in order])
     if any(not decoding.dialect.mnemonic(row.name) and not row.is_blank for row in rows):
         return decoding, []  # the unknown mnemonics are reported later, as the likelier cause
     # Mnemonics show that code is p-code, however faulty. Numbers could be any machine's.
@@ -150,14 +156,14 @@ def _count_missing(rows: Sequence[Row], dialect: Dialect) -> tuple[int, int]:
 
 
 def _flow_key(op: Op) -> object:
-    return op if op is Op.JPC or op in ACCESSES else EFFECTS.get(op, op)
+    return op if op is Op.JPC or op in CELL_ACCESSES else STACK_EFFECTS.get(op, op)
 
 
 def _fault_score(decoding: Decoding) -> tuple[int, ...]:
     """Return zeros for code that verifies. The lower the score, the likelier the dialect."""
     flow, links = decoding.flow, decoding.dialect.layout.links
     reached = (decoding.code[address] for address in flow.owners)
-    return len(flow.problems), any(i.op in ACCESSES and i.a in links for i in reached)
+    return len(flow.problems), any(i.op in CELL_ACCESSES and i.a in links for i in reached)
 
 
 def _has_echo(decoding: Decoding) -> bool:
@@ -216,13 +222,13 @@ def _unusual_instructions(decoding: Decoding) -> Iterator[tuple[int, str]]:
     yield from ((problem.address, "is not sound") for problem in flow.problems)
     # A return drops what a procedure has left, and a caller need not drop its arguments. So only
     # the main block must end empty, and any block whose write may be misread as a read.
-    has_arguments = any(i.op in ACCESSES and i.a < 0 for i in code.values())
+    has_arguments = any(i.op in CELL_ACCESSES and i.a < 0 for i in code.values())
     readers = (owner for address, owner in flow.owners.items() if code[address].op is Op.READ)
     checked = set() if has_arguments else {flow.main, *readers}
     for address, owner in flow.owners.items():
         op, _, a, _ = instruction = code[address]
         following = code[address + 1].op if address + 1 in code else None
-        if op in ACCESSES and a in links:
+        if op in CELL_ACCESSES and a in links:
             yield address, f"reaches a frame's {links[a]}, not a variable"
         elif op is Op.HALT and following is Op.STO and address + 1 not in flow.owners:
             yield address, "halts in the middle of a statement"
@@ -238,4 +244,4 @@ def _describe(instruction: Instruction) -> str:
     op, level, a, _ = instruction
     if op is Op.INVALID:
         return "no instruction"
-    return f"'{SIGNS.get(op) or Instruction(op, level, a)}'"
+    return f"'{OP_SYMBOLS.get(op) or Instruction(op, level, a)}'"

@@ -11,7 +11,7 @@ from plrepl.languages.pcode.loader import PCodeDetails, check_instructions, know
 from plrepl.languages.pcode.naming import ScopeBuilder, debug_info_for, name_cells
 from plrepl.languages.program import DebugInfo, Program, Unit
 from plrepl.languages.symbols import Scope
-from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
+from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS, Dialect
 from plrepl.machines.pcode.instructions import Instruction, Op
 
 _END = Instruction(Op.HALT, text="(end)")
@@ -26,13 +26,13 @@ def compile_entry(
         return pasted
     rows, errors = read_rows(source, known_mnemonics(current.dialect), is_file=False)
     origin = program.end
-    if context.paused and origin in program.code:
+    if context.is_paused and origin in program.code:
         origin += 1  # the paused entry still needs its halt
     code = decode(rows, current.dialect, origin)
     errors = errors or list(check_instructions(rows, code, current.dialect, lenient=False))
     # Even after a mistake, a jump forward shows that more lines belong to this entry.
     errors += [d for d in _check_entry(rows, code, current) if d.at_end or not errors]
-    details = current._replace(flow=None, typed_in_pause=context.paused)
+    details = current._replace(flow=None, typed_in_pause=context.is_paused)
     unit = Unit(source, end=program.end, data_end=program.data_end, details=details)
     if errors or not rows:
         return unit._replace(diagnostics=in_source_order(errors))
@@ -43,7 +43,7 @@ def compile_entry(
         debug_info[address] = debug_info_for(code[address], row.span, context.scope, callee)
     debug_info[end] = DebugInfo(rows[-1].span, rows[-1].span, scope=context.scope)
     unit = unit._replace(code={**code, end: _END}, debug_info=debug_info, start=origin, end=end)
-    if not context.paused:
+    if not context.is_paused:
         unit = _with_variables(unit, context, current)
     if any(i.op is Op.CAL and not _callee(program, i) for i in code.values()):
         unit = _with_procedures(unit, context, current)
@@ -68,14 +68,14 @@ def _pasted_program(
     code, ops = unit.code, {instruction.op for instruction in unit.code.values()}
     if len(code) < 2 or code[0].op not in (Op.JMP, Op.INT) or ops.isdisjoint(ENDINGS):
         return None
-    if any(i.op in TRANSFERS and i.a >= len(code) for i in code.values()):
+    if any(i.op in JUMPS_AND_CALLS and i.a >= len(code) for i in code.values()):
         return None
     name = unit.details_as(PCodeDetails).dialect.name
     if current and name != current.dialect.name:
         message = f"this listing is in {name}, not {current.dialect.name}"
         diagnostic = error(unit.debug_info[0].span, "dialect", message, "reset, and paste it again")
         return Unit(source, (diagnostic,))
-    return unit._replace(replaces=True)
+    return unit._replace(is_replacement=True)
 
 
 def _check_entry(rows: list[Row], code: Code, current: PCodeDetails) -> list[Diagnostic]:
@@ -89,9 +89,9 @@ def _check_entry(rows: list[Row], code: Code, current: PCodeDetails) -> list[Dia
         if op is Op.INVALID:
             message = f"the dialect {current.dialect.name} has no {instruction}"
             errors.append(error(row.span, "unknown-instruction", message, "see help pcode"))
-        elif op in TRANSFERS and instruction.a < 0:
+        elif op in JUMPS_AND_CALLS and instruction.a < 0:
             errors.append(error(row.span, "bad-target", f"no instruction can be at {row.a}"))
-        elif op in TRANSFERS and instruction.a > end:
+        elif op in JUMPS_AND_CALLS and instruction.a > end:
             message = f"there is no instruction at {row.a} yet"
             hint = "type the instructions up to it in the same entry"
             errors.append(error(row.span, "bad-target", message, hint)._replace(at_end=True))

@@ -7,8 +7,8 @@ from enum import Enum
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op, stack_effect
+from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS
+from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op, stack_effect
 
 Code = Mapping[int, Instruction]
 ENDINGS = (Op.RETURN, Op.HALT)
@@ -68,7 +68,7 @@ class PCodeFlow:
         self._pending: list[int] = []  # a heap, so that both branches are visited before their join
         self._far_jumps: list[tuple[int, int]] = []  # jumps over an entry, with their depths
         self._pending_calls: list[int] = []
-        self._uses_frames = any(i.op is Op.CAL or i.op in ACCESSES for i in code.values())
+        self._uses_frames = any(i.op is Op.CAL or i.op in CELL_ACCESSES for i in code.values())
         self.block_jumps = self._find_block_jumps()  # each block's first JMP, by its entry
         self.main = self._add_procedure(self.final_target(start), depth)
         self.main.arguments = 0
@@ -162,7 +162,7 @@ class PCodeFlow:
         depth = self._apply_stack_effect(address, instruction)
         if op is Op.INT:
             self.owners[address].max_size = max(self.owners[address].max_size, depth)
-        if op in TRANSFERS:
+        if op in JUMPS_AND_CALLS:
             if problem := self.check_target(address):
                 self.problems.append(problem)
             elif op is Op.CAL:
@@ -228,7 +228,7 @@ class PCodeFlow:
             pops, pushes = stack_effect(op, a)
             if pops > available:
                 return True
-            if op in (*TRANSFERS, *ENDINGS):
+            if op in (*JUMPS_AND_CALLS, *ENDINGS):
                 break
             available += pushes - pops
         return False
@@ -256,10 +256,10 @@ class PCodeFlow:
         if op is not Op.STO or level or offset < depth - 1 + self.header:
             return False
         following = (n for n in range(address, address + _MAX_LOOKAHEAD) if n in code)
-        call = next((n for n in following if code[n].op in TRANSFERS), -1)
+        call = next((n for n in following if code[n].op in JUMPS_AND_CALLS), -1)
         return call in self.callees and offset < depth - 1 + self.callees[call].size
 
-    def find_store_above_top(self, layout: Layout) -> int | None:
+    def find_store_above_top(self, layout: FrameLayout) -> int | None:
         """Return the first store of an argument or a result that must survive above the top."""
         for address in sorted(self.owners):
             op, _, offset, _ = self.code[address]

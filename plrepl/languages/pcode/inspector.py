@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from itertools import chain
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.languages.datatypes import assemble
+from plrepl.languages.datatypes import build_value
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import Scope, SymbolKind
-from plrepl.machines.pcode.instructions import SIGNS
+from plrepl.machines.pcode.instructions import OP_SYMBOLS
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Fault, Frame, Value
 
@@ -28,24 +28,24 @@ class PCodeInspector(LinkedInspector):
         links = {layout.static_link: "SL", layout.dynamic_link: "DL", layout.return_address: "RA"}
         return {offset: links.get(offset, "result") for offset in range(layout.header)}
 
-    def outermost(self) -> Frame:
+    def outermost_frame(self) -> Frame:
         return Frame(self.machine.layout.base, -1)
 
     def depth(self) -> int:
         return self.machine.base
 
-    def result(self, function: Scope) -> Value:
+    def return_value(self, function: Scope) -> Value:
         """Read a function's result. It is beneath the arguments, which are still on the stack."""
         for symbol in function.cells:
             if symbol.kind is SymbolKind.RESULT:
                 first = self.top + 1 + symbol.address
                 cells = [self.machine.read(first + n) for n in range(symbol.size)]
-                return assemble(symbol.type, cells)
+                return build_value(symbol.type, cells)
         return None
 
     def label(self, address: int) -> str:
         instruction = self.program.code.get(address)
-        return super().label(address) or (SIGNS.get(instruction.op, "") if instruction else "")
+        return super().label(address) or (OP_SYMBOLS.get(instruction.op, "") if instruction else "")
 
     def diagnose(self, fault: Fault) -> Diagnostic:
         diagnostic = super().diagnose(fault)

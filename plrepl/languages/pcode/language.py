@@ -15,7 +15,7 @@ from plrepl.languages.pcode.inspector import LoadedCodeInspector
 from plrepl.languages.pcode.loader import PCodeDetails, load
 from plrepl.languages.program import Program, Unit
 from plrepl.lexers.pcode import PCodeLexer
-from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
+from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
 from plrepl.machines.pcode.instructions import Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import Machine
@@ -53,8 +53,8 @@ frame, v1_3 is offset 3 of a frame at level 1, and *4 is cell 4.
 
 class PCode(Language):
     lexer = PCodeLexer
-    summary = _SUMMARY
-    machine_code = "pcode"
+    help_text = _SUMMARY
+    target_language = "pcode"
     is_machine_code = True
 
     def __init__(self, options: Options) -> None:
@@ -62,7 +62,7 @@ class PCode(Language):
         self.dialect = dialect_named(options.dialect)
         self.requested = self.dialect if options.dialect else None
         self.keywords = tuple(sorted(self.dialect.mnemonics))
-        self.first_steps = self._first_steps()
+        self.examples = self._first_steps()
 
     def _first_steps(self) -> tuple[tuple[str, str], ...]:
         header, spellings = self.dialect.layout.header, self.dialect.spellings()
@@ -75,7 +75,7 @@ class PCode(Language):
         return (*typed, ("stack", "draw the stack"))
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
-        return load(source, self.requested, self.options.seeks_faults)
+        return load(source, self.requested, self.options.allows_faulty_code)
 
     def _details(self, units: list[Unit]) -> PCodeDetails:
         """Return the dialect and layout in use: those of the first unit, which entries follow."""
@@ -83,20 +83,24 @@ class PCode(Language):
             return units[0].details
         return PCodeDetails(self.dialect, self.dialect.layout)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         from plrepl.languages.pcode.entries import compile_entry
 
         return compile_entry(context, source, self._details(context.program.units), self.requested)
 
-    def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import calculate
+    def compile_expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.inspecting.calculator import compile_calculation
 
-        return calculate(self.inspector(context.program, context.machine), source, context.scope)
+        return compile_calculation(
+            self.create_inspector(context.program, context.machine), source, context.scope
+        )
 
-    def machine(self, unit: Unit | None) -> Machine[Any]:
+    def create_machine(self, unit: Unit | None) -> Machine[Any]:
         return PCodeMachine(self._details([unit] if unit else []).layout, self.options.native)
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return LoadedCodeInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str | bytes:
@@ -105,10 +109,10 @@ class PCode(Language):
         return write_code(unit, form, self.options)
 
     def code_strings(self, unit: Unit) -> list[str] | None:
-        from plrepl.languages.pcode.writer import spell
+        from plrepl.languages.pcode.writer import instruction_strings
 
         translated = self.requested and self.requested.name != self._details([unit]).dialect.name
-        return spell(unit, self.options) if translated else None
+        return instruction_strings(unit, self.options) if translated else None
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
         from plrepl.languages.pcode.verifier import verify
@@ -123,7 +127,7 @@ class PCode(Language):
         score = (_count_operations(unit) & expected).total()
         seen, names = [unit], []
         for name in BUILT_IN:
-            other = load(unit.source, built_in(name))
+            other = load(unit.source, load_built_in(name))
             # A file that names its dialect gets a warning in any other.
             if not other.diagnostics and not any(_is_same_code(other, old) for old in seen):
                 seen.append(other)
@@ -141,12 +145,12 @@ class PCode(Language):
         from plrepl.languages.pcode.writer import write_listing
 
         # A file is kept as it is, unless it needs a signature to be read the same way again.
-        if len(units) == 1 and units[0].main and not (self.requested or units[0].source.binary):
+        if len(units) == 1 and units[0].is_main and not (self.requested or units[0].source.binary):
             return super().to_source(units)
         current = self._details(units)
         return write_listing(join_units(units, current), current.dialect)
 
-    def prompt(self, program: Program) -> str:
+    def prompt_suffix(self, program: Program) -> str:
         return str(program.end * self._details(program.units).layout.address_scale)
 
 

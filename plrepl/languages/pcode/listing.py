@@ -6,10 +6,10 @@ from itertools import count
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
-from plrepl.common.source import Source, Span, whole_line
+from plrepl.common.source import Source, Span, line_span
 from plrepl.common.text import normalize_characters
 from plrepl.lexers.pcode import AFTER_ADDRESS, COMMENT, INTEGER, MNEMONIC, SEPARATOR
-from plrepl.machines.integers import LARGEST, SMALLEST
+from plrepl.machines.integers import MAX_INT, MIN_INT
 
 # An atomic group, since Python 3.11.2 gets `*+` wrong after a group that has a lookahead.
 _OPERANDS = rf"((?>(?:{SEPARATOR}++{INTEGER}(?!\.?[0-9A-Za-z]))*))"
@@ -81,7 +81,7 @@ def read_rows(
     else:
         by_line = _numeric_rows(lines) or _mnemonic_rows(lines, mnemonics)
     if not by_line and is_file:
-        span = lines[0].span if lines else whole_line(source.first_line, source.lines[0])
+        span = lines[0].span if lines else line_span(source.first_line, source.lines[0])
         return [], [error(span, "syntax", "there are no p-code instructions here", SYNTAX_HINT)]
     rows = [row for on_line in by_line.values() for row in on_line]
     problems = list(_check_other_lines(lines, by_line, mnemonics, is_file))
@@ -100,7 +100,7 @@ def _scan_lines(source: Source, mnemonics: Collection[str]) -> Iterator[_Line]:
     for number, original, text in zip(count(source.first_line), source.lines, bare, strict=False):
         if _FILLER.fullmatch(text):
             continue
-        span = whole_line(number, text if original.isascii() else original)
+        span = line_span(number, text if original.isascii() else original)
         comment = original.partition(";")[2].strip()
         for part in _split_columns(text, mnemonics):
             if named := _MNEMONIC_LINE.match(part):
@@ -140,7 +140,7 @@ def _integers(text: str) -> tuple[int, ...]:
 
 
 def _integer(digits: str) -> int:
-    return int(digits) if len(digits) < 40 else LARGEST + 1
+    return int(digits) if len(digits) < 40 else MAX_INT + 1
 
 
 def _mnemonic_rows(lines: list[_Line], mnemonics: Collection[str]) -> dict[int, list[Row]]:
@@ -222,6 +222,6 @@ def _check_row(row: Row) -> Diagnostic | None:
     if fields > 3 or (fields < 3 and isinstance(row.name, int)):
         message = f"this instruction has {fields} fields, and those of p-code have 3"
         return error(row.span, "syntax", message, _OTHER_MACHINE)
-    if not all(SMALLEST <= operand <= LARGEST for operand in row.operands):
+    if not all(MIN_INT <= operand <= MAX_INT for operand in row.operands):
         return error(row.span, "too-large", "the operand does not fit in 32 bits")
     return None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import MAX_ERRORS, Diagnostic, error, in_source_order, warning
 from plrepl.common.errors import UserError
-from plrepl.common.source import Source, whole_line
-from plrepl.common.text import nearest
+from plrepl.common.source import Source, line_span
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.pcode.addresses import AddressError, place_rows
 from plrepl.languages.pcode.dialects import Decoding, decode_program, detect_dialect, signed_dialect
 from plrepl.languages.pcode.file_formats import Signature, find_signature, unpack_object_file
@@ -15,28 +15,28 @@ from plrepl.languages.pcode.listing import SYNTAX_HINT, Row, read_rows
 from plrepl.languages.pcode.naming import NameMismatch, ScopeBuilder
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
-from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
-from plrepl.machines.pcode.instructions import OUTPUTS, Layout
+from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
+from plrepl.machines.pcode.instructions import OUTPUTS, FrameLayout
 
 
 class PCodeDetails(NamedTuple):
     """The `details` of a unit of p-code."""
 
     dialect: Dialect
-    layout: Layout
+    layout: FrameLayout
     flow: PCodeFlow | None = None  # of a complete program; an entry has none
     typed_in_pause: bool = False
     mismatches: tuple[NameMismatch, ...] = ()
 
 
 def known_mnemonics(dialect: Dialect | None) -> set[str]:
-    mnemonics = {mnemonic for name in BUILT_IN for mnemonic in built_in(name).mnemonics}
+    mnemonics = {mnemonic for name in BUILT_IN for mnemonic in load_built_in(name).mnemonics}
     return mnemonics | dialect.mnemonics if dialect else mnemonics
 
 
 def load(source: Source, requested: Dialect | None, seeks_faults: bool = False) -> Unit:
     """Load a file. `requested` is the dialect that the user asked for, if any."""
-    span = whole_line(source.first_line, source.lines[0])
+    span = line_span(source.first_line, source.lines[0])
     try:
         if source.binary:
             triples, signature = unpack_object_file(source.binary)
@@ -50,7 +50,7 @@ def load(source: Source, requested: Dialect | None, seeks_faults: bool = False) 
     if any(diagnostic.is_error for diagnostic in diagnostics):
         return Unit(source, in_source_order(diagnostics))
     try:
-        candidates = [dialect] if dialect else map(built_in, BUILT_IN)
+        candidates = [dialect] if dialect else map(load_built_in, BUILT_IN)
         placed = place_rows(rows, {candidate.layout.address_scale for candidate in candidates})
     except AddressError as failure:
         return Unit(source, (failure.diagnostic,))
@@ -89,9 +89,11 @@ def check_instructions(
 def _unknown_instruction(row: Row, dialect: Dialect, lenient: bool) -> Diagnostic:
     span, name = row.span, row.name
     item = f"opcode {name}" if isinstance(name, int) else f"instruction {name[:30]}"
-    near = nearest(str(name), dialect.mnemonics)
-    hint = f"did you mean {near}?" if near else "a TOML file can describe another course's p-code"
-    if other := next((other for other in BUILT_IN if built_in(other).mnemonic(name)), None):
+    hint = (
+        did_you_mean(closest_match(str(name), dialect.mnemonics))
+        or "a TOML file can describe another course's p-code"
+    )
+    if other := next((other for other in BUILT_IN if load_built_in(other).mnemonic(name)), None):
         owner = "plrepl's extensions have" if other == dialect.name else f"{other} has"
         hint = f"{owner} one of that name; if it means the same, use --dialect {other}"
     report = warning if lenient else error
@@ -103,7 +105,7 @@ def _disassemble(source: Source, rows: list[Row], decoding: Decoding) -> tuple[S
     scale = decoding.dialect.layout.address_scale
     lines = [f"{address * scale} {instruction}" for address, instruction in decoding.code.items()]
     pairs = zip(rows, lines, strict=True)
-    rows = [row._replace(span=whole_line(row.span.line, line)) for row, line in pairs]
+    rows = [row._replace(span=line_span(row.span.line, line)) for row, line in pairs]
     return source._replace(text="\n".join(lines) + "\n"), rows
 
 
@@ -125,6 +127,6 @@ def _add_code(unit: Unit, rows: list[Row], decoding: Decoding, signature: Signat
         scopes=tuple(scope for scope in builder.scopes.values() if scope.parent),
         data_end=flow.main.size,
         writes_output=has_output or (signature is not None and signature.hides_stores),
-        main=True,
+        is_main=True,
         details=PCodeDetails(dialect, layout, flow, mismatches=mismatches),
     )

@@ -12,8 +12,8 @@ from plrepl.languages.pcode.listing import Row
 from plrepl.languages.program import DebugInfo
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.base import NAME
-from plrepl.machines.pcode.dialect import ACCESSES
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+from plrepl.machines.pcode.dialect import CELL_ACCESSES
+from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
 
 # Past this offset, only the cells that the code mentions get names.
 _MAX_NAMED_OFFSET = 100
@@ -38,8 +38,8 @@ def debug_info_for(
 ) -> DebugInfo:
     """Return the debug information of an instruction, which is a statement of its own."""
     label = callee.name if callee else ""
-    if instruction.op in ACCESSES and 0 <= instruction.level <= scope.level:
-        symbol = list(scope.outward())[instruction.level].symbol_at(instruction.a)
+    if instruction.op in CELL_ACCESSES and 0 <= instruction.level <= scope.level:
+        symbol = list(scope.scope_chain())[instruction.level].symbol_at(instruction.a)
         label = symbol.name if symbol else ""
     return DebugInfo(span, span, True, label, scope, label if instruction.op is Op.LOD else "")
 
@@ -88,7 +88,7 @@ class CommentNames:
             return _Declaration(enclosing[0] if enclosing else self._flow.main, callee)
         op, level, offset, _ = self._flow.code[address]
         chain = self._chain(address)
-        is_access = op in ACCESSES and 0 <= level < len(chain)
+        is_access = op in CELL_ACCESSES and 0 <= level < len(chain)
         return _Declaration(chain[level], offset) if is_access else None
 
     def _chain(self, address: int) -> tuple[Procedure, ...]:
@@ -116,7 +116,7 @@ class ScopeBuilder:
     """Builds a scope for each procedure. Comments give the names only in a file that is signed."""
 
     def __init__(
-        self, flow: PCodeFlow, rows: Mapping[int, Row], layout: Layout, is_signed: bool
+        self, flow: PCodeFlow, rows: Mapping[int, Row], layout: FrameLayout, is_signed: bool
     ) -> None:
         self.flow = flow
         self.rows = rows
@@ -154,7 +154,7 @@ class ScopeBuilder:
         for address, procedure in self.flow.owners.items():
             op, level, offset, _ = self.flow.code[address]
             chain = self.chains.get(procedure, (procedure,))
-            if op in ACCESSES and 0 <= level < len(chain):
+            if op in CELL_ACCESSES and 0 <= level < len(chain):
                 if op is Op.LDA:
                     uses[chain[level]][offset] = address
                 uses[chain[level]].setdefault(offset, address)
@@ -190,7 +190,7 @@ class ScopeBuilder:
             if self.is_signed and instruction.op is Op.CHK:
                 info = info._replace(label=row.comment)
             if instruction.op is Op.JMP and self._is_rebuilt_jump(address):
-                info = info._replace(starts=False)
+                info = info._replace(starts_statement=False)
             debug_info[address] = info
         return debug_info
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from plrepl.common.errors import UserError
 from plrepl.languages.pcode.flow import Code, PCodeFlow
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS, Dialect
-from plrepl.machines.pcode.dialect_file import BUILT_IN, built_in
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS, Dialect
+from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
+from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
 
 # What replaces an operation that a dialect lacks. Where every write ends its line, so that
 # there is no newline, the values stay the same and only the line breaks differ.
@@ -45,7 +45,9 @@ class TargetInstruction(NamedTuple):
 TargetCode = list[TargetInstruction]
 
 
-def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = False) -> TargetCode:
+def translate(
+    unit: Unit, layout: FrameLayout, dialect: Dialect, numeric: bool = False
+) -> TargetCode:
     """Return the code of a unit, which was made for `layout`, in a dialect. Raises UserError."""
     spellings = dialect.spellings(numeric)
     rewriter = _Rewriter(unit.code, layout, dialect, set(spellings))
@@ -66,7 +68,7 @@ def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = Fals
         following = new_addresses.setdefault(address, following)
     translated = []
     for origin, (op, level, a, _) in pieces:
-        if op in TRANSFERS:
+        if op in JUMPS_AND_CALLS:
             a = new_addresses.get(a, a) * dialect.layout.address_scale
         mnemonic, number = spellings[op]
         operand = a if number is None else number
@@ -75,14 +77,16 @@ def translate(unit: Unit, layout: Layout, dialect: Dialect, numeric: bool = Fals
 
 
 class _Rewriter:
-    def __init__(self, code: Code, layout: Layout, dialect: Dialect, available: set[Op]) -> None:
+    def __init__(
+        self, code: Code, layout: FrameLayout, dialect: Dialect, available: set[Op]
+    ) -> None:
         self.code = code
         self.available = available
         self.header = layout.header
         self.header_growth = dialect.layout.header - layout.header
         self.has_halt = Op.HALT in available and Op.HALT in dialect.instructions.values()
         self.flow = PCodeFlow(code, layout.header)
-        self.targets = {i.a for i in code.values() if i.op in TRANSFERS}
+        self.targets = {i.a for i in code.values() if i.op in JUMPS_AND_CALLS}
 
     def rewrite(self) -> Iterator[tuple[int, Instruction]]:
         """Yield each new instruction, with the address that it comes from."""
@@ -99,7 +103,7 @@ class _Rewriter:
         op, level, a, _ = self.code[address]
         owner = self.flow.owners.get(address)
         opens_frame = op is Op.INT and a > 0 and self.flow.depths.get(address) == 0
-        if opens_frame or (op in ACCESSES and a >= self.header):
+        if opens_frame or (op in CELL_ACCESSES and a >= self.header):
             a += self.header_growth
         elif owner is self.flow.main and op is Op.RETURN and self.has_halt:
             op = Op.HALT
@@ -137,7 +141,7 @@ def _missing_operation_error(dialect: Dialect, unit: Unit, address: int, op: Op)
         message = f"the dialect {dialect.name} gives {spelling.mnemonic} no opcode"
         return UserError(message, "add one to its [opcodes], or use --format listing")
     purpose = _PURPOSES.get(op, f"do '{op.name.lower()}'")
-    dialects = [name for name in BUILT_IN if op in built_in(name).spellings()]
+    dialects = [name for name in BUILT_IN if op in load_built_in(name).spellings()]
     return UserError(
         f"the dialect {dialect.name} has no instruction to {purpose}, "
         f"which {where} needs ({instruction})",

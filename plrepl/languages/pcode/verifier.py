@@ -12,7 +12,7 @@ from plrepl.languages.pcode.flow import FlowProblem, PCodeFlow, ProblemKind, Pro
 from plrepl.languages.pcode.loader import PCodeDetails
 from plrepl.languages.pcode.naming import NameMismatch
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import ACCESSES, TRANSFERS
+from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS
 from plrepl.machines.pcode.instructions import Op, stack_effect
 
 _WRONG_NAME = "wrong-name"
@@ -55,7 +55,7 @@ def verify(unit: Unit) -> dict[int, list[Diagnostic]]:
 def _dead_jumps(flow: PCodeFlow) -> Iterator[FlowProblem]:
     """Yield the bad targets in dead code. A block's first JMP seldom runs, but needs a patch."""
     for address, instruction in flow.code.items():
-        is_dead = instruction.op in TRANSFERS and address not in flow.owners
+        is_dead = instruction.op in JUMPS_AND_CALLS and address not in flow.owners
         if is_dead and (problem := flow.check_target(address)):
             yield problem
 
@@ -237,7 +237,7 @@ class _LevelChecker:
     def check(self) -> Iterator[_Finding]:
         for address, procedure in sorted(self.flow.owners.items()):
             op, level, _, _ = self.flow.code[address]
-            if op is not Op.CAL and op not in ACCESSES:
+            if op is not Op.CAL and op not in CELL_ACCESSES:
                 continue
             chain = self.chains.get(procedure)
             if level < 0 or (chain and level >= len(chain)):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.common.source import Source
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature, pack_object_file
@@ -13,16 +13,16 @@ from plrepl.languages.pcode.flow import PCodeFlow, Procedure
 from plrepl.languages.pcode.loader import PCodeDetails, load
 from plrepl.languages.pcode.translation import TargetCode, translate
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import TRANSFERS, Dialect
-from plrepl.machines.pcode.dialect_file import built_in
-from plrepl.machines.pcode.instructions import OUTPUTS, SIGNS, Layout, Op
+from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS, Dialect
+from plrepl.machines.pcode.dialect_file import load_built_in
+from plrepl.machines.pcode.instructions import OP_SYMBOLS, OUTPUTS, FrameLayout, Op
 
 _FORMS = ("listing", "numeric", "binary")
 # The reader detects an object file by its first byte, which is below that of any text.
 _MAX_FIRST_OPCODE = 8
 
 
-def spell(unit: Unit, options: Options) -> list[str]:
+def instruction_strings(unit: Unit, options: Options) -> list[str]:
     """Return a string for each instruction, in the chosen dialect. Raises UserError."""
     return list(map(str, translate(unit, _layout(unit), _dialect(unit, options))))
 
@@ -33,7 +33,7 @@ def write_code(unit: Unit, form: str, options: Options) -> str | bytes:
         raise UserError(f"p-code has no {form} form", "the forms are " + ", ".join(_FORMS))
     dialect = _dialect(unit, options)
     if form == "binary" and options.dialect is None and _fits_object_file_dialect(unit):
-        dialect = built_in(OBJECT_FILE_DIALECT)
+        dialect = load_built_in(OBJECT_FILE_DIALECT)
     is_listing = form == "listing"
     contents = write_listing(unit, dialect) if is_listing else _write_numbers(unit, form, dialect)
     if len(contents if isinstance(contents, bytes) else contents.encode()) > MAX_FILE_BYTES:
@@ -63,7 +63,7 @@ def _write_numbers(unit: Unit, form: str, dialect: Dialect) -> str | bytes:
 def write_listing(unit: Unit, dialect: Dialect) -> str:
     code = translate(unit, _layout(unit), dialect)
     lines = [f"; {_signature(unit, code, dialect)}", *_listing_lines(unit, code, dialect)]
-    return "".join(printable(line).rstrip() + "\n" for line in lines)
+    return "".join(escape_controls(line).rstrip() + "\n" for line in lines)
 
 
 def _listing_lines(unit: Unit, code: TargetCode, dialect: Dialect) -> Iterator[str]:
@@ -76,7 +76,7 @@ def _listing_lines(unit: Unit, code: TargetCode, dialect: Dialect) -> Iterator[s
         if info and info.span.line - first >= quoted:
             yield from comments[quoted : info.span.line - first + 1]
             quoted = info.span.line - first + 1
-        label = SIGNS.get(instruction.op) or (info.label if info else "")
+        label = OP_SYMBOLS.get(instruction.op) or (info.label if info else "")
         text = f"{index * dialect.layout.address_scale:>5}  {instruction!s:<12}"
         yield f"{text} ; {' '.join(label.split())}" if label else text
     yield from comments[quoted:]
@@ -88,8 +88,8 @@ def _dialect(unit: Unit, options: Options) -> Dialect:
     return dialect_named(options.dialect)
 
 
-def _layout(unit: Unit) -> Layout:
-    return unit.details.layout if isinstance(unit.details, PCodeDetails) else Layout()
+def _layout(unit: Unit) -> FrameLayout:
+    return unit.details.layout if isinstance(unit.details, PCodeDetails) else FrameLayout()
 
 
 def _signature(unit: Unit, code: TargetCode, dialect: Dialect) -> Signature:
@@ -98,7 +98,7 @@ def _signature(unit: Unit, code: TargetCode, dialect: Dialect) -> Signature:
 
 
 def _fits_object_file_dialect(unit: Unit) -> bool:
-    spellings = built_in(OBJECT_FILE_DIALECT).spellings()
+    spellings = load_built_in(OBJECT_FILE_DIALECT).spellings()
     return all(instruction.op in spellings for instruction in unit.code.values())
 
 
@@ -122,7 +122,7 @@ def _may_read_stale_cell(flow: PCodeFlow) -> bool:
     assigned: dict[tuple[Procedure, int], int] = {}
     chains = flow.chains_from_calls()
     for address, procedure in flow.procedures.items():
-        while address in flow.code and flow.code[address].op not in (*TRANSFERS, Op.RETURN):
+        while address in flow.code and flow.code[address].op not in (*JUMPS_AND_CALLS, Op.RETURN):
             op, level, offset, _ = flow.code[address]
             if op in (Op.STO, Op.READ_INTO) and level == 0:
                 assigned.setdefault((procedure, offset), address)

@@ -101,7 +101,7 @@ class CodeGenerator:
 
     def end_head(self, keyword: Token) -> Span:
         """End the head of a statement, such as `while c`, which is one `step`. Return its span."""
-        self.builder.end_head()
+        self.builder.end_statement_head()
         return self.parser.span_from(keyword)
 
     def emit_write(self, type_: Type, span: Span) -> None:

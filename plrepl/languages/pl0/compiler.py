@@ -159,7 +159,7 @@ class Compiler:
         parser, keyword = self.parser, self.parser.token
         if self.symbols.scope.level >= MAX_LEVEL:
             message = f"procedures are nested too deep: the limit is {MAX_LEVEL} levels"
-            raise parser.give_up(Error.TOO_DEEP, message, "move this one out to an outer block")
+            raise parser.abort(Error.TOO_DEEP, message, "move this one out to an outer block")
         routine = self.declarations.heading()
         assert routine.body
         heading, signature = parser.span_from(keyword), signature_of(routine.body)
@@ -267,6 +267,6 @@ class Compiler:
             scopes=tuple(self.symbols.routines),
             data_end=self.code.main_block.size,
             writes_output=self.simple_statements.writes_output,
-            main=self.is_program,
+            is_main=self.is_program,
             details=self.details(),
         )

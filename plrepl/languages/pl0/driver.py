@@ -38,7 +38,7 @@ class Driver:
         if recorder or conventions != compiler.conventions:
             compiler = self._run_compiler(tokens, conventions, recorder)
         unit = compiler.build_unit(source)
-        if self.context and unit.unfinished:
+        if self.context and unit.is_unfinished:
             return unit
         errors = self._root_errors(compiler.parser) if unit.failed else ()
         if self.options.strict:
@@ -74,7 +74,7 @@ class Driver:
             return None
         *tokens, last = islice(iter_tokens(PL0Lexer(), source, ignore_case=True), _START_TOKENS)
         compiler = self._run_compiler([*tokens, Token(TokenKind.END, "", "", last.span)])
-        is_certain = compiler.parser.gave_up and compiler.parser.index < len(tokens) - _MARGIN
+        is_certain = compiler.parser.is_aborted and compiler.parser.index < len(tokens) - _MARGIN
         return compiler.build_unit(source) if is_certain else None
 
     def _root_errors(self, failed: Parser) -> tuple[Diagnostic, ...]:

@@ -15,7 +15,7 @@ from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.pl0.symbol_table import ROUTINES, signature_of
 from plrepl.languages.program import DebugInfo, Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
-from plrepl.lexers.pl0 import READING, WRITING
+from plrepl.lexers.pl0 import READ_WORDS, WRITE_WORDS
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.protocol import MAX_CELLS
@@ -27,7 +27,11 @@ def is_statement(text: str, options: Options, context: Context) -> bool:
     """Whether the text is a statement, even if its first word is also a command."""
     parser = Parser(tokenize(Source(text)), options, context.program.globals)
     parser.symbols.select_frame(context.scope)
-    if parser.at_assignment() or parser.at(*CORE_STARTS) or parser.at_keyword(*READING, *WRITING):
+    if (
+        parser.at_assignment()
+        or parser.at(*CORE_STARTS)
+        or parser.at_keyword(*READ_WORDS, *WRITE_WORDS)
+    ):
         return True
     is_called = parser.peek().key in ("(", ";") and is_adjacent(parser.token, parser.peek())
     return is_called and parser.symbols.kind_of(parser.token.text) in ROUTINES
@@ -42,7 +46,7 @@ class EntryCodeGenerator(CodeGenerator):
         self.context, self.machine = context, context.machine
         self.stack_limit = self.machine.memory.limit
         self.block.size = max(context.program.data_end, LINK_CELLS)
-        if not context.paused:  # a paused run may be using its temporaries
+        if not context.is_paused:  # a paused run may be using its temporaries
             self.block.free_temporaries.update(last_details(context.program.units).free_temporaries)
 
     def select_frame(self, sees_locals: bool = True) -> None:
@@ -54,14 +58,14 @@ class EntryCodeGenerator(CodeGenerator):
     def emit_return(self, span: Span) -> None:
         if self.symbols.routine:
             super().emit_return(span)
-        elif self.context.paused:
+        elif self.context.is_paused:
             message = "an entry cannot leave the procedure that is paused"
             self.parser.error(span, Error.MISPLACED, message, "'finish' runs it to its end")
         else:
             self.emit(Op.HALT, span=span)
 
     def allocate(self, name: str, kind: SymbolKind, span: Span, type_: Type) -> Symbol:
-        if self.symbols.routine or not self.context.paused:
+        if self.symbols.routine or not self.context.is_paused:
             return super().allocate(name, kind, span, type_)
         # In a pause, other frames lie on top of the outermost one, so it cannot grow.
         symbol = self.allocate_above_stack(name, kind, span, type_)
@@ -106,7 +110,7 @@ class EntryCompiler(Compiler):
             parser.fail_expected("the program's statement", Error.STATEMENT_EXPECTED)
         ends_in_period = len(parser.tokens) > 1 and parser.tokens[-2].key == "."
         like_program = has_heading or (bool(new_names) and (ends_in_period or parser.at("begin")))
-        if self.context.paused:
+        if self.context.is_paused:
             self.code.select_frame(sees_locals=not like_program)
         self._statement_part()
         self.has_period = bool(parser.accept("."))
@@ -122,7 +126,7 @@ class EntryCompiler(Compiler):
 
     def _statement_part(self) -> None:
         """Compile the part that runs. It first grows the outermost frame for new variables."""
-        parser, code, paused = self.parser, self.code, self.context.paused
+        parser, code, paused = self.parser, self.code, self.context.is_paused
         block, top = code.main_block, code.machine.top
         must_grow = not paused and block.size != top
         if not must_grow and (parser.at_end or parser.at(".")):
@@ -191,7 +195,9 @@ class EntryCompiler(Compiler):
         program = self.context.program
         for address, info in program.debug_info.items():
             if info.label == routine.name and program.code[address].op is Op.CAL:
-                callers = [scope for scope in program.scope_at(address).outward() if scope.parent]
+                callers = [
+                    scope for scope in program.scope_at(address).scope_chain() if scope.parent
+                ]
                 if callers and callers[-1].name not in self.symbols.globals.names:
                     return info.span.line
         return None
@@ -208,7 +214,7 @@ class EntryCompiler(Compiler):
 
     def details(self) -> UnitDetails:
         details = super().details()
-        if self.context.paused:
+        if self.context.is_paused:
             details = details._replace(free_temporaries=self.earlier.free_temporaries)
         if self.is_program:
             return details
@@ -231,6 +237,6 @@ class EntryCompiler(Compiler):
             debug_info=debug_info,
             start=self.start,
             writes_output=True,
-            declares=bool(self.symbols.globals.names) and not self.is_program,
+            is_declaration=bool(self.symbols.globals.names) and not self.is_program,
             is_closed=self.has_period,
         )

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from plrepl.languages.compiling.cursor import Token, TokenKind, comment_closer
+from plrepl.languages.compiling.cursor import Token, TokenKind, missing_comment_end
 
 
 class Error(StrEnum):
@@ -90,7 +90,7 @@ def explain_unsupported(token: Token) -> tuple[str, str] | None:
 
 def explain_invalid(token: Token) -> tuple[str, str]:
     """Return the message and hint for text that the lexer could not read."""
-    if closer := comment_closer(token):
+    if closer := missing_comment_end(token):
         return "this comment never ends", f"close it with '{closer}'"
     if token.text[0] in "\"'“”„＂‘’＇":
         return "this string never ends", "close it with a matching quote on the same line"

@@ -18,7 +18,7 @@ from plrepl.languages.pl0.parser import Parser, tokenize
 from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.pl0.typechecks import UNKNOWN
 from plrepl.languages.symbols import Symbol, SymbolKind
-from plrepl.machines.integers import LARGEST, SMALLEST, overflow
+from plrepl.machines.integers import MAX_INT, MIN_INT, overflow
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
@@ -32,7 +32,7 @@ class CompiledExpression(Expression):
         self.labels = [info.label for info in builder.debug_info().values()]
         self.type = type_
         self.is_place = is_place
-        self.pure = all(instruction.op is not Op.CAL for instruction in self.code)
+        self.is_pure = all(instruction.op is not Op.CAL for instruction in self.code)
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         if place := self.place(machine, frame):
@@ -43,7 +43,7 @@ class CompiledExpression(Expression):
         return Place(self._evaluate(machine, frame, 1)[0], self.type) if self.is_place else None
 
     def _evaluate(self, machine: Machine[Any], frame: Frame, count: int) -> list[Value]:
-        if self.pure:
+        if self.is_pure:
             return self._interpret(machine, frame)
         # The program may have grown since this was compiled, so it goes wherever the end now is.
         origin = len(machine.code)
@@ -84,7 +84,7 @@ class CompiledExpression(Expression):
             else:
                 right = stack.pop()
                 value = int(UNARY[op](right) if op in UNARY else BINARY[op](stack.pop(), right))
-                if not SMALLEST <= value <= LARGEST:
+                if not MIN_INT <= value <= MAX_INT:
                     raise overflow(value)
                 stack.append(value)
         return stack

@@ -18,8 +18,8 @@ from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.pl0.symbol_table import VARIABLES
 from plrepl.languages.pl0.typechecks import UNKNOWN, check_operands, is_compatible
 from plrepl.languages.symbols import SymbolKind
-from plrepl.lexers.pl0 import TRUTHS
-from plrepl.machines.integers import LARGEST
+from plrepl.lexers.pl0 import BOOLEANS
+from plrepl.machines.integers import MAX_INT
 from plrepl.machines.pcode.instructions import Op
 
 _CORE_OPERATORS = frozenset(["=", "<>", "#", "<", "<=", ">", ">=", "+", "-", "*", "/"])
@@ -112,9 +112,9 @@ class Expressions:
         if parser.at("(", "+", "-", "odd") or parser.at_keyword("not"):
             with parser.nested(Error.TOO_DEEP):
                 return self._prefixed_factor(parser.advance())
-        if parser.at_keyword(*TRUTHS):
+        if parser.at_keyword(*BOOLEANS):
             parser.advance_extension()
-            self.code.emit(Op.LIT, 0, TRUTHS.index(first.key), first.span, first.key)
+            self.code.emit(Op.LIT, 0, BOOLEANS.index(first.key), first.span, first.key)
             return BOOLEAN
         # A name that starts an assignment on the next line is not the missing operand.
         starts_statement = parser.on_new_line and parser.peek().key == ":="
@@ -208,4 +208,4 @@ class Expressions:
 
     def _at_smallest_integer(self) -> bool:
         """Whether -2147483648 is next. It is one literal, because 2147483648 is too large."""
-        return self.parser.token.key == "-" and self.parser.peek().key == str(LARGEST + 1)
+        return self.parser.token.key == "-" and self.parser.peek().key == str(MAX_INT + 1)

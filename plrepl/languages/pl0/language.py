@@ -41,27 +41,29 @@ Integers have 32 bits. Comments are (* ... *), { ... }, /* ... */ and // ...
 class PL0(Language):
     lexer = PL0Lexer
     keywords = KEYWORDS
-    first_steps = (
+    examples = (
         ("var x, y;", "declare variables"),
         ("x := 6 * 7", "a statement runs at once"),
         ("procedure twice; y := x + x;", "declare a procedure"),
         ("debug call twice", "enter it, paused"),
     )
-    summary = SUMMARY
-    machine_code = "pcode"
-    opens = ("begin", "repeat", "record")
-    closes = ("end", "until")
-    heads = ("if", "while", "for", "program")
-    routine_words = ("procedure", "function")
-    extensions = ("else",)
+    help_text = SUMMARY
+    target_language = "pcode"
+    block_openers = ("begin", "repeat", "record")
+    block_closers = ("end", "until")
+    compound_keywords = ("if", "while", "for", "program")
+    routine_keywords = ("procedure", "function")
+    clause_keywords = ("else",)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         return self._driver().compile(source, recorder)
 
-    def accepts(self, source: Source) -> bool:
+    def can_compile(self, source: Source) -> bool:
         return self._driver().can_compile(source)
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         return self._driver(context).compile(source, recorder)
 
     def _driver(self, context: Context | None = None) -> Driver:
@@ -69,7 +71,7 @@ class PL0(Language):
 
         return Driver(self.options, context)
 
-    def expression(self, context: Context, source: Source) -> Expression:
+    def compile_expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.pl0 import evaluation
 
         return evaluation.compile_expression(source, self.options, context)
@@ -91,10 +93,10 @@ class PL0(Language):
         conflicts = last.dependent_lines.conflicts(last.conventions, Span(1, 1, 1, 2))
         return [warning.message for warning in conflicts]
 
-    def machine(self, unit: Unit | None) -> Machine[Any]:
+    def create_machine(self, unit: Unit | None) -> Machine[Any]:
         return PCodeMachine(native=self.options.native)
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return PCodeInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str | bytes:
@@ -105,6 +107,6 @@ class PL0(Language):
     def code_strings(self, unit: Unit) -> list[str] | None:
         if self.options.dialect is None:
             return None
-        from plrepl.languages.pcode.writer import spell
+        from plrepl.languages.pcode.writer import instruction_strings
 
-        return spell(unit, self.options)
+        return instruction_strings(unit, self.options)

@@ -15,7 +15,14 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, Token, TokenKind, comment_closer, scan
+from plrepl.languages.compiling.cursor import (
+    CompileAborted,
+    Cursor,
+    Token,
+    TokenKind,
+    missing_comment_end,
+    scan,
+)
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
 from plrepl.languages.pl0.errors import UNSUPPORTED, Error, explain_invalid, explain_unsupported
@@ -23,14 +30,14 @@ from plrepl.languages.pl0.strict import STRICT_LARGEST, strict_error
 from plrepl.languages.pl0.symbol_table import ROUTINES, VARIABLES, SymbolTable
 from plrepl.languages.pl0.usage import Usage
 from plrepl.languages.symbols import Scope
-from plrepl.lexers.pl0 import CONTROLLING, READING, RESERVED, WRITING, PL0Lexer
-from plrepl.machines.integers import LARGEST
+from plrepl.lexers.pl0 import CONTROL_WORDS, READ_WORDS, RESERVED, WRITE_WORDS, PL0Lexer
+from plrepl.machines.integers import MAX_INT
 
 CORE_STARTS = ("begin", "if", "while", "call", "?", "!")  # the first tokens of statements
-EXTRA_STARTS = ("for", "repeat", "exit", "break", "return", *READING, *WRITING)
+EXTRA_STARTS = ("for", "repeat", "exit", "break", "return", *READ_WORDS, *WRITE_WORDS)
 CONTINUATIONS = ("else", "elif", "fi", "until")  # these continue a statement
 UPDATES = ("+=", "-=", "*=", "/=", "%=")
-NOT_OPERANDS = (*CONTROLLING, "and", "or", "mod", "div")
+NOT_OPERANDS = (*CONTROL_WORDS, "and", "or", "mod", "div")
 PLACEHOLDER = "a name"  # the token that a repair inserts for a missing name
 _RESERVED = frozenset(RESERVED)
 _WORDS = (TokenKind.NAME, TokenKind.KEYWORD)
@@ -93,7 +100,7 @@ class Parser(Cursor):
         """Accept the current token, and return it. In PL/0, this does not end panic mode."""
         self._token_has_error = False
         if self.recorder:
-            self.recorder.token(self.token.text, self.token.span)
+            self.recorder.record_token(self.token.text, self.token.span)
         return self.skip()
 
     def advance_extension(self) -> Token:
@@ -122,7 +129,7 @@ class Parser(Cursor):
         if "." in token.text:
             self.error(token.span, Error.UNSUPPORTED, *UNSUPPORTED["real"])
             return 1
-        largest = STRICT_LARGEST if is_strict else LARGEST + 1 if negative else LARGEST
+        largest = STRICT_LARGEST if is_strict else MAX_INT + 1 if negative else MAX_INT
         digits = token.text.lstrip("0") or "0"
         if len(digits) > 20 or int(digits) > largest:
             hint = f"the largest is {largest}" + (" under --strict" if is_strict else "")
@@ -147,7 +154,7 @@ class Parser(Cursor):
         if (explanation := explain_unsupported(token)) and not self.symbols.find(token.text):
             code, (message, hint), span = Error.UNSUPPORTED, explanation, None
         elif token.kind is TokenKind.INVALID:
-            (message, hint), at_end = explain_invalid(token), bool(comment_closer(token))
+            (message, hint), at_end = explain_invalid(token), bool(missing_comment_end(token))
             line, column = token.span[:2]
             span = Span(line, column, line, column + 1)
         if not self._token_has_error:
@@ -156,7 +163,7 @@ class Parser(Cursor):
 
     def fail_expected(self, what: str, code: str, hint: str = "") -> None:
         """Fail because `what` is missing. At the end of a line, the error is on that line."""
-        span = self.previous.span.after if self.on_new_line else None
+        span = self.previous.span.next_position if self.on_new_line else None
         self.fail(code, f"expected {what}, but found {self.token}", hint, span)
 
     def syntax_error(
@@ -187,7 +194,7 @@ class Parser(Cursor):
         if trial and count > trial.unrepaired:
             self.trial_failed = count >= trial.error_limit or self.index <= trial.clean_until
             if self.trial_failed:
-                raise GiveUp
+                raise CompileAborted
 
     def sorted_errors(self) -> tuple[Diagnostic, ...]:
         return in_source_order(each for each in self.diagnostics if each.is_error)

@@ -22,7 +22,7 @@ class _SavedPart(NamedTuple):
 
 def join_entries(units: list[Unit]) -> str:
     """Return one program. Of a procedure that was declared again, it has the last version."""
-    if len(units) == 1 and units[0].main:
+    if len(units) == 1 and units[0].is_main:
         return units[0].source.text.rstrip("\n") + "\n"
     names = _final_names(units)
     parts = [part for unit in units for part in _saved_parts(unit, names)]
@@ -76,7 +76,7 @@ def _final_names(units: list[Unit]) -> dict[Span, str]:
             name = symbol.name
             if name in successors:
                 successor, successor_unit = successors[name]
-                if not successor_unit.main and _can_replace(successor, symbol):
+                if not successor_unit.is_main and _can_replace(successor, symbol):
                     name = names[successor.span]
                 else:
                     name = next(n for k in count(1) if (n := f"{name}_{k}").lower() not in taken)

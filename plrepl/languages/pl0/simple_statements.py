@@ -14,7 +14,7 @@ from plrepl.languages.pl0.recovery.panic import expect_becomes
 from plrepl.languages.pl0.symbol_table import ROUTINES, VARIABLES, signature_of, where_declared
 from plrepl.languages.pl0.typechecks import check_operands, describe, is_compatible
 from plrepl.languages.symbols import SymbolKind
-from plrepl.lexers.pl0 import READING, WRITING
+from plrepl.lexers.pl0 import READ_WORDS, WRITE_WORDS
 from plrepl.machines.pcode.instructions import Op
 
 MAX_STRING = 100_000
@@ -33,9 +33,9 @@ class SimpleStatements:
         parser = self.parser
         if parser.at("call"):
             self.call_statement()
-        elif parser.at("?") or parser.at_keyword(*READING):
+        elif parser.at("?") or parser.at_keyword(*READ_WORDS):
             self.read_statement()
-        elif parser.at("!") or parser.at_keyword(*WRITING):
+        elif parser.at("!") or parser.at_keyword(*WRITE_WORDS):
             self.write_statement()
         elif parser.at_keyword("continue"):
             parser.error(parser.advance().span, Error.UNSUPPORTED, *UNSUPPORTED["continue"])
@@ -88,7 +88,7 @@ class SimpleStatements:
             return None
         name = parser.advance()
         symbol = resolve(parser, name)
-        if symbol and symbol.kind is SymbolKind.FUNCTION and symbol.body in [*scope.outward()]:
+        if symbol and symbol.kind is SymbolKind.FUNCTION and symbol.body in [*scope.scope_chain()]:
             symbol = signature_of(symbol.body).result
         elif symbol and symbol.kind not in VARIABLES:
             hints.report_not_assignable(parser, name, symbol)
@@ -106,7 +106,7 @@ class SimpleStatements:
         self.parser.check_extension("'++' or '--'")
         first, second = self.parser.advance(), self.parser.advance()
         text = first.key + second.key
-        return Token(TokenKind.SYMBOL, text, text, first.span.to(second.span))
+        return Token(TokenKind.SYMBOL, text, text, first.span.extend_to(second.span))
 
     def _load_for_update(self, place: Designator) -> None:
         """Load the old value, and keep the address under it for the store."""
@@ -125,9 +125,9 @@ class SimpleStatements:
     def call_statement(self) -> None:
         """call = "call" (NAME arguments | read | write)"""
         self.parser.advance()
-        if self.parser.at_keyword(*READING):
+        if self.parser.at_keyword(*READ_WORDS):
             self.read_statement()
-        elif self.parser.at_keyword(*WRITING):
+        elif self.parser.at_keyword(*WRITE_WORDS):
             self.write_statement()
         elif self.parser.at_name():
             self._procedure_call()

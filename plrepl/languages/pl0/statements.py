@@ -18,7 +18,7 @@ from plrepl.languages.pl0.recovery.panic import expect_becomes, expect_keyword
 from plrepl.languages.pl0.simple_statements import SimpleStatements
 from plrepl.languages.pl0.typechecks import describe
 from plrepl.languages.symbols import SymbolKind
-from plrepl.machines.integers import LARGEST, SMALLEST
+from plrepl.machines.integers import MAX_INT, MIN_INT
 from plrepl.machines.pcode.instructions import Op
 
 
@@ -219,7 +219,7 @@ class Statements:
             expect_keyword(parser, "do", keyword)
             exit_jumps += self.loop_body(keyword)
         with code.statement(head):
-            lowest, highest = (0, 1) if counter.type == BOOLEAN else (SMALLEST, LARGEST)
+            lowest, highest = (0, 1) if counter.type == BOOLEAN else (MIN_INT, MAX_INT)
             last = highest if upward else lowest
             if isinstance(limit, Designator) or limit == last:
                 # The limit may be the last value of its type. One more step would overflow.

@@ -42,7 +42,7 @@ class SymbolTable:
         """Continue inside a procedure that the debugger has paused."""
         self.scope = scope
         if sees_locals:
-            self._visible[:0] = [outer for outer in scope.outward() if outer.parent]
+            self._visible[:0] = [outer for outer in scope.scope_chain() if outer.parent]
 
     def scope_for(self, level: int) -> Scope:
         """Return the scope that a new symbol of this level goes into."""
@@ -54,7 +54,7 @@ class SymbolTable:
             if name in scope.names:
                 return scope.names[name]
         for scope in self._visible:
-            if symbol := scope.ignoring_case(name):
+            if symbol := scope.find_ignoring_case(name):
                 return symbol
         return None
 

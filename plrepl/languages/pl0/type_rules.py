@@ -11,8 +11,8 @@ from plrepl.languages.pl0.parser import Parser, is_name
 from plrepl.languages.pl0.recovery import hints, panic
 from plrepl.languages.pl0.typechecks import UNKNOWN, check_operands, describe
 from plrepl.languages.symbols import SymbolKind
-from plrepl.lexers.pl0 import TRUTHS, TYPES
-from plrepl.machines.integers import SMALLEST
+from plrepl.lexers.pl0 import BOOLEANS, TYPES
+from plrepl.machines.integers import MIN_INT
 from plrepl.machines.protocol import MAX_CELLS
 
 Bounds = tuple[int, int, Scalar]  # the lowest index, the highest, and their type
@@ -36,8 +36,8 @@ class TypeRules:
             errors = parser.error_count
             value = parser.number(negative)
             return value, INTEGER if parser.error_count == errors else UNKNOWN
-        if parser.at_keyword(*TRUTHS) and not sign:
-            return TRUTHS.index(parser.advance_extension().key), BOOLEAN
+        if parser.at_keyword(*BOOLEANS) and not sign:
+            return BOOLEANS.index(parser.advance_extension().key), BOOLEAN
         symbol = parser.symbols.find(parser.token.text) if parser.at_name() else None
         if symbol is None or symbol.kind is not SymbolKind.CONSTANT:
             if parser.missing_names and parser.at_name():
@@ -48,7 +48,7 @@ class TypeRules:
         parser.check_extension("a name for a constant's value", code=Error.NUMBER_EXPECTED)
         resolve(parser, parser.advance())
         type_ = check_operands(parser, sign, INTEGER, symbol.type) if sign else symbol.type
-        if negative and symbol.value == SMALLEST:
+        if negative and symbol.value == MIN_INT:
             message = f"-{symbol.name} does not fit in 32 bits"
             parser.error(parser.previous.span, Error.NUMBER_TOO_LARGE, message)
         return -symbol.value if negative else symbol.value, type_

@@ -39,7 +39,7 @@ class Usage:
         if symbol.level < routine.level:
             signature_of(routine).side_effects |= _bit(symbol)
         if symbol.kind is SymbolKind.PARAMETER:
-            owner = next(scope for scope in routine.outward() if scope.level == symbol.level)
+            owner = next(scope for scope in routine.scope_chain() if scope.level == symbol.level)
             signature_of(owner).assigned_parameters.add(symbol.address)
 
     def record_call(self, callee: Symbol) -> None:

@@ -142,7 +142,7 @@ class Backend(ABC, Generic[InstructionT]):
             end=self.code.here,
             symbols=tuple(e.symbol for e in self.new_entries if e.kind is EntryKind.VARIABLE),
             data=self.initial_memory(),
-            main=is_main,
+            is_main=is_main,
             line_names={line.span.line: line.number for line in lines if line.number is not None},
             details=self.memory_map(source, is_main=is_main),
         )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import Cursor, GiveUp
+from plrepl.languages.compiling.cursor import CompileAborted, Cursor
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.languages.simple import faults, syntax
 from plrepl.languages.simple.backend import Backend
@@ -18,7 +18,7 @@ from plrepl.languages.simple.memory_map import EntryKind, GosubSite, MemoryMap, 
 from plrepl.languages.simple.postfix import infix_to_postfix
 from plrepl.languages.simple.syntax import JumpTarget, Keyword, Term, TermKind, Terms, bound_of
 from plrepl.machines.protocol import Cell, Fault, Machine, Value
-from plrepl.machines.simpletron.instructions import FETCHING, Dialect, Op, Word
+from plrepl.machines.simpletron.instructions import MEMORY_READS, Dialect, Op, Word
 
 RETURN_WORD = "way back"  # the name of the word that holds the BRANCH for `return` to run
 UNKNOWN_OPERAND = "?"  # in the label of an instruction that the program builds as it runs
@@ -127,7 +127,7 @@ class Compiler(Backend[Word]):
         """Emit an addition that overflows if the string is too long for `place`."""
         max_length = bound_of(self.enter_term(place).type)
         # A string's first word is its length times 100, plus a character.
-        headroom = self.dialect.largest - (max_length * 100 + 99)
+        headroom = self.dialect.max_word - (max_length * 100 + 99)
         # This constant is not shared: it must be below the string, where long input cannot reach.
         limit = self.enter_data(EntryKind.CONSTANT, f"limit of {place}", place.span, (headroom,))
         self.load(self.operand(string))
@@ -156,7 +156,7 @@ class Compiler(Backend[Word]):
         name = f"line {target.line}"
         if line := self.table.get((EntryKind.LINE, str(target.line))):
             return self.emit(op, self.word_at(line.location, name))
-        address = self.emit(op, self.word_at(0, name), event=EventKind.OPEN)
+        address = self.emit(op, self.word_at(0, name), event=EventKind.EMIT_UNPATCHED)
         self.flags[address] = target
         self.record_flags(target.span)
         return address
@@ -175,7 +175,7 @@ class Compiler(Backend[Word]):
         if self.cursor.recorder:
             name = self.dialect.address_name
             text = ", ".join(f"[{name(address)}] = {t.line}" for address, t in self.flags.items())
-            self.cursor.recorder.record(EventKind.WORK, text or "all -1", span, table="flags")
+            self.cursor.recorder.record(EventKind.TABLE, text or "all -1", span, table="flags")
 
     # ---- Loops
 
@@ -187,7 +187,7 @@ class Compiler(Backend[Word]):
         def exit_if_less(left: Operand, right: Operand) -> None:
             self.subtract(left, right)
             past_next = self.word_at(0, "past next")
-            exit_jumps.append(self.emit(Op.BRANCHNEG, past_next, event=EventKind.OPEN))
+            exit_jumps.append(self.emit(Op.BRANCHNEG, past_next, event=EventKind.EMIT_UNPATCHED))
 
         constant_step = syntax.constant_value(loop.step)
         if constant_step is None:  # the direction is known only at run time
@@ -277,7 +277,7 @@ class Compiler(Backend[Word]):
         """
         entry, name, span = self.enter_term(array), array.text, array.span
         last, for_index_0 = bound_of(entry.type), self.encode(op, entry.location)
-        headroom = self.dialect.largest - last
+        headroom = self.dialect.max_word - last
         self.load(index)
         self.emit(Op.BRANCHNEG, self.word_ahead(3), span)
         check = self.emit(Op.ADD, self.constant(headroom), span)
@@ -351,7 +351,7 @@ class Compiler(Backend[Word]):
         self.require_room(1)
         word = self.encode(op, operand.location)
         label = self.dialect.mnemonic(word, operand.name)
-        reads = operand.variable if op in FETCHING else ""
+        reads = operand.variable if op in MEMORY_READS else ""
         return self.code.emit(word, span or operand.span, label, reads=reads, event=event)
 
     def encode(self, op: Op, location: int) -> int:
@@ -360,7 +360,7 @@ class Compiler(Backend[Word]):
             message = f"this needs {op.name}, which the dialect lacks"
             hint = f"give {op.name.lower()} a number in the dialect file"
             self.cursor.error(self.span, "dialect", message, hint)
-            raise GiveUp
+            raise CompileAborted
         return word
 
     def show(self, instruction: Word) -> str:
@@ -377,7 +377,7 @@ class Compiler(Backend[Word]):
     def require_room(self, size: int) -> None:
         if not self.has_room(size):
             self.cursor.report(out_of_memory(self.span, self.dialect, self.optimise))
-            raise GiveUp
+            raise CompileAborted
 
     def initial_memory(self) -> dict[Cell, Value]:
         return dict([*super().initial_memory().items(), *self.code.code.items()])

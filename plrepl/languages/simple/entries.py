@@ -49,7 +49,7 @@ def _replace_last_entry(
     unit = translator.translate(source, tokens, base, old.code_end)
     old_code = range(old.code_end, context.program.end)
     cleared = [*old_code, *(cell for entry in old.scratch for cell in entry.cells)]
-    if not context.paused and (return_word := old.by_name(EntryKind.TEMPORARY).get(RETURN_WORD)):
+    if not context.is_paused and (return_word := old.by_name(EntryKind.TEMPORARY).get(RETURN_WORD)):
         cleared.append(return_word.location)  # no gosub is in progress, whatever the last run left
     data: dict[Cell, Value] = dict.fromkeys(cleared, 0)
     return unit._replace(code={**dict.fromkeys(old_code), **unit.code}, data=data | {**unit.data})
@@ -58,9 +58,9 @@ def _replace_last_entry(
 def _is_entry_running(context: Context, memory_map: MemoryMap) -> bool:
     """Return whether a paused run may still reach the code of an earlier entry."""
     machine = context.machine
-    pcs = [machine.pc, *(pc for pc, *_ in machine.suspended)]
+    pcs = [machine.pc, *(pc for pc, *_ in machine.paused_runs)]
     callers = [gosub.branch for gosub in memory_map.gosubs]
-    return context.paused and max(*pcs, *callers, 0) >= memory_map.code_end
+    return context.is_paused and max(*pcs, *callers, 0) >= memory_map.code_end
 
 
 def _explain_missing_line(diagnostic: Diagnostic) -> Diagnostic:

@@ -9,7 +9,7 @@ from plrepl.languages.simple.memory_map import TableEntry
 from plrepl.languages.simple.postfix import infix_to_postfix
 from plrepl.languages.simple.syntax import NAME_KINDS, OPERATIONS, Term, TermKind, Terms, bound_of
 from plrepl.machines.simpletron import strings
-from plrepl.machines.simpletron.arithmetic import OPERATE, overflow
+from plrepl.machines.simpletron.arithmetic import OPERATORS, overflow
 from plrepl.machines.simpletron.instructions import Dialect, Word
 
 _COMPARISONS: dict[str, Callable[[Word, Word], bool]] = {
@@ -48,7 +48,7 @@ class Evaluator:
     def __init__(self, memory: Sequence[Word], dialect: Dialect) -> None:
         self.memory = memory
         self.dialect = dialect
-        self.largest = dialect.largest
+        self.largest = dialect.max_word
         self.reads: list[int] | None = None  # if set to a list, it collects the cells read
 
     def number(self, formula: Formula) -> Word:
@@ -65,7 +65,7 @@ class Evaluator:
                 stack.append(term.value)
             else:
                 right, left = stack.pop(), stack.pop()
-                stack.append(self.check_overflow(OPERATE[OPERATIONS[term.text]](left, right)))
+                stack.append(self.check_overflow(OPERATORS[OPERATIONS[term.text]](left, right)))
         return stack.pop()
 
     def check_overflow(self, value: Word) -> Word:

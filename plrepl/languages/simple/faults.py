@@ -6,7 +6,7 @@ from typing import Any
 from plrepl.machines.protocol import Fault, Machine
 from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import Word
-from plrepl.machines.simpletron.strings import LONGEST
+from plrepl.machines.simpletron.strings import MAX_LENGTH
 
 # Gives the Simple fault, such as a bad index, that a machine fault at some instruction means.
 FaultTranslator = Callable[[Machine[Any]], Fault | None]
@@ -21,7 +21,7 @@ def bad_index(name: str, index: Word, last: int) -> Fault:
 
 def string_too_long(name: str, length: int, max_length: int) -> Fault:
     message = f"the string has {length} characters, and {name} has room for {max_length}"
-    hint = f"declare it with dim {name}({length})" if length <= LONGEST else ""
+    hint = f"declare it with dim {name}({length})" if length <= MAX_LENGTH else ""
     return Fault("bad-string", message, hint)
 
 

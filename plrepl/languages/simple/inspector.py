@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.languages.datatypes import Array, Scalar
-from plrepl.languages.inspecting.inspector import Inspector, Owner, Place
+from plrepl.languages.inspecting.inspector import CellOwner, Inspector, Place
 from plrepl.languages.simple.compiler import RETURN_WORD, UNKNOWN_OPERAND
 from plrepl.languages.simple.memory_map import EntryKind, GosubSite, MemoryMap, TableEntry
 from plrepl.languages.sml.inspector import SimpletronInspector
@@ -18,7 +18,7 @@ from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import Op, Word
 
 if TYPE_CHECKING:
-    from plrepl.languages.inspecting.pictures import Picture, Role, Table
+    from plrepl.languages.inspecting.pictures import Picture, SlotRole, Table
 
 _CHECK_FAULTS = ("overflow", "bad-opcode", "bad-string")  # compiled checks cause these on purpose
 
@@ -43,7 +43,7 @@ class SimpleInspector(Inspector):
             return string_or_words([self.machine.read(cell) for cell in place.cells])
         return super().value(place)
 
-    def owner(self, cell: Cell) -> Owner | None:
+    def owner(self, cell: Cell) -> CellOwner | None:
         owner = super().owner(cell)
         return owner and owner._replace(name=owner.name.replace("[", "(").replace("]", ")"))
 
@@ -66,7 +66,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
 
     def word_name(self, address: int) -> str:
         entry = self.entry_at(address)
-        return self.name(address) or (entry.name if entry else "")
+        return self.cell_name(address) or (entry.name if entry else "")
 
     def namer(self) -> Namer:
         return Namer(self._name_of_operand)
@@ -77,17 +77,17 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         if entry := self.entry_at(cell):
             return entry.cell_name(cell)
         info = self.program.debug_info.get(cell)
-        if info and info.starts and info.statement.line in self.program.line_names:
+        if info and info.starts_statement and info.statement.line in self.program.line_names:
             return f"line {self.program.line_name(info.statement.line)}"
         return ""
 
-    def roles(self) -> dict[int, Role]:
-        from plrepl.languages.inspecting.pictures import Role
+    def roles(self) -> dict[int, SlotRole]:
+        from plrepl.languages.inspecting.pictures import SlotRole
 
-        roles = dict.fromkeys(range(self.program.end), Role.CODE)
-        data_roles = {EntryKind.VARIABLE: Role.VARIABLE, EntryKind.CONSTANT: Role.CONSTANT}
+        roles = dict.fromkeys(range(self.program.end), SlotRole.CODE)
+        data_roles = {EntryKind.VARIABLE: SlotRole.VARIABLE, EntryKind.CONSTANT: SlotRole.CONSTANT}
         for entry in self.memory_map.all_entries:
-            roles.update(dict.fromkeys(entry.cells, data_roles.get(entry.kind, Role.TEMPORARY)))
+            roles.update(dict.fromkeys(entry.cells, data_roles.get(entry.kind, SlotRole.TEMPORARY)))
         return roles
 
     def label(self, address: int) -> str:
@@ -98,7 +98,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
         if address >= self.program.end and not info:
             return self.word_name(address)
         _, operand = self.machine.decode(address)
-        return self.machine.dialect.mnemonic(word, self.name(operand))
+        return self.machine.dialect.mnemonic(word, self.cell_name(operand))
 
     # ---- Subroutines
 
@@ -141,15 +141,17 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
 
 class InterpretedInspector(SimpleInspector):
     def picture(self, rows: int) -> Picture:
-        from plrepl.languages.inspecting.folding import column
-        from plrepl.languages.inspecting.pictures import Picture, Role, Shape, Slot
+        from plrepl.languages.inspecting.folding import folded_column
+        from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotRole
 
         def slot(cell: int) -> Slot:
-            name, value = self.name(cell), show_number(self.machine.read(cell))
-            return Slot(cell, str(cell), value, name, Role.VARIABLE if name else Role.TEMPORARY)
+            name, value = self.cell_name(cell), show_number(self.machine.read(cell))
+            return Slot(
+                cell, str(cell), value, name, SlotRole.VARIABLE if name else SlotRole.TEMPORARY
+            )
 
         cells = range(self.memory_map.data_end)
-        variables = column("variables", cells, slot, rows, self.next_cells())
+        variables = folded_column("variables", cells, slot, rows, self.cells_used_next())
         return Picture(Shape.COLUMNS, (variables,))
 
     def stack(self, rows: int) -> Picture:
@@ -162,4 +164,6 @@ class InterpretedInspector(SimpleInspector):
         return self.label(frame.return_address - 1).replace("line", "gosub")
 
     def namer(self) -> Namer:
-        return Namer(self.name, lambda pc: f"line {self.program.line_name(self.span_at(pc).line)}")
+        return Namer(
+            self.cell_name, lambda pc: f"line {self.program.line_name(self.span_at(pc).line)}"
+        )

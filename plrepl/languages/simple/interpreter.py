@@ -10,9 +10,9 @@ from plrepl.languages.simple.faults import return_without_gosub, string_too_long
 from plrepl.languages.simple.syntax import TermKind
 from plrepl.machines.protocol import (
     Cell,
+    DataFlow,
     Effect,
     Fault,
-    Flow,
     Frame,
     Jump,
     Namer,
@@ -24,7 +24,7 @@ from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import parse_input
 from plrepl.machines.simpletron.instructions import Dialect, Word
 from plrepl.machines.simpletron.storage import WordMachine
-from plrepl.machines.wording import will_fault
+from plrepl.machines.wording import describe_fault
 
 
 class Opcode(Enum):
@@ -88,7 +88,7 @@ class Interpreter(WordMachine[Instruction]):
         for _ in range(budget):
             instruction = self.next_instruction
             if instruction.op is Opcode.INPUT and self.next_input() is None:
-                return Outcome.INPUT
+                return Outcome.NEEDS_INPUT
             plan = self.plan(instruction, self.evaluator)
             cells = plan.cells
             if cells:
@@ -98,7 +98,7 @@ class Interpreter(WordMachine[Instruction]):
                 elif self.records_stores:
                     self.record_store(self.steps, self.pc, words[0])
             elif plan.value is not None:
-                self.put(self.steps, self.pc, plan.value)
+                self.write_output(self.steps, self.pc, plan.value)
             elif instruction.op is Opcode.GOSUB:
                 self.calls += (self.pc,)
             elif instruction.op is Opcode.RETURN:
@@ -107,7 +107,7 @@ class Interpreter(WordMachine[Instruction]):
             if instruction.op is Opcode.END:
                 return Outcome.HALTED
             if not stops.cells.isdisjoint(cells):
-                return Outcome.WROTE
+                return Outcome.WATCHPOINT
             if self.pc in stops.addresses:
                 break
         return Outcome.PAUSED
@@ -133,7 +133,7 @@ class Interpreter(WordMachine[Instruction]):
                 return _Plan(next_pc, value="\n")
             case Opcode.INPUT:
                 text = self.next_input() or ""
-                value = text if self.reads_string() else parse_input(text or "0", self.dialect)
+                value = text if self.is_reading_string() else parse_input(text or "0", self.dialect)
                 return self.plan_assignment(operands[0], value, evaluator)
             case Opcode.RETURN if not self.calls:
                 raise return_without_gosub()
@@ -148,7 +148,7 @@ class Interpreter(WordMachine[Instruction]):
                 raise string_too_long(place[0].term.text, len(value), place[0].bound)
         return _Plan(self.pc + 1, evaluator.cell_of(place), value)
 
-    def reads_string(self) -> bool:
+    def is_reading_string(self) -> bool:
         op, operands, _, _ = self.next_instruction
         return op is Opcode.INPUT and operands[0][0].term.kind is TermKind.STRING
 
@@ -157,10 +157,10 @@ class Interpreter(WordMachine[Instruction]):
     def jump(self, address: int, frame: Frame | None) -> None:
         self.pc, self.calls = address, ()
 
-    def context(self) -> tuple[int, tuple[int, ...]]:
+    def save_registers(self) -> tuple[int, tuple[int, ...]]:
         return self.pc, self.calls
 
-    def switch(self, context: tuple[int, tuple[int, ...]]) -> None:
+    def load_registers(self, context: tuple[int, tuple[int, ...]]) -> None:
         self.pc, self.calls = context
 
     # ---- Inspection
@@ -192,15 +192,20 @@ class Interpreter(WordMachine[Instruction]):
             writes = tuple(self.plan(instruction, evaluator).cells)
         except Fault:
             return Effect()
-        flows = {Opcode.INPUT: Flow.INPUT, Opcode.LET: Flow.COMPUTE if reads else Flow.CONSTANT}
-        return Effect(flows.get(instruction.op, Flow.CONTROL), tuple(dict.fromkeys(reads)), writes)
+        flows = {
+            Opcode.INPUT: DataFlow.INPUT,
+            Opcode.LET: DataFlow.COMPUTE if reads else DataFlow.CONSTANT,
+        }
+        return Effect(
+            flows.get(instruction.op, DataFlow.CONTROL), tuple(dict.fromkeys(reads)), writes
+        )
 
     def explain(self, name: Namer) -> str:
         op, operands, relation, _ = instruction = self.next_instruction
         try:
             plan = self.plan(instruction, self.evaluator)
         except Fault as fault:
-            return will_fault(fault)
+            return describe_fault(fault)
         place, value = name.cell(plan.cell) or f"cell {plan.cell}", show_value(plan.value)
         destination = name.code(plan.next_pc) or f"step {plan.next_pc}"
         if op in (Opcode.IF, Opcode.FOR):

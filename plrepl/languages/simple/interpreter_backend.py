@@ -1,6 +1,6 @@
 """Emits code for the interpreter: a cell for each variable, an instruction for each statement."""
 
-from plrepl.languages.compiling.cursor import Cursor, GiveUp
+from plrepl.languages.compiling.cursor import CompileAborted, Cursor
 from plrepl.languages.simple import syntax
 from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.checks import CheckedProgram
@@ -27,7 +27,7 @@ class InterpreterBackend(Backend[Instruction]):
     def allocate(self, size: int) -> int:
         if not self.has_room(size):
             self.cursor.error(self.span, "memory", f"data passes the limit of {MAX_CELLS:,} cells")
-            raise GiveUp
+            raise CompileAborted
         self.data_end += size
         return self.data_end - size
 

@@ -13,8 +13,8 @@ from plrepl.languages.simple.inspector import CompiledInspector, InterpretedInsp
 from plrepl.languages.simple.memory_map import MemoryMap
 from plrepl.languages.simple.parser import tokenize
 from plrepl.languages.simple.translator import Translator
-from plrepl.languages.sml.dialects import dialect_from
-from plrepl.lexers.simple import CONNECTIVES, STATEMENTS, SimpleLexer
+from plrepl.languages.sml.dialects import dialect_from_options
+from plrepl.lexers.simple import CLAUSE_WORDS, STATEMENTS, SimpleLexer
 from plrepl.machines.protocol import Machine
 from plrepl.machines.simpletron.machine import Simpletron
 
@@ -38,21 +38,21 @@ A variable is a letter, and holds -9999 to +9999. 7 / 2 is 3, and 7.0 / 2 is 3.5
 
 class Simple(Language):
     lexer = SimpleLexer
-    keywords = tuple(dict.fromkeys((*STATEMENTS, *CONNECTIVES)))
-    first_steps = (
+    keywords = tuple(dict.fromkeys((*STATEMENTS, *CLAUSE_WORDS)))
+    examples = (
         ("let x = 6 * 7", "a statement runs at once"),
         ("10 print x + 1", "a numbered line is stored"),
         ("start", "begin the stored program, paused"),
         ("memory", "see its code and data"),
     )
-    summary = SUMMARY
-    machine_code = "sml"
-    opens = ("for",)
-    closes = ("next",)
+    help_text = SUMMARY
+    target_language = "sml"
+    block_openers = ("for",)
+    block_closers = ("next",)
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self.dialect = dialect_from(options)
+        self.dialect = dialect_from_options(options)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         unit = Translator(self.options, self.dialect, recorder).translate(source, tokenize(source))
@@ -63,12 +63,14 @@ class Simple(Language):
             return renumber_errors(unit) if isinstance(source, StoredSource) else unit
         return unit
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         from plrepl.languages.simple.entries import compile_entry
 
         return compile_entry(Translator(self.options, self.dialect, recorder), context, source)
 
-    def expression(self, context: Context, source: Source) -> Expression:
+    def compile_expression(self, context: Context, source: Source) -> Expression:
         from plrepl.languages.simple.evaluation import compile_expression
 
         return compile_expression(context, source, self.dialect)
@@ -91,14 +93,14 @@ class Simple(Language):
 
         return to_source(units)
 
-    def machine(self, unit: Unit | None) -> Machine[Any]:
+    def create_machine(self, unit: Unit | None) -> Machine[Any]:
         if not self.options.interpret:
             return Simpletron(self.dialect)
         from plrepl.languages.simple.interpreter import Interpreter
 
         return Interpreter(self.dialect)
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         inspector_class = InterpretedInspector if self.options.interpret else CompiledInspector
         return inspector_class(program, machine)
 
@@ -108,7 +110,7 @@ class Simple(Language):
         if self.options.interpret:
             raise UserError("the interpreter makes no code to write", "leave out --interpret")
         if form == "binary":
-            raise self.no_such_form(form)
+            raise self.unsupported_format(form)
         if form == "numeric":
             return write_words(unit, self.dialect)
         table = unit.details_as(MemoryMap).table

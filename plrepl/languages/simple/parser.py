@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from plrepl.common.errors import PlreplError
 from plrepl.common.source import Source, Span
-from plrepl.common.text import nearest, normalize_characters
+from plrepl.common.text import closest_match, did_you_mean, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.simple import syntax
@@ -15,7 +15,7 @@ from plrepl.languages.simple.syntax import Line, Statement, Term, TermKind, Term
 from plrepl.lexers.simple import EXTENSIONS, STATEMENTS, SimpleLexer
 from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron import strings
-from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
+from plrepl.machines.simpletron.arithmetic import parse_number, wider_words_hint, word_range
 from plrepl.machines.simpletron.instructions import Dialect
 
 MAX_LINE_DIGITS = 9
@@ -204,10 +204,10 @@ class Parser:
             raise self.report_expected("'('", f"as in dim {name.text}(10)")
         size = self.bracketed_expression()
         bound = syntax.constant_value(tuple(size[1:-1]))
-        max_bound = strings.LONGEST if name.kind is TermKind.STRING else self.dialect.largest
+        max_bound = strings.MAX_LENGTH if name.kind is TermKind.STRING else self.dialect.max_word
         if not isinstance(bound, int) or not 0 <= bound <= max_bound:
             message = f"the size must be a whole number from 0 to {max_bound}"
-            self.cursor.error(size[0].span.to(size[-1].span), "size", message)
+            self.cursor.error(size[0].span.extend_to(size[-1].span), "size", message)
             raise ParseError
         return syntax.Dim(name, bound)
 
@@ -258,7 +258,7 @@ class Parser:
             is_constant = cursor.token.kind is TokenKind.NUMBER and cursor.peek().key != "^"
             if sign.key == "-" and is_constant:
                 literal = self.number_literal()
-                return [number_term(0 - literal.value, sign.span.to(literal.span))]
+                return [number_term(0 - literal.value, sign.span.extend_to(literal.span))]
             with cursor.nested():
                 terms = self.operand()
             zero_minus = [number_term(0, sign.span), Term(TermKind.NEGATION, "-", sign.span)]
@@ -283,7 +283,9 @@ class Parser:
         self.check_extension(name.span, "an array")
         index = self.bracketed_expression()
         if (constant := syntax.constant_value(tuple(index[1:-1]))) is not None:
-            return [Term(TermKind.ELEMENT, name.text, name.span.to(index[-1].span), constant)]
+            return [
+                Term(TermKind.ELEMENT, name.text, name.span.extend_to(index[-1].span), constant)
+            ]
         return [name._replace(kind=TermKind.SUBSCRIPT), *index]
 
     def bracketed_expression(self) -> list[Term]:
@@ -304,12 +306,12 @@ class Parser:
 
     def number_literal(self) -> Term:
         token = self.cursor.advance()
-        value = number_in(token.text)
+        value = parse_number(token.text)
         if "." in token.text:
             self.check_extension(token.span, "a number with a point")
-        if value > self.dialect.largest:
+        if value > self.dialect.max_word:
             message = f"{token} does not fit in a word, which holds {word_range(self.dialect)}"
-            self.cursor.error(token.span, "range", message, wider_words(self.dialect))
+            self.cursor.error(token.span, "range", message, wider_words_hint(self.dialect))
             value = 1
         return number_term(value, token.span)
 
@@ -341,7 +343,7 @@ class Parser:
         elif token.kind is TokenKind.INVALID:
             message, hint = f"{token} has no meaning in Simple", ""
         elif token.kind in (TokenKind.NEWLINE, TokenKind.END):
-            span, message = previous.span.after, f"expected {expected}, but the line ends"
+            span, message = previous.span.next_position, f"expected {expected}, but the line ends"
         elif name := self.peek_long_name():
             span, message = name.span, f"{name} is not a variable"
             hint = "a variable is a single letter"
@@ -355,9 +357,9 @@ class Parser:
         if word is self.cursor.token and self.cursor.peek().key in ("=", *_BRACKETS):
             message, hint = "an assignment starts with 'let'", f"write let {word.text} = ..."
         else:
-            similar = nearest(word.text, STATEMENTS)
+            similar = closest_match(word.text, STATEMENTS)
             message = f"there is no statement {word}"
-            hint = f"did you mean {similar}?" if similar else "there are " + ", ".join(STATEMENTS)
+            hint = did_you_mean(similar) or "there are " + ", ".join(STATEMENTS)
             self.failed_keywords.add(similar or "")
         self.cursor.error(word.span, "statement", message, hint)
         return ParseError()
@@ -378,7 +380,7 @@ class Parser:
                 break
             text = word.text + token.text
             kind = TokenKind.NAME if text[0].isalpha() else word.kind
-            word = Token(kind, text, text.lower(), word.span.to(token.span))
+            word = Token(kind, text, text.lower(), word.span.extend_to(token.span))
         return word
 
     def check_case(self, token: Token) -> None:

@@ -20,7 +20,7 @@ def infix_to_postfix(infix: Terms, recorder: Recorder | None = None) -> Terms:
     def pop_operator() -> None:
         operator, right = stack.pop(), spans.pop()
         left = operator.span if operator.kind is TermKind.SUBSCRIPT else spans.pop()
-        spans.append(left.to(right))
+        spans.append(left.extend_to(right))
         postfix.append(operator._replace(span=spans[-1]))
 
     def record_changes(span: Span) -> None:
@@ -30,7 +30,7 @@ def infix_to_postfix(infix: Terms, recorder: Recorder | None = None) -> Terms:
                 text = ellipsis + " ".join(map(str, terms[-_MAX_TERMS_SHOWN:]))
                 if last_recorded.get(table, "") != text:
                     last_recorded[table] = text
-                    recorder.record(EventKind.WORK, text, span, table=table)
+                    recorder.record(EventKind.TABLE, text, span, table=table)
 
     for term in infix:
         if term.kind is TermKind.OPERATOR:
@@ -40,7 +40,7 @@ def infix_to_postfix(infix: Terms, recorder: Recorder | None = None) -> Terms:
         elif term.kind is TermKind.RIGHT_BRACKET:
             while stack[-1].kind in (TermKind.OPERATOR, TermKind.NEGATION):
                 pop_operator()
-            spans[-1] = stack.pop().span.to(term.span)
+            spans[-1] = stack.pop().span.extend_to(term.span)
             if stack and stack[-1].kind is TermKind.SUBSCRIPT:
                 pop_operator()
         elif term.kind in (TermKind.LEFT_BRACKET, TermKind.NEGATION, TermKind.SUBSCRIPT):

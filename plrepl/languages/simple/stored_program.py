@@ -4,7 +4,7 @@ import re
 
 from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source
-from plrepl.common.text import normalize_characters, shortened
+from plrepl.common.text import normalize_characters, shorten
 from plrepl.languages.compiling.cursor import Cursor, Token
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
@@ -36,7 +36,7 @@ def store_lines(
 
     def delete_line(number: Token) -> None:
         if len(number.text) > MAX_LINE_DIGITS or not stored.pop(int(number.text), ""):
-            message = f"there is no line {shortened(number.text)} to delete"
+            message = f"there is no line {shorten(number.text)} to delete"
             cursor.error(number.span, "no-line", message, "a bare number deletes that line")
 
     def edit_lines() -> None:
@@ -57,7 +57,7 @@ def store_lines(
     if cursor.recorder:
         return Unit(source, (), line_names=line_names)
     unit = _recompile(translator, context, StoredSource(text))
-    return unit._replace(diagnostics=(), start=None, replaces=True, line_names=line_names)
+    return unit._replace(diagnostics=(), start=None, is_replacement=True, line_names=line_names)
 
 
 def _recompile(translator: Translator, context: Context, source: Source) -> Unit:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.source import Source
-from plrepl.languages.compiling.cursor import Cursor, GiveUp, StreamCursor, Token, TokenKind
+from plrepl.languages.compiling.cursor import CompileAborted, Cursor, StreamCursor, Token, TokenKind
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
@@ -46,7 +46,7 @@ class Translator(NamedTuple):
                     remaining -= 1
                 if remaining < 0:
                     cursor.report(out_of_memory(token.span, self.dialect, self.options.optimise))
-                    raise GiveUp
+                    raise CompileAborted
                 yield token
 
         def run_stages() -> None:

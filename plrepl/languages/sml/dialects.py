@@ -5,10 +5,16 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.language import Options
 from plrepl.languages.program import Unit
-from plrepl.machines.simpletron.instructions import BOOK, EXTENSIONS, FETCHING, Dialect, Op
+from plrepl.machines.simpletron.instructions import (
+    EXTENSIONS,
+    MEMORY_READS,
+    TEXTBOOK_DIALECT,
+    Dialect,
+    Op,
+)
 
 SIZES = (100, 1000)
 RENUMBER_HINT = "if your course numbers its operations otherwise, give them in --dialect FILE.toml"
@@ -24,9 +30,9 @@ class SMLDetails(NamedTuple):
     padded: bool = False  # it gives every word, and no header of ours says that its zeros are real
 
 
-def dialect_from(options: Options) -> Dialect:
+def dialect_from_options(options: Options) -> Dialect:
     """Return the dialect for the command line's options. Raises UserError."""
-    dialect = BOOK if options.dialect is None else _read_file(options.dialect)
+    dialect = TEXTBOOK_DIALECT if options.dialect is None else _read_file(options.dialect)
     if options.memory not in (None, *SIZES):
         raise UserError("a Simpletron has 100 words, or 1000")
     operations = dialect.operations
@@ -40,7 +46,7 @@ def check_numbering(unit: Unit) -> Diagnostic | None:
     dialect = unit.details_as(SMLDetails).dialect
     decoded = {address: dialect.decode(word) for address, word in unit.code.items()}
     halts = {address: operand for address, (op, operand) in decoded.items() if op is Op.HALT}
-    used = {operand for op, operand in decoded.values() if op in FETCHING}
+    used = {operand for op, operand in decoded.values() if op in MEMORY_READS}
     others = [w for n, w in unit.code.items() if w / dialect.size in _OTHER_HALTS and n not in used]
     if not (others and halts and all(halts.values())):
         return None
@@ -49,11 +55,11 @@ def check_numbering(unit: Unit) -> Diagnostic | None:
 
 
 def _read_file(path: str) -> Dialect:
-    from plrepl.common.toml import read_settings
+    from plrepl.common.toml import read_toml
 
     if not path.lower().endswith(".toml"):
         raise UserError(f"the Simpletron has no dialect called '{path}'", "name a .toml file")
-    table = read_settings(path, "halt = 45")
+    table = read_toml(path, "halt = 45")
     try:
         return _from_table(table)
     except UserError as failure:
@@ -64,7 +70,7 @@ def _from_table(table: Mapping[str, object]) -> Dialect:
     for key in table.keys() - {"memory", "opcodes"}:
         hint = "it may have memory = 1000, and then [opcodes] with lines such as halt = 45"
         raise UserError(f"'{key[:40]}' is not a setting of a Simpletron dialect", hint)
-    size, opcodes = table.get("memory", BOOK.size), table.get("opcodes", {})
+    size, opcodes = table.get("memory", TEXTBOOK_DIALECT.size), table.get("opcodes", {})
     if type(size) is not int or size not in SIZES:
         raise UserError("memory must be 100 or 1000")
     if not isinstance(opcodes, dict):
@@ -88,7 +94,6 @@ def _from_table(table: Mapping[str, object]) -> Dialect:
 def _operation_named(name: str) -> Op:
     if name.upper() not in Op.__members__:
         names = [op.name.lower() for op in Op]
-        near = nearest(name[:40], names)
-        hint = f"did you mean {near}?" if near else "choose from " + ", ".join(names)
+        hint = did_you_mean(closest_match(name[:40], names)) or "choose from " + ", ".join(names)
         raise UserError(f"'{name[:40]}' is not an operation", hint)
     return Op[name.upper()]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from itertools import groupby
 
-from plrepl.languages.inspecting.pictures import Group, Picture, Role, Shape, Slot
+from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotGroup, SlotRole
 from plrepl.machines.simpletron.arithmetic import show_number
 from plrepl.machines.simpletron.instructions import WITHOUT_OPERAND
 from plrepl.machines.simpletron.machine import Simpletron
@@ -29,7 +29,7 @@ def _registers(machine: Simpletron) -> dict[str, str]:
     }
 
 
-def draw(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], str]) -> Picture:
+def draw(machine: Simpletron, roles: Mapping[int, SlotRole], name: Callable[[int], str]) -> Picture:
     """Draw memory and the registers. The larger machine shows only the rows that are in use."""
     op, operand = machine.decode(machine.pc)
     markers = {} if machine.halted else {"next": machine.pc}
@@ -41,29 +41,31 @@ def draw(machine: Simpletron, roles: Mapping[int, Role], name: Callable[[int], s
     show_all = len(addresses) == _ROW * _ROW
 
     def slot(address: int) -> Slot:
-        word, role = machine.memory[address], roles.get(address, Role.FREE)
-        value = machine.show(address)
+        word, role = machine.memory[address], roles.get(address, SlotRole.FREE)
+        value = machine.disassemble(address)
         if isinstance(word, float):
             value = ("+" if word >= 0 else "") + show_number(float(f"{word:.4g}"))
         pointers = tuple(marker for marker, at in markers.items() if at == address)
-        label = "" if role in (Role.CODE, Role.FREE) else name(address)
+        label = "" if role in (SlotRole.CODE, SlotRole.FREE) else name(address)
         return Slot(address, machine.address_name(address), value, label, role, None, pointers)
 
     words: list[Slot] = []
     for is_shown, run in groupby(addresses, key=lambda a: show_all or a // _ROW in (used or {0})):
         cells = list(run)
         ends = machine.address_name(cells[0]), machine.address_name(cells[-1])
-        fold = Slot(None, "", "", " to ".join(ends) + " are empty", Role.FOLD, covers=ends)
+        fold = Slot(None, "", "", " to ".join(ends) + " are empty", SlotRole.FOLD, covers=ends)
         words += map(slot, cells) if is_shown else [fold]
     registers = tuple(
-        Slot(key if key in machine.register_cells else None, "", value, key, Role.REGISTER)
+        Slot(key if key in machine.register_cells else None, "", value, key, SlotRole.REGISTER)
         for key, value in _registers(machine).items()
     )
-    return Picture(Shape.GRID, (Group("memory", tuple(words)), Group("registers", registers)))
+    return Picture(
+        Shape.GRID, (SlotGroup("memory", tuple(words)), SlotGroup("registers", registers))
+    )
 
 
 def dump(machine: Simpletron) -> str:
-    words = [machine.show(address) for address in range(len(machine.memory))]
+    words = [machine.disassemble(address) for address in range(len(machine.memory))]
     margin, width = machine.address_width, max(map(len, words)) + 1
     lines = ["REGISTERS:"]
     lines += [f"{_BOOK_NAMES[key]:<20}{value:>6}" for key, value in _registers(machine).items()]

@@ -13,14 +13,14 @@ from plrepl.machines.protocol import Fault, OutputEvent
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:
-    from plrepl.languages.inspecting.pictures import Picture, Role, Table
+    from plrepl.languages.inspecting.pictures import Picture, SlotRole, Table
 
 
 class SimpletronInspector(Inspector):
     machine: Simpletron
 
     @abstractmethod
-    def roles(self) -> dict[int, Role]:
+    def roles(self) -> dict[int, SlotRole]:
         """Return the role of each word that is in use, by address."""
 
     def word_name(self, address: int) -> str:
@@ -36,7 +36,7 @@ class SimpletronInspector(Inspector):
 
     def show_cell(self, address: int) -> str:
         self.machine.read(address)  # raises Fault if there is no such word
-        return self.machine.show(address)
+        return self.machine.disassemble(address)
 
     def dump(self) -> str:
         from plrepl.languages.sml.grid import dump
@@ -46,7 +46,7 @@ class SimpletronInspector(Inspector):
     def with_registers(self, fault: Fault) -> Fault:
         machine, dialect = self.machine, self.machine.dialect
         state = f"counter {machine.address_name(machine.pc)}"
-        if word := machine.show(machine.pc):
+        if word := machine.disassemble(machine.pc):
             state += f", instruction {word} {dialect.mnemonic(machine.read(machine.pc))}".rstrip()
         message = f"{fault.message} [{state}, accumulator {dialect.show(machine.accumulator)}]"
         return Fault(fault.code, message, fault.hint)
@@ -69,15 +69,15 @@ class SMLInspector(SimpletronInspector):
         is_only_data = address not in self.analysis.reached and self.analysis.is_data(address)
         return address in self.analysis.decoded and not is_only_data
 
-    def roles(self) -> dict[int, Role]:
-        from plrepl.languages.inspecting.pictures import Role
+    def roles(self) -> dict[int, SlotRole]:
+        from plrepl.languages.inspecting.pictures import SlotRole
 
         analysis = self.analysis
         return {
-            **{address: Role.CONSTANT for address, word in analysis.words.items() if word},
-            **dict.fromkeys(analysis.fetchers, Role.CONSTANT),
-            **dict.fromkeys(analysis.storers, Role.VARIABLE),
-            **dict.fromkeys(filter(self.is_code, analysis.decoded), Role.CODE),
+            **{address: SlotRole.CONSTANT for address, word in analysis.words.items() if word},
+            **dict.fromkeys(analysis.fetchers, SlotRole.CONSTANT),
+            **dict.fromkeys(analysis.storers, SlotRole.VARIABLE),
+            **dict.fromkeys(filter(self.is_code, analysis.decoded), SlotRole.CODE),
         }
 
     def label(self, address: int) -> str:

@@ -7,13 +7,13 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.common.source import Source, whole_line
+from plrepl.common.source import Source, line_span
 from plrepl.common.text import normalize_characters
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.sml.dialects import SMLDetails, check_numbering, dialect_from
+from plrepl.languages.sml.dialects import SMLDetails, check_numbering, dialect_from_options
 from plrepl.languages.sml.inspector import SMLInspector
 from plrepl.languages.sml.loader import load
 from plrepl.languages.sml.reachability import analyse
@@ -43,19 +43,19 @@ In commands, *07 is a word and acc is the accumulator: p *07, watch acc, set *07
 class SML(Language):
     lexer = SimpletronLexer
     keywords = tuple(mnemonic.upper() for mnemonic in MNEMONICS)
-    first_steps = (
+    examples = (
         ("READ 07", "a mnemonic goes to the next address"),
         ("+1107", "so does a word: this is WRITE 07"),
         ("HALT", "end the program"),
         ("start", "begin it, paused"),
     )
-    summary = _SUMMARY
-    machine_code = "sml"
+    help_text = _SUMMARY
+    target_language = "sml"
     is_machine_code = True
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
-        self.dialect = dialect_from(options)
+        self.dialect = dialect_from_options(options)
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
         unit = load(source, self.dialect, may_widen=not self.options.memory, recorder=recorder)
@@ -63,11 +63,13 @@ class SML(Language):
             return unit._replace(diagnostics=(mismatch,))
         if unit.code or unit.failed:
             return unit
-        span = whole_line(source.first_line, source.lines[0])
+        span = line_span(source.first_line, source.lines[0])
         empty = error(span, "empty", "there are no words to load", "a word looks like +1099")
         return unit._replace(diagnostics=(empty,))
 
-    def extend(self, context: Context, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile_entry(
+        self, context: Context, source: Source, recorder: Recorder | None = None
+    ) -> Unit:
         """Store words as the book's `00 ?` prompt does, and reload. The sentinel runs them."""
         assert isinstance(context.machine, Simpletron)
         program, dialect = context.program, context.machine.dialect
@@ -80,34 +82,36 @@ class SML(Language):
         data: dict[Cell, Value] = {"acc": 0}
         data.update((address, unit.data.get(address, 0)) for address in range(dialect.size))
         start = 0 if entry.details_as(SMLDetails).has_sentinel else None
-        return unit._replace(data=data, start=start, replaces=True, details=entry.details)
+        return unit._replace(data=data, start=start, is_replacement=True, details=entry.details)
 
     def _details(self, program: Program) -> SMLDetails:
         units = program.units
         return units[-1].details_as(SMLDetails) if units else SMLDetails(self.dialect)
 
-    def expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import calculate
+    def compile_expression(self, context: Context, source: Source) -> Expression:
+        from plrepl.languages.inspecting.calculator import compile_calculation
 
-        return calculate(self.inspector(context.program, context.machine), source, context.scope)
+        return compile_calculation(
+            self.create_inspector(context.program, context.machine), source, context.scope
+        )
 
     def is_statement(self, text: str, context: Context) -> bool:
         """Accept a number or `load 07` as a word to store; `load sum.sml` is a command."""
         return bool(re.match(r"(?i)\s*([+-]?\d|load\s+\d+(\s|[;#]|$))", normalize_characters(text)))
 
-    def prompt(self, program: Program) -> str:
+    def prompt_suffix(self, program: Program) -> str:
         details = self._details(program)
         return details.dialect.address_name(details.next_address)
 
     def to_source(self, units: list[Unit]) -> str:
         return super().to_source(units[-1:])
 
-    def machine(self, unit: Unit | None) -> Machine[Any]:
+    def create_machine(self, unit: Unit | None) -> Machine[Any]:
         if unit is None:
             return Simpletron(self.dialect)
         return Simpletron(unit.details_as(SMLDetails).dialect, analyse(unit).never_set())
 
-    def inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
         return SMLInspector(program, machine)
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:
@@ -119,7 +123,7 @@ class SML(Language):
         from plrepl.languages.sml.writer import write_listing, write_words
 
         if form == "binary":
-            raise self.no_such_form(form)
+            raise self.unsupported_format(form)
         dialect = unit.details_as(SMLDetails).dialect
         return write_words(unit, dialect) if form == "numeric" else write_listing(unit, dialect, {})
 

@@ -2,7 +2,7 @@
 
 from plrepl.common.diagnostics import in_source_order
 from plrepl.common.source import Source, Span
-from plrepl.common.text import nearest, normalize_characters
+from plrepl.common.text import closest_match, did_you_mean, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import header_error, header_prefix
 from plrepl.languages.compiling.recorder import EventKind, Recorder
@@ -10,8 +10,8 @@ from plrepl.languages.program import DebugInfo, Unit
 from plrepl.languages.sml.dialects import SMLDetails
 from plrepl.languages.sml.rows import is_addressed, program_rows, rows_of
 from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
-from plrepl.machines.simpletron.arithmetic import number_in, wider_words, word_range
-from plrepl.machines.simpletron.instructions import FETCHING, WITHOUT_OPERAND, Dialect, Op, Word
+from plrepl.machines.simpletron.arithmetic import parse_number, wider_words_hint, word_range
+from plrepl.machines.simpletron.instructions import MEMORY_READS, WITHOUT_OPERAND, Dialect, Op, Word
 
 SENTINEL = -99999
 _LARGE_SIZE = 1000
@@ -21,7 +21,7 @@ _MAX_NUMBERS = 10 * _LARGE_SIZE  # by then memory is full, or there are too many
 
 def sentinel(dialect: Dialect) -> int:
     """Return the number that ends a program: it is one digit longer than a word."""
-    return -(dialect.largest * 10 + 9)
+    return -(dialect.max_word * 10 + 9)
 
 
 def load(
@@ -52,7 +52,7 @@ def load(
         start=0,
         end=max(loader.words, default=-1) + 1,
         data=dict(loader.words.items()),
-        main=True,
+        is_main=True,
         details=SMLDetails(dialect, loader.address, loader.has_sentinel, padded),
     )
 
@@ -70,7 +70,7 @@ def _scan(source: Source) -> list[Token]:
 
 
 def _value(token: Token) -> Word:
-    return number_in("".join(token.text.split()))
+    return parse_number("".join(token.text.split()))
 
 
 class _Loader:
@@ -113,10 +113,10 @@ class _Loader:
                 if not self.has_sentinel:
                     self.read_word(token)
         else:
-            near = nearest(tokens[0].text[:30], MNEMONICS)
+            near = closest_match(tokens[0].text[:30], MNEMONICS)
             hint = "write a word as +1099 or READ 99, and start a comment with ;"
             message = f"{tokens[0]} is neither a word nor a mnemonic"
-            hint = f"did you mean {near.upper()}?" if near else hint
+            hint = did_you_mean(near.upper()) if near else hint
             self.cursor.error(tokens[0].span, "syntax", message, hint)
 
     def is_sentinel(self, token: Token, addressed: bool) -> bool:
@@ -138,7 +138,7 @@ class _Loader:
     def read_instruction(self, mnemonic: Token, operand: Token | None = None) -> None:
         name = mnemonic.text.lower()
         op = Op[ABBREVIATIONS.get(name, name).upper()]
-        span = mnemonic.span.to(operand.span) if operand else mnemonic.span
+        span = mnemonic.span.extend_to(operand.span) if operand else mnemonic.span
         address, size = _value(operand) if operand else 0, self.dialect.size
         if not operand and op not in WITHOUT_OPERAND:
             self.cursor.error(span, "syntax", f"{op.name} needs an address", f"as in {op.name} 07")
@@ -153,9 +153,9 @@ class _Loader:
 
     def read_word(self, token: Token) -> None:
         value = _value(token)
-        if abs(value) > self.dialect.largest:
+        if abs(value) > self.dialect.max_word:
             message = f"{token} does not fit in a word, which holds {word_range(self.dialect)}"
-            hint = wider_words(self.dialect) if abs(value) <= -SENTINEL else ""
+            hint = wider_words_hint(self.dialect) if abs(value) <= -SENTINEL else ""
             self.cursor.error(token.span, "range", message, hint)
         elif isinstance(value, float) and self.dialect.strict:
             message = "a number with a point is an extension to the book's Simpletron"
@@ -170,13 +170,13 @@ class _Loader:
             self.cursor.token = self.cursor.token._replace(span=span)
             message = f"there is no word {name}: the machine has {dialect.size:,} words"
             hint = "--memory 1000 has more" if dialect.size < _LARGE_SIZE else ""
-            raise self.cursor.give_up("memory", message, hint)
+            raise self.cursor.abort("memory", message, hint)
         if address in self.words:
             first_line = self.debug_info[address].span.line
             message = f"word {name} is given twice: first on line {first_line}"
             self.cursor.error(span, "address", message, "a file holds one program")
         op, operand = dialect.decode(word)
-        reads = f"word {dialect.address_name(operand)}" if op in FETCHING else ""
+        reads = f"word {dialect.address_name(operand)}" if op in MEMORY_READS else ""
         self.words[address] = word
         self.debug_info[address] = DebugInfo(span, span, True, dialect.mnemonic(word), reads=reads)
         self.address += 1

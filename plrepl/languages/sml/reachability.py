@@ -9,8 +9,8 @@ from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.instructions import (
     ARITHMETIC,
     CONDITIONAL,
-    FETCHING,
-    STORING,
+    MEMORY_READS,
+    MEMORY_WRITES,
     Dialect,
     Op,
     Word,
@@ -35,8 +35,8 @@ class Analysis:
         self.live_code = {at: self.decoded[at] for at in self.decoded if at in self.reached}
         # A built instruction may lead to code that no visible branch does.
         self.is_dynamic = not self.built.isdisjoint(self.reached)
-        self.fetchers = self._find_users(FETCHING)
-        self.storers = self._find_users(STORING)
+        self.fetchers = self._find_users(MEMORY_READS)
+        self.storers = self._find_users(MEMORY_WRITES)
 
     def successors(self, address: int) -> list[int]:
         op, operand = self.decoded.get(address, (None, 0))
@@ -69,7 +69,7 @@ class Analysis:
     def never_set(self) -> list[int]:
         """Return the words that are fetched, though neither the file nor a store sets them."""
         string_starts = [at for op, at in self.decoded.values() if op is Op.READSTRING]
-        size = strings.words_for(strings.LONGEST)
+        size = strings.words_for(strings.MAX_LENGTH)
         return [
             address
             for address in self.fetchers

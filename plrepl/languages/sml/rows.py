@@ -67,7 +67,7 @@ def _dash_as_sign(row: TokenRow) -> TokenRow:
     if len(row) != 3 or row[1].text.strip() != "-" or not row[2].text[0].isdecimal():
         return row
     text = "-" + row[2].text
-    return [row[0], Token(TokenKind.NUMBER, text, text, row[1].span.to(row[2].span))]
+    return [row[0], Token(TokenKind.NUMBER, text, text, row[1].span.extend_to(row[2].span))]
 
 
 def _with_empty_words(rows: list[TokenRow]) -> list[TokenRow]:

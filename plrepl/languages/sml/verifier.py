@@ -10,7 +10,7 @@ from plrepl.languages.sml.common_errors import describe
 from plrepl.languages.sml.reachability import Analysis, analyse
 from plrepl.languages.sml.zero_step_loops import find_loops
 from plrepl.machines.protocol import Fault
-from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, FETCHING, Op
+from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, MEMORY_READS, Op
 from plrepl.machines.simpletron.machine import Simpletron
 
 _Finding = tuple[int, Fault]  # the address to blame, and why
@@ -35,7 +35,7 @@ def explain_fault(analysis: Analysis, machine: Simpletron, fault: Fault) -> Faul
     if fault.code in ("bad-opcode", "off-the-end"):
         word = machine.memory[machine.pc] if fault.code == "bad-opcode" else 0
         return common_errors.not_an_instruction(analysis, machine.pc, word)
-    if op in FETCHING and operand in analysis.never_set():
+    if op in MEMORY_READS and operand in analysis.never_set():
         cause = common_errors.never_set(analysis, machine.pc, operand)
         return Fault(fault.code, f"{fault.message}; {cause.message}", cause.hint)
     # A loop that cannot end often overflows first.

@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.languages.sml.reachability import Analysis
-from plrepl.machines.simpletron.instructions import ARITHMETIC, BRANCHES, CONDITIONAL, STORING, Op
+from plrepl.machines.simpletron.instructions import (
+    ARITHMETIC,
+    BRANCHES,
+    CONDITIONAL,
+    MEMORY_WRITES,
+    Op,
+)
 
 
 class ZeroStepLoop(NamedTuple):
@@ -66,7 +72,7 @@ def _find_zero_step(analysis: Analysis, loop: range) -> int | None:
             value = value and value._replace(step=address)
         elif op in ARITHMETIC:
             value, sources = None, sources and sources | {operand}
-        elif op in STORING:
+        elif op in MEMORY_WRITES:
             contents[operand] = value if op is Op.STORE else None
             stores.append((operand, contents[operand]))
         elif op in CONDITIONAL:

@@ -2,13 +2,13 @@
 
 from rich.text import Text
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.debugger.session import Session
 from plrepl.lessons.export.prose import prose_nodes
 from plrepl.lessons.export.recording import PageStep, Recording
 from plrepl.lessons.export.step_recorder import StepRecorder
 from plrepl.views.carets import Pieces
-from plrepl.views.screen import Viewport, styled_runs, wrapped
+from plrepl.views.screen import Viewport, styled_runs, wrap_line
 
 _MAX_OUTPUT = 5_000  # bytes, in the output pane; an entry's reply keeps all of its own output
 
@@ -27,7 +27,7 @@ class LectureRecorder:
         if self._pieces and not self._pieces[-1][0].endswith("\n"):
             self.write("\n")
         for line in view.split(allow_blank=True):
-            for row in wrapped(line, self.viewport.width):
+            for row in wrap_line(line, self.viewport.width):
                 for text, styles in styled_runs(row):
                     self._pieces.append((text, " ".join(filter(None, [str(row.style), *styles]))))
                 self.write("\n")
@@ -51,5 +51,5 @@ class LectureRecorder:
     def _record_state(self, session: Session) -> PageStep:
         recorder = StepRecorder(self.recording, session.inspector, session.language.lexer)
         output = session.last_output(_MAX_OUTPUT)
-        output_id = self.recording.store((None, printable(output), "")) if output else None
+        output_id = self.recording.store((None, escape_controls(output), "")) if output else None
         return recorder.record_step(session.frame, session.changed) | {"output": output_id}

@@ -7,7 +7,7 @@ from functools import cache
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 
 # Text, or an element: its tag, its one attribute, and its children.
 ProseNode = str | tuple[str, str, tuple["ProseNode", ...]]
@@ -21,7 +21,7 @@ def prose_nodes(markdown: str) -> tuple[ProseNode, ...]:
     try:
         return _convert_children(SyntaxTreeNode(_parser().parse(markdown.translate(_SPACES))), 0)
     except RecursionError:
-        return (("p", "", (printable(markdown),)),)
+        return (("p", "", (escape_controls(markdown),)),)
 
 
 @cache
@@ -38,13 +38,13 @@ def _convert_children(node: SyntaxTreeNode, depth: int) -> tuple[ProseNode, ...]
 def _convert(node: SyntaxTreeNode, depth: int) -> Iterator[ProseNode]:
     match node.type:
         case "text" | "text_special":
-            yield printable(node.content)
+            yield escape_controls(node.content)
         case "softbreak":
             yield " "
         case "code_inline":
-            yield "code", "", (printable(node.content),)
+            yield "code", "", (escape_controls(node.content),)
         case "fence" | "code_block":
-            yield "pre", "", (printable(node.content.removesuffix("\n")),)
+            yield "pre", "", (escape_controls(node.content.removesuffix("\n")),)
         case "link" | "image":
             # An image would be fetched, so it becomes a link to itself.
             target = str(node.attrs.get("href") or node.attrs.get("src") or "")

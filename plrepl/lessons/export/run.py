@@ -7,11 +7,11 @@ from typing import Literal
 from pygments.lexer import Lexer
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.text import counted, printable
+from plrepl.common.text import escape_controls, pluralize
 from plrepl.lessons.export.recording import PageStep, Recording, Remark
 from plrepl.lessons.export.step_recorder import StepRecorder
 from plrepl.machines.protocol import Cell, Value
-from plrepl.running.runner import Status
+from plrepl.running.runner import RunStatus
 from plrepl.running.trace import Trace
 
 
@@ -27,22 +27,24 @@ class RecordedRun(Trace):
         for step in self._record_steps():
             recording.add_step(step)
             if recording.truncation:
-                self._end(Status.LIMIT, "step-limit", recording.truncation)
+                self._stop_with_error(RunStatus.LIMIT, "step-limit", recording.truncation)
                 return recording
-        steps = counted(self.machine.steps, "step")
-        if self.status is Status.LIMIT:
+        steps = pluralize(self.machine.steps, "step")
+        if self.status is RunStatus.LIMIT:
             self.diagnostics.pop()  # replaced by one that says where the page ends
             recording.truncate(f"the limit of {steps}")
-            self._end(Status.LIMIT, "step-limit", recording.truncation, "raise it with --max-steps")
-        elif self.status is Status.FAULT:
+            self._stop_with_error(
+                RunStatus.LIMIT, "step-limit", recording.truncation, "raise it with --max-steps"
+            )
+        elif self.status is RunStatus.FAULT:
             recording.ending = self._remark("fault", self.diagnostics[-1])
         else:
             recording.ending = Remark("halted", f"The program has ended, after {steps}.")
         return recording
 
-    def read(self) -> None:
+    def read_input(self) -> None:
         started = monotonic()
-        super().read()
+        super().read_input()
         self._recording.extend_deadline(monotonic() - started)  # waiting for input does not count
         # Only now can the explanation say what the instruction will read.
         self._step["next"] = self._recorder.record_next_instruction()
@@ -52,7 +54,7 @@ class RecordedRun(Trace):
         self._step = self._record_state({}, "")
         for executed in self.instructions():
             yield self._step
-            output = "".join(event.text for event in executed.written)
+            output = "".join(event.text for event in executed.events)
             self._step = self._record_state(dict.fromkeys(executed.effect.writes), output)
         yield self._step
 
@@ -60,17 +62,17 @@ class RecordedRun(Trace):
         machine, inspector = self.machine, self.inspector
         # The output is a linked list: each piece has the id of the one before it.
         if words := machine.tape[self._recorded_words : machine.tape_position]:
-            piece = self._output_id, printable(" ".join(words)), "input"
+            piece = self._output_id, escape_controls(" ".join(words)), "input"
             self._output_id = self._recording.store(piece)
         if output:
-            self._output_id = self._recording.store((self._output_id, printable(output), ""))
+            self._output_id = self._recording.store((self._output_id, escape_controls(output), ""))
         remarks = [self._remark("warning", d) for d in self.diagnostics[self._recorded_warnings :]]
         self._recorded_words, self._recorded_warnings = machine.tape_position, len(self.diagnostics)
-        frame = inspector.outermost() if machine.halted else next(inspector.frames())
+        frame = inspector.outermost_frame() if machine.halted else next(inspector.frames())
         step = self._recorder.record_step(frame, changed)
         return step | {"output": self._output_id, "remarks": remarks}
 
     def _remark(self, kind: Literal["fault", "warning"], diagnostic: Diagnostic) -> Remark:
         line = self.inspector.program.line_name(diagnostic.span.line)
         message = f"Line {line}: {diagnostic.message}"
-        return Remark(kind, printable(message), printable(diagnostic.hint))
+        return Remark(kind, escape_controls(message), escape_controls(diagnostic.hint))

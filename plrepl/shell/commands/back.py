@@ -2,11 +2,11 @@
 
 from plrepl.shell.arguments import parse_count, parse_number
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import Group, View, command
-from plrepl.views.screen import stacked, styled
+from plrepl.shell.registry import CommandGroup, View, command
+from plrepl.views.screen import join_lines, styled
 from plrepl.views.source import position_view
 
-BACK = Group.BACK
+BACK = CommandGroup.BACK
 
 
 @command("back [N]", BACK, "back 2", aliases="reverse-step rs", repeats=True)
@@ -61,6 +61,6 @@ def undo(shell: Shell) -> View:
         text, stop = shell.session.undo()
         first, *more = text.strip().split("\n")
         undone = styled(f"Undone: {first} ..." if more else f"Undone: {first}", "stop")
-        views = [stacked([undone], shell.viewport.width), shell.report(stop)]
+        views = [join_lines([undone], shell.viewport.width), shell.report(stop)]
     views.append(position_view(shell.session, shell.viewport))
-    return stacked([view for view in views if view])
+    return join_lines([view for view in views if view])

@@ -5,14 +5,14 @@ import re
 from plrepl.common.errors import UserError
 from plrepl.shell.arguments import split_assignment
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import stacked, styled
-from plrepl.views.state import brief, named_value
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
+from plrepl.views.screen import join_lines, styled
+from plrepl.views.state import brief_value, named_value
 
-CHANGE = Group.CHANGE
+CHANGE = CommandGroup.CHANGE
 
 
-@command("set NAME = EXPR", CHANGE, "set n = 5", takes=Takes.EXPRESSION)
+@command("set NAME = EXPR", CHANGE, "set n = 5", takes=ArgumentKind.EXPRESSION)
 def set_(shell: Shell, argument: str) -> View:
     """Assign to a variable, an element, *ADDRESS or acc.
 
@@ -25,9 +25,9 @@ def set_(shell: Shell, argument: str) -> View:
     remarks = shell.register_remarks(f"{target} {text}")
     place = session.place(target)
     stop = session.assign(target, text)
-    shown = named_value(target, brief(session.inspector.value(place)), "changed")
+    shown = named_value(target, brief_value(session.inspector.value(place)), "changed")
     rest = shell.report(stop._replace(changes=()))
-    return stacked([shown, *remarks, rest] if rest else [shown, *remarks])
+    return join_lines([shown, *remarks, rest] if rest else [shown, *remarks])
 
 
 @command("input [VALUES]", CHANGE, "input 3 5 0")
@@ -39,6 +39,6 @@ def input_(shell: Shell, values: str) -> View:
     notes = shell.session.queue_input(values) if values else []
     queued = shell.session.unread_input
     status = styled(f"Queued input: {queued}" if queued else "No input is queued.")
-    return stacked(
-        [*(styled(note, "hint") for note in notes), stacked([status], shell.viewport.width)]
+    return join_lines(
+        [*(styled(note, "hint") for note in notes), join_lines([status], shell.viewport.width)]
     )

@@ -3,31 +3,31 @@
 from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
-from plrepl.common.text import counted
+from plrepl.common.text import pluralize
 from plrepl.debugger.source_file import change_summary
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.languages.registry import LANGUAGES
-from plrepl.lessons.examples import is_example, shipped_example
+from plrepl.lessons.examples import find_example, is_example
 from plrepl.shell import arguments
 from plrepl.shell.core import Shell
 from plrepl.shell.programs import compile_file, reload_program, start_program, write_file
-from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import stacked, styled
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
+from plrepl.views.screen import join_lines, styled
 from plrepl.views.state import table_view
 
-SHELL = Group.SHELL
+SHELL = CommandGroup.SHELL
 
 
-@command("load FILE", SHELL, "load gcd.pl0", takes=Takes.FILE)
+@command("load FILE", SHELL, "load gcd.pl0", takes=ArgumentKind.FILE)
 def load(shell: Shell, name: str) -> View:
     """Load a program in place of all that is here, paused.
 
     Its content tells the language. If it has errors nothing changes, but edit and reload open it.
     The lessons' files, such as examples/scopes.pl0, load from any folder.
     """
-    if (path := arguments.path(name)) == "-":
+    if (path := arguments.parse_path(name)) == "-":
         raise UserError("the shell is reading standard input already", "name a file")
-    if example := shipped_example(path):
+    if example := find_example(path):
         shell.show(styled(f"This is the {path} that comes with plrepl.", "faint"))
         path = example
     file = compile_file(shell, read_source(path, shell.settings.encoding))
@@ -71,14 +71,14 @@ def edit(shell: Shell) -> View:
     return start_program(shell, file, afresh=False, carry=False)
 
 
-@command("save [-f] FILE", SHELL, "save mine.pl0", takes=Takes.FILE, outside=True)
+@command("save [-f] FILE", SHELL, "save mine.pl0", takes=ArgumentKind.FILE, outside=True)
 def save(shell: Shell, argument: str) -> View:
     """Write the program and entries so far as one program.
 
     It never overwrites the loaded file, and asks before it replaces another, unless given -f.
     It warns if the saved program does not do what the entries did.
     """
-    from plrepl.common.writing import write_whole
+    from plrepl.common.writing import write_atomically
     from plrepl.debugger.saving import saving_warnings
 
     session = shell.session
@@ -91,10 +91,10 @@ def save(shell: Shell, argument: str) -> View:
     text = session.language.to_source(session.program.units)
 
     def write(path: str) -> View:
-        write_whole(path, text)
-        saved = styled(f"Saved {counted(len(text.splitlines()), 'line')} to {path}.")
+        write_atomically(path, text)
+        saved = styled(f"Saved {pluralize(len(text.splitlines()), 'line')} to {path}.")
         shell.saved_text = text
-        return stacked(
+        return join_lines(
             [saved, *(styled(note, "warning") for note in saving_warnings(session, text))]
         )
 
@@ -107,7 +107,7 @@ def reset(shell: Shell) -> View:
     return _start_empty(shell, shell.session.lang)
 
 
-@command("lang [NAME]", SHELL, "lang simple", takes=Takes.LANGUAGE)
+@command("lang [NAME]", SHELL, "lang simple", takes=ArgumentKind.LANGUAGE)
 def lang(shell: Shell, name: str) -> View:
     """Start afresh in another language, or list them."""
     if not name:

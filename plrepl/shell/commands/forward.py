@@ -4,10 +4,10 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.shell.arguments import parse_count
 from plrepl.shell.core import Shell
 from plrepl.shell.programs import reload_program
-from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
 from plrepl.views.source import program_diagnostic_view
 
-FORWARD = Group.FORWARD
+FORWARD = CommandGroup.FORWARD
 
 
 @command("run", FORWARD, aliases="r", irreversible=True, reloads=True)
@@ -73,13 +73,13 @@ def finish(shell: Shell) -> View:
     return shell.report(shell.session.finish())
 
 
-@command("until LINE", FORWARD, "until 12", aliases="u", takes=Takes.LOCATION)
+@command("until LINE", FORWARD, "until 12", aliases="u", takes=ArgumentKind.LOCATION)
 def until(shell: Shell, where: str) -> View:
     """Run on to a line, a procedure or *ADDRESS."""
     return shell.report(shell.session.until(where))
 
 
-@command("debug STATEMENT", FORWARD, "debug call twice", takes=Takes.STATEMENT)
+@command("debug STATEMENT", FORWARD, "debug call twice", takes=ArgumentKind.STATEMENT)
 def debug(shell: Shell, statement: str) -> View:
     """Enter a statement, paused before it runs."""
     return shell.enter(statement, run=False)

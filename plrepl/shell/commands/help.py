@@ -7,11 +7,19 @@ from rich.text import Text
 
 from plrepl import __version__
 from plrepl.common.errors import UserError
-from plrepl.common.text import nearest
-from plrepl.languages.registry import LANGUAGES, language_named
+from plrepl.common.text import closest_match, did_you_mean
+from plrepl.languages.registry import LANGUAGES, create_language
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import COMMANDS, Command, Group, Takes, View, command, commands_in
-from plrepl.views.screen import aligned, indented, stacked, styled
+from plrepl.shell.registry import (
+    COMMANDS,
+    ArgumentKind,
+    Command,
+    CommandGroup,
+    View,
+    command,
+    commands_in,
+)
+from plrepl.views.screen import align_columns, indent_lines, join_lines, styled
 
 KEYS = (
     ("Enter", "runs an entry; on an empty line, repeats the last move"),
@@ -24,7 +32,7 @@ KEYS = (
     ("Ctrl-D", "leaves; at a program's prompt, ends its input"),
     (":word", "is always the command, even if a variable has its name"),
 )
-_GROUPS = {group.value.lower(): group for group in Group}
+_GROUPS = {group.value.lower(): group for group in CommandGroup}
 
 
 def topics() -> list[str]:
@@ -32,7 +40,7 @@ def topics() -> list[str]:
     return list(dict.fromkeys([*named, *LANGUAGES, *_GROUPS, "keys", "all"]))
 
 
-@command("help [TOPIC]", Group.SHELL, "help watch", aliases="h", takes=Takes.TOPIC)
+@command("help [TOPIC]", CommandGroup.SHELL, "help watch", aliases="h", takes=ArgumentKind.TOPIC)
 def help_(shell: Shell, topic: str) -> View:
     """Explain a command, a group, a language or the keys."""
     topic, width = topic.removeprefix(":").lower(), shell.viewport.width
@@ -41,16 +49,14 @@ def help_(shell: Shell, topic: str) -> View:
     if topic in COMMANDS:
         return _page(COMMANDS[topic], width)
     if topic in LANGUAGES:
-        return styled(language_named(topic, shell.settings.options).summary.rstrip())
+        return styled(create_language(topic, shell.settings.options).help_text.rstrip())
     if topic == "keys":
-        return stacked(_pairs(KEYS, width))
+        return join_lines(_pairs(KEYS, width))
     if topic in _GROUPS or topic == "all":
-        groups = [_GROUPS[topic]] if topic in _GROUPS else list(Group)
-        return stacked([row for group in groups for row in _group(group, width)])
-    near = nearest(topic, topics())
-    raise UserError(
-        f"there is no help on '{topic}'", f"did you mean {near}?" if near else "try help"
-    )
+        groups = [_GROUPS[topic]] if topic in _GROUPS else list(CommandGroup)
+        return join_lines([row for group in groups for row in _group(group, width)])
+    near = closest_match(topic, topics())
+    raise UserError(f"there is no help on '{topic}'", did_you_mean(near) or "try help")
 
 
 def banner(shell: Shell) -> Text:
@@ -58,16 +64,16 @@ def banner(shell: Shell) -> Text:
     session = shell.session
     title = Text.assemble((f"plrepl {__version__}", "title"), f": {LANGUAGES[session.lang].title}.")
     picture = "stack" if session.inspector.has_links else "memory"
-    tries = [] if session.file.path else list(session.language.first_steps)
+    tries = [] if session.file.path else list(session.language.examples)
     tries.append(("step, stepi, back, continue", "move through the run"))
     tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; quit leaves")]
-    return stacked([title.append(" Try:"), *_pairs(tries, shell.viewport.width), Text()])
+    return join_lines([title.append(" Try:"), *_pairs(tries, shell.viewport.width), Text()])
 
 
 def _overview(shell: Shell) -> Text:
     lang, width = shell.session.lang, shell.viewport.width
     rows = [styled(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
-    for group in Group:
+    for group in CommandGroup:
         names = "  ".join(entry.name for entry in commands_in(group))
         lines = textwrap.wrap(names, max(width - 12, 16), break_on_hyphens=False)
         for title, line in zip([group.value, *[""] * len(lines)], lines, strict=False):
@@ -78,10 +84,10 @@ def _overview(shell: Shell) -> Text:
         (f"help {lang}", "the language"),
         ("help keys", "editing, history and Ctrl-C"),
     )
-    return stacked([*rows, Text(), *_pairs(more, width)])
+    return join_lines([*rows, Text(), *_pairs(more, width)])
 
 
-def _group(group: Group, width: int) -> list[Text]:
+def _group(group: CommandGroup, width: int) -> list[Text]:
     pairs = [(entry.name, entry.summary) for entry in commands_in(group)]
     return [styled(group.value, "title"), *_pairs(pairs, width)]
 
@@ -89,11 +95,11 @@ def _group(group: Group, width: int) -> list[Text]:
 def _page(entry: Command, width: int) -> Text:
     rows = [styled(entry.syntax, "command")]
     for paragraph in entry.help.split("\n\n"):
-        rows += indented(map(Text, textwrap.wrap(paragraph, min(width, 80) - 2)))
+        rows += indent_lines(map(Text, textwrap.wrap(paragraph, min(width, 80) - 2)))
     rows.append(Text.assemble("  Example: ", (entry.example, "command")))
     if entry.aliases:
         rows.append(styled(f"  Also: {', '.join(entry.aliases)}"))
-    return stacked(rows)
+    return join_lines(rows)
 
 
 def _pairs(pairs: Sequence[tuple[str, str]], width: int) -> list[Text]:
@@ -104,4 +110,4 @@ def _pairs(pairs: Sequence[tuple[str, str]], width: int) -> list[Text]:
         for typed, remark in pairs
         for index, line in enumerate(textwrap.wrap(remark, room) or [""])
     ]
-    return indented(aligned(cells, gap=3))
+    return indent_lines(align_columns(cells, gap=3))

@@ -4,10 +4,15 @@ from plrepl.common.errors import CompileError, UserError
 from plrepl.languages.compiling.recorder import EventKind
 from plrepl.shell.core import Shell
 from plrepl.shell.front_end import Slides
-from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
 
 
-@command("passes [all] [TEXT]", Group.PROGRAM, "passes if x > 0 then x := 1", takes=Takes.STATEMENT)
+@command(
+    "passes [all] [TEXT]",
+    CommandGroup.PROGRAM,
+    "passes if x > 0 then x := 1",
+    takes=ArgumentKind.STATEMENT,
+)
 def passes(shell: Shell, argument: str) -> View:
     """Watch the compiler at work, forwards and back.
 
@@ -15,7 +20,7 @@ def passes(shell: Shell, argument: str) -> View:
     and each jump left open and then patched. With no text it takes the program or the last entry.
     Nothing is run. With all, or with no terminal, it prints the whole sequence.
     """
-    from plrepl.views.passes import moment_rows, sequence_view
+    from plrepl.views.passes import event_list_view, slide_rows
 
     session, viewport = shell.session, shell.viewport
     everything = argument.split()[:1] == ["all"]
@@ -31,15 +36,15 @@ def passes(shell: Shell, argument: str) -> View:
         raise UserError("the compiler has nothing to translate yet", hint)
     name, lexer = session.address_name, session.language.lexer
     if events and shell.terminal and viewport.styled and not everything:
-        minor = (EventKind.TOKEN, EventKind.WORK)
+        minor = (EventKind.TOKEN, EventKind.TABLE)
         slides = Slides(
             len(events),
-            lambda index, room: moment_rows(compilation, index, lexer, name, room),
+            lambda index, room: slide_rows(compilation, index, lexer, name, room),
             [index for index, event in enumerate(events) if event.kind not in minor],
         )
         shell.terminal.show_slides(slides, viewport, shell.settings.theme)
     elif events:
-        shell.show(sequence_view(compilation, name, viewport))
+        shell.show(event_list_view(compilation, name, viewport))
     if unit.failed:
         raise CompileError(unit.source, unit.diagnostics)
     return None
@@ -47,9 +52,9 @@ def passes(shell: Shell, argument: str) -> View:
 
 @command(
     "tree [TEXT]",
-    Group.PROGRAM,
+    CommandGroup.PROGRAM,
     "tree if x > 0 then x := 1",
-    takes=Takes.STATEMENT,
+    takes=ArgumentKind.STATEMENT,
     yields_to_names=True,
 )
 def tree(shell: Shell, text: str) -> View:

@@ -6,11 +6,17 @@ from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
 from plrepl.shell.core import Shell
 from plrepl.shell.programs import write_file
-from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import stacked, styled
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
+from plrepl.views.screen import join_lines, styled
 
 
-@command("record [-f] FILE|off", Group.SHELL, "record demo.md", takes=Takes.FILE, outside=True)
+@command(
+    "record [-f] FILE|off",
+    CommandGroup.SHELL,
+    "record demo.md",
+    takes=ArgumentKind.FILE,
+    outside=True,
+)
 def record(shell: Shell, argument: str) -> View:
     """Write all that you have done here as a lecture script.
 
@@ -18,7 +24,7 @@ def record(shell: Shell, argument: str) -> View:
     writes the script when you leave, or at record off. It never overwrites a loaded file, and asks
     before it replaces another, unless given -f.
     """
-    from plrepl.common.writing import write_whole
+    from plrepl.common.writing import write_atomically
     from plrepl.shell.recording import is_recorded, script_of
 
     if argument.lower() in ("off", "stop"):
@@ -31,8 +37,8 @@ def record(shell: Shell, argument: str) -> View:
         text = script_of(shell.journal, " ".join(title.split()))
         if len(text.encode("utf-8", "replace")) > MAX_FILE_BYTES:
             raise UserError("the script would be over the limit of 5 MB, and could not be played")
-        write_whole(path, text)
-        if count := sum(map(is_recorded, shell.journal.told)):
+        write_atomically(path, text)
+        if count := sum(map(is_recorded, shell.journal.entries)):
             entries = "1 entry" if count == 1 else f"{count:,} entries"
             return styled(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
         shell.journal.on_closing = lambda: write_again(path)
@@ -41,7 +47,7 @@ def record(shell: Shell, argument: str) -> View:
         )
 
     def write_again(path: str) -> View:
-        done_anything = any(map(is_recorded, shell.journal.told))
+        done_anything = any(map(is_recorded, shell.journal.entries))
         return record(shell, f'-f "{path}"') if done_anything else None
 
     return write_file(shell, argument, write, *shell.journal.sources)
@@ -53,10 +59,10 @@ def _stop_recording(shell: Shell) -> View:
         raise UserError("nothing is being recorded", hint)
     written = write()
     shell.journal.on_closing = None
-    return stacked([styled("Recording has stopped."), written or styled("Nothing was entered.")])
+    return join_lines([styled("Recording has stopped."), written or styled("Nothing was entered.")])
 
 
-@command("tui", Group.SHELL, outside=True)
+@command("tui", CommandGroup.SHELL, outside=True)
 def tui(shell: Shell) -> View:
     """Switch to the full-screen view, or back.
 

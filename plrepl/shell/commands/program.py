@@ -11,17 +11,23 @@ from plrepl.languages.compiling.cursor import TokenKind, iter_tokens
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.shell.arguments import parse_number, split_range
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import Group, Takes, View, command
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
 from plrepl.views.code import code_view
-from plrepl.views.screen import stacked, styled
-from plrepl.views.source import around, source_rows
+from plrepl.views.screen import join_lines, styled
+from plrepl.views.source import range_around, source_rows
 from plrepl.views.state import table_view
 
-PROGRAM = Group.PROGRAM
+PROGRAM = CommandGroup.PROGRAM
 _MAX_TOKENS = 2000
 
 
-@command("list [LINE|NAME|FROM..TO|all]", PROGRAM, "list 10..30", aliases="l", takes=Takes.LOCATION)
+@command(
+    "list [LINE|NAME|FROM..TO|all]",
+    PROGRAM,
+    "list 10..30",
+    aliases="l",
+    takes=ArgumentKind.LOCATION,
+)
 def list_(shell: Shell, which: str) -> View:
     """Show the source, about the present line or another."""
     session = _with_program(shell)
@@ -39,15 +45,15 @@ def list_(shell: Shell, which: str) -> View:
         lines = range(named[0], named[-1] + 1)
     else:
         centre = _line(session, which) if which else active.line if active else last
-        lines = around(centre, min(shell.viewport.height - 4, 20), first, last)
+        lines = range_around(centre, min(shell.viewport.height - 4, 20), first, last)
     rows = source_rows(session, lines, shell.viewport, active)
-    if session.inspector.by_address:
+    if session.inspector.is_machine_code:
         rows.insert(0, styled("address (line)", "faint"))
     if len(lines) <= last - first and not split_range(which):
         rows.append(
             styled(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
         )
-    return stacked(rows)
+    return join_lines(rows)
 
 
 def _line(session: Session, where: str) -> int:
@@ -61,7 +67,7 @@ def _line(session: Session, where: str) -> int:
     PROGRAM,
     "code twice",
     aliases="disassemble disas",
-    takes=Takes.LOCATION,
+    takes=ArgumentKind.LOCATION,
 )
 def code(shell: Shell, which: str) -> View:
     """Show the instructions, under the lines that made them.
@@ -78,7 +84,7 @@ def code(shell: Shell, which: str) -> View:
         start, last = (parse_number(e.removeprefix("*"), "an address") for e in ends)
         addresses = session.addresses_between(start, last)
     elif which.startswith("*"):
-        addresses = around(min(session.locate(which).addresses), room, 0, end - 1)
+        addresses = range_around(min(session.locate(which).addresses), room, 0, end - 1)
     elif which.isdecimal():
         line = session.locate(which).line
         addresses = sorted(
@@ -88,7 +94,7 @@ def code(shell: Shell, which: str) -> View:
         scope = program.scope_at(max(session.locate(which).addresses))
         addresses = sorted(a for a in program.debug_info if program.scope_at(a) is scope)
     else:
-        addresses = around(session.frame.pc if session.paused else end, room, 0, end - 1)
+        addresses = range_around(session.frame.pc if session.paused else end, room, 0, end - 1)
     view = code_view(session, addresses, shell.viewport)
     if not view:
         raise UserError("there are no instructions there", "code all shows all that there are")
@@ -104,7 +110,7 @@ def symbols(shell: Shell) -> View:
     return table_view(table, shell.viewport) if table.rows else styled("The symbol table is empty.")
 
 
-@command("tokens [LINE|TEXT]", PROGRAM, "tokens x := 2 * y", takes=Takes.STATEMENT)
+@command("tokens [LINE|TEXT]", PROGRAM, "tokens x := 2 * y", takes=ArgumentKind.STATEMENT)
 def tokens(shell: Shell, which: str) -> View:
     """Show what the scanner makes of a line, or of any text.
 

@@ -5,23 +5,23 @@ from typing import TYPE_CHECKING
 from plrepl.common.errors import UserError
 from plrepl.shell.arguments import parse_number
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.code import explained_view
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
+from plrepl.views.code import explanations_view
 
 if TYPE_CHECKING:
     from plrepl.debugger.why import Cause
 
-REASONS = Group.REASONS
+REASONS = CommandGroup.REASONS
 
 
 @command("explain", REASONS)
 def explain(shell: Shell) -> View:
     """Say what the next instruction will do, with real values."""
     shell.session.require_pause()
-    return explained_view([shell.session.explain_next()], shell.viewport, ">")
+    return explanations_view([shell.session.explain_next()], shell.viewport, ">")
 
 
-@command("why NAME|PROC.NAME|#N", REASONS, "why total", takes=Takes.EXPRESSION)
+@command("why NAME|PROC.NAME|#N", REASONS, "why total", takes=ArgumentKind.EXPRESSION)
 def why_(shell: Shell, name: str) -> View:
     """Trace a value back to constants and input.
 
@@ -29,7 +29,7 @@ def why_(shell: Shell, name: str) -> View:
     register such as acc, and then does the same for the operands. Each row has a number, and
     why #N goes on from that row. PROC.NAME is a local variable's last value, in any call.
     """
-    from plrepl.views.reasons import why_view
+    from plrepl.views.why import why_view
 
     session = shell.session
     root = _why_again(shell, name[1:]) if name.startswith("#") else session.why(name)
@@ -56,13 +56,13 @@ def _out_of_date() -> UserError:
     return UserError("the run has changed since the last tree was drawn", "ask why NAME again")
 
 
-@command("values NAME|PROC.NAME [all]", REASONS, "values i", takes=Takes.EXPRESSION)
+@command("values NAME|PROC.NAME [all]", REASONS, "values i", takes=ArgumentKind.EXPRESSION)
 def values(shell: Shell, argument: str) -> View:
     """List what a variable has held, and when.
 
     PROC.NAME lists a local variable in all the calls of its procedure.
     """
-    from plrepl.views.reasons import values_view
+    from plrepl.views.why import values_view
 
     wanted = argument.removesuffix(" all").strip()
     name, history = shell.session.values(wanted)

@@ -5,10 +5,10 @@ from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import MAX_CELLS
 from plrepl.shell.arguments import parse_count, parse_number, split_range
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import COMMANDS, Group, Takes, View, command
+from plrepl.shell.registry import COMMANDS, ArgumentKind, CommandGroup, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
-from plrepl.views.picture import picture_view, whole_view
-from plrepl.views.screen import stacked, styled
+from plrepl.views.picture import picture_view, unfolded_view
+from plrepl.views.screen import join_lines, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import (
     cells_view,
@@ -18,7 +18,7 @@ from plrepl.views.state import (
     variables_view,
 )
 
-STATE = Group.STATE
+STATE = CommandGroup.STATE
 _ELEMENTS_PRINTED = 200
 _MAX_RANGE_CELLS = 2000  # in one range
 _MAX_ROWS = 5000  # of a stack
@@ -32,17 +32,17 @@ _INFO = {
 }
 
 
-@command("p EXPR", STATE, "p a[i] + 1", aliases="print", takes=Takes.EXPRESSION)
+@command("p EXPR", STATE, "p a[i] + 1", aliases="print", takes=ArgumentKind.EXPRESSION)
 def p(shell: Shell, expression: str) -> View:
     """Show a value, in the selected frame.
 
     It changes nothing, even if it calls a function. Registers and *ADDRESS can be named too.
     """
     value = show_value(shell.session.value(expression), _ELEMENTS_PRINTED)
-    return stacked([named_value(expression, value), *shell.register_remarks(expression)])
+    return join_lines([named_value(expression, value), *shell.register_remarks(expression)])
 
 
-@command("display [EXPR]", STATE, "display sum", takes=Takes.EXPRESSION)
+@command("display [EXPR]", STATE, "display sum", takes=ArgumentKind.EXPRESSION)
 def display(shell: Shell, expression: str) -> View:
     """Show a value at every stop."""
     if not expression:
@@ -51,7 +51,7 @@ def display(shell: Shell, expression: str) -> View:
     index = max(shell.displays, default=0) + 1
     shell.displays[index] = expression
     shown = displays_view(shell.session, {index: expression})
-    return stacked([shown, *shell.register_remarks(expression)])
+    return join_lines([shown, *shell.register_remarks(expression)])
 
 
 @command("undisplay [N]", STATE, "undisplay 1")
@@ -92,10 +92,10 @@ def stack(shell: Shell, extent: str) -> View:
     picture = session.inspector.stack(MAX_CELLS)
     if sum(len(group.slots) for group in picture.groups) > _MAX_ROWS:
         raise UserError(f"the stack has over {_MAX_ROWS:,} cells", "memory FROM..TO shows a part")
-    return whole_view(picture, session.changed, shell.viewport)
+    return unfolded_view(picture, session.changed, shell.viewport)
 
 
-@command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=Takes.EXPRESSION)
+@command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=ArgumentKind.EXPRESSION)
 def base_chain(shell: Shell, name: str) -> View:
     """Set the static chain beside the dynamic one.
 
@@ -149,7 +149,7 @@ def _select(shell: Shell, index: int) -> View:
     session = shell.session
     session.select(index)
     title = styled(f"#{index} ").append_text(call_text(session.describe_frame(session.frame)))
-    return stacked([title, position_view(session, shell.viewport)])
+    return join_lines([title, position_view(session, shell.viewport)])
 
 
 @command("memory [FROM..TO]", STATE, "memory 90..99", aliases="mem")
@@ -180,6 +180,6 @@ def info(shell: Shell, what: str) -> View:
 @command("dump", STATE)
 def dump_(shell: Shell) -> View:
     """Print the whole state as plain text, in the course's form."""
-    from plrepl.running.dump import dump
+    from plrepl.running.dump import dump_state
 
-    return styled(dump(shell.session.inspector).rstrip("\n"))
+    return styled(dump_state(shell.session.inspector).rstrip("\n"))

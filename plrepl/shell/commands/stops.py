@@ -1,27 +1,27 @@
 """Commands that manage breakpoints and watches."""
 
 from plrepl.common.errors import UserError
-from plrepl.common.text import counted
+from plrepl.common.text import pluralize
 from plrepl.debugger.locations import is_address
 from plrepl.debugger.stop_event import BreakpointInfo
 from plrepl.shell.arguments import parse_number, split_condition
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import Group, Takes, View, command
-from plrepl.views.screen import stacked, styled
-from plrepl.views.state import brief, table_view
-from plrepl.views.stops import point_title, points_table
+from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
+from plrepl.views.screen import join_lines, styled
+from plrepl.views.state import brief_value, table_view
+from plrepl.views.stops import breakpoint_title, breakpoints_table
 
-STOPS = Group.STOPS
+STOPS = CommandGroup.STOPS
 _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
 
 
-@command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=Takes.LOCATION)
+@command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=ArgumentKind.LOCATION)
 def break_(shell: Shell, argument: str) -> View:
     """Stop at a line, a procedure or an instruction."""
     return _announce(shell, shell.session.add_breakpoint(*split_condition(argument)))
 
 
-@command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=Takes.LOCATION)
+@command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=ArgumentKind.LOCATION)
 def tbreak(shell: Shell, argument: str) -> View:
     """Like break, but stop only once."""
     point = shell.session.add_breakpoint(*split_condition(argument), temporary=True)
@@ -30,21 +30,25 @@ def tbreak(shell: Shell, argument: str) -> View:
 
 def _announce(shell: Shell, point: BreakpointInfo) -> View:
     """Announce a breakpoint. In machine code, a line's number is easily taken for an address."""
-    inspector, rows = shell.session.inspector, [styled(point_title(point))]
-    if inspector.by_address and point.where.isdecimal() and not is_address(inspector, point.where):
+    inspector, rows = shell.session.inspector, [styled(breakpoint_title(point))]
+    if (
+        inspector.is_machine_code
+        and point.where.isdecimal()
+        and not is_address(inspector, point.where)
+    ):
         remark = f"{point.where} is a line of the file. For an address: break *{point.where}"
         rows.append(styled(remark, "hint"))
     if point.location:
         scope = inspector.program.scope_at(max(point.location.addresses))
         rows += shell.register_remarks(point.condition, scope)
-    return stacked(rows)
+    return join_lines(rows)
 
 
 @command(
     "watch NAME|PROC.NAME|ELEMENT|*ADDRESS|acc [if EXPR]",
     STOPS,
     "watch sum if sum > 99",
-    takes=Takes.EXPRESSION,
+    takes=ArgumentKind.EXPRESSION,
 )
 def watch(shell: Shell, argument: str) -> View:
     """Stop when a value changes.
@@ -55,14 +59,14 @@ def watch(shell: Shell, argument: str) -> View:
     session, (where, condition) = shell.session, split_condition(argument)
     point = session.add_watch(where, condition)
     if local := session.local(where):
-        return stacked(
-            [styled(point_title(point)), *shell.register_remarks(condition, local.scope)]
+        return join_lines(
+            [styled(breakpoint_title(point)), *shell.register_remarks(condition, local.scope)]
         )
-    title = styled(f"{point_title(point)}, now {brief(point.value)}")
-    return stacked([title, *shell.register_remarks(f"{where} {condition}")])
+    title = styled(f"{breakpoint_title(point)}, now {brief_value(point.value)}")
+    return join_lines([title, *shell.register_remarks(f"{where} {condition}")])
 
 
-@command("ignore N COUNT", STOPS, "ignore 1 10", takes=Takes.STOP)
+@command("ignore N COUNT", STOPS, "ignore 1 10", takes=ArgumentKind.STOP)
 def ignore(shell: Shell, argument: str) -> View:
     """Pass stop N the next COUNT times."""
     if len(words := argument.split()) != 2:
@@ -70,10 +74,12 @@ def ignore(shell: Shell, argument: str) -> View:
     point = shell.session.find_breakpoint(parse_number(words[0], "one stop's number"))
     times = parse_number(words[1], "a count")
     shell.session.ignore_breakpoint(point.number, times)
-    return styled(f"{point_title(point)} is passed the next {counted(times, 'time')}.")
+    return styled(f"{breakpoint_title(point)} is passed the next {pluralize(times, 'time')}.")
 
 
-@command("delete [N...]", STOPS, "delete 2", aliases="d", takes=Takes.STOP, irreversible=True)
+@command(
+    "delete [N...]", STOPS, "delete 2", aliases="d", takes=ArgumentKind.STOP, irreversible=True
+)
 def delete(shell: Shell, numbers: str) -> View:
     """Delete these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
@@ -82,7 +88,7 @@ def delete(shell: Shell, numbers: str) -> View:
     return _report_each("Deleted", points)
 
 
-@command("clear LINE|NAME|*ADDRESS", STOPS, "clear 7", takes=Takes.LOCATION)
+@command("clear LINE|NAME|*ADDRESS", STOPS, "clear 7", takes=ArgumentKind.LOCATION)
 def clear(shell: Shell, where: str) -> View:
     """Delete the breakpoints at a place."""
     addresses = shell.session.locate(where).addresses
@@ -93,7 +99,7 @@ def clear(shell: Shell, where: str) -> View:
     return delete(shell, " ".join(numbers))
 
 
-@command("disable [N...]", STOPS, "disable 1", takes=Takes.STOP)
+@command("disable [N...]", STOPS, "disable 1", takes=ArgumentKind.STOP)
 def disable(shell: Shell, numbers: str) -> View:
     """Switch these stops off, or all, and keep them."""
     points = _chosen(shell, numbers)
@@ -102,7 +108,7 @@ def disable(shell: Shell, numbers: str) -> View:
     return _report_each("Disabled", points)
 
 
-@command("enable [N...]", STOPS, "enable 1", takes=Takes.STOP)
+@command("enable [N...]", STOPS, "enable 1", takes=ArgumentKind.STOP)
 def enable(shell: Shell, numbers: str) -> View:
     """Switch these stops on again, or all."""
     points = _chosen(shell, numbers)
@@ -116,7 +122,7 @@ def breaks(shell: Shell) -> View:
     """List the breakpoints and watches."""
     if not (points := shell.session.list_breakpoints()):
         return styled("There are no breakpoints or watches. break and watch make them.")
-    return table_view(points_table(points), shell.viewport)
+    return table_view(breakpoints_table(points), shell.viewport)
 
 
 def _chosen(shell: Shell, numbers: str) -> list[BreakpointInfo]:
@@ -129,4 +135,4 @@ def _chosen(shell: Shell, numbers: str) -> list[BreakpointInfo]:
 
 
 def _report_each(verb: str, points: list[BreakpointInfo]) -> View:
-    return stacked([styled(f"{verb}: {point_title(point)}") for point in points])
+    return join_lines([styled(f"{verb}: {breakpoint_title(point)}") for point in points])

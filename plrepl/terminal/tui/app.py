@@ -18,9 +18,9 @@ from prompt_toolkit.layout import CompletionsMenu, Float, FloatContainer, Layout
 from prompt_toolkit.styles import Style, merge_styles
 
 from plrepl.shell.core import Shell
-from plrepl.terminal.interrupts import pausing_on_interrupt
+from plrepl.terminal.interrupts import pause_on_interrupt
 from plrepl.terminal.line_editor import theme_style
-from plrepl.terminal.multiline import Editor
+from plrepl.terminal.multiline import EntryEditor
 from plrepl.terminal.tools import TerminalTools
 from plrepl.terminal.tui.canvas import Canvas
 from plrepl.terminal.tui.command_line import CommandLine
@@ -28,7 +28,7 @@ from plrepl.terminal.tui.composer import Composer
 from plrepl.terminal.tui.controller import Action, Controller
 from plrepl.terminal.tui.key_bindings import create_keyboard, view_bindings
 from plrepl.terminal.tui.state import Log, ViewState
-from plrepl.views.screen import NARROWEST, Screen, Viewport, stacked, styled
+from plrepl.views.screen import MIN_WIDTH, Screen, Viewport, join_lines, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import status_text
 
@@ -46,7 +46,7 @@ _VIEW_STYLES = {
 }
 
 
-class FullScreen:
+class FullScreenView:
     def __init__(self, shell: Shell, screen: Screen, history: History) -> None:
         self._shell = shell
         self._screen = screen
@@ -54,7 +54,7 @@ class FullScreen:
         self._state = state = ViewState()
         self._log = log = Log(self._viewport)
         self._controller = controller = Controller(shell, state, log, self._run_action)
-        editor = Editor(shell)
+        editor = EntryEditor(shell)
         self._command_line = command_line = CommandLine(editor, state, history, controller.submit)
         styles = _VIEW_STYLES[screen.theme]
         canvas = Canvas(Composer(shell, state, log), command_line, log, has_background="" in styles)
@@ -79,7 +79,7 @@ class FullScreen:
     def run(self, first_action: Action | None = None) -> None:
         """Run until the user leaves. Then show the log and the position on the ordinary screen."""
         shell = self._shell
-        with self.attached(), _exit_cleanly_on_sigterm():
+        with self.attach_to_shell(), _exit_cleanly_on_sigterm():
             try:
                 self.app.run(lambda: self._start(first_action))
             except EOFError:
@@ -88,10 +88,10 @@ class FullScreen:
         self._log.copy_to(self._screen)
         if shell.session.paused and not shell.finished:
             status = styled(f"Paused in {status_text(shell.session)}", "faint")
-            shell.show(stacked([status, position_view(shell.session, shell.viewport)]))
+            shell.show(join_lines([status, position_view(shell.session, shell.viewport)]))
 
     @contextmanager
-    def attached(self) -> Iterator[None]:
+    def attach_to_shell(self) -> Iterator[None]:
         """Make this view the shell's display and terminal, for the length of a `with` block."""
         shell = self._shell
         previous = shell.display, shell.terminal
@@ -109,12 +109,12 @@ class FullScreen:
 
     def _viewport(self) -> Viewport:
         rows, columns = self.app.output.get_size()
-        return Viewport(max(columns - 1, NARROWEST), rows, self._has_unicode, source_in_sight=True)
+        return Viewport(max(columns - 1, MIN_WIDTH), rows, self._has_unicode, shows_source=True)
 
     def _run_action(self, action: Action) -> None:
         self._state.is_running = True
         try:
-            with pausing_on_interrupt(self._shell), self._poller.poll_in_background():
+            with pause_on_interrupt(self._shell), self._poller.poll_in_background():
                 action()
         finally:
             self._state.is_running = False

@@ -8,7 +8,7 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui.state import ViewState
-from plrepl.views.screen import Viewport, stacked, styled, wrapped
+from plrepl.views.screen import Viewport, join_lines, styled, wrap_line
 from plrepl.views.themes import tint
 
 
@@ -54,12 +54,12 @@ _PAGE_HINTS = (_Hint("Space", "more"), _Hint("↑↓", "scroll", 1), _Hint("Esc"
 def next_instruction_rows(session: Session, state: ViewState, viewport: Viewport) -> list[Text]:
     """Explain what the next instruction will do, with real values."""
     if not session.paused:
-        message = viewport.draw(" Nothing is running. ← goes back, and r starts again.")
+        message = viewport.glyphs(" Nothing is running. ← goes back, and r starts again.")
         return [styled(message, "faint")] if session.steps and not state.is_typing else []
     explained = session.explain_next()
     instruction = styled(f"{explained.address}  {explained.instruction}", tint(explained.line))
     line = Text.assemble((" next: ", "pointer"), instruction, "  ", styled(explained.explanation))
-    return wrapped(line, viewport.width)
+    return wrap_line(line, viewport.width)
 
 
 def progress_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:
@@ -73,7 +73,7 @@ def progress_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:
     if width <= 0:
         return Text.assemble((f" {status}", style), counter)
     filled = width * step // furthest if furthest else 0
-    past, future = viewport.draw("━" * filled + "●"), viewport.draw("─" * (width - filled))
+    past, future = viewport.glyphs("━" * filled + "●"), viewport.glyphs("─" * (width - filled))
     return Text.assemble((f" {status:14}", style), (past, style), (future, "faint"), counter)
 
 
@@ -114,22 +114,22 @@ def reply_rows(reply: list[Text], viewport: Viewport, *, is_brief: bool) -> list
         # The reason for the stop comes last in a reply, but matters most, so it is moved first.
         lines.sort(key=lambda line: all(span.style != "stop" for span in line.spans))
         one_line = Text("   ").join(lines)
-        rows = wrapped(one_line, viewport.width) if height > 1 else []
+        rows = wrap_line(one_line, viewport.width) if height > 1 else []
         last_row = Text(" ").join(rows[height - 1 :]) if rows else one_line
-        rows = [*rows[: height - 1], stacked([last_row], viewport.width)]
+        rows = [*rows[: height - 1], join_lines([last_row], viewport.width)]
     return rows[: _max_reply_height(viewport)]
 
 
 def _wrap_reply(reply: list[Text], viewport: Viewport) -> list[Text]:
     lines = reply[: _max_reply_height(viewport) + 1]
-    return [row for line in lines for row in wrapped(line, viewport.width)]
+    return [row for line in lines for row in wrap_line(line, viewport.width)]
 
 
 def key_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:
     hints = list(_current_hints(shell, state))
     while len(hints) > 1 and _hints_width(hints) > viewport.width + 1:
         hints.remove(max(hints, key=lambda hint: hint.rank))
-    labels = [Text.assemble((viewport.draw(h.key), "command"), " ", h.description) for h in hints]
+    labels = [Text.assemble((viewport.glyphs(h.key), "command"), " ", h.description) for h in hints]
     spare = viewport.width - _hints_width(hints) + 2  # no gap follows the last hint
     gap = Text("   " if spare > len(labels) else "  ")
     return Text.assemble(" " if spare > 0 else "", gap.join(labels), style="bar")

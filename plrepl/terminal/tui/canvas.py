@@ -62,7 +62,7 @@ class Canvas(Container):
             for y in range(height):
                 screen.data_buffer[y].update(blank_row)
         for region in composition.regions:
-            _paint(screen, region, viewport.draw("…"))
+            _paint(screen, region, viewport.glyphs("…"))
         screen.height = height
         screen.show_cursor = False
         for window, box in (prompt, composition.prompt_box), (search, composition.key_bar_box):

@@ -12,15 +12,15 @@ from prompt_toolkit.layout import BufferControl, FormattedTextControl, Window
 from prompt_toolkit.layout.processors import AppendAutoSuggestion, TabsProcessor
 from prompt_toolkit.widgets import SearchToolbar
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.terminal.line_editor import EntryCompleter, EntryLexer
-from plrepl.terminal.multiline import Editor, continuation_prompt
+from plrepl.terminal.multiline import EntryEditor, continuation_prompt
 from plrepl.terminal.tui.state import ViewState
 
 
 class CommandLine:
     def __init__(
-        self, editor: Editor, state: ViewState, history: History, submit: Callable[[str], None]
+        self, editor: EntryEditor, state: ViewState, history: History, submit: Callable[[str], None]
     ) -> None:
         def accept(buffer: Buffer) -> bool:
             submit(buffer.text)
@@ -73,14 +73,14 @@ class CommandLine:
     def hints(self) -> list[str]:
         """Return lines that say what an unfinished entry needs, or what Enter alone answers."""
         if last_answer := self._shell.session.last_answer:
-            return [printable(f"Enter gives {last_answer} again, as in the last run.")]
+            return [escape_controls(f"Enter gives {last_answer} again, as in the last run.")]
         is_editing = self.active_window() is self._entry
         return self._editor.hints(self.entry_buffer.text) if is_editing else []
 
     def restore_remainder(self) -> None:
         """Put back the text that was not submitted with the last entry."""
         if self._state.is_typing and not self.entry_buffer.text:
-            self._editor.resume(self.entry_buffer)
+            self._editor.restore_remainder(self.entry_buffer)
 
     def cancel(self) -> None:
         """Clear the entry. If it has several lines, keep it in the history."""

@@ -9,10 +9,10 @@ from plrepl.common.bugs import describe_bug
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui import bars
 from plrepl.terminal.tui.layout import Box, Pane, PaneLayout, arrange_panes
-from plrepl.terminal.tui.panes import PaneContent, content
+from plrepl.terminal.tui.panes import PaneContent, pane_content
 from plrepl.terminal.tui.source_view import SourceView
 from plrepl.terminal.tui.state import Log, Page, ViewState
-from plrepl.views.screen import Viewport, joined, styled, wrapped
+from plrepl.views.screen import Viewport, concat, styled, wrap_line
 
 _SIDE_TITLE_WIDTH = 11  # a pane of one row has its title beside it, and not above
 
@@ -54,7 +54,7 @@ class Composer:
         regions = [
             *self._update_panes(area, next_box, viewport),
             Region(progress_box, [bars.progress_bar(shell, state, viewport)]),
-            Region(reply_box, [joined(" ", row) for row in reply]),
+            Region(reply_box, [concat(" ", row) for row in reply]),
             Region(key_bar_box, [bars.key_bar(shell, state, viewport)]),
         ]
         return Composition(regions, prompt_box, key_bar_box)
@@ -90,22 +90,22 @@ class Composer:
             return [*panes, Region(next_box, bars.next_instruction_rows(session, state, viewport))]
         except Exception as bug:  # the user can still type commands, and leave
             message = styled(describe_bug(bug).message, "error")
-            return [Region(area, wrapped(message, viewport.width))]
+            return [Region(area, wrap_line(message, viewport.width))]
 
     def _pane(self, pane: Pane, box: Box, viewport: Viewport) -> Region:
         if box.height == 1:
             inner = viewport._replace(width=max(box.width - _SIDE_TITLE_WIDTH, 4), height=1)
-            rows = content(pane, self._shell, self._source_view, inner).rows
+            rows = pane_content(pane, self._shell, self._source_view, inner).rows
             title = styled(f" {pane.value}".ljust(_SIDE_TITLE_WIDTH), "title")
             return Region(box, [Text.assemble(title, *rows[:1])])
         inner = viewport._replace(width=box.width, height=box.height - 1)
-        return _add_title(box, content(pane, self._shell, self._source_view, inner), viewport)
+        return _add_title(box, pane_content(pane, self._shell, self._source_view, inner), viewport)
 
 
 def _page_region(page: Page, box: Box, viewport: Viewport) -> Region:
     """Fit the page to the box, and return the part of it that is scrolled into view."""
     if page.wrap_cache is None or page.wrap_cache[0] != box.width:
-        rows = [row for line in page.lines for row in wrapped(line, box.width)]
+        rows = [row for line in page.lines for row in wrap_line(line, box.width)]
         page.wrap_cache = box.width, rows
     rows, page.height = page.wrap_cache[1], max(box.height - 1, 1)
     page.top = max(min(page.top, len(rows) - page.height), 0)
@@ -116,7 +116,7 @@ def _page_region(page: Page, box: Box, viewport: Viewport) -> Region:
 
 
 def _add_title(box: Box, body: PaneContent, viewport: Viewport) -> Region:
-    dash = viewport.draw("─")
+    dash = viewport.glyphs("─")
     left = Text.assemble((f"{dash} ", "faint"), styled(body.title, "title"), " ")
     right = Text.assemble(" ", body.subtitle, (f" {dash}", "faint"))
     if not body.subtitle or left.cell_len + right.cell_len > box.width:

@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable
 from time import monotonic
 
-from plrepl.debugger.bookmark import Attributes
 from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
 from plrepl.shell.line_reader import handle_paste
@@ -39,7 +38,7 @@ class Controller:
 
     def decline(self, *, end_of_input: bool) -> None:
         self._log.echo(self.shell.prompt, "")
-        self.execute(lambda: self.shell.decline(end_of_input=end_of_input))
+        self.execute(lambda: self.shell.cancel_prompt(end_of_input=end_of_input))
 
     def run_command(self, command: str, *, keep_playing: bool = False) -> None:
         self.state.is_playing = keep_playing
@@ -49,7 +48,7 @@ class Controller:
     def execute(self, action: Action, page_title: str = "messages") -> None:
         """Run an action that uses the shell, and update the view for its reply."""
         shell, state = self.shell, self.state
-        old_errors, old_stop = shell.errors, shell.session.last_stop
+        old_errors, old_stop = shell.error_count, shell.session.last_stop
         old_position = shell.session.position
         state.page = None
         state.entry_count += 1
@@ -57,7 +56,7 @@ class Controller:
         session, stop = shell.session, shell.session.last_stop
         if session.position != old_position:
             state.cursor_line = None
-        has_failed = shell.errors > old_errors
+        has_failed = shell.error_count > old_errors
         has_problems = has_failed or stop.warnings or stop.notes
         state.is_reply_brief = stop is not old_stop and not has_problems
         if not state.is_reply_brief and is_reply_too_long(self._log.reply, self._log.viewport):
@@ -69,13 +68,11 @@ class Controller:
 
     def bookmark(self) -> Action:
         """Return a function that undoes everything that single keys do after this call."""
-        restore_session = self.shell.session.bookmark()
-        attributes = Attributes(self.shell, self.shell.journal, self.state, self._log)
+        restore = self.shell.session.bookmark(self.shell, self.shell.journal, self.state, self._log)
 
         def undo() -> None:
             entry_count = self.state.entry_count
-            restore_session()
-            attributes.restore()
+            restore()
             self.state.entry_count = entry_count + 1  # a new count makes the panes be rebuilt
 
         return undo
@@ -83,7 +80,7 @@ class Controller:
     def show_hint(self, text: str) -> None:
         """Show a message of the view itself in place of the reply. It is not added to the log."""
         self.state.is_reply_brief = False
-        self._log.reply = [styled(self._log.viewport.draw(text), "hint")]
+        self._log.reply = [styled(self._log.viewport.glyphs(text), "hint")]
 
     # ---- Moves
 
@@ -137,7 +134,7 @@ class Controller:
     def toggle_breakpoint(self) -> None:
         """Set or delete a breakpoint on the selected line, or on the next one with a statement."""
         program, selected = self.shell.session.program, self._selected_line()
-        lines = (program.debug_info[address].statement.line for address in program.starts)
+        lines = (program.debug_info[address].statement.line for address in program.statement_starts)
         line = min((line for line in lines if line >= selected), default=selected)
         points, name = self.shell.session.list_breakpoints(), program.line_name(selected)
         numbers = [str(p.number) for p in points if p.location and p.location.line == line]

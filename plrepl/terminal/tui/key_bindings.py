@@ -14,7 +14,7 @@ from plrepl.terminal.tui.controller import Action, Controller
 from plrepl.terminal.tui.keyboard import Keyboard
 from plrepl.terminal.tui.state import MAX_SCROLL, Page
 from plrepl.views.marks import legend_rows
-from plrepl.views.screen import aligned, beside, styled
+from plrepl.views.screen import align_columns, side_by_side, styled
 
 
 class KeyGroup(NamedTuple):
@@ -33,10 +33,10 @@ def _show_help(controller: Controller) -> None:
     viewport = controller.shell.viewport
 
     def table(groups: tuple[KeyGroup, ...]) -> list[Text]:
-        cells = [(f" {viewport.draw(group.label)}", group.description) for group in groups]
-        return aligned([(styled(label, "command"), styled(text)) for label, text in cells])
+        cells = [(f" {viewport.glyphs(group.label)}", group.description) for group in groups]
+        return align_columns([(styled(label, "command"), styled(text)) for label, text in cells])
 
-    rows = beside(table(MOVE_KEYS), table(VIEW_KEYS))
+    rows = side_by_side(table(MOVE_KEYS), table(VIEW_KEYS))
     if any(row.cell_len > viewport.width for row in rows):
         rows = table(MOVE_KEYS + VIEW_KEYS)
     legend = [Text(), styled(" Marks", "title"), *legend_rows(viewport)]

@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Callable, Container, Iterable, Mapping
 from typing import NamedTuple
 
-from plrepl.shell.registry import COMMANDS, Takes
+from plrepl.shell.registry import COMMANDS, ArgumentKind
 from plrepl.terminal.tui.command_line import CommandLine
 from plrepl.terminal.tui.controller import Action, Controller
 
@@ -167,5 +167,5 @@ class TypingDetector:
 
 def _may_follow(word: str, argument: str) -> bool:
     """Return whether an argument suits a word: `b fact` and `s 3` do, but `s n` is three keys."""
-    takes_names = word in COMMANDS and COMMANDS[word].takes is not Takes.NOTHING
+    takes_names = word in COMMANDS and COMMANDS[word].takes is not ArgumentKind.NOTHING
     return argument in "*:=" or argument.isdecimal() or (takes_names and argument.isalpha())

@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from plrepl.common.text import printable
+from plrepl.common.text import escape_controls
 from plrepl.debugger.session import Session
-from plrepl.languages.inspecting.pictures import Picture, Role, Shape
+from plrepl.languages.inspecting.pictures import Picture, Shape, SlotRole
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui.layout import Pane
 from plrepl.terminal.tui.source_view import SourceView
 from plrepl.views.frames import call_text
 from plrepl.views.picture import picture_rows
-from plrepl.views.screen import Viewport, flowed, joined, stacked, styled, wrapped
-from plrepl.views.slots import CHANGED
-from plrepl.views.state import brief, displays_view, variable_rows
+from plrepl.views.screen import Viewport, concat, fill_rows, join_lines, styled, wrap_line
+from plrepl.views.slots import CHANGED_SIGN
+from plrepl.views.state import brief_value, displays_view, variable_rows
 
 _MAX_VARIABLE_WIDTH = 30  # columns, when variables are side by side
 
@@ -26,7 +26,9 @@ class PaneContent(NamedTuple):
     subtitle: Text = Text()  # at the right end of the title's row
 
 
-def content(pane: Pane, shell: Shell, source_view: SourceView, viewport: Viewport) -> PaneContent:
+def pane_content(
+    pane: Pane, shell: Shell, source_view: SourceView, viewport: Viewport
+) -> PaneContent:
     session = shell.session
     match pane:
         case Pane.SOURCE:
@@ -47,23 +49,23 @@ def _machine_view(session: Session, viewport: Viewport) -> PaneContent:
     inspector, changed = session.inspector, session.changed
     rows = picture_rows(lambda height: _data_only(inspector.picture(height)), changed, viewport)
     registers = [
-        joined((f"{name}=", "faint"), _style_value(brief(value), name in changed))
+        concat((f"{name}=", "faint"), _style_value(brief_value(value), name in changed))
         for name, value in session.registers().items()
     ]
     title = "stack" if inspector.has_links else "memory"
-    register_rows = flowed(registers, viewport.width - len(title) - 6, " ")
+    register_rows = fill_rows(registers, viewport.width - len(title) - 6, " ")
     return PaneContent(title, rows, register_rows[0] if register_rows else Text())
 
 
 def _style_value(value: str, is_changed: bool) -> Text:
-    return styled(f"{value} {CHANGED}", "changed") if is_changed else styled(value, "value")
+    return styled(f"{value} {CHANGED_SIGN}", "changed") if is_changed else styled(value, "value")
 
 
 def _data_only(picture: Picture) -> Picture:
     """Leave out the code, which has its own pane, and the registers, which are in the title."""
     if picture.shape is Shape.GRID:
         return picture._replace(groups=picture.groups[:1])
-    omitted = Role.REGISTER if picture.shape is Shape.STACK else Role.CODE
+    omitted = SlotRole.REGISTER if picture.shape is Shape.STACK else SlotRole.CODE
     groups = (g for g in picture.groups if all(slot.role is not omitted for slot in g.slots))
     return picture._replace(groups=tuple(groups))
 
@@ -83,9 +85,9 @@ def _variables_view(shell: Shell, viewport: Viewport) -> list[Text]:
         if any(span.style == "procedure" for span in item.spans):
             scopes.append([])
         scopes[-1].append(item)
-    rows = [row for scope in scopes for row in flowed(scope, viewport.width)]
+    rows = [row for scope in scopes for row in fill_rows(scope, viewport.width)]
     if len(rows) > viewport.height:  # there is no room to start each scope on a new row
-        rows = flowed((item for scope in scopes for item in scope), viewport.width)
+        rows = fill_rows((item for scope in scopes for item in scope), viewport.width)
     return _crop_around_change(_wrap_all(rows, viewport.width), viewport.height)
 
 
@@ -108,14 +110,14 @@ def _shorten_variable(row: Text) -> Text:
     item = row[2:] if row.plain.startswith("  ") else row
     if item.cell_len <= _MAX_VARIABLE_WIDTH:
         return item
-    flag = f" {CHANGED}" if item.plain.endswith(CHANGED) else ""
-    return joined(stacked([item], _MAX_VARIABLE_WIDTH - 4), (flag, "changed"))
+    flag = f" {CHANGED_SIGN}" if item.plain.endswith(CHANGED_SIGN) else ""
+    return concat(join_lines([item], _MAX_VARIABLE_WIDTH - 4), (flag, "changed"))
 
 
 def _output_view(session: Session, viewport: Viewport) -> list[Text]:
     """Return the end of what the program has written up to this step."""
     width, height = viewport.width, viewport.height
-    text = printable(session.last_output(max_bytes=4 * width * height))
+    text = escape_controls(session.last_output(max_bytes=4 * width * height))
     lines = [styled(line) for line in text.splitlines()[-max(height, width // 2) :]]
     if height == 1:
         row = Text("  ").join(lines)
@@ -124,4 +126,4 @@ def _output_view(session: Session, viewport: Viewport) -> list[Text]:
 
 
 def _wrap_all(lines: list[Text], width: int) -> list[Text]:
-    return [row for line in lines for row in wrapped(line, width)]
+    return [row for line in lines for row in wrap_line(line, width)]

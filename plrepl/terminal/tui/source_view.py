@@ -8,8 +8,8 @@ from plrepl.languages.inspecting.pictures import Shape
 from plrepl.terminal.tui.layout import SizeHints
 from plrepl.terminal.tui.state import ViewState
 from plrepl.views.code import code_rows
-from plrepl.views.screen import Viewport, joined, styled, surrounded
-from plrepl.views.source import GUTTER, source_rows
+from plrepl.views.screen import Viewport, concat, styled, surround
+from plrepl.views.source import GUTTER_WIDTH, source_rows
 
 _SCROLL_MARGIN = 3  # rows kept visible on each side of the current one
 _MIN_SOURCE_HEIGHT = 8
@@ -46,7 +46,7 @@ class ProgramMetrics:
         widths = sorted(len(program.lines.get(line, "")) for line in self.first_addresses) or [0]
         self.digits = 0 if program.line_names else max(len(str(self.last_line)), 2)
         self.size_hints = SizeHints(
-            source_width=GUTTER + self.digits + widths[len(widths) * 9 // 10],
+            source_width=GUTTER_WIDTH + self.digits + widths[len(widths) * 9 // 10],
             source_height=max(len(program.lines) + 2, _MIN_SOURCE_HEIGHT),
             has_grid=session.inspector.picture(1).shape is Shape.GRID,
         )
@@ -115,9 +115,9 @@ def _add_margin(row: Text, line: int | None, active: Span | None, viewport: View
     """Add a left column. For the current line it has a bar, which is visible without colour."""
     if line is None:  # the row has no partner in the other pane, and so needs no colour
         spans = [span for span in row.spans if not str(span.style).startswith("tint")]
-        return surrounded(((" ", ""),), Text(row.plain, spans=spans))
+        return surround(((" ", ""),), Text(row.plain, spans=spans))
     if active is None or active.line != line:
-        return surrounded(((" ", ""),), row)
-    current_row = joined((viewport.draw("▌"), "pointer"), row)
+        return surround(((" ", ""),), row)
+    current_row = concat((viewport.glyphs("▌"), "pointer"), row)
     current_row.style = "current-line"
     return current_row

@@ -44,11 +44,11 @@ class Live(Session):
         return "".join(self.written)
 
     def run_to(self, where):
-        self.breakpoints.add_breakpoint(where, "", temporary=True)
+        self._breakpoints.add_breakpoint(where, "", temporary=True)
         return self.resume()
 
     def watch(self, where, condition=""):
-        self.breakpoints.add_watch(where, condition, self.frame)
+        self._breakpoints.add_watch(where, condition, self.frame)
 
     def explain(self):
-        return self.machine.explain(self.inspector.namer())
+        return self.inspector.machine.explain(self.inspector.namer())

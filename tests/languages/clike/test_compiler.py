@@ -32,7 +32,7 @@ def test_a_statement_leaves_nothing_on_the_stack(statement):
     live = Live(f"var x, a[2]; func f(p, q) return p; {statement}.")
     live.resume()
     assert not live.paused
-    assert live.machine.top == 4  # three links and two variables
+    assert live.inspector.machine.top == 4  # three links and two variables
 
 
 def test_locals_start_at_zero_in_every_call():
@@ -64,7 +64,7 @@ def test_passes_show_a_jump_left_open_and_then_patched():
     _, events = recorded("var x; while x do x := 0.")
     jump = [(e.kind, e.text, e.rules[-1]) for e in events if e.address == 2]
     assert jump == [
-        (EventKind.OPEN, "JPC 0 0", "while statement"),
+        (EventKind.EMIT_UNPATCHED, "JPC 0 0", "while statement"),
         (EventKind.PATCH, "JPC 0 6", "while statement"),
     ]
     assert [e.text for e in events if e.kind is EventKind.SYMBOL] == [
@@ -82,6 +82,7 @@ def test_passes_add_up_to_the_code(path):
     code = {e.address: e.text for e in events if e.address is not None}
     assert code == {address: str(instruction) for address, instruction in unit.code.items()}
     opened, patched = (
-        {e.address for e in events if e.kind is kind} for kind in (EventKind.OPEN, EventKind.PATCH)
+        {e.address for e in events if e.kind is kind}
+        for kind in (EventKind.EMIT_UNPATCHED, EventKind.PATCH)
     )
     assert opened == patched

@@ -74,22 +74,22 @@ def check_a_damaged_session(seed):
                     lambda text: live.back_instructions(random.randrange(1, 9)),
                     lambda text: live.select(1),
                     lambda text: live.assign(random.choice(["x", "a[1]", "reg"]), text),
-                    lambda text: live.abandon(),
+                    lambda text: live.kill(),
                     lambda text: live.undo(),
                     live.value,
                 ]
             )(random.choice(ENTRIES))
         assert live.explain()
         assert live.inspector.picture(20).groups
-    now = live.machine.snapshot()
-    with live.timeline.preserve_position():
-        live.timeline.seek(0)
-        while live.machine.steps < now.step:
-            live.timeline.replay(now.step)
-            live.timeline.settle()
-        all_applied = live.timeline.applied == len(live.timeline.events)
-        if comparable := all_applied and now.step == live.timeline.furthest:
-            assert live.machine.snapshot() == now
+    now = live.inspector.machine.snapshot()
+    with live._timeline.preserve_position():
+        live._timeline.seek(0)
+        while live.steps < now.step:
+            live._timeline.replay(now.step)
+            live._timeline.apply_events()
+        all_applied = live._timeline.applied == len(live._timeline.events)
+        if comparable := all_applied and now.step == live.furthest_step:
+            assert live.inspector.machine.snapshot() == now
     return comparable
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.common.errors import CompileError
 from plrepl.debugger.stop_event import StopReason
-from plrepl.debugger.why import Origin, why
+from plrepl.debugger.why import ValueOrigin, why
 from plrepl.machines.protocol import Fault
 from tests.languages.clike.helpers import LANGUAGE, Live, output
 
@@ -78,7 +78,7 @@ def test_a_statement_reports_what_it_changed():
 def test_an_unfinished_entry_asks_for_more(text):
     live = Live()
     live.type("var x")
-    assert live.compile_entry(text).unfinished
+    assert live.compile_entry(text).is_unfinished
 
 
 def test_an_else_of_its_own_is_told_where_it_belongs():
@@ -104,9 +104,9 @@ def test_entries_go_on_from_a_file_that_has_ended():
 def test_while_paused_an_entry_runs_in_the_frame_and_the_pause_stays():
     live = Live(SCALE)
     live.run_to("6")
-    pc = live.machine.pc
+    pc = live.inspector.machine.pc
     assert live.type("var late[2]", "late[1] := t := scale(t, 2)", "late") == "[0, 42]\n"
-    assert live.machine.pc == pc
+    assert live.inspector.machine.pc == pc
     live.resume()
     assert live.type("total + late[1]") == "89\n"
 
@@ -144,7 +144,7 @@ def test_what_is_declared_beside_statements_in_a_paused_call_is_saved():
 
 def test_the_explanations_follow_the_arguments_in_and_the_result_out():
     live, explanations = Live(SCALE), []
-    while not live.machine.show(live.machine.pc).endswith("PUT"):
+    while not live.inspector.machine.disassemble(live.inspector.machine.pc).endswith("PUT"):
         explanations.append(live.explain())
         live.step_instructions()
     assert explanations[4:8] == [
@@ -195,7 +195,7 @@ def test_setting_reg_changes_the_result_on_its_way():
 def test_step_visits_the_parts_of_a_for_in_the_order_that_they_run():
     live, seen = Live("var i; for (i := 0; i < 1; i := i + 1) print(i)."), []
     while live.paused:
-        seen.append(live.program.text(live.program.debug_info[live.machine.pc].statement))
+        seen.append(live.program.text(live.program.debug_info[live.inspector.machine.pc].statement))
         live.step()
     assert seen == ["i := 0", "i < 1", "print(i)", "i := i + 1", "i < 1"]
 
@@ -253,7 +253,7 @@ def causes(live, text):
         for operand in cause.operands:
             yield from flat(operand)
 
-    return list(flat(why(live.timeline, live.place(text).cell, text)))
+    return list(flat(why(live._timeline, live.place(text).cell, text)))
 
 
 def test_why_goes_back_through_elements_reg_and_mov():
@@ -286,21 +286,25 @@ def test_why_knows_of_set():
     live = Live(SCALE)
     live.assign("a[0]", "3")
     live.resume()
-    assert causes(live, "a[0]")[0].origin is Origin.SET
+    assert causes(live, "a[0]")[0].origin is ValueOrigin.SET
     live.assign("grid[1]", "grid[0]")
-    assert causes(live, "grid[1][0]")[0].origin is Origin.SET
+    assert causes(live, "grid[1][0]")[0].origin is ValueOrigin.SET
 
 
 def test_going_back_restores_cells_far_beneath_the_top():
     live = Live("var g; func f(n) begin g := g + n; if n then f(n - 1); g := g + 1 end; f(400).")
     seen = {}
     while live.paused:
-        seen[live.machine.steps] = [live.machine.read(n) for n in range(live.machine.top + 1)]
-        live.timeline.checkpoint()
+        seen[live.steps] = [
+            live.inspector.machine.read(n) for n in range(live.inspector.machine.top + 1)
+        ]
+        live._timeline.checkpoint()
         live.step_instructions(701)
     for step in [*sorted(seen, reverse=True), *sorted(seen)[::3]]:
         live.seek(step)
-        assert [live.machine.read(n) for n in range(live.machine.top + 1)] == seen[step]
+        assert [
+            live.inspector.machine.read(n) for n in range(live.inspector.machine.top + 1)
+        ] == seen[step]
 
 
 def test_going_back_restores_elements_and_random_numbers():

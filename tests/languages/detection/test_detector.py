@@ -7,8 +7,8 @@ from plrepl.common.reading import read_source
 from plrepl.common.source import Source
 from plrepl.languages.detection.detector import detect, warn_if_ambiguous
 from plrepl.languages.language import Options
-from plrepl.languages.registry import LANGUAGES, language_named
-from plrepl.running.loader import open_source
+from plrepl.languages.registry import LANGUAGES, create_language
+from plrepl.running.loader import compile_source
 from tests.languages.stack_machines import PROGRAMS
 
 SAMPLES = {
@@ -95,9 +95,9 @@ def test_the_content_outweighs_a_wrong_extension(lang):
 
 @pytest.mark.parametrize("lang", ["pl0", "simple", "clike", "dragon", "micro"])
 def test_what_compile_writes_is_detected(lang):
-    _, language, unit = open_source(Source(SAMPLES[lang][0]), lang, Options())
+    _, language, unit = compile_source(Source(SAMPLES[lang][0]), lang, Options())
     listing = language.write_code(unit, "listing")
-    assert detect(Source(listing, "out")) == language.machine_code
+    assert detect(Source(listing, "out")) == language.target_language
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)
@@ -105,8 +105,8 @@ def test_every_sample_that_compiles_is_detected_without_its_name(lang):
     paths = sorted((PROGRAMS / lang).rglob("*" + LANGUAGES[lang].extension))
     assert paths
     for source in map(read_source, paths):
-        if language_named(lang, Options()).accepts(source):
-            detected, _, unit = open_source(source._replace(name="homework"), None, Options())
+        if create_language(lang, Options()).can_compile(source):
+            detected, _, unit = compile_source(source._replace(name="homework"), None, Options())
             in_both = (lang, detected) == ("clike", "pl0") and not unit.failed
             assert detected == lang or in_both, source.name
 
@@ -135,7 +135,7 @@ def test_the_extension_breaks_a_tie():
 def test_a_warning_comes_where_c_like_pl0_could_give_another_result(name, text, column):
     source = Source(text, name)
     assert detect(source) == "pl0"
-    unit = warn_if_ambiguous(open_source(source, "pl0", Options()).unit, "pl0")
+    unit = warn_if_ambiguous(compile_source(source, "pl0", Options()).unit, "pl0")
     expected = [("language", column)] if column else []
     assert [(d.code, d.span.column) for d in unit.diagnostics] == expected
 

@@ -48,10 +48,12 @@ def test_a_program_and_its_listing_print_what_python_does(seed):
 def test_passes_shows_a_jump_left_open_and_then_patched():
     events = record("dragon", "if a then b := 1")
     jumps = [
-        (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
+        (e.kind, e.text, e.address)
+        for e in events
+        if e.kind in (EventKind.EMIT_UNPATCHED, EventKind.PATCH)
     ]
     assert jumps == [
-        (EventKind.OPEN, "gofalse out1 (?)", 1),
+        (EventKind.EMIT_UNPATCHED, "gofalse out1 (?)", 1),
         (EventKind.PATCH, "gofalse out1 (5)", 1),
     ]
     push = next(event for event in events if event.text == "push 1")
@@ -101,7 +103,7 @@ def test_a_label_is_any_word(label):
 
 @pytest.mark.parametrize("text", ["begin x := 1", "while x do", "x := (1 +", "x := 1 { note"])
 def test_an_unfinished_entry_asks_for_more(text):
-    assert compile_text("dragon", text).unit.unfinished
+    assert compile_text("dragon", text).unit.is_unfinished
 
 
 def test_a_listing_of_a_later_format_is_refused():

@@ -3,7 +3,7 @@ import pytest
 from plrepl.common.errors import CompileError
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
-from tests.languages.stack_machines import columns, enter, loaded, run, type_in
+from tests.languages.stack_machines import columns, enter, load, run, type_in
 
 COUNTDOWN = "begin\n  n := 3;\n  while n do begin\n    print n;\n    n := n - 1\n  end\nend\n"
 
@@ -32,15 +32,15 @@ def test_a_fault_stops_at_the_instruction_and_entries_still_run():
     session = type_in("dragon", "x := 6")
     stop = enter(session, "y := x div z")
     assert (stop.reason, stop.diagnostic.span.line) == (StopReason.FAULT, 2)
-    assert session.machine.show(session.machine.pc) == "div"
+    assert session.inspector.machine.disassemble(session.inspector.machine.pc) == "div"
     assert enter(session, "z := 2").reason is StopReason.RESUMED
-    session.assign(f"*{session.machine.top}", "z")
+    session.assign(f"*{session.inspector.machine.top}", "z")
     session.resume()
     assert session.value("y") == 3
 
 
 def test_an_lvalue_on_the_stack_shows_its_variable():
-    session = loaded("dragon", "x := y + 5")
+    session = load("dragon", "x := y + 5")
     session.step_instructions(3)
     picture = columns(session.inspector.picture(20))
     assert [(s.address, s.value, s.name, s.points_to) for s in picture["stack"]] == [
@@ -53,7 +53,7 @@ def test_an_lvalue_on_the_stack_shows_its_variable():
 
 
 def test_a_long_program_is_folded_around_pc():
-    session = loaded("dragon", "print 1;" * 100)
+    session = load("dragon", "print 1;" * 100)
     session.step(50)
     slots = columns(session.inspector.picture(7))["code"]
     assert [s.address or s.name for s in slots] == [
@@ -62,10 +62,10 @@ def test_a_long_program_is_folded_around_pc():
 
 
 def test_a_condition_a_watch_and_the_way_back():
-    session = loaded("dragon", COUNTDOWN)
-    session.breakpoints.add_breakpoint("4", "n < 3")
+    session = load("dragon", COUNTDOWN)
+    session._breakpoints.add_breakpoint("4", "n < 3")
     assert (session.resume().reason, session.output) == (StopReason.HIT, "3\n")
-    session.breakpoints.add_watch("n", "", session.frame)
+    session._breakpoints.add_watch("n", "", session.frame)
     session.resume()
     assert session.value("n") == 1
     session.back(2)
@@ -74,7 +74,7 @@ def test_a_condition_a_watch_and_the_way_back():
 
 def test_why_follows_the_stack_back_to_the_operands():
     session = type_in("dragon", "a := 4", "b := a * 5")
-    (product,) = why(session.timeline, session.place("b").cell, "b").operands
+    (product,) = why(session._timeline, session.place("b").cell, "b").operands
     assert (product.instruction, product.value) == ("*", 20)
     assert [(cause.name, cause.value) for cause in product.operands] == [("a", 4), ("", 5)]
 
@@ -98,16 +98,19 @@ def test_a_full_memory_refuses_the_entry_and_keeps_the_state():
 def test_typed_instructions_run_at_once_and_a_jump_back_runs_them_all():
     lines = ["lvalue n", "push 3", ":=", "label top", "rvalue n", "print", "lvalue n", "rvalue n"]
     session = type_in("dragon-asm", *lines)
-    assert (session.machine.stack, session.output) == ((3, session.place("n").cell), "3\n")
+    assert (session.inspector.machine.stack, session.output) == (
+        (3, session.place("n").cell),
+        "3\n",
+    )
     for line in ["push 1", "-", ":=", "rvalue n", "gotrue top"]:
         enter(session, line)
-    assert (session.machine.stack, session.output) == ((), "3\n2\n1\n")
+    assert (session.inspector.machine.stack, session.output) == ((), "3\n2\n1\n")
 
 
 def test_a_label_is_a_place_to_break():
-    session = loaded("dragon-asm", "push 1\ngoto out\nlabel out\nprint\nhalt")
-    session.breakpoints.add_breakpoint("out", "")
-    assert (session.resume().reason, session.machine.pc) == (StopReason.HIT, 2)
+    session = load("dragon-asm", "push 1\ngoto out\nlabel out\nprint\nhalt")
+    session._breakpoints.add_breakpoint("out", "")
+    assert (session.resume().reason, session.inspector.machine.pc) == (StopReason.HIT, 2)
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,11 @@ def test_the_opcodes_and_cells_are_the_handouts():
 def test_passes_shows_the_back_patch():
     events = record("micro", "if a then b = 1; !")
     jumps = [
-        (e.kind, e.text, e.address) for e in events if e.kind in (EventKind.OPEN, EventKind.PATCH)
+        (e.kind, e.text, e.address)
+        for e in events
+        if e.kind in (EventKind.EMIT_UNPATCHED, EventKind.PATCH)
     ]
-    assert jumps == [(EventKind.OPEN, "jpc ?", 2), (EventKind.PATCH, "jpc 5", 2)]
+    assert jumps == [(EventKind.EMIT_UNPATCHED, "jpc ?", 2), (EventKind.PATCH, "jpc 5", 2)]
     entered = [event.text for event in events if event.kind is EventKind.SYMBOL]
     assert entered == ["a: variable, m[1]", "b: variable, m[2]"]
 

@@ -3,11 +3,11 @@ import pytest
 from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.machines.protocol import Fault
-from tests.languages.stack_machines import columns, enter, loaded, run, type_in
+from tests.languages.stack_machines import columns, enter, load, run, type_in
 
 
 def test_the_picture_has_code_m_and_s():
-    session = loaded("micro", "a=5;c=2;b=a*(c+1);!")
+    session = load("micro", "a=5;c=2;b=a*(c+1);!")
     session.step_instructions(7)
     picture = columns(session.inspector.picture(20))
     assert [(s.address, s.value) for s in picture["code"] if "i" in s.pointers] == [("8", "add")]
@@ -26,7 +26,7 @@ def test_entries_need_no_end_marks_and_an_expression_prints():
 
 
 def test_an_entry_in_mid_expression_leaves_the_stack_alone():
-    session = loaded("micro", "a = 3 * b + b; !")
+    session = load("micro", "a = 3 * b + b; !")
     session.step_instructions(1)
     assert enter(session, "b = 5").reason is StopReason.RESUMED
     session.resume()
@@ -48,7 +48,7 @@ def test_case_is_ignored_in_every_script():
 
 def test_why_and_the_way_back():
     session = type_in("micro", "a = 4", "a = a + 1")
-    (total,) = why(session.timeline, 1, "a").operands
+    (total,) = why(session._timeline, 1, "a").operands
     assert [(cause.name, cause.value) for cause in total.operands] == [("a", 4), ("", 1)]
     session.back()
     assert (session.value("a"), session.output) == (4, "4\n")

@@ -2,7 +2,7 @@
 
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.run_text import run_unit
 
 FORMS = ("listing", "numeric", "binary")
@@ -14,19 +14,19 @@ def lines(text):
     return "".join(part.strip() + "\n" for part in text.split("/"))
 
 
-def compiled(text, **options):
-    program = open_source(Source(text), "pl0", Options(native=False, **options))
+def compile_pl0(text, **options):
+    program = compile_source(Source(text), "pl0", Options(native=False, **options))
     assert not program.unit.failed, program.unit.diagnostics
     return program
 
 
-def written(program, form="listing", dialect=None):
+def write(program, form="listing", dialect=None):
     return type(program.language)(Options(dialect=dialect)).write_code(program.unit, form)
 
 
 def load(code, dialect=None, name=""):
     source = Source("", name, binary=code) if isinstance(code, bytes) else Source(code, name)
-    return open_source(source, "pcode", Options(dialect=dialect, native=False))
+    return compile_source(source, "pcode", Options(dialect=dialect, native=False))
 
 
 def instructions(program):

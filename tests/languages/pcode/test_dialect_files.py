@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.common.errors import UserError
 from plrepl.languages.pcode.dialects import dialect_named
-from tests.languages.pcode.codefiles import FORMS, check, compiled, lines, load, run, written
+from tests.languages.pcode.codefiles import FORMS, check, compile_pl0, lines, load, run, write
 
 BASED = 'based_on = "wirth"\n'
 FROM_SCRATCH = """\
@@ -57,19 +57,19 @@ def save(tmp_path):
 @pytest.mark.parametrize("form", FORMS)
 def test_a_dialect_may_share_nothing_with_the_built_in_ones(save, form):
     path = save(FROM_SCRATCH)
-    code = load(written(compiled(FACTORIAL), form, path), path)
+    code = load(write(compile_pl0(FACTORIAL), form, path), path)
     assert (check(code), run(code).values) == ([], [120])
 
 
 def test_a_listing_finds_the_dialect_beside_it(save, tmp_path):
-    listing = written(compiled(FACTORIAL), "listing", save(FROM_SCRATCH))
+    listing = write(compile_pl0(FACTORIAL), "listing", save(FROM_SCRATCH))
     assert run(load(listing, name=str(tmp_path / "f.pcode"))).values == [120]
 
 
 def test_a_file_may_have_the_name_of_a_built_in_dialect(tmp_path):
     path = tmp_path / "wirth"
     path.write_text(FROM_SCRATCH)
-    listing = written(compiled(FACTORIAL), "listing", str(path))
+    listing = write(compile_pl0(FACTORIAL), "listing", str(path))
     assert run(load(listing, str(path))).values == [120]
 
 
@@ -135,4 +135,4 @@ def test_a_dialect_that_does_not_exist(name, message):
 def test_numbers_need_opcodes(save):
     path = save(BASED + '[instructions]\nOPR.14 = "none"\nPRN = "write"')
     with pytest.raises(UserError, match="gives PRN no opcode"):
-        written(compiled("! 1."), "numeric", path)
+        write(compile_pl0("! 1."), "numeric", path)

@@ -5,7 +5,7 @@ import pytest
 from plrepl.debugger.locations import locate
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
-from plrepl.languages.inspecting.pictures import Role
+from plrepl.languages.inspecting.pictures import SlotRole
 from plrepl.languages.language import Options
 from tests.languages.pcode.codefiles import lines, load, run
 
@@ -36,7 +36,7 @@ def test_procedures_are_found_and_their_links_drawn():
     groups = session.inspector.picture(100).groups
     assert [group.title for group in groups] == ["proc10", "proc3", "proc10", "main"]
     links = {slot.role: slot.points_to for slot in groups[0].slots}
-    assert (links[Role.STATIC_LINK], links[Role.DYNAMIC_LINK]) == (1, 9)
+    assert (links[SlotRole.STATIC_LINK], links[SlotRole.DYNAMIC_LINK]) == (1, 9)
     assert (session.value("v1_3"), session.value("g3")) == (8, 0)
     assert [session.inspector.label(n) for n in (4, 8, 12)] == ["g3", "proc10", "v1_3"]
 
@@ -68,7 +68,7 @@ def test_an_instruction_runs_at_once():
     (stop,) = session.type("STO 0 3")
     assert [(change.name, change.new) for change in stop.changes] == [("g3", 21)]
     session.type("LOD 0 3 / LOD 0 3 / OPR 0 2", "OPR 0 14")
-    assert (session.output, session.language.prompt(session.program)) == ("42", "7")
+    assert (session.output, session.language.prompt_suffix(session.program)) == ("42", "7")
 
 
 def test_opcodes_are_typed_in_the_named_dialect():
@@ -77,7 +77,7 @@ def test_opcodes_are_typed_in_the_named_dialect():
 
 def test_a_forward_jump_waits_for_its_target():
     session = Prompt("INT 0 4")
-    assert session.compile_entry("JMP 0 6\nINT 0 3").unfinished
+    assert session.compile_entry("JMP 0 6\nINT 0 3").is_unfinished
     session.type("JMP 0 6 / INT 0 3 / LIT 0 9 / STO 1 3 / OPR 0 0", "CAL 0 2", "CAL 0 2")
     assert [scope.name for scope in session.program.scopes] == ["proc2"]
     assert (session.value("g3"), session.inspector.label(7)) == (9, "proc2")
@@ -103,14 +103,14 @@ def test_a_jump_back_makes_a_loop_of_earlier_entries():
 def test_a_bad_entry_is_refused(entry, message):
     unit = Prompt("INT 0 3").compile_entry(entry)
     assert unit.failed
-    assert not unit.unfinished
+    assert not unit.is_unfinished
     assert message in unit.diagnostics[0].message
 
 
 def test_a_fault_stops_at_the_instruction_and_can_be_undone():
     session = Prompt("LIT 0 1", "LIT 0 0")
     assert session.type("OPR 0 5")[0].reason is StopReason.FAULT
-    assert (session.machine.pc, session.value("top")) == (2, 2)
+    assert (session.inspector.machine.pc, session.value("top")) == (2, 2)
     session.undo()
     session.type("OPR 0 2")
     assert session.value("*top") == 1
@@ -142,7 +142,7 @@ def test_an_entry_runs_in_the_paused_frame_and_is_not_saved_as_a_step():
     session.load(load(A_B_C).unit)
     session.step_instructions(8)
     assert session.type("LIT 0 0 / STO 1 3")[0].reason is StopReason.RESUMED
-    assert (session.machine.pc, session.value("g3")) == (13, 0)
+    assert (session.inspector.machine.pc, session.value("g3")) == (13, 0)
     assert run(session.saved()).stores == run(load(A_B_C)).stores
 
 

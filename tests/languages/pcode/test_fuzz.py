@@ -13,7 +13,7 @@ from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.lexers.pcode import PCodeLexer
 from plrepl.machines.pcode import dialect_file
 from plrepl.machines.pcode.dialect_file import BUILT_IN, OPERATIONS
-from tests.languages.pcode.codefiles import FORMS, check, compiled, load, run, written
+from tests.languages.pcode.codefiles import FORMS, check, compile_pl0, load, run, write
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "120"))
 HERE = Path(__file__).parent
@@ -70,7 +70,7 @@ def exercise(rng, code):
     session.step_instructions(rng.randint(1, 40))
     assert session.inspector.picture(30).groups
     with suppress(UserError):
-        written(code, rng.choice(FORMS), rng.choice([None, *BUILT_IN]))
+        write(code, rng.choice(FORMS), rng.choice([None, *BUILT_IN]))
 
 
 def test_listings():
@@ -107,13 +107,16 @@ def test_entries():
 
 
 def test_dialect_files(tmp_path):
-    path, program = tmp_path / "course.toml", compiled((HERE / "stored/countdown.pl0").read_text())
+    path, program = (
+        tmp_path / "course.toml",
+        compile_pl0((HERE / "stored/countdown.pl0").read_text()),
+    )
     for seed in range(ROUNDS):
         rng = random.Random(seed)
         path.write_text(mutate(rng, rng.choice(DIALECTS), [*OPERATIONS, *MNEMONICS]), "utf-8")
         try:
             dialect_named(str(path))
-            code = load(written(program, rng.choice(FORMS), str(path)), str(path))
+            code = load(write(program, rng.choice(FORMS), str(path)), str(path))
         except UserError:
             continue
         assert (check(code), run(code).stores) == ([], [2, 1, 0]), path.read_text("utf-8")

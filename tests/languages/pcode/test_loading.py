@@ -242,7 +242,7 @@ def test_other_peoples_code_sees_what_a_cell_last_held():
 )
 def test_the_registers_start_as_the_course_has_them(dialect, registers):
     code = load(COMPARISON, dialect)
-    found = code.language.machine(code.unit).registers()
+    found = code.language.create_machine(code.unit).registers()
     assert (found["base"], found["top"]) == registers
 
 

@@ -11,12 +11,12 @@ from tests.generators.pl0 import Routine, core_tree, source, typed_program
 from tests.languages.pcode.codefiles import (
     FORMS,
     check,
-    compiled,
+    compile_pl0,
     instructions,
     lines,
     load,
     run,
-    written,
+    write,
 )
 
 WITHOUT_OUTPUT = ("dlut", "zcu")
@@ -38,7 +38,7 @@ def storing(node):
 
 
 def assert_behaves_alike(program, form, dialect, tape=""):
-    code = load(written(program, form, dialect))
+    code = load(write(program, form, dialect))
     assert check(code) == []
     expected, got = run(program, tape, stores=True), run(code, tape, stores=True)
     assert (got.status, got.values, got.stores) == (
@@ -54,7 +54,7 @@ def assert_behaves_alike(program, form, dialect, tape=""):
 def test_core_programs_survive_every_dialect_and_form(dialect):
     for seed, form in enumerate(FORMS * 2):
         tree = core_tree(random.Random(f"{dialect} {seed}"))
-        program = compiled(source(storing(tree) if dialect in WITHOUT_OUTPUT else tree))
+        program = compile_pl0(source(storing(tree) if dialect in WITHOUT_OUTPUT else tree))
         expected, _ = assert_behaves_alike(program, form, dialect)
         assert expected.status.value == "halted"
         assert expected.stores
@@ -66,7 +66,7 @@ def test_typed_programs_survive_every_form(form, short_circuit):
     for seed in range(2):
         text = typed_program(random.Random(f"{form} {short_circuit} {seed}"))
         expected, got = assert_behaves_alike(
-            compiled(text, short_circuit=short_circuit), form, None
+            compile_pl0(text, short_circuit=short_circuit), form, None
         )
         assert got.output == expected.output
 
@@ -90,15 +90,15 @@ def test_typed_programs_survive_every_form(form, short_circuit):
     ],
 )
 def test_awkward_programs_survive(text, form):
-    expected, got = assert_behaves_alike(compiled(text), form, None, "7")
+    expected, got = assert_behaves_alike(compile_pl0(text), form, None, "7")
     assert got.output == expected.output
 
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("dialect", sorted(set(BUILT_IN) - set(WITHOUT_OUTPUT)))
 def test_input_and_negation_survive(dialect, form):
-    program = compiled("var x; procedure p; ? x; begin call p; ! -x end.")
-    code = load(written(program, form, dialect))
+    program = compile_pl0("var x; procedure p; ? x; begin call p; ! -x end.")
+    code = load(write(program, form, dialect))
     assert run(code, "12").values == [-12]
 
 
@@ -120,8 +120,8 @@ def test_input_and_negation_survive(dialect, form):
     ],
 )  # fmt: skip
 def test_each_dialect_is_written_as_its_course_spells_it(dialect, expected):
-    program = compiled("var x; if x <= 2 then x := -1.")
-    assert ", ".join(instructions(load(written(program, "listing", dialect)))) == expected
+    program = compile_pl0("var x; if x <= 2 then x := -1.")
+    assert ", ".join(instructions(load(write(program, "listing", dialect)))) == expected
 
 
 @pytest.mark.parametrize(
@@ -135,14 +135,14 @@ def test_each_dialect_is_written_as_its_course_spells_it(dialect, expected):
 )
 def test_an_instruction_that_the_dialect_lacks_is_named(text, dialect, lacks):
     with pytest.raises(UserError) as refusal:
-        written(compiled(text), "listing", dialect)
+        write(compile_pl0(text), "listing", dialect)
     assert f"the dialect {dialect} has no instruction to {lacks}" in refusal.value.message
     assert "--dialect wirth" in refusal.value.hint
 
 
 def test_a_listing_has_its_source_and_gives_back_the_names():
     text = "var total;\nprocedure add;\n  total := total + 1;\nbegin total := 0; call add end.\n"
-    listing = written(compiled(text))
+    listing = write(compile_pl0(text))
     assert listing.startswith("; plrepl pcode code, format 1, dialect wirth\n")
     assert ";   3 |   total := total + 1;\n" in listing
     code = load(listing)
@@ -152,22 +152,22 @@ def test_a_listing_has_its_source_and_gives_back_the_names():
 
 def test_source_text_stays_a_comment():
     text = "(* \x1b[2J \x0c LIT 0 9 \u2028 LIT 0 9\nLIT 0 9 *) ! 1. /* "
-    listing = written(compiled(text))
+    listing = write(compile_pl0(text))
     assert "\x1b" not in listing
     assert run(load(listing)).values == [1]
 
 
 def test_code_is_left_unsigned_where_that_loses_nothing():
-    program = compiled("var x; begin x := 2; ! x end.")
-    assert written(program, "numeric", "pm0") == "7 0 1\n6 0 5\n1 0 2\n4 0 4\n3 0 4\n9 0 0\n9 0 2\n"
-    handouts = written(compiled("var x; if 1 = 1 then x := 2."), "binary")
+    program = compile_pl0("var x; begin x := 2; ! x end.")
+    assert write(program, "numeric", "pm0") == "7 0 1\n6 0 5\n1 0 2\n4 0 4\n3 0 4\n9 0 0\n9 0 2\n"
+    handouts = write(compile_pl0("var x; if 1 = 1 then x := 2."), "binary")
     assert len(handouts) == 9 * 12
     assert handouts[4 * 12 : 5 * 12] == bytes([1, 0, 0, 0, 0, 0, 0, 0, 7, 0, 0, 0])
 
 
 def test_loaded_code_can_be_written_in_another_dialect():
-    pm0 = load(written(compiled("var x; begin ? x; ! x * x end."), "listing", "pm0"))
-    assert run(load(written(pm0, "listing", "buaa")), "9").values == [81]
+    pm0 = load(write(compile_pl0("var x; begin ? x; ! x * x end."), "listing", "pm0"))
+    assert run(load(write(pm0, "listing", "buaa")), "9").values == [81]
 
 
 @pytest.mark.parametrize(
@@ -190,12 +190,12 @@ def test_loaded_code_can_be_written_in_another_dialect():
 def test_a_value_passed_above_the_top_is_never_lost(text, dialect, other):
     code = load(lines(text), dialect)
     for form in FORMS:
-        assert run(load(written(code, form, dialect))).values == [42]
+        assert run(load(write(code, form, dialect))).values == [42]
     with pytest.raises(UserError, match="passes a value above the top"):
-        written(code, "listing", other)
+        write(code, "listing", other)
 
 
 def test_a_file_too_large_to_load_is_not_written(monkeypatch):
     monkeypatch.setattr(writer, "MAX_FILE_BYTES", 50)
     with pytest.raises(UserError, match="could not be loaded"):
-        written(compiled("! 1 + 2 + 3."))
+        write(compile_pl0("! 1 + 2 + 3."))

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_file
+from plrepl.running.loader import compile_file
 from tests.languages.pcode.codefiles import check, run
 
 STORED = Path(__file__).parent / "stored"
@@ -24,6 +24,6 @@ COUNTDOWN, SQUARES = "2\n1\n0\n", "last: 4 true\n"
     ],
 )
 def test_a_stored_file_still_runs(name, dialect, output):
-    code = open_file(str(STORED / name), "pcode", Options())
+    code = compile_file(str(STORED / name), "pcode", Options())
     assert check(code) == []
     assert (code.unit.details.dialect.name, run(code).output) == (dialect, output)

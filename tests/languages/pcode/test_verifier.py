@@ -10,7 +10,7 @@ from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.instructions import Op
 from tests.generators.pl0 import core_program
-from tests.languages.pcode.codefiles import check, compiled, lines, load, run, written
+from tests.languages.pcode.codefiles import check, compile_pl0, lines, load, run, write
 
 VALID = [
     "JMP 0 12",  # 0   var x;
@@ -141,7 +141,7 @@ BUGS = {
 @pytest.mark.parametrize("seed", range(8))
 def test_a_bug_planted_in_a_generated_program_is_found_where_it_is(seed):
     rng = random.Random(seed)
-    sound = compiled(core_program(rng)).unit.code
+    sound = compile_pl0(core_program(rng)).unit.code
     for code, (ops, spoil) in BUGS.items():
         address = rng.choice([n for n, instruction in sound.items() if instruction.op in ops])
         faulty = {**sound, address: spoil(sound[address])}
@@ -154,7 +154,7 @@ def test_faulty_code_is_stepped_up_to_its_fault():
     session.load(plant_bug(5, "STO 3 3").unit)
     addresses = []
     while (stop := session.step()).reason is not StopReason.FAULT:
-        addresses.append(session.machine.pc)
+        addresses.append(session.inspector.machine.pc)
     assert addresses == [12, 13, 7, 8, 9, 10, 3, 4, 5]
     assert [session.inspector.frame_name(f) for f in session.inspector.frames()] == [
         "proc3",
@@ -163,7 +163,7 @@ def test_faulty_code_is_stepped_up_to_its_fault():
     ]
     assert "forgets to subtract" in stop.diagnostic.hint
     session.back()
-    assert (session.machine.pc, session.value("v1_3")) == (4, 5)
+    assert (session.inspector.machine.pc, session.value("v1_3")) == (4, 5)
 
 
 def test_a_fault_points_to_the_earlier_damage():
@@ -196,7 +196,7 @@ begin n := 3; call one; call p; call p; call q end."""
     ],
 )
 def test_a_comment_that_the_rest_contradict_is_outvoted_and_warned_of(right, wrong, message, cause):
-    text = written(compiled(NAMED))
+    text = write(compile_pl0(NAMED))
     edited = load(re.sub(right, wrong, text, count=1))
     names = [[(s.name, *s.names) for s in code.unit.scopes] for code in (load(text), edited)]
     assert sorted(names[0]) == sorted(names[1])
@@ -206,4 +206,4 @@ def test_a_comment_that_the_rest_contradict_is_outvoted_and_warned_of(right, wro
 
 
 def test_a_name_in_another_case_is_no_contradiction():
-    assert check(load(written(compiled("var n; begin n := 1; N := n + 1 end.")))) == []
+    assert check(load(write(compile_pl0("var n; begin n := 1; N := n + 1 end.")))) == []

@@ -63,7 +63,7 @@ def try_a_session(rng):
     session = Session("pl0", Options(native=False), max_steps=20_000)
     session.enter(session.compile_entry(PRELUDE))
     if rng.random() < 0.5:
-        session.breakpoints.add_breakpoint("q", "")
+        session._breakpoints.add_breakpoint("q", "")
     log, entered = [], 0
     for _ in range(12):
         text = rng.choice(ENTRIES)

@@ -37,7 +37,8 @@ def test_step_stops_at_statements_and_at_the_end_of_a_procedure():
     program = Program()
     program.push(compiled("var x; procedure p; begin x := 1 end; begin if x < 1 then call p end."))
     stops = [
-        program.text(program.debug_info[address].statement) for address in sorted(program.starts)
+        program.text(program.debug_info[address].statement)
+        for address in sorted(program.statement_starts)
     ]
     assert stops == ["x := 1", "end", "if x < 1", "call p"]
 
@@ -83,7 +84,7 @@ def test_passes_are_recorded_without_changing_the_code():
     tokens = " ".join(event.text for event in events(EventKind.TOKEN))
     assert tokens == "var x ; while x < 1 do x := 1 ."
     assert [event.text for event in events(EventKind.SYMBOL)] == ["x: variable, level 0, offset 3"]
-    opened = [(event.address, event.text) for event in events(EventKind.OPEN)]
+    opened = [(event.address, event.text) for event in events(EventKind.EMIT_UNPATCHED)]
     assert opened == [(0, "JMP 0 0"), (5, "JPC 0 0")]
     patched = [(event.address, event.text) for event in events(EventKind.PATCH)]
     assert patched == [(0, "JMP 0 1"), (5, "JPC 0 9")]
@@ -131,7 +132,7 @@ def test_written_code_runs_as_its_source_does(name, form):
 
 
 def test_the_first_steps_work_in_order():
-    *entries, last = [text for text, _ in PL0.first_steps]
+    *entries, last = [text for text, _ in PL0.examples]
     session = live(*entries)
     enter(session, last.removeprefix("debug "))
     assert session.value("y") == 84

@@ -20,7 +20,7 @@ TYPED = (
 
 def paused_in_bump():
     session = live(*TYPED)
-    session.breakpoints.add_breakpoint("bump", "")
+    session._breakpoints.add_breakpoint("bump", "")
     assert enter(session, "call bump(n, a[i])").reason is StopReason.HIT
     return session
 
@@ -52,14 +52,14 @@ def test_an_entry_that_fails_changes_nothing():
     ],
 )
 def test_unfinished(text):
-    assert live(*TYPED).compile_entry(text).unfinished
+    assert live(*TYPED).compile_entry(text).is_unfinished
 
 
 @pytest.mark.parametrize("text", ["n := )", "begin z := 1;", "whlie n > 0 do", "else", "end"])
 def test_wrong_is_not_unfinished(text):
     unit = live(*TYPED).compile_entry(text)
     assert unit.failed
-    assert not unit.unfinished
+    assert not unit.is_unfinished
 
 
 @pytest.mark.parametrize(
@@ -127,9 +127,9 @@ def test_a_field_of_an_element_is_set_watched_and_explained():
     session = live(*TYPED)
     session.assign("a[i].ok", "n > 1")
     assert session.value("a[i]") == {"f": None, "ok": True}
-    session.breakpoints.add_watch("a[i].f", "", session.frame)
+    session._breakpoints.add_watch("a[i].f", "", session.frame)
     assert enter(session, "for i := 1 to 3 do a[i].f := i + n").reason is StopReason.HIT
-    cause = why(session.timeline, session.place("a[2].f").cell, "a[2].f")
+    cause = why(session._timeline, session.place("a[2].f").cell, "a[2].f")
     assert (cause.value, cause.statement, session.value("i")) == (7, "a[i].f := i + n", 2)
 
 
@@ -139,8 +139,8 @@ def test_a_field_of_an_element_is_set_watched_and_explained():
 )
 def test_an_expression_changes_nothing(text, value):
     session = live(*TYPED)
-    steps = session.machine.steps
-    assert (session.value(text), session.machine.steps) == (value, steps)
+    steps = session.steps
+    assert (session.value(text), session.steps) == (value, steps)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.run_text import run_unit
 
 SUM = """\
@@ -18,17 +18,17 @@ SUM = """\
 """
 
 
-def opened(text, lang="simple", **options):
-    return open_source(Source(text), lang, Options(**options))
+def open_text(text, lang="simple", **options):
+    return compile_source(Source(text), lang, Options(**options))
 
 
 def run(text, given="", lang="simple", **options):
-    _, language, unit = opened(text, lang, **options)
+    _, language, unit = open_text(text, lang, **options)
     return run_unit(language, unit, given, max_steps=50_000)
 
 
 def errors(text, lang="simple", **options):
-    return [d for d in opened(text, lang, **options).unit.diagnostics if d.is_error]
+    return [d for d in open_text(text, lang, **options).unit.diagnostics if d.is_error]
 
 
 def numbered(*statements):

@@ -5,28 +5,28 @@ import pytest
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.languages.compiling.recorder import EventKind, Recorder
-from plrepl.running.loader import boot
-from tests.languages.simple.running import SUM, errors, numbered, opened, run
+from plrepl.running.loader import load_unit
+from tests.languages.simple.running import SUM, errors, numbered, open_text, run
 
 MODES = [{}, {"optimise": True}, {"interpret": True}]
 
 
 def code(text, **options):
-    return list(opened(text, **options).unit.code.values())
+    return list(open_text(text, **options).unit.code.values())
 
 
 def table(text, **options):
-    _, language, unit = opened(text, **options)
+    _, language, unit = open_text(text, **options)
     return {
         (name, kind): int(location)
-        for name, kind, location in boot(language, unit).symbol_table().rows
+        for name, kind, location in load_unit(language, unit).symbol_table().rows
     }
 
 
 def record_events(text):
     recorder = Recorder()
-    unit = opened(text).language.compile(Source(text), recorder)
-    assert unit.data == opened(text).unit.data
+    unit = open_text(text).language.compile(Source(text), recorder)
+    assert unit.data == open_text(text).unit.data
     return recorder.events
 
 
@@ -94,18 +94,18 @@ def test_passes_shows_a_jump_flagged_and_then_filled_in():
     ]
     assert [(kind, text[:9]) for kind, text in summary] == [
         (EventKind.PASS, "Pass 1: e"),
-        (EventKind.OPEN, "+4200"),
-        (EventKind.WORK, "[03] = 60"),
+        (EventKind.EMIT_UNPATCHED, "+4200"),
+        (EventKind.TABLE, "[03] = 60"),
         (EventKind.PASS, "Pass 2: f"),
         (EventKind.PATCH, "+4215"),
-        (EventKind.WORK, "all -1"),
+        (EventKind.TABLE, "all -1"),
     ]
 
 
 def test_passes_shows_the_symbols_then_the_postfix_then_the_code():
     events = record_events(numbered("let a = (b + 2) * c", "end"))
     kinds = dict.fromkeys(event.kind for event in events if event.span and event.span.line == 1)
-    assert list(kinds) == [EventKind.TOKEN, EventKind.SYMBOL, EventKind.WORK, EventKind.EMIT]
+    assert list(kinds) == [EventKind.TOKEN, EventKind.SYMBOL, EventKind.TABLE, EventKind.EMIT]
     postfix = [event.text for event in events if event.table == "postfix"]
     assert postfix == ["b", "b 2", "b 2 +", "b 2 + c", "b 2 + c *"]
     assert [event.text for event in events if event.table == "stack"] == ["(", "( +", "", "*", ""]
@@ -173,6 +173,6 @@ def test_text_from_an_input_method_is_normalized():
 
 
 def test_the_interpreter_has_no_code_to_write():
-    _, language, unit = opened(SUM, interpret=True)
+    _, language, unit = open_text(SUM, interpret=True)
     with pytest.raises(UserError, match="no code"):
         language.write_code(unit, "listing")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from plrepl.running.loader import boot
-from tests.languages.simple.running import opened
+from plrepl.running.loader import load_unit
+from tests.languages.simple.running import open_text
 from tests.run_text import run_unit
 
 PROGRAMS = Path(__file__).parents[2] / "programs"
@@ -34,14 +34,14 @@ def mutate(rng, text):
 def check_mutant(rng, lang, samples):
     text = mutate(rng, rng.choice(samples))
     options = {flag: rng.random() < 0.2 for flag in ("strict", "optimise", "interpret")}
-    _, language, unit = opened(text, lang, memory=rng.choice([None, 1000]), **options)
+    _, language, unit = open_text(text, lang, memory=rng.choice([None, 1000]), **options)
     for diagnostic in unit.diagnostics:
         assert 1 <= diagnostic.span.line <= text.count("\n") + 1, text
     if not unit.failed:
         language.verify(unit)
         result = run_unit(language, unit, "3 1.5 -2\n7", max_steps=2500)
         assert result.status.value == "halted" or any(d.is_error for d in result.diagnostics), text
-        inspector = boot(language, unit)
+        inspector = load_unit(language, unit)
         inspector.picture(20), inspector.symbol_table(), inspector.machine.effect()
         assert inspector.machine.explain(inspector.namer()), text
     return not unit.failed

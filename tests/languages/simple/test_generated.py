@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from plrepl.running.loader import boot
+from plrepl.running.loader import load_unit
 from tests.generators.simple import RELATIONS, program, wild_program
-from tests.languages.simple.running import opened, run
+from tests.languages.simple.running import open_text, run
 
 INPUT = "3\n-2\n1\n0\n2\n7\n-1\n4"
 
@@ -36,23 +36,23 @@ def test_written_code_loads_runs_alike_and_passes_the_verifier(make, memory):
     rng = random.Random(1)
     for count in range(24):
         source = make(rng)
-        _, language, unit = opened(source, memory=memory, optimise=count % 2)
+        _, language, unit = open_text(source, memory=memory, optimise=count % 2)
         expected = run(source, INPUT, memory=memory, interpret=True)
         assert make is wild_program or expected.status.value == "halted", source
         text = language.write_code(unit, "numeric" if count % 3 == 0 else "listing")
         assert outcome(run(text, INPUT, "sml"))[:2] == outcome(expected)[:2], source
-        _, sml, loaded = opened(text, "sml")
+        _, sml, loaded = open_text(text, "sml")
         assert sml.verify(loaded) == (), source
 
 
 def backtraces(source, **options):
     """Return the lines of the gosubs in progress, each time that a statement starts."""
-    _, language, unit = opened(source, memory=1000, **options)
-    inspector, traces = boot(language, unit), []
+    _, language, unit = open_text(source, memory=1000, **options)
+    inspector, traces = load_unit(language, unit), []
     machine, debug_info = inspector.machine, unit.debug_info
     machine.tape += INPUT.split()
     while not machine.halted:
-        if debug_info[machine.pc].starts:
+        if debug_info[machine.pc].starts_statement:
             frames = inspector.frames()
             traces.append([(debug_info[f.pc].span.line, inspector.frame_name(f)) for f in frames])
         machine.run(1)

@@ -6,7 +6,7 @@ from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
-from plrepl.languages.inspecting.pictures import Role
+from plrepl.languages.inspecting.pictures import SlotRole
 from plrepl.languages.language import Options
 from tests.languages.simple.running import SUM, numbered
 
@@ -32,7 +32,7 @@ def load(session, text):
 
 
 def current_line(session):
-    return session.program.line_name(session.inspector.span_at(session.machine.pc).line)
+    return session.program.line_name(session.inspector.span_at(session.inspector.machine.pc).line)
 
 
 def frame_names(session):
@@ -50,7 +50,7 @@ def test_lines_are_stored_replaced_and_deleted(session):
 def test_explain_predicts_a_fault(session):
     load(session, numbered("let x = 6 / y", "end")).resume()
     assert session.last_stop.reason is StopReason.FAULT
-    explanation = session.machine.explain(session.inspector.namer())
+    explanation = session.inspector.machine.explain(session.inspector.namer())
     assert explanation == "this will fault: division by zero: 6 is divided by 0"
 
 
@@ -97,7 +97,7 @@ def test_statements_do_not_use_memory_up(session):
 
 
 def test_a_loop_is_unfinished_until_its_next(session):
-    assert session.compile_entry("for i = 1 to 2\nprint i").unfinished
+    assert session.compile_entry("for i = 1 to 2\nprint i").is_unfinished
     enter(session, "for i = 1 to 2\nprint i\nnext", "i * 2")
     assert session.output == "1\n2\n6\n"
     assert session.language.to_source(session.program.units).endswith("40 print i * 2\n50 end\n")
@@ -151,7 +151,13 @@ def test_the_grid_gives_words_roles_and_marks_the_next_instruction():
     session = load(Session("simple", Options()), SUM)
     memory, registers = session.inspector.memory(20).groups
     roles = [memory.slots[address].role for address in (0, 50, 96, 95, 99)]
-    assert roles == [Role.CODE, Role.FREE, Role.TEMPORARY, Role.CONSTANT, Role.VARIABLE]
+    assert roles == [
+        SlotRole.CODE,
+        SlotRole.FREE,
+        SlotRole.TEMPORARY,
+        SlotRole.CONSTANT,
+        SlotRole.VARIABLE,
+    ]
     marked = {slot.cell: slot.pointers for slot in memory.slots if slot.pointers}
     assert marked == {0: ("next",), 99: ("operand",)}
     assert (registers.slots[0].cell, session.value("*95 + acc")) == ("acc", 1)

@@ -36,7 +36,7 @@ def enter_at_random(rng, lang, **options):
     for _ in range(40):
         entry = rng.choice(rng.choice([COMMANDS, ENTRIES[lang]]))
         shell("4" if shell.shell.asking else entry)
-    shell.shell.decline(end_of_input=False)
+    shell.shell.cancel_prompt(end_of_input=False)
     assert "step=" in shell("registers")
 
 

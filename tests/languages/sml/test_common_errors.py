@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.languages.simple.running import SUM, opened, run
+from tests.languages.simple.running import SUM, open_text, run
 
 
 def sml(words):
@@ -10,7 +10,7 @@ def sml(words):
 
 
 def verify(text):
-    _, language, unit = opened(text, "sml")
+    _, language, unit = open_text(text, "sml")
     return [(found.code, found.span.line - 1) for found in language.verify(unit)]
 
 
@@ -44,7 +44,7 @@ def test_the_verifier_and_the_fault_agree(words, code, address, message):
 
 
 def code_alone():
-    return list(opened(SUM).unit.code.values())
+    return list(open_text(SUM).unit.code.values())
 
 
 def test_constants_left_out_are_found():
@@ -94,14 +94,14 @@ def test_valid_code_gets_no_finding(words):
 
 
 def test_the_hint_for_a_missing_constant_makes_up_no_value():
-    _, language, unit = opened(sml("2009 3108 2109 4300"), "sml")
+    _, language, unit = open_text(sml("2009 3108 2109 4300"), "sml")
     (found,) = language.verify(unit)
     assert found.hint == "if it is a constant, the file must give its value at address 08"
 
 
 @pytest.mark.parametrize("form", ["numeric", "listing"])
 def test_a_constant_that_is_wrongly_zero_is_found_if_a_loop_hangs_on_it(form):
-    _, language, unit = opened(SUM)
+    _, language, unit = open_text(SUM)
     text = language.write_code(unit, form)
     assert verify(text) == []
     zeroed = text.replace("+0001", "+0000")

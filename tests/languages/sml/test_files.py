@@ -3,14 +3,14 @@ from pathlib import Path
 import pytest
 
 from plrepl.common.errors import UserError
-from plrepl.running.loader import boot
-from tests.languages.simple.running import SUM, errors, opened, run
+from plrepl.running.loader import load_unit
+from tests.languages.simple.running import SUM, errors, open_text, run
 
 HERE = Path(__file__).parent
 
 
 def words(text, **options):
-    unit = opened(text, "sml", **options).unit
+    unit = open_text(text, "sml", **options).unit
     assert not unit.diagnostics
     return dict(unit.code)
 
@@ -55,15 +55,15 @@ def test_a_row_of_words_may_end_in_short_ones():
 
 @pytest.mark.parametrize("memory", [100, 1000])
 def test_a_dump_loads_with_whatever_was_printed_before_it(memory):
-    _, language, unit = opened(SUM.replace("n - 1", "n - 1.0"), memory=memory)
-    inspector = boot(language, unit)
+    _, language, unit = open_text(SUM.replace("n - 1", "n - 1.0"), memory=memory)
+    inspector = load_unit(language, unit)
     loaded = words("Result\n55\n" + inspector.dump())
     assert list(map(repr, loaded.values())) == list(map(repr, inspector.machine.memory))
 
 
 def test_the_dump_has_the_books_layout():
-    _, language, unit = opened("+2002\n+4300\n-0007", "sml")
-    inspector = boot(language, unit)
+    _, language, unit = open_text("+2002\n+4300\n-0007", "sml")
+    inspector = load_unit(language, unit)
     inspector.machine.run(5)
     rows = [row.split() for row in inspector.dump().splitlines() if row]
     assert rows[:8] == [
@@ -112,7 +112,7 @@ def test_stored_files_still_run(form):
 
 def test_a_dialect_renumbers_the_compiler_and_the_machine():
     dialect = str(HERE / "renumbered.toml")
-    _, language, unit = opened(SUM, dialect=dialect)
+    _, language, unit = open_text(SUM, dialect=dialect)
     assert (unit.code[3], unit.code[16]) == (5215, 5300)
     assert run(language.write_code(unit, "listing"), "4", "sml", dialect=dialect).values == [10]
     assert "lacks" in errors("10 print 2 ^ 2", dialect=dialect)[0].message
@@ -133,4 +133,4 @@ def test_a_dialect_renumbers_the_compiler_and_the_machine():
 def test_a_bad_dialect_is_refused(tmp_path, text, message):
     (tmp_path / "course.toml").write_text(text)
     with pytest.raises(UserError, match=message):
-        opened("4300", "sml", dialect=str(tmp_path / "course.toml"))
+        open_text("4300", "sml", dialect=str(tmp_path / "course.toml"))

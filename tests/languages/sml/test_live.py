@@ -2,7 +2,7 @@ import pytest
 
 from plrepl.common.source import Source
 from plrepl.debugger.session import Session
-from plrepl.languages.inspecting.pictures import Role
+from plrepl.languages.inspecting.pictures import SlotRole
 from plrepl.languages.language import Options
 
 
@@ -15,7 +15,7 @@ def type_in(*entries, session=None):
 
 def test_words_go_to_the_next_address_and_the_sentinel_runs_them():
     session = type_in("LOAD 07 ; six", "+3307", "store 8\n1108", "halt")
-    assert session.language.prompt(session.program) == "05"
+    assert session.language.prompt_suffix(session.program) == "05"
     type_in("07 +0006", "-99999", session=session)
     assert (session.output, session.value("*8 + acc")) == ("36\n", 72)
 
@@ -52,6 +52,6 @@ def test_the_grid_works_out_what_each_word_is_for():
     session = type_in()
     session.load(session.language.compile(Source("20005\n30004\n21005\n43000\n11001")))
     slots = session.inspector.memory(20).groups[0].slots
-    expected = [Role.CODE, Role.CONSTANT, Role.VARIABLE, Role.FREE]
+    expected = [SlotRole.CODE, SlotRole.CONSTANT, SlotRole.VARIABLE, SlotRole.FREE]
     assert ([slot.role for slot in slots[3:7]], len(slots)) == (expected, 11)
-    assert (slots[-1].role, slots[-1].name) == (Role.FOLD, "010 to 999 are empty")
+    assert (slots[-1].role, slots[-1].name) == (SlotRole.FOLD, "010 to 999 are empty")

@@ -78,7 +78,7 @@ def check_a_step(machine):
         assert machine.snapshot() == before
         return False
     assert not explanation.startswith("this will fault")
-    assert (outcome is Outcome.WROTE) == bool(effect.writes)
+    assert (outcome is Outcome.WATCHPOINT) == bool(effect.writes)
     changed = {
         cell[0] if isinstance(cell, tuple) else cell for cell in machine.differences(before.state)
     }
@@ -104,7 +104,7 @@ def test_steps_keep_to_their_effects_and_replay_alike():
 
 def test_a_call_writes_its_return_address():
     machine = boot([Instruction(Op.INT, 0, 3), Instruction(Op.CAL, 0, 0)])
-    assert machine.run(9, StopConditions(cells=frozenset([5]))) is Outcome.WROTE
+    assert machine.run(9, StopConditions(cells=frozenset([5]))) is Outcome.WATCHPOINT
     assert (machine.steps, machine.read(5)) == (2, 2)
 
 
@@ -112,7 +112,7 @@ def test_work_on_long_numbers_ends_a_slice_early():
     push = Instruction(Op.LIT, 0, 10**40_000)
     square = [push, push, Instruction(Op.MUL, 2), Instruction(Op.BACK, 1)]
     machine = boot([Instruction(Op.INT, 0, 3), *square, Instruction(Op.JMP, 0, 1)])
-    machine.slicing = True
+    machine.is_time_sliced = True
     assert machine.run(1000) is Outcome.PAUSED
     assert machine.steps < 20
 

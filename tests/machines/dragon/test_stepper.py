@@ -4,7 +4,7 @@ import pytest
 
 from plrepl.machines.protocol import Outcome
 from tests.generators.dragon import program
-from tests.languages.stack_machines import loaded
+from tests.languages.stack_machines import load
 from tests.machines.assertions import (
     assert_each_step_writes_what_its_effect_says,
     assert_fault_is_predicted_and_changes_nothing,
@@ -13,7 +13,7 @@ from tests.machines.assertions import (
 
 
 def machine_for(instructions):
-    return loaded("dragon-asm", instructions.replace(", ", "\n")).machine
+    return load("dragon-asm", instructions.replace(", ", "\n")).inspector.machine
 
 
 @pytest.mark.parametrize(
@@ -45,7 +45,7 @@ def test_explanations_have_the_real_values():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_each_step_writes_what_its_effect_says(seed):
-    machine = loaded("dragon", program(random.Random(seed))).machine
+    machine = load("dragon", program(random.Random(seed))).inspector.machine
     assert_each_step_writes_what_its_effect_says(machine)
 
 

@@ -2,19 +2,19 @@
 
 from typing import NamedTuple
 
-from plrepl.machines.integers import LARGEST, SMALLEST
-from plrepl.machines.pcode.instructions import Instruction, Layout, Op
+from plrepl.machines.integers import MAX_INT, MIN_INT
+from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
 from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import MAX_CELLS
 
 LAYOUTS = [
-    Layout(),
-    Layout(),
-    Layout(marks_unset=False),
-    Layout(base=0, top=-1, top_is_free=True, marks_unset=False),
-    Layout(top=3, marks_unset=False),
-    Layout(header=4, static_link=1, dynamic_link=2, return_address=3, base=0, top=-1),
-    Layout(static_link=2, dynamic_link=0, return_address=1, address_scale=3),
+    FrameLayout(),
+    FrameLayout(),
+    FrameLayout(marks_unset=False),
+    FrameLayout(base=0, top=-1, top_is_free=True, marks_unset=False),
+    FrameLayout(top=3, marks_unset=False),
+    FrameLayout(header=4, static_link=1, dynamic_link=2, return_address=3, base=0, top=-1),
+    FrameLayout(static_link=2, dynamic_link=0, return_address=1, address_scale=3),
 ]
 LATE_VARIABLES = 12  # at the very top of the memory
 
@@ -43,7 +43,7 @@ def _mutate(rng, code):
             Instruction(rng.choice(list(Op)), level, a),
             Instruction(op, level + rng.choice([-1, 1]), a),
             Instruction(op, level, a + rng.choice([-3, -2, -1, 1, 2, 9])),
-            Instruction(op, level, rng.choice([0, 1, 2, -1, MAX_CELLS, LARGEST, 2**70])),
+            Instruction(op, level, rng.choice([0, 1, 2, -1, MAX_CELLS, MAX_INT, 2**70])),
             Instruction(Op.STO, rng.randrange(2), rng.randrange(3)),
         ]
     )
@@ -108,7 +108,7 @@ class _Generator:
         kind = rng.random() * (1 if depth else 0.5)
         if kind < 0.2:
             extreme = rng.random() < 0.03
-            self.emit(Op.LIT, 0, rng.choice([SMALLEST, LARGEST]) if extreme else rng.randint(-2, 9))
+            self.emit(Op.LIT, 0, rng.choice([MIN_INT, MAX_INT]) if extreme else rng.randint(-2, 9))
         elif kind < 0.5:
             self.emit(Op.LOD, *self.cells())
         elif kind < 0.6:

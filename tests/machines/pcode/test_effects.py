@@ -2,7 +2,7 @@ import random
 
 from plrepl.machines.pcode.differences import PageDifferences
 from plrepl.machines.pcode.instructions import Op, stack_growth
-from plrepl.machines.protocol import Effect, Fault, Flow, Namer, Outcome
+from plrepl.machines.protocol import DataFlow, Effect, Fault, Namer, Outcome
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.random_code import LAYOUTS, random_code
 
@@ -23,7 +23,7 @@ def check_steps(machine, seen):
         assert "fault" not in explanation
         written = PageDifferences(before.state.image, machine.save_state().image, range(0))
         assert set(written) <= set(effect.writes)
-        if effect.flow is Flow.COPY:
+        if effect.flow is DataFlow.COPY:
             assert [machine.read(cell) or 0 for cell in effect.writes] == sources
         if outcome is not Outcome.PAUSED:
             return
@@ -42,6 +42,6 @@ def test_effects_and_explanations_predict_the_stepper():
 
 def test_an_operation_depends_on_both_operands():
     machine = boot("LIT 1; LIT 2; ADD")
-    assert machine.effect() == Effect(Flow.CONSTANT, (), (1,))
+    assert machine.effect() == Effect(DataFlow.CONSTANT, (), (1,))
     machine.run(2)
-    assert machine.effect() == Effect(Flow.COMPUTE, (1, 2), (1,))
+    assert machine.effect() == Effect(DataFlow.COMPUTE, (1, 2), (1,))

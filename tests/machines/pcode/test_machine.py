@@ -106,7 +106,7 @@ def test_differences_answer_for_any_cell_or_range():
     assert [cell for cell in (*cells, -1, 30_000, 10**9, "acc") if cell in changed] == [
         cell for cell in cells if cell in expected
     ]
-    assert list(changed.within(range(100, 9000))) == [c for c in expected if 100 <= c < 9000]
+    assert list(changed.in_range(range(100, 9000))) == [c for c in expected if 100 <= c < 9000]
     assert machine.read_many(range(1, 9000)) == [machine.read(cell) for cell in range(1, 9000)]
     with pytest.raises(Fault, match="no cell"):
         machine.read_many(range(MAX_CELLS, MAX_CELLS + 2))

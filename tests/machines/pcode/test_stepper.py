@@ -1,7 +1,7 @@
 import pytest
 
-from plrepl.machines.integers import LARGEST, SMALLEST
-from plrepl.machines.pcode.instructions import Layout
+from plrepl.machines.integers import MAX_INT, MIN_INT
+from plrepl.machines.pcode.instructions import FrameLayout
 from plrepl.machines.protocol import MAX_CELLS, Channel, Fault, Outcome, StopConditions
 from tests.machines.pcode.assembly import boot, printed
 
@@ -39,9 +39,9 @@ def test_operations(code, output):
 @pytest.mark.parametrize(
     ("code", "steps", "fault"),
     [
-        (f"LIT {LARGEST}; LIT 1; ADD", 2, "overflow"),
-        (f"LIT {SMALLEST}; LIT -1; DIVIDE", 2, "overflow"),
-        (f"LIT {SMALLEST}; NEGATE", 1, "overflow"),
+        (f"LIT {MAX_INT}; LIT 1; ADD", 2, "overflow"),
+        (f"LIT {MIN_INT}; LIT -1; DIVIDE", 2, "overflow"),
+        (f"LIT {MIN_INT}; NEGATE", 1, "overflow"),
         ("LIT 1; LIT 0; REMAINDER", 2, "division-by-zero"),
         ("LIT 1; ADD", 1, "stack-underflow"),
         ("JPC 0", 0, "stack-underflow"),
@@ -76,7 +76,7 @@ def test_a_fault_changes_nothing(code, steps, fault):
 
 
 def test_a_call_writes_the_links_where_the_layout_says():
-    layout = Layout(header=4, static_link=1, dynamic_link=2, return_address=3, address_scale=3)
+    layout = FrameLayout(header=4, static_link=1, dynamic_link=2, return_address=3, address_scale=3)
     machine = boot("INT 4; CAL 0 3; HALT; INT 5; RETURN", layout)
     machine.run(3)
     assert [machine.read(cell) for cell in range(5, 10)] == [0, 1, 1, 6, None]
@@ -88,10 +88,10 @@ def test_a_call_writes_the_links_where_the_layout_says():
     ("stops", "outcome", "steps"),
     [
         (StopConditions(addresses=frozenset({0, 7})), Outcome.PAUSED, 5),
-        (StopConditions(cells=frozenset({4})), Outcome.WROTE, 2),
-        (StopConditions(cells=frozenset({7})), Outcome.WROTE, 5),
-        (StopConditions(leave=5), Outcome.LEFT, 16),
-        (StopConditions(leave=9), Outcome.LEFT, 15),
+        (StopConditions(cells=frozenset({4})), Outcome.WATCHPOINT, 2),
+        (StopConditions(cells=frozenset({7})), Outcome.WATCHPOINT, 5),
+        (StopConditions(return_base=5), Outcome.RETURNED, 16),
+        (StopConditions(return_base=9), Outcome.RETURNED, 15),
         (StopConditions(), Outcome.HALTED, 17),
     ],
 )
@@ -102,7 +102,7 @@ def test_stops(stops, outcome, steps):
 
 def test_a_read_waits_for_input():
     machine = boot("LIT 1; READ; ADD; WRITE; HALT")
-    assert (machine.run(9), machine.steps) == (Outcome.INPUT, 1)
+    assert (machine.run(9), machine.steps) == (Outcome.NEEDS_INPUT, 1)
     machine.tape += machine.accept_input("4, 5")
     assert (machine.run(9), printed(machine)) == (Outcome.HALTED, "5")
 

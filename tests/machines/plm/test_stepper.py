@@ -1,6 +1,6 @@
 import pytest
 
-from tests.languages.stack_machines import PROGRAMS, loaded
+from tests.languages.stack_machines import PROGRAMS, load
 from tests.machines.assertions import (
     assert_each_step_writes_what_its_effect_says,
     assert_fault_is_predicted_and_changes_nothing,
@@ -19,17 +19,17 @@ from tests.machines.assertions import (
     ],
 )
 def test_a_fault_changes_nothing_and_explain_predicts_it(instructions, kind):
-    machine = loaded("micro", instructions.replace(", ", "\n")).machine
+    machine = load("micro", instructions.replace(", ", "\n")).inspector.machine
     assert_fault_is_predicted_and_changes_nothing(machine, kind)
 
 
 def test_each_step_writes_what_its_effect_says():
-    machine = loaded("micro", (PROGRAMS / "micro" / "proposals.plm").read_text()).machine
+    machine = load("micro", (PROGRAMS / "micro" / "proposals.plm").read_text()).inspector.machine
     assert_each_step_writes_what_its_effect_says(machine)
 
 
 def test_explanations_have_the_real_values():
-    machine = loaded("micro", "b = 7 - a; !").machine
+    machine = load("micro", "b = 7 - a; !").inspector.machine
     assert explain_every_step(machine, str) == [
         "push the number 7 into s[1]",
         "push a = 0 from m[1] into s[2]",

@@ -4,11 +4,11 @@ import pytest
 
 from plrepl.machines.protocol import Fault, Namer, Outcome, StopConditions
 from plrepl.machines.simpletron import strings
-from plrepl.machines.simpletron.instructions import BOOK, Op
+from plrepl.machines.simpletron.instructions import TEXTBOOK_DIALECT, Op
 from plrepl.machines.simpletron.machine import Simpletron
 
 
-def loaded(*words, tape=(), dialect=BOOK):
+def loaded(*words, tape=(), dialect=TEXTBOOK_DIALECT):
     machine = Simpletron(dialect)
     for address, word in enumerate(words):
         machine.write(address, word)
@@ -65,15 +65,15 @@ def test_only_a_strict_machine_faults_on_a_wide_comparison():
     words = (2004, 3105, 4203, 4300, 1, -9999)
     assert loaded(*words).run(9) is Outcome.HALTED
     with pytest.raises(Fault, match="overflow"):
-        loaded(*words, dialect=BOOK._replace(strict=True)).run(9)
+        loaded(*words, dialect=TEXTBOOK_DIALECT._replace(strict=True)).run(9)
 
 
 def test_stops_and_input():
     machine = loaded(1009, 2009, 2108, 1108, 4300)
-    assert (machine.run(9), machine.steps) == (Outcome.INPUT, 0)
+    assert (machine.run(9), machine.steps) == (Outcome.NEEDS_INPUT, 0)
     machine.tape.append("5")
     watch = StopConditions(cells=frozenset(["acc"]))
-    assert (machine.run(9, watch), machine.pc) == (Outcome.WROTE, 2)
+    assert (machine.run(9, watch), machine.pc) == (Outcome.WATCHPOINT, 2)
     assert (machine.run(9, StopConditions(frozenset([4]))), machine.pc) == (Outcome.PAUSED, 4)
     assert [(event.step, event.value) for event in machine.output] == [(4, 5)]
 

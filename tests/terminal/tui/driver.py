@@ -16,8 +16,8 @@ from prompt_toolkit.output.vt100 import Vt100_Output
 
 from plrepl.languages.registry import LANGUAGES
 from plrepl.shell.core import Shell
-from plrepl.shell.front_end import Settings
-from plrepl.terminal.tui.app import FullScreen
+from plrepl.shell.front_end import ShellSettings
+from plrepl.terminal.tui.app import FullScreenView
 from plrepl.views.screen import Screen
 
 pyte = pytest.importorskip("pyte")
@@ -37,7 +37,7 @@ SAMPLES = {
 class ViewDriver:
     """Presses keys in the view, and draws it only on request."""
 
-    def __init__(self, shell, full_screen: FullScreen, pipe, output):
+    def __init__(self, shell, full_screen: FullScreenView, pipe, output):
         self.shell: Shell = shell
         self._app, self._pipe, self._output = full_screen.app, pipe, output
         self.pause = full_screen.keyboard.commit_keys
@@ -85,20 +85,20 @@ def in_view(text, lang="pl0", theme="auto"):
 
     def run(scenario):
         screen, output = Screen(theme, io.StringIO()), io.StringIO()
-        shell = Shell(screen, Settings(lang, max_steps=20_000, interactive=True), lang)
+        shell = Shell(screen, ShellSettings(lang, max_steps=20_000, interactive=True), lang)
         with TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:
             for module in ("shell.core", "terminal.tui.composer"):
                 patch.setattr(f"plrepl.{module}.describe_bug", _reraise)
             path = Path(folder, f"sample{LANGUAGES[lang].extension}")
             path.write_text(text, encoding="utf-8")
             shell.handle(f"load {path}")
-            assert not shell.errors, screen.file.getvalue()
+            assert not shell.error_count, screen.file.getvalue()
             shell.full_screen = True
             terminal = Vt100_Output(output, lambda: view.size, "xterm", ColorDepth.DEPTH_24_BIT)
             with create_pipe_input() as pipe, create_app_session(pipe, terminal):
-                full_screen = FullScreen(shell, screen, InMemoryHistory())
+                full_screen = FullScreenView(shell, screen, InMemoryHistory())
                 view, app = ViewDriver(shell, full_screen, pipe, output), full_screen.app
-                with full_screen.attached():
+                with full_screen.attach_to_shell():
                     app.run(lambda: (scenario(view), app.is_done or app.exit()))
 
     return run

@@ -20,8 +20,8 @@ def lasting_state(view: ViewDriver):
         session.output,
         session.waiting,
         [(p.number, p.where, p.hits, p.ignore) for p in session.list_breakpoints()],
-        [entry.text for entry in shell.journal.told],
-        shell.errors,
+        [entry.text for entry in shell.journal.entries],
+        shell.error_count,
         shell.full_screen,
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.text import did_you_mean
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.errors import UNSUPPORTED, Error
 from plrepl.languages.pl0.parser import PLACEHOLDER, is_increment, is_name
@@ -55,7 +56,7 @@ def keyword_corrections(tokens: list[Token], near: list[int]) -> Iterator[Edit]:
         if closest and closest in KEYWORDS:
             code = _KEYWORD_CODES.get(closest, Error.UNDECLARED)
             message = f"{word} is neither a keyword nor a declared name"
-            diagnostic = error(word.span, code, message, f"did you mean '{closest}'?")
+            diagnostic = error(word.span, code, message, did_you_mean(closest, quoted=True))
             yield Edit(index, index + 1, (make_token(closest, word),), diagnostic)
 
 
@@ -65,7 +66,7 @@ def duplicate_deletions(
     """Delete a token that is written twice. Two brackets, and C's `++`, are not typos."""
     if original.code == Error.UNSUPPORTED and reached + 1 < len(tokens):
         first, second = tokens[reached : reached + 2]
-        if is_increment(first, second) and original.span == first.span.to(second.span):
+        if is_increment(first, second) and original.span == first.span.extend_to(second.span):
             return
     code = Error.SYNTAX if original.code in SEMANTIC_ERRORS else original.code
     for index in near:

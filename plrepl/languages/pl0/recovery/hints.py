@@ -7,7 +7,7 @@ looks for one common mistake, and does nothing if it is not there.
 from itertools import islice, takewhile
 
 from plrepl.common.diagnostics import Diagnostic, error
-from plrepl.common.text import nearest
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.datatypes import Type
 from plrepl.languages.pl0.codegen import OPERATORS
@@ -16,7 +16,7 @@ from plrepl.languages.pl0.parser import CONTINUATIONS, Parser, is_adjacent, is_n
 from plrepl.languages.pl0.symbol_table import VARIABLES, where_declared
 from plrepl.languages.pl0.typechecks import describe
 from plrepl.languages.symbols import Symbol, SymbolKind
-from plrepl.lexers.pl0 import RESERVED, TRUTHS, TYPES
+from plrepl.lexers.pl0 import BOOLEANS, RESERVED, TYPES
 
 MAX_NAMES_COMPARED = 1000  # with a misspelt name
 FOR_FORMS = "write 'for (i := 0; i < n; i++) ...', or 'for i := 1 to n do ...'"
@@ -44,12 +44,14 @@ def closest_name(word: str, candidates: list[str]) -> str | None:
     """Return the likeliest correction. Anagrams come first, as `nearest` misses the short ones."""
     letters = sorted(word.lower())
     anagrams = (c for c in candidates if len(c) == len(word) and sorted(c.lower()) == letters)
-    return next(anagrams, None) or nearest(word[:100], [c for c in candidates if len(c) <= 100])
+    return next(anagrams, None) or closest_match(
+        word[:100], [c for c in candidates if len(c) <= 100]
+    )
 
 
 def suggest_name(name: Token, candidates: list[str]) -> str:
     closest = closest_name(name.text, candidates)
-    return f"did you mean '{closest}'?" if closest else ""
+    return did_you_mean(closest, quoted=True)
 
 
 def report_undeclared(parser: Parser, name: Token) -> None:
@@ -77,7 +79,7 @@ def _undeclared_hint(parser: Parser, name: Token) -> str:
     if (line := parser.heading_lines.get(name.key, 0)) >= name.span.line:
         return f"it is declared later, on line {line}: move that up, or use 'forward'"
     known = [symbol.name for symbol in islice(parser.symbols, MAX_NAMES_COMPARED)]
-    if hint := suggest_name(name, [*known, *TRUTHS]):
+    if hint := suggest_name(name, [*known, *BOOLEANS]):
         return hint
     if parser.at("(") or parser.tokens[parser.index - 2].key == "call":
         return "declare a procedure or function above the place where it is called"
@@ -269,7 +271,7 @@ def reject_misspelt_comparison(parser: Parser, sign: Token) -> None:
         text = sign.key + parser.token.key
         correct = {"=<": "<=", "=>": ">=", "><": "<>"}.get(text)
         hint = f"write '{correct}'" if correct else "to shift, multiply or divide by 2"
-        span = sign.span.to(parser.token.span)
+        span = sign.span.extend_to(parser.token.span)
         parser.fail(Error.EXPRESSION_EXPECTED, f"PL/0 has no '{text}' operator", hint, span)
         parser.skip()
 
@@ -301,6 +303,6 @@ def _report_increment(parser: Parser) -> None:
     sign = parser.token.key
     message = f"'{sign}{sign}' can only be a statement of its own, and no part of an expression"
     hint = f"part it from the rest with ';', or for two signs write {sign}({sign}x)"
-    parser.fail(Error.UNSUPPORTED, message, hint, parser.token.span.to(parser.peek().span))
+    parser.fail(Error.UNSUPPORTED, message, hint, parser.token.span.extend_to(parser.peek().span))
     parser.skip()
     parser.skip()

@@ -73,7 +73,7 @@ class _IndentedText:
         closer, span = _CLOSER_OF[first.key], token.span
         one_line = opener.line is self.lines[-1]
         if one_line or token.key not in (";", ".", "else", *_OPENER_OF):
-            span = previous.span.after
+            span = previous.span.next_position
         keys = ["until", "true"] if closer == "until" else [closer]
         if previous.key == ";" and token.key not in (";", "."):
             keys.append(";")

@@ -13,7 +13,7 @@ from plrepl.languages.pl0.recovery.hints import (
 )
 from plrepl.languages.pl0.symbol_table import where_declared
 from plrepl.languages.symbols import Symbol
-from plrepl.lexers.pl0 import READING, WRITING
+from plrepl.lexers.pl0 import READ_WORDS, WRITE_WORDS
 
 # ---- Statements
 
@@ -51,7 +51,7 @@ def expect_becomes(parser: Parser, variable: Symbol, target: str) -> bool:
         parser.advance()
         return True
     hint = f"a statement that starts with a variable assigns to it: {target} := ..."
-    if variable.name.lower() in (*READING, *WRITING):
+    if variable.name.lower() in (*READ_WORDS, *WRITE_WORDS):
         hint = f"{where_declared(variable)}, and that hides the statement"
     parser.fail_expected("':='", Error.BECOMES_EXPECTED, hint)
     return False

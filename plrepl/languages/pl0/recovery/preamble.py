@@ -77,4 +77,4 @@ def _title_error(title: list[Token], opening: Token) -> Diagnostic:
     first = [token for token in title if token.span.line == title[0].span.line]
     message = f"the text before the {opening} on line {opening.span.line} is not PL/0"
     hint = "if it is a heading, make it a comment: (* ... *)"
-    return error(first[0].span.to(first[-1].span), Error.SYNTAX, message, hint)
+    return error(first[0].span.extend_to(first[-1].span), Error.SYNTAX, message, hint)

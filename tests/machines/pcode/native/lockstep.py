@@ -60,7 +60,7 @@ class MachinePair:
             self.set(muted=rng.random() < 0.2)
             budget = rng.choice([2, 7, 30, 200, 200, 1500]) + rng.randrange(9)
             outcome = self.run_counting(budget) if counting else self.run(budget, self._stops(rng))
-            if outcome in (Outcome.PAUSED, Outcome.WROTE, Outcome.LEFT):
+            if outcome in (Outcome.PAUSED, Outcome.WATCHPOINT, Outcome.RETURNED):
                 history.append(self.stepper.snapshot())
             else:
                 earlier = rng.choice(history)

@@ -7,7 +7,7 @@ import pytest
 from plrepl.common.source import Source
 from plrepl.languages.language import Options
 from plrepl.machines.protocol import MAX_CELLS, Outcome
-from plrepl.running.loader import open_source
+from plrepl.running.loader import compile_source
 from tests.generators.pl0 import core_program, typed_program
 from tests.machines.pcode.assembly import boot
 from tests.machines.pcode.native.lockstep import EAGER, MachinePair
@@ -39,7 +39,7 @@ def test_random_code(first):
 
 def compare_on_compiled_code(generate, seed):
     rng = random.Random(seed)
-    code = open_source(Source(generate(rng)), "pl0", Options()).unit.code
+    code = compile_source(Source(generate(rng)), "pl0", Options()).unit.code
     pair = MachinePair(lambda: boot(code))
     pair.run_randomly(rng, 25)
     assert pair.run(10**7) is Outcome.HALTED

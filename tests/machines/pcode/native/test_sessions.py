@@ -48,10 +48,13 @@ class SessionPair:
         self.sessions = [Session("pl0", Options(native=False)) for _ in range(2)]
         for session in self.sessions:
             session.load(session.language.compile(Source(PROGRAM)))
-        self.machine = make_eager(self.sessions[0].machine, CHEAP)
+        self.machine = make_eager(self.sessions[0].inspector.machine, CHEAP)
 
     def both(self, request):
-        seen = [(_comparable(request(s)), s.machine.snapshot(), s.output) for s in self.sessions]
+        seen = [
+            (_comparable(request(s)), s.inspector.machine.snapshot(), s.output)
+            for s in self.sessions
+        ]
         assert seen[0] == seen[1]
         return seen[0][0]
 
@@ -88,8 +91,8 @@ def pair():
 
 
 def test_continue_stops_at_breakpoints_and_watches(pair):
-    pair.both(lambda s: s.breakpoints.add_watch("late", "", s.frame).number)
-    pair.both(lambda s: s.breakpoints.add_breakpoint("10", "i = 30").number)
+    pair.both(lambda s: s._breakpoints.add_watch("late", "", s.frame).number)
+    pair.both(lambda s: s._breakpoints.add_breakpoint("10", "i = 30").number)
     numbers = [pair.natively(Session.resume).hits[0][0] for _ in range(2)]
     numbers.append(pair.both(Session.resume).hits[0][0])
     assert numbers == [1, 2, 1]
@@ -112,11 +115,11 @@ def test_finish_leaves_the_selected_frame(pair):
 
 def test_questions_about_the_past(pair):
     pair.both(Session.resume)
-    cause = pair.natively(lambda s: why(s.timeline, s.place("early").cell, "early"))
+    cause = pair.natively(lambda s: why(s._timeline, s.place("early").cell, "early"))
     assert [operand.value for operand in cause.operands[0].operands] == [6, 7]
-    rows = pair.natively(lambda s: values(s.timeline, s.place("late"), of_variable=True)).held
+    rows = pair.natively(lambda s: values(s._timeline, s.place("late"), of_variable=True)).values
     assert len(rows) == 2
-    counts = pair.natively(lambda s: profile(s.timeline))
+    counts = pair.natively(lambda s: profile(s._timeline))
     assert sum(counts.values()) == pair.machine.steps
 
 

@@ -7,7 +7,7 @@ from itertools import count
 import pytest
 import wasmtime
 
-from plrepl.machines.integers import LARGEST, SMALLEST
+from plrepl.machines.integers import MAX_INT, MIN_INT
 from plrepl.machines.pcode.native import runtime, tier
 from plrepl.machines.pcode.native.tier import CostModel
 from plrepl.machines.protocol import Outcome, StopConditions
@@ -34,7 +34,7 @@ def test_changing_the_stops_translates_nothing():
     translations = pair.native.tier.translations
     for _ in range(3):
         assert pair.run(10**9, StopConditions(addresses=frozenset({14}))) is Outcome.PAUSED
-        assert pair.run(10**9, StopConditions(cells=frozenset({5, 500}))) is Outcome.WROTE
+        assert pair.run(10**9, StopConditions(cells=frozenset({5, 500}))) is Outcome.WATCHPOINT
     assert pair.native.tier.translations == translations
     assert native_share(pair) > 0.99
 
@@ -65,10 +65,10 @@ def test_a_runaway_recursion_overflows_at_the_same_step():
 @pytest.mark.parametrize(
     ("operation", "fault"),
     [
-        (f"LIT {LARGEST - 50}; LOD 0 3; ADD", "overflow"),
-        (f"LIT {SMALLEST + 50}; LOD 0 3; SUBTRACT; NEGATE", "overflow"),
-        (f"LIT {SMALLEST}; LOD 0 3; LIT 50; SUBTRACT; DIVIDE", "overflow"),
-        (f"LIT {SMALLEST}; LOD 0 3; LIT 50; SUBTRACT; REMAINDER", "division-by-zero"),
+        (f"LIT {MAX_INT - 50}; LOD 0 3; ADD", "overflow"),
+        (f"LIT {MIN_INT + 50}; LOD 0 3; SUBTRACT; NEGATE", "overflow"),
+        (f"LIT {MIN_INT}; LOD 0 3; LIT 50; SUBTRACT; DIVIDE", "overflow"),
+        (f"LIT {MIN_INT}; LOD 0 3; LIT 50; SUBTRACT; REMAINDER", "division-by-zero"),
         ("LOD 0 3; CHK -5 50", "index"),
         ("LIT 50; LOD 0 3; SUBTRACT; LDI", "bad-address"),
     ],
@@ -152,7 +152,7 @@ def test_a_slice_ends_early_when_steps_turn_slow(body, max_steps, monkeypatch):
     machine = make_eager(boot(COUNTING.format(body), tape="1 " * 1000))
     machine.run(100)
     machine.tier.costs = EAGER._replace(stepper_batch=100, instruction=10**6)
-    machine.slicing, native_steps = True, machine.tier.native_steps
+    machine.is_time_sliced, native_steps = True, machine.tier.native_steps
     monkeypatch.setattr(tier, "perf_counter", count(step=0.002).__next__)
     before = machine.steps
     assert machine.run(10**12) is Outcome.PAUSED
@@ -169,7 +169,7 @@ def test_copying_many_cells_comes_back_often_and_agrees():
 @pytest.mark.parametrize("code", ["INT 5000; INT -5000", "INT 9; LIT 1; LDM 5000; INT -5009"])
 def test_the_stepper_ends_a_slice_after_writing_many_cells(code):
     machine = boot(f"again: {code}; JMP again")
-    machine.slicing = True
+    machine.is_time_sliced = True
     assert machine.run(1000) is Outcome.PAUSED
     assert machine.top >= 5000
     assert machine.steps <= 3

@@ -5,17 +5,17 @@ from math import isfinite
 
 from rich.text import Text
 
-from plrepl.common.text import counted
-from plrepl.debugger.history import Values
-from plrepl.debugger.why import Cause, Origin
-from plrepl.machines.protocol import Flow, Value
-from plrepl.views.screen import Viewport, aligned, indented, joined, stacked, styled
-from plrepl.views.state import brief, named_value
+from plrepl.common.text import pluralize
+from plrepl.debugger.history import ValueHistory
+from plrepl.debugger.why import Cause, ValueOrigin
+from plrepl.machines.protocol import DataFlow, Value
+from plrepl.views.screen import Viewport, align_columns, concat, indent_lines, join_lines, styled
+from plrepl.views.state import brief_value, named_value
 from plrepl.views.themes import tint
 
 _BARS = "▁▂▃▄▅▆▇█"
 _MAX_VALUES = 12  # unless all are asked for
-_EXTERNAL_FLOWS = {Flow.INPUT: "input", Flow.RANDOM: "random"}
+_EXTERNAL_FLOWS = {DataFlow.INPUT: "input", DataFlow.RANDOM: "random"}
 
 
 def why_view(root: Cause, viewport: Viewport) -> Text:
@@ -26,48 +26,48 @@ def why_view(root: Cause, viewport: Viewport) -> Text:
     def walk(cause: Cause, branch: str, indent: str) -> Iterator[tuple[Text, str, Text]]:
         """Yield each node's value, the lines of the tree that pass under it, and its origin."""
         number = numbers[id(cause)].ljust(len(f"#{len(numbers)} "))
-        origin = joined((number, "title"), _origin_text(cause, is_root=not branch))
+        origin = concat((number, "title"), _origin_text(cause, is_root=not branch))
         if cause.repeats:
             origin.append("  as above" if cause.step in drawn_steps else "  as below", "hint")
         else:
             origin.append("  and so on" if cause.loops else "", "hint")
             drawn_steps.add(cause.step)
-        value = joined((viewport.draw(branch), "faint"), _value_text(cause))
-        yield value, viewport.draw(indent + ("│  " if cause.operands else "   ")), origin
+        value = concat((viewport.glyphs(branch), "faint"), _value_text(cause))
+        yield value, viewport.glyphs(indent + ("│  " if cause.operands else "   ")), origin
         for index, operand in enumerate(cause.operands, 1):
             if index == len(cause.operands) and not cause.cut:
                 yield from walk(operand, indent + "└─ ", indent + "   ")
             else:
                 yield from walk(operand, indent + "├─ ", indent + "│  ")
         if cause.cut:
-            yield styled(viewport.draw(indent + "└─ ..."), "faint"), "", Text()
+            yield styled(viewport.glyphs(indent + "└─ ..."), "faint"), "", Text()
 
     nodes = list(walk(root, "", ""))
-    rows = aligned([(value, origin) for value, _, origin in nodes], gap=3)
+    rows = align_columns([(value, origin) for value, _, origin in nodes], gap=3)
     if any(len(row.plain.rstrip()) > viewport.width for row in rows):
         rows = []
         for value, indent, origin in nodes:
-            row = joined(value, "  ", origin)
+            row = concat(value, "  ", origin)
             fits = row.cell_len <= viewport.width
-            rows += [row] if fits else [value, joined((indent, "faint"), origin)]
+            rows += [row] if fits else [value, concat((indent, "faint"), origin)]
     if unfinished := [numbers[id(cause)] for cause in root.rows() if cause.loops or cause.cut]:
         rows.append(styled(f"'why {unfinished[-1]}' goes on from that row.", "hint"))
-    return stacked(rows, viewport.width)
+    return join_lines(rows, viewport.width)
 
 
 def _value_text(cause: Cause) -> Text:
-    value, name = brief(cause.value), cause.name or cause.expression
+    value, name = brief_value(cause.value), cause.name or cause.expression
     if not cause.name and (cause.flow in _EXTERNAL_FLOWS or name in ("", value, cause.statement)):
         return styled(value, "value")
     return named_value(name, value)
 
 
 def _origin_text(cause: Cause, is_root: bool) -> Text:
-    if cause.origin is Origin.SET:
+    if cause.origin is ValueOrigin.SET:
         return styled(f"you typed '{cause.instruction}', at step {cause.step:,}", "faint")
     if cause.value is None:
         return styled("nothing has been assigned to it", "warning")
-    if cause.origin is Origin.START:
+    if cause.origin is ValueOrigin.START:
         return styled("there from the start", "faint")
     text = styled(f"step {cause.step:,}, ", "faint")
     if cause.name:
@@ -76,27 +76,34 @@ def _origin_text(cause: Cause, is_root: bool) -> Text:
         text.append_text(styled(f"  ({cause.instruction})" if is_root else "", "faint"))
     else:
         text.append_text(styled(f"{cause.instruction} {cause.label}".rstrip(), tint(cause.line)))
-    label = "constant" if cause.flow is Flow.CONSTANT else _EXTERNAL_FLOWS.get(cause.flow)
+    label = "constant" if cause.flow is DataFlow.CONSTANT else _EXTERNAL_FLOWS.get(cause.flow)
     return text.append(f"  {label}" if label else "", "hint")
 
 
-def values_view(name: str, values: Values, viewport: Viewport, everything: bool = False) -> Text:
+def values_view(
+    name: str, values: ValueHistory, viewport: Viewport, everything: bool = False
+) -> Text:
     """List the latest values that a variable has had, under a small chart of them."""
-    history = values.held
+    history = values.values
     if not history:
         return styled(f"Nothing has been assigned to {name} so far.")
-    count = counted(len(history), "value") if values.complete else f"its last {len(history)} values"
+    count = (
+        pluralize(len(history), "value") if values.complete else f"its last {len(history)} values"
+    )
     chart = _sparkline([item.value for item in history][-max(viewport.width - 30, 10) :])
-    rows = [joined(styled(f"{name}: {count}  "), (viewport.draw(chart), "number"))]
+    rows = [concat(styled(f"{name}: {count}  "), (viewport.glyphs(chart), "number"))]
     listed = history if everything else history[-_MAX_VALUES:]
     if omitted := len(history) - len(listed):
         rows.append(styled(f"  ... {omitted} earlier; 'values {name} all' lists them", "fold"))
     cells = []
     for item in listed:
-        step, value = styled(f"step {item.step:,}", "faint"), styled(brief(item.value), "value")
+        step, value = (
+            styled(f"step {item.step:,}", "faint"),
+            styled(brief_value(item.value), "value"),
+        )
         position = styled(item.position, tint(item.line or 0))
         cells.append((step, value, position, styled(item.statement)))
-    return stacked([*rows, *indented(aligned(cells, right=(1,)))], viewport.width)
+    return join_lines([*rows, *indent_lines(align_columns(cells, right=(1,)))], viewport.width)
 
 
 def _sparkline(values: Sequence[Value]) -> str:
