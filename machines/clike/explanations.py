@@ -64,7 +64,7 @@ class _Explainer:
             case Op.JMP:
                 return f"jump to {y}"
             case Op.JPC:
-                action = f"go on to {m.pc + 1}" if operands[0] else f"jump to {y}"
+                action = f"continue to {m.pc + 1}" if operands[0] else f"jump to {y}"
                 truth = "true" if operands[0] else "false"
                 counts = "" if isinstance(operands[0], bool) else f", which counts as {truth}"
                 return f"pop {brief(operands[0])}{counts}; so {action}"
@@ -75,7 +75,9 @@ class _Explainer:
             case Op.CAL:
                 return self.explain_cal(x, m.call_target(y))
             case Op.POP:
-                return f"pop the result {brief(operands[0])} into reg, which outlives the frame"
+                return (
+                    f"pop the result {brief(operands[0])} into reg, where it stays after the return"
+                )
             case Op.RET if m.b:
                 return self.explain_ret()
             case Op.BACK:
@@ -159,7 +161,7 @@ class _Explainer:
         caller, address = m.read_raw(m.b + DYNAMIC_LINK), m.read_raw(m.b + RETURN_ADDRESS)
         return (
             f"drop the frame, and return to {self.frame_name(caller)} at {brief(address)};"
-            f" the result {brief(m.reg)} travels in reg"
+            f" the result {brief(m.reg)} is returned in reg"
         )
 
     def explain_back(self, operands: list[Value]) -> str:
@@ -168,7 +170,7 @@ class _Explainer:
         if m.pc == 0 or m.decoded[m.pc - 1][0] is not Op.CAL:
             return f"drop {values or 'nothing'} from the stack"
         dropped = f"drop the call's {quantity(len(operands), 'argument')} ({values})"
-        return f"{dropped if operands else 'no arguments to drop'}; {brief(m.reg)} waits in reg"
+        return f"{dropped if operands else 'no arguments to drop'}; {brief(m.reg)} is kept in reg"
 
 
 def _format_list(values: list[Value]) -> str:

@@ -93,7 +93,7 @@ def _type_error(op: Op, operands: list[Value], types: set[type]) -> Fault:
         hint = "x /% 1 rounds x down to an integer" if float in types else ""
     elif op is Op.ADD or op in _ORDER:
         expected = "two numbers or two strings"
-        hint = 'to print both, part them with a comma: print("n is", n)' if op is Op.ADD else ""
+        hint = 'to print both, separate them with a comma: print("n is", n)' if op is Op.ADD else ""
     if len(operands) == 1:
         expected = "an integer" if op in _ON_INTEGERS else "a number"
     if Array in types:

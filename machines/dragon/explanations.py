@@ -55,7 +55,7 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
         case Op.RVALUE:
             return f"push the value of {symbol}, {brief(m.memory[address])}, from cell {address}"
         case Op.LVALUE:
-            return f"push the address of {symbol}, {address}, for ':=' to store at"
+            return f"push the address of {symbol}, {address}, where ':=' will store"
         case Op.LABEL:
             return f"do nothing: this is where a jump to {symbol} lands"
         case Op.GOTO:
@@ -72,7 +72,7 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
             return f"pop {brief(value)} and print it"
         case Op.GOFALSE | Op.GOTRUE:
             jumps = (value == 0) is (op is Op.GOFALSE)
-            action = f"jump to {symbol}, at {address}" if jumps else f"go on, and not to {symbol}"
+            action = f"jump to {symbol}, at {address}" if jumps else f"do not jump to {symbol}"
             return f"pop {brief(value)}, which is {'true' if value else 'false'}: {action}"
     below = m.memory[m.top + 1]
     if op is Op.ASSIGN:
@@ -80,6 +80,6 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
         target = (
             f"{name.cell(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
         )
-        return f"pop {brief(value)} and the address beneath it; store it in {target}"
+        return f"pop {brief(value)} and the address below it; store it in {target}"
     left, right, result = brief(below), brief(value), brief(ARITHMETIC[op](below, value))
     return f"pop {right} and {left}; push {left} {op.value} {right} = {result}"

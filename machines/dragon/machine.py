@@ -77,7 +77,7 @@ class DragonMachine(Machine[Instruction]):
             "where the code and variables end"
         )
         if self.data_end > MEMORY_SIZE // 2:
-            return Fault("stack-overflow", message, "shorten the program, to leave the stack room")
+            return Fault("stack-overflow", message, "shorten the program to give the stack room")
         return Fault("stack-overflow", message, "look for a loop that pushes more than it pops")
 
     def underflow(self, address: int, top: int) -> Fault:

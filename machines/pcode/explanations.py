@@ -56,7 +56,7 @@ class _Explainer:
             case Op.JPC if m.read(m.top) == 0:
                 return f"pop 0, which is false, so jump to {m.address_name(a)}"
             case Op.JPC:
-                return f"pop {self.value_text(m.top)}, which is true, so go on without jumping"
+                return f"pop {self.value_text(m.top)}, which is true, so continue without jumping"
             case Op.RETURN:
                 return self.return_()
             case Op.HALT:
@@ -172,7 +172,7 @@ class _Explainer:
             return "return from the outermost frame, which halts"
         caller = self.frame_name(self.value(m.base + layout.dynamic_link))
         pc = m.address_name(self.value(m.base + layout.return_address) // m.address_scale)
-        return f"drop the frame at {m.base}; follow its dynamic link to {caller}; go on at {pc}"
+        return f"drop the frame at {m.base}; follow its dynamic link to {caller}; continue at {pc}"
 
     def write(self, op: Op, count: int) -> str:
         top = self.m.top

@@ -177,7 +177,7 @@ class PCodeMachine(Machine[Instruction]):
 
     def broken_return(self, base: int) -> Fault:
         message = f"cannot return: the links of the frame at {base} have been overwritten"
-        return Fault("bad-link", message, "an INT that is too small lets values land on the links")
+        return Fault("bad-link", message, "an INT that is too small lets values overwrite links")
 
     def broken_link(self, base: int) -> Fault:
         if base == self.layout.base:

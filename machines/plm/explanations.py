@@ -57,7 +57,7 @@ def _describe(machine: PLMachine, instruction: Instruction) -> str:
         case Op.STO:
             return f"pop {s[k]} into {letter} (m[{a}]), which was {m[a]}, and print it"
         case Op.JPC if s[k]:
-            return f"pop {s[k]}, which is true: go on, and not to {a}"
+            return f"pop {s[k]}, which is true: do not jump to {a}"
         case Op.JPC:
             return f"pop 0, which is false: jump to {a}"
         case Op.HLT:

@@ -28,7 +28,7 @@ _QUOTABLE = re.compile(r"""(?:[^"$`!%\\]|\\(?=\w))*+""")
 
 def add_arguments(parser: ArgumentParser) -> None:
     flags.add_file_argument(parser, "source", "the program; --lang is its language")
-    flags.add_file_argument(parser, "code", "what your compiler made of it")
+    flags.add_file_argument(parser, "code", "the code that your compiler made from it")
     flags.add_run_flags(parser, Limits().steps)
     flags.add_timeout_flag(parser, "each program", Limits().seconds)
     flags.add_json_flag(parser)

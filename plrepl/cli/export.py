@@ -85,7 +85,7 @@ def _export_lecture(source: Source, args: Namespace) -> int:
             recorder.add_reply(step.kind.value, shell.session, step.answer)
         if step.failed:
             message = f"{args.file}:{step.line}: this entry fails, and the page shows its error"
-            report_error(UserError(message, "if that is the point, add `fails` to its fence"))
+            report_error(UserError(message, "if the error is intended, add 'fails' to its fence"))
             status = statuses.ERRORS
     if not recording.step_count:
         raise UserError(f"{args.file} has no prose and no entries to show")

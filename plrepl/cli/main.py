@@ -22,7 +22,7 @@ SUBCOMMANDS = {
     "compile": "write a program's machine code",
     "check": "report errors and warnings, and verify machine code",
     "trace": "print a row for each instruction that runs",
-    "compare": "hold your compiler's output against its source",
+    "compare": "compare your compiler's output with its source",
     "test": "run files against their expectations",
     "tutorial": "list the lessons, or play one",
     "lecture": "play a lecture script",

@@ -27,7 +27,17 @@ def report_error(error: UserError) -> None:
 
 def report_skipped(paths: Iterable[str]) -> None:
     for path in paths:
-        _write([(escape_controls(f"skipped {path}: name it to have it read") + "\n", "warning")])
+        _write(
+            [
+                (
+                    escape_controls(
+                        f"skipped {path}: give its name on the command line to include it"
+                    )
+                    + "\n",
+                    "warning",
+                )
+            ]
+        )
 
 
 def _write(pieces: Pieces) -> None:

@@ -131,7 +131,7 @@ def _check_outputs(args: Namespace, paths: list[str]) -> None:
         file = resolve_destination(out)
         if file.endswith(extensions) or os.path.isdir(file) or _is_other_document(file):
             hint = "the word after --junit or --csv names the report"
-            raise UserError(f"{out} is no place for a report", hint)
+            raise UserError(f"{out} cannot be used for a report", hint)
         if not os.path.isdir(os.path.dirname(out) or "."):
             raise UserError(f"cannot write {out}: there is no such folder")
 

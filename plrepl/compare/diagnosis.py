@@ -9,7 +9,7 @@ from plrepl.compare.tracer import StepKind, TracedFrame, TracedStep, Tracer
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import Cell, Value
 
-_LEVEL_HINT = "the level is the current block's level minus that of the name's declaration"
+_LEVEL_HINT = "the level is the current block's level minus the level of the name's declaration"
 _CELL_HINT = "each variable needs a cell of its own, the same wherever it is used"
 _SWAP_HINT = "usually two operations are swapped, in the compiler or between it and the machine"
 _MAX_VALUE_LENGTH = 40
@@ -85,9 +85,10 @@ class Diagnoser:
             return Diagnosis(student, "wrong-operation", message, _SWAP_HINT, reference)
         actual, expected = describe_step(student), describe_step(reference)
         message = f"{actual}, where the source {expected} ({reference.text})"
-        hint = "usually an instruction is missing, is one too many, or is emitted out of order"
+        hint = "usually an instruction is missing, is extra, or is emitted out of order"
         if mismatch.reference_jump and mismatch.reference_jump.kind is StepKind.JUMP:
-            hint = f"usually the jump before it is missing: we have {mismatch.reference_jump.text}"
+            jump = mismatch.reference_jump.text
+            hint = f"usually the jump before it is missing: plrepl's code has {jump}"
         if student.fault:
             hint = student.fault.hint or student.fault.message
         return Diagnosis(student, "wrong-instruction", message, hint, reference)
@@ -177,7 +178,9 @@ class Diagnoser:
         verb = "stores in" if student.kind is StepKind.STORE else "fetches from"
         if accessed is not frame:
             block = next((a for a, b in student_frames.items() if b is accessed), accessed)
-            message = f"{verb} the frame of {block.name}, but {name} is in that of {owner.name}"
+            message = (
+                f"{verb} the frame of {block.name}, but {name} is in the frame of {owner.name}"
+            )
             return Diagnosis(student, "wrong-level", message, _LEVEL_HINT, reference)
         if actual_offset < 0:
             message = f"{verb} the links of {owner.name}, and not {name}"
@@ -247,7 +250,7 @@ def _explain_missing_store(load: StepPair) -> Diagnosis:
     message = f"finds {abbreviate(student.read_value)} in cell {student.read_cell}"
     if reference.read_value is None:
         message += f", left from earlier: the source reads {reference.variable} before assigning it"
-        hint = "the fault is the program's, not the compiler's: assign to the variable first"
+        hint = "the bug is in the program, not in the compiler: assign to the variable first"
         return Diagnosis(student, "unset", message, hint, reference)
     message += f", which should hold {abbreviate(reference.read_value)}"
     hint = "the file must hold the constants too, each at its address"

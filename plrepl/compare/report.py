@@ -116,7 +116,7 @@ class ComparisonReport:
         """The place in the source where a limit or the input ended the comparison early, if any."""
         span = self.reference.span_at(self.behaviour.expected.address)
         if self.behaviour.agreement is Agreement.UNDECIDED:
-            message = "a run was stopped before it could be told whether they end alike"
+            message = "a run was stopped too early to know whether both end in the same way"
             return [error(span, "step-limit", message, "raise --max-steps or --timeout")]
         if self._input_fault:
             _, problem, hint = _INPUT_FAULTS[self._input_fault]

@@ -123,7 +123,7 @@ class Breakpoints:
 
     def find(self, number: int) -> BreakpointBase:
         if number not in self.points:
-            raise UserError(f"there is no breakpoint or watch {number}", "breaks lists them")
+            raise UserError(f"there is no breakpoint or watch {number}", "'breaks' lists them")
         return self.points[number]
 
     def delete(self, number: int) -> None:

@@ -76,7 +76,7 @@ def record_current(
             scope = inspector.scope_of(frame or inspector.outermost_frame())
             context = Context(timeline.program, timeline.machine, scope)
             return _record(language, unit.source, context, syntax_only)
-    raise UserError("there is nothing to compile yet", "give it some text, or load FILE")
+    raise UserError("there is nothing to compile yet", "give it some text, or use 'load FILE'")
 
 
 def _record(

@@ -43,7 +43,7 @@ def describe_replacement(program: Program, unit: Unit, is_paused: bool) -> list[
     deleted = (line for line, name in program.line_names.items() if name not in kept)
     notes = [f"Deleted: {program.lines[line].strip()}" for line in deleted]
     if is_paused:
-        notes.append("The program has changed, so the paused run is given up.")
+        notes.append("The program has changed, so the paused run is ended.")
     return [*notes, "'undo' takes this back."] if notes else []
 
 

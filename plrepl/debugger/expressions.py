@@ -144,7 +144,7 @@ def _with_scope_hint(
     if owner is None or scope.find(name):
         return found
     hint = (
-        f"{name} is local to {owner.name}: stop there, or select its frame with up or down; "
+        f"{name} is local to {owner.name}: stop there, or select its frame with 'up' or 'down'; "
         f"'values {owner.name}.{name}' lists it in all calls"
     )
     return found._replace(hint=hint)

@@ -74,7 +74,7 @@ def look_up(inspector: Inspector, frame: Frame, name: str) -> NameLookup:
     symbol = next(filter(None, candidates), None)
     if symbol is None:
         near = closest_match(name, [known for outer in scopes for known in outer.names])
-        hint = did_you_mean(near) or "vars shows the names in sight"
+        hint = did_you_mean(near) or "'vars' shows the visible names"
         raise UserError(f"no frame on the static chain declares '{name}'", hint)
     hops = scope.level - symbol.level
     chain = static_chain(inspector, frame)[: hops + 1]

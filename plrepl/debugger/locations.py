@@ -73,7 +73,7 @@ def source_line(program: Program, number: int) -> int:
         return number
     named = [(name, line) for line, name in program.line_names.items() if name >= number]
     if not named:
-        raise UserError(f"there is no line {number}", "list shows the lines")
+        raise UserError(f"there is no line {number}", "'list' shows the lines")
     return min(named)[1]
 
 
@@ -85,7 +85,9 @@ def at_line(program: Program, line: int) -> Location:
     first = min((span for span in statements.values() if span.line >= line), default=None)
     if first is None or line < 1:
         name = program.line_name(line)
-        raise UserError(f"there is no statement on line {name} or after it", "list shows the lines")
+        raise UserError(
+            f"there is no statement on line {name} or after it", "'list' shows the lines"
+        )
     addresses = frozenset(address for address, span in statements.items() if span == first)
     return Location(addresses, first.line, f"line {program.line_name(first.line)}")
 
@@ -107,7 +109,7 @@ def _at_address(inspector: Inspector, text: str) -> Location:
         raise UserError(f"'{text}' is not an address", "an address is a number, as in *4")
     address, rest = divmod(int(text), machine.address_scale)
     if rest or not (0 <= address < len(machine.code) or machine.disassemble(address)):
-        raise UserError(f"there is no instruction at address {text}", "code shows the addresses")
+        raise UserError(f"there is no instruction at address {text}", "'code' shows the addresses")
     line = inspector.span_at(address).line
     title = f"address {machine.address_name(address)} (line {program.line_name(line)})"
     return Location(frozenset([address]), line, title)
@@ -127,7 +129,7 @@ def _at_name(inspector: Inspector, name: str) -> Location:
         title = f"{name}, {inspector.position(symbol.address)}"
         return Location(frozenset([symbol.address]), line, title)
     if symbol and symbol.kind in STORED_KINDS:
-        raise UserError(f"{name} is a variable", f"watch {name} stops when it changes")
+        raise UserError(f"{name} is a variable", f"'watch {name}' stops when it changes")
     near = closest_match(name, [scope.name for scope in scopes])
     hint = did_you_mean(near) or "give a line, a procedure's name or *ADDRESS"
     raise UserError(f"there is no procedure called '{name}'", hint)

@@ -155,7 +155,7 @@ class Session:
                 file_name=self.program.file_name if is_from_file else "",
             )
         if not self._timeline.furthest and not self.paused:
-            raise UserError("there is no program to run", "load FILE, or type a statement")
+            raise UserError("there is no program to run", "use 'load FILE', or type a statement")
         self._begin_move()
         self._timeline.seek(0)
         notes = self._breakpoints.end_absent()
@@ -251,7 +251,7 @@ class Session:
         events = self._timeline.events
         index = next((n for n in reversed(range(self._timeline.applied)) if events[n].text), None)
         if index is None:
-            raise UserError("there is no entry to undo", "back goes back a statement")
+            raise UserError("there is no entry to undo", "'back' goes back a statement")
         event = events[index]
         output = self._timeline.transcript.between(event.step, self.steps, _TAKEN_BACK_BYTES)
         notes = ["The entries that came after it are dropped too."] if events[index + 1 :] else []
@@ -331,7 +331,9 @@ class Session:
         self.require_pause()
         frame = self.frame
         if frame.return_address is None:
-            raise UserError("the outermost frame has no caller to return to", "continue runs on")
+            raise UserError(
+                "the outermost frame has no caller to return to", "'continue' runs to the end"
+            )
         name, scope = self.inspector.frame_name(frame), self.inspector.scope_of(frame)
 
         def returned() -> StopEvent:
@@ -495,8 +497,8 @@ class Session:
         if self.paused:
             return
         if not self.steps and not self.program.statement_starts:
-            raise UserError("nothing is running", "load FILE, or debug STATEMENT, gives it a start")
-        hint = "start begins again, back goes back, and debug STATEMENT steps through a new one"
+            raise UserError("nothing is running", "'load FILE' or 'debug STATEMENT' starts a run")
+        hint = "'start' begins again, 'back' goes back, and 'debug STATEMENT' steps through one"
         raise UserError("nothing is running", hint)
 
     def _capture_start(self) -> _MoveStart:
@@ -663,7 +665,7 @@ class Session:
         self.require_pause()
         if index < 0 or self._count_frames(up_to=index + 1) <= index:
             edge = "innermost" if index < 0 else "outermost"
-            raise UserError(f"there is no frame beyond the {edge}", "backtrace lists the frames")
+            raise UserError(f"there is no frame beyond the {edge}", "'backtrace' lists the frames")
         self.selected = index
 
     def active_span(self, *, expression: bool = False) -> Span | None:

@@ -73,7 +73,9 @@ def trace_local(timeline: Timeline, local: Local) -> Cause:
         hint = f"'values {local}' gives the steps; 'seek' one, and ask about a part there"
         raise UserError(f"{local} has many parts, each with its own cause", hint)
     if not (assignment := last_assignment(timeline, local)):
-        raise UserError(f"nothing has been assigned to {local} so far", "step or continue runs on")
+        raise UserError(
+            f"nothing has been assigned to {local} so far", "'step' or 'continue' runs further"
+        )
     step, place = assignment
     return trace_place(timeline, place, str(local), step)
 

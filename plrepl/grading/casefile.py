@@ -23,7 +23,7 @@ def read_cases(path: str) -> tuple[Case, ...]:
     document = read_toml(path, '[[case]], or input = "3 5"', free_text=True)
     tables = document.pop("case", None)
     if document:
-        raise UserError(f"{path}: '{next(iter(document))}' stands outside any [[case]]", _HINT)
+        raise UserError(f"{path}: '{next(iter(document))}' is outside any [[case]]", _HINT)
     if not tables or not isinstance(tables, list) or not all(isinstance(t, dict) for t in tables):
         raise UserError(f"{path} has no [[case]]", _HINT)
     cases: dict[str, Case] = {}

@@ -33,7 +33,11 @@ def find_submissions(paths: Sequence[str], used_files: Iterable[str | None] = ()
     unused = [file for absolute, file in skipped.items() if absolute not in used]
     if not files:
         names = unused if len(unused) <= _MAX_NAMES else [*unused[:_MAX_NAMES], "..."]
-        hint = f"skipped {', '.join(names)}; name a file to have it read" if unused else ""
+        hint = (
+            f"skipped {', '.join(names)}; give a file's name on the command line to include it"
+            if unused
+            else ""
+        )
         raise UserError(f"there are no files to read in {', '.join(paths)}", hint)
     return Submissions(list(files.values()), unused)
 

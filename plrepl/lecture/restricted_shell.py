@@ -139,7 +139,7 @@ class RestrictedShell(Shell):
         command = call.command
         if self.folder.is_restricted and command.outside:
             message = f"a script may not use {command.name}, which reaches outside the lecture"
-            raise UserError(message, "break out of the lecture, and type it yourself")
+            raise UserError(message, "press ':' to leave the lecture, and type it yourself")
         if self.folder.is_restricted and command.takes is ArgumentKind.FILE and call.argument:
             call = call._replace(
                 argument=f'"{self.folder.resolve(arguments.parse_path(call.argument))}"'

@@ -32,7 +32,7 @@ def find_lesson(query: str) -> Lesson:
         return matches[0]
     names = [lesson.name for lesson in lessons]
     suggestion = " or ".join(lesson.name for lesson in matches) or closest_match(word, names)
-    hint = did_you_mean(suggestion) if suggestion and word else "plrepl tutorial lists them"
+    hint = did_you_mean(suggestion) if suggestion and word else "'plrepl tutorial' lists them"
     if Path(query).suffix == ".md":
         hint = f"for a script of your own, use: plrepl lecture {query}"
     raise UserError(f"there is no lesson called '{query}'", hint)

@@ -105,7 +105,7 @@ def _loop_error(inspector: Inspector, period: int) -> Diagnostic:
     message = f"the loop at line {line} can never end: the whole state recurs {every}"
     if names:
         message += f", and its condition reads {' and '.join(names)}"
-        hint = f"make the body change {' or '.join(names)} so that the loop can be left"
+        hint = f"make the body change {' or '.join(names)} so that the loop can end"
     else:
         hint = "its condition reads no variable" if exits else "nothing leads out of it"
     return error(span, "endless-loop", message, inspector.diagnose_loop() or hint)

@@ -54,7 +54,7 @@ def error_result(diagnostics: tuple[Diagnostic, ...]) -> RunResult:
 
 def end_of_input_fault() -> Fault:
     message = "end of input: the program reads, and there is no input left"
-    hint = 'give it more, as in --input "3 5" or, in the shell, input 3 5'
+    hint = "give it more, as in --input \"3 5\" or, in the shell, with 'input 3 5'"
     return Fault("end-of-input", message, hint)
 
 

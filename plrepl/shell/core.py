@@ -240,7 +240,9 @@ class Shell:
     def _run_command(self, call: CommandCall) -> View:
         self.journal.current.call = call
         if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
-            hint = f"({call.word} is the command {call.command.name}; p {call.word} shows your own)"
+            hint = (
+                f"({call.word} is the command {call.command.name}; 'p {call.word}' shows your own)"
+            )
             self.show(styled(hint, "faint"))
             if call.command.irreversible and not call.argument and self.settings.interactive:
                 self.journal.current.call = None

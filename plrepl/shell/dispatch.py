@@ -44,7 +44,7 @@ def as_command(session: Session, text: str) -> CommandCall | None:
         if forced:
             raise UserError(
                 f"there is no command '{word}'",
-                misspelling_hint(session, text) or "help lists them",
+                misspelling_hint(session, text) or "'help' lists them",
             )
         return None
     call = CommandCall(COMMANDS[word], argument, word)
@@ -163,6 +163,8 @@ def misspelling_hint(session: Session, text: str) -> str:
     if not match[1] and (match[2].lower() in keywords or session.context.scope.find(match[2])):
         return ""
     if match[2] in ("check", "compare", "trace", "test", "export", "tutorial", "plrepl"):
-        return f"plrepl {match[2].replace('plrepl', 'FILE')} is typed in your terminal, after quit"
+        return (
+            f"plrepl {match[2].replace('plrepl', 'FILE')} is typed in your terminal, after 'quit'"
+        )
     near = closest_match(match[2], (name for name in COMMANDS if name[0] == match[2][0].lower()))
     return f"did you mean the command {near}?" if near and near != match[2] else ""

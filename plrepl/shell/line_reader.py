@@ -81,7 +81,7 @@ def _is_command(shell: Shell, text: str, progress: Progress, line: str) -> bool:
     language, longer = shell.session.language, f"{text}\n{line}"
     if len(keywords_in(language, longer)) == len(keywords_in(language, text)):
         return False
-    # Where variables need no declaring, a lone `stack` would pass for one.
+    # Where variables need no declaration, a lone `stack` would pass for one.
     if word.startswith(":") or (len(word) > 1 and not arguments):
         return True
     # `f x > 0 then` is a mistake for `if`, and not the command `frame`.

@@ -73,7 +73,7 @@ def _show_findings(shell: Shell, file: CompiledFile) -> None:
     findings = in_source_order(d for d in language.verify(unit) if d not in unit.diagnostics)
     shell.show_diagnostics(unit.source, findings[:_MAX_FINDINGS])
     if more := len(findings[_MAX_FINDINGS:]):
-        shell.show(styled(f"... and {more:,} more; plrepl check lists them all.", "fold"))
+        shell.show(styled(f"... and {more:,} more; 'plrepl check' lists them all.", "fold"))
 
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:

@@ -70,12 +70,12 @@ class Command(NamedTuple):
         """Return what `action` takes after the shell. Raises UserError if it does not fit."""
         parameters = self.syntax.removeprefix(self.name).strip()
         if argument and not parameters:
-            hint = f"type just {self.name}"
+            hint = f"type just '{self.name}'"
             if self.reloads:
-                hint += ", after input 3 5 to give it input"
-            raise UserError(f"{self.name} takes no argument", hint)
+                hint += ", after 'input 3 5' to give it input"
+            raise UserError(f"'{self.name}' takes no argument", hint)
         if parameters and not argument and not parameters.startswith("["):
-            raise UserError(f"{self.name} needs more", self.usage)
+            raise UserError(f"'{self.name}' needs an argument", self.usage)
         return (argument,) if parameters else ()
 
 

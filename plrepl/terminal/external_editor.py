@@ -75,4 +75,4 @@ def _editor_command() -> list[str]:
         words = [setting]
     if command := words or [name for name in _DEFAULT_EDITORS if shutil.which(name)][:1]:
         return command
-    raise UserError("no editor is found", "set EDITOR to your editor")
+    raise UserError("no editor was found", "set EDITOR to your editor")

@@ -114,7 +114,7 @@ class EntryEditor:
             key_hint = "Nothing runs yet. Move up to fix it; Ctrl-C cancels."
             return [escape_controls(f"Hint: {hint}"), key_hint] if hint else [key_hint]
         if progress.stage is Stage.MAY_CONTINUE:
-            return ["It may go on, as with 'else'. An empty line runs it."]
+            return ["The entry may continue, as with 'else'. An empty line runs it."]
         if progress.stage is Stage.UNFINISHED:
             expected = progress.awaited.removesuffix(", but found the end of text")
             return [escape_controls(f"Unfinished: {expected}. Ctrl-C cancels.")]

@@ -63,7 +63,7 @@ def _run_slide_show(slides: Slides, viewport: Viewport, theme: str) -> None:
         area = viewport._replace(width=max(columns - 1, MIN_WIDTH), height=max(rows - 1, 8))
         return [fragment for row in slides.draw(index, area) for fragment in _row_fragments(row)]
 
-    legend = viewport.glyphs(" → next  ← back  n, p leap  g, G ends  q leave")
+    legend = viewport.glyphs(" → next  ← back  n, p skip  g, G ends  q leave")
     windows = [
         Window(FormattedTextControl(current_slide), always_hide_cursor=True),
         Window(FormattedTextControl(legend), height=1, style="reverse"),

@@ -53,7 +53,7 @@ def comparison_view(report: ComparisonReport, viewport: Viewport) -> Text:
 def _source_excerpt(report: ComparisonReport, viewport: Viewport) -> Text:
     span = report.source_span
     excerpt = excerpt_pieces(span, source_line(report.source, span.line), "error", viewport.width)
-    opening = "They first part" if report.divergence else "It shows"
+    opening = "They first differ" if report.divergence else "It shows"
     heading = f"{opening} at line {report.reference.program.line_name(span.line)}:\n"
     return text_from_pieces([(heading, "title"), *excerpt])
 

@@ -20,7 +20,7 @@ _STYLES = {
 _TOTAL_LABELS = {
     GradeStatus.PASSED: "passed",
     GradeStatus.FAILED: "failed",
-    GradeStatus.ERROR: "could not be tried",
+    GradeStatus.ERROR: "could not be tested",
     GradeStatus.UNTESTED: "with no expectations",
 }
 _BAR_WIDTH = 24

@@ -79,7 +79,7 @@ def _change_rows(changes: Sequence[VariableChange]) -> Iterator[Text]:
             row.append_text(styled(f"  (was {brief_value(change.old)})", "faint"))
         yield row.append_text(styled(f"  in {change.frame}" if change.frame else "", "faint"))
     if len(changes) > _MAX_CHANGES:
-        yield styled(f"... and {len(changes) - _MAX_CHANGES:,} more; vars shows them", "fold")
+        yield styled(f"... and {len(changes) - _MAX_CHANGES:,} more; 'vars' shows them", "fold")
 
 
 def _undone_output(output: str, viewport: Viewport) -> Text:
@@ -94,8 +94,8 @@ def _error_rows(session: Session, diagnostic: Diagnostic, viewport: Viewport) ->
     address, instruction, *_ = session.explain_next()
     yield styled(f"Paused at {address}  {instruction}   {registers_text(session)}")
     units = session.program.units
-    advice = "kill ends the run" if units and units[-1].is_main else "undo takes the entry back"
-    yield styled(f"The state is kept: back goes back, and {advice}.", "faint")
+    advice = "'kill' ends the run" if units and units[-1].is_main else "'undo' removes the entry"
+    yield styled(f"The state is kept: 'back' goes back; {advice}.", "faint")
 
 
 def _reason_rows(session: Session, stop: StopEvent, new_frame: bool) -> Iterator[Text]:

@@ -51,7 +51,7 @@ def why_view(root: Cause, viewport: Viewport) -> Text:
             fits = row.cell_len <= viewport.width
             rows += [row] if fits else [value, concat((indent, "faint"), origin)]
     if unfinished := [numbers[id(cause)] for cause in root.rows() if cause.loops or cause.cut]:
-        rows.append(styled(f"'why {unfinished[-1]}' goes on from that row.", "hint"))
+        rows.append(styled(f"'why {unfinished[-1]}' continues from that row.", "hint"))
     return join_lines(rows, viewport.width)
 
 

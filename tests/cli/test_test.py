@@ -112,7 +112,7 @@ def test_a_run_also_stops_at_the_time_limit(verdict, monkeypatch):
 def test_one_file_of_cases_grades_a_class(grade):
     status, out, _ = grade(CLASS, "--cases", CASES, "--csv", "m.csv", "--junit", "m.xml")
     assert status == 1
-    totals = "6 files: 2 passed, 3 failed, 1 could not be tried; 2 more skipped"
+    totals = "6 files: 2 passed, 3 failed, 1 could not be tested; 2 more skipped"
     assert out.splitlines()[-1].startswith(totals)
     rows = list(csv.reader(Path("m.csv").read_text().splitlines()))
     assert rows[0][:7] == ["file", "language", "status", "passed", "cases", "reason", "product"]

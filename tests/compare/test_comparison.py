@@ -84,7 +84,7 @@ def test_generated_simple_and_dragon_agree_with_their_code(seed):
 @pytest.mark.parametrize(
     ("old", "new", "code", "words"),
     [
-        ("LOD 1 3", "LOD 0 3", "wrong-level", "the frame of twice, but x is in that of main"),
+        ("LOD 1 3", "LOD 0 3", "wrong-level", "the frame of twice, but x is in the frame of main"),
         ("STO 1 4", "STO 1 3", "wrong-variable", "stores y in cell 4"),
         ("STO 1 4", "STO 1 1", "wrong-variable", "the links of main"),
         ("LOD 0 4", "LOD 0 3", "wrong-variable", "but y is 6"),

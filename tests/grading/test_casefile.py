@@ -47,7 +47,7 @@ def test_files_as_people_save_them(tmp_path, data):
         ("[[case]\n", "not valid TOML"),
         ("# nothing", "has no [[case]]"),
         ("[case]\nexpect = 1", "has no [[case]]"),
-        ("expect = 1", "'expect' stands outside"),
+        ("expect = 1", "'expect' is outside"),
         ("[[case]]\nexpected = 1", "case 1: there is no key 'expected'"),
         ("[[case]]\ninput = 1", "it expects nothing"),
         ("[[case]]\nvalues = [true]", "'values' has the wrong kind"),

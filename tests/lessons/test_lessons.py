@@ -51,7 +51,7 @@ CLAIMS = {
     },
     "two-passes": {
         "Pass 1 emits `+4200`": "open    02: +4200",
-        "Pass 2 reads no source": "the jumps forward\n10 if x == 0 goto 30\n  patch",
+        "Pass 2 reads no source": "the forward jumps\n10 if x == 0 goto 30\n  patch",
         "The branch is in word 02": "patch   02:",
     },
     "backwards": {

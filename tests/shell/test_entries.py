@@ -105,7 +105,7 @@ def test_a_one_letter_alias_is_the_variable_unless_paused(shell):
     assert shell("n + 1") == "n + 1 = 6"
     assert shell("p n") == "n = 5"
     shell("debug begin n := 6; n := 7 end")
-    assert shell("n").startswith("(n is the command next; p n shows your own)\nn = 6")
+    assert shell("n").startswith("(n is the command next; 'p n' shows your own)\nn = 6")
 
 
 def test_a_slip_in_a_command_is_named(shell):
@@ -245,7 +245,7 @@ def test_a_variable_that_did_not_exist_has_no_old_value():
 
 def test_a_line_stored_during_a_pause_says_that_the_run_is_over():
     shell = Driver("10 let x = 1\n20 end\n", "simple")
-    assert "paused run is given up" in shell("15 print x")
+    assert "paused run is ended" in shell("15 print x")
     assert shell("undo").startswith("Undone: 15 print x\n")
 
 

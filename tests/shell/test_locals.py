@@ -87,10 +87,10 @@ def test_a_name_in_several_procedures_must_be_chosen(shell):
 
 def test_why_goes_on_from_a_numbered_row():
     shell = Driver("var i, sum; begin sum := 0; for i := 1 to 30 do sum := sum + i end.")
-    assert "no tree to go on from" in shell("why #1")
+    assert "no tree to continue from" in shell("why #1")
     tree, sums = shell("continue", "why sum"), []
     for _ in range(3):
-        number = re.search(r"'why (#\d+)' goes on", tree)[1]
+        number = re.search(r"'why (#\d+)' continues", tree)[1]
         row = re.search(rf"^\W*(.+? = \d+)\W+{number} ", tree, re.MULTILINE)[1]
         tree = shell(f"why {number}")
         assert re.match(rf"{re.escape(row)} +#1 ", tree)

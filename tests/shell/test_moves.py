@@ -164,7 +164,7 @@ def test_the_step_limit_pauses():
         ("step x", "'x' is not a count"),
         ("step 0", "would do nothing"),
         ("finish now", "takes no argument"),
-        ("break", "break needs more"),
+        ("break", "'break' needs an argument"),
         ("break 99", "no statement on line 99"),
         ("break sum", "watch sum"),
         ("break 7 if", "needs a condition"),

@@ -142,7 +142,7 @@ class Declarations:
                 break
             self._declare(block, name, SymbolKind.PARAMETER)
             names.append(name.key)
-        recovery.expect_in_heading(parser, ")", "parameters are plain names, parted by ','")
+        recovery.expect_in_heading(parser, ")", "parameters are plain names, separated by ','")
 
     def emit_initializers(self, block: BlockState) -> None:
         """Emit the code that replaces functions, and gives the variables their first values."""

@@ -255,7 +255,7 @@ class EntryStatements(Statements):
 
     def return_statement(self) -> None:
         if self.context.is_paused and self.symbols.scope is self.context.scope:
-            hint = "to run until the function returns, use finish"
+            hint = "to run until the function returns, use 'finish'"
             keyword = self.parser.advance()
             self.parser.error(keyword.span, "paused", "a paused run cannot be made to return", hint)
             self.parser.skip_to(";", "end")

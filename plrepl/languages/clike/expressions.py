@@ -36,7 +36,7 @@ class Expressions:
         self.expression()
         self.code.builder.end_statement_head()
         if parser.at(":="):
-            hint = "an assignment is no value; to compare, write '='"
+            hint = "an assignment has no value; to compare, write '='"
             parser.syntax_error("syntax", "':=' cannot stand in a condition", hint)
             parser.skip_to("then", "do", ";")
         return parser.span_from(first)

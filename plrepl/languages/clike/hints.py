@@ -60,7 +60,7 @@ def for_missing_operand(parser: Cursor) -> str:
     if sign in ("+", "-") and parser.index > 1 and parser.tokens[parser.index - 2].key == sign:
         return f"there is no {sign}{sign}: write it out, as in i := i {sign} 1"
     if parser.at("!", "odd"):
-        return f"{parser.token} binds loosely, so here it needs brackets around it"
+        return f"{parser.token} has low precedence, so here it needs brackets around it"
     if parser.token.kind is TokenKind.KEYWORD and not parser.on_new_line:
         return f"{parser.token} is a keyword"
     return "a value is a number, a string, a name, a call or an expression in brackets"

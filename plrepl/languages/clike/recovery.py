@@ -49,10 +49,10 @@ def after_statement(parser: Parser, expected: str) -> None:
         hint = "declarations come before their block's 'begin'"
         parser.syntax_error("syntax", f"{parser.token} cannot stand among statements", hint)
     elif parser.at(":="):
-        hint = "only a variable or an element can stand to the left of ':='"
+        hint = "only a variable or an element can be on the left of ':='"
         parser.syntax_error("syntax", "this cannot be assigned to", hint)
     else:
-        parser.report_missing(expected, hint="statements are parted by ';'")
+        parser.report_missing(expected, hint="statements are separated by ';'")
     if not (parser.on_new_line and (parser.at(*STATEMENTS) or parser.at_expression())):
         parser.skip_to(";", "end", ".", "func", *STATEMENTS)
         if parser.at("do") and not parser.on_new_line:
@@ -81,7 +81,7 @@ def skip_type_in_for(parser: Parser) -> None:
 
 def skip_type_of_parameter(parser: Parser) -> None:
     if _at_typed_name(parser):
-        hint = "arguments go by value, and have no fixed type"
+        hint = "arguments are passed by value, and have no fixed type"
         parser.syntax_error("syntax", "a parameter is just a name", hint)
         parser.skip()
 
@@ -122,7 +122,7 @@ def missing_name(parser: Parser, what: str) -> None:
 
 def missing_semicolon(parser: Parser, keyword: str) -> None:
     """Report that a declaration does not end with ';', and skip the rest of it."""
-    hint = "part the names with ',' and end the list with ';'"
+    hint = "separate the names with ',' and end the list with ';'"
     if keyword == "func":
         hint = "a function's body is one statement, or several in begin and end, and then ';'"
     parser.expect(";", hint=hint)

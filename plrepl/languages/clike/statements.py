@@ -237,7 +237,7 @@ class Statements:
     @rule
     def continue_statement(self) -> None:
         """continue = "continue" """
-        loop = self._expect_loop("it starts the next round of a while, do or for")
+        loop = self._expect_loop("it starts the next iteration of a while, do or for")
         loop.continues.append(self.code.emit_jump(Op.JMP, label="continue"))
 
     def _expect_loop(self, hint: str) -> LoopJumps:

@@ -92,7 +92,7 @@ class Assembler:
         for label, jumps in self._unpatched.items():
             hint = (
                 did_you_mean(closest_match(label, self.labels))
-                or f"put 'label {label}' where it should land"
+                or f"put 'label {label}' where the jump should go"
             )
             span = self.code.debug_info()[jumps[0]].span
             diagnostic = error(span, "label", f"there is no label {label}", hint)
@@ -134,7 +134,7 @@ class Assembler:
     def _emit(self, instruction: Instruction, span: Span | None) -> int:
         if self.code.here + len(self.new_variables) >= self._stack_top:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
-            hint = "`reset` starts afresh" if self._in_shell else "shorten the program"
+            hint = "`reset` starts again" if self._in_shell else "shorten the program"
             self.cursor.error(span or self.cursor.previous.span, "memory-full", message, hint)
             raise CompileAborted
         if instruction.address == _UNPATCHED:

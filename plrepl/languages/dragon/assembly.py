@@ -34,7 +34,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
 
     push 5  pop  copy      push a number; drop the top; push the top again
     rvalue x  lvalue x     push the contents of x; push its address
-    :=                     store the top at the address beneath it; pop both
+    :=                     store the top at the address below it; pop both
     + - * / div mod        replace the top two with the result
     print                  pop and write
     label L  goto L        nothing; jump to that label

@@ -12,7 +12,7 @@ STATEMENT_KEYWORDS = ("begin", "if", "while", "print")
 # Looking for a misspelling is slow, and a few warnings are enough.
 _MAX_SPELLING_CHECKS = 10
 
-_NO_DECLARATIONS = "variables need no declaring; if this is PL/0, use --lang pl0"
+_NO_DECLARATIONS = "variables need no declaration; if this is PL/0, use --lang pl0"
 _FOREIGN_KEYWORDS = {
     **dict.fromkeys(["var", "const", "int", "integer", "program"], _NO_DECLARATIONS),
     **dict.fromkeys(["procedure", "function", "call"], "there are no procedures"),
@@ -75,7 +75,7 @@ class DragonCompiler(InfixParser):
             if cursor.accept(";") or cursor.at_end or cursor.at("end"):
                 continue
             if self.is_at_statement():
-                self.report_missing("';'", "statements are parted by semicolons")
+                self.report_missing("';'", "statements are separated by semicolons")
             elif cursor.at(".") and cursor.peek().kind is TokenKind.END:
                 hint = "remove it; if this is PL/0, use --lang pl0"
                 cursor.syntax_error("syntax", "a program does not end with '.'", hint)

@@ -25,7 +25,7 @@ class Dragon(StackLanguage):
     block_closers = ("end",)
     compound_keywords = ("if", "while")
     examples = (
-        ("n := 3", "variables need no declaring"),
+        ("n := 3", "variables need no declaration"),
         ("while n do begin print n; n := n - 1 end", "any number but 0 is true"),
         ("debug n := n + 1", "then `stepi` shows an l-value and an r-value"),
         ("memory", "code, variables and the stack in one memory"),
@@ -39,7 +39,7 @@ CMPE 230's Simple, compiled for the Dragon Book's stack machine.
 
 Expressions have + - * / div mod and brackets. There are no comparisons: any
 number but 0 is true. Integers are unbounded; 7 / 2 is 3.5 and 7 div 2 is 3.
-Variables need no declaring, start at 0, and differ by case.
+Variables need no declaration, start at 0, and differ by case.
 `help dragon-asm` describes the machine."""
 
     def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:

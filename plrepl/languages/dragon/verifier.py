@@ -17,9 +17,9 @@ _USUAL_CAUSES = {
     "swapped": "the two sides of an assignment were emitted in the wrong order: lvalue comes first",
     "not-an-lvalue": "the left side of an assignment was compiled with rvalue, and needs lvalue",
     "lvalue-as-value": "a variable in an expression was compiled with lvalue, and needs rvalue",
-    "stack-depth": "a statement leaves a value behind, or a label stands in the middle of one",
+    "stack-depth": "a statement leaves a value behind, or a label is in the middle of one",
     "left-on-stack": "an operator, ':=', print or gofalse was never emitted",
-    "unreachable": "a goto stands for gofalse, or a jump or its label is in the wrong place",
+    "unreachable": "a goto is used for gofalse, or a jump or its label is in the wrong place",
     "endless": "a loop's gofalse is missing, or it goes to the loop's own test",
 }
 _HARMLESS_IF_DEAD = (Op.LABEL, Op.GOTO, Op.HALT)

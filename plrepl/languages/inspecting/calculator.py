@@ -187,7 +187,7 @@ class _Parser:
         names = [other for scope in self.scope.scope_chain() for other in scope.names]
         guess = closest_match(name.text, [*names, *machine.registers()])
         hint = did_you_mean(guess) if guess and not symbol else "a cell is *ADDRESS, as in *4"
-        self.cursor.error(name.span, "name", f"{name} is no variable or register", hint)
+        self.cursor.error(name.span, "name", f"{name} is not a variable or a register", hint)
         return _constant(0)
 
 

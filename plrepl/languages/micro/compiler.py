@@ -11,8 +11,8 @@ _OPS = {operator.sign: op for op, operator in OPERATORS.items()} | {"==": Op.EQL
 _FOREIGN_KEYWORDS = {
     **dict.fromkeys(["print", "write"], "there is no need: every assignment prints its value"),
     **dict.fromkeys(["while", "for", "repeat"], "PL/Micro has no loops"),
-    **dict.fromkeys(["var", "int"], "variables need no declaring"),
-    **dict.fromkeys(["begin", "end"], "there are no blocks: an if governs one statement"),
+    **dict.fromkeys(["var", "int"], "variables need no declaration"),
+    **dict.fromkeys(["begin", "end"], "there are no blocks: an if controls one statement"),
     "else": "there is no else: use a second if",
 }
 

@@ -10,7 +10,7 @@ from plrepl.machines.plm.instructions import POPS, Op
 
 _USUAL_CAUSES = {
     "stack-underflow": "an operand was never emitted, or the operator came before its operands",
-    "stack-depth": "a jpc was patched to land in the middle of a statement",
+    "stack-depth": "a jpc was patched to jump into the middle of a statement",
     "left-on-stack": "an operator or a sto was never emitted",
 }
 _WITHOUT_RESULT = (Op.STO, Op.JPC)

@@ -73,7 +73,9 @@ def _pasted_program(
     name = unit.details_as(PCodeDetails).dialect.name
     if current and name != current.dialect.name:
         message = f"this listing is in {name}, not {current.dialect.name}"
-        diagnostic = error(unit.debug_info[0].span, "dialect", message, "reset, and paste it again")
+        diagnostic = error(
+            unit.debug_info[0].span, "dialect", message, "type 'reset', and paste it again"
+        )
         return Unit(source, (diagnostic,))
     return unit._replace(is_replacement=True)
 
@@ -88,7 +90,7 @@ def _check_entry(rows: list[Row], code: Code, current: PCodeDetails) -> list[Dia
             return [error(row.span, "address", message, "leave the address out")]
         if op is Op.INVALID:
             message = f"the dialect {current.dialect.name} has no {instruction}"
-            errors.append(error(row.span, "unknown-instruction", message, "see help pcode"))
+            errors.append(error(row.span, "unknown-instruction", message, "see 'help pcode'"))
         elif op in JUMPS_AND_CALLS and instruction.a < 0:
             errors.append(error(row.span, "bad-target", f"no instruction can be at {row.a}"))
         elif op in JUMPS_AND_CALLS and instruction.a > end:

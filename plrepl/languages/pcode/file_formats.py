@@ -50,7 +50,7 @@ def unpack_object_file(data: bytes) -> tuple[list[Triple], Signature | None]:
     if remainder := len(code) % _RECORD.size:
         raise UserError(
             f"the object file ends {remainder} bytes into an instruction of {_RECORD.size}",
-            'write three 32-bit integers an instruction, to a file opened with "wb"',
+            'write three 32-bit integers for each instruction, to a file opened with "wb"',
         )
     signature = find_signature((prefix + trailer).decode(errors="replace"))
     return list(_RECORD.iter_unpack(code)), signature

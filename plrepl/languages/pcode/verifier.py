@@ -16,7 +16,7 @@ from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS
 from plrepl.machines.pcode.instructions import Op, stack_effect
 
 _WRONG_NAME = "wrong-name"
-_LEVEL_RULE = "the level is the current block's level minus that of the name's declaration"
+_LEVEL_RULE = "the level is the current block's level minus the level of the name's declaration"
 
 
 class _Finding(NamedTuple):
@@ -99,7 +99,7 @@ class _Describer:
         target = f"another place than {comment} does"
         if actual_name:
             target = f"what is called {actual_name}"
-        cause = "its level or its operand is wrong, or else the remark is"
+        cause = "its level or its operand is wrong, or else the comment is"
         if expected:
             operand = self.address(expected[1]) if op is Op.CAL else expected[1]
             field = "operand" if expected[0] == level else "level"
@@ -179,7 +179,7 @@ class _Describer:
         count, other_count = (max(depth - self.flow.owners[join].size, 0) for depth in depths)
         cause = "usually a statement leaves a value without storing it, or a jump is off by one"
         if count < other_count:
-            cause = "usually a jump's target is off by one, and lands in the middle of a statement"
+            cause = "usually a jump's target is off by one, and so is in the middle of a statement"
         return (
             f"goes on to {self.address(join)} with {_values(count)} on the stack, "
             f"but another path gets there with {other_count or 'none'}",
@@ -251,7 +251,7 @@ class _LevelChecker:
 
     def _bad_level(self, address: int, procedure: Procedure, level: int) -> _Finding:
         if level < 0:
-            cause = f"usually the subtraction is the wrong way round: {_LEVEL_RULE}"
+            cause = f"usually the subtraction is reversed: {_LEVEL_RULE}"
             return _Finding(address, "bad-level", "has a negative level", cause)
         depth, name = len(self.chains[procedure]) - 1, self.describer.name(procedure)
         nested = f"is nested only {depth} deep" if depth else "is the outermost block"

@@ -15,7 +15,7 @@ _TEST_DIRECTIVE = re.compile(r"\b(input|options|expect( \w+)?) ?:", re.IGNORECAS
 
 
 def strict_error(what: str, span: Span, code: str = Error.STRICT) -> Diagnostic:
-    hint = "the core language lacks this: rewrite it, or leave out --strict"
+    hint = "this is not in the core language: rewrite it, or leave out --strict"
     return error(span, code, f"--strict does not allow {what}", hint)
 
 

@@ -67,7 +67,7 @@ class Backend(ABC, Generic[InstructionT]):
         if self.program.needs_halt:
             self.line_index += 1
             self.statement(syntax.Keyword.END)
-        self.record_pass("Pass 2: fill in the jumps forward")
+        self.record_pass("Pass 2: fill in the forward jumps")
         self.second_pass()
 
     def record_pass(self, title: str) -> None:

@@ -105,7 +105,7 @@ def _match_loops(cursor: Cursor, lines: list[Line], is_numbered: bool) -> dict[i
     for index, _ in open_loops:
         missing = error(lines[index].span, "no-next", "this 'for' has no 'next'")
         # At the prompt, the `next` can still come on a later line of the entry.
-        cursor.report(missing._replace(hint="end it with next", at_end=not is_numbered))
+        cursor.report(missing._replace(hint="end it with 'next'", at_end=not is_numbered))
     return pairs
 
 
@@ -126,7 +126,7 @@ def check_names(cursor: Cursor, lines: list[Line], types: dict[str, Type]) -> No
             if isinstance(statement, syntax.Dim):
                 if statement.name.text in types:
                     message = f"{statement.name} is already in use"
-                    hint = "dim comes once, on a line before any that uses the name"
+                    hint = "use 'dim' once, before any line that uses the name"
                     cursor.error(statement.name.span, "dim", message, hint)
                 types[statement.name.text] = statement.type
             elif isinstance(statement, syntax.Let) and statement.value[0].kind is TermKind.TEXT:

@@ -20,7 +20,7 @@ from plrepl.languages.simple.syntax import JumpTarget, Keyword, Term, TermKind, 
 from plrepl.machines.protocol import Cell, Fault, Machine, Value
 from plrepl.machines.simpletron.instructions import MEMORY_READS, Dialect, Op, Word
 
-RETURN_WORD = "way back"  # the name of the word that holds the BRANCH for `return` to run
+RETURN_WORD = "return address"  # the name of the word that holds the BRANCH for `return` to run
 UNKNOWN_OPERAND = "?"  # in the label of an instruction that the program builds as it runs
 
 

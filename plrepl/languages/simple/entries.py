@@ -67,7 +67,7 @@ def _explain_missing_line(diagnostic: Diagnostic) -> Diagnostic:
     if diagnostic.code != "no-line":
         return diagnostic
     message = "the stored program does not compile yet, so there is no code to go to"
-    return diagnostic._replace(message=message, hint="run shows what is wrong with it")
+    return diagnostic._replace(message=message, hint="'run' shows what is wrong with it")
 
 
 def is_statement(text: str, dialect: Dialect) -> bool:

@@ -85,7 +85,7 @@ def compile_expression(context: Context, source: Source, dialect: Dialect) -> Ex
             for term in parser.symbols:
                 if term.kind is TermKind.VARIABLE and term.text not in variables:
                     message = f"nothing has used {term} yet"
-                    cursor.error(term.span, "name", message, f"let {term} = 0 gives it a word")
+                    cursor.error(term.span, "name", message, f"let {term} = 0 creates it")
             line = syntax.Line(None, cursor.token.span, (), tuple(parser.symbols))
             check_names(cursor, [line], {name: entry.type for name, entry in variables.items()})
 

@@ -26,5 +26,5 @@ def string_too_long(name: str, length: int, max_length: int) -> Fault:
 
 
 def return_without_gosub() -> Fault:
-    hint = "put an end or a goto before the subroutine, so that the program cannot run into it"
+    hint = "put an 'end' or a 'goto' before the subroutine, so that the program cannot run into it"
     return Fault("stray-return", "return without gosub", hint)

@@ -155,7 +155,7 @@ class InterpretedInspector(SimpleInspector):
         return Picture(Shape.COLUMNS, (variables,))
 
     def stack(self, rows: int) -> Picture:
-        hint = "memory shows the variables, and backtrace the gosubs"
+        hint = "'memory' shows the variables, and 'backtrace' shows the gosubs"
         raise UserError("Simple has no stack", hint)
 
     def frame_name(self, frame: Frame) -> str:

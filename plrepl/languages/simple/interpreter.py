@@ -211,9 +211,9 @@ class Interpreter(WordMachine[Instruction]):
         if op in (Opcode.IF, Opcode.FOR):
             left, right, *_ = (show_value(self.evaluator.number(f)) for f in operands)
             if op is Opcode.FOR:
-                return f"the counter is {left} and its limit is {right}: go on at {destination}"
+                return f"the counter is {left} and its limit is {right}: continue at {destination}"
             is_true = self.evaluator.compare(operands[0], relation, operands[1])
-            return f"{left} {relation} {right} is {show_value(is_true)}: go on at {destination}"
+            return f"{left} {relation} {right} is {show_value(is_true)}: continue at {destination}"
         return {
             Opcode.INPUT: f"read {self.next_input() or 'a value'} from the input into {place}",
             Opcode.PRINT: f"write {value}",

@@ -20,7 +20,7 @@ from plrepl.machines.simpletron.machine import Simpletron
 
 SUMMARY = """\
 Simple is the Deitels' small BASIC. It is compiled to SML, for the Simpletron.
-A numbered line is stored, a bare number deletes that line, and run runs them.
+A numbered line is stored, a bare number deletes that line, and 'run' runs them.
 A statement with no number runs at once.
 
   10 rem a remark              40 if x >= 10 goto 70

@@ -31,7 +31,9 @@ def check_subroutines(
     for index, callee in calls.items():
         if components[index] == components[callee]:
             message = f"recursion: from line {lines[callee].number} this gosub can be reached again"
-            hint = "a gosub has one word for its way back; return before it runs a second time"
+            hint = (
+                "a gosub has one word for its return address; return before it runs a second time"
+            )
             cursor.error(lines[index].span, "recursion", message, hint)
 
     main, called = _visit(flow, [0], set()), _visit(flow, calls.values(), set())

@@ -32,7 +32,9 @@ class SimpletronInspector(Inspector):
         return draw(self.machine, self.roles(), self.word_name)
 
     def stack(self, rows: int) -> Picture:
-        raise UserError("the Simpletron has no stack", "memory shows its words and its accumulator")
+        raise UserError(
+            "the Simpletron has no stack", "'memory' shows its words and its accumulator"
+        )
 
     def show_cell(self, address: int) -> str:
         self.machine.read(address)  # raises Fault if there is no such word

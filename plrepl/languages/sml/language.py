@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _SUMMARY = """\
 SML is the machine language of the Simpletron, which has 100 words and an accumulator.
 Type a word, +1007, or a mnemonic, READ 07: it goes to the address in the prompt.
-An address before it, as in 07 +0005, puts it there. run, or -99999, runs from 00.
+An address before it, as in 07 +0005, puts it there. 'run', or -99999, runs from 00.
 
   10 READ      11 WRITE       20 LOAD         21 STORE
   30 ADD       31 SUBTRACT    32 DIVIDE       33 MULTIPLY

@@ -80,7 +80,7 @@ function drawVariables(rows, changed) {
     scopes.at(-1).items.push(make("span", hidden ? "binding shadowed" : "binding", parts));
   }
   const elements = scopes.map(({ name, items }) => make("div", "scope", scopes.length > 1 && make("span", "procedure", name), items));
-  const pane = setChildren(paneOf("variables"), rows.length ? elements : [make("p", "empty", "None in sight.")]);
+  const pane = setChildren(paneOf("variables"), rows.length ? elements : [make("p", "empty", "No variables are visible.")]);
   scrollToShow(pane, pane.querySelector(".changed"));
 }
 

@@ -73,7 +73,7 @@ class Recording:
 
     def truncate(self, limit: str) -> None:
         where = f"cut at step {self.step_count - 1:,}, by {limit}"
-        self.ending = Remark("limit", f"The {self._subject} goes on, but this page is {where}.")
+        self.ending = Remark("limit", f"The {self._subject} continues, but this page is {where}.")
         self.truncation = f"the page is {where}"
 
     def extend_deadline(self, seconds: float) -> None:

@@ -35,7 +35,7 @@ def reverse_next(shell: Shell, times: str) -> View:
 def reverse_continue(shell: Shell) -> View:
     """Go back to a breakpoint, a watch or the start.
 
-    A watch stops just before the write, with the culprit as the next instruction.
+    A watch stops just before the write, so that the next instruction is the one that writes.
     """
     return shell.report(shell.session.reverse_resume())
 
@@ -44,16 +44,16 @@ def reverse_continue(shell: Shell) -> View:
 def seek(shell: Shell, step: str) -> View:
     """Go to a step by its number, earlier or later.
 
-    A step is one instruction. The toolbar, registers, why and values all give step numbers.
+    A step is one instruction. The toolbar, 'registers', 'why' and 'values' all give step numbers.
     """
     return shell.report(shell.session.seek(parse_number(step, "a step number")))
 
 
 @command("undo", BACK)
 def undo(shell: Shell) -> View:
-    """Take back the last entry or set, and all that it did.
+    """Take back the last entry or 'set', and all that it did.
 
-    Straight after load, lang or reset, it brings back what there was before.
+    Directly after 'load', 'lang' or 'reset', it brings back what there was before.
     """
     if shell.restore_session():
         views: list[View] = [styled("Undone: the earlier program is back, as it was.", "stop")]

@@ -16,11 +16,11 @@ CHANGE = CommandGroup.CHANGE
 def set_(shell: Shell, argument: str) -> View:
     """Assign to a variable, an element, *ADDRESS or acc.
 
-    In the past, this drops the old future. undo takes it back.
+    In the past, this drops the old future. 'undo' takes it back.
     """
     sides = split_assignment(re.sub(r"^var(?:iable)?\s+(?=\w)", "", argument))
     if sides is None:
-        raise UserError("set needs a name, = and a value", "as in: set n = 5")
+        raise UserError("'set' needs a name, = and a value", "as in: set n = 5")
     session, (target, text) = shell.session, sides
     remarks = shell.register_remarks(f"{target} {text}")
     place = session.place(target)
@@ -34,7 +34,7 @@ def set_(shell: Shell, argument: str) -> View:
 def input_(shell: Shell, values: str) -> View:
     """Queue input for the program, or show what is queued.
 
-    run and start give the program the same input again.
+    'run' and 'start' give the program the same input again.
     """
     notes = shell.session.queue_input(values) if values else []
     queued = shell.session.unread_input

@@ -22,7 +22,7 @@ SHELL = CommandGroup.SHELL
 def load(shell: Shell, name: str) -> View:
     """Load a program in place of all that is here, paused.
 
-    Its content tells the language. If it has errors nothing changes, but edit and reload open it.
+    The language is detected. If the file has errors nothing changes, but 'edit' opens it.
     The lessons' files, such as examples/scopes.pl0, load from any folder.
     """
     if (path := arguments.parse_path(name)) == "-":
@@ -51,7 +51,7 @@ def edit(shell: Shell) -> View:
     """
     session, terminal = shell.session, shell.terminal
     if terminal is None or not shell.settings.interactive:
-        raise UserError("edit needs a terminal", "change the file, and then use reload")
+        raise UserError("'edit' needs a terminal", "change the file, and then use 'reload'")
     if session.file.path and not is_example(session.file.path):
         active = session.active_span()
         terminal.edit_file(session.file.path, active.line if active else 1)
@@ -84,7 +84,7 @@ def save(shell: Shell, argument: str) -> View:
     session = shell.session
     if not argument or argument == "-f":
         raise UserError(
-            "save needs a file's name", f"as in: save mine{LANGUAGES[session.lang].extension}"
+            "'save' needs a file's name", f"as in: save mine{LANGUAGES[session.lang].extension}"
         )
     if not session.program.units:
         raise UserError("there is nothing to save yet", "type a declaration or a statement")
@@ -109,7 +109,7 @@ def reset(shell: Shell) -> View:
 
 @command("lang [NAME]", SHELL, "lang simple", takes=ArgumentKind.LANGUAGE)
 def lang(shell: Shell, name: str) -> View:
-    """Start afresh in another language, or list them."""
+    """Start again in another language, or list them."""
     if not name:
         here = {shell.session.lang: "(now)"}
         rows = tuple(
@@ -117,7 +117,7 @@ def lang(shell: Shell, name: str) -> View:
         )
         return table_view(Table(("name", "language", ""), rows), shell.viewport)
     if name == shell.session.lang:
-        return styled(f"This is {LANGUAGES[name].title} already. reset starts afresh.")
+        return styled(f"This is {LANGUAGES[name].title} already. 'reset' starts again.")
     view = _start_empty(shell, name)
     shell.settings = shell.settings._replace(lang=name)
     return view

@@ -41,9 +41,9 @@ def _restart(shell: Shell, *, run: bool) -> View:
 
 @command("continue", FORWARD, aliases="c cont", repeats=True)
 def continue_(shell: Shell) -> View:
-    """Run on to a breakpoint, a watch or the end.
+    """Run to a breakpoint, a watch or the end.
 
-    Ctrl-C pauses it. A loop that can never end is stopped, and named.
+    Ctrl-C pauses it. A loop that can never end is detected, and stopped.
     """
     return shell.report(shell.session.resume())
 
@@ -75,7 +75,7 @@ def finish(shell: Shell) -> View:
 
 @command("until LINE", FORWARD, "until 12", aliases="u", takes=ArgumentKind.LOCATION)
 def until(shell: Shell, where: str) -> View:
-    """Run on to a line, a procedure or *ADDRESS."""
+    """Run to a line, a procedure or *ADDRESS."""
     return shell.report(shell.session.until(where))
 
 
@@ -87,5 +87,5 @@ def debug(shell: Shell, statement: str) -> View:
 
 @command("kill", FORWARD)
 def kill(shell: Shell) -> View:
-    """Give up the paused run, and keep the variables."""
+    """End the paused run, and keep the variables."""
     return shell.report(shell.session.kill())

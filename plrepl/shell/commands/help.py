@@ -56,7 +56,7 @@ def help_(shell: Shell, topic: str) -> View:
         groups = [_GROUPS[topic]] if topic in _GROUPS else list(CommandGroup)
         return join_lines([row for group in groups for row in _group(group, width)])
     near = closest_match(topic, topics())
-    raise UserError(f"there is no help on '{topic}'", did_you_mean(near) or "try help")
+    raise UserError(f"there is no help on '{topic}'", did_you_mean(near) or "try 'help'")
 
 
 def banner(shell: Shell) -> Text:
@@ -66,7 +66,7 @@ def banner(shell: Shell) -> Text:
     picture = "stack" if session.inspector.has_links else "memory"
     tries = [] if session.file.path else list(session.language.examples)
     tries.append(("step, stepi, back, continue", "move through the run"))
-    tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; quit leaves")]
+    tries += [(f"{picture}, vars, code", "look inside"), ("help", "every command; 'quit' leaves")]
     return join_lines([title.append(" Try:"), *_pairs(tries, shell.viewport.width), Text()])
 
 

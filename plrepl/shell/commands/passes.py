@@ -18,7 +18,7 @@ def passes(shell: Shell, argument: str) -> View:
 
     It shows each token read, the grammar rules open, the symbols entered, the instructions emitted,
     and each jump left open and then patched. With no text it takes the program or the last entry.
-    Nothing is run. With all, or with no terminal, it prints the whole sequence.
+    Nothing is run. With 'all', or with no terminal, it prints the whole sequence.
     """
     from plrepl.views.passes import event_list_view, slide_rows
 
@@ -30,7 +30,7 @@ def passes(shell: Shell, argument: str) -> View:
     if not events and not unit.failed:
         if session.language.is_machine_code:
             raise UserError(
-                "this is machine code, so no compiler has worked on it", "code lists it"
+                "this is machine code, so no compiler has worked on it", "'code' lists it"
             )
         hint = "'run' shows what the stored program lacks"
         raise UserError("the compiler has nothing to translate yet", hint)
@@ -60,7 +60,7 @@ def passes(shell: Shell, argument: str) -> View:
 def tree(shell: Shell, text: str) -> View:
     """Draw the parse tree that the compiler follows.
 
-    Each token stands under the grammar rule that read it, and a rule that read none is left out.
+    Each token is under the grammar rule that read it, and a rule that read none is left out.
     With no text it takes the program or the last entry. Nothing is run. If your program declares
     the name tree, write :tree.
     """

@@ -20,9 +20,9 @@ from plrepl.views.screen import join_lines, styled
 def record(shell: Shell, argument: str) -> View:
     """Write all that you have done here as a lecture script.
 
-    plrepl lecture FILE plays it again, with the same input and programs. As your first entry, it
-    writes the script when you leave, or at record off. It never overwrites a loaded file, and asks
-    before it replaces another, unless given -f.
+    'plrepl lecture FILE' plays it again, with the same input and programs. As your first entry, it
+    writes the script when you leave, or at 'record off'. It never overwrites a loaded file, and
+    asks before it replaces another, unless given -f.
     """
     from plrepl.common.writing import write_atomically
     from plrepl.shell.recording import is_recorded, script_of
@@ -30,7 +30,7 @@ def record(shell: Shell, argument: str) -> View:
     if argument.lower() in ("off", "stop"):
         return _stop_recording(shell)
     if argument.lower() in ("", "-f", "on", "start"):
-        raise UserError("record needs a file's name", "as in: record demo.md")
+        raise UserError("'record' needs a file's name", "as in: record demo.md")
 
     def write(path: str) -> View:
         title, _ = os.path.splitext(os.path.basename(path))
@@ -70,7 +70,7 @@ def tui(shell: Shell) -> View:
     move through the run: ? lists them, and q comes back here with nothing lost.
     """
     if not shell.settings.interactive or not shell.viewport.styled:
-        hint = "list, code, memory and vars show the same, one at a time"
+        hint = "'list', 'code', 'memory' and 'vars' show the same, one at a time"
         raise UserError("the full-screen view needs a terminal that can move its cursor", hint)
     shell.full_screen = not shell.full_screen
     return None

@@ -29,7 +29,7 @@ _MAX_TOKENS = 2000
     takes=ArgumentKind.LOCATION,
 )
 def list_(shell: Shell, which: str) -> View:
-    """Show the source, about the present line or another."""
+    """Show the source, around the current line or another."""
     session = _with_program(shell)
     program, active = session.program, session.active_span()
     first, last = min(program.lines), max(program.lines)
@@ -40,7 +40,7 @@ def list_(shell: Shell, which: str) -> View:
         named = [n for n in program.lines if start <= program.line_name(n) <= end]
         if not named:
             raise UserError(
-                f"there are no lines from {start} to {end}", "list all shows every line"
+                f"there are no lines from {start} to {end}", "'list all' shows every line"
             )
         lines = range(named[0], named[-1] + 1)
     else:
@@ -51,7 +51,7 @@ def list_(shell: Shell, which: str) -> View:
         rows.insert(0, styled("address (line)", "faint"))
     if len(lines) <= last - first and not split_range(which):
         rows.append(
-            styled(f"({len(lines)} of {last - first + 1:,} lines; list all shows them)", "faint")
+            styled(f"({len(lines)} of {last - first + 1:,} lines; 'list all' shows them)", "faint")
         )
     return join_lines(rows)
 
@@ -72,7 +72,7 @@ def _line(session: Session, where: str) -> int:
 def code(shell: Shell, which: str) -> View:
     """Show the instructions, under the lines that made them.
 
-    FROM and TO are addresses. With no argument it shows those about the next instruction.
+    FROM and TO are addresses. With no argument it shows those around the next instruction.
     """
     session = _with_program(shell)
     program, end = session.program, session.code_end
@@ -97,9 +97,9 @@ def code(shell: Shell, which: str) -> View:
         addresses = range_around(session.frame.pc if session.paused else end, room, 0, end - 1)
     view = code_view(session, addresses, shell.viewport)
     if not view:
-        raise UserError("there are no instructions there", "code all shows all that there are")
+        raise UserError("there are no instructions there", "'code all' shows all of them")
     if not which and len(addresses) < end:
-        view.append("\n(code all shows the rest)", "faint")
+        view.append("\n('code all' shows the rest)", "faint")
     return view
 
 
@@ -114,7 +114,7 @@ def symbols(shell: Shell) -> View:
 def tokens(shell: Shell, which: str) -> View:
     """Show what the scanner makes of a line, or of any text.
 
-    With no argument it takes the present line, or else the last entry.
+    With no argument it takes the current line, or else the last entry.
     """
     session, line = shell.session, None
     if which and not which.isdecimal():
@@ -151,5 +151,5 @@ def profile(shell: Shell) -> View:
 
 def _with_program(shell: Shell) -> Session:
     if not shell.session.program.lines:
-        raise UserError("there is no program yet", "load FILE, or type a statement")
+        raise UserError("there is no program yet", "use 'load FILE', or type a statement")
     return shell.session

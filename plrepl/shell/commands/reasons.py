@@ -27,7 +27,7 @@ def why_(shell: Shell, name: str) -> View:
 
     It names the step, line and instruction that last wrote a variable, an element, *ADDRESS or a
     register such as acc, and then does the same for the operands. Each row has a number, and
-    why #N goes on from that row. PROC.NAME is a local variable's last value, in any call.
+    'why #N' continues from that row. PROC.NAME is a local variable's last value, in any call.
     """
     from plrepl.views.why import why_view
 
@@ -40,7 +40,7 @@ def why_(shell: Shell, name: str) -> View:
 def _why_again(shell: Shell, row_number: str) -> "Cause":
     wanted = parse_number(row_number, "a row's number")
     if shell.last_why is None:
-        raise UserError("there is no tree to go on from", "first ask why NAME")
+        raise UserError("there is no tree to continue from", "first ask 'why NAME'")
     revision, root = shell.last_why
     if revision != shell.session.revision:
         raise _out_of_date()
@@ -53,7 +53,7 @@ def _why_again(shell: Shell, row_number: str) -> "Cause":
 
 
 def _out_of_date() -> UserError:
-    return UserError("the run has changed since the last tree was drawn", "ask why NAME again")
+    return UserError("the run has changed since the last tree was drawn", "ask 'why NAME' again")
 
 
 @command("values NAME|PROC.NAME [all]", REASONS, "values i", takes=ArgumentKind.EXPRESSION)

@@ -60,13 +60,13 @@ def undisplay(shell: Shell, which: str) -> View:
     if not which:
         shell.displays.clear()
     elif not shell.displays.pop(parse_number(which, "a display's number"), ""):
-        raise UserError(f"there is no display {which}", "display lists them")
+        raise UserError(f"there is no display {which}", "'display' lists them")
     return None
 
 
 @command("vars", STATE, aliases="locals")
 def vars_(shell: Shell) -> View:
-    """Show the variables in sight, and which of them the last move changed."""
+    """Show the visible variables, and which of them the last move changed."""
     return variables_view(shell.session, shell.viewport)
 
 
@@ -82,28 +82,28 @@ def stack(shell: Shell, extent: str) -> View:
 
     Static links are the arrows on the left, and dynamic links those on the right. Each ends at the
     name of its frame. The picture is folded to fit the screen, and so are long arrays and deep
-    recursion, unless you ask for all.
+    recursion, unless you ask for 'all'.
     """
     if extent not in ("", "all"):
-        raise UserError(f"stack does not take '{extent}'", "type stack, or stack all")
+        raise UserError(f"'stack' does not take '{extent}'", "type 'stack', or 'stack all'")
     session = shell.session
     if not extent:
         return picture_view(session.inspector.stack, session.changed, shell.viewport)
     picture = session.inspector.stack(MAX_CELLS)
     if sum(len(group.slots) for group in picture.groups) > _MAX_ROWS:
-        raise UserError(f"the stack has over {_MAX_ROWS:,} cells", "memory FROM..TO shows a part")
+        raise UserError(f"the stack has over {_MAX_ROWS:,} cells", "'memory FROM..TO' shows a part")
     return unfolded_view(picture, session.changed, shell.viewport)
 
 
 @command("base-chain [NAME]", STATE, "base-chain x", aliases="chain", takes=ArgumentKind.EXPRESSION)
 def base_chain(shell: Shell, name: str) -> View:
-    """Set the static chain beside the dynamic one.
+    """Show the static chain beside the dynamic one.
 
     With a name, show the hops along static links by which it is found.
     """
     session = shell.session
     if not session.inspector.has_links:
-        hint = "memory shows its state, and backtrace the calls in progress"
+        hint = "'memory' shows its state, and 'backtrace' the calls in progress"
         raise UserError("this machine has no static links, so there is no chain to follow", hint)
     if not name:
         session.require_pause()
@@ -163,7 +163,7 @@ def memory(shell: Shell, which: str) -> View:
     ]
     addresses = [end for end in ends if isinstance(end, int)]
     if len(addresses) < len(ends):
-        raise UserError(f"'{which}' is not a range of addresses", f"p *{which} shows one cell")
+        raise UserError(f"'{which}' is not a range of addresses", f"'p *{which}' shows one cell")
     if max(addresses) - min(addresses) >= _MAX_RANGE_CELLS:
         raise UserError(f"that is over {_MAX_RANGE_CELLS:,} cells", "ask for a smaller range")
     return cells_view(session, range(min(addresses), max(addresses) + 1), shell.viewport)
@@ -171,10 +171,10 @@ def memory(shell: Shell, which: str) -> View:
 
 @command("info WHAT", STATE, "info locals")
 def info(shell: Shell, what: str) -> View:
-    """gdb's way to vars, breaks, registers, frame and display."""
+    """gdb's name for 'vars', 'breaks', 'registers', 'frame' and 'display'."""
     if name := next((name for word, name in _INFO.items() if word.startswith(what)), None):
         return COMMANDS[name].action(shell, *COMMANDS[name].parse(""))
-    raise UserError(f"there is no info on '{what}'", "there is on " + ", ".join(_INFO))
+    raise UserError(f"there is no info on '{what}'", "the topics are " + ", ".join(_INFO))
 
 
 @command("dump", STATE)

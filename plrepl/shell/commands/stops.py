@@ -23,7 +23,7 @@ def break_(shell: Shell, argument: str) -> View:
 
 @command(f"tbreak {_WHERE}", STOPS, "tbreak 7", takes=ArgumentKind.LOCATION)
 def tbreak(shell: Shell, argument: str) -> View:
-    """Like break, but stop only once."""
+    """Like 'break', but stop only once."""
     point = shell.session.add_breakpoint(*split_condition(argument), temporary=True)
     return _announce(shell, point)
 
@@ -68,13 +68,15 @@ def watch(shell: Shell, argument: str) -> View:
 
 @command("ignore N COUNT", STOPS, "ignore 1 10", takes=ArgumentKind.STOP)
 def ignore(shell: Shell, argument: str) -> View:
-    """Pass stop N the next COUNT times."""
+    """Ignore the next COUNT hits of breakpoint or watch N."""
     if len(words := argument.split()) != 2:
-        raise UserError("ignore takes two numbers", "ignore 1 10 passes stop 1 ten times")
+        raise UserError(
+            "'ignore' takes two numbers", "'ignore 1 10' ignores breakpoint 1 ten times"
+        )
     point = shell.session.find_breakpoint(parse_number(words[0], "one stop's number"))
     times = parse_number(words[1], "a count")
     shell.session.ignore_breakpoint(point.number, times)
-    return styled(f"{breakpoint_title(point)} is passed the next {pluralize(times, 'time')}.")
+    return styled(f"{breakpoint_title(point)} is ignored the next {pluralize(times, 'time')}.")
 
 
 @command(
@@ -95,13 +97,13 @@ def clear(shell: Shell, where: str) -> View:
     points = shell.session.list_breakpoints()
     numbers = [str(p.number) for p in points if p.location and p.location.addresses & addresses]
     if not numbers:
-        raise UserError(f"there is no breakpoint at {where}", "breaks lists them")
+        raise UserError(f"there is no breakpoint at {where}", "'breaks' lists them")
     return delete(shell, " ".join(numbers))
 
 
 @command("disable [N...]", STOPS, "disable 1", takes=ArgumentKind.STOP)
 def disable(shell: Shell, numbers: str) -> View:
-    """Switch these stops off, or all, and keep them."""
+    """Disable these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
     for point in points:
         shell.session.enable_breakpoint(point.number, False)
@@ -110,7 +112,7 @@ def disable(shell: Shell, numbers: str) -> View:
 
 @command("enable [N...]", STOPS, "enable 1", takes=ArgumentKind.STOP)
 def enable(shell: Shell, numbers: str) -> View:
-    """Switch these stops on again, or all."""
+    """Enable these breakpoints and watches, or all."""
     points = _chosen(shell, numbers)
     for point in points:
         shell.session.enable_breakpoint(point.number, True)
@@ -121,16 +123,16 @@ def enable(shell: Shell, numbers: str) -> View:
 def breaks(shell: Shell) -> View:
     """List the breakpoints and watches."""
     if not (points := shell.session.list_breakpoints()):
-        return styled("There are no breakpoints or watches. break and watch make them.")
+        return styled("There are no breakpoints or watches. 'break' and 'watch' make them.")
     return table_view(breakpoints_table(points), shell.viewport)
 
 
 def _chosen(shell: Shell, numbers: str) -> list[BreakpointInfo]:
     if not (points := shell.session.list_breakpoints()):
-        raise UserError("there are no breakpoints or watches", "break and watch make them")
+        raise UserError("there are no breakpoints or watches", "'break' and 'watch' make them")
     wanted = [parse_number(word, "a stop's number") for word in numbers.replace(",", " ").split()]
     if numbers and not wanted:
-        raise UserError(f"'{numbers[:40]}' is not a stop's number", "breaks lists them")
+        raise UserError(f"'{numbers[:40]}' is not a stop's number", "'breaks' lists them")
     return [shell.session.find_breakpoint(n) for n in dict.fromkeys(wanted)] or points
 
 

@@ -54,7 +54,7 @@ _PAGE_HINTS = (_Hint("Space", "more"), _Hint("↑↓", "scroll", 1), _Hint("Esc"
 def next_instruction_rows(session: Session, state: ViewState, viewport: Viewport) -> list[Text]:
     """Explain what the next instruction will do, with real values."""
     if not session.paused:
-        message = viewport.glyphs(" Nothing is running. ← goes back, and r starts again.")
+        message = viewport.glyphs(" Nothing is running. ← goes back, and 'r' starts again.")
         return [styled(message, "faint")] if session.steps and not state.is_typing else []
     explained = session.explain_next()
     instruction = styled(f"{explained.address}  {explained.instruction}", tint(explained.line))

@@ -128,7 +128,7 @@ class Controller:
         if lines := self.shell.session.program.lines:
             self.state.cursor_line = min(max(self._selected_line() + by, min(lines)), max(lines))
             self.show_hint(
-                f"Line {self._selected_line_name()}: b sets a breakpoint, and u runs to it."
+                f"Line {self._selected_line_name()}: 'b' sets a breakpoint, and 'u' runs to it."
             )
 
     def toggle_breakpoint(self) -> None:

@@ -52,7 +52,7 @@ MOVE_KEYS = (
     ),
     KeyGroup(
         "→  ←",
-        "on or back, as far as s or i last went",
+        "forwards or back, by the last step size",
         {"right > . pagedown": Controller.step_forward, "left < , pageup": Controller.step_back},
     ),
     KeyGroup(
@@ -97,7 +97,7 @@ VIEW_KEYS = (
     KeyGroup("w", "change the layout of the panes", {"w": Controller.cycle_layout}),
     KeyGroup("Esc", "stop enlarging, and follow the run", {"escape": Controller.reset_view}),
     KeyGroup(":  Enter", "type commands and statements", {":": Controller.start_typing}),
-    KeyGroup("l", "read the log of what was said", {"l": Controller.show_log}),
+    KeyGroup("l", "show the log of entries and replies", {"l": Controller.show_log}),
     KeyGroup("?", "show these keys, and the marks", {"? h": _show_help}),
     KeyGroup("q", "leave for the ordinary prompt", {"q": Controller.prepare_to_leave}),
 )

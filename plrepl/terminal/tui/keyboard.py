@@ -44,7 +44,7 @@ class Keyboard:
         elif character in self._actions:
             self._actions[character]()
         else:
-            controller.show_hint("Keys act at once here. Press : to type, or ? for the keys.")
+            controller.show_hint("Keys act at once here. Press ':' to type, or '?' for the keys.")
         if self._timer:
             self._timer.cancel()
         timeout = _LEAVE_TIMEOUT if state.is_leaving else _WORD_TIMEOUT

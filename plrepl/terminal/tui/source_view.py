@@ -68,7 +68,7 @@ class SourceView:
 
     def draw_source(self, session: Session, viewport: Viewport) -> list[Text]:
         if not session.program.lines:
-            return [styled(" No program yet: type one, or load FILE.", "faint")]
+            return [styled(" No program yet: type one, or use 'load FILE'.", "faint")]
         metrics, cursor_line = self.metrics(session), self._state.cursor_line
         # Inside a statement, or when moving by instructions, only the part that is next is marked.
         by_expression = self._state.by_instruction or not session.at_statement

@@ -9,7 +9,7 @@ HEAD = "var x, i, a[2]; const c = 1; func f(n) return n;\n"
 
 # The text, where the caret is, and words of the message or the hint.
 STATEMENTS = [
-    ("x := 1 print(x)", "print", "parted by ';'"),
+    ("x := 1 print(x)", "print", "separated by ';'"),
     ("x := (1 + 2", "", "closes the '('"),
     ("x := 1 + * 2", "*", "expected a value"),
     ("x += 1", "+=", "x := x + 1"),

@@ -157,9 +157,9 @@ def test_the_explanations_follow_the_arguments_in_and_the_result_out():
         " to parameter x in cell 13 (top-2)",
     ]
     assert explanations[-4:] == [
-        "pop the result 21 into reg, which outlives the frame",
-        "drop the frame, and return to main (base 0) at 24; the result 21 travels in reg",
-        "drop the call's 2 arguments (7, 3); 21 waits in reg",
+        "pop the result 21 into reg, where it stays after the return",
+        "drop the frame, and return to main (base 0) at 24; the result 21 is returned in reg",
+        "drop the call's 2 arguments (7, 3); 21 is kept in reg",
         "push the result 21 from reg, as the value of the call",
     ]
 

@@ -16,7 +16,7 @@ from tests.languages.stack_machines import code, findings
         ("lvalue x, print, halt", "lvalue-as-value", 1, "needs rvalue"),
         ("push 1, halt", "left-on-stack", 1, "never emitted"),
         ("rvalue x, gofalse a, push 1, label a, pop, halt", "stack-depth", 3, "a value behind"),
-        ("goto a, push 1, print, label a, halt", "unreachable", 1, "a goto stands for gofalse"),
+        ("goto a, push 1, print, label a, halt", "unreachable", 1, "a goto is used for gofalse"),
         ("label a, rvalue x, print, goto a, halt", "endless", 3, "gofalse is missing"),
     ],
 )

@@ -62,7 +62,7 @@ def test_valid_code_has_no_finding():
         (15, "JPC 0 17", 15, "uneven-stack", "on to 17 with no value", "off by one"),
         (5, "STO 3 3", 5, "bad-level", "proc3 is nested only 2 deep", "forgets to subtract"),
         (14, "LOD 1 3", 14, "bad-level", "main is the outermost block", "forgets to subtract"),
-        (4, "LOD -1 3", 4, "bad-level", "negative level", "wrong way round"),
+        (4, "LOD -1 3", 4, "bad-level", "negative level", "subtraction is reversed"),
         (10, "CAL 1 3", 10, "bad-level", "proc3 belongs inside proc7", "should have level 0"),
         (7, "INT 0 3", 4, "bad-offset", "(INT 0 3 at 7); so does the code at 9", "at least 4"),
         (4, "LOD 0 3", 4, "bad-offset", "past the frame of proc3", "Or the level is wrong"),

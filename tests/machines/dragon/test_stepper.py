@@ -37,9 +37,9 @@ def test_explanations_have_the_real_values():
     sentences = explain_every_step(machine, lambda cell: "x")
     assert sentences[3:7] == [
         "pop 2 and 7; push 7 / 2 = 3.5",
-        "pop 3.5 and the address beneath it; store it in x (cell 9), which was 0",
+        "pop 3.5 and the address below it; store it in x (cell 9), which was 0",
         "push the value of x, 3.5, from cell 9",
-        "pop 3.5, which is true: go on, and not to a",
+        "pop 3.5, which is true: do not jump to a",
     ]
 
 

@@ -19,7 +19,11 @@ NAMES = Namer(cell={4: "x", 8: "y"}.get, code={7: "outer"}.get, frame={1: "main"
         ),
         (NESTED, 10, "follow 2 static links to main (base 1); push x = 40 from cell 4"),
         (NESTED, 12, "pop 2 and 40; push 40 + 2 = 42"),
-        (NESTED, 14, "drop the frame at 9; follow its dynamic link to outer (base 5); go on at 11"),
+        (
+            NESTED,
+            14,
+            "drop the frame at 9; follow its dynamic link to outer (base 5); continue at 11",
+        ),
         (NESTED, 16, "return from the outermost frame, which halts"),
         ("INT 4; LOD 0 3", 1, "push 0, as x (cell 4) has never been assigned"),
         ("LIT 1; LIT 2; GREATER", 2, "pop 2 and 1; 1 > 2 is false, so push 0"),

@@ -170,7 +170,7 @@ def test_the_editor_and_passes_get_the_real_terminal(share, tmp_path):
         press(terminal, ":edit" + ENTER, "new total:")
         assert_terminal_restored(terminal)
         press(terminal, "96" + ENTER, "total := 96", "single keys")
-        press(terminal, "passes" + ENTER, "n, p leap")
+        press(terminal, "passes" + ENTER, "n, p skip")
         press(terminal, "q", "total := 96", "single keys")
         press(terminal, ESC, "? keys")
         press(terminal, "s", "total = 96 (new)")

@@ -101,7 +101,7 @@ def test_after_a_pause_a_key_is_not_undone():
     def _(view):
         view.press("s")
         view.press("t")
-        assert view.shell.prompt == "pl0 main:6> " and "Press : to type" in view.capture()
+        assert view.shell.prompt == "pl0 main:6> " and "Press ':' to type" in view.capture()
 
 
 def test_a_word_goes_on_past_a_read_and_an_answer_is_still_an_answer():

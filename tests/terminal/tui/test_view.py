@@ -104,7 +104,7 @@ def test_an_unbound_letter_says_how_to_type():
     @in_view(SAMPLES["pl0"])
     def _(view):
         view.press("x")
-        assert "Press : to type" in view.capture()
+        assert "Press ':' to type" in view.capture()
 
 
 def test_breakpoints_go_by_the_numbers_that_lines_carry():

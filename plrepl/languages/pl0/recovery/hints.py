@@ -149,7 +149,7 @@ def report_missing_constant(parser: Parser) -> None:
 def reject_arithmetic(parser: Parser) -> None:
     if parser.at("+", "-", "*", "/"):
         message = "a declaration cannot do arithmetic"
-        parser.fail(Error.UNSUPPORTED, message, "work the value out, and write the number")
+        parser.fail(Error.UNSUPPORTED, message, "calculate the value, and write the number")
 
 
 # ---- Statements
@@ -206,7 +206,7 @@ def check_body_layout(parser: Parser, opener: Token, first: Token, starts_line: 
         is_aligned = after.span.column == first.span.column and after.span.line > token.span.line
         if is_aligned and after.key not in ("end", ".", "", *CONTINUATIONS):
             message = f"this is indented under the {opener} on line {opener.span.line}"
-            hint = "put 'begin' and 'end' round the statements that belong to it"
+            hint = "put 'begin' and 'end' around the statements that belong to it"
             parser.warn(after.span, "indentation", f"{message}, but is no part of it", hint)
 
 
@@ -223,7 +223,9 @@ def check_end_of_items(parser: Parser, in_brackets: bool) -> None:
         hint = "values are written with one space between them"
         parser.fail(Error.UNSUPPORTED, "PL/0's output has no field widths", hint)
     elif in_brackets and parser.at_expression() and not parser.on_new_line:
-        parser.fail_expected("',' or ')'", Error.BRACKET_EXPECTED, "part the values with commas")
+        parser.fail_expected(
+            "',' or ')'", Error.BRACKET_EXPECTED, "separate the values with commas"
+        )
 
 
 # ---- Expressions
@@ -302,7 +304,7 @@ def reject_postfix_increment(parser: Parser) -> bool:
 def _report_increment(parser: Parser) -> None:
     sign = parser.token.key
     message = f"'{sign}{sign}' can only be a statement of its own, and no part of an expression"
-    hint = f"part it from the rest with ';', or for two signs write {sign}({sign}x)"
+    hint = f"separate it from the rest with ';', or for two signs write {sign}({sign}x)"
     parser.fail(Error.UNSUPPORTED, message, hint, parser.token.span.extend_to(parser.peek().span))
     parser.skip()
     parser.skip()

@@ -78,7 +78,9 @@ class _IndentedText:
         if previous.key == ";" and token.key not in (";", "."):
             keys.append(";")
         message = f"the {first} on line {first.span.line} has no '{closer}'"
-        diagnostic = error(span, Error.END_EXPECTED, message, "by the layout, it belongs here")
+        diagnostic = error(
+            span, Error.END_EXPECTED, message, "the indentation suggests that it belongs here"
+        )
         # On the opener's line, or else in its column, so that it fits.
         place = previous.span._replace(line=token.span.line, column=opener.line.indent)
         at = previous if one_line else previous._replace(span=place)
@@ -128,7 +130,7 @@ class _IndentedText:
         last, token = self.tokens[closer], self.tokens[index]
         opener = _OPENER_OF[last.key]
         message = f"the {last} on line {last.span.line} has no '{opener}'"
-        hint = f"by the layout, it belongs here; if not, remove the {last}"
+        hint = f"the indentation suggests that it belongs here; if not, remove the {last}"
         diagnostic = error(token.span, Error.AFTER_BLOCK, message, hint)
         at = token._replace(span=token.span._replace(column=last.span.column))
         return Edit(index, index, (make_token(opener, at),), diagnostic)

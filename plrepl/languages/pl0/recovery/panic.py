@@ -60,7 +60,7 @@ def expect_becomes(parser: Parser, variable: Symbol, target: str) -> bool:
 def skip_to_next_statement(parser: Parser, after_empty: bool) -> None:
     """Recover where a statement, which may be empty, is not followed by a ';'."""
     if parser.at_statement() and not after_empty:
-        parser.report_missing("';'", Error.SEMICOLON_EXPECTED, "statements are parted by ';'")
+        parser.report_missing("';'", Error.SEMICOLON_EXPECTED, "statements are separated by ';'")
         parser.panic_mode = False
         return
     report_unexpected(parser, Error.STATEMENT_EXPECTED if after_empty else Error.AFTER_STATEMENT)
@@ -146,7 +146,7 @@ def assume_comma(parser: Parser) -> bool:
     goes_on = parser.at_name() and parser.peek().key in (",", ";", ":", ")")
     if not goes_on or parser.on_new_line:
         return False
-    parser.report_missing("','", Error.SEPARATOR_EXPECTED, "names are parted by ','")
+    parser.report_missing("','", Error.SEPARATOR_EXPECTED, "names are separated by ','")
     return True
 
 
