@@ -72,14 +72,14 @@ def prompt() -> Iterator[Row]:
             tries=_TRIES,
             pick=median,
         )
-    yield times("spawn to first prompt; against a bare prompt", ours, bare, at_most=1.25)
+    yield times("spawn to first prompt; against a bare prompt", ours, bare, at_most=1.2)
 
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         imports = partial(_to_the_end, folder, sys.executable, "-c", _BARE_IMPORTS)
         ours, bare = side_by_side(_one_run(folder), imports, tries=2 * _TRIES, pick=median)
-    yield times("`plrepl run`, small program; against bare imports", ours, bare, at_most=1.5)
+    yield times("`plrepl run`, small program; against bare imports", ours, bare, at_most=1.4)
 
 
 def grading() -> Iterator[Row]:

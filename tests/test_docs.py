@@ -1,13 +1,21 @@
 """The manual says what the product does."""
 
+import inspect
 import os
 import re
+from textwrap import dedent
+from unittest import mock
 
 import pytest
 
 from plrepl.cli.main import SUBCOMMANDS, parser_for
+from plrepl.languages.pl0.statements import Statements
 from plrepl.languages.registry import LANGUAGES
+from plrepl.shell.commands import state
+from plrepl.shell.registry import COMMANDS
 from tests.reference import reference
+from tests.shell.driver import Driver
+from tests.shell.samples import FACTORIAL
 from tests.transcripts import BLOCK, ROOT, replayed
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -51,3 +59,14 @@ def test_links_lead_somewhere(name):
     prose = re.sub(r"```.*?```|`[^`]*`", "", TEXTS[name], flags=re.DOTALL)
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (PAGES[name].parent / target).exists()] == []
+
+
+def test_the_reading_guide_quotes_the_compiler_as_it_is():
+    assert dedent(inspect.getsource(Statements.while_statement)) in TEXTS["architecture.md"]
+
+
+def test_the_reading_guides_new_command_works():
+    (example,) = re.findall(r"```py\n(@command.*?)```", TEXTS["architecture.md"], re.DOTALL)
+    with mock.patch.dict(COMMANDS):
+        exec(example, dict(vars(state)))
+        assert Driver(FACTORIAL)("break 6", "continue", "depth") == "depth = 5"

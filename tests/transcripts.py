@@ -1,7 +1,7 @@
 """Plays the transcripts in the docs. `python -m tests.transcripts PAGE...` rewrites their output.
 
 A `console` block holds `$` commands, run from the repository's root. A `plrepl LANG` block holds a
-sitting in the shell, at 80 columns; with `continued` after LANG, it goes on from the one before.
+session in the shell, at 80 columns; with `continued` after LANG, it continues from the one before.
 """
 
 import os
