@@ -13,8 +13,8 @@ from plrepl.compare.comparison import Comparison, compare, reference_compilation
 from plrepl.compare.programs import ProgramPair, SharedInput
 from plrepl.compare.report import ComparisonReport
 from plrepl.running.json_output import diagnostic_records, to_json
-from plrepl.running.limits import Limits
 from plrepl.running.loader import CompiledFile, compile_file
+from plrepl.running.runner import Limits
 
 _EXIT_STATUSES = {
     Agreement.SAME: statuses.OK,

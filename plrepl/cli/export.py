@@ -25,10 +25,9 @@ DEFAULT_MAX_STEPS = 5_000
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    file_help = "a program, machine code or a lecture; - is stdin"
-    add("file", type=flags.resolve_path, metavar="FILE", help=file_help)
-    add("-o", "--output", metavar="OUT.html", required=True, help="the page; - is stdout")
+    flags.add_file_argument(parser, "file", "a program, machine code or a lecture; - is stdin")
+    help_ = "the page; - is stdout"
+    parser.add_argument("-o", "--output", metavar="OUT.html", required=True, help=help_)
     flags.add_run_flags(parser, DEFAULT_MAX_STEPS)
     parser.set_defaults(max_steps=None)  # a lecture's entries have no limit unless it is given
     flags.add_stores_flag(parser)
@@ -54,14 +53,9 @@ def _export_run(source: Source, args: Namespace) -> int:
     if unit.failed:
         report_diagnostics(unit.diagnostics, unit.source)
         return statuses.ERRORS
-    run = RecordedRun(
-        language,
-        unit,
-        flags.input_from(args),
-        max_steps=DEFAULT_MAX_STEPS if args.max_steps is None else args.max_steps,
-        stores=args.stores,
-        retry=flags.has_interactive_input(args),
-    )
+    reader, retry = flags.input_from(args), flags.has_interactive_input(args)
+    max_steps = DEFAULT_MAX_STEPS if args.max_steps is None else args.max_steps
+    run = RecordedRun(language, unit, reader, max_steps=max_steps, stores=args.stores, retry=retry)
     recording = run.record(language.lexer)
     report_diagnostics(run.diagnostics, unit.source)
     _write_page(args.output, recording, os.path.basename(source.name), LANGUAGES[lang].title)

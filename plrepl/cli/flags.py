@@ -35,7 +35,7 @@ def add_file_argument(parser: ArgumentParser, name: str, help_: str) -> None:
 
 
 def add_language_flags(parser: ArgumentParser) -> None:
-    """Add the flags that `options_from` and `open_argument` read."""
+    """Add the flags that `options_from` and `compile_argument` read."""
     add = parser.add_argument_group("language").add_argument
     add("--lang", choices=LANGUAGES, metavar="NAME", help="one of " + ", ".join(LANGUAGES))
     add("--encoding", metavar="NAME", help="the file's encoding, if it is guessed wrong")

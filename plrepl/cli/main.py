@@ -97,24 +97,19 @@ def _dispatch(arguments: list[str]) -> int:
     subcommand = arguments.pop(0) if arguments and arguments[0] in SUBCOMMANDS else None
     parser = parser_for(subcommand)
     if subcommand is None and not SUBCOMMANDS.keys().isdisjoint(arguments):
-        _reject_late_subcommand(parser.parse_known_args(arguments)[0].file)
+        # In `plrepl --lang pl0 run FILE`, `run` would be read as the shell's file.
+        file = parser.parse_known_args(arguments)[0].file
+        if file in SUBCOMMANDS and not os.path.lexists(file):
+            hint = f"put the flags after plrepl {file}"
+            raise UserError(f"the subcommand {file} must come first", hint)
     args = parser.parse_args(arguments)
     status: int = args.main(args)
     return status
 
 
-def _reject_late_subcommand(file: str | None) -> None:
-    """Reject `plrepl --lang pl0 run FILE`, where `run` would be read as the shell's file."""
-    if file in SUBCOMMANDS and not os.path.lexists(file):
-        hint = f"put the flags after plrepl {file}"
-        raise UserError(f"the subcommand {file} must come first", hint)
-
-
 def _unknown_subcommand_error(word: str, what: str) -> UserError:
-    hint = (
-        did_you_mean(closest_match(word, [*SUBCOMMANDS, "help"]))
-        or f"the subcommands are {', '.join(SUBCOMMANDS)}"
-    )
+    suggestion = closest_match(word, [*SUBCOMMANDS, "help"])
+    hint = did_you_mean(suggestion) or f"the subcommands are {', '.join(SUBCOMMANDS)}"
     return UserError(f"there is no {what} called '{word}'", hint)
 
 

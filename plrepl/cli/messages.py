@@ -27,17 +27,8 @@ def report_error(error: UserError) -> None:
 
 def report_skipped(paths: Iterable[str]) -> None:
     for path in paths:
-        _write(
-            [
-                (
-                    escape_controls(
-                        f"skipped {path}: give its name on the command line to include it"
-                    )
-                    + "\n",
-                    "warning",
-                )
-            ]
-        )
+        message = f"skipped {path}: give its name on the command line to include it\n"
+        _write([(escape_controls(message), "warning")])
 
 
 def _write(pieces: Pieces) -> None:

@@ -1,5 +1,6 @@
 """`plrepl run`: runs a program. Only the program's own output goes to standard output."""
 
+import io
 import sys
 from argparse import ArgumentParser, Namespace
 
@@ -35,24 +36,28 @@ def main(args: Namespace) -> int:
         if args.json:
             _print_json(error_result((error.diagnostic,)), args.lang, args)
         raise
-    if file.unit.failed:
-        return _report(error_result(file.unit.diagnostics), file, args)
     _, language, unit = file
+    if unit.failed:
+        return _report(error_result(unit.diagnostics), file, args)
     reader, retry = flags.input_from(args), flags.has_interactive_input(args)
     run = Run(language, unit, reader, max_steps=args.max_steps, stores=args.stores, retry=retry)
     printer = _OutputPrinter(keeps_copy=bool(args.output))
     result = run.finish(None if args.json else printer.write)
     printer.end_line()
-    dump = _dump(run) if args.dump else None
-    if dump and not args.json:
+    dump = ""
+    if args.dump:
+        from plrepl.running.dump import dump_state
+
+        dump = dump_state(run.inspector)
+    if not args.json:
         printer.write(dump)
     status = _report(result, file, args, dump)
     if args.output and not run.interrupted:
-        printer.save(args.output, result.output + (dump or "") if args.json else None)
+        printer.save(args.output, result.output + dump if args.json else None)
     return statuses.INTERRUPTED if run.interrupted else status
 
 
-def _report(result: RunResult, file: CompiledFile, args: Namespace, dump: str | None = None) -> int:
+def _report(result: RunResult, file: CompiledFile, args: Namespace, dump: str = "") -> int:
     if args.json:
         _print_json(result, file.language_name, args, dump)
     else:
@@ -60,19 +65,11 @@ def _report(result: RunResult, file: CompiledFile, args: Namespace, dump: str | 
     return statuses.BY_RUN_STATUS[result.status.value]
 
 
-def _print_json(
-    result: RunResult, lang: str | None, args: Namespace, dump: str | None = None
-) -> None:
+def _print_json(result: RunResult, lang: str | None, args: Namespace, dump: str = "") -> None:
     from plrepl.running.json_output import result_record, to_json
 
     record = result_record(result, lang, stores=bool(args.stores))
     print(to_json({**record, "dump": dump} if dump else record))
-
-
-def _dump(run: Run) -> str:
-    from plrepl.running.dump import dump_state
-
-    return dump_state(run.inspector)
 
 
 class _OutputPrinter:
@@ -80,8 +77,7 @@ class _OutputPrinter:
 
     def __init__(self, keeps_copy: bool) -> None:
         self._keeps_copy = keeps_copy
-        self._copy: list[str] = []
-        self._copy_size = 0
+        self._copy = io.StringIO()
         self._mid_line = False
         self._is_terminal = sys.stdout.isatty()
 
@@ -92,9 +88,8 @@ class _OutputPrinter:
         if self._is_terminal:
             sys.stdout.flush()
         self._mid_line = not text.endswith("\n")
-        if self._keeps_copy and self._copy_size <= MAX_OUTPUT:
-            self._copy.append(text)
-            self._copy_size += len(text)
+        if self._keeps_copy and self._copy.tell() <= MAX_OUTPUT:
+            self._copy.write(text)
 
     def end_line(self) -> None:
         if self._mid_line:
@@ -103,6 +98,6 @@ class _OutputPrinter:
     def save(self, path: str, text: str | None) -> None:
         from plrepl.common.writing import write_atomically
 
-        if self._copy_size > MAX_OUTPUT:
+        if self._copy.tell() > MAX_OUTPUT:
             raise UserError(f"{path} is not written: the output passed 10 MB", f"use > {path}")
-        write_atomically(path, "".join(self._copy) if text is None else text)
+        write_atomically(path, self._copy.getvalue() if text is None else text)

@@ -12,6 +12,7 @@ from plrepl.languages.registry import DEFAULT_LANGUAGE
 from plrepl.running.loader import CompiledFile
 from plrepl.shell.core import Shell
 from plrepl.shell.front_end import ShellSettings
+from plrepl.shell.line_reader import read_entries
 from plrepl.shell.programs import start_program
 from plrepl.views.screen import Screen
 
@@ -44,19 +45,11 @@ def main(args: Namespace) -> int:
         theme=args.theme,
     )
     screen = Screen(args.theme)
-    shell = Shell(
-        screen, settings, compiled.language_name if compiled else args.lang or DEFAULT_LANGUAGE
-    )
+    lang = compiled.language_name if compiled else args.lang or DEFAULT_LANGUAGE
+    shell = Shell(screen, settings, lang)
     shell.session.file.path = None if args.file == "-" else args.file
-    run = _run_on_terminal if interactive else _run_on_pipe
-    return run(shell, screen, compiled, args)
-
-
-def _run_on_pipe(
-    shell: Shell, screen: Screen, compiled: CompiledFile | None, args: Namespace
-) -> int:
-    from plrepl.shell.line_reader import read_entries
-
+    if interactive:
+        return _run_on_terminal(shell, screen, compiled, args)
     _load_program(shell, compiled, args)
     read_entries(shell, _read_stdin_lines(args.encoding))
     shell.close()

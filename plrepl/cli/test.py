@@ -27,7 +27,7 @@ from plrepl.grading.pool import grade_all
 from plrepl.grading.submissions import find_submissions
 from plrepl.languages.registry import LANGUAGES
 from plrepl.running.json_output import to_json
-from plrepl.running.limits import Limits
+from plrepl.running.runner import Limits
 from plrepl.views.grading import progress_bar, summary_view
 from plrepl.views.screen import Screen
 
@@ -40,13 +40,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_json_flag(parser)
     add("--junit", metavar="OUT", nargs="?", const="-", help="write JUnit XML to OUT or stdout")
     add("--csv", metavar="OUT", nargs="?", const="-", help="write CSV to OUT or stdout")
-    add(
-        "-j",
-        "--jobs",
-        type=flags.parse_count,
-        metavar="N",
-        help="at most N processes (default: cores)",
-    )
+    jobs_help = "at most N processes (default: cores)"
+    add("-j", "--jobs", type=flags.parse_count, metavar="N", help=jobs_help)
     flags.add_timeout_flag(parser, "each case", Limits().seconds)
     flags.add_theme_flag(parser)
     _add_file_flags(parser)

@@ -58,10 +58,8 @@ def _rank(comparison: Comparison) -> tuple[bool, bool, int]:
 
 def _reload_in_dialect(code: CompiledFile, dialect: str) -> CompiledFile:
     """Load the code again in another dialect, with a warning that this is a guess."""
-    source = code.unit.source
-    code = compile_source(
-        source, code.language_name, code.language.options._replace(dialect=dialect)
-    )
+    source, options = code.unit.source, code.language.options._replace(dialect=dialect)
+    code = compile_source(source, code.language_name, options)
     message = f"the code is read as {dialect}, the dialect in which it best fits the source"
     hint = "if your course has another, the code has a bug: name yours with --dialect to find it"
     guess = warning(line_span(source.first_line, source.lines[0]), "dialect", message, hint)

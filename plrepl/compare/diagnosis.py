@@ -65,8 +65,7 @@ class Diagnoser:
     def explain(self, mismatch: Mismatch) -> Diagnosis:
         reference, student = pair = mismatch.pair
         if mismatch.wrong_jump:
-            target = mismatch.reference_target or reference
-            return self._explain_jump(mismatch.wrong_jump, mismatch.reference_jump, target)
+            return self._explain_jump(mismatch.wrong_jump, mismatch)
         if diagnosis := self._check_allocation(pair):
             return diagnosis
         both_load = reference.read_cell is not None and student.read_cell is not None
@@ -93,10 +92,9 @@ class Diagnoser:
             hint = student.fault.hint or student.fault.message
         return Diagnosis(student, "wrong-instruction", message, hint, reference)
 
-    def _explain_jump(
-        self, jump: TracedStep, reference: TracedStep | None, target: TracedStep
-    ) -> Diagnosis:
-        inspector = self._reference.inspector
+    def _explain_jump(self, jump: TracedStep, mismatch: Mismatch) -> Diagnosis:
+        inspector, reference = self._reference.inspector, mismatch.reference_jump
+        target = mismatch.reference_target or mismatch.pair.reference
         line = inspector.program.line_name(inspector.span_at(target.address).line)
         actual = self._student.machine.address_name(jump.address + jump.pc_change)
         message = f"leads to {actual}, but should lead to the code for {target.text} on line {line}"
@@ -177,10 +175,8 @@ class Diagnoser:
         accessed = _frame_holding(student, actual)
         verb = "stores in" if student.kind is StepKind.STORE else "fetches from"
         if accessed is not frame:
-            block = next((a for a, b in student_frames.items() if b is accessed), accessed)
-            message = (
-                f"{verb} the frame of {block.name}, but {name} is in the frame of {owner.name}"
-            )
+            block = next((a for a, b in student_frames.items() if b is accessed), accessed).name
+            message = f"{verb} the frame of {block}, but {name} is in the frame of {owner.name}"
             return Diagnosis(student, "wrong-level", message, _LEVEL_HINT, reference)
         if actual_offset < 0:
             message = f"{verb} the links of {owner.name}, and not {name}"

@@ -1,12 +1,12 @@
 """The two programs that are compared, and the input that they share."""
 
+from itertools import count
 from time import perf_counter
 from typing import NamedTuple
 
-from plrepl.machines.protocol import Fault
-from plrepl.running.limits import Limits, TimedRun
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import InputReader
+from plrepl.running.runner import InputReader, Limits
+from plrepl.running.trace import Trace
 
 
 class SharedInput:
@@ -23,22 +23,18 @@ class SharedInput:
         return perf_counter() - self._seconds_waited
 
     def new_reader(self) -> InputReader:
-        position = 0
+        indices = count()
+        return lambda rejection: self._fetch_line(next(indices))
 
-        def read_line(rejection: Fault | None) -> str | None:
-            nonlocal position
-            if position == len(self.lines):
-                start_time = perf_counter()
-                line = None if self._at_end else self._read_line(None)
-                self._seconds_waited += perf_counter() - start_time
-                if line is None:
-                    self._at_end = True
-                    return None
+    def _fetch_line(self, index: int) -> str | None:
+        if index == len(self.lines) and not self._at_end:
+            start_time = perf_counter()
+            line = self._read_line(None)
+            self._seconds_waited += perf_counter() - start_time
+            self._at_end = line is None
+            if line is not None:
                 self.lines.append(line.rstrip("\n"))
-            position += 1
-            return self.lines[position - 1]
-
-        return read_line
+        return self.lines[index] if index < len(self.lines) else None
 
 
 class ProgramPair(NamedTuple):
@@ -52,7 +48,9 @@ class ProgramPair(NamedTuple):
         """Whether stored values are compared, because the program has no output statement."""
         return not self.reference.language.has_output(self.reference.unit)
 
-    def start_run(self, file: CompiledFile, *, stores: bool) -> TimedRun:
+    def start_run(self, file: CompiledFile, *, stores: bool) -> Trace:
         """Return a new run of either program, which reads the input from its start."""
         reader = self.input.new_reader()
-        return TimedRun(file.language, file.unit, reader, self.limits, stores, self.input.clock)
+        run = Trace(file.language, file.unit, reader, max_steps=self.limits.steps, stores=stores)
+        run.limit_time(self.limits.seconds, self.input.clock)
+        return run

@@ -14,7 +14,7 @@ from plrepl.languages.symbols import SymbolKind
 from plrepl.machines.protocol import Cell, Channel, DataFlow, Outcome, Value
 from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import RunStatus
-from plrepl.running.trace import ExecutedInstruction, Trace
+from plrepl.running.trace import ExecutedInstruction
 
 # A loop that ends has to store something, so a run with a longer segment is taken to be stuck.
 _MAX_SEGMENT_STEPS = 5_000
@@ -100,8 +100,7 @@ class Tracer:
     """Runs one program from `start_step`, and records each step's effect and data flow."""
 
     def __init__(self, programs: ProgramPair, file: CompiledFile, start_step: int) -> None:
-        reader, limit = programs.input.new_reader(), programs.limits.steps
-        self._trace = Trace(file.language, file.unit, reader, max_steps=limit, stores=False)
+        self._trace = programs.start_run(file, stores=False)
         self.inspector = self._trace.inspector
         self.machine = self._trace.machine
         self._linked = self.inspector if isinstance(self.inspector, LinkedInspector) else None
@@ -229,10 +228,9 @@ class Tracer:
         return cell in self._jump_addresses or 0 < cell - address <= _MAX_PATCH_DISTANCE
 
     def _final_step(self, kind: StepKind, fault: Diagnostic | None = None) -> TracedStep:
-        number, pc, code = self.machine.steps, self.machine.pc, fault.code if fault else ""
-        return TracedStep(
-            number, pc, self.machine.disassemble(pc), kind, self._frame, code, fault=fault
-        )
+        number, pc = self.machine.steps, self.machine.pc
+        text, code = self.machine.disassemble(pc), fault.code if fault else ""
+        return TracedStep(number, pc, text, kind, self._frame, code, fault=fault)
 
     def _push_frame(self, base: int, name: str, static_link: int | None) -> None:
         parent = None if static_link is None else self._frames.get(static_link)

@@ -40,10 +40,8 @@ def read_cases(path: str) -> tuple[Case, ...]:
 def _parse_case(table: dict[str, Any], default_name: str) -> Case:
     for key, value in table.items():
         if key not in _KEYS:
-            hint = did_you_mean(
-                closest_match(key, _KEYS), quoted=True
-            ) or "the keys are " + ", ".join(_KEYS)
-            raise UserError(f"there is no key '{key}'", hint)
+            hint = did_you_mean(closest_match(key, _KEYS), quoted=True)
+            raise UserError(f"there is no key '{key}'", hint or f"the keys are {', '.join(_KEYS)}")
         if not _has_valid_type(key, value):
             raise UserError(f"'{key}' has the wrong kind of value", f"write {key} = {_KEYS[key]}")
     case = Case(

@@ -59,6 +59,9 @@ class GradeStatus(Enum):
     UNTESTED = "untested"  # the file has no expectations
 
 
+_WORST_FIRST = (GradeStatus.ERROR, GradeStatus.FAILED, GradeStatus.UNTESTED, GradeStatus.PASSED)
+
+
 class Verdict(NamedTuple):
     """The result of one case."""
 
@@ -83,10 +86,4 @@ class Grade(NamedTuple):
 
     @property
     def status(self) -> GradeStatus:
-        worst_first = (
-            GradeStatus.ERROR,
-            GradeStatus.FAILED,
-            GradeStatus.UNTESTED,
-            GradeStatus.PASSED,
-        )
-        return min((verdict.status for verdict in self.verdicts), key=worst_first.index)
+        return min((verdict.status for verdict in self.verdicts), key=_WORST_FIRST.index)

@@ -9,14 +9,13 @@ from plrepl.common.text import normalize_characters, shorten
 from plrepl.grading.cases import Case, ExpectedDiagnostic, GradeStatus, Verdict
 from plrepl.languages.datatypes import show_value
 from plrepl.machines.protocol import Value
-from plrepl.running.limits import Limits, run_with_limits
 from plrepl.running.loader import CompiledFile
-from plrepl.running.runner import RunResult, RunStatus, error_result
+from plrepl.running.runner import Limits, Run, RunResult, RunStatus, error_result, text_reader
 
 _MAX_QUOTE_LENGTH = 60
 
 
-def run_case(file: CompiledFile, case: Case, limits: Limits, stores: bool | None = None) -> Verdict:
+def run_case(file: CompiledFile, case: Case, limits: Limits, stores: bool | None) -> Verdict:
     _, language, unit = file
     start_time = perf_counter()
     # In machine code the errors are the verifier's, and faulty code can still be run.
@@ -28,13 +27,23 @@ def run_case(file: CompiledFile, case: Case, limits: Limits, stores: bool | None
         if unit.failed:
             reason = "it does not compile, so it cannot give the output or the fault expected"
         else:
-            result = run_with_limits(language, unit, case.input, limits, stores)
+            result = _run_to_end(file, case.input, limits, stores)
             values = result.values if unit.writes_output else result.stores
             reason = _check_ending(case.fault, result) or _check_output(case, result.output, values)
     reason = reason or _check_warnings(case, (*result.diagnostics, *verified))
     ending = result.status.value if result.steps or result.diagnostics else ""
     status = GradeStatus.FAILED if reason else GradeStatus.PASSED
     return Verdict(case.name, status, reason, ending, result.steps, perf_counter() - start_time)
+
+
+def _run_to_end(file: CompiledFile, text: str, limits: Limits, stores: bool | None) -> RunResult:
+    """Run with `text` as the input. Ctrl-C gives no result: it raises KeyboardInterrupt."""
+    run = Run(file.language, file.unit, text_reader(text), max_steps=limits.steps, stores=stores)
+    run.limit_time(limits.seconds, perf_counter)
+    result = run.finish()
+    if run.interrupted:
+        raise KeyboardInterrupt
+    return result
 
 
 def _check_errors(expectations: Sequence[ExpectedDiagnostic], errors: list[Diagnostic]) -> str:

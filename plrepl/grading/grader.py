@@ -14,8 +14,8 @@ from plrepl.grading.submissions import require_regular_file
 from plrepl.languages.detection.detector import detect
 from plrepl.languages.language import Options
 from plrepl.languages.registry import create_language
-from plrepl.running.limits import Limits
 from plrepl.running.loader import CompiledFile, compile_source
+from plrepl.running.runner import Limits
 
 
 class GradingSettings(NamedTuple):
@@ -47,9 +47,8 @@ class Grader(NamedTuple):
     def error_grade(self, path: str, cause: UserError) -> Grade:
         reason = f"{cause.message} ({cause.hint})" if cause.hint else cause.message
         cases = self.cases or (Case(),)
-        return Grade(
-            path, None, tuple(Verdict(case.name, GradeStatus.ERROR, reason) for case in cases)
-        )
+        verdicts = tuple(Verdict(case.name, GradeStatus.ERROR, reason) for case in cases)
+        return Grade(path, None, verdicts)
 
     def _grade(self, path: str) -> Grade:
         require_regular_file(path)
@@ -65,9 +64,8 @@ class Grader(NamedTuple):
             if flags:
                 settings = self.apply_options(flags, os.path.dirname(path))
         file = compile_source(source, settings.lang or lang, settings.options)
-        return Grade(
-            path, file.language_name, tuple(_try_case(file, case, settings) for case in cases)
-        )
+        verdicts = tuple(_try_case(file, case, settings) for case in cases)
+        return Grade(path, file.language_name, verdicts)
 
 
 def _try_case(file: CompiledFile, case: Case, settings: GradingSettings) -> Verdict:

@@ -21,7 +21,7 @@ def count_by_status(grades: Sequence[Grade]) -> dict[GradeStatus, int]:
     return {status: counts[status] for status in GradeStatus}
 
 
-def json_report(grades: Sequence[Grade], skipped: Sequence[str] = ()) -> Json:
+def json_report(grades: Sequence[Grade], skipped: Sequence[str]) -> Json:
     counts = count_by_status(grades)
     return {
         "status": "passed" if counts[GradeStatus.PASSED] == len(grades) else "failed",

@@ -27,18 +27,14 @@ def find_submissions(paths: Sequence[str], used_files: Iterable[str | None] = ()
     skipped: dict[str, str] = {}
     for path in paths:
         for file, is_program in _walk(path) if os.path.isdir(path) else [(path, True)]:
-            (files if is_program else skipped)[os.path.abspath(file)] = file
-    used = {*files, *map(os.path.abspath, filter(None, used_files))}
-    used.update(map(os.path.abspath, paths))
+            group = files if is_program else skipped
+            group[os.path.abspath(file)] = file
+    used = {*files, *map(os.path.abspath, [*paths, *filter(None, used_files)])}
     unused = [file for absolute, file in skipped.items() if absolute not in used]
     if not files:
         names = unused if len(unused) <= _MAX_NAMES else [*unused[:_MAX_NAMES], "..."]
-        hint = (
-            f"skipped {', '.join(names)}; give a file's name on the command line to include it"
-            if unused
-            else ""
-        )
-        raise UserError(f"there are no files to read in {', '.join(paths)}", hint)
+        hint = f"skipped {', '.join(names)}; give a file's name on the command line to include it"
+        raise UserError(f"there are no files to read in {', '.join(paths)}", hint if unused else "")
     return Submissions(list(files.values()), unused)
 
 
@@ -57,10 +53,8 @@ def _walk(folder: str) -> Iterator[tuple[str, bool]]:
         for name in sorted(filter(_is_user_file, files)):
             is_program = not (name.startswith(".") or name.lower().endswith(_SKIPPED_EXTENSIONS))
             yield os.path.join(parent, name), is_program
-        paths = {
-            name: os.path.join(parent, name) for name in sorted(filter(_is_user_file, folders))
-        }
-        folders[:] = [n for n in paths if not (n.startswith(".") or os.path.islink(paths[n]))]
+        paths = {name: os.path.join(parent, name) for name in filter(_is_user_file, folders)}
+        folders[:] = sorted(n for n in paths if not (n.startswith(".") or os.path.islink(paths[n])))
         yield from ((paths[name], False) for name in sorted(paths.keys() - folders))
     # A folder that cannot be opened gets a row too, so that nobody's work is lost silently.
     yield from ((str(error.filename), True) for error in errors)

@@ -156,9 +156,8 @@ class Player:
         self._skip_empty_fences()
         if self.finished and shell.session.waiting:
             shell.cancel_prompt(end_of_input=True)
-        failed = shell.error_count > errors_before and not (
-            isinstance(part, Fence) and part.expects_errors
-        )
+        expects_errors = isinstance(part, Fence) and part.expects_errors
+        failed = shell.error_count > errors_before and not expects_errors
         self.steps.append(step._replace(failed=failed, paused_at=self._paused_at))
         return self.steps[-1]
 

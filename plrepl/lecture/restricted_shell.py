@@ -111,9 +111,8 @@ class RestrictedShell(Shell):
         with watchdog(pause_if_over_limit, deadline, timeout_error):
             yield
         if self.gate.output_size > _MAX_OUTPUT:
-            self.show_error(
-                UserError(f"a script's entry may print only {_MAX_OUTPUT:,} characters")
-            )
+            message = f"a script's entry may print only {_MAX_OUTPUT:,} characters"
+            self.show_error(UserError(message))
         elif monotonic() > deadline:
             self.show_error(timeout_error)
 
@@ -141,7 +140,6 @@ class RestrictedShell(Shell):
             message = f"a script may not use {command.name}, which reaches outside the lecture"
             raise UserError(message, "press ':' to leave the lecture, and type it yourself")
         if self.folder.is_restricted and command.takes is ArgumentKind.FILE and call.argument:
-            call = call._replace(
-                argument=f'"{self.folder.resolve(arguments.parse_path(call.argument))}"'
-            )
+            path = self.folder.resolve(arguments.parse_path(call.argument))
+            call = call._replace(argument=f'"{path}"')
         return super()._run_command(call)

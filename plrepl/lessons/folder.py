@@ -15,7 +15,7 @@ class ScriptFolder(FileSystem):
         self._embedded: dict[str, bytes] = {}
 
     def resolve(self, name: str) -> str:
-        """Return the path for a name in the script. Raises Unreadable if it may not be read."""
+        """Return the path for a name in the script. Raises ReadError if it may not be read."""
         path = os.path.join(self._path, name)
         if not self.is_embedded(path):
             self._check_access(path)

@@ -63,11 +63,9 @@ def parse_setup(words: Iterable[str], keywords: list[str]) -> FenceSetup:
                 raise UserError(f"{flag} needs {description} after it")
             fields[field] = type_(value)
         else:
-            suggestion = closest_match(
-                word[:40], [*LANGUAGES, *_SWITCHES, *_VALUE_FLAGS, *keywords]
-            )
+            names = [*LANGUAGES, *_SWITCHES, *_VALUE_FLAGS, *keywords]
             hint = f"it may name a language, flags, or one of {', '.join(keywords)}"
             message = f"'{word[:40]}' means nothing on a fence's first line"
-            raise UserError(message, did_you_mean(suggestion) or hint)
+            raise UserError(message, did_you_mean(closest_match(word[:40], names)) or hint)
     options = Options(**{name: fields.pop(name) for name in Options._fields if name in fields})
     return FenceSetup(options=options, **fields)

@@ -28,7 +28,7 @@ def diagnostic_records(diagnostics: Iterable[Diagnostic], file: str | None = Non
     ]
 
 
-def result_record(result: RunResult, language: str | None, *, stores: bool = False) -> Json:
+def result_record(result: RunResult, language: str | None, *, stores: bool) -> Json:
     return {
         "status": result.status.value,
         "language": language,

@@ -12,7 +12,7 @@ from plrepl.machines.protocol import Frame, Machine
 
 
 class CompiledFile(NamedTuple):
-    language_name: str  # of the language
+    language_name: str
     language: Language
     unit: Unit
 
@@ -67,10 +67,8 @@ def add_encoding_hint(unit: Unit) -> Unit:
         # Text after the error, such as a comment, cannot be its cause.
         scanned = lines.get(diagnostic.span.end_line, "")[: diagnostic.span.end_column]
         if diagnostic.is_error and not scanned.isascii():
-            advice = (
-                f"the file was read as {source.guessed_encoding}: "
-                "if this line looks wrong, name its --encoding"
-            )
+            guess = source.guessed_encoding
+            advice = f"the file was read as {guess}: if this line looks wrong, name its --encoding"
             hint = f"{diagnostic.hint}; {advice}" if diagnostic.hint else advice
             diagnostics[index] = diagnostic._replace(hint=hint)
             break

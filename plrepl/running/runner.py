@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from enum import Enum
+from time import perf_counter
 from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warning
@@ -26,6 +27,13 @@ MAX_OUTPUT = 10 * 1024 * 1024  # characters kept
 
 # Returns the next line of input, or None at its end. Its argument is why the last was rejected.
 InputReader = Callable[[Fault | None], str | None]
+
+
+class Limits(NamedTuple):
+    """Limits on an untrusted run. Steps are fair, but one step on huge numbers can be slow."""
+
+    steps: int = 10_000_000
+    seconds: int = 30
 
 
 class RunStatus(Enum):
@@ -98,20 +106,31 @@ class Run:
         self._read_line = read_line
         self._retry = retry
         self._max_steps = sys.maxsize if max_steps is None else max_steps
+        self._max_seconds = sys.maxsize
+        self._clock: Callable[[], float] = perf_counter
         self._unset_messages: set[str] = set()
 
     @property
     def is_running(self) -> bool:
         return self.status is RunStatus.HALTED and not self.machine.halted
 
+    def limit_time(self, seconds: int, clock: Callable[[], float]) -> None:
+        """Make `run_slices` stop after some seconds, as measured by `clock`."""
+        self._max_seconds, self._clock = seconds, clock
+
     def run_slices(self) -> Iterator[list[OutputEvent]]:
         """Run to the end, yielding the output and stores of each time slice. Sets `status`."""
         machine, slicer, detector = self.machine, TimeSlicer(), LoopDetector(self.inspector)
+        deadline = self._clock() + self._max_seconds
         try:
             while self.is_running and not self._stop_if_at_step_limit():
                 steps = min(self._max_steps, detector.next_check) - machine.steps
                 outcome = slicer.run(machine, max(steps, 1), StopConditions(detector.heads))
                 yield self._take_output()
+                if self.is_running and self._clock() > deadline:
+                    message = f"stopped at the limit of {self._max_seconds} s"
+                    hint = "raise it with --timeout"
+                    self._stop_here(RunStatus.LIMIT, "time-limit", message, hint)
                 if outcome is Outcome.NEEDS_INPUT:
                     self.read_input()
                 elif not machine.halted and (loop_error := detector.check()):
@@ -147,7 +166,7 @@ class Run:
         except KeyboardInterrupt:
             self.interrupted = True
             message = f"interrupted at step {self.machine.steps:,}"
-            self._stop_with_error(RunStatus.LIMIT, "interrupted", message)
+            self._stop_here(RunStatus.LIMIT, "interrupted", message)
         return RunResult(
             self.status,
             self.machine.steps,
@@ -161,7 +180,7 @@ class Run:
     def _enforce_output_limits(self, buffer: "_OutputBuffer") -> None:
         if buffer.text_size > MAX_OUTPUT and self.status is RunStatus.HALTED:
             message = "the output has passed the limit of 10 MB"
-            self._stop_with_error(RunStatus.FAULT, "output-limit", message)
+            self._stop_here(RunStatus.FAULT, "output-limit", message)
         elif buffer.stores_size > MAX_OUTPUT and self.machine.records_stores:
             self.machine.records_stores = False
             span = self.inspector.span_at(self.machine.pc)
@@ -170,7 +189,8 @@ class Run:
 
     def _take_output(self) -> list[OutputEvent]:
         """Remove the machine's output and return it. Reads of unset variables become warnings."""
-        events, self.machine.output[:] = self.machine.output[:], []
+        events = self.machine.output.copy()
+        self.machine.output.clear()
         for event in events:
             if event.channel is Channel.UNSET:
                 self._warn_once(self.inspector.diagnose_unset(event))
@@ -188,7 +208,7 @@ class Run:
             self._stop(RunStatus.LIMIT, step_limit_error(self.inspector, self._max_steps))
         return at_limit
 
-    def _stop_with_error(self, status: RunStatus, code: str, message: str, hint: str = "") -> None:
+    def _stop_here(self, status: RunStatus, code: str, message: str, hint: str = "") -> None:
         self._stop(status, error(self.inspector.span_at(self.machine.pc), code, message, hint))
 
     def _stop(self, status: RunStatus, cause: Diagnostic) -> None:

@@ -27,14 +27,14 @@ class CellChange(NamedTuple):
 
 
 class TraceRow(NamedTuple):
-    """One row of a trace: an instruction, with the registers and cells as it left them."""
+    """An instruction, and the registers and cells as it left them. The fields are JSON keys."""
 
     step: int
     address: int
     instruction: str
     line: int | None
     registers: dict[str, Value]
-    changes: list[CellChange]
+    written: list[CellChange]
     output: str
 
 
@@ -47,19 +47,15 @@ class Trace(Run):
         try:
             while self.is_running and not self._stop_if_at_step_limit():
                 # The text is taken first, since an instruction may overwrite itself.
-                address, text, effect = (
-                    machine.pc,
-                    machine.disassemble(machine.pc),
-                    machine.effect(),
-                )
+                address, text = machine.pc, machine.disassemble(machine.pc)
+                effect = machine.effect()
                 inputs = tuple(map(self._peek, effect.reads))
                 if machine.run(1) is Outcome.NEEDS_INPUT:
                     self.read_input()
                     continue
                 results = tuple(map(self._peek, effect.writes))
-                yield ExecutedInstruction(
-                    address, text, effect, inputs, results, self._take_output()
-                )
+                events = self._take_output()
+                yield ExecutedInstruction(address, text, effect, inputs, results, events)
         except Fault as fault:
             self._stop(RunStatus.FAULT, self.inspector.diagnose(fault))
 
@@ -67,14 +63,14 @@ class Trace(Run):
         machine, program = self.machine, self.inspector.program
         for address, text, effect, _, results, events in self.instructions():
             registers, info = machine.registers(), program.debug_info.get(address)
-            changes = [
+            written = [
                 CellChange(cell, self.inspector.cell_name(cell), value)
                 for cell, value in zip(effect.writes, results, strict=True)
                 if cell not in machine.register_cells
             ]
             output = "".join(event.text for event in events if event.channel is Channel.OUTPUT)
             line = program.line_name(info.span.line) if info else None
-            yield TraceRow(machine.steps, address, text, line, registers, changes, output)
+            yield TraceRow(machine.steps, address, text, line, registers, written, output)
 
     def _peek(self, cell: Cell) -> Value:
         try:

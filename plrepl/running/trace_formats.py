@@ -35,10 +35,10 @@ def _table_lines(trace: Trace) -> Iterator[str]:
 def _format_effects(row: TraceRow) -> str:
     parts = [
         _format_change(change) + (f" ({change.name})" if change.name else "")
-        for change in row.changes[:_MAX_CHANGES]
+        for change in row.written[:_MAX_CHANGES]
     ]
-    if len(row.changes) > _MAX_CHANGES:
-        parts.append(f"and {len(row.changes) - _MAX_CHANGES:,} more")
+    if len(row.written) > _MAX_CHANGES:
+        parts.append(f"and {len(row.written) - _MAX_CHANGES:,} more")
     if row.output:
         parts.append("output " + json.dumps(row.output, ensure_ascii=False))
     return " ".join(parts)
@@ -56,21 +56,14 @@ def _csv_lines(trace: Trace) -> Iterator[str]:
         line = "" if row.line is None else row.line
         place = [row.step, row.address * scale, row.instruction, line]
         values = [show_value(value) for value in row.registers.values()]
-        yield csv_line([*place, *values, " ".join(map(_format_change, row.changes)), row.output])
+        yield csv_line([*place, *values, " ".join(map(_format_change, row.written)), row.output])
 
 
 def _json_lines(trace: Trace) -> Iterator[str]:
     for row in trace.rows():
-        record = {
-            "step": row.step,
-            "address": row.address * trace.machine.address_scale,
-            "instruction": row.instruction,
-            "line": row.line,
-            "registers": row.registers,
-            "written": [change._asdict() for change in row.changes],
-            "output": row.output,
-        }
-        yield to_json(record)
+        address = row.address * trace.machine.address_scale
+        written = [change._asdict() for change in row.written]
+        yield to_json(row._asdict() | {"address": address, "written": written})
 
 
 FORMATS = {"table": _table_lines, "csv": _csv_lines, "jsonl": _json_lines}

@@ -11,8 +11,8 @@ from plrepl.compare.behaviour import Agreement
 from plrepl.compare.comparison import compare as compare_programs
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.dialect_file import BUILT_IN
-from plrepl.running import limits
 from plrepl.running.loader import compile_source
+from plrepl.running.runner import Limits
 from tests.cli.invoke import plrepl
 from tests.languages.pcode.codefiles import compile_pl0, lines, write
 
@@ -209,5 +209,5 @@ def test_slow_typing_does_not_use_up_the_time(monkeypatch):
     monkeypatch.setattr(programs, "perf_counter", lambda: sum(minutes))
     file = compile_source(Source("var a, b; begin ? a; ? b; ! a + b end."), "pl0", Options())
     shared = programs.SharedInput(read_line)
-    result = compare_programs(programs.ProgramPair(file, file, shared, limits.Limits(seconds=30)))
+    result = compare_programs(programs.ProgramPair(file, file, shared, Limits(seconds=30)))
     assert (result.behaviour.agreement, shared.clock()) == (Agreement.SAME, 0)

@@ -8,8 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from plrepl.grading import grader, pool
-from plrepl.running import limits
+from plrepl.grading import checks, grader, pool
 from tests.cli.invoke import plrepl
 
 CASES = str(Path(__file__).parent.parent / "grading" / "cases-1.toml")
@@ -105,7 +104,7 @@ def test_a_file_cannot_lift_the_graders_step_limit(verdict):
 
 
 def test_a_run_also_stops_at_the_time_limit(verdict, monkeypatch):
-    monkeypatch.setattr(limits, "perf_counter", iter(range(10**6)).__next__)
+    monkeypatch.setattr(checks, "perf_counter", iter(range(10**6)).__next__)
     assert "limit of 2 s" in verdict(ENDLESS, "--timeout", "2")[1]
 
 

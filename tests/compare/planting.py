@@ -16,9 +16,8 @@ from plrepl.languages.language import Options
 from plrepl.languages.pcode.writer import instruction_strings
 from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS
 from plrepl.machines.pcode.instructions import Instruction, Op
-from plrepl.running.limits import Limits
 from plrepl.running.loader import compile_source
-from plrepl.running.runner import text_reader
+from plrepl.running.runner import Limits, text_reader
 from tests.generators.pl0 import core_program
 from tests.run_text import run_unit
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
@@ -12,6 +11,7 @@ from plrepl.common.text import escape_controls
 # Text, or an element: its tag, its one attribute, and its children.
 ProseNode = str | tuple[str, str, tuple["ProseNode", ...]]
 
+_PARSER = MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 _SAFE_LINK = re.compile(r"https?://|mailto:", re.IGNORECASE)
 _SPACES = str.maketrans("\xa0\u3000", "  ")  # from a word processor, or an input method
 _MAX_DEPTH = 40
@@ -19,14 +19,9 @@ _MAX_DEPTH = 40
 
 def prose_nodes(markdown: str) -> tuple[ProseNode, ...]:
     try:
-        return _convert_children(SyntaxTreeNode(_parser().parse(markdown.translate(_SPACES))), 0)
+        return _convert_children(SyntaxTreeNode(_PARSER.parse(markdown.translate(_SPACES))), 0)
     except RecursionError:
         return (("p", "", (escape_controls(markdown),)),)
-
-
-@cache
-def _parser() -> MarkdownIt:
-    return MarkdownIt("commonmark", {"html": False}).enable(["table", "strikethrough"])
 
 
 def _convert_children(node: SyntaxTreeNode, depth: int) -> tuple[ProseNode, ...]:

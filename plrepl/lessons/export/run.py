@@ -27,15 +27,14 @@ class RecordedRun(Trace):
         for step in self._record_steps():
             recording.add_step(step)
             if recording.truncation:
-                self._stop_with_error(RunStatus.LIMIT, "step-limit", recording.truncation)
+                self._stop_here(RunStatus.LIMIT, "step-limit", recording.truncation)
                 return recording
         steps = pluralize(self.machine.steps, "step")
         if self.status is RunStatus.LIMIT:
             self.diagnostics.pop()  # replaced by one that says where the page ends
             recording.truncate(f"the limit of {steps}")
-            self._stop_with_error(
-                RunStatus.LIMIT, "step-limit", recording.truncation, "raise it with --max-steps"
-            )
+            hint = "raise it with --max-steps"
+            self._stop_here(RunStatus.LIMIT, "step-limit", recording.truncation, hint)
         elif self.status is RunStatus.FAULT:
             recording.ending = self._remark("fault", self.diagnostics[-1])
         else:

@@ -114,9 +114,8 @@ class StepRecorder:
     def _record_registers(self, changed: Mapping[Cell, Value]) -> int:
         registers = self._machine.registers()
         self._changed_keys += [name for name in registers if name in changed]
-        return self._recording.store_rows(
-            (name, escape(brief_value(v))) for name, v in registers.items()
-        )
+        rows = ((name, escape(brief_value(value))) for name, value in registers.items())
+        return self._recording.store_rows(rows)
 
     def _record_picture(self, changed: Mapping[Cell, Value]) -> PageStep:
         shape, all_groups = self._inspector.picture(_PICTURE_ROWS)
