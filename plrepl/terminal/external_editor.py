@@ -7,16 +7,19 @@ import signal
 import subprocess
 import sys
 import tempfile
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 
 from plrepl.common.errors import UserError
 from plrepl.common.reading import decode
 from plrepl.common.source import Source
+from plrepl.terminal.interrupts import handle_signal
 
 _DEFAULT_EDITORS = ("nano", "vi", "notepad")
 _EDITORS_WITH_LINE_OPTION = ("vi", "vim", "nvim", "nano", "emacs", "micro", "gedit")
+if sys.platform == "win32":
+    _QUIT_SIGNAL = signal.SIGBREAK
+else:
+    _QUIT_SIGNAL = signal.SIGQUIT
 
 
 def edit_file(path: str, line: int) -> None:
@@ -26,7 +29,8 @@ def edit_file(path: str, line: int) -> None:
         arguments.append(f"+{line}")
     command = [shutil.which(editor) or editor, *arguments, os.path.abspath(path)]
     try:
-        with _ignore_keyboard_signals():
+        # The terminal sends Ctrl-C and Ctrl-\ to us as well as to the editor.
+        with handle_signal(signal.SIGINT, _ignore), handle_signal(_QUIT_SIGNAL, _ignore):
             status = subprocess.run(command).returncode
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
@@ -51,20 +55,8 @@ def edit_text(text: str, extension: str, keep: Callable[[str], None]) -> Source:
         return Source(edited)
 
 
-@contextmanager
-def _ignore_keyboard_signals() -> Iterator[None]:
-    """Ignore Ctrl-C and Ctrl-\\, which the terminal sends to us as well as to the editor."""
-    if sys.platform == "win32":
-        signals = (signal.SIGINT, signal.SIGBREAK)
-    else:
-        signals = (signal.SIGINT, signal.SIGQUIT)
-    with ExitStack() as cleanup:
-        if threading.current_thread() is threading.main_thread():
-            for number in signals:
-                # The editor would inherit SIG_IGN, but it does not inherit a handler.
-                previous = signal.signal(number, lambda number, frame: None)
-                cleanup.callback(signal.signal, number, previous)
-        yield
+def _ignore(number: int, frame: object) -> None:
+    """Ignore a signal. The editor would inherit SIG_IGN, but it does not inherit a handler."""
 
 
 def _editor_command() -> list[str]:

@@ -1,8 +1,8 @@
-"""Handles Ctrl-C while an entry is running."""
+"""Handles signals, such as Ctrl-C while an entry is running."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
@@ -10,6 +10,19 @@ from plrepl.shell.core import Shell
 from plrepl.views.screen import styled
 
 _PAUSE_TIMEOUT = 1.0  # seconds
+
+
+@contextmanager
+def handle_signal(number: int, handler: Callable[[int, object], None]) -> Iterator[None]:
+    """Use a handler for the length of a `with` block. Only the main thread can set one."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous_handler = signal.signal(number, handler)
+    try:
+        yield
+    finally:
+        signal.signal(number, previous_handler)
 
 
 @contextmanager
@@ -24,13 +37,8 @@ def pause_on_interrupt(shell: Shell) -> Iterator[None]:
             press_times.clear()
             raise KeyboardInterrupt
 
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous_handler = signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield
-    except KeyboardInterrupt:
-        shell.show(styled("Interrupted.", "stop"))
-    finally:
-        signal.signal(signal.SIGINT, previous_handler)
+    with handle_signal(signal.SIGINT, on_interrupt):
+        try:
+            yield
+        except KeyboardInterrupt:
+            shell.show(styled("Interrupted.", "stop"))

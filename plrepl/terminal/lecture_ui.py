@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.filters import Condition
-from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import DummyHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.shortcuts import clear
@@ -34,7 +33,7 @@ class LectureUI:
         self._has_quit = False
         # The prompt returns the action of a key, or the text of a guess.
         self._prompt: PromptSession[str | Action] = PromptSession(
-            self._prompt_message,
+            lambda: [("class:prompt", _GUESS_PROMPT)] if self._is_asking else [],
             history=DummyHistory(),
             key_bindings=self._key_bindings(),
             style=theme_style(screen.theme),
@@ -86,9 +85,6 @@ class LectureUI:
     @property
     def _is_asking(self) -> bool:
         return self.player.is_asking and not self._pager.pending_rows
-
-    def _prompt_message(self) -> StyleAndTextTuples:
-        return [("class:prompt", _GUESS_PROMPT)] if self._is_asking else []
 
     def _hints(self) -> str:
         """Return as many hints about the keys as fit on one row."""

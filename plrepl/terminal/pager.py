@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from rich.text import Text
 
-from plrepl.views.screen import Screen, Viewport, wrap_line
+from plrepl.views.screen import Screen, Viewport, wrap_lines
 
 _MAX_PAGES = 5  # nobody pages through more, so a longer reply is shown all at once
 
@@ -71,9 +71,7 @@ class Pager:
             self._add(Text(output.removesuffix("\n")))
 
     def _add(self, view: Text) -> None:
-        width = self.viewport.width
-        for line in view.split(allow_blank=True):
-            self.pending_rows += wrap_line(line, width)
+        self.pending_rows += wrap_lines(view.split(allow_blank=True), self.viewport.width)
         if self._free_rows == self._page_height and not view.plain:
             self._free_rows += 1  # the blank row between two steps may scroll away
         self._show_pending(self._free_rows)

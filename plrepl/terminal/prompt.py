@@ -73,11 +73,8 @@ class Prompt:
         with pause_on_interrupt(shell):
             handle_paste(shell, text)
         if "\n" in text and shell.error_count > errors and shell.session.program.version == version:
-            shell.show(
-                styled(
-                    "None of that was entered. Up brings it back, so that you can fix it.", "faint"
-                )
-            )
+            hint = "None of that was entered. Up brings it back, so that you can fix it."
+            shell.show(styled(hint, "faint"))
 
     def _read(self) -> str:
         self._screen.end_line()

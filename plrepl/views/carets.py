@@ -13,12 +13,10 @@ from plrepl.common.text import escape_controls
 
 Pieces = list[tuple[str, str]]  # text, and the name of its style
 
-_TAB = "    "
-
 
 def escape(text: str) -> str:
     """Return part of a line with tabs as spaces, and control characters as visible escapes."""
-    return escape_controls(text).replace("\t", _TAB)
+    return escape_controls(text).replace("\t", " " * 4)
 
 
 def display_width(text: str) -> int:
@@ -96,11 +94,9 @@ def _crop_around_caret(line: str, start: int, end: int, width: int) -> tuple[str
         before = "..." + _truncate(before[::-1], max_before - 3)[::-1]
     marked = _truncate(marked, width - display_width(before) - 3)
     rest = width - display_width(before + marked)
-    return (
-        before,
-        marked,
-        after if display_width(after) <= rest else _truncate(after, rest - 3) + "...",
-    )
+    if display_width(after) > rest:
+        after = _truncate(after, rest - 3) + "..."
+    return before, marked, after
 
 
 def _truncate(text: str, width: int) -> str:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from rich.text import Text
 
-from plrepl.debugger.instructions import ExplainedInstruction
+from plrepl.debugger.instructions import ExplainedInstruction, InstructionInfo
 from plrepl.debugger.session import Session
 from plrepl.views.carets import display_width, escape
 from plrepl.views.screen import Viewport, align_columns, concat, join_lines, styled
@@ -16,27 +16,16 @@ _MIN_EXPLANATION_WIDTH = 30  # with fewer columns, it goes under its instruction
 
 
 def code_rows(
-    session: Session,
-    addresses: Iterable[int],
-    viewport: Viewport,
-    *,
-    with_source: bool = True,
-    digits: int = 4,
+    session: Session, instructions: Sequence[InstructionInfo], viewport: Viewport, digits: int = 4
 ) -> list[Text]:
-    """Return a row for each instruction. `with_source` puts each source line above its code."""
-    instructions = session.instructions(addresses)
+    """Return a row for each instruction, with a dot for a breakpoint, and `>` if it is next."""
     breakpoints = {a for location in session.breakpoint_locations() for a in location.addresses}
     next_address = session.frame.pc if session.paused else None
-    width = max(
-        (display_width(escape(instruction.text)) for instruction in instructions), default=0
-    )
-    rows, line = [], None
+    width = max((display_width(escape(item.text)) for item in instructions), default=0)
+    rows = []
     for address, name, text, label in instructions:
         name, text, label = name.rjust(digits), escape(text), escape(label)
         info = session.program.debug_info.get(address)
-        if with_source and info and info.statement.line != line:
-            line = info.statement.line
-            rows.append(_source_heading(session, line, viewport))
         style = tint(info.statement.line) if info else "faint"
         suffix = " " * (width - display_width(text) + 2) + label if label else ""
         dot = viewport.glyphs("●") if address in breakpoints else ""
@@ -64,9 +53,17 @@ def _source_heading(session: Session, line: int, viewport: Viewport) -> Text:
 
 
 def code_view(session: Session, addresses: Iterable[int], viewport: Viewport) -> Text:
-    # In machine code, each source line is its own instruction, and need not be shown twice.
-    rows = code_rows(session, addresses, viewport, with_source=not session.language.is_machine_code)
-    return join_lines([row.copy() for row in rows], viewport.width)
+    """List the instructions, with each source line above its code."""
+    instructions = session.instructions(addresses)
+    rows, line = [], None
+    for item, row in zip(instructions, code_rows(session, instructions, viewport), strict=True):
+        info = session.program.debug_info.get(item.address)
+        # In machine code, each source line is its own instruction, and need not be shown twice.
+        if info and info.statement.line != line and not session.language.is_machine_code:
+            line = info.statement.line
+            rows.append(_source_heading(session, line, viewport))
+        rows.append(row.copy())
+    return join_lines(rows, viewport.width)
 
 
 def explanations_view(

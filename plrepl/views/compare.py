@@ -41,13 +41,8 @@ def comparison_view(report: ComparisonReport, viewport: Viewport) -> Text:
     if report.divergence:
         lines += [Text(), *_step_table(report, report.divergence, viewport)]
     difference = diagnostic_pieces(report.difference, report.code.name, None)
-    lines += [
-        Text(),
-        text_from_pieces(difference),
-        Text(),
-        Text("To open the debugger at that step:"),
-    ]
-    return join_lines(lines)
+    lines += [Text(), text_from_pieces(difference)]
+    return join_lines([*lines, Text(), Text("To open the debugger at that step:")])
 
 
 def _source_excerpt(report: ComparisonReport, viewport: Viewport) -> Text:
@@ -71,8 +66,8 @@ def _step_table(report: ComparisonReport, divergence: Divergence, viewport: View
     if fault_is_earlier:
         rows.insert(0, (divergence.diagnosis.reference_step, faulty))
     max_width = min(viewport.width // 2 - 1, _MAX_COLUMN_WIDTH)
-    left = _step_column(report.reference, [a for a, _ in rows], max_width)
-    right = _step_column(report.student, [b for _, b in rows], max_width, faulty, pair.student)
+    left = _step_column(report.reference, [a for a, _ in rows], divergence, max_width)
+    right = _step_column(report.student, [b for _, b in rows], divergence, max_width)
     width = max(len("  expected"), *(cell.cell_len for cell in left)) + 2
     lines = [Text(f"{'  expected':{width}}  yours", "faint")]
     lines += [a + Text(" " * (width - a.cell_len)) + b for a, b in zip(left, right, strict=True)]
@@ -88,11 +83,7 @@ def _steps_around(segment: Segment, step: TracedStep) -> tuple[Segment, Segment]
 
 
 def _step_column(
-    inspector: Inspector,
-    steps: Sequence[TracedStep | None],
-    max_width: int,
-    faulty: TracedStep | None = None,
-    different: TracedStep | None = None,
+    inspector: Inspector, steps: Sequence[TracedStep | None], divergence: Divergence, max_width: int
 ) -> list[Text]:
     """Draw each step's address, instruction, label and outcome. Labels are cut to make it fit."""
     name = inspector.machine.address_name
@@ -109,13 +100,13 @@ def _step_column(
     label_width = min(label_width, spare) if spare >= min(label_width, _MIN_LABEL_WIDTH) else 0
     cells = []
     for step, (address, text, label, outcome) in zip(steps, fields, strict=True):
-        is_faulty = step is not None and step is faulty
+        is_faulty = step is divergence.diagnosis.faulty_step
         cell = Text.assemble(
             ("> " if is_faulty else "  ", "error"),
             (f"{address:>{address_width}} ", "gutter"),
             _pad_or_cut(text, text_width, "title" if is_faulty else "code"),
             _pad_or_cut(label, label_width, "faint"),
-            (f" {outcome}", "error" if step is different else "value"),
+            (f" {outcome}", "error" if step is divergence.pair.student else "value"),
         )
         cells.append(join_lines([cell], max_width))
     return cells

@@ -10,7 +10,7 @@ Rows are given out in this order, until there are none left:
 5. the links of the other frames, what has just changed in them, and their other cells.
 """
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from plrepl.common.text import pluralize
 from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and_folds
@@ -18,7 +18,7 @@ from plrepl.languages.inspecting.pictures import HEADER_ROLES, LINK_ROLES, Slot,
 from plrepl.languages.inspecting.stack_picture import folded_frames
 from plrepl.machines.protocol import Cell
 from plrepl.views.marks import UNSET
-from plrepl.views.slots import is_new
+from plrepl.views.slots import CellSet, is_new
 
 _CellIndex = tuple[int, int]  # the index of a frame, and that of one of its slots
 
@@ -28,9 +28,7 @@ def stack_height(frames: Iterable[SlotGroup]) -> int:
     return sum(len(frame.slots) + 1 if frame.title else 1 for frame in frames)
 
 
-def fit_stack(
-    frames: Sequence[SlotGroup], changed: Container[Cell], height: int
-) -> list[SlotGroup]:
+def fit_stack(frames: Sequence[SlotGroup], changed: CellSet, height: int) -> list[SlotGroup]:
     """Return the frames, folded to exactly `height` rows if they need more."""
     if stack_height(frames) <= height:
         return list(frames)
@@ -39,9 +37,7 @@ def fit_stack(
     used = [cell for cell, slot in slots.items() if slot.is_used_next]
     # The outermost frame has no links, and its header holds nothing.
     linked = {n for (n, _), slot in slots.items() if slot.target_name}
-    meaningful = [
-        cell for cell, s in slots.items() if cell[0] in linked or s.role not in HEADER_ROLES
-    ]
+    meaningful = [c for c, s in slots.items() if c[0] in linked or s.role not in HEADER_ROLES]
     current = [cell for cell in meaningful if cell[0] == 0]
     chain = list(_static_chain(frames))
 
@@ -70,7 +66,7 @@ def fit_stack(
     return plan.groups()
 
 
-def title_cells(frame: SlotGroup, changed: Container[Cell]) -> list[Slot]:
+def title_cells(frame: SlotGroup, changed: CellSet) -> list[Slot]:
     """Return the cells that a frame's title lists: those with no row, except for the header."""
     slots = (slot for slot in reversed(frame.hidden_slots) if slot.role not in HEADER_ROLES)
     return sorted(
@@ -78,7 +74,7 @@ def title_cells(frame: SlotGroup, changed: Container[Cell]) -> list[Slot]:
     )
 
 
-def _is_changed_variable(slot: Slot, changed: Container[Cell]) -> bool:
+def _is_changed_variable(slot: Slot, changed: CellSet) -> bool:
     return slot.role is SlotRole.VARIABLE and is_new(slot, changed)
 
 
@@ -88,9 +84,8 @@ def _static_chain(frames: Sequence[SlotGroup]) -> Iterator[int]:
     for index, frame in enumerate(frames):
         if wanted is not None and frame.base == wanted:
             yield index
-            wanted = next(
-                (s.points_to for s in frame.slots if s.role is SlotRole.STATIC_LINK), None
-            )
+            parents = (slot.points_to for slot in frame.slots if slot.role is SlotRole.STATIC_LINK)
+            wanted = next(parents, None)
 
 
 class _RowPlan:

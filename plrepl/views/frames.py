@@ -30,9 +30,8 @@ _NumberedFrames = list[tuple[int | None, Frame]]  # a paused call cannot be sele
 
 def call_text(frame: FrameInfo) -> Text:
     """Show a call with its arguments, such as `fact(n = 3)`."""
-    arguments = ", ".join(
-        f"{name} = {show_value(value, 4, in_full=False)}" for name, value in frame.arguments.items()
-    )
+    values = frame.arguments.items()
+    arguments = ", ".join(f"{name} = {show_value(v, 4, in_full=False)}" for name, v in values)
     return concat(styled(frame.name, "procedure"), styled(f"({arguments})" if arguments else ""))
 
 
@@ -92,9 +91,8 @@ def chains_view(session: Session, viewport: Viewport) -> Text:
     titles = {n: _frame_title(session, frames[n], first + n, width) for n in kept}
     left = _static_column(frames, titles, chain, viewport)
     rows = indent_lines(side_by_side(left, _dynamic_column(frames, titles, viewport), gap=5))
-    return join_lines(
-        [join_lines(rows, viewport.width), *_link_summary(session, frames, static_chain)]
-    )
+    summary = _link_summary(session, frames, static_chain)
+    return join_lines([join_lines(rows, viewport.width), *summary])
 
 
 def _choose_frames(chain: list[int], count: int, viewport: Viewport) -> set[int]:

@@ -34,17 +34,13 @@ def summary_view(
     # The file comes last, so that a long path is never cut and shifts no column.
     lines = [Text(f"{'result':8} {'cases':>7} {'steps':>11}  file", "faint")] if rows else []
     for grade in rows:
-        word = (
-            grade.status.value if grade.status is GradeStatus.PASSED else grade.status.value.upper()
-        )
-        cases = (
-            "-"
-            if grade.status is GradeStatus.UNTESTED
-            else f"{grade.pass_count}/{len(grade.verdicts)}"
-        )
+        status = grade.status
+        word = status.value if status is GradeStatus.PASSED else status.value.upper()
+        score = f"{grade.pass_count}/{len(grade.verdicts)}"
+        cases = "-" if status is GradeStatus.UNTESTED else score
         steps = sum(verdict.steps for verdict in grade.verdicts)
         details = f" {cases:>7} {steps:>11,}  {_one_line(grade.path)}"
-        lines.append(Text.assemble((f"{word:8}", _STYLES[grade.status]), details))
+        lines.append(Text.assemble((f"{word:8}", _STYLES[status]), details))
         lines += _reason_lines(grade, viewport)
     lines += [Text.assemble((f"{'skipped':30}", "warning"), _one_line(path)) for path in skipped]
     totals = _totals_line(grades)

@@ -1,6 +1,6 @@
 """Draws memory as a grid of ten words in a row, with the registers and notes on the words."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 
@@ -8,18 +8,9 @@ from rich.text import Text
 
 from plrepl.languages.inspecting.folding import choose_rows, row_count, rows_and_folds
 from plrepl.languages.inspecting.pictures import Picture, Slot, SlotRole
-from plrepl.machines.protocol import Cell
 from plrepl.views.marks import FREE_WORD, NEW, NEW_WORD, NEXT_WORD, OPERAND_WORD, short_legend
-from plrepl.views.screen import (
-    LinePart,
-    Viewport,
-    concat,
-    fill_rows,
-    join_lines,
-    side_by_side,
-    styled,
-)
-from plrepl.views.slots import is_new, named_cell, role_style
+from plrepl.views.screen import Viewport, concat, fill_rows, join_lines, side_by_side, styled
+from plrepl.views.slots import CellSet, is_new, named_cell, role_style
 
 _POINTER_MARKS = {"next": NEXT_WORD, "operand": OPERAND_WORD}
 _ROLE_NAMES = {
@@ -34,7 +25,7 @@ _Line = tuple[Slot, ...]  # a row of words, or one fold
 
 
 def grid_rows(
-    picture: Picture, changed: Container[Cell], viewport: Viewport, height: int | None
+    picture: Picture, changed: CellSet, viewport: Viewport, height: int | None
 ) -> list[Text]:
     """Draw the grid in at most `height` rows. Words in use take priority over the notes."""
     memory, *others = picture.groups
@@ -73,7 +64,7 @@ def _split_lines(slots: Sequence[Slot], per_row: int) -> list[_Line]:
     return lines
 
 
-def _fit_lines(lines: list[_Line], changed: Container[Cell], height: int) -> list[_Line]:
+def _fit_lines(lines: list[_Line], changed: CellSet, height: int) -> list[_Line]:
     """Fold lines away. Keep the next instruction and its operand, then changes, then used words."""
     if len(lines) <= height:
         return lines
@@ -92,9 +83,8 @@ def _fold_lines(lines: list[_Line]) -> _Line:
     first, last = lines[0][0], lines[-1][-1]
     start, end = first.address or first.covers[0], last.address or last.covers[-1]
     state = "empty" if all(map(_is_empty, lines)) else "not shown"
-    return (
-        Slot(None, "", "", f"{start} to {end} are {state}", SlotRole.FOLD, covers=(start, end)),
-    )
+    label = f"{start} to {end} are {state}"
+    return (Slot(None, "", "", label, SlotRole.FOLD, covers=(start, end)),)
 
 
 def _is_empty(line: _Line) -> bool:
@@ -116,13 +106,14 @@ def _draw_line(
     first = words[0][0]
     if first.role is SlotRole.FOLD:
         return styled(f"{'':{margin}}{viewport.glyphs('│')} ... {first.name}", "fold")
-    pieces: list[LinePart] = [(first.address.rjust(margin) + viewport.glyphs("│"), "faint")]
+    pieces = [(first.address.rjust(margin) + viewport.glyphs("│"), "faint")]
     for slot, new in words:
         mark = _POINTER_MARKS[slot.pointers[0]] if slot.pointers else NEW_WORD if new else None
         value = viewport.glyphs(FREE_WORD.sign) if _is_unused(slot) and not mark else slot.value
         style = NEW.style if new else "next" if mark is NEXT_WORD else _word_style(slot.role)
-        sign = (viewport.glyphs(mark.sign), mark.style) if mark else " "
-        pieces += [" " * (width - len(value)), sign, (value, style), " "]
+        sign = (viewport.glyphs(mark.sign), mark.style) if mark else (" ", "")
+        padding = " " * (width - len(value))
+        pieces += [(padding, ""), sign, (value, style), (" ", "")]
     return concat(*pieces)
 
 
@@ -144,7 +135,7 @@ def _register_box(registers: Sequence[Slot], items: list[Text], viewport: Viewpo
     ]
 
 
-def _notes(words: Sequence[Slot], changed: Container[Cell], viewport: Viewport) -> list[Text]:
+def _notes(words: Sequence[Slot], changed: CellSet, viewport: Viewport) -> list[Text]:
     """Draw the legend, which names the marked words, and the addresses of each kind of word."""
     marks = []
     for pointer, mark in _POINTER_MARKS.items():

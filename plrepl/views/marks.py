@@ -31,7 +31,7 @@ OPERAND_WORD = LegendMark("@", "pointer", "its operand")
 NEW_WORD = LegendMark("◆", "changed", NEW.meaning)
 FREE_WORD = LegendMark("·", "free", "unused")
 
-_COMMON_MARKS = (
+_ALL_MARKS = (
     NEXT_WORD,
     LegendMark("●", "breakpoint", "breakpoint"),
     LegendMark("▌", "pointer", "the current line, and its instructions"),
@@ -39,16 +39,14 @@ _COMMON_MARKS = (
     UNSET,
     LegendMark("←", "pointer", "a register points here"),
     LegendMark("...", "fold", "something is left out"),
-)
-_STACK_MARKS = (
+    # In a stack
     STATIC_LINK._replace(meaning="static link: an arrow on the left"),
     DYNAMIC_LINK._replace(meaning="dynamic link, to the frame below: on the right"),
     RETURN_ADDRESS,
     LINK_START._replace(meaning="start of a link whose cell has no row"),
     CELL,
     ADDRESS,
-)
-_GRID_MARKS = (
+    # In a grid
     OPERAND_WORD._replace(meaning="the next instruction's operand"),
     NEW_WORD._replace(meaning=f"a word {NEW.meaning}"),
     FREE_WORD._replace(meaning="an unused word"),
@@ -70,6 +68,5 @@ def legend_for_rows(rows: Iterable[Text], viewport: Viewport) -> list[Text]:
 
 def legend_rows(viewport: Viewport) -> list[Text]:
     """Draw a legend of all marks, one in each row, for the full-screen view's help."""
-    marks = (*_COMMON_MARKS, *_STACK_MARKS, *_GRID_MARKS)
-    rows = [(styled(f" {viewport.glyphs(m.sign)}", m.style), styled(m.meaning)) for m in marks]
+    rows = [(styled(f" {viewport.glyphs(m.sign)}", m.style), styled(m.meaning)) for m in _ALL_MARKS]
     return align_columns(rows)

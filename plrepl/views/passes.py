@@ -10,7 +10,7 @@ from plrepl.languages.compiling.recorder import CompilerEvent, EventKind
 from plrepl.languages.program import Unit
 from plrepl.views.carets import escape
 from plrepl.views.highlight import highlight_line
-from plrepl.views.screen import Viewport, concat, join_lines, side_by_side, styled, wrap_line
+from plrepl.views.screen import Viewport, concat, join_lines, side_by_side, styled, wrap_lines
 from plrepl.views.source import range_around
 
 AddressNamer = Callable[[int], str]
@@ -54,7 +54,7 @@ def event_list_view(compilation: Compilation, name: AddressNamer, viewport: View
         state.apply(event)
     for row in rows:
         row.rstrip()
-    return join_lines(_wrap_rows(rows, viewport.width))
+    return join_lines(wrap_lines(rows, viewport.width))
 
 
 def _event_text(event: CompilerEvent, state_before: CompilerState, name: AddressNamer) -> Text:
@@ -89,10 +89,6 @@ def _gutter(unit: Unit, line: int) -> Text:
     return styled("" if unit.line_names else f"{line:>{digits}}  ", "gutter")
 
 
-def _wrap_rows(rows: list[Text], width: int) -> list[Text]:
-    return [part for row in rows for part in wrap_line(row, width)]
-
-
 def slide_rows(
     compilation: Compilation, index: int, lexer: type[Lexer], name: AddressNamer, viewport: Viewport
 ) -> list[Text]:
@@ -118,9 +114,8 @@ def slide_rows(
         rules = [styled(rule) for rule in event.rules[-height:]]
         if rules:
             rules[-1].stylize("value")
-        panels = side_by_side(
-            [_heading("rules open", _RULES_WIDTH, viewport), *rules], panels, _GAP
-        )
+        heading = _heading("rules open", _RULES_WIDTH, viewport)
+        panels = side_by_side([heading, *rules], panels, _GAP)
     return [join_lines([row], viewport.width) for row in rows + panels][: viewport.height]
 
 
@@ -137,7 +132,7 @@ def _panel_layout(events: Sequence[CompilerEvent], width: int) -> tuple[int, int
 
 
 def _as_two_rows(text: Text, width: int) -> list[Text]:
-    return [*wrap_line(text, width), Text()][:2]
+    return [*wrap_lines([text], width), Text()][:2]
 
 
 def _heading(title: str, width: int, viewport: Viewport) -> Text:
@@ -153,10 +148,9 @@ def _source_panel(
     width, height = viewport.width - len(_gutter(unit, first)) - 1, max(viewport.height // 3, 1)
     mark = "next" if event.kind is EventKind.TOKEN else "active"
     read_line, read_column = state.read_up_to
+    centre = span.line if span else read_line
     rows = []
-    for number in range_around(
-        span.line if span else read_line, height, first, first + len(lines) - 1
-    ):
+    for number in range_around(centre, height, first, first + len(lines) - 1):
         line = lines[number - first]
         read = len(line) if number < read_line else read_column - 1 if number == read_line else 0
         pieces = highlight_line(lexer, unit.source.text, number - first)
@@ -167,7 +161,7 @@ def _source_panel(
             end = len(escape(line[: span.end_column - 1])) if number == span.end_line else len(text)
             text.stylize(mark, start, end)
             text = text[max(start - width * height, 0) :]
-        head, *rest = wrap_line(text[: 2 * width * height], width)
+        head, *rest = wrap_lines([text[: 2 * width * height]], width)
         rows.append(concat(" ", _gutter(unit, number), head))
         rows += [concat(" " * (viewport.width - width), part) for part in rest]
     # Long lines have wrapped, so there may be too many rows. Keep those around the mark.
@@ -180,12 +174,12 @@ def _symbols_panel(event: CompilerEvent, state: CompilerState, panel: Viewport) 
     width, tables = panel.width, []
     for table, text in state.tables.items():
         style = "changed" if event.kind is EventKind.TABLE and event.table == table else ""
-        tables += [_heading(table, width, panel), *wrap_line(styled(text, style), width)[-2:]]
+        tables += [_heading(table, width, panel), *wrap_lines([styled(text, style)], width)[-2:]]
     height = max(panel.height - len(tables), 1)
     symbols = [styled(text) for text in state.symbols[-height:]]
     if event.kind is EventKind.SYMBOL:
         symbols[-1].stylize("changed")
-    rows = _wrap_rows(symbols, width)[-height:] + tables
+    rows = wrap_lines(symbols, width)[-height:] + tables
     return [_heading("symbols", width, panel), *rows[: panel.height]]
 
 
@@ -195,12 +189,11 @@ def _code_panel(
     """Show the code. `?` marks what is still to be patched, and `*` what was just written."""
     addresses, rows = sorted(state.code), []
     centre = addresses.index(event.address) if event.address in state.code else len(addresses)
-    for address in (
-        addresses[n] for n in range_around(centre, panel.height, 0, len(addresses) - 1)
-    ):
+    for index in range_around(centre, panel.height, 0, len(addresses) - 1):
+        address = addresses[index]
         sign, style = ("*", "changed") if address == event.address else (" ", "code")
         if address in state.unpatched:
             sign, style = "?", "warning"
         instruction = styled(f"{sign} {state.code[address]}", style)
         rows.append(concat((f"{name(address):>3} ", "faint"), instruction))
-    return [_heading("code", panel.width, panel), *_wrap_rows(rows, panel.width)]
+    return [_heading("code", panel.width, panel), *wrap_lines(rows, panel.width)]

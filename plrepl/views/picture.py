@@ -1,18 +1,17 @@
 """Draws a machine's picture, whatever its shape, to fit a pane or the screen."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 
 from rich.text import Text
 
 from plrepl.languages.inspecting.pictures import Picture, Shape, SlotGroup, SlotRole
-from plrepl.machines.protocol import Cell
 from plrepl.views.grid import grid_rows
 from plrepl.views.marks import legend_for_rows
 from plrepl.views.screen import Viewport, join_lines, side_by_side, styled
-from plrepl.views.slots import MIN_WIDE_COLUMNS, slot_rows
+from plrepl.views.slots import MIN_WIDE_COLUMNS, CellSet, slot_rows
 from plrepl.views.stack import stack_rows
 
-PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
+_PROMPT_ROWS = 3  # of a screen: the command, the next prompt and its toolbar
 _MAX_PIPED_FRAMES = 15
 _COLUMN_GAP = 3
 _DRAW_BY_SHAPE = {Shape.STACK: stack_rows, Shape.GRID: grid_rows}
@@ -20,9 +19,7 @@ _DRAW_BY_SHAPE = {Shape.STACK: stack_rows, Shape.GRID: grid_rows}
 MakePicture = Callable[[int], Picture]  # makes the picture for a number of rows, as inspectors do
 
 
-def picture_rows(
-    make_picture: MakePicture, changed: Container[Cell], viewport: Viewport
-) -> list[Text]:
+def picture_rows(make_picture: MakePicture, changed: CellSet, viewport: Viewport) -> list[Text]:
     """Draw a picture in at most `viewport.height` rows. They are cached, so do not change them."""
     # One row is for a column's heading or a stack's border.
     picture = make_picture(max(viewport.height - 1, 1))
@@ -31,17 +28,16 @@ def picture_rows(
     return _DRAW_BY_SHAPE[picture.shape](picture, changed, viewport, viewport.height)
 
 
-def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: Viewport) -> Text:
+def picture_view(make_picture: MakePicture, changed: CellSet, viewport: Viewport) -> Text:
     """Draw a picture and its legend at the prompt. On a terminal they fit the screen."""
     picture = make_picture(_MAX_PIPED_FRAMES if viewport.piped else viewport.height)
     # Making the picture of a stack visits every frame, so that is done only once.
     is_stack = picture.shape is Shape.STACK
     if viewport.piped:
-        return unfolded_view(
-            picture if is_stack else make_picture(viewport.height), changed, viewport
-        )
+        picture = picture if is_stack else make_picture(viewport.height)
+        return unfolded_view(picture, changed, viewport)
     # The legend depends on what is drawn, and takes rows from it.
-    max_rows = viewport.height - PROMPT_ROWS
+    max_rows = viewport.height - _PROMPT_ROWS
     for height in range(max(max_rows, 1), 0, -1):
         pane = viewport._replace(height=height)
         if is_stack:
@@ -54,7 +50,7 @@ def picture_view(make_picture: MakePicture, changed: Container[Cell], viewport: 
     return join_lines([*map(Text.copy, rows), *legend], viewport.width)
 
 
-def unfolded_view(picture: Picture, changed: Container[Cell], viewport: Viewport) -> Text:
+def unfolded_view(picture: Picture, changed: CellSet, viewport: Viewport) -> Text:
     """Draw a picture and its legend, without folding anything."""
     if picture.shape is Shape.COLUMNS:
         rows = _column_rows(picture.groups, changed, viewport)
@@ -71,9 +67,7 @@ def _legend(picture: Picture, rows: list[Text], viewport: Viewport) -> list[Text
 # ---- Columns
 
 
-def _fit_columns(
-    groups: Sequence[SlotGroup], changed: Container[Cell], viewport: Viewport
-) -> list[Text]:
+def _fit_columns(groups: Sequence[SlotGroup], changed: CellSet, viewport: Viewport) -> list[Text]:
     """Draw the columns. If they would be too high, narrow them so that all fit side by side."""
     rows = _column_rows(groups, changed, viewport)
     if len(rows) <= viewport.height:
@@ -94,16 +88,13 @@ def _fit_columns(
 def _cut_to_height(group: SlotGroup, height: int) -> SlotGroup:
     """Cut a column to `height` rows, removing first the rows that say how much is folded."""
     slots = list(group.slots)
-    for fold in [slot for slot in slots if slot.role is SlotRole.FOLD][
-        : max(len(slots) - height, 0)
-    ]:
+    folds = [slot for slot in slots if slot.role is SlotRole.FOLD]
+    for fold in folds[: max(len(slots) - height, 0)]:
         slots.remove(fold)
     return group._replace(slots=tuple(slots[-height:]))
 
 
-def _column_rows(
-    groups: Sequence[SlotGroup], changed: Container[Cell], viewport: Viewport
-) -> list[Text]:
+def _column_rows(groups: Sequence[SlotGroup], changed: CellSet, viewport: Viewport) -> list[Text]:
     """Draw the columns side by side as far as they fit, and the rest underneath."""
     finished: list[Text] = []
     current: list[Text] = []
@@ -117,7 +108,7 @@ def _column_rows(
 
 
 def _column(
-    group: SlotGroup, changed: Container[Cell], viewport: Viewport, room: int | None = None
+    group: SlotGroup, changed: CellSet, viewport: Viewport, room: int | None = None
 ) -> list[Text]:
     rows = slot_rows(group.slots, changed, viewport, room) or [styled("(empty)", "faint")]
     title = styled(group.title + " " if group.title else "", "title")

@@ -1,7 +1,7 @@
 """Shows views on a terminal or a pipe, and has the functions that lay out their text.
 
 A view is a rich `Text` whose styles are the names in `themes`. Users' text goes into one only
-through `styled`, `escape` or `printable`, and never as markup.
+through `styled`, `escape` or `escape_controls`, and never as markup.
 """
 
 import sys
@@ -18,24 +18,22 @@ from rich.theme import Theme
 from plrepl.views.carets import Pieces, escape
 from plrepl.views.themes import THEMES
 
-PIPED_WIDTH = 100
-PIPED_HEIGHT = 60
 MIN_WIDTH = 20
 
-# Views draw with these, and `Viewport.draw` replaces them if the terminal needs ASCII.
+# Views draw with these, and `Viewport.glyphs` replaces them if the terminal needs ASCII.
 _ASCII = str.maketrans(
     "─│┌┐└┘├┤┬┴┼╭╮╰╯◀▶▲▼●○…▁▂▃▄▅▆▇█░→←═·━▌↑↓◆", "-|..''+++++..''<>^v@o~_.:-=+*#.><=.=|^v!"
 )
 
-LinePart = Text | tuple[str, str] | str  # of a line; a pair is text and its style
+_LinePart = Text | tuple[str, str] | str  # of a line; a pair is text and its style
 _Pairs = tuple[tuple[str, str], ...]
 
 
 class Viewport(NamedTuple):
-    """The space that a view has, and what the terminal can draw."""
+    """The space that a view has, and what the terminal can draw. A pipe has the default size."""
 
-    width: int = PIPED_WIDTH
-    height: int = PIPED_HEIGHT
+    width: int = 100
+    height: int = 60
     unicode: bool = True
     styled: bool = True  # if not, an underline must be drawn with characters
     shows_source: bool = False  # if so, a stop need not quote it
@@ -46,18 +44,13 @@ class Viewport(NamedTuple):
         return glyphs if self.unicode else glyphs.translate(_ASCII)
 
 
-def can_draw(encoding: str | None) -> bool:
-    """Whether box characters are usable. GBK has them, but so wide that arrows would break."""
-    return (encoding or "").lower().replace("-", "").startswith("utf")
-
-
 def text_from_pieces(pieces: Pieces) -> Text:
     text = Text.assemble(*pieces)
     text.rstrip()
     return text
 
 
-def concat(*parts: LinePart) -> Text:
+def concat(*parts: _LinePart) -> Text:
     """Concatenate parts. This is `Text.assemble` at a third of its cost."""
     plain, spans = "", []
     for part in parts:
@@ -144,6 +137,10 @@ def wrap_line(line: Text, width: int) -> list[Text]:
     return [first, *(Text.assemble(" " * indent, part) for part in rest)]
 
 
+def wrap_lines(lines: Iterable[Text], width: int) -> list[Text]:
+    return [row for line in lines for row in wrap_line(line, width)]
+
+
 def styled_runs(row: Text) -> Iterator[tuple[str, list[str]]]:
     """Cut a row wherever a style starts or ends. Yield each part with all of its styles."""
     text, spans = row.plain, row.spans
@@ -171,11 +168,13 @@ class Screen:
         self._console = Console(
             file=self.file, theme=Theme(THEMES[theme]), markup=False, highlight=False, emoji=False
         )
-        self._mid_line = False
+        self._is_mid_line = False
 
     @property
     def viewport(self) -> Viewport:
-        unicode = can_draw(getattr(self.file, "encoding", None) or "utf-8")
+        encoding = getattr(self.file, "encoding", None) or "utf-8"
+        # GBK has box characters too, but so wide that arrows would break.
+        unicode = encoding.lower().replace("-", "").startswith("utf")
         if not self.is_terminal:
             return Viewport(unicode=unicode, styled=False, piped=True)
         width, height = self._console.size
@@ -186,10 +185,7 @@ class Screen:
         self.end_line()
         if self.is_terminal:
             self.file.write("\r")  # over the ^C that a terminal echoes
-            width = self.viewport.width
-            lines = [
-                part for line in view.split(allow_blank=True) for part in wrap_line(line, width)
-            ]
+            lines = wrap_lines(view.split(allow_blank=True), self.viewport.width)
             self._console.print(Text("\n").join(lines), soft_wrap=True)
         else:
             self.file.write(view.plain + "\n")
@@ -200,8 +196,8 @@ class Screen:
         if text:
             self.file.write(text)
             self.file.flush()
-            self._mid_line = not text.endswith("\n")
+            self._is_mid_line = not text.endswith("\n")
 
     def end_line(self) -> None:
-        if self._mid_line:
+        if self._is_mid_line:
             self.write("\n")

@@ -13,16 +13,17 @@ from plrepl.views.carets import escape
 from plrepl.views.marks import NEW, UNSET
 from plrepl.views.screen import Viewport, concat, join_lines, styled
 
-CHANGED_SIGN = NEW.sign
 MIN_WIDE_COLUMNS = 52  # in fewer columns, a picture shows only what matters most
 _MAX_NARROW_VALUE = 10  # characters of a value that is not a number
+
+CellSet = Container[Cell]
 
 
 def role_style(role: SlotRole) -> str:
     return role.value.replace(" ", "_")
 
 
-def is_new(slot: Slot, changed: Container[Cell]) -> bool:
+def is_new(slot: Slot, changed: CellSet) -> bool:
     """Whether the last move changed a cell. Allocating a variable does not count."""
     return slot.cell is not None and slot.cell in changed and slot.value != UNSET.sign
 
@@ -40,12 +41,12 @@ def named_cell(name: str, slot: Slot, new: bool, viewport: Viewport) -> Text:
     return concat(
         (escape(f"{name}="), role_style(slot.role)),
         (_value_text(slot, viewport), _value_style(slot, new)),
-        (f" {CHANGED_SIGN}" if new else "", NEW.style),
+        (f" {NEW.sign}" if new else "", NEW.style),
     )
 
 
 def slot_rows(
-    slots: Sequence[Slot], changed: Container[Cell], viewport: Viewport, room: int | None = None
+    slots: Sequence[Slot], changed: CellSet, viewport: Viewport, room: int | None = None
 ) -> list[Text]:
     """Draw a row for each slot: its address, value, name and marks.
 
@@ -58,12 +59,9 @@ def slot_rows(
 
 def _value_text(slot: Slot, viewport: Viewport) -> str:
     text = slot.value
-    if (
-        viewport.width < MIN_WIDE_COLUMNS
-        and len(text) > _MAX_NARROW_VALUE
-        and slot.role is not SlotRole.CODE
-    ):
-        text = text if text.lstrip("+-").isdecimal() else text[:5] + "..."
+    is_too_long = viewport.width < MIN_WIDE_COLUMNS and len(text) > _MAX_NARROW_VALUE
+    if is_too_long and slot.role is not SlotRole.CODE and not text.lstrip("+-").isdecimal():
+        text = text[:5] + "..."
     return escape(text)
 
 
@@ -87,10 +85,8 @@ def _slot_row(
         (" ", padding, first_word),
         (" ", "", first_word),
     ]
+    pointers = f"{viewport.glyphs('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
     for gap, pad, label in layouts if viewport.width >= MIN_WIDE_COLUMNS else layouts[1:]:
-        pointers = (
-            f"{gap}{viewport.glyphs('←')} {', '.join(slot.pointers)}" if slot.pointers else ""
-        )
         before, after = ("", pad) if slot.role is SlotRole.CODE else (pad, "")
         row = concat(
             (slot.address.rjust(digits), "faint"),
@@ -98,8 +94,8 @@ def _slot_row(
             (value, _value_style(slot, new)),
             after + gap if label else after if pointers else "",
             (label, role_style(slot.role)),
-            (f" {CHANGED_SIGN}" if new else "", NEW.style),
-            (pointers, "pointer"),
+            (f" {NEW.sign}" if new else "", NEW.style),
+            (gap + pointers if pointers else "", "pointer"),
         )
         if room is None or row.cell_len <= room:
             break

@@ -88,9 +88,8 @@ def position_view(session: Session, viewport: Viewport) -> Text:
     marked = [part for part in rows[0].spans if part.style == "active"]
     if not viewport.styled and marked and _has_other_statement_on_line(session, span):
         plain, (start, end, _) = rows[0].plain, marked[0]
-        rows.append(
-            Text(" " * display_width(plain[:start]) + "~" * display_width(plain[start:end]))
-        )
+        underline = " " * display_width(plain[:start]) + "~" * display_width(plain[start:end])
+        rows.append(Text(underline))
     return join_lines(rows)
 
 

@@ -4,17 +4,16 @@ An arrow ends at the title of the frame that its link names. If that frame is no
 is no room for the arrow, the link only says in words where it leads.
 """
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from rich.text import Text
 
 from plrepl.languages.inspecting.pictures import HEADER_ROLES, Picture, Slot, SlotGroup, SlotRole
-from plrepl.machines.protocol import Cell
-from plrepl.views.arrows import Arrow, Margin, draw_arrows
+from plrepl.views.arrows import Arrow, draw_arrows
 from plrepl.views.fitting import fit_stack, stack_height, title_cells
 from plrepl.views.screen import Viewport, concat, join_lines, styled, surround
-from plrepl.views.slots import MIN_WIDE_COLUMNS, is_new, named_cell, slot_rows
+from plrepl.views.slots import MIN_WIDE_COLUMNS, CellSet, is_new, named_cell, slot_rows
 
 _USUAL_WIDTH, _MIN_WIDTH = 24, 16  # between the borders
 _BORDERS_WIDTH = 4  # with the space inside each
@@ -26,18 +25,13 @@ _StackRow = SlotGroup | Slot  # a frame's title, or one of its cells
 
 
 def stack_rows(
-    picture: Picture, changed: Container[Cell], viewport: Viewport, height: int | None
+    picture: Picture, changed: CellSet, viewport: Viewport, height: int | None
 ) -> list[Text]:
     """Draw the stack in at most `height` rows. Registers that are cells are shown above it."""
-    register_groups = [
-        g for g in picture.groups if g.slots and g.slots[0].role is SlotRole.REGISTER
-    ]
-    frames = [group for group in picture.groups if group.slots and group not in register_groups]
-    registers = [
-        concat("  ", named_cell(slot.name, slot, is_new(slot, changed), viewport))
-        for group in register_groups
-        for slot in group.slots
-    ]
+    groups = [group for group in picture.groups if group.slots]
+    frames = [group for group in groups if group.slots[0].role is not SlotRole.REGISTER]
+    cells = [s for group in groups if group.slots[0].role is SlotRole.REGISTER for s in group.slots]
+    registers = [concat("  ", named_cell(s.name, s, is_new(s, changed), viewport)) for s in cells]
     if not frames:
         return [*registers, Text("  The stack is empty.", "faint")]
     if height is None:
@@ -51,15 +45,18 @@ def stack_rows(
 
 
 def _draw_frames(
-    frames: Sequence[SlotGroup], changed: Container[Cell], viewport: Viewport, *, has_bottom: bool
+    frames: Sequence[SlotGroup], changed: CellSet, viewport: Viewport, *, has_bottom: bool
 ) -> list[Text]:
     rows: list[_StackRow] = []
     for frame in frames:
         rows += [frame, *frame.slots] if frame.title else frame.slots
-    right = _draw_margin(rows, SlotRole.DYNAMIC_LINK, viewport.width // 4, viewport)
+    static_arrows = tuple(_arrows(rows, SlotRole.STATIC_LINK))
+    dynamic_arrows = tuple(_arrows(rows, SlotRole.DYNAMIC_LINK))
+    gap = 2 if viewport.width >= MIN_WIDE_COLUMNS else 1
+    right = draw_arrows(dynamic_arrows, len(rows), viewport.width // 4, gap, left=False)
     right_width = max(len(right.rows[0]), _MIN_MARGIN)
     max_left_width = viewport.width - right_width - _BORDERS_WIDTH - _MIN_WIDTH
-    left = _draw_margin(rows, SlotRole.STATIC_LINK, max_left_width, viewport)
+    left = draw_arrows(static_arrows, len(rows), max_left_width, gap, left=True)
     left_width = max(len(left.rows[0]), _MIN_MARGIN)
     lefts, rights = list(left.rows), list(right.rows)
     if viewport.width >= MIN_WIDE_COLUMNS and lefts[0].isspace() and rights[0].isspace():
@@ -95,14 +92,6 @@ def _draw_frames(
     return drawn
 
 
-def _draw_margin(
-    rows: Sequence[_StackRow], role: SlotRole, room: int, viewport: Viewport
-) -> Margin:
-    gap = 2 if viewport.width >= MIN_WIDE_COLUMNS else 1
-    arrows = tuple(_arrows(rows, role))
-    return draw_arrows(arrows, len(rows), room, gap, left=role is SlotRole.STATIC_LINK)
-
-
 def _arrows(rows: Sequence[_StackRow], role: SlotRole) -> Iterator[Arrow]:
     """Yield the arrows for one kind of link. If its cell has no row, one starts at the title.
 
@@ -121,7 +110,7 @@ def _arrows(rows: Sequence[_StackRow], role: SlotRole) -> Iterator[Arrow]:
                     yield Arrow(index, end, from_dot=isinstance(row, SlotGroup))
 
 
-def _new_cells(frame: SlotGroup, changed: Container[Cell]) -> tuple[Slot, ...]:
+def _new_cells(frame: SlotGroup, changed: CellSet) -> tuple[Slot, ...]:
     return tuple(s for s in frame.hidden_slots if s.role not in HEADER_ROLES and is_new(s, changed))
 
 
@@ -161,9 +150,8 @@ def _title_items(
     """Draw the cells that a title lists, each with whether the next instruction uses it."""
     slots = title_cells(frame, {slot.cell for slot in new_cells if slot.cell is not None})
     # An item takes at least four columns, so no more than these can be reached.
-    items = [
-        (_title_item(s, s in new_cells, viewport), s.is_used_next) for s in slots[: room // 4 + 1]
-    ]
+    reachable = slots[: room // 4 + 1]
+    items = [(_title_item(s, s in new_cells, viewport), s.is_used_next) for s in reachable]
     for slot in frame.hidden_slots:
         if slot.role is SlotRole.STATIC_LINK and slot.target_name and not has_arrow:
             link = styled(f"{slot.name} to {slot.target_name}", "static_link")

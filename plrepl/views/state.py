@@ -12,9 +12,9 @@ from plrepl.languages.datatypes import show_value
 from plrepl.languages.inspecting.pictures import Slot, SlotRole, Table
 from plrepl.machines.protocol import Fault, Value
 from plrepl.views.carets import escape
-from plrepl.views.marks import UNSET, legend_for_rows, short_legend
+from plrepl.views.marks import NEW, UNSET, legend_for_rows, short_legend
 from plrepl.views.screen import Viewport, align_columns, concat, indent_lines, join_lines, styled
-from plrepl.views.slots import CHANGED_SIGN, slot_rows
+from plrepl.views.slots import slot_rows
 
 _MAX_LENGTH = 200  # characters of a value that was not asked for by name
 
@@ -46,7 +46,7 @@ def variable_rows(session: Session) -> list[Text]:
             style = "changed" if variable.changed else "value"
             row = named_value(variable.symbol.name, brief_value(variable.value), style)
             row.append(" (hidden)" if variable.hidden else "", "faint")
-            members.append(row.append(f" {CHANGED_SIGN}" if variable.changed else "", "changed"))
+            members.append(row.append(f" {NEW.sign}" if variable.changed else "", "changed"))
         rows += [styled(scope.name, "procedure"), *indent_lines(members)] if has_locals else members
     return rows
 

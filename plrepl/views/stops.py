@@ -1,20 +1,13 @@
 """The report of a move (why it stopped, what changed, and where), and the list of breakpoints."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.text import pluralize
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import (
-    BreakpointInfo,
-    BreakpointKind,
-    Hit,
-    StopEvent,
-    StopReason,
-    VariableChange,
-)
+from plrepl.debugger.stop_event import BreakpointInfo, BreakpointKind, Hit, StopEvent, StopReason
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.views.code import explanations_view
 from plrepl.views.frames import call_text
@@ -47,8 +40,7 @@ def stop_view(
     rows += [program_diagnostic_view(session, warning, viewport) for warning in stop.warnings]
     if stop.taken_back:
         rows.append(_undone_output(stop.taken_back, viewport))
-    watched = {hit.point.where for hit in stop.hits if hit.point.kind is BreakpointKind.WATCH}
-    rows += _change_rows([change for change in stop.changes if change.name not in watched])
+    rows += _change_rows(stop)
     if stop.diagnostic:
         rows += _error_rows(session, stop.diagnostic, viewport)
     elif not entry_ended and stop.reason is not StopReason.CHANGED:
@@ -72,7 +64,9 @@ def _instruction_rows(
         yield explanations_view(listed, viewport)
 
 
-def _change_rows(changes: Sequence[VariableChange]) -> Iterator[Text]:
+def _change_rows(stop: StopEvent) -> Iterator[Text]:
+    watched = {hit.point.where for hit in stop.hits if hit.point.kind is BreakpointKind.WATCH}
+    changes = [change for change in stop.changes if change.name not in watched]
     for change in changes[:_MAX_CHANGES]:
         row = named_value(change.name, brief_value(change.new), "changed")
         if change.existed and change.old is not None:

@@ -13,7 +13,7 @@ Styles are written in rich's syntax. The theme `auto` uses only mid-tones, which
 legible on light and dark backgrounds alike.
 """
 
-TINTS = 5  # how many background colours the source lines take in turn
+_TINT_COUNT = 5  # how many background colours the source lines take in turn
 
 _LIGHT_TINTS = ("#d7d7ff", "#d7ffd7", "#ffffaf", "#d7ffff", "#d0d0d0")
 _DARK_TINTS = ("#5f5f87", "#5f875f", "#87875f", "#5f8787", "#585858")
@@ -38,7 +38,6 @@ def _make_theme(colours: str, tints: list[str]) -> dict[str, str]:
         "passed": f"bold {green}",
         # Source text
         "keyword": f"bold {blue}",
-        "name": "none",
         "procedure": "bold",
         "number": blue,
         "string": blue,
@@ -86,4 +85,4 @@ THEMES = {
 
 def tint(line: int) -> str:
     """Return the background style that a source line shares with its instructions."""
-    return f"tint{line % TINTS}"
+    return f"tint{line % _TINT_COUNT}"

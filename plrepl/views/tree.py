@@ -14,7 +14,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from plrepl.debugger.parse_tree import Leaf, Node
-from plrepl.views.screen import Viewport, concat, join_lines, styled, wrap_line
+from plrepl.views.screen import Viewport, concat, join_lines, styled, wrap_lines
 
 _INDENT = 3  # columns for each level
 
@@ -44,8 +44,7 @@ def tree_view(root: Node, viewport: Viewport, *, numbered: bool) -> Text:
     legend = ["a → b: the only child of a is b. Tokens are in quotes."]
     if any(len(chain.later_siblings) > max_levels for chain in chains):
         legend.append("+N: this row belongs N levels further to the right.")
-    for text in legend:
-        rows += wrap_line(styled(viewport.glyphs(text), "faint"), viewport.width)
+    rows += wrap_lines((styled(viewport.glyphs(text), "faint") for text in legend), viewport.width)
     return join_lines(rows)
 
 
@@ -86,7 +85,7 @@ def _chain_rows(items: list[Node | Leaf], width: int, viewport: Viewport) -> lis
             rows[-1] = concat(rows[-1], arrow, label)
         else:
             rows.append(concat((stem, "faint"), arrow, label))
-    return [part for row in rows for part in wrap_line(row, width)]
+    return wrap_lines(rows, width)
 
 
 def _label(item: Node | Leaf) -> Text:

@@ -87,20 +87,17 @@ def values_view(
     history = values.values
     if not history:
         return styled(f"Nothing has been assigned to {name} so far.")
-    count = (
-        pluralize(len(history), "value") if values.complete else f"its last {len(history)} values"
-    )
+    total = len(history)
+    count = pluralize(total, "value") if values.complete else f"its last {total} values"
     chart = _sparkline([item.value for item in history][-max(viewport.width - 30, 10) :])
     rows = [concat(styled(f"{name}: {count}  "), (viewport.glyphs(chart), "number"))]
     listed = history if everything else history[-_MAX_VALUES:]
-    if omitted := len(history) - len(listed):
+    if omitted := total - len(listed):
         rows.append(styled(f"  ... {omitted} earlier; 'values {name} all' lists them", "fold"))
     cells = []
     for item in listed:
-        step, value = (
-            styled(f"step {item.step:,}", "faint"),
-            styled(brief_value(item.value), "value"),
-        )
+        step = styled(f"step {item.step:,}", "faint")
+        value = styled(brief_value(item.value), "value")
         position = styled(item.position, tint(item.line or 0))
         cells.append((step, value, position, styled(item.statement)))
     return join_lines([*rows, *indent_lines(align_columns(cells, right=(1,)))], viewport.width)

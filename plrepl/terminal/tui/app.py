@@ -18,7 +18,7 @@ from prompt_toolkit.layout import CompletionsMenu, Float, FloatContainer, Layout
 from prompt_toolkit.styles import Style, merge_styles
 
 from plrepl.shell.core import Shell
-from plrepl.terminal.interrupts import pause_on_interrupt
+from plrepl.terminal.interrupts import handle_signal, pause_on_interrupt
 from plrepl.terminal.line_editor import theme_style
 from plrepl.terminal.multiline import EntryEditor
 from plrepl.terminal.tools import TerminalTools
@@ -26,7 +26,8 @@ from plrepl.terminal.tui.canvas import Canvas
 from plrepl.terminal.tui.command_line import CommandLine
 from plrepl.terminal.tui.composer import Composer
 from plrepl.terminal.tui.controller import Action, Controller
-from plrepl.terminal.tui.key_bindings import create_keyboard, view_bindings
+from plrepl.terminal.tui.key_bindings import actions_by_key, view_bindings
+from plrepl.terminal.tui.keyboard import Keyboard
 from plrepl.terminal.tui.state import Log, ViewState
 from plrepl.views.screen import MIN_WIDTH, Screen, Viewport, join_lines, styled
 from plrepl.views.source import position_view
@@ -59,7 +60,7 @@ class FullScreenView:
         styles = _VIEW_STYLES[screen.theme]
         canvas = Canvas(Composer(shell, state, log), command_line, log, has_background="" in styles)
         menu = Float(CompletionsMenu(max_height=8), xcursor=True, ycursor=True)
-        self.keyboard = create_keyboard(controller, command_line)
+        self.keyboard = Keyboard(controller, command_line, actions_by_key(controller))
         bindings = view_bindings(controller, command_line, self.keyboard)
         all_bindings = [load_auto_suggest_bindings(), editor.key_bindings(), bindings]
         self.app: Application[None] = Application(
@@ -79,7 +80,9 @@ class FullScreenView:
     def run(self, first_action: Action | None = None) -> None:
         """Run until the user leaves. Then show the log and the position on the ordinary screen."""
         shell = self._shell
-        with self.attach_to_shell(), _exit_cleanly_on_sigterm():
+        # SIGTERM becomes SystemExit, so that the terminal is restored even after `kill`.
+        exit_on_sigterm = handle_signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+        with self.attach_to_shell(), exit_on_sigterm:
             try:
                 self.app.run(lambda: self._start(first_action))
             except EOFError:
@@ -180,13 +183,3 @@ class _InputPoller:
                 poll_count += 1
                 if poll_count % _POLLS_PER_REDRAW == 0 and app.is_running:
                     app.renderer.render(app, app.layout)
-
-
-@contextmanager
-def _exit_cleanly_on_sigterm() -> Iterator[None]:
-    """Turn SIGTERM into SystemExit, so that the terminal is restored even after `kill`."""
-    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

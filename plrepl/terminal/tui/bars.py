@@ -8,7 +8,7 @@ from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.shell.core import Shell
 from plrepl.terminal.tui.state import ViewState
-from plrepl.views.screen import Viewport, join_lines, styled, wrap_line
+from plrepl.views.screen import Viewport, join_lines, styled, wrap_line, wrap_lines
 from plrepl.views.themes import tint
 
 
@@ -121,8 +121,7 @@ def reply_rows(reply: list[Text], viewport: Viewport, *, is_brief: bool) -> list
 
 
 def _wrap_reply(reply: list[Text], viewport: Viewport) -> list[Text]:
-    lines = reply[: _max_reply_height(viewport) + 1]
-    return [row for line in lines for row in wrap_line(line, viewport.width)]
+    return wrap_lines(reply[: _max_reply_height(viewport) + 1], viewport.width)
 
 
 def key_bar(shell: Shell, state: ViewState, viewport: Viewport) -> Text:

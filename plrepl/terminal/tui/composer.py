@@ -12,7 +12,7 @@ from plrepl.terminal.tui.layout import Box, Pane, PaneLayout, arrange_panes
 from plrepl.terminal.tui.panes import PaneContent, pane_content
 from plrepl.terminal.tui.source_view import SourceView
 from plrepl.terminal.tui.state import Log, Page, ViewState
-from plrepl.views.screen import Viewport, concat, styled, wrap_line
+from plrepl.views.screen import Viewport, concat, styled, wrap_line, wrap_lines
 
 _SIDE_TITLE_WIDTH = 11  # a pane of one row has its title beside it, and not above
 
@@ -20,9 +20,6 @@ _SIDE_TITLE_WIDTH = 11  # a pane of one row has its title beside it, and not abo
 class Region(NamedTuple):
     box: Box
     rows: list[Text]
-
-    def clip_to(self, area: Box) -> "Region":
-        return self._replace(rows=self.rows[: max(area.height - self.box.y, 0)])
 
 
 class Composition(NamedTuple):
@@ -70,8 +67,8 @@ class Composer:
     def _update_panes(self, area: Box, next_box: Box, viewport: Viewport) -> list[Region]:
         """Return the panes, and rebuild them first if they are out of date."""
         state = self._state
-        if state.is_running:  # the session is changing, so the panes stay as they were
-            return [region.clip_to(area) for region in self._panes]
+        if state.is_running:  # the session is changing, so the panes are only clipped to the area
+            return [Region(box, rows[: max(area.height - box.y, 0)]) for box, rows in self._panes]
         # Typing changes none of these, and so stays quick however large the machine's state is.
         modes = state.is_typing, state.cursor_line, state.layout, state.zoomed_pane
         key = area, next_box, state.entry_count, modes
@@ -105,8 +102,7 @@ class Composer:
 def _page_region(page: Page, box: Box, viewport: Viewport) -> Region:
     """Fit the page to the box, and return the part of it that is scrolled into view."""
     if page.wrap_cache is None or page.wrap_cache[0] != box.width:
-        rows = [row for line in page.lines for row in wrap_line(line, box.width)]
-        page.wrap_cache = box.width, rows
+        page.wrap_cache = box.width, wrap_lines(page.lines, box.width)
     rows, page.height = page.wrap_cache[1], max(box.height - 1, 1)
     page.top = max(min(page.top, len(rows) - page.height), 0)
     end = min(page.top + page.height, len(rows))

@@ -84,8 +84,8 @@ class Controller:
 
     # ---- Moves
 
-    def move(self, command: str, *, by_instruction: bool = False) -> None:
-        self.state.by_instruction = by_instruction
+    def move(self, command: str) -> None:
+        self.state.by_instruction = command in ("stepi", "backi")
         self.run_command(command)
 
     def step_forward(self, *, keep_playing: bool = False) -> None:
@@ -127,9 +127,8 @@ class Controller:
     def move_cursor(self, by: int) -> None:
         if lines := self.shell.session.program.lines:
             self.state.cursor_line = min(max(self._selected_line() + by, min(lines)), max(lines))
-            self.show_hint(
-                f"Line {self._selected_line_name()}: 'b' sets a breakpoint, and 'u' runs to it."
-            )
+            name = self._selected_line_name()
+            self.show_hint(f"Line {name}: 'b' sets a breakpoint, and 'u' runs to it.")
 
     def toggle_breakpoint(self) -> None:
         """Set or delete a breakpoint on the selected line, or on the next one with a statement."""

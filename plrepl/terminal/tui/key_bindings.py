@@ -1,6 +1,6 @@
 """Binds keys to the controller's actions. The help page is built from the same tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -22,11 +22,17 @@ class KeyGroup(NamedTuple):
 
     label: str
     description: str
-    actions: dict[str, Callable[[Controller], None]]  # by key names, separated by spaces
+    actions: Mapping[str, Callable[[Controller], None]]  # by key names, separated by spaces
 
 
-def _move(command: str, *, by_instruction: bool = False) -> Callable[[Controller], None]:
-    return lambda controller: controller.move(command, by_instruction=by_instruction)
+def _move(command: str) -> Callable[[Controller], None]:
+    return lambda controller: controller.move(command)
+
+
+def _move_pair(letter: str, description: str, forward: str, backward: str) -> KeyGroup:
+    """Return the group in which a letter moves forwards, and its capital moves back."""
+    actions = {letter: _move(forward), letter.upper(): _move(backward)}
+    return KeyGroup("  ".join(actions), description, actions)
 
 
 def _show_help(controller: Controller) -> None:
@@ -43,37 +49,21 @@ def _show_help(controller: Controller) -> None:
     controller.show_page(Page("keys and marks", [*rows, *legend]))
 
 
+_SEEK_KEYS = ("0 home", "1", "2", "3", "4", "5", "6", "7", "8", "9", "$ end")
+_SEEK_ACTIONS = {keys: partial(Controller.seek, tenths=n) for n, keys in enumerate(_SEEK_KEYS)}
 MOVE_KEYS = (
-    KeyGroup("s  S", "step a statement, or go back one", {"s": _move("step"), "S": _move("back")}),
-    KeyGroup(
-        "i  I",
-        "step an instruction, or go back one",
-        {"i": _move("stepi", by_instruction=True), "I": _move("backi", by_instruction=True)},
-    ),
+    _move_pair("s", "step a statement, or go back one", "step", "back"),
+    _move_pair("i", "step an instruction, or go back one", "stepi", "backi"),
     KeyGroup(
         "→  ←",
         "forwards or back, by the last step size",
         {"right > . pagedown": Controller.step_forward, "left < , pageup": Controller.step_back},
     ),
-    KeyGroup(
-        "n  N", "step over calls, or back over", {"n": _move("next"), "N": _move("reverse-next")}
-    ),
-    KeyGroup(
-        "c  C",
-        "continue, or continue backwards",
-        {"c": _move("continue"), "C": _move("reverse-continue")},
-    ),
+    _move_pair("n", "step over calls, or back over", "next", "reverse-next"),
+    _move_pair("c", "continue, or continue backwards", "continue", "reverse-continue"),
     KeyGroup("f", "finish this procedure", {"f": _move("finish")}),
     KeyGroup("r", "start again", {"r": _move("start")}),
-    KeyGroup(
-        "0-9  $",
-        "go to a tenth of the timeline, or its end",
-        {
-            **{str(n): partial(Controller.seek, tenths=n) for n in range(1, 10)},
-            "0 home": partial(Controller.seek, tenths=0),
-            "$ end": partial(Controller.seek, tenths=10),
-        },
-    ),
+    KeyGroup("0-9  $", "go to a tenth of the timeline, or its end", _SEEK_ACTIONS),
     KeyGroup("Space", "play, or pause", {"space": Controller.toggle_play}),
     KeyGroup(
         "+  -",
@@ -103,33 +93,14 @@ VIEW_KEYS = (
 )
 
 
-def create_keyboard(controller: Controller, command_line: CommandLine) -> Keyboard:
-    """Create the handler of the keys that are characters, and so may be part of a typed word."""
-    actions: dict[str, Action] = {
-        " " if key == "space" else key: action
-        for key, action in _actions_by_key(controller).items()
-        if _is_character(key)
-    }
-    page_actions: dict[str, Action] = {
-        "k": partial(controller.scroll, -1),
-        "j": partial(controller.scroll, 1),
-        " ": partial(controller.scroll, pages=1),
-        "q": controller.close_page,
-    }
-    return Keyboard(controller, command_line, actions, page_actions)
-
-
-def _actions_by_key(controller: Controller) -> dict[str, Action]:
+def actions_by_key(controller: Controller) -> dict[str, Action]:
+    """Return each key's action. A key is a character, or a longer name such as `left`."""
     return {
-        key: partial(action, controller)
+        " " if key == "space" else key: partial(action, controller)
         for group in MOVE_KEYS + VIEW_KEYS
         for keys, action in group.actions.items()
         for key in keys.split()
     }
-
-
-def _is_character(key: str) -> bool:
-    return len(key) == 1 or key == "space"
 
 
 def view_bindings(
@@ -163,8 +134,8 @@ def view_bindings(
         controller.start_typing()
         entry.insert_text(event.data.replace("\r\n", "\n").replace("\r", "\n"))
 
-    for key, action in _actions_by_key(controller).items():
-        if not _is_character(key):
+    for key, action in actions_by_key(controller).items():
+        if len(key) > 1:  # a character may be part of a word, so it goes to the keyboard
             bind(key, in_key_mode, action)
     bindings.add("enter", filter=in_key_mode)(lambda event: keyboard.press_enter())
     bind("c-c", in_key_mode, controller.reset_view)

@@ -6,7 +6,6 @@ pause spell a word, then their effects are undone and the word goes to the comma
 
 import asyncio
 from collections.abc import Callable, Container, Iterable, Mapping
-from typing import NamedTuple
 
 from plrepl.shell.registry import COMMANDS, ArgumentKind
 from plrepl.terminal.tui.command_line import CommandLine
@@ -18,16 +17,17 @@ _LEAVE_TIMEOUT = 0.6  # leaving cannot be undone, so `q` waits this long for ano
 
 class Keyboard:
     def __init__(
-        self,
-        controller: Controller,
-        command_line: CommandLine,
-        actions: Mapping[str, Action],
-        page_actions: Mapping[str, Action],
+        self, controller: Controller, command_line: CommandLine, actions: Mapping[str, Action]
     ) -> None:
         self._controller = controller
         self._command_line = command_line
         self._actions = actions
-        self._page_actions = page_actions  # these have priority while a page covers the panes
+        self._page_actions = {  # these have priority while a page covers the panes
+            "k": lambda: controller.scroll(-1),
+            "j": lambda: controller.scroll(1),
+            " ": lambda: controller.scroll(pages=1),
+            "q": controller.close_page,
+        }
         self._timer: asyncio.TimerHandle | None = None
         self.detector = TypingDetector(actions, self._first_words)
 
@@ -77,11 +77,6 @@ class Keyboard:
         return [*COMMANDS, *session.language.keywords, *session.program.globals.names]
 
 
-class _Keystroke(NamedTuple):
-    character: str
-    undo: Action  # restores everything to how it was before this keystroke
-
-
 class TypingDetector:
     """Keeps the latest keystrokes for as long as they could be the start of an entry.
 
@@ -89,31 +84,27 @@ class TypingDetector:
     """
 
     def __init__(self, keys: Container[str], first_words: Callable[[], Iterable[str]]) -> None:
-        self._keys = keys  # the characters that have an action
+        self._keys = keys  # those that have an action
         self._first_words = first_words
-        self._keystrokes: list[_Keystroke] = []
-
-    @property
-    def text(self) -> str:
-        return "".join(keystroke.character for keystroke in self._keystrokes)
+        self.text = ""
+        self._undo_actions: list[Action] = []  # each restores the state before one character
 
     @property
     def is_typing(self) -> bool:
-        return len(self._keystrokes) > 1 and self._must_be_typing(self.text)
+        return len(self.text) > 1 and self._must_be_typing(self.text)
 
     def add(self, character: str, undo: Action) -> None:
         """Add a character, and forget the earlier ones that cannot be part of the same entry."""
-        length = len(self._word_ending_with(character))
-        self._keystrokes.append(_Keystroke(character, undo))
-        self._keystrokes = self._keystrokes[-length:] if length else []
+        self.text = self._word_ending_with(character)
+        self._undo_actions = [*self._undo_actions, undo][-len(self.text) :] if self.text else []
 
     def clear(self) -> None:
-        self._keystrokes = []
+        self.text, self._undo_actions = "", []
 
     def undo_keys(self) -> str:
         """Undo what the characters did as keys, and return them."""
         text = self.text
-        self._keystrokes[0].undo()
+        self._undo_actions[0]()
         self.clear()
         return text
 

@@ -12,9 +12,9 @@ from plrepl.shell.core import Shell
 from plrepl.terminal.tui.layout import Pane
 from plrepl.terminal.tui.source_view import SourceView
 from plrepl.views.frames import call_text
+from plrepl.views.marks import NEW
 from plrepl.views.picture import picture_rows
-from plrepl.views.screen import Viewport, concat, fill_rows, join_lines, styled, wrap_line
-from plrepl.views.slots import CHANGED_SIGN
+from plrepl.views.screen import Viewport, concat, fill_rows, join_lines, styled, wrap_lines
 from plrepl.views.state import brief_value, displays_view, variable_rows
 
 _MAX_VARIABLE_WIDTH = 30  # columns, when variables are side by side
@@ -58,7 +58,7 @@ def _machine_view(session: Session, viewport: Viewport) -> PaneContent:
 
 
 def _style_value(value: str, is_changed: bool) -> Text:
-    return styled(f"{value} {CHANGED_SIGN}", "changed") if is_changed else styled(value, "value")
+    return styled(f"{value} {NEW.sign}", "changed") if is_changed else styled(value, "value")
 
 
 def _data_only(picture: Picture) -> Picture:
@@ -75,7 +75,7 @@ def _variables_view(shell: Shell, viewport: Viewport) -> list[Text]:
     displays = displays_view(shell.session, shell.displays)
     variables = [*(displays.split() if displays else ()), *variable_rows(shell.session)]
     if len(variables) <= viewport.height:
-        rows = _wrap_all(variables, viewport.width)
+        rows = wrap_lines(variables, viewport.width)
         if len(rows) <= viewport.height:
             return rows
     max_count = viewport.width * viewport.height // 4  # more than could be shown
@@ -88,7 +88,7 @@ def _variables_view(shell: Shell, viewport: Viewport) -> list[Text]:
     rows = [row for scope in scopes for row in fill_rows(scope, viewport.width)]
     if len(rows) > viewport.height:  # there is no room to start each scope on a new row
         rows = fill_rows((item for scope in scopes for item in scope), viewport.width)
-    return _crop_around_change(_wrap_all(rows, viewport.width), viewport.height)
+    return _crop_around_change(wrap_lines(rows, viewport.width), viewport.height)
 
 
 def _first_changed_index(rows: list[Text]) -> int:
@@ -110,7 +110,7 @@ def _shorten_variable(row: Text) -> Text:
     item = row[2:] if row.plain.startswith("  ") else row
     if item.cell_len <= _MAX_VARIABLE_WIDTH:
         return item
-    flag = f" {CHANGED_SIGN}" if item.plain.endswith(CHANGED_SIGN) else ""
+    flag = f" {NEW.sign}" if item.plain.endswith(NEW.sign) else ""
     return concat(join_lines([item], _MAX_VARIABLE_WIDTH - 4), (flag, "changed"))
 
 
@@ -122,8 +122,4 @@ def _output_view(session: Session, viewport: Viewport) -> list[Text]:
     if height == 1:
         row = Text("  ").join(lines)
         return [row if row.cell_len <= width else Text.assemble(("...", "faint"), row[3 - width :])]
-    return _wrap_all(lines[-height:], width)[-height:]
-
-
-def _wrap_all(lines: list[Text], width: int) -> list[Text]:
-    return [row for line in lines for row in wrap_line(line, width)]
+    return wrap_lines(lines[-height:], width)[-height:]

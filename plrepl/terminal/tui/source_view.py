@@ -102,12 +102,12 @@ class SourceView:
         current = self.metrics(session).first_addresses.get(self._state.cursor_line or 0, current)
         first = 0 if session.instructions([0]) else 1
         visible = self._code_scroller.scroll_to(current, viewport.height, first, last)
-        addresses = [instruction.address for instruction in session.instructions(visible)]
-        digits = len(session.address_name(max(last, 0)))
-        rows = code_rows(session, addresses, viewport, with_source=False, digits=digits)
+        instructions = session.instructions(visible)
+        rows = code_rows(session, instructions, viewport, len(session.address_name(max(last, 0))))
+        infos = (session.program.debug_info.get(item.address) for item in instructions)
         return [
             _add_margin(row, info.statement.line if info else None, active, viewport)
-            for row, info in zip(rows, map(session.program.debug_info.get, addresses), strict=True)
+            for row, info in zip(rows, infos, strict=True)
         ]
 
 
