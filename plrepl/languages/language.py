@@ -19,6 +19,7 @@ from plrepl.machines.protocol import Machine
 
 if TYPE_CHECKING:
     from plrepl.languages.compiling.recorder import Recorder
+    from plrepl.languages.inspecting.calculator import Operators
 
 
 class Options(NamedTuple):
@@ -33,9 +34,7 @@ class Options(NamedTuple):
     interpret: bool = False
     seed: int = 0
     native: bool = True
-    allows_faulty_code: bool = (
-        False  # load code that is faulty in every dialect, in the closest one
-    )
+    allows_faulty_code: bool = False  # load code that fits no dialect, in the closest one
 
 
 class Context(NamedTuple):
@@ -63,12 +62,11 @@ class Language(ABC):
     help_text = ""  # the page that `help LANGUAGE` shows
     target_language: str | None = None  # the language of the files that `compile` writes
     is_machine_code = False  # its lines are instructions
+    calculator_operators: Operators = {}  # by sign: those with a special meaning on its machine
     # The prompt uses these keywords to find the end of a block, even one with a mistake in it.
     block_openers: tuple[str, ...] = ()  # open a block, as `begin` does
     block_closers: tuple[str, ...] = ()  # close a block, as `end` does
-    compound_keywords: tuple[
-        str, ...
-    ] = ()  # start a statement that contains another, as `while` does
+    compound_keywords: tuple[str, ...] = ()  # start a statement with a body, as `while` does
     routine_keywords: tuple[str, ...] = ()  # start the heading of a procedure
     clause_keywords: tuple[str, ...] = ()  # continue a complete statement, as `else` does
 
@@ -85,12 +83,8 @@ class Language(ABC):
 
     @property
     def block_keywords(self) -> tuple[str, ...]:
-        return (
-            *self.block_openers,
-            *self.compound_keywords,
-            *self.routine_keywords,
-            *self.continuation_keywords,
-        )
+        starters = (*self.block_openers, *self.compound_keywords, *self.routine_keywords)
+        return (*starters, *self.continuation_keywords)
 
     def nesting_change(self, words: Iterable[str]) -> int:
         """Return the number of blocks that the words open, minus the number that they close."""
@@ -118,10 +112,6 @@ class Language(ABC):
         """
 
     @abstractmethod
-    def compile_expression(self, context: Context, source: Source) -> Expression:
-        """Compile an expression for the debugger, in the context's scope. Raises CompileError."""
-
-    @abstractmethod
     def create_machine(self, unit: Unit | None) -> Machine[Any]:
         """Create an empty, halted machine that can run a file, or entries if `unit` is None."""
 
@@ -134,6 +124,13 @@ class Language(ABC):
         """Return the code as a "listing", "numeric" or "binary" file. Raises UserError."""
 
     # ---- What a language may override
+
+    def compile_expression(self, context: Context, source: Source) -> Expression:
+        """Compile an expression for the debugger, in the context's scope. Raises CompileError."""
+        from plrepl.languages.inspecting.calculator import compile_calculation
+
+        inspector = self.create_inspector(context.program, context.machine)
+        return compile_calculation(inspector, source, context.scope, self.calculator_operators)
 
     def can_compile(self, source: Source) -> bool:
         """Return whether a file compiles. An override can be faster, as it reports no errors."""

@@ -169,19 +169,19 @@ class Program:
 
     def _add(self, unit: Unit, replaced: _Replaced) -> None:
         lines = dict(enumerate(unit.source.lines, unit.source.first_line))
-        names = self.globals.names
+        erased = [address for address, instruction in unit.code.items() if instruction is None]
         undo = _UndoRecord(
             _current_values(self.code, unit.code),
-            _current_values(self.debug_info, chain(_erased_addresses(unit), unit.debug_info)),
+            _current_values(self.debug_info, chain(erased, unit.debug_info)),
             _current_values(self.lines, lines),
-            {symbol.name: names.get(symbol.name) for symbol in unit.symbols},
+            {symbol.name: self.globals.names.get(symbol.name) for symbol in unit.symbols},
             len(self.scopes),
             replaced,
         )
         self._undo_records.append(undo)
         self.units.append(unit)
         _update(self.code, unit.code)
-        self._update_debug_info(dict.fromkeys(_erased_addresses(unit)))
+        self._update_debug_info(dict.fromkeys(erased))
         self._update_debug_info(unit.debug_info)
         self.lines.update(lines)
         self.line_names.update(unit.line_names)
@@ -208,13 +208,8 @@ class Program:
     def _update_debug_info(self, changes: Mapping[int, DebugInfo | None]) -> None:
         _update(self.debug_info, changes)
         self.statement_starts.difference_update(changes)
-        self.statement_starts.update(
-            address for address, info in changes.items() if info and info.starts_statement
-        )
-
-
-def _erased_addresses(unit: Unit) -> list[int]:
-    return [address for address, instruction in unit.code.items() if instruction is None]
+        starts = (address for address, info in changes.items() if info and info.starts_statement)
+        self.statement_starts.update(starts)
 
 
 def _current_values(table: dict[int, _ValueT], keys: Iterable[int]) -> dict[int, _ValueT]:

@@ -31,9 +31,8 @@ LANGUAGES = {
 def create_language(name: str, options: Options) -> Language:
     """Import and create the language that `--lang` calls `name`. Raises UserError."""
     if name not in LANGUAGES:
-        suggestion = closest_match(name, LANGUAGES)
-        names = ", ".join(LANGUAGES)
-        hint = did_you_mean(suggestion) or f"the languages are {names}"
+        choices = f"the languages are {', '.join(LANGUAGES)}"
+        hint = did_you_mean(closest_match(name, LANGUAGES)) or choices
         raise UserError(f"there is no language called '{name}'", hint)
     module, _, class_name = LANGUAGES[name].path.partition(":")
     language: Language = getattr(import_module(f"{__package__}.{module}"), class_name)(options)

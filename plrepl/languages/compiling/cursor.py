@@ -38,6 +38,9 @@ class TokenKind(Enum):
     END = "end of text"
 
 
+LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
+
+
 class Token(NamedTuple):
     kind: TokenKind
     text: str  # with look-alike characters made ASCII; a string is unchanged, with its quotes
@@ -45,7 +48,7 @@ class Token(NamedTuple):
     span: Span
 
     def __str__(self) -> str:
-        if self.kind in (TokenKind.END, TokenKind.NEWLINE):
+        if self.kind in LINE_ENDS:
             return f"the {self.kind.value}"
         return f"'{shorten(self.text)}'"
 

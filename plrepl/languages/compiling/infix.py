@@ -55,11 +55,9 @@ class InfixParser(ABC):
         self.factor()
         while operator := cursor.accept(*self.term_operators, *self.foreign_operators):
             self.factor()
-            if operator.key in self.foreign_operators:
+            if hint := self.foreign_operators.get(operator.key):
                 message = f"there is no operator {operator} in this language"
-                cursor.error(
-                    operator.span, "operator", message, self.foreign_operators[operator.key]
-                )
+                cursor.error(operator.span, "operator", message, hint)
             else:
                 self.emit_operator(operator.key, cursor.span_from(first))
 
@@ -144,7 +142,9 @@ def replace_span(source: Source, span: Span, text: str) -> Source:
     return source._replace(text="\n".join(lines))
 
 
-def insert_after(source: Source, token: Token, text: str) -> Source:
-    """Return the source with `text` directly after a token, and so before any comment."""
-    end = token.span.next_position
-    return replace_span(source, end._replace(end_column=end.column), text)
+def with_final_semicolon(source: Source, tokens: list[Token]) -> Source:
+    """Return the source with `;` directly after its last token, and so before any comment."""
+    if len(tokens) == 1 or tokens[-2].key == ";":
+        return source
+    end = tokens[-2].span.next_position
+    return replace_span(source, end._replace(end_column=end.column), ";")

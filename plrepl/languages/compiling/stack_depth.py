@@ -5,7 +5,7 @@ to follow the first path to each instruction, and to compare the later ones with
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from plrepl.common.diagnostics import Diagnostic, Severity, in_source_order
 from plrepl.languages.program import Unit
@@ -19,6 +19,12 @@ class PathState(Protocol):
 
 
 StateT = TypeVar("StateT", bound=PathState)
+
+
+class StackState(NamedTuple):
+    address: int
+    depth: int  # of the stack, before the instruction runs
+    pushers: list[int] = []  # optional: the address that pushed each value, updated along the path
 
 
 def follow_paths(
@@ -68,10 +74,10 @@ class StackReporter:
         message = f"takes {needed} from a stack that holds {depth}"
         self.error(address, "stack-underflow", message, cause)
 
-    def check_join(self, address: int, first_depth: int, depth: int) -> None:
-        if depth != first_depth:
-            depths = f"{first_depth} deep on one path and {depth} on another"
-            self.error(address, "stack-depth", f"is reached with the stack {depths}")
+    def check_join(self, first: StackState, state: StackState) -> None:
+        if state.depth != first.depth:
+            depths = f"{first.depth} deep on one path and {state.depth} on another"
+            self.error(state.address, "stack-depth", f"is reached with the stack {depths}")
 
     def _add(self, severity: Severity, address: int, code: str, message: str, cause: str) -> None:
         span, hint = self._unit.debug_info[address].span, f"usually {self._usual_causes[cause]}"

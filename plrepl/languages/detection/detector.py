@@ -104,8 +104,7 @@ def likely_languages(text: str) -> tuple[str, ...]:
     if header and header[1] in LANGUAGES:
         return (header[1],)
     lines = [_TOKEN.findall(line) for line in _sample_lines(text)]
-    program = _leading_program(lines)
-    if program:
+    if program := _leading_program(lines):
         return free_form_languages(program)
     votes = count_votes(lines)
     highest = max(votes.values(), default=0)

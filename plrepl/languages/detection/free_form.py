@@ -23,8 +23,7 @@ def free_form_languages(lines: list[list[str]]) -> tuple[str, ...]:
     if _DECLARATION_WORDS.isdisjoint(starts):
         # In the two languages without declarations, `#` starts a comment.
         code = [token for line in lines for token in takewhile(lambda t: t != "#", line)]
-        languages = _languages_without_declarations(code)
-        if languages:
+        if languages := _languages_without_declarations(code):
             may_be_pl0 = len(code) < len(tokens) or (languages == ("dragon",) and ":=" not in code)
             return (*languages, "pl0") if may_be_pl0 else languages
         if ":=" not in tokens and _FIRST_WORDS.isdisjoint(map(str.lower, tokens[:1])):

@@ -15,7 +15,7 @@ from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, VARIABLE_OPS, Instruction, Op
 from plrepl.machines.protocol import Fault
-from plrepl.machines.unbounded import Number, int_if_exact, parse_number
+from plrepl.machines.unbounded import int_if_exact, parse_number
 
 _UNPATCHED = -1
 
@@ -46,12 +46,12 @@ class Assembler:
         self._in_shell = context is not None
         self._stack_top = context.machine.registers()["top"] if context else MEMORY_SIZE
 
-    def emit(self, op: Op, span: Span | None = None, number: Number = 0) -> int:
-        return self._emit(Instruction(op, number=number), span)
+    def emit(self, op: Op, span: Span | None = None) -> int:
+        return self._emit(Instruction(op), span)
 
     def emit_push(self, literal: str, span: Span) -> None:
         try:
-            self.emit(Op.PUSH, span, int_if_exact(parse_number(literal)))
+            self._emit(Instruction(Op.PUSH, number=int_if_exact(parse_number(literal))), span)
         except Fault as fault:
             self.cursor.error(span, fault.code, fault.message)
 
@@ -67,7 +67,7 @@ class Assembler:
     def emit_variable(self, op: Op, name: Token, span: Span | None = None) -> None:
         if name.text not in self.new_variables and self.address_of(name.text) is None:
             self.new_variables[name.text] = name.span
-            self._record(EventKind.SYMBOL, f"{name.text}: variable", name.span)
+            self.record(EventKind.SYMBOL, f"{name.text}: variable", name.span)
         self._emit(Instruction(op, name.text), span or name.span)
 
     def emit_jump(self, op: Op, label: str, span: Span | None = None) -> None:
@@ -90,10 +90,8 @@ class Assembler:
 
     def report_unknown_labels(self) -> None:
         for label, jumps in self._unpatched.items():
-            hint = (
-                did_you_mean(closest_match(label, self.labels))
-                or f"put 'label {label}' where the jump should go"
-            )
+            advice = f"put 'label {label}' where the jump should go"
+            hint = did_you_mean(closest_match(label, self.labels)) or advice
             span = self.code.debug_info()[jumps[0]].span
             diagnostic = error(span, "label", f"there is no label {label}", hint)
             self.cursor.report(diagnostic._replace(at_end=self._in_shell))
@@ -106,12 +104,12 @@ class Assembler:
         cells = range(self.code.here, self.code.here + len(self.new_variables))
         addresses = dict(zip(self.new_variables, cells, strict=True))
         if addresses:
-            self._record(EventKind.PASS, "Lay out the variables, after the code")
+            self.record(EventKind.PASS, "Lay out the variables, after the code")
         symbols = []
         for name, span in self.new_variables.items():
             cell = addresses[name]
             symbols.append(Symbol(name, SymbolKind.VARIABLE, span, address=cell, type=DYNAMIC))
-            self._record(EventKind.SYMBOL, f"{name}: variable, cell {cell}", span)
+            self.record(EventKind.SYMBOL, f"{name}: variable, cell {cell}", span)
         code = dict(self.code.code)
         for address, instruction in code.items():
             if instruction.op in VARIABLE_OPS:
@@ -131,6 +129,10 @@ class Assembler:
             details=DragonDetails(self.label_count, self.open_end, self.labels),
         )
 
+    def record(self, kind: EventKind, text: str, span: Span | None = None) -> None:
+        if self.cursor.recorder:
+            self.cursor.recorder.record(kind, text, span)
+
     def _emit(self, instruction: Instruction, span: Span | None) -> int:
         if self.code.here + len(self.new_variables) >= self._stack_top:
             message = f"memory is full: code, variables and stack share {MEMORY_SIZE:,} cells"
@@ -141,10 +143,6 @@ class Assembler:
             return self.code.emit_unpatched(instruction, span)
         reads = instruction.name if instruction.op is Op.RVALUE else ""
         return self.code.emit(instruction, span, reads=reads)
-
-    def _record(self, kind: EventKind, text: str, span: Span | None = None) -> None:
-        if self.cursor.recorder:
-            self.cursor.recorder.record(kind, text, span)
 
 
 def _show_with_target(instruction: Instruction) -> str:

@@ -62,8 +62,7 @@ The Dragon Book's stack machine. One memory of 4,096 cells holds the code from
         continues = context is not None and not context.is_paused
         if continues and assembler.open_end == assembler.code.here - 1:
             assembler.code.here -= 1
-        if recorder:
-            recorder.record(EventKind.PASS, "Assemble the instructions")
+        assembler.record(EventKind.PASS, "Assemble the instructions")
 
         def program() -> None:
             if wrong_header := header_error(source, "dragon-asm"):

@@ -2,11 +2,8 @@
 
 from typing import Any
 
-from plrepl.common.source import Source
 from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.dragon.inspector import DragonInspector
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Program, Unit
 from plrepl.machines.dragon.instructions import ARITHMETIC, Op
@@ -18,19 +15,14 @@ _OPERATORS = {op.value: operate for op, operate in ARITHMETIC.items()} | {"%": A
 
 class StackLanguage(Language):
     target_language = "dragon-asm"
+    # The debugger uses the calculator, as breakpoints need comparisons and `set` a minus sign.
+    calculator_operators = _OPERATORS
 
     def create_machine(self, unit: Unit | None) -> DragonMachine:
         return DragonMachine()
 
-    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> DragonInspector:
         return DragonInspector(program, machine)
-
-    def compile_expression(self, context: Context, source: Source) -> Expression:
-        """Use the calculator, as breakpoints need comparisons and `set` needs a minus sign."""
-        from plrepl.languages.inspecting.calculator import compile_calculation
-
-        inspector = self.create_inspector(context.program, context.machine)
-        return compile_calculation(inspector, source, context.scope, _OPERATORS)
 
     def write_code(self, unit: Unit, form: str) -> str:
         if form != "listing":

@@ -30,9 +30,8 @@ class DragonInspector(Inspector):
             return Slot(address, str(address), text, "", SlotRole.CODE, None, pointers)
 
         def variable_slot(cell: int) -> Slot:
-            return Slot(
-                cell, str(cell), brief(machine.read(cell)), self.cell_name(cell), SlotRole.VARIABLE
-            )
+            value = brief(machine.read(cell))
+            return Slot(cell, str(cell), value, self.cell_name(cell), SlotRole.VARIABLE)
 
         def stack_slot(cell: int) -> Slot:
             target, value = machine.lvalue_target(cell), brief(machine.read(cell))

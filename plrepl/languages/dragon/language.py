@@ -59,8 +59,7 @@ Variables need no declaration, start at 0, and differ by case.
         first = cursor.token
         assembler = Assembler(cursor, context)
         compiler = DragonCompiler(cursor, assembler)
-        if recorder:
-            recorder.record(EventKind.PASS, "Translate to stack code")
+        assembler.record(EventKind.PASS, "Translate to stack code")
         is_bare = context and infix.is_bare_expression(_scan(source), _STATEMENT_TOKENS)
         cursor.parse(compiler.bare_expression if is_bare else compiler.program)
         # A block that builds on separate entries is one more of them, and `run` runs them all.
@@ -93,8 +92,7 @@ def _scan(source: Source) -> Iterator[Token]:
 def _as_statement(source: Source) -> Source:
     """Rewrite an entry for a block: add `;` after it, and `print` before a bare expression."""
     tokens = list(_scan(source))
-    if len(tokens) > 1 and tokens[-2].key != ";":
-        source = infix.insert_after(source, tokens[-2], ";")
+    source = infix.with_final_semicolon(source, tokens)
     if infix.is_bare_expression(tokens, _STATEMENT_TOKENS):
         source = infix.replace_span(source, tokens[0].span, f"print {tokens[0].text}")
     return source

@@ -1,7 +1,7 @@
 """Reads stack code: one instruction on each line, with or without an address before it."""
 
 from plrepl.common.text import closest_match, did_you_mean
-from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
+from plrepl.languages.compiling.cursor import LINE_ENDS, Cursor, Token, TokenKind
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.machines.dragon.instructions import JUMPS, VARIABLE_OPS, Op
 
@@ -11,19 +11,15 @@ _FOREIGN_MNEMONICS = {
     "sub": "-",
     "mul": "*",
     "%": "mod",
-    "=": ":=",
-    "store": ":=",
     "dup": "copy",
     "load": "rvalue",
-    "jmp": "goto",
-    "jump": "goto",
     "jz": "gofalse",
     "jnz": "gotrue",
     "write": "print",
-    "stop": "halt",
-    "end": "halt",
+    **dict.fromkeys(["=", "store"], ":="),
+    **dict.fromkeys(["jmp", "jump"], "goto"),
+    **dict.fromkeys(["stop", "end"], "halt"),
 }
-_LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
 
 
 class AssemblyReader:
@@ -34,17 +30,17 @@ class AssemblyReader:
     def read_lines(self) -> None:
         cursor = self.cursor
         while not cursor.at_end:
-            if cursor.token.kind is not TokenKind.NEWLINE:
-                self.instruction()
-            cursor.skip_to("\n")
-            if not cursor.at_end:
+            if cursor.token.kind is TokenKind.NEWLINE:
                 cursor.skip()
+            else:
+                self.instruction()
+                cursor.skip_to("\n")
         self.assembler.report_unknown_labels()
 
     def instruction(self) -> None:
         """instruction = [ADDRESS [":"]] MNEMONIC [operand]"""
         cursor = self.cursor
-        if cursor.token.kind is TokenKind.NUMBER and cursor.peek().kind not in _LINE_ENDS:
+        if cursor.token.kind is TokenKind.NUMBER and cursor.peek().kind not in LINE_ENDS:
             cursor.advance()
             cursor.accept(":", ".", ")")
         if cursor.token.key not in MNEMONICS:
@@ -53,7 +49,7 @@ class AssemblyReader:
         with self.assembler.code.statement():
             mnemonic, error_count = cursor.token, cursor.error_count
             self._assemble(MNEMONICS[cursor.advance().key], mnemonic)
-        if cursor.token.kind not in _LINE_ENDS and cursor.error_count == error_count:
+        if cursor.token.kind not in LINE_ENDS and cursor.error_count == error_count:
             message = f"expected the end of the line, but found {cursor.token}"
             hint = "each instruction has a line of its own, and a comment starts with #"
             cursor.error(cursor.token.span, "syntax", message, hint)
@@ -89,15 +85,13 @@ class AssemblyReader:
 
     def _report_operand(self, mnemonic: Token, what: str, hint: str) -> None:
         token = self.cursor.token
-        if token.kind in _LINE_ENDS:
-            self.cursor.error(
-                mnemonic.span.next_position, "operand", f"{mnemonic} needs {what}", hint
-            )
-        else:
-            self.cursor.error(token.span, "operand", f"{mnemonic} needs {what}, not {token}", hint)
+        span, message = token.span, f"{mnemonic} needs {what}, not {token}"
+        if token.kind in LINE_ENDS:
+            span, message = mnemonic.span.next_position, f"{mnemonic} needs {what}"
+        self.cursor.error(span, "operand", message, hint)
 
     def _report_unknown(self, word: Token) -> None:
-        if word.kind in _LINE_ENDS:
+        if word.kind in LINE_ENDS:
             self.cursor.error(word.span, "syntax", "expected an instruction after the address")
             return
         near = _FOREIGN_MNEMONICS.get(word.key) or closest_match(word.text, MNEMONICS)

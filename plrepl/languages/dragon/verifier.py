@@ -4,10 +4,9 @@ Every path is followed with a stack that holds, for each value, the address that
 """
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
+from plrepl.languages.compiling.stack_depth import StackReporter, StackState, follow_paths
 from plrepl.languages.program import Unit
 from plrepl.machines.dragon.instructions import ARITHMETIC, JUMPS, POPS, Instruction, Op
 
@@ -25,17 +24,11 @@ _USUAL_CAUSES = {
 _HARMLESS_IF_DEAD = (Op.LABEL, Op.GOTO, Op.HALT)
 
 
-class _State(NamedTuple):
-    address: int
-    depth: int  # on arrival; `stack` goes on changing along the path
-    stack: list[int]
-
-
 def verify(unit: Unit) -> tuple[Diagnostic, ...]:
     if unit.failed or unit.start is None:
         return ()
-    verifier = _Verifier(unit)
-    reached = follow_paths(_State(unit.start, 0, []), verifier.successors, verifier.on_join)
+    verifier, start = _Verifier(unit), StackState(unit.start, 0, [])
+    reached = follow_paths(start, verifier.successors, verifier.reporter.check_join)
     verifier.check_reachability(reached)
     return verifier.reporter.diagnostics()
 
@@ -45,17 +38,14 @@ class _Verifier:
         self.code: dict[int, Instruction] = dict(unit.code)
         self.reporter = StackReporter(unit, _USUAL_CAUSES)
 
-    def successors(self, state: _State) -> Iterator[_State]:
+    def successors(self, state: StackState) -> Iterator[StackState]:
         address, _, stack = state
         op, _, _, target = self.code[address]
         self.simulate(address, stack)
         if op in (Op.GOFALSE, Op.GOTRUE):
-            yield _State(target, len(stack), stack.copy())
+            yield StackState(target, len(stack), stack.copy())
         if op is not Op.HALT:
-            yield _State(target if op is Op.GOTO else address + 1, len(stack), stack)
-
-    def on_join(self, first: _State, state: _State) -> None:
-        self.reporter.check_join(state.address, first.depth, state.depth)
+            yield StackState(target if op is Op.GOTO else address + 1, len(stack), stack)
 
     def simulate(self, address: int, stack: list[int]) -> None:
         """Pop and check an instruction's operands, and push its result."""

@@ -141,10 +141,8 @@ class _Parser:
         if sign := cursor.accept("+", "-"):
             return _apply(operator.neg if sign.key == "-" else operator.pos, self.operand())
         # In `x * * 5` the second sign is a mistake, and not the start of an address.
-        may_be_address = (
-            cursor.index == 0 or cursor.token.span.next_position[:2] == cursor.peek().span[:2]
-        )
-        if may_be_address and (stars := cursor.accept("*", "**")):
+        touches_operand = cursor.token.span.next_position[:2] == cursor.peek().span[:2]
+        if (cursor.index == 0 or touches_operand) and (stars := cursor.accept("*", "**")):
             node = self.cell_at(self.operand())
             return self.cell_at(node) if stars.key == "**" else node
         if cursor.accept("("):

@@ -59,9 +59,9 @@ def folded_column(
     kept = [addresses.index(a) for a in needed if isinstance(a, int) and a in addresses] or [0]
     neighbours = (index + side * n for n in range(1, rows) for index in kept for side in (-1, 1))
     parts = rows_and_folds(choose_rows(kept, neighbours, count, rows), count)
-    slots = (_fold(len(p)) if isinstance(p, range) else make_slot(addresses[p]) for p in parts)
+    slots = (fold(len(p)) if isinstance(p, range) else make_slot(addresses[p]) for p in parts)
     return SlotGroup(title, tuple(slots))
 
 
-def _fold(count: int) -> Slot:
-    return Slot(None, "", "", f"{count:,} more", SlotRole.FOLD, hidden_count=count)
+def fold(count: int, label: str = "more") -> Slot:
+    return Slot(None, "", "", f"{count:,} {label}", SlotRole.FOLD, hidden_count=count)

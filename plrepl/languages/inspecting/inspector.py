@@ -50,9 +50,7 @@ class Inspector(ABC):
     """
 
     has_links = False  # whether frames have static links, for `base-chain`
-    is_machine_code = (
-        False  # the source is machine code, so messages give the address before the line
-    )
+    is_machine_code = False  # if so, messages give the address before the source line
 
     def __init__(self, program: Program, machine: Machine[Any]) -> None:
         self.program = program
@@ -152,9 +150,8 @@ class Inspector(ABC):
     def variable_value(self, symbol: Symbol, frame: Frame) -> Value:
         """Return a variable's value, or None if it is unset or cannot be read."""
         try:
-            return (
-                self.value(self.place(symbol, frame)) if self.is_allocated(symbol, frame) else None
-            )
+            is_allocated = self.is_allocated(symbol, frame)
+            return self.value(self.place(symbol, frame)) if is_allocated else None
         except Fault:
             return None
 
@@ -220,11 +217,8 @@ class Inspector(ABC):
     def position(self, address: int) -> str:
         """Describe where an instruction is, for a message: `line 7`, or `address 04 (line 7)`."""
         line = f"line {self.program.line_name(self.statement_at(address).line)}"
-        return (
-            f"address {self.machine.address_name(address)} ({line})"
-            if self.is_machine_code
-            else line
-        )
+        name = self.machine.address_name(address)
+        return f"address {name} ({line})" if self.is_machine_code else line
 
     def span_at(self, address: int) -> Span:
         """Return an instruction's span or, if it has none, that of the nearest one before it."""

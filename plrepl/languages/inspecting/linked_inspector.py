@@ -56,6 +56,5 @@ class LinkedInspector(Inspector):
     def picture(self, rows: int) -> Picture:
         from plrepl.languages.inspecting.stack_picture import LinkedStack, stack_picture
 
-        return stack_picture(
-            LinkedStack(self, self.header, self.base_name), rows, self.is_off_stack
-        )
+        stack = LinkedStack(self, self.header, self.base_name)
+        return stack_picture(stack, rows, self.is_off_stack)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import NamedTuple
 
 from plrepl.common.text import pluralize, shorten
 from plrepl.languages.datatypes import build_value, show_value
-from plrepl.languages.inspecting.folding import rows_and_folds
+from plrepl.languages.inspecting.folding import fold, rows_and_folds
 from plrepl.languages.inspecting.inspector import CellOwner, Inspector
 from plrepl.languages.inspecting.pictures import Picture, Shape, Slot, SlotGroup, SlotRole
 from plrepl.languages.symbols import Scope, SymbolKind
@@ -37,9 +36,8 @@ def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool])
         slots = tuple(drawing.slots(stack.top_of(index), drawing.bottom))
         if slots or index == len(stack.frames) - 1:
             groups.append(SlotGroup(stack.name(index), slots, drawing.frame.base))
-    if late := tuple(
-        _FrameDrawing(stack, inspector.outermost_frame(), folds_cells).late_slots(is_late)
-    ):
+    outermost = _FrameDrawing(stack, inspector.outermost_frame(), folds_cells)
+    if late := tuple(outermost.late_slots(is_late)):
         groups.append(SlotGroup("late", late))
     registers = tuple(
         Slot(name, "", show_value(machine.read(name), in_full=False), name, SlotRole.REGISTER)
@@ -52,9 +50,8 @@ def folded_frames(count: int, names: Iterable[str]) -> SlotGroup:
     """Return the one-row group that replaces `count` frames, and lists some of their names."""
     listed = tuple(dict.fromkeys(names))[:3]
     text = f"{pluralize(count, 'more frame')}, of {', '.join(listed)}"
-    return SlotGroup(
-        "", (Slot(None, "", "", text, SlotRole.FOLD, hidden_count=count, covers=listed),)
-    )
+    slot = Slot(None, "", "", text, SlotRole.FOLD, hidden_count=count, covers=listed)
+    return SlotGroup("", (slot,))
 
 
 class LinkedStack:
@@ -150,18 +147,11 @@ class _FrameDrawing:
     def _folded_slots(self, run: range) -> Iterator[Slot]:
         """Fold a long run, except for two cells at each end and those about to be used."""
         owner = self._owner(run[0])
-        noun = f"cells of {owner.symbol.name}" if owner else "cells"
+        label = f"more cells of {owner.symbol.name}" if owner else "more cells"
         kept = {run.index(c) for c in (*run[:2], *run[-2:], *self.stack.used) if c in run}
         for part in rows_and_folds(kept, len(run)):
             if isinstance(part, range) and len(part) > 1:
-                yield Slot(
-                    None,
-                    "",
-                    "",
-                    f"{len(part):,} more {noun}",
-                    SlotRole.FOLD,
-                    hidden_count=len(part),
-                )
+                yield fold(len(part), label)
             else:
                 yield self._slot(run[part.start if isinstance(part, range) else part])
 
@@ -193,54 +183,40 @@ class _FrameDrawing:
             value = None
         pointers: tuple[str, ...] = ("top",) if cell == stack.top else ()
         pointers += (stack.base_name,) if cell == stack.frames[0].base else ()
+        points_to, target = None, ""
         if offset in stack.header:
-            content = self._header_cell(stack.header[offset], value)
+            name = stack.header[offset]
+            role = _HEADER_ROLES.get(name, SlotRole.TEMPORARY)
+            has_caller = self.frame.base != stack.outermost_base
+            if has_caller and role is SlotRole.RETURN_ADDRESS:
+                name += self._call_line()
+            elif has_caller and name in _HEADER_ROLES:
+                index = stack.index_of(value)
+                target = "no frame" if index is None else stack.name(index)
+                points_to = value if isinstance(value, int) else None
         else:
-            content = self._data_cell(cell, value)
-        value, name, role, points_to, leads_to = content
+            value, name, role = self._describe_data(cell, value)
         text, is_used = _show_briefly(value), cell in stack.used
-        return Slot(cell, str(cell), text, name, role, points_to, pointers, 0, leads_to, is_used)
+        return Slot(cell, str(cell), text, name, role, points_to, pointers, 0, target, is_used)
 
-    def _data_cell(self, cell: int, value: Value) -> _CellContent:
+    def _describe_data(self, cell: int, value: Value) -> tuple[Value, str, SlotRole]:
+        """Return the typed value, the name and the role of a cell outside the header."""
         owner = self._owner(cell)
         if owner is None:
-            return _CellContent(value)
+            return value, "", SlotRole.TEMPORARY
         if owner.symbol.by_reference:
             target = self.inspector.cell_name(value) if value else ""
-            name = f"{owner.name} -> {target}" if target else owner.name
-            return _CellContent(value, name, SlotRole.VARIABLE)
+            return value, f"{owner.name} -> {target}" if target else owner.name, SlotRole.VARIABLE
         if owner.symbol.kind is SymbolKind.TEMPORARY:
-            return _CellContent(value, owner.name)
+            return value, owner.name, SlotRole.TEMPORARY
         name = f"{owner.name} (result)" if owner.symbol.kind is SymbolKind.RESULT else owner.name
-        return _CellContent(build_value(owner.type, [value]), name, SlotRole.VARIABLE)
+        return build_value(owner.type, [value]), name, SlotRole.VARIABLE
 
-    def _header_cell(self, name: str, value: Value) -> _CellContent:
-        role, stack, inspector = (
-            _HEADER_ROLES.get(name, SlotRole.TEMPORARY),
-            self.stack,
-            self.inspector,
-        )
-        if self.frame.base == stack.outermost_base or name not in _HEADER_ROLES:
-            return _CellContent(value, name, role)
-        if role is not SlotRole.RETURN_ADDRESS:
-            target = stack.index_of(value)
-            leads_to = "no frame" if target is None else stack.name(target)
-            points_to = value if isinstance(value, int) else None
-            return _CellContent(value, name, role, points_to, leads_to)
-        call = (self.frame.return_address or 0) - 1
-        if call in inspector.program.debug_info:
-            name += f"  line {inspector.program.line_name(inspector.span_at(call).line)}"
-        return _CellContent(value, name, role)
-
-
-class _CellContent(NamedTuple):
-    """What a cell holds, and what it is for."""
-
-    value: Value
-    name: str = ""
-    role: SlotRole = SlotRole.TEMPORARY
-    points_to: int | None = None
-    leads_to: str = ""
+    def _call_line(self) -> str:
+        """Return the text that follows "RA": the line of the call, if that is known."""
+        program, call = self.inspector.program, (self.frame.return_address or 0) - 1
+        info = program.debug_info.get(call)
+        return f"  line {program.line_name(info.span.line)}" if info else ""
 
 
 def _show_briefly(value: Value) -> str:

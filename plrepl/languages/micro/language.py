@@ -12,7 +12,6 @@ from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, it
 from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language
 from plrepl.languages.micro import listing
 from plrepl.languages.micro.compiler import MicroCompiler
@@ -29,11 +28,16 @@ _STATEMENT_TOKENS = ("if", "then", "else", "=", ":=", ";", "!")
 _ARITHMETIC = (Op.ADD, Op.SUB, Op.MUL, Op.DIV)
 
 
+def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
+    return lambda left, right: check_word(OPERATORS[op].apply(check_word(left), check_word(right)))
+
+
 class Micro(Language):
     lexer = MicroLexer
     keywords = ("if", "then")
     compound_keywords = ("if",)
     target_language = "micro"
+    calculator_operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
     examples = (
         ("a = 2;", "an assignment prints what it stores"),
         ("debug b = (a + 3) * a;", "then `stepi` runs one instruction"),
@@ -77,23 +81,19 @@ on 0; add, sub, mul, div and the comparisons replace the top two values."""
         return emitter.build_unit(source)._replace(is_main=is_program, is_closed=is_closed)
 
     def compile_expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import compile_calculation
-
         # Every letter has its cell in m, whether or not the program has used it.
         letters, no_span = Scope(parent=context.scope), Span(1, 1, 1, 2)
         for letter, cell in LETTER_CELLS.items():
             letters.names[letter] = Symbol(letter, SymbolKind.VARIABLE, no_span, address=cell)
         for letter, symbol in (context.scope.names | letters.names).items():
             letters.names[letter.upper()] = symbol
-        operators = {OPERATORS[op].sign: _in_32_bits(op) for op in _ARITHMETIC}
-        inspector = self.create_inspector(context.program, context.machine)
         with infix.explain_foreign_operators(source, partial(self.compile_entry, context)):
-            return compile_calculation(inspector, source, letters, operators)
+            return super().compile_expression(context._replace(scope=letters), source)
 
     def create_machine(self, unit: Unit | None) -> PLMachine:
         return PLMachine()
 
-    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> MicroInspector:
         return MicroInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str:
@@ -129,10 +129,6 @@ def _scan(source: Source, newlines: bool = False) -> Iterator[Token]:
     return iter_tokens(MicroLexer(), source, ignore_case=True, newlines=newlines)
 
 
-def _in_32_bits(op: Op) -> Callable[[Value, Value], int]:
-    return lambda left, right: check_word(OPERATORS[op].apply(check_word(left), check_word(right)))
-
-
 def _as_statements(source: Source) -> list[str]:
     """Rewrite an entry's lines for a longer program: add the last `;`, and remove the `!`."""
     tokens = list(_scan(source))
@@ -141,6 +137,4 @@ def _as_statements(source: Source) -> list[str]:
     if end := next((token.span for token in tokens if token.key == "!"), None):
         rest = end._replace(end_column=len(source.text) + 1)
         return infix.replace_span(source, rest, "").lines[: end.line - source.first_line + 1]
-    if len(tokens) > 1 and tokens[-2].key != ";":
-        source = infix.insert_after(source, tokens[-2], ";")
-    return source.lines
+    return infix.with_final_semicolon(source, tokens).lines

@@ -4,7 +4,7 @@ import re
 
 from plrepl.common.source import Source, Span
 from plrepl.common.text import closest_match, did_you_mean, normalize_characters
-from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind
+from plrepl.languages.compiling.cursor import LINE_ENDS, Cursor, Token, TokenKind
 from plrepl.languages.compiling.listing import write_listing
 from plrepl.languages.micro.emitter import LETTER_CELLS, Emitter
 from plrepl.languages.program import Unit
@@ -18,7 +18,6 @@ _SPACE_AND_COMMENTS = r"(?:\s|(?:#|//).*|(?s:/\*.*?\*/|\(\*.*?\*\)))*+"
 _STARTS_AS_CODE = re.compile(
     rf"{_SPACE_AND_COMMENTS}(?:\d+[ \t:]+\w|(?i:{'|'.join(_MNEMONICS)})\b(?!\s*:?=))"
 )
-_LINE_ENDS = (TokenKind.NEWLINE, TokenKind.END)
 
 
 def is_listing(source: Source) -> bool:
@@ -52,7 +51,7 @@ class ListingReader:
             error_count = cursor.error_count
             with code.statement():
                 self.instruction()
-            if cursor.token.kind not in _LINE_ENDS and cursor.error_count == error_count:
+            if cursor.token.kind not in LINE_ENDS and cursor.error_count == error_count:
                 self._report_expected("the end of the line")
             cursor.skip_to("\n")
         if cursor.error_count:

@@ -1,10 +1,9 @@
 """Checks PL/M code without running it, by following the depth of the stack along every path."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.languages.compiling.stack_depth import StackReporter, follow_paths
+from plrepl.languages.compiling.stack_depth import StackReporter, StackState, follow_paths
 from plrepl.languages.program import Unit
 from plrepl.machines.plm.instructions import POPS, Op
 
@@ -16,16 +15,11 @@ _USUAL_CAUSES = {
 _WITHOUT_RESULT = (Op.STO, Op.JPC)
 
 
-class _State(NamedTuple):
-    address: int
-    depth: int  # of the stack, before the instruction runs
-
-
 def verify(unit: Unit) -> tuple[Diagnostic, ...]:
     reporter = StackReporter(unit, _USUAL_CAUSES)
 
-    def successors(state: _State) -> Iterator[_State]:
-        address, depth = state
+    def successors(state: StackState) -> Iterator[StackState]:
+        address, depth, _ = state
         op, target, _ = unit.code[address]
         if op is Op.HLT:
             if depth:
@@ -36,12 +30,9 @@ def verify(unit: Unit) -> tuple[Diagnostic, ...]:
             reporter.underflow(address, pops, depth)
         depth = max(depth - pops, 0) + pushes
         if op is Op.JPC:
-            yield _State(target, depth)
-        yield _State(address + 1, depth)
-
-    def on_join(first: _State, state: _State) -> None:
-        reporter.check_join(state.address, first.depth, state.depth)
+            yield StackState(target, depth)
+        yield StackState(address + 1, depth)
 
     if unit.start is not None:
-        follow_paths(_State(unit.start, 0), successors, on_join)
+        follow_paths(StackState(unit.start, 0), successors, reporter.check_join)
     return reporter.diagnostics()

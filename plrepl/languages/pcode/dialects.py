@@ -14,13 +14,7 @@ from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature
 from plrepl.languages.pcode.flow import ENDINGS, Code, PCodeFlow
 from plrepl.languages.pcode.listing import Row
 from plrepl.machines.pcode.dialect import CELL_ACCESSES, Dialect
-from plrepl.machines.pcode.dialect_file import (
-    BUILT_IN,
-    DEFAULT,
-    DialectError,
-    dialect_from_table,
-    load_built_in,
-)
+from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, dialect_from_table, load_built_in
 from plrepl.machines.pcode.instructions import (
     ARITHMETIC,
     COMPARISONS,
@@ -48,16 +42,15 @@ def dialect_named(name: str | None) -> Dialect:
     if name is None or name.lower() in BUILT_IN:
         return load_built_in((name or DEFAULT).lower())
     if not name.lower().endswith(".toml") and not os.path.isfile(name):
-        near = closest_match(name, BUILT_IN)
         choices = f"the dialects are {', '.join(BUILT_IN)}; or name a .toml file"
-        hint = did_you_mean(near) or choices
+        hint = did_you_mean(closest_match(name, BUILT_IN)) or choices
         raise UserError(f"there is no dialect called '{name}'", hint)
     from plrepl.common.toml import read_toml
 
     title, table = os.path.basename(name), read_toml(name, 'OPR.2 = "add"')
     try:
         return dialect_from_table(f"./{title}" if title in BUILT_IN else title, table)
-    except DialectError as failure:
+    except UserError as failure:
         raise UserError(f"{name}: {failure.message}", failure.hint) from None
 
 
@@ -94,7 +87,7 @@ def _unknown_operations(rows: Sequence[Row], code: Code) -> list[int]:
 
 
 def detect_dialect(
-    rows: list[Row], source: Source, has_gaps: bool, seeks_faults: bool
+    rows: list[Row], source: Source, has_gaps: bool, allows_faulty_code: bool
 ) -> tuple[Decoding, list[Diagnostic]]:
     """Decode rows whose dialect is not given. Numbers that fit no dialect are an error."""
     if source.binary:
@@ -115,7 +108,7 @@ def detect_dialect(
     span, name = rows[min(wrong)].span, decoding.dialect.name
     message = "this is not sound p-code in any built-in dialect"
     advice = "name its --dialect; a TOML file can describe another course's"
-    if seeks_faults and decoding.flow.problems:
+    if allows_faulty_code and decoding.flow.problems:
         message += f"; reading it as {name}, the nearest"
         return decoding, [warning(span, "dialect", message, f"if it is not {name}, {advice}")]
     # Run in the wrong dialect, it could give a wrong answer that looks right.

@@ -73,10 +73,8 @@ def _pasted_program(
     name = unit.details_as(PCodeDetails).dialect.name
     if current and name != current.dialect.name:
         message = f"this listing is in {name}, not {current.dialect.name}"
-        diagnostic = error(
-            unit.debug_info[0].span, "dialect", message, "type 'reset', and paste it again"
-        )
-        return Unit(source, (diagnostic,))
+        hint = "type 'reset', and paste it again"
+        return Unit(source, (error(unit.debug_info[0].span, "dialect", message, hint),))
     return unit._replace(is_replacement=True)
 
 

@@ -48,9 +48,8 @@ def pack_object_file(triples: Iterable[Triple], signature: Signature | None) -> 
 def unpack_object_file(data: bytes) -> tuple[list[Triple], Signature | None]:
     code, prefix, trailer = data.partition(_PREFIX.encode())
     if remainder := len(code) % _RECORD.size:
-        raise UserError(
-            f"the object file ends {remainder} bytes into an instruction of {_RECORD.size}",
-            'write three 32-bit integers for each instruction, to a file opened with "wb"',
-        )
+        message = f"the object file ends {remainder} bytes into an instruction of {_RECORD.size}"
+        hint = 'write three 32-bit integers for each instruction, to a file opened with "wb"'
+        raise UserError(message, hint)
     signature = find_signature((prefix + trailer).decode(errors="replace"))
     return list(_RECORD.iter_unpack(code)), signature

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.source import Source
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.inspector import LoadedCodeInspector
@@ -26,7 +24,12 @@ if TYPE_CHECKING:
 # Dialects read, write and halt with different instructions.
 _COUNTED_AS = {Op.READ_INTO: Op.READ, Op.WRITE_LINE: Op.WRITE, Op.HALT: Op.RETURN}
 
-_SUMMARY = """\
+
+class PCode(Language):
+    lexer = PCodeLexer
+    target_language = "pcode"
+    is_machine_code = True
+    help_text = """\
 P-code is what a PL/0 compiler emits. Type an instruction to run it, or load
 your own compiler's listing. A frame starts with its static link, dynamic link
 and return address; up(l) follows l static links from base.
@@ -50,21 +53,14 @@ frame, v1_3 is offset 3 of a frame at level 1, and *4 is cell 4.
 `plrepl check FILE` finds a compiler's usual mistakes without running the code.
 """
 
-
-class PCode(Language):
-    lexer = PCodeLexer
-    help_text = _SUMMARY
-    target_language = "pcode"
-    is_machine_code = True
-
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.dialect = dialect_named(options.dialect)
         self.requested = self.dialect if options.dialect else None
         self.keywords = tuple(sorted(self.dialect.mnemonics))
-        self.examples = self._first_steps()
+        self.examples = self._examples()
 
-    def _first_steps(self) -> tuple[tuple[str, str], ...]:
+    def _examples(self) -> tuple[tuple[str, str], ...]:
         header, spellings = self.dialect.layout.header, self.dialect.spellings()
         steps = (
             (Op.INT, header + 1, "make a frame with one variable"),
@@ -90,17 +86,10 @@ class PCode(Language):
 
         return compile_entry(context, source, self._details(context.program.units), self.requested)
 
-    def compile_expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import compile_calculation
-
-        return compile_calculation(
-            self.create_inspector(context.program, context.machine), source, context.scope
-        )
-
     def create_machine(self, unit: Unit | None) -> Machine[Any]:
         return PCodeMachine(self._details([unit] if unit else []).layout, self.options.native)
 
-    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> LoadedCodeInspector:
         return LoadedCodeInspector(program, machine)
 
     def write_code(self, unit: Unit, form: str) -> str | bytes:

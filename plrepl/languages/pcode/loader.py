@@ -34,7 +34,7 @@ def known_mnemonics(dialect: Dialect | None) -> set[str]:
     return mnemonics | dialect.mnemonics if dialect else mnemonics
 
 
-def load(source: Source, requested: Dialect | None, seeks_faults: bool = False) -> Unit:
+def load(source: Source, requested: Dialect | None, allows_faulty_code: bool = False) -> Unit:
     """Load a file. `requested` is the dialect that the user asked for, if any."""
     span = line_span(source.first_line, source.lines[0])
     try:
@@ -60,7 +60,8 @@ def load(source: Source, requested: Dialect | None, seeks_faults: bool = False) 
             message = f"the file says that it is in {dialect.name}, and is read as that"
             diagnostics.append(warning(span, "dialect", message))
     else:
-        decoding, warnings = detect_dialect(placed, source, len(placed) > len(rows), seeks_faults)
+        has_gaps = len(placed) > len(rows)
+        decoding, warnings = detect_dialect(placed, source, has_gaps, allows_faulty_code)
         diagnostics += warnings
     diagnostics += check_instructions(placed, decoding.code, decoding.dialect, bool(dialect))
     if source.binary:
@@ -89,10 +90,8 @@ def check_instructions(
 def _unknown_instruction(row: Row, dialect: Dialect, lenient: bool) -> Diagnostic:
     span, name = row.span, row.name
     item = f"opcode {name}" if isinstance(name, int) else f"instruction {name[:30]}"
-    hint = (
-        did_you_mean(closest_match(str(name), dialect.mnemonics))
-        or "a TOML file can describe another course's p-code"
-    )
+    advice = "a TOML file can describe another course's p-code"
+    hint = did_you_mean(closest_match(str(name), dialect.mnemonics)) or advice
     if other := next((other for other in BUILT_IN if load_built_in(other).mnemonic(name)), None):
         owner = "plrepl's extensions have" if other == dialect.name else f"{other} has"
         hint = f"{owner} one of that name; if it means the same, use --dialect {other}"

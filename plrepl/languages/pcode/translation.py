@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from plrepl.common.errors import UserError
 from plrepl.languages.pcode.flow import Code, PCodeFlow
+from plrepl.languages.pcode.loader import PCodeDetails
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS, Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
@@ -45,12 +46,15 @@ class TargetInstruction(NamedTuple):
 TargetCode = list[TargetInstruction]
 
 
-def translate(
-    unit: Unit, layout: FrameLayout, dialect: Dialect, numeric: bool = False
-) -> TargetCode:
-    """Return the code of a unit, which was made for `layout`, in a dialect. Raises UserError."""
-    spellings = dialect.spellings(numeric)
-    rewriter = _Rewriter(unit.code, layout, dialect, set(spellings))
+def layout_of(unit: Unit) -> FrameLayout:
+    """Return the layout that a unit's code was made for. Compiled PL/0 has the default one."""
+    return unit.details.layout if isinstance(unit.details, PCodeDetails) else FrameLayout()
+
+
+def translate(unit: Unit, dialect: Dialect, numeric: bool = False) -> TargetCode:
+    """Return the code of a unit in a dialect. Raises UserError."""
+    layout, spellings = layout_of(unit), dialect.spellings(numeric)
+    rewriter = _Rewriter(unit.code, layout.header, dialect, set(spellings))
     if rewriter.header_growth and (store := rewriter.flow.find_store_above_top(layout)) is not None:
         raise UserError(
             f"{unit.code[store]} on {_place(unit, store)} passes a value above the top of the "
@@ -77,15 +81,13 @@ def translate(
 
 
 class _Rewriter:
-    def __init__(
-        self, code: Code, layout: FrameLayout, dialect: Dialect, available: set[Op]
-    ) -> None:
+    def __init__(self, code: Code, header: int, dialect: Dialect, available: set[Op]) -> None:
         self.code = code
         self.available = available
-        self.header = layout.header
-        self.header_growth = dialect.layout.header - layout.header
+        self.header = header
+        self.header_growth = dialect.layout.header - header
         self.has_halt = Op.HALT in available and Op.HALT in dialect.instructions.values()
-        self.flow = PCodeFlow(code, layout.header)
+        self.flow = PCodeFlow(code, header)
         self.targets = {i.a for i in code.values() if i.op in JUMPS_AND_CALLS}
 
     def rewrite(self) -> Iterator[tuple[int, Instruction]]:

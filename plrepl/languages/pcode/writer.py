@@ -11,11 +11,11 @@ from plrepl.languages.pcode.dialects import dialect_named
 from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature, pack_object_file
 from plrepl.languages.pcode.flow import PCodeFlow, Procedure
 from plrepl.languages.pcode.loader import PCodeDetails, load
-from plrepl.languages.pcode.translation import TargetCode, translate
+from plrepl.languages.pcode.translation import TargetCode, layout_of, translate
 from plrepl.languages.program import Unit
 from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS, Dialect
 from plrepl.machines.pcode.dialect_file import load_built_in
-from plrepl.machines.pcode.instructions import OP_SYMBOLS, OUTPUTS, FrameLayout, Op
+from plrepl.machines.pcode.instructions import OP_SYMBOLS, OUTPUTS, Op
 
 _FORMS = ("listing", "numeric", "binary")
 # The reader detects an object file by its first byte, which is below that of any text.
@@ -24,7 +24,7 @@ _MAX_FIRST_OPCODE = 8
 
 def instruction_strings(unit: Unit, options: Options) -> list[str]:
     """Return a string for each instruction, in the chosen dialect. Raises UserError."""
-    return list(map(str, translate(unit, _layout(unit), _dialect(unit, options))))
+    return list(map(str, translate(unit, _dialect(unit, options))))
 
 
 def write_code(unit: Unit, form: str, options: Options) -> str | bytes:
@@ -44,7 +44,7 @@ def write_code(unit: Unit, form: str, options: Options) -> str | bytes:
 
 
 def _write_numbers(unit: Unit, form: str, dialect: Dialect) -> str | bytes:
-    code = translate(unit, _layout(unit), dialect, numeric=True)
+    code = translate(unit, dialect, numeric=True)
     triples = [(dialect.opcodes[i.mnemonic], i.level, i.a) for i in code]
     # Students' own interpreters read these two forms, so they are signed only if they must be.
     signature = _signature(unit, code, dialect)
@@ -61,7 +61,7 @@ def _write_numbers(unit: Unit, form: str, dialect: Dialect) -> str | bytes:
 
 
 def write_listing(unit: Unit, dialect: Dialect) -> str:
-    code = translate(unit, _layout(unit), dialect)
+    code = translate(unit, dialect)
     lines = [f"; {_signature(unit, code, dialect)}", *_listing_lines(unit, code, dialect)]
     return "".join(escape_controls(line).rstrip() + "\n" for line in lines)
 
@@ -88,10 +88,6 @@ def _dialect(unit: Unit, options: Options) -> Dialect:
     return dialect_named(options.dialect)
 
 
-def _layout(unit: Unit) -> FrameLayout:
-    return unit.details.layout if isinstance(unit.details, PCodeDetails) else FrameLayout()
-
-
 def _signature(unit: Unit, code: TargetCode, dialect: Dialect) -> Signature:
     has_output = any(instruction.op in OUTPUTS for instruction in code)
     return Signature(dialect.name, hides_stores=unit.writes_output and not has_output)
@@ -114,7 +110,7 @@ def _works_unsigned(source: Source, code: TargetCode, unit: Unit, dialect: Diale
         return False
     if [i.op for i in reloaded.code.values()] != [i.op for i in code]:
         return False
-    return not (_layout(unit).marks_unset and details.flow and _may_read_stale_cell(details.flow))
+    return not (layout_of(unit).marks_unset and details.flow and _may_read_stale_cell(details.flow))
 
 
 def _may_read_stale_cell(flow: PCodeFlow) -> bool:

@@ -3,22 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.errors import UserError
 from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.language import Options
-from plrepl.languages.program import Unit
-from plrepl.machines.simpletron.instructions import (
-    EXTENSIONS,
-    MEMORY_READS,
-    TEXTBOOK_DIALECT,
-    Dialect,
-    Op,
-)
+from plrepl.machines.simpletron.instructions import EXTENSIONS, TEXTBOOK_DIALECT, Dialect, Op
 
 SIZES = (100, 1000)
 RENUMBER_HINT = "if your course numbers its operations otherwise, give them in --dialect FILE.toml"
-_OTHER_HALTS = (44, 45)  # in courses that add a branch or two after BRANCHZERO
 
 
 class SMLDetails(NamedTuple):
@@ -39,19 +30,6 @@ def dialect_from_options(options: Options) -> Dialect:
     if options.strict:
         operations = {code: op for code, op in operations.items() if op not in EXTENSIONS}
     return Dialect(operations, options.memory or dialect.size, options.strict)
-
-
-def check_numbering(unit: Unit) -> Diagnostic | None:
-    """Detect a course in which 43 is a branch: a run would stop early, and look complete."""
-    dialect = unit.details_as(SMLDetails).dialect
-    decoded = {address: dialect.decode(word) for address, word in unit.code.items()}
-    halts = {address: operand for address, (op, operand) in decoded.items() if op is Op.HALT}
-    used = {operand for op, operand in decoded.values() if op in MEMORY_READS}
-    others = [w for n, w in unit.code.items() if w / dialect.size in _OTHER_HALTS and n not in used]
-    if not (others and halts and all(halts.values())):
-        return None
-    message = f"this HALT has an operand, and {dialect.show(others[0])} looks like the real one"
-    return error(unit.debug_info[min(halts)].span, "dialect", message, RENUMBER_HINT)
 
 
 def _read_file(path: str) -> Dialect:

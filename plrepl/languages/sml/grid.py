@@ -59,9 +59,8 @@ def draw(machine: Simpletron, roles: Mapping[int, SlotRole], name: Callable[[int
         Slot(key if key in machine.register_cells else None, "", value, key, SlotRole.REGISTER)
         for key, value in _registers(machine).items()
     )
-    return Picture(
-        Shape.GRID, (SlotGroup("memory", tuple(words)), SlotGroup("registers", registers))
-    )
+    groups = (SlotGroup("memory", tuple(words)), SlotGroup("registers", registers))
+    return Picture(Shape.GRID, groups)
 
 
 def dump(machine: Simpletron) -> str:

@@ -32,9 +32,8 @@ class SimpletronInspector(Inspector):
         return draw(self.machine, self.roles(), self.word_name)
 
     def stack(self, rows: int) -> Picture:
-        raise UserError(
-            "the Simpletron has no stack", "'memory' shows its words and its accumulator"
-        )
+        hint = "'memory' shows its words and its accumulator"
+        raise UserError("the Simpletron has no stack", hint)
 
     def show_cell(self, address: int) -> str:
         self.machine.read(address)  # raises Fault if there is no such word
@@ -111,7 +110,7 @@ class SMLInspector(SimpletronInspector):
         return explain_loop(self.analysis, self.machine)
 
     def diagnose_unset(self, event: OutputEvent) -> Diagnostic:
-        from plrepl.languages.sml.common_errors import never_set
+        from plrepl.languages.sml.verifier import never_set
 
         fault = never_set(self.analysis, event.address, event.value)
         return warning(self.span_at(event.address), fault.code, fault.message, fault.hint)

@@ -1,31 +1,37 @@
 """Connects SML and the Simpletron to the debugger."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.source import Source, line_span
 from plrepl.common.text import normalize_characters
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.sml.dialects import SMLDetails, check_numbering, dialect_from_options
+from plrepl.languages.sml.dialects import SMLDetails, dialect_from_options
 from plrepl.languages.sml.inspector import SMLInspector
-from plrepl.languages.sml.loader import load
+from plrepl.languages.sml.loader import check_numbering, load
 from plrepl.languages.sml.reachability import analyse
 from plrepl.lexers.sml import MNEMONICS, SimpletronLexer
 from plrepl.machines.protocol import Cell, Machine, Value
 from plrepl.machines.simpletron.instructions import Dialect
 from plrepl.machines.simpletron.machine import Simpletron
 
-if TYPE_CHECKING:
-    from plrepl.languages.compiling.recorder import Recorder
 
-_SUMMARY = """\
+class SML(Language):
+    lexer = SimpletronLexer
+    keywords = tuple(mnemonic.upper() for mnemonic in MNEMONICS)
+    examples = (
+        ("READ 07", "a mnemonic goes to the next address"),
+        ("+1107", "so does a word: this is WRITE 07"),
+        ("HALT", "end the program"),
+        ("start", "begin it, paused"),
+    )
+    target_language = "sml"
+    is_machine_code = True
+    help_text = """\
 SML is the machine language of the Simpletron, which has 100 words and an accumulator.
 Type a word, +1007, or a mnemonic, READ 07: it goes to the address in the prompt.
 An address before it, as in 07 +0005, puts it there. 'run', or -99999, runs from 00.
@@ -38,20 +44,6 @@ An address before it, as in 07 +0005, puts it there. 'run', or -99999, runs from
 
 In commands, *07 is a word and acc is the accumulator: p *07, watch acc, set *07 = 5.
 """
-
-
-class SML(Language):
-    lexer = SimpletronLexer
-    keywords = tuple(mnemonic.upper() for mnemonic in MNEMONICS)
-    examples = (
-        ("READ 07", "a mnemonic goes to the next address"),
-        ("+1107", "so does a word: this is WRITE 07"),
-        ("HALT", "end the program"),
-        ("start", "begin it, paused"),
-    )
-    help_text = _SUMMARY
-    target_language = "sml"
-    is_machine_code = True
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
@@ -88,13 +80,6 @@ class SML(Language):
         units = program.units
         return units[-1].details_as(SMLDetails) if units else SMLDetails(self.dialect)
 
-    def compile_expression(self, context: Context, source: Source) -> Expression:
-        from plrepl.languages.inspecting.calculator import compile_calculation
-
-        return compile_calculation(
-            self.create_inspector(context.program, context.machine), source, context.scope
-        )
-
     def is_statement(self, text: str, context: Context) -> bool:
         """Accept a number or `load 07` as a word to store; `load sum.sml` is a command."""
         return bool(re.match(r"(?i)\s*([+-]?\d|load\s+\d+(\s|[;#]|$))", normalize_characters(text)))
@@ -111,7 +96,7 @@ class SML(Language):
             return Simpletron(self.dialect)
         return Simpletron(unit.details_as(SMLDetails).dialect, analyse(unit).never_set())
 
-    def create_inspector(self, program: Program, machine: Machine[Any]) -> Inspector:
+    def create_inspector(self, program: Program, machine: Machine[Any]) -> SMLInspector:
         return SMLInspector(program, machine)
 
     def verify(self, unit: Unit) -> tuple[Diagnostic, ...]:

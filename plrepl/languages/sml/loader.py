@@ -1,13 +1,13 @@
 """Loads SML in the forms that people write it, including saved memory dumps."""
 
-from plrepl.common.diagnostics import in_source_order
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order
 from plrepl.common.source import Source, Span
 from plrepl.common.text import closest_match, did_you_mean, normalize_characters
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import header_error, header_prefix
 from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.program import DebugInfo, Unit
-from plrepl.languages.sml.dialects import SMLDetails
+from plrepl.languages.sml.dialects import RENUMBER_HINT, SMLDetails
 from plrepl.languages.sml.rows import is_addressed, program_rows, rows_of
 from plrepl.lexers.sml import ABBREVIATIONS, MNEMONICS, SimpletronLexer
 from plrepl.machines.simpletron.arithmetic import parse_number, wider_words_hint, word_range
@@ -17,6 +17,7 @@ SENTINEL = -99999
 _LARGE_SIZE = 1000
 _ROW = 10  # words, in a dump
 _MAX_NUMBERS = 10 * _LARGE_SIZE  # by then memory is full, or there are too many errors
+_OTHER_HALTS = (44, 45)  # in courses that add a branch or two after BRANCHZERO
 
 
 def sentinel(dialect: Dialect) -> int:
@@ -55,6 +56,19 @@ def load(
         is_main=True,
         details=SMLDetails(dialect, loader.address, loader.has_sentinel, padded),
     )
+
+
+def check_numbering(unit: Unit) -> Diagnostic | None:
+    """Detect a course in which 43 is a branch: a run would stop early, and look complete."""
+    dialect = unit.details_as(SMLDetails).dialect
+    decoded = {address: dialect.decode(word) for address, word in unit.code.items()}
+    halts = {address: operand for address, (op, operand) in decoded.items() if op is Op.HALT}
+    used = {operand for op, operand in decoded.values() if op in MEMORY_READS}
+    others = [w for n, w in unit.code.items() if w / dialect.size in _OTHER_HALTS and n not in used]
+    if not (others and halts and all(halts.values())):
+        return None
+    message = f"this HALT has an operand, and {dialect.show(others[0])} looks like the real one"
+    return error(unit.debug_info[min(halts)].span, "dialect", message, RENUMBER_HINT)
 
 
 def _scan(source: Source) -> list[Token]:
@@ -113,10 +127,10 @@ class _Loader:
                 if not self.has_sentinel:
                     self.read_word(token)
         else:
-            near = closest_match(tokens[0].text[:30], MNEMONICS)
-            hint = "write a word as +1099 or READ 99, and start a comment with ;"
+            near = closest_match(tokens[0].text[:30], map(str.upper, MNEMONICS))
+            advice = "write a word as +1099 or READ 99, and start a comment with ;"
             message = f"{tokens[0]} is neither a word nor a mnemonic"
-            hint = did_you_mean(near.upper()) if near else hint
+            hint = did_you_mean(near) or advice
             self.cursor.error(tokens[0].span, "syntax", message, hint)
 
     def is_sentinel(self, token: Token, addressed: bool) -> bool:
