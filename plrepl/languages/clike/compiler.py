@@ -48,7 +48,7 @@ class Compiler:
         self.code.emit_opr(Op.RET, 0, label="halt")
 
     def _recover_from_unended_block(self) -> None:
-        """Report it, and look for more mistakes as if the rest were inside begin and end."""
+        """Report the missing '.', and look for more mistakes as if inside begin and end."""
         parser = self.parser
         if parser.at(";", ""):
             recovery.missing_full_stop(parser)
@@ -62,5 +62,3 @@ class Compiler:
             self.statements.statement()
         if parser.at(*DECLARATIONS) and not parser.error_count:
             parser.expect(".", hint="declarations come before their block's statement")
-        elif parser.at_end and not parser.error_count:
-            parser.expect(".")

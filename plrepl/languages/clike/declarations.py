@@ -12,7 +12,6 @@ from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.datatypes import DYNAMIC
 from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
-from plrepl.lexers.clike import DECLARATIONS
 from plrepl.machines.clike.instructions import HEADER, Op
 from plrepl.machines.clike.values import MAX_DIMENSIONS
 from plrepl.machines.protocol import MAX_CELLS
@@ -33,7 +32,7 @@ class BlockState:
     def __init__(self) -> None:
         self.declared: dict[str, Symbol] = {}
         self.initializers: list[Initializer] = []
-        self.elements = 0  # in all its arrays
+        self.element_count = 0  # in all its arrays
         self.skip_jump: int | None = None  # the outermost code's jump over its functions
         self.replaced: list[tuple[Scope, Scope]] = []  # functions declared again: old and new
 
@@ -47,7 +46,7 @@ class Declarations:
     @rule
     def declarations(self, block: BlockState) -> None:
         """declarations = {("var" variables | "const" constants | "func" function) ";"}"""
-        while keyword := self._accept_keyword():
+        while keyword := recovery.accept_declaration_keyword(self.parser):
             if keyword == "func":
                 self.function(block)
             else:
@@ -59,10 +58,6 @@ class Declarations:
         if block.skip_jump is not None:
             self.code.patch(block.skip_jump)
 
-    def _accept_keyword(self) -> str:
-        keyword = self.parser.accept(*DECLARATIONS)
-        return keyword.key if keyword else recovery.skip_foreign_keyword(self.parser)
-
     def end_declaration(self, keyword: str) -> None:
         if not self.parser.accept(";"):
             recovery.missing_semicolon(self.parser, keyword)
@@ -70,7 +65,7 @@ class Declarations:
     @rule
     def variable(self, block: BlockState) -> None:
         """variable = NAME ["=" number] | NAME {"[" NUMBER "]"}"""
-        if not (name := self._expect_name("variable")):
+        if not (name := recovery.expect_name(self.parser, "variable")):
             return
         is_redeclared = self.symbols.redeclared_global(name.key) is not None
         variable = self._declare(block, name, SymbolKind.VARIABLE)
@@ -84,7 +79,7 @@ class Declarations:
     @rule
     def constant(self, block: BlockState) -> None:
         """constant = NAME "=" number"""
-        if name := self._expect_name("constant"):
+        if name := recovery.expect_name(self.parser, "constant"):
             self._declare(block, name, SymbolKind.CONSTANT, value=self._read_value())
 
     @rule
@@ -96,7 +91,7 @@ class Declarations:
             raise parser.abort("limit", message)
         if not outer_scope.level and outer.skip_jump is None:
             outer.skip_jump = code.emit_jump(Op.JMP, label="over the functions")
-        name = self._expect_name("function") or parser.previous
+        name = recovery.expect_name(parser, "function") or parser.previous
         old = self.symbols.redeclared_global(name.key)
         scope, block = self.symbols.add_function(name.key), BlockState()
         self._declare(outer, name, SymbolKind.FUNCTION, body=scope)
@@ -138,7 +133,7 @@ class Declarations:
             return
         while parser.accept(",") if names else not parser.at(")"):
             recovery.skip_type_of_parameter(parser)
-            if not (name := self._expect_name("parameter")):
+            if not (name := recovery.expect_name(parser, "parameter")):
                 break
             self._declare(block, name, SymbolKind.PARAMETER)
             names.append(name.key)
@@ -157,12 +152,6 @@ class Declarations:
             self.code.emit_access(Op.STO, variable, variable.span)
 
     # ---- Names
-
-    def _expect_name(self, what: str) -> Token | None:
-        if self.parser.token.kind is TokenKind.NAME:
-            return self.parser.advance()
-        recovery.missing_name(self.parser, what)
-        return None
 
     def _declare(
         self,
@@ -220,14 +209,14 @@ class Declarations:
                 parser.error(parser.span_from(first), "array", message)
             lengths.append(min(max(int(length), 1), MAX_CELLS))
             parser.expect_closing("]", opening)
-        block.elements += prod(lengths[:MAX_DIMENSIONS])
+        block.element_count += prod(lengths[:MAX_DIMENSIONS])
         if len(lengths) > MAX_DIMENSIONS:
             message = f"an array has at most {MAX_DIMENSIONS} dimensions"
             parser.error(parser.span_from(name), "limit", message)
-        elif block.elements + len(block.declared) + len(lengths) > self.symbols.free_cells:
+        elif block.element_count + len(block.declared) + len(lengths) > self.symbols.free_cells:
             message = f"{name} does not fit: the stack and data have {MAX_CELLS:,} cells in all"
             parser.error(parser.span_from(name), "limit", message, "each element takes a cell")
-            block.elements = 0
+            block.element_count = 0
         return tuple(lengths)
 
     def _read_length(self) -> Number:

@@ -62,7 +62,7 @@ class EntryCompiler:
         self.file_text = FileText(self.parser)
         expressions = Expressions(self.parser, self.symbols, self.code)
         self.statements = EntryStatements(expressions, context, self.file_text)
-        self.declarations = EntryDeclarations(self.statements, self.file_text)
+        self.declarations = EntryDeclarations(self.statements)
         self._index = index
         self._data: dict[Cell, Value] = {}  # what to store when the entry is loaded
         self._redirected_calls: dict[int, Instruction] = {}  # in earlier units
@@ -85,7 +85,7 @@ class EntryCompiler:
             data_end=symbols.data_end if symbols.can_grow_frame else program.data_end,
             is_declaration=bool(symbols.globals) and not is_main,
             is_main=is_main,
-            details=text.as_comment(self.context.scope) if runs_in_call else text.completed(),
+            details=text.as_comment(self.context.scope) if runs_in_call else text.with_insertions(),
         )
 
     @rule
@@ -147,7 +147,7 @@ class FileText:
         span = before.span if before else self.parser.previous.span.next_position
         self._insertions.append((span.line - self.parser.source.first_line, span.column - 1, text))
 
-    def completed(self) -> str:
+    def with_insertions(self) -> str:
         pieces: list[list[str]] = [[] for _ in self._lines]
         copied = [0] * len(self._lines)  # how much of each line is in its pieces
         for row, column, text in sorted(self._insertions, key=lambda insertion: insertion[:2]):
@@ -200,13 +200,11 @@ class EntrySymbolTable(SymbolTable):
 class EntryDeclarations(Declarations):
     """Declarations whose last ';' may be omitted."""
 
-    def __init__(self, statements: Statements, file_text: FileText) -> None:
-        super().__init__(statements)
-        self.file_text = file_text
+    statements: "EntryStatements"
 
     def end_declaration(self, keyword: str) -> None:
         if self.parser.at("", ".") and (keyword != "func" or self.parser.previous.key == "end"):
-            self.file_text.insert(";")
+            self.statements.file_text.insert(";")
         else:
             super().end_declaration(keyword)
 

@@ -24,10 +24,10 @@ class CompiledExpression(Expression):
 
     type = DYNAMIC
 
-    def __init__(self, code: dict[int, Instruction], indices: int | None, pure: bool) -> None:
+    def __init__(self, code: dict[int, Instruction], indices: int | None, is_pure: bool) -> None:
         self.code = code
         self.indices = indices  # how many; None unless it is a variable or an element
-        self.is_pure = pure
+        self.is_pure = is_pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
         if place := self.place(machine, frame):
@@ -64,4 +64,4 @@ def compile_expression(context: Context, source: Source) -> CompiledExpression:
         code.instructions[code.here - 1] = Instruction(Op.HALT)
     else:
         code.emit_opr(Op.HALT, 0)
-    return CompiledExpression(code.instructions, indices, pure=not expressions.calls)
+    return CompiledExpression(code.instructions, indices, is_pure=not expressions.calls)

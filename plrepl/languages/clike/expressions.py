@@ -12,13 +12,11 @@ from plrepl.languages.clike.symbol_table import SymbolTable, heading_of, signatu
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
-from plrepl.machines.clike.instructions import COMPARISONS, Op
+from plrepl.machines.clike.instructions import BINARY, COMPARISONS, Op
 from plrepl.machines.wording import quantity
 
-_RELATIONS = {op.value: op for op in COMPARISONS}
-_BITWISE = {"<<": Op.LSHIFT, ">>": Op.RSHIFT, "&": Op.BITAND, "|": Op.BITOR}
-_ADDING = {"+": Op.ADD, "-": Op.SUB}
-_MULTIPLYING = {"*": Op.MUL, "/": Op.DIV, "/%": Op.INTDIV, "%": Op.MOD}
+_RELATIONS = {op.value for op in COMPARISONS}
+_OPERATORS = {op.value: op for op in BINARY}
 _SIGNS = {"+": Op.POS, "-": Op.NEG, "~": Op.BITNOT}
 _DEFAULT_RANDOM_LIMIT = 65536
 
@@ -123,7 +121,7 @@ class Expressions:
         while parser.token.key in _RELATIONS or parser.at("==", "<>"):
             if has_compared or parser.token.kind is TokenKind.INVALID:
                 recovery.bad_comparison(parser)
-            op, has_compared = _RELATIONS.get(parser.advance().key, Op.EQ), True
+            op, has_compared = _OPERATORS.get(parser.advance().key, Op.EQ), True
             self.bitwise()
             self.code.emit_opr(op, 2, parser.span_from(first))
 
@@ -132,30 +130,27 @@ class Expressions:
         """bitwise = sum {("<<" | ">>" | "&" | "|") sum}"""
         first = self.parser.token
         self.sum()
-        while op := _BITWISE.get(self.parser.token.key):
-            self.parser.advance()
+        while operator := self.parser.accept("<<", ">>", "&", "|"):
             self.sum()
-            self.code.emit_opr(op, 2, self.parser.span_from(first))
+            self.code.emit_opr(_OPERATORS[operator.key], 2, self.parser.span_from(first))
 
     @rule
     def sum(self) -> None:
         """sum = product {("+" | "-") product}"""
         first = self.parser.token
         self.product()
-        while op := _ADDING.get(self.parser.token.key):
-            self.parser.advance()
+        while operator := self.parser.accept("+", "-"):
             self.product()
-            self.code.emit_opr(op, 2, self.parser.span_from(first))
+            self.code.emit_opr(_OPERATORS[operator.key], 2, self.parser.span_from(first))
 
     @rule
     def product(self) -> None:
         """product = power {("*" | "/" | "/%" | "%") power}"""
         first = self.parser.token
         self.power()
-        while op := _MULTIPLYING.get(self.parser.token.key):
-            self.parser.advance()
+        while operator := self.parser.accept("*", "/", "/%", "%"):
             self.power()
-            self.code.emit_opr(op, 2, self.parser.span_from(first))
+            self.code.emit_opr(_OPERATORS[operator.key], 2, self.parser.span_from(first))
 
     @rule
     def power(self) -> None:
@@ -179,8 +174,7 @@ class Expressions:
     @rule
     def signed(self) -> None:
         """signed = ("+" | "-" | "~") signed | operand"""
-        if self.parser.token.key in _SIGNS:
-            sign = self.parser.advance()
+        if sign := self.parser.accept("+", "-", "~"):
             with self.parser.nested():
                 self.signed()
             self.code.emit_opr(_SIGNS[sign.key], 1, self.parser.span_from(sign))

@@ -101,9 +101,8 @@ def _parse_instruction(words: list[str], address: int) -> Instruction:
 
 def _parse_op(word: str, known: dict[str, Op]) -> Op:
     if word.upper() not in known:
-        hint = did_you_mean(closest_match(word[:20], known)) or "the machine has " + ", ".join(
-            known
-        )
+        similar = closest_match(word[:20], known)
+        hint = did_you_mean(similar) or "the machine has " + ", ".join(known)
         raise Fault("unknown-operation", f"there is no operation called '{word[:20]}'", hint)
     return known[word.upper()]
 

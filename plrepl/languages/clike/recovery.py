@@ -97,27 +97,29 @@ def expect_in_heading(parser: Parser, key: str, hint: str) -> None:
         parser.accept(key)
 
 
-def skip_foreign_keyword(parser: Parser) -> str:
-    """Report and skip the first word of `int x` or `def f`. Return our keyword for it, or ""."""
-    word = parser.token
-    if parser.peek().kind is not TokenKind.NAME:
+def accept_declaration_keyword(parser: Parser) -> str:
+    """Return a declaration's keyword, or "". Report `int x` or `def f`, and return our keyword."""
+    if keyword := parser.accept(*DECLARATIONS):
+        return keyword.key
+    is_foreign = parser.at(*hints.FOREIGN_VAR, *hints.FOREIGN_FUNC)
+    if not is_foreign or parser.peek().kind is not TokenKind.NAME:
         return ""
-    if not parser.at(*hints.FOREIGN_VAR, *hints.FOREIGN_FUNC):
-        return ""
-    is_function = word.key in hints.FOREIGN_FUNC or parser.peek(2).key == "("
+    is_function = parser.at(*hints.FOREIGN_FUNC) or parser.peek(2).key == "("
     hint = hints.FOREIGN_TOKENS["def" if is_function else "int"]
-    parser.syntax_error("syntax", f"{word} is not part of this language", hint)
+    parser.syntax_error("syntax", f"{parser.token} is not part of this language", hint)
     parser.skip()
     return "func" if is_function else "var"
 
 
-def missing_name(parser: Parser, what: str) -> None:
-    """Report that a declaration has no name, and skip a keyword that is used as one."""
-    if parser.token.kind is TokenKind.KEYWORD and parser.peek().key in tuple(",;=()["):
-        parser.report_missing(f"a name for the {what}", hint="that is a keyword")
+def expect_name(parser: Parser, what: str) -> Token | None:
+    """Accept the name in a declaration, or report it missing and skip a keyword used as one."""
+    if parser.token.kind is TokenKind.NAME:
+        return parser.advance()
+    is_keyword = parser.token.kind is TokenKind.KEYWORD and parser.peek().key in tuple(",;=()[")
+    parser.report_missing(f"a name for the {what}", hint="that is a keyword" if is_keyword else "")
+    if is_keyword:
         parser.skip()
-    else:
-        parser.report_missing(f"a name for the {what}")
+    return None
 
 
 def missing_semicolon(parser: Parser, keyword: str) -> None:

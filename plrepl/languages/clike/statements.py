@@ -1,7 +1,7 @@
 """Compiles C-like statements. The code of each leaves the stack as it found it.
 
-`code.builder.statement()` and `end_head()` emit nothing: they record where `step` stops, and
-which text it shows there.
+`code.builder.statement()` and `end_statement_head()` emit nothing: they record where `step` stops,
+and which text it shows there.
 """
 
 from typing import NamedTuple

@@ -33,6 +33,7 @@ class Backend(ABC, Generic[InstructionT]):
         self.start = start
         self.table = {(entry.kind, entry.name): entry for entry in base.all_entries}
         self.new_entries: list[TableEntry] = []
+        self.gosubs = dict(base.gosubs)
         self.line_index = 0  # of the line being translated
         self.span = cursor.token.span  # of that line's statement
 
@@ -121,11 +122,12 @@ class Backend(ABC, Generic[InstructionT]):
 
     def memory_map(self, source: Source, *, is_main: bool) -> MemoryMap:
         if is_main:
-            return MemoryMap(source, tuple(self.new_entries), code_end=self.code.here)
+            entries = tuple(self.new_entries)
+            return MemoryMap(source, entries, code_end=self.code.here, gosubs=self.gosubs)
         variables = (entry for entry in self.new_entries if entry.kind is EntryKind.VARIABLE)
         others = (entry for entry in self.new_entries if entry.kind is not EntryKind.VARIABLE)
-        base = self.base
-        return base._replace(table=(*base.table, *variables), scratch=(*base.scratch, *others))
+        table, scratch = (*self.base.table, *variables), (*self.base.scratch, *others)
+        return self.base._replace(table=table, scratch=scratch, gosubs=self.gosubs)
 
     def initial_memory(self) -> dict[Cell, Value]:
         return {c: word for e in self.new_entries for c, word in zip(e.cells, e.words, strict=True)}

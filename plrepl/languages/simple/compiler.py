@@ -53,9 +53,8 @@ class Compiler(Backend[Word]):
         self.flags: dict[int, JumpTarget] = {}  # the book's array, without its -1s
         self.unstored: Operand | None = None  # the result that is only in the accumulator
         self.open_loops: list[_OpenLoop] = []
-        self.gosubs: list[GosubSite] = []
         self.subroutine_code: set[int] = set()
-        self.fault_translators: dict[int, faults.FaultTranslator] = {}
+        self.fault_translators = dict(base.fault_translators)
 
     def enter_symbols(self, line: syntax.Line) -> None:
         for term in line.symbols:
@@ -234,7 +233,7 @@ class Compiler(Backend[Word]):
         if save_word:
             self.copy(save_word, return_word)
         save_location = save_word.location if save_word else None
-        self.gosubs.append(GosubSite(target.line, branch, self.code.here, save_location))
+        self.gosubs[branch + 1] = GosubSite(target.line, branch, self.code.here, save_location)
 
     def return_(self) -> None:
         """Copy the return word over the next instruction, and so run it."""
@@ -383,12 +382,10 @@ class Compiler(Backend[Word]):
         return dict([*super().initial_memory().items(), *self.code.code.items()])
 
     def memory_map(self, source: Source, *, is_main: bool) -> MemoryMap:
-        memory_map, base = super().memory_map(source, is_main=is_main), self.base
-        return memory_map._replace(
-            gosubs=(*base.gosubs, *self.gosubs),
-            subroutine_code=frozenset(self.subroutine_code) if is_main else base.subroutine_code,
-            fault_translators={**base.fault_translators, **self.fault_translators},
-        )
+        memory_map = super().memory_map(source, is_main=is_main)
+        if is_main:
+            memory_map = memory_map._replace(subroutine_code=frozenset(self.subroutine_code))
+        return memory_map._replace(fault_translators=self.fault_translators)
 
 
 def out_of_memory(span: Span, dialect: Dialect, optimise: bool) -> Diagnostic:

@@ -77,8 +77,8 @@ def compile_expression(context: Context, source: Source, dialect: Dialect) -> Ex
         nonlocal relation
         with suppress(ParseError):
             sides.append(parser.value())
-            if not syntax.is_string(sides[0]) and (sign := cursor.accept(*syntax.RELATIONS)):
-                relation = sign.key
+            if not syntax.is_string(sides[0]) and cursor.at(*syntax.RELATIONS):
+                relation = cursor.advance().key
                 sides.append(parser.arithmetic())
             if not cursor.at_end:
                 raise parser.report_expected("an operator", "== compares" if cursor.at("=") else "")

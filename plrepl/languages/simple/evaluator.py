@@ -25,6 +25,11 @@ class BoundTerm(NamedTuple):
     cell: int = -1  # a name's first cell
     bound: int = 0  # of an array or a string
 
+    def element_cell(self, index: Word) -> int:
+        if isinstance(index, float) or not 0 <= index <= self.bound:
+            raise bad_index(self.term.text, index, self.bound)
+        return self.cell + index
+
 
 Formula = tuple[BoundTerm, ...]  # an expression in postfix order
 
@@ -48,7 +53,7 @@ class Evaluator:
     def __init__(self, memory: Sequence[Word], dialect: Dialect) -> None:
         self.memory = memory
         self.dialect = dialect
-        self.largest = dialect.max_word
+        self.max_word = dialect.max_word
         self.reads: list[int] | None = None  # if set to a list, it collects the cells read
 
     def number(self, formula: Formula) -> Word:
@@ -56,7 +61,7 @@ class Evaluator:
         for bound_term in formula:
             term, cell, _ = bound_term
             if term.kind is TermKind.SUBSCRIPT:
-                cell = self.element_cell(bound_term, stack.pop())
+                cell = bound_term.element_cell(stack.pop())
             if cell >= 0:
                 stack.append(self.memory[cell])
                 if self.reads is not None:
@@ -69,7 +74,7 @@ class Evaluator:
         return stack.pop()
 
     def check_overflow(self, value: Word) -> Word:
-        if abs(value) > self.largest:
+        if abs(value) > self.max_word:
             raise overflow(value, self.dialect)
         return value
 
@@ -91,11 +96,5 @@ class Evaluator:
 
     def cell_of(self, place: Formula) -> int:
         if place[-1].term.kind is TermKind.SUBSCRIPT:
-            return self.element_cell(place[-1], self.number(place[:-1]))
+            return place[-1].element_cell(self.number(place[:-1]))
         return place[-1].cell
-
-    @staticmethod
-    def element_cell(array: BoundTerm, index: Word) -> int:
-        if isinstance(index, float) or not 0 <= index <= array.bound:
-            raise bad_index(array.term.text, index, array.bound)
-        return array.cell + index

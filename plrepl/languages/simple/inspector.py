@@ -47,6 +47,10 @@ class SimpleInspector(Inspector):
         owner = super().owner(cell)
         return owner and owner._replace(name=owner.name.replace("[", "(").replace("]", ")"))
 
+    def frame_name(self, frame: Frame) -> str:
+        gosub = frame.return_address and self.memory_map.gosubs.get(frame.return_address)
+        return f"gosub {gosub.line}" if gosub else "main"
+
     def symbol_table(self) -> Table:
         from plrepl.languages.inspecting.pictures import Table
 
@@ -78,7 +82,7 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
             return entry.cell_name(cell)
         info = self.program.debug_info.get(cell)
         if info and info.starts_statement and info.statement.line in self.program.line_names:
-            return f"line {self.program.line_name(info.statement.line)}"
+            return self.position(cell)
         return ""
 
     def roles(self) -> dict[int, SlotRole]:
@@ -104,19 +108,18 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
 
     def active_gosubs(self) -> list[GosubSite]:
         """Return the gosubs in progress, innermost first, by following the stored return words."""
-        memory_map, machine = self.memory_map, self.machine
-        if not memory_map.gosubs:
+        memory_map, gosubs = self.memory_map, self.memory_map.gosubs
+        if not gosubs:
             return []
         return_word = next(e.location for e in memory_map.all_entries if e.name == RETURN_WORD)
-        by_return_address = {gosub.branch + 1: gosub for gosub in memory_map.gosubs}
-        pc, active = machine.pc, list[GosubSite]()
-        while pc in memory_map.subroutine_code and len(active) < len(by_return_address):
+        pc, active = self.machine.pc, list[GosubSite]()
+        while pc in memory_map.subroutine_code and len(active) < len(gosubs):
             # From a gosub's BRANCH on, its caller's return word is in the save word.
-            save_words = (g.save_word for g in memory_map.gosubs if g.branch <= pc < g.end)
-            op, address = machine.decode(next(save_words, None) or return_word)
-            if op is not Op.BRANCH or address not in by_return_address:
+            save_words = (g.save_word for g in gosubs.values() if g.branch <= pc < g.end)
+            op, address = self.machine.decode(next(save_words, None) or return_word)
+            if op is not Op.BRANCH or address not in gosubs:
                 break
-            active.append(by_return_address[address])
+            active.append(gosubs[address])
             pc = address - 1
         return active
 
@@ -126,10 +129,6 @@ class CompiledInspector(SimpleInspector, SimpletronInspector):
             yield Frame(len(gosubs) - index, pc, gosub.branch + 1)
             pc = gosub.branch
         yield Frame(0, pc)
-
-    def frame_name(self, frame: Frame) -> str:
-        lines = (g.line for g in self.memory_map.gosubs if g.branch + 1 == frame.return_address)
-        return next((f"gosub {line}" for line in lines), "main")
 
     # ---- Faults
 
@@ -146,9 +145,8 @@ class InterpretedInspector(SimpleInspector):
 
         def slot(cell: int) -> Slot:
             name, value = self.cell_name(cell), show_number(self.machine.read(cell))
-            return Slot(
-                cell, str(cell), value, name, SlotRole.VARIABLE if name else SlotRole.TEMPORARY
-            )
+            role = SlotRole.VARIABLE if name else SlotRole.TEMPORARY
+            return Slot(cell, str(cell), value, name, role)
 
         cells = range(self.memory_map.data_end)
         variables = folded_column("variables", cells, slot, rows, self.cells_used_next())
@@ -158,12 +156,5 @@ class InterpretedInspector(SimpleInspector):
         hint = "'memory' shows the variables, and 'backtrace' shows the gosubs"
         raise UserError("Simple has no stack", hint)
 
-    def frame_name(self, frame: Frame) -> str:
-        if frame.return_address is None:
-            return "main"
-        return self.label(frame.return_address - 1).replace("line", "gosub")
-
     def namer(self) -> Namer:
-        return Namer(
-            self.cell_name, lambda pc: f"line {self.program.line_name(self.span_at(pc).line)}"
-        )
+        return Namer(self.cell_name, self.position)

@@ -192,13 +192,10 @@ class Interpreter(WordMachine[Instruction]):
             writes = tuple(self.plan(instruction, evaluator).cells)
         except Fault:
             return Effect()
-        flows = {
-            Opcode.INPUT: DataFlow.INPUT,
-            Opcode.LET: DataFlow.COMPUTE if reads else DataFlow.CONSTANT,
-        }
-        return Effect(
-            flows.get(instruction.op, DataFlow.CONTROL), tuple(dict.fromkeys(reads)), writes
-        )
+        let_flow = DataFlow.COMPUTE if reads else DataFlow.CONSTANT
+        flows = {Opcode.INPUT: DataFlow.INPUT, Opcode.LET: let_flow}
+        flow = flows.get(instruction.op, DataFlow.CONTROL)
+        return Effect(flow, tuple(dict.fromkeys(reads)), writes)
 
     def explain(self, name: Namer) -> str:
         op, operands, relation, _ = instruction = self.next_instruction

@@ -6,7 +6,7 @@ from plrepl.languages.simple.backend import Backend
 from plrepl.languages.simple.checks import CheckedProgram
 from plrepl.languages.simple.evaluator import BoundTerm, Formula, bind
 from plrepl.languages.simple.interpreter import Instruction, Opcode
-from plrepl.languages.simple.memory_map import EntryKind, MemoryMap
+from plrepl.languages.simple.memory_map import EntryKind, GosubSite, MemoryMap
 from plrepl.languages.simple.syntax import NAME_KINDS, JumpTarget, Term, TermKind, Terms
 from plrepl.machines.protocol import MAX_CELLS
 from plrepl.machines.simpletron.instructions import Dialect
@@ -59,7 +59,8 @@ class InterpreterBackend(Backend[Instruction]):
             case syntax.Goto(target):
                 self.emit(Opcode.GOTO, target=target)
             case syntax.Gosub(target):
-                self.emit(Opcode.GOSUB, target=target)
+                call = self.emit(Opcode.GOSUB, target=target)
+                self.gosubs[call + 1] = GosubSite(target.line, call, self.code.here)
             case syntax.For(counter, first, last, step):
                 limits = self.evaluate_once(last, "limit"), self.evaluate_once(step, "step")
                 self.statement(syntax.Let((counter,), first))

@@ -58,7 +58,7 @@ class Simple(Language):
         unit = Translator(self.options, self.dialect, recorder).translate(source, tokenize(source))
         # Recorded events have spans in the source as it is, so it is not renumbered for them.
         if unit.failed and not recorder:
-            from plrepl.languages.simple.stored_program import StoredSource, renumber_errors
+            from plrepl.languages.simple.entries import StoredSource, renumber_errors
 
             return renumber_errors(unit) if isinstance(source, StoredSource) else unit
         return unit

@@ -49,7 +49,7 @@ class GosubSite(NamedTuple):
     line: int  # that it calls
     branch: int  # the address of its BRANCH; the subroutine returns to the next address
     end: int  # the address after its code
-    save_word: int | None  # where it saves the caller's return word during the call
+    save_word: int | None = None  # where it saves the caller's return word during the call
 
 
 class MemoryMap(NamedTuple):
@@ -60,7 +60,7 @@ class MemoryMap(NamedTuple):
     # The constants and temporaries of statements that ran at once. Their words can be reused.
     scratch: tuple[TableEntry, ...] = ()
     code_end: int = 0  # of the numbered lines
-    gosubs: tuple[GosubSite, ...] = ()
+    gosubs: Mapping[int, GosubSite] = MappingProxyType({})  # by return address
     subroutine_code: frozenset[int] = frozenset()  # the addresses that may run inside a subroutine
     fault_translators: Mapping[int, FaultTranslator] = MappingProxyType({})  # by address
 

@@ -242,10 +242,10 @@ class Parser:
     def expression(self) -> list[Term]:
         """expression = operand {("+"|"-"|"*"|"/"|"%"|"^") operand}"""
         terms = self.operand()
-        while sign := self.cursor.accept(*syntax.OPERATIONS):
-            if sign.key in ("%", "^"):
-                self.check_extension(sign.span, f"the operator {sign}")
-            terms.append(Term(TermKind.OPERATOR, sign.key, sign.span))
+        while operator := self.cursor.accept(*syntax.OPERATIONS):
+            if operator.key in ("%", "^"):
+                self.check_extension(operator.span, f"the operator {operator}")
+            terms.append(Term(TermKind.OPERATOR, operator.key, operator.span))
             terms += self.operand()
         return terms
 
@@ -283,9 +283,8 @@ class Parser:
         self.check_extension(name.span, "an array")
         index = self.bracketed_expression()
         if (constant := syntax.constant_value(tuple(index[1:-1]))) is not None:
-            return [
-                Term(TermKind.ELEMENT, name.text, name.span.extend_to(index[-1].span), constant)
-            ]
+            span = name.span.extend_to(index[-1].span)
+            return [Term(TermKind.ELEMENT, name.text, span, constant)]
         return [name._replace(kind=TermKind.SUBSCRIPT), *index]
 
     def bracketed_expression(self) -> list[Term]:

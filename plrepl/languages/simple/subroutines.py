@@ -28,12 +28,10 @@ def check_subroutines(
 
     flow_with_calls = [[*f, calls[n]] if n in calls else f for n, f in enumerate(flow)]
     components = _strong_components(flow_with_calls)
+    hint = "a gosub has one word for its return address; return before it runs a second time"
     for index, callee in calls.items():
         if components[index] == components[callee]:
             message = f"recursion: from line {lines[callee].number} this gosub can be reached again"
-            hint = (
-                "a gosub has one word for its return address; return before it runs a second time"
-            )
             cursor.error(lines[index].span, "recursion", message, hint)
 
     main, called = _visit(flow, [0], set()), _visit(flow, calls.values(), set())

@@ -37,7 +37,7 @@ class Term(NamedTuple):
     """One operand, operator or bracket of an expression."""
 
     kind: TermKind
-    text: str  # a name or a sign, or a constant as the symbol table spells it
+    text: str  # a name or an operator, or a constant as the symbol table spells it
     span: Span
     value: Word = 0  # a number's value, or an element's index
 
