@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from pygments.lexer import RegexLexer
-from pygments.token import _TokenType
+from pygments.token import Error, String, _TokenType
 
 from plrepl.common.text import ASCII_REPLACEMENTS, normalize_characters
 
@@ -22,6 +22,8 @@ STRING = (
     r'|[“”„＂][^“”"＂\n]*[“”"＂]'
     r"|[‘’＇][^‘’'＇\n]*[‘’'＇]"
 )
+# A string, or else a quote that is not closed on its line.
+STRING_RULES = [(STRING, String), (r"[\"'“”„＂‘’＇][^\n]*", Error)]
 
 
 class CourseLexer(RegexLexer):

@@ -1,19 +1,9 @@
 """The lexer of the C-like PL/0."""
 
 from pygments.lexer import words
-from pygments.token import (
-    Comment,
-    Error,
-    Keyword,
-    Name,
-    Number,
-    Operator,
-    Punctuation,
-    String,
-    Whitespace,
-)
+from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, Whitespace
 
-from plrepl.lexers.base import NAME, STRING, CourseLexer
+from plrepl.lexers.base import NAME, STRING_RULES, CourseLexer
 
 DECLARATIONS = ("const", "func", "var")
 STATEMENTS = ("begin", "break", "continue", "do", "for", "if", "print", "return", "switch", "while")
@@ -40,8 +30,7 @@ class CLikeLexer(CourseLexer):
             # The point in `x := 1.` ends the program, so a fraction needs a digit after it.
             (r"\d+(?:\.\d+(?:[eE][+-]?\d+)?|[eE][+-]?\d+)", Number.Float),
             (r"\d+", Number.Integer),
-            (STRING, String),
-            (r"[\"'“”„＂‘’＇][^\n]*", Error),
+            *STRING_RULES,
             # Other languages' operators are single tokens, so that an error can suggest ours.
             (r"==|<>|\*\*|[-+*/]=", Error),
             (r":=|/%|<<|>>|[<>!]=|&&|\|\||[-+*/%^~!&|=<>?:]", Operator),

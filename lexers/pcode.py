@@ -1,7 +1,5 @@
 """The lexer of p-code listings."""
 
-import re
-
 from pygments.token import Comment, Keyword, Name, Number, Punctuation, Text, Whitespace
 
 from plrepl.lexers.base import CourseLexer
@@ -21,7 +19,6 @@ class PCodeLexer(CourseLexer):
     name = "P-code"
     aliases = ["pcode", "p-code"]
     filenames = ["*.pcode"]
-    flags = re.MULTILINE
 
     tokens = {
         "root": [

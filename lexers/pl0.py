@@ -2,19 +2,9 @@
 
 import re
 
-from pygments.token import (
-    Comment,
-    Error,
-    Keyword,
-    Name,
-    Number,
-    Operator,
-    Punctuation,
-    String,
-    Whitespace,
-)
+from pygments.token import Comment, Error, Keyword, Name, Number, Operator, Punctuation, Whitespace
 
-from plrepl.lexers.base import NAME, STRING, CourseLexer
+from plrepl.lexers.base import NAME, STRING_RULES, CourseLexer
 
 # Only Wirth's keywords are reserved. A program may declare any of the other words as a name.
 RESERVED = ("const", "var", "procedure", "call", "begin", "end", "if", "then", "while", "do", "odd")
@@ -28,16 +18,8 @@ WRITE_WORDS = ("write", "writeln", "print")
 OPERATORS = ("and", "or", "not", "mod", "div")
 TYPES = ("integer", "boolean")
 BOOLEANS = ("false", "true")
-KEYWORDS = (
-    *RESERVED,
-    *DECLARATION_WORDS,
-    *CONTROL_WORDS,
-    *READ_WORDS,
-    *WRITE_WORDS,
-    *OPERATORS,
-    *TYPES,
-    *BOOLEANS,
-)
+_SYNTAX_WORDS = RESERVED + DECLARATION_WORDS + CONTROL_WORDS
+KEYWORDS = _SYNTAX_WORDS + READ_WORDS + WRITE_WORDS + OPERATORS + TYPES + BOOLEANS
 
 
 def _any_of(*words: str) -> str:
@@ -56,7 +38,7 @@ class PL0Lexer(CourseLexer):
             # Anywhere but at the start of a line, `#` means "not equal".
             (r"^[ \t]*#.*|//.*", Comment.Single),
             (r"[^\S\n]+|\n", Whitespace),
-            (_any_of(*RESERVED, *DECLARATION_WORDS, *CONTROL_WORDS), Keyword),
+            (_any_of(*_SYNTAX_WORDS), Keyword),
             (_any_of(*READ_WORDS, *WRITE_WORDS), Name.Builtin),
             (_any_of(*OPERATORS), Operator.Word),
             (_any_of(*TYPES), Keyword.Type),
@@ -69,7 +51,6 @@ class PL0Lexer(CourseLexer):
             # `++` and `--` are two tokens each, so that `a--1` is a subtraction.
             (r"[-+*/%:<>=!]=|<>|&&|\|\||\*\*|::|[-+*/%<>=#!?]", Operator),
             (r"\.\.|[.,;:()\[\]]", Punctuation),
-            (STRING, String),
-            (r"[\"'“”„＂‘’＇].*", Error),
+            *STRING_RULES,
         ]
     }

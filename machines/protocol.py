@@ -11,7 +11,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from plrepl.common.errors import PlreplError
 
@@ -138,6 +138,13 @@ class Differences(Mapping[Cell, Value]):
     @abstractmethod
     def in_range(self, cells: range) -> Iterator[int]:
         """Yield the changed cells that are in a range, in order."""
+
+
+class Predictor(Protocol):
+    """A machine's module `explanations`. Its functions raise any Fault that they foresee."""
+
+    def effect(self, m: Any) -> Effect: ...
+    def explain(self, m: Any, name: Namer) -> str: ...
 
 
 # An input method or a word processor may replace a comma, a sign or a point by one of these.
@@ -339,13 +346,25 @@ class Machine(ABC, Generic[InstructionT]):
         """Return an instruction as its course writes it: `LOD 1 3`, `+1099`, `lvalue val`."""
         return str(self.code[address] or "") if 0 <= address < len(self.code) else ""
 
-    @abstractmethod
+    def predictor(self) -> Predictor:
+        """Import the module for `effect` and `explain`. A machine without one overrides both."""
+        raise NotImplementedError
+
     def effect(self) -> Effect:
         """Return the cells that the next instruction would read and write. Never raises."""
+        try:
+            return self.predictor().effect(self)
+        except Fault:
+            return Effect()
 
-    @abstractmethod
     def explain(self, name: Namer) -> str:
         """Describe what the next instruction will do, with the actual values. Never raises."""
+        try:
+            return self.predictor().explain(self, name)
+        except Fault as fault:
+            from plrepl.machines.wording import describe_fault
+
+            return describe_fault(fault)
 
     @abstractmethod
     def jumps(self) -> Iterable[Jump]:
@@ -362,7 +381,11 @@ class Machine(ABC, Generic[InstructionT]):
     def address_name(self, address: int) -> str:
         return f"{address * self.address_scale:0{self.address_width}}"
 
-    # ---- Input
+    # ---- Input and output
+
+    def record_unset(self, step: int, address: int, cell: int) -> None:
+        """Record that the instruction at `address` read a cell that was never assigned."""
+        self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", cell))
 
     def next_input(self) -> str | None:
         return self.tape[self.tape_position] if self.tape_position < len(self.tape) else None

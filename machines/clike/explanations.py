@@ -1,38 +1,65 @@
-"""Explains in words what the C-like machine's next instruction will do."""
+"""Predicts the C-like machine's next instruction: as cells for "why", in words for "explain"."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from plrepl.machines.clike import effects, operations, operators, printing
+from plrepl.machines.clike import operations, operators, printing
 from plrepl.machines.clike.arrays import extra_size
-from plrepl.machines.clike.instructions import (
-    BINARY,
-    DYNAMIC_LINK,
-    HEADER,
-    RETURN_ADDRESS,
-    UNARY,
-    Instruction,
-    Op,
-)
+from plrepl.machines.clike.instructions import BINARY, HEADER, OPERATORS, Instruction, Op
+from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.clike.values import brief, format_indices
-from plrepl.machines.protocol import NO_STOPS, Fault, Namer, Value
-from plrepl.machines.wording import describe_cell, describe_fault, quantity
-
-if TYPE_CHECKING:
-    from plrepl.machines.clike.machine import CLikeMachine
+from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, DataFlow, Effect, Namer, Value
+from plrepl.machines.wording import describe_cell, quantity
 
 _PREFIXES = {Op.POS: "+", Op.NEG: "-", Op.BITNOT: "~", Op.NOT: "!", Op.ODD: "odd "}
+
+
+def effect(m: CLikeMachine) -> Effect:
+    """Return the effect of the next instruction. Raises Fault if its operands do not exist."""
+    op, x, y = instruction = m.instruction or Instruction(Op.HALT)
+    top = m.top
+    if instruction.pops:
+        m.operands(instruction.pops)
+    result = top + 1 - instruction.pops
+    operands = tuple(range(result, top + 1))
+    match op:
+        case Op.LIT | Op.LDA | Op.ARRAY:
+            return Effect(DataFlow.CONSTANT, (), (result,))
+        case Op.LOD:
+            return Effect(DataFlow.COPY, (m.base_of(m.b, x) + y,), (result,))
+        case Op.STO:
+            return Effect(DataFlow.COPY, operands, (m.base_of(m.b, x) + y,))
+        case Op.MOV if x <= top >= y:
+            return Effect(DataFlow.COPY, (top - x,), (top - y,))
+        case Op.POP:
+            return Effect(DataFlow.COPY, operands, ("reg",))
+        case Op.PUSH:
+            return Effect(DataFlow.COPY, ("reg",), (result,))
+        case Op.GET:
+            return Effect(DataFlow.COPY, (_element_cell(m, instruction),), (result,))
+        case Op.PUT:
+            return Effect(DataFlow.COPY, (top, top), (_element_cell(m, instruction), result))
+        case Op.RAND:
+            return Effect(DataFlow.RANDOM, (), (result,))
+        case Op.CAL:
+            return Effect(DataFlow.CONTROL, (), tuple(range(top + 1, top + 1 + HEADER)))
+        case Op.INT if top + y <= MAX_CELLS:
+            return Effect(DataFlow.CONTROL, (), tuple(range(m.in_use, top + y + 1)))
+        case Op.JPC | Op.PRINT | Op.PRINTF:
+            return Effect(DataFlow.CONTROL, operands)
+    return Effect(DataFlow.COMPUTE, operands, (result,)) if op in OPERATORS else Effect()
+
+
+def _element_cell(m: CLikeMachine, instruction: Instruction) -> tuple[int, ...]:
+    """Return the element that a GET or PUT is about to use. Raises Fault if there is none."""
+    operands = m.operands(instruction.x)
+    path = tuple(operands[:-1] if instruction.op is Op.PUT else operands)
+    m.read_raw(path)
+    return tuple(map(int, path))
 
 
 def explain(m: CLikeMachine, name: Namer) -> str:
     if m.halted:
         return "the program has ended"
-    try:
-        _dry_run(m)
-        return _Explainer(m, name).explain(m.instruction) if m.instruction else ""
-    except Fault as fault:
-        return describe_fault(fault)
+    _dry_run(m)
+    return _Explainer(m, name).explain(m.instruction) if m.instruction else ""
 
 
 def _dry_run(m: CLikeMachine) -> None:
@@ -75,9 +102,8 @@ class _Explainer:
             case Op.CAL:
                 return self.explain_cal(x, m.call_target(y))
             case Op.POP:
-                return (
-                    f"pop the result {brief(operands[0])} into reg, where it stays after the return"
-                )
+                result = brief(operands[0])
+                return f"pop the result {result} into reg, where it stays after the return"
             case Op.RET if m.b:
                 return self.explain_ret()
             case Op.BACK:
@@ -85,7 +111,7 @@ class _Explainer:
             case Op.PUSH:
                 return f"push the result {brief(m.reg)} from reg, as the value of the call"
             case Op.GET:
-                value = brief(m.read_raw(effects.element_cell(m, instruction)))
+                value = brief(m.read_raw(_element_cell(m, instruction)))
                 element = self.element_name(instruction)
                 return f"pop the address and indices; push {element} = {value}"
             case Op.PUT:
@@ -101,7 +127,7 @@ class _Explainer:
             case Op.DEF:
                 function = self.function_name(y)
                 return f"{function} is declared again: from now on, calls of {x} go to {y}"
-        return _explain_operator(op, operands) if op in UNARY or op in BINARY else "halt"
+        return _explain_operator(op, operands) if op in OPERATORS else "halt"
 
     def explain_access(self, op: Op, cell: int) -> str:
         m = self.machine
@@ -113,7 +139,7 @@ class _Explainer:
         return f"push {f'{name} = {value}' if name else value} from cell {cell}"
 
     def element_name(self, instruction: Instruction) -> str:
-        address, *indices = effects.element_cell(self.machine, instruction)
+        address, *indices = _element_cell(self.machine, instruction)
         return (self.name.cell(address) or f"cell {address}") + format_indices(indices)
 
     def frame_name(self, base: int) -> str:
@@ -158,7 +184,7 @@ class _Explainer:
 
     def explain_ret(self) -> str:
         m = self.machine
-        caller, address = m.read_raw(m.b + DYNAMIC_LINK), m.read_raw(m.b + RETURN_ADDRESS)
+        _, caller, address = m.memory.cells[m.b : m.b + HEADER]
         return (
             f"drop the frame, and return to {self.frame_name(caller)} at {brief(address)};"
             f" the result {brief(m.reg)} is returned in reg"

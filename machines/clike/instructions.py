@@ -102,5 +102,6 @@ def _op_range(first: Op, last: Op) -> frozenset[Op]:
 
 UNARY = _op_range(Op.POS, Op.NOT)
 BINARY = _op_range(Op.POW, Op.GE)
+OPERATORS = UNARY | BINARY
 COMPARISONS = _op_range(Op.EQ, Op.GE)
 _PUSH_ONE = {Op.LIT, Op.LOD, Op.LDA, Op.PUSH, *_op_range(Op.RAND, Op.PUT)}

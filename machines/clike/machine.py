@@ -15,14 +15,13 @@ from plrepl.machines.protocol import (
     MAX_CELLS,
     Cell,
     Channel,
-    Effect,
     Fault,
     Frame,
     Jump,
     Machine,
-    Namer,
     Outcome,
     OutputEvent,
+    Predictor,
     StopConditions,
     Value,
 )
@@ -66,9 +65,8 @@ class CLikeMachine(Machine[Instruction], Stack):
         return stepper.execute(self, budget, stops, max(budget, _MAX_COST))
 
     def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(
-            self, budget, stops, _MAX_COST if self.is_time_sliced else sys.maxsize
-        )
+        max_cost = _MAX_COST if self.is_time_sliced else sys.maxsize
+        return stepper.execute(self, budget, stops, max_cost)
 
     def load(self, code: Mapping[int, Instruction | None]) -> None:
         super().load(code)
@@ -78,7 +76,7 @@ class CLikeMachine(Machine[Instruction], Stack):
             if address < len(self.code):
                 self.decoded[address] = (*new, FAST_BINARY.get(new.op)) if new else _NO_INSTRUCTION
 
-    # ---- Helpers for the stepper
+    # ---- Used by the stepper
 
     def call_target(self, address: int) -> int:
         """Return where a call of `address` goes, as its function may have been declared again."""
@@ -95,10 +93,10 @@ class CLikeMachine(Machine[Instruction], Stack):
             text = format_value(value) + "\n"
             self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
 
-    def bad_jump_fault(self, address: int) -> Fault:
+    def no_instruction(self, address: int) -> Fault:
         return Fault("bad-jump", f"there is no instruction at {brief(address)}")
 
-    # ---- Code that is added to a running machine
+    # ---- Running code during a pause
 
     def jump(self, address: int, frame: Frame | None) -> None:
         if frame and self.top < self.b + HEADER - 1:
@@ -115,8 +113,8 @@ class CLikeMachine(Machine[Instruction], Stack):
         """Return the registers to restore. They include reg, which may hold a result."""
         return self.pc, self.b, self.top, Page([self.reg])
 
-    def load_registers(self, context: tuple[int, int, int, Page]) -> None:
-        self.pc, self.b, self.top, reg = context
+    def load_registers(self, registers: tuple[int, int, int, Page]) -> None:
+        self.pc, self.b, self.top, reg = registers
         (self.reg,) = reg.values
 
     def unwind(self, data_end: int) -> None:
@@ -195,18 +193,10 @@ class CLikeMachine(Machine[Instruction], Stack):
         else:
             raise Fault("bad-address", f"there is no register called {cell} to write")
 
-    def effect(self) -> Effect:
-        from plrepl.machines.clike.effects import effect
+    def predictor(self) -> Predictor:
+        from plrepl.machines.clike import explanations
 
-        try:
-            return effect(self, self.instruction) if self.instruction else Effect()
-        except Fault:
-            return Effect()
-
-    def explain(self, name: Namer) -> str:
-        from plrepl.machines.clike.explanations import explain
-
-        return explain(self, name)
+        return explanations
 
     def jumps(self) -> Iterable[Jump]:
         for address, (op, _, target, _) in enumerate(self.decoded):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from plrepl.machines.clike import operators, printing
 from plrepl.machines.clike.arrays import Array, extra_size
-from plrepl.machines.clike.instructions import BINARY, UNARY, Op
+from plrepl.machines.clike.instructions import OPERATORS, Op
 from plrepl.machines.clike.values import MAX_DIMENSIONS, brief, describe
 from plrepl.machines.protocol import Channel, Fault, OutputEvent, Value
 
@@ -21,8 +21,8 @@ _COST_PER_CELL = 400
 def perform(machine: CLikeMachine, op: Op | None, x: int, y: Value) -> int:
     """Run one instruction, but do not advance pc. Return the cell written, or -1."""
     if op is None:
-        raise machine.bad_jump_fault(machine.pc)
-    if op in UNARY or op in BINARY:
+        raise machine.no_instruction(machine.pc)
+    if op in OPERATORS:
         return _replace_operands(machine, x, calculate(machine, op, machine.operands(x)))
     if op is Op.PRINT or op is Op.PRINTF:
         _print(machine, op, machine.operands(x))

@@ -107,11 +107,8 @@ class Stack:
         room = self.room()
         self.memory.mark_dirty_from(self.b)  # the stepper may still be running
         if cells > room:
-            raise Fault(
-                "limit",
-                f"memory is full: the stack and its values would pass {MAX_CELLS:,} cells",
-                "every call in progress has its own arrays and arguments",
-            )
+            message = f"memory is full: the stack and its values would pass {MAX_CELLS:,} cells"
+            raise Fault("limit", message, "every call in progress has its own arrays and arguments")
         self.uncounted_cells = 0
 
     def underflow_fault(self) -> Fault:

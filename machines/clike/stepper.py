@@ -27,7 +27,7 @@ LARGE = 2**256
 
 
 def execute(m: CLikeMachine, budget: int, stops: StopConditions, max_cost: int) -> Outcome:
-    """Pauses early once operations on long values have cost as much as `max_cost` steps."""
+    """Run, and pause early once operations on long values have cost as much as `max_cost` steps."""
     code, memory, s, capacity = m.decoded, m.memory, m.memory.cells, m.capacity
     pc, b, top, step = m.pc, m.b, m.top, m.steps
     breaks, cells, leave = stops
@@ -42,7 +42,7 @@ def execute(m: CLikeMachine, budget: int, stops: StopConditions, max_cost: int) 
             try:
                 op, x, y, fast = code[pc]
             except IndexError:
-                raise m.bad_jump_fault(pc) from None
+                raise m.no_instruction(pc) from None
 
             if op is LOD:
                 cell = (m.base_of(b, x) if x else b) + y

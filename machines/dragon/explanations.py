@@ -2,23 +2,19 @@
 
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, POPS, Instruction, Op
 from plrepl.machines.dragon.machine import DragonMachine
-from plrepl.machines.protocol import DataFlow, Effect, Fault, Namer
+from plrepl.machines.protocol import DataFlow, Effect, Namer
 from plrepl.machines.unbounded import brief
-from plrepl.machines.wording import describe_fault
 
 _PUSHES = (Op.PUSH, Op.RVALUE, Op.LVALUE, Op.COPY)
 
 
 def effect(m: DragonMachine) -> Effect:
-    try:
-        instruction = _checked_instruction(m)
-    except Fault:
-        return Effect()
-    op, top = instruction.op, m.top
+    op, _, _, address = _checked_instruction(m)
+    top = m.top
     if op in (Op.PUSH, Op.LVALUE):
         return Effect(DataFlow.CONSTANT, (), (top - 1,))
     if op in (Op.RVALUE, Op.COPY):
-        return Effect(DataFlow.COPY, (top if op is Op.COPY else instruction.address,), (top - 1,))
+        return Effect(DataFlow.COPY, (top if op is Op.COPY else address,), (top - 1,))
     if op is Op.ASSIGN:
         return Effect(DataFlow.COPY, (top,), (int(m.memory[top + 1]),))
     if op in ARITHMETIC:
@@ -27,28 +23,7 @@ def effect(m: DragonMachine) -> Effect:
 
 
 def explain(m: DragonMachine, name: Namer) -> str:
-    try:
-        return _describe(m, _checked_instruction(m), name)
-    except Fault as fault:
-        return describe_fault(fault)
-
-
-def _checked_instruction(m: DragonMachine) -> Instruction:
-    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
-    instruction = m.instruction
-    if instruction is None:
-        raise m.no_instruction(m.pc)
-    if POPS.get(instruction.op, 0) > MEMORY_SIZE - m.top:
-        raise m.underflow(m.pc, m.top)
-    if instruction.op in _PUSHES and m.top <= m.data_end:
-        raise m.overflow()
-    if instruction.op is Op.ASSIGN and m.memory[m.top + 1] not in m.variables:
-        raise m.not_an_lvalue(m.memory[m.top + 1])
-    return instruction
-
-
-def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
-    op, symbol, number, address = instruction
+    op, symbol, number, address = _checked_instruction(m)
     match op:
         case Op.PUSH:
             return f"push the number {brief(number)}"
@@ -77,9 +52,21 @@ def _describe(m: DragonMachine, instruction: Instruction, name: Namer) -> str:
     below = m.memory[m.top + 1]
     if op is Op.ASSIGN:
         cell = int(below)
-        target = (
-            f"{name.cell(cell) or 'the variable'} (cell {cell}), which was {brief(m.memory[cell])}"
-        )
+        variable = name.cell(cell) or "the variable"
+        target = f"{variable} (cell {cell}), which was {brief(m.memory[cell])}"
         return f"pop {brief(value)} and the address below it; store it in {target}"
     left, right, result = brief(below), brief(value), brief(ARITHMETIC[op](below, value))
     return f"pop {right} and {left}; push {left} {op.value} {right} = {result}"
+
+
+def _checked_instruction(m: DragonMachine) -> Instruction:
+    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
+    if (instruction := m.instruction) is None:
+        raise m.no_instruction(m.pc)
+    if POPS.get(instruction.op, 0) > MEMORY_SIZE - m.top:
+        raise m.underflow(m.pc, m.top)
+    if instruction.op in _PUSHES and m.top <= m.data_end:
+        raise m.overflow()
+    if instruction.op is Op.ASSIGN and m.memory[m.top + 1] not in m.variables:
+        raise m.not_an_lvalue(m.memory[m.top + 1])
+    return instruction

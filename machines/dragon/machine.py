@@ -10,13 +10,12 @@ from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, POPS, Instru
 from plrepl.machines.protocol import (
     Cell,
     Channel,
-    Effect,
     Fault,
     Jump,
     Machine,
-    Namer,
     Outcome,
     OutputEvent,
+    Predictor,
     StopConditions,
     Value,
 )
@@ -161,15 +160,10 @@ class DragonMachine(Machine[Instruction]):
             raise Fault("type", "a cell of the stack machine holds a number")
         self.memory[address] = unbounded.int_if_exact(unbounded.check_size(+value))
 
-    def effect(self) -> Effect:
-        from plrepl.machines.dragon.explanations import effect
+    def predictor(self) -> Predictor:
+        from plrepl.machines.dragon import explanations
 
-        return effect(self)
-
-    def explain(self, name: Namer) -> str:
-        from plrepl.machines.dragon.explanations import explain
-
-        return explain(self, name)
+        return explanations
 
     def jumps(self) -> Iterable[Jump]:
         for address, instruction in enumerate(self.code):

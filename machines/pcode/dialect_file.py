@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 
 from plrepl.common.errors import UserError
+from plrepl.common.text import closest_match, did_you_mean
 from plrepl.machines.pcode.dialect import WITH_OPERAND, Dialect, Spelling
 from plrepl.machines.pcode.instructions import FrameLayout, Op
 
@@ -146,11 +147,8 @@ def _one_of(value: object, choices: Sequence[str], description: str) -> str:
     by_lower_case = {choice.lower(): choice for choice in choices}
     if isinstance(value, str) and value.lower() in by_lower_case:
         return by_lower_case[value.lower()]
-    from difflib import get_close_matches
-
     hint = "choose from " + ", ".join(choices)
     if not isinstance(value, str):
         raise DialectError(f"{description} must be a name in quotes", hint)
-    if matches := get_close_matches(value.lower()[:40], by_lower_case, n=1, cutoff=0.7):
-        hint = f"did you mean {by_lower_case[matches[0]]}?"
+    hint = did_you_mean(closest_match(value[:40], choices)) or hint
     raise DialectError(f"'{value[:40]}' is not {description}", hint)

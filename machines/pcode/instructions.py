@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Op(Enum):
-    """An operation: its mnemonic and, for OPR, its number. A dialect may spell it differently."""
+    """An operation: its mnemonic, its number in OPR, and its symbol. A dialect may respell it."""
 
     LIT = "LIT", None
     LOD = "LOD", None
@@ -15,30 +15,30 @@ class Op(Enum):
     INT = "INT", None
     JMP = "JMP", None
     JPC = "JPC", None
-    RETURN = "OPR", 0
-    NEGATE = "OPR", 1
-    ADD = "OPR", 2
-    SUBTRACT = "OPR", 3
-    MULTIPLY = "OPR", 4
-    DIVIDE = "OPR", 5
-    ODD = "OPR", 6
-    EQUAL = "OPR", 8
-    NOT_EQUAL = "OPR", 9
-    LESS = "OPR", 10
-    GREATER_EQUAL = "OPR", 11
-    GREATER = "OPR", 12
-    LESS_EQUAL = "OPR", 13
-    WRITE = "OPR", 14
-    NEWLINE = "OPR", 15
-    READ = "OPR", 16
+    RETURN = "OPR", 0, "return"
+    NEGATE = "OPR", 1, "negate"
+    ADD = "OPR", 2, "+"
+    SUBTRACT = "OPR", 3, "-"
+    MULTIPLY = "OPR", 4, "*"
+    DIVIDE = "OPR", 5, "/"
+    ODD = "OPR", 6, "odd"
+    EQUAL = "OPR", 8, "="
+    NOT_EQUAL = "OPR", 9, "<>"
+    LESS = "OPR", 10, "<"
+    GREATER_EQUAL = "OPR", 11, ">="
+    GREATER = "OPR", 12, ">"
+    LESS_EQUAL = "OPR", 13, "<="
+    WRITE = "OPR", 14, "write"
+    NEWLINE = "OPR", 15, "newline"
+    READ = "OPR", 16, "read"
 
     # Our additions, for the language's extensions and the shell. base(l) follows l static links.
-    REMAINDER = "OPR", 17
-    NOT = "OPR", 18
-    AND = "OPR", 19
-    OR = "OPR", 20
-    WRITE_BOOLEAN = "OPR", 21
-    HALT = "OPR", 22
+    REMAINDER = "OPR", 17, "mod"
+    NOT = "OPR", 18, "not"
+    AND = "OPR", 19, "and"
+    OR = "OPR", 20, "or"
+    WRITE_BOOLEAN = "OPR", 21, "write"
+    HALT = "OPR", 22, "halt"
     LDA = "LDA", None  # l a: push the address base(l) + a
     LDT = "LDT", None  # 0 a: push the address top - a
     LDI = "LDI", None  # 0 0: replace the address on top with the value there
@@ -49,12 +49,13 @@ class Op(Enum):
 
     # Additions from other courses.
     READ_INTO = "RED", None  # l a: read into base(l) + a
-    WRITE_LINE = "WRT", None  # pop, write, and end the line
+    WRITE_LINE = "WRT", None, "write"  # pop, write, and end the line
     INVALID = "???", None  # an instruction that is not in the dialect; it faults when reached
 
-    def __init__(self, mnemonic: str, number: int | None) -> None:
+    def __init__(self, mnemonic: str, number: int | None, symbol: str = "") -> None:
         self.mnemonic = mnemonic
         self.number = number
+        self.symbol = symbol  # shown in listings and explanations
 
     __hash__ = object.__hash__  # Enum's hash is written in Python, and slows every look-up
 
@@ -63,32 +64,7 @@ WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts st
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])
-
-OP_SYMBOLS = {
-    Op.RETURN: "return",
-    Op.NEGATE: "negate",
-    Op.ADD: "+",
-    Op.SUBTRACT: "-",
-    Op.MULTIPLY: "*",
-    Op.DIVIDE: "/",
-    Op.REMAINDER: "mod",
-    Op.ODD: "odd",
-    Op.EQUAL: "=",
-    Op.NOT_EQUAL: "<>",
-    Op.LESS: "<",
-    Op.GREATER_EQUAL: ">=",
-    Op.GREATER: ">",
-    Op.LESS_EQUAL: "<=",
-    Op.NOT: "not",
-    Op.AND: "and",
-    Op.OR: "or",
-    Op.WRITE: "write",
-    Op.WRITE_BOOLEAN: "write",
-    Op.WRITE_LINE: "write",
-    Op.NEWLINE: "newline",
-    Op.READ: "read",
-    Op.HALT: "halt",
-}
+OP_SYMBOLS = {op: op.symbol for op in Op if op.symbol}
 
 # How many cells each operation pops, and then pushes, where that does not depend on the operand.
 STACK_EFFECTS = {

@@ -15,14 +15,13 @@ from plrepl.machines.protocol import (
     Cell,
     Channel,
     Differences,
-    Effect,
     Fault,
     Frame,
     Jump,
     Machine,
-    Namer,
     Outcome,
     OutputEvent,
+    Predictor,
     StopConditions,
     Value,
     split_input,
@@ -150,7 +149,7 @@ class PCodeMachine(Machine[Instruction]):
         """Return 0 for a cell that was never assigned, and report it once per instruction."""
         if address not in self.reported_unset and not self.muted:
             self.reported_unset.add(address)
-            self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", cell))
+            self.record_unset(step, address, cell)
         return 0
 
     def record_store(self, step: int, address: int, value: int) -> None:
@@ -280,15 +279,10 @@ class PCodeMachine(Machine[Instruction]):
         self.check_cell(cell)
         self.memory.cells[cell] = word
 
-    def effect(self) -> Effect:
-        from plrepl.machines.pcode.effects import effect
+    def predictor(self) -> Predictor:
+        from plrepl.machines.pcode import explanations
 
-        return effect(self)
-
-    def explain(self, name: Namer) -> str:
-        from plrepl.machines.pcode.explanations import explain
-
-        return explain(self, name)
+        return explanations
 
     def jumps(self) -> Iterable[Jump]:
         for address, (op, _, target, _) in enumerate(self.decoded):

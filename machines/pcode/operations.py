@@ -37,7 +37,8 @@ def perform(m: PCodeMachine, op: Op, frame: int, a: int) -> Sequence[int] | None
         m.top -= pops
         return ()
     if op in UNARY:
-        return _apply_unary(m, op)
+        m.memory.cells[m.top] = check_range(UNARY[op](m.memory.cells[m.top]))
+        return (m.top,)
     if op is LDM:
         return _load_many(m, a)
     if op is Op.LDT:
@@ -54,11 +55,6 @@ def _push(m: PCodeMachine, value: int) -> tuple[int]:
     m.ensure_room(m.top + 1)
     m.top += 1
     m.memory.cells[m.top] = value
-    return (m.top,)
-
-
-def _apply_unary(m: PCodeMachine, op: Op) -> tuple[int]:
-    m.memory.cells[m.top] = check_range(UNARY[op](m.memory.cells[m.top]))
     return (m.top,)
 
 

@@ -3,15 +3,11 @@
 from plrepl.machines.integers import check_range
 from plrepl.machines.plm.instructions import OPERATORS, POPS, S_SIZE, Instruction, Op
 from plrepl.machines.plm.machine import S_BASE, PLMachine
-from plrepl.machines.protocol import DataFlow, Effect, Fault
-from plrepl.machines.wording import describe_fault
+from plrepl.machines.protocol import DataFlow, Effect, Namer
 
 
 def effect(machine: PLMachine) -> Effect:
-    try:
-        op, a, _ = _checked_instruction(machine)
-    except Fault:
-        return Effect()
+    op, a, _ = _checked_instruction(machine)
     top = S_BASE + machine.k
     match op:
         case Op.LIT:
@@ -27,27 +23,8 @@ def effect(machine: PLMachine) -> Effect:
     return Effect(DataFlow.COMPUTE, (top - 1, top), (top - 1,))
 
 
-def explain(machine: PLMachine) -> str:
-    try:
-        return _describe(machine, _checked_instruction(machine))
-    except Fault as fault:
-        return describe_fault(fault)
-
-
-def _checked_instruction(machine: PLMachine) -> Instruction:
-    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
-    instruction = machine.instruction
-    if instruction is None:
-        raise machine.no_instruction(machine.pc)
-    if POPS.get(instruction.op, 0) > machine.k:
-        raise machine.underflow(machine.pc)
-    if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
-        raise machine.stack_overflow()
-    return instruction
-
-
-def _describe(machine: PLMachine, instruction: Instruction) -> str:
-    op, a, letter = instruction
+def explain(machine: PLMachine, name: Namer) -> str:
+    op, a, letter = _checked_instruction(machine)
     m, s, k = machine.m, machine.s, machine.k
     match op:
         case Op.LIT:
@@ -66,3 +43,14 @@ def _describe(machine: PLMachine, instruction: Instruction) -> str:
     left, right = s[k - 1], s[k]
     result = check_range(apply(left, right))
     return f"pop {right} and {left}; push {left} {sign} {right}, which is {result}, into s[{k - 1}]"
+
+
+def _checked_instruction(machine: PLMachine) -> Instruction:
+    """Return the next instruction. Raises its Fault if it is short of operands or of room."""
+    if (instruction := machine.instruction) is None:
+        raise machine.no_instruction(machine.pc)
+    if POPS.get(instruction.op, 0) > machine.k:
+        raise machine.underflow(machine.pc)
+    if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
+        raise machine.stack_overflow()
+    return instruction

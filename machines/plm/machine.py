@@ -9,13 +9,12 @@ from plrepl.machines.plm.instructions import M_SIZE, OPERATORS, POPS, S_SIZE, In
 from plrepl.machines.protocol import (
     Cell,
     Channel,
-    Effect,
     Fault,
     Jump,
     Machine,
-    Namer,
     Outcome,
     OutputEvent,
+    Predictor,
     StopConditions,
     Value,
 )
@@ -177,15 +176,10 @@ class PLMachine(Machine[Instruction]):
         else:
             self.s[address - S_BASE] = check_word(value)
 
-    def effect(self) -> Effect:
-        from plrepl.machines.plm.explanations import effect
+    def predictor(self) -> Predictor:
+        from plrepl.machines.plm import explanations
 
-        return effect(self)
-
-    def explain(self, name: Namer) -> str:
-        from plrepl.machines.plm.explanations import explain
-
-        return explain(self)
+        return explanations
 
     def jumps(self) -> Iterable[Jump]:
         return sorted(self._jumps.values())

@@ -1,11 +1,10 @@
 """Predicts the Simpletron's next instruction: as cells for "why", and in words for "explain"."""
 
-from plrepl.machines.protocol import DataFlow, Effect, Fault, Namer
+from plrepl.machines.protocol import DataFlow, Effect, Namer
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import OPERATORS, overflow, show_number
 from plrepl.machines.simpletron.instructions import ARITHMETIC, CONDITIONAL, Op
 from plrepl.machines.simpletron.machine import Simpletron
-from plrepl.machines.wording import describe_fault
 
 _PHRASES = {
     Op.ADD: ("add {} to the accumulator", "+"),
@@ -42,13 +41,6 @@ def _cell_range(m: Simpletron, first: int, count: int) -> tuple[int, ...]:
 
 
 def explain(m: Simpletron, name: Namer) -> str:
-    try:
-        return _describe(m, name)
-    except Fault as fault:
-        return describe_fault(fault)
-
-
-def _describe(m: Simpletron, name: Namer) -> str:
     op, operand = m.decode(m.pc)
     if op is None:
         raise m.no_instruction(m.pc)

@@ -6,25 +6,13 @@ Since code is data here, every word reaches memory through `write` and is part o
 
 from collections.abc import Iterable, Sequence
 
-from plrepl.machines.protocol import (
-    Cell,
-    Channel,
-    Effect,
-    Fault,
-    Jump,
-    Namer,
-    Outcome,
-    OutputEvent,
-    StopConditions,
-    Value,
-)
+from plrepl.machines.protocol import Cell, Fault, Jump, Outcome, Predictor, StopConditions, Value
 from plrepl.machines.simpletron import stepper, strings
 from plrepl.machines.simpletron.arithmetic import parse_input
 from plrepl.machines.simpletron.instructions import (
     BRANCHES,
     CONDITIONAL,
     MEMORY_READS,
-    TEXTBOOK_DIALECT,
     Dialect,
     Op,
     Word,
@@ -35,7 +23,7 @@ from plrepl.machines.simpletron.storage import WordMachine, WordState
 class Simpletron(WordMachine[Word]):
     register_cells = ("acc",)
 
-    def __init__(self, dialect: Dialect = TEXTBOOK_DIALECT, never_set: Iterable[int] = ()) -> None:
+    def __init__(self, dialect: Dialect, never_set: Iterable[int] = ()) -> None:
         """A read from a word in `never_set` is reported on the UNSET channel."""
         super().__init__(dialect, dialect.size)
         self.address_width = dialect.address_width
@@ -84,7 +72,7 @@ class Simpletron(WordMachine[Word]):
         op, operand = self.decode(address)
         if op in MEMORY_READS and self.memory[operand] == 0 and not self.muted:
             self.never_set.discard(operand)
-            self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", operand))
+            self.record_unset(step, address, operand)
 
     def no_instruction(self, address: int) -> Fault:
         if address >= len(self.memory):
@@ -114,13 +102,8 @@ class Simpletron(WordMachine[Word]):
         """Return the registers, with the word at pc already in the instruction register."""
         word = self.memory[self.pc] if self.pc < len(self.memory) else 0
         code, operand = divmod(abs(int(word)), self.dialect.size)
-        return {
-            "pc": self.pc,
-            "acc": self.accumulator,
-            "ir": word,
-            "opcode": code,
-            "operand": operand,
-        }
+        instruction_registers = {"ir": word, "opcode": code, "operand": operand}
+        return {"pc": self.pc, "acc": self.accumulator, **instruction_registers}
 
     def read(self, cell: Cell) -> Value:
         return self.accumulator if cell == "acc" else super().read(cell)
@@ -134,15 +117,10 @@ class Simpletron(WordMachine[Word]):
     def disassemble(self, address: int) -> str:
         return self.dialect.show(self.memory[address]) if 0 <= address < len(self.memory) else ""
 
-    def effect(self) -> Effect:
-        from plrepl.machines.simpletron.explanations import effect
+    def predictor(self) -> Predictor:
+        from plrepl.machines.simpletron import explanations
 
-        return effect(self)
-
-    def explain(self, name: Namer) -> str:
-        from plrepl.machines.simpletron.explanations import explain
-
-        return explain(self, name)
+        return explanations
 
     def jumps(self) -> Iterable[Jump]:
         for address in range(len(self.memory)):

@@ -12,7 +12,6 @@ def describe_bug(bug: BaseException) -> UserError:
         return UserError("out of memory")
     frames = traceback.extract_tb(bug.__traceback__)[-3:]
     path = " < ".join(f"{os.path.basename(f.filename)}:{f.lineno}" for f in reversed(frames))
-    return UserError(
-        f"this is a bug in plrepl {__version__}: {type(bug).__name__}: {str(bug)[:200]} ({path})",
-        "please report it, with what you typed",
-    )
+    cause = f"{type(bug).__name__}: {str(bug)[:200]} ({path})"
+    hint = "please report it, with what you typed"
+    return UserError(f"this is a bug in plrepl {__version__}: {cause}", hint)

@@ -12,22 +12,14 @@ from plrepl.common.source import Source
 MAX_FILE_BYTES = 5 * 1024 * 1024
 
 _BINARY_SIGNATURES = {
-    b"%PDF-": "a PDF document",
-    b"PK\x03\x04": "a Word document or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a Word document",
-    b"{\\rtf": "a rich-text document",
-    b"\x7fELF": "an executable",
-    b"MZ\x90": "an executable",
-    b"MZP\x00": "an executable",
-    b"MZ\x00": "an executable",
-    b"\xcf\xfa\xed\xfe": "an executable",
-    b"\xca\xfe\xba\xbe": "an executable or a Java class",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"GIF8": "a picture",
-    b"\x1f\x8b": "a compressed archive",
-    b"Rar!": "a compressed archive",
-    b"7z\xbc\xaf": "a compressed archive",
+    "a PDF document": (b"%PDF-",),
+    "a Word document or a zip archive": (b"PK\x03\x04",),
+    "a Word document": (b"\xd0\xcf\x11\xe0",),
+    "a rich-text document": (b"{\\rtf",),
+    "an executable": (b"\x7fELF", b"MZ\x90", b"MZP\x00", b"MZ\x00", b"\xcf\xfa\xed\xfe"),
+    "an executable or a Java class": (b"\xca\xfe\xba\xbe",),
+    "a picture": (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"),
+    "a compressed archive": (b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf"),
 }
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -81,8 +73,8 @@ def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> So
     """Read a program, as text or as an object file. `-` is standard input."""
     name = "<stdin>" if path == "-" else os.fspath(path)
     data = _read_bytes(path, name)
-    for signature, description in _BINARY_SIGNATURES.items():
-        if data.startswith(signature):
+    for description, signatures in _BINARY_SIGNATURES.items():
+        if data.startswith(signatures):
             raise ReadError(f"{name} is {description}, not plain text")
     if not encoding and _is_object_file(data):
         return Source("", name, binary=data)

@@ -12,10 +12,6 @@ STDIN, STDOUT = 0, 1  # file descriptors
 _MAX_LINKS = 40  # in a chain of symbolic links, as Linux allows
 
 
-class WriteError(UserError):
-    """A file that could not be written. Its old contents are still there."""
-
-
 def resolve_destination(path: str) -> str:
     """Return the file that a write to `path` changes: a.pl0 for `a.pl0/` or `nosuch/../a.pl0`."""
     try:
@@ -41,9 +37,9 @@ def _file_identity(file: str | int) -> tuple[int, int] | str | None:
 
 
 def refuse_to_overwrite(path: str, *sources: str) -> None:
-    """Raise `WriteError` if `path` is one of `sources`. `-` is the file behind standard input."""
+    """Raise UserError if `path` is one of `sources`. `-` is the file behind standard input."""
     if any(is_same_file(path, STDIN if source == "-" else source) for source in sources if source):
-        raise WriteError(f"{path} is the source, and would be lost", "choose another name")
+        raise UserError(f"{path} is the source, and would be lost", "choose another name")
 
 
 def write_atomically(path: str, content: str | bytes) -> None:
@@ -64,7 +60,7 @@ def write_atomically(path: str, content: str | bytes) -> None:
             _replace_file(os.path.realpath(target), data)
     except (OSError, ValueError) as problem:
         cause = getattr(problem, "strerror", None) or str(problem)
-        raise WriteError(f"cannot write {path}: {cause.lower()}") from None
+        raise UserError(f"cannot write {path}: {cause.lower()}") from None
 
 
 def descriptor_for_path(path: str) -> int | None:
