@@ -49,9 +49,9 @@ class Designator(NamedTuple):
         """Whether the textbook's LOD and STO can reach it."""
         return not self.indirect and isinstance(self.type, Scalar)
 
-
-def designator_of(symbol: Symbol, span: Span) -> Designator:
-    return Designator(symbol, symbol.type, symbol.address, False, symbol.name, span)
+    @classmethod
+    def for_symbol(cls, symbol: Symbol, span: Span) -> "Designator":
+        return cls(symbol, symbol.type, symbol.address, False, symbol.name, span)
 
 
 class BlockState:
@@ -129,7 +129,8 @@ class CodeGenerator:
         result = self.symbols.result
         if result and isinstance(result.type, Scalar) and not self.block.result_is_set:
             # A result that was never set must read as 0, with a warning, like any variable.
-            place = designator_of(result, span)._replace(text=f"the result of {result.name}")
+            text = f"the result of {result.name}"
+            place = Designator.for_symbol(result, span)._replace(text=text)
             self.load(place)
             self.store(place)
         self.emit(Op.RETURN, span=span)
@@ -200,7 +201,7 @@ class CodeGenerator:
         if symbol is None or symbol.type != type_:
             symbol = self.allocate(name, SymbolKind.TEMPORARY, span, type_)
             self.enter(symbol)
-        return designator_of(symbol, span)
+        return Designator.for_symbol(symbol, span)
 
     def load_temporary(self, place: Designator) -> None:
         """Load a temporary. This does not count as reading a variable."""

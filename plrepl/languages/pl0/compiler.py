@@ -9,13 +9,12 @@ from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import Token
 from plrepl.languages.compiling.recorder import rule
 from plrepl.languages.pl0.codegen import CodeGenerator
-from plrepl.languages.pl0.conventions import Conventions, DependentLines
 from plrepl.languages.pl0.declarations import Declarations
 from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.expressions import Expressions
 from plrepl.languages.pl0.parser import Parser, is_name
+from plrepl.languages.pl0.prescan import Conventions, DependentLines
 from plrepl.languages.pl0.recovery import hints, panic
-from plrepl.languages.pl0.simple_statements import SimpleStatements
 from plrepl.languages.pl0.statements import Statements
 from plrepl.languages.pl0.symbol_table import signature_of
 from plrepl.languages.program import Unit
@@ -66,14 +65,10 @@ class Compiler:
         self.conventions = conventions
         self.declarations = Declarations(parser, code)
         self.expressions = Expressions(parser, code, conventions)
-        self.simple_statements = SimpleStatements(self.expressions, conventions)
-        self.statements = Statements(self.simple_statements, self.declaration_part)
+        self.statements = Statements(self.expressions, self.declaration_part)
         self.is_program = True  # so no later entry will use its globals
         self.items: list[TopLevelItem] = []
         self._forward_headings: dict[Scope, Span] = {}
-
-    def run(self) -> None:
-        self.parser.parse(self.program)
 
     @rule
     def program(self) -> None:
@@ -197,10 +192,10 @@ class Compiler:
             self.code.enter(signature.result)
             parser.usage.declared.append(signature.result)
         parser.panic_mode = False
-        start, errors = parser.index, parser.error_count
+        tokens = panic.TokenRange(parser)
         self.block()
-        if parser.error_count == errors and parser.at(";"):
-            parser.error_free_ranges.append(range(start, parser.index))
+        if parser.at(";"):
+            tokens.record_if_error_free()
         self.code.close_block()
         self.symbols.close_scope()
 
@@ -249,7 +244,7 @@ class Compiler:
     def details(self) -> UnitDetails:
         copies = self.parser.usage.copies
         copy_back_line = copies[0].span.line if copies else 0
-        lines = DependentLines(copy_back_line, self.simple_statements.first_write_line)
+        lines = DependentLines(copy_back_line, self.statements.first_write_line)
         free = self.code.main_block.free_temporaries
         return UnitDetails(self.conventions, lines, free, self.items, self.symbols.references)
 
@@ -266,7 +261,7 @@ class Compiler:
             symbols=(*globals_.names.values(), *temporaries),
             scopes=tuple(self.symbols.routines),
             data_end=self.code.main_block.size,
-            writes_output=self.simple_statements.writes_output,
+            writes_output=self.statements.writes_output,
             is_main=self.is_program,
             details=self.details(),
         )

@@ -9,9 +9,9 @@ from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Context, Options
 from plrepl.languages.pl0.codegen import CodeGenerator
 from plrepl.languages.pl0.compiler import Compiler, last_details
-from plrepl.languages.pl0.conventions import Conventions
+from plrepl.languages.pl0.errors import lexical_errors
 from plrepl.languages.pl0.parser import Parser, Trial, tokenize
-from plrepl.languages.pl0.strict import lexical_errors
+from plrepl.languages.pl0.prescan import Conventions
 from plrepl.languages.program import Unit
 from plrepl.lexers.pl0 import PL0Lexer
 
@@ -33,20 +33,27 @@ class Driver:
         tokens = tokenize(source)
         compiler = self._run_compiler(tokens)
         # Only now is it known whether `writeln` was the statement, or a declared name.
-        writeln = self.earlier.writeln or compiler.simple_statements.uses_writeln
+        writeln = self.earlier.writeln or compiler.statements.uses_writeln
         conventions = compiler.conventions._replace(writeln=writeln)
         if recorder or conventions != compiler.conventions:
             compiler = self._run_compiler(tokens, conventions, recorder)
         unit = compiler.build_unit(source)
         if self.context and unit.is_unfinished:
             return unit
-        errors = self._root_errors(compiler.parser) if unit.failed else ()
+        errors: tuple[Diagnostic, ...] = ()
+        if unit.failed:
+            from plrepl.languages.pl0.recovery.repairs import root_errors
+
+            errors = root_errors(compiler.parser, self._parse)
         if self.options.strict:
             errors = (*errors, *lexical_errors(source))
         return unit._replace(diagnostics=in_source_order(errors)) if errors else unit
 
     def can_compile(self, source: Source) -> bool:
-        return self._run_compiler(tokenize(source)).parser.error_count == 0
+        return self._parse(tokenize(source)).error_count == 0
+
+    def _parse(self, tokens: list[Token], trial: Trial | None = None) -> Parser:
+        return self._run_compiler(tokens, trial=trial).parser
 
     def _run_compiler(
         self,
@@ -61,11 +68,12 @@ class Driver:
         parser.trial = trial
         if self.context is None:
             compiler = Compiler(parser, CodeGenerator(parser), conventions)
+            parser.parse(compiler.program)
         else:
             from plrepl.languages.pl0.entries import EntryCompiler
 
             compiler = EntryCompiler(parser, self.context, conventions)
-        compiler.run()
+            parser.parse(compiler.entry)
         return compiler
 
     def _fail_fast(self, source: Source) -> Unit | None:
@@ -76,17 +84,3 @@ class Driver:
         compiler = self._run_compiler([*tokens, Token(TokenKind.END, "", "", last.span)])
         is_certain = compiler.parser.is_aborted and compiler.parser.index < len(tokens) - _MARGIN
         return compiler.build_unit(source) if is_certain else None
-
-    def _root_errors(self, failed: Parser) -> tuple[Diagnostic, ...]:
-        """Return a parser's errors, without those that only follow from others."""
-        from plrepl.languages.pl0.recovery.preamble import blame_preamble
-        from plrepl.languages.pl0.recovery.repairs import Repairer
-
-        def parse(tokens: list[Token], trial: Trial | None = None) -> Parser:
-            return self._run_compiler(tokens, trial=trial).parser
-
-        def errors_in(tokens: list[Token]) -> tuple[Diagnostic, ...]:
-            return Repairer(parse(tokens), parse).repair_all()
-
-        errors = Repairer(failed, parse).repair_all()
-        return errors if self.context else blame_preamble(failed.tokens, errors, errors_in)

@@ -7,10 +7,9 @@ from plrepl.languages.datatypes import Scalar, Type, scalar_at
 from plrepl.languages.language import Context, Options
 from plrepl.languages.pl0.codegen import LINK_CELLS, CodeGenerator
 from plrepl.languages.pl0.compiler import Compiler, ItemKind, UnitDetails, last_details
-from plrepl.languages.pl0.conventions import Conventions, DependentLines
 from plrepl.languages.pl0.errors import Error
-from plrepl.languages.pl0.names import report_duplicate
 from plrepl.languages.pl0.parser import CORE_STARTS, EXTRA_STARTS, Parser, is_adjacent, tokenize
+from plrepl.languages.pl0.prescan import Conventions, DependentLines
 from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.pl0.symbol_table import ROUTINES, signature_of
 from plrepl.languages.program import DebugInfo, Unit
@@ -27,11 +26,8 @@ def is_statement(text: str, options: Options, context: Context) -> bool:
     """Whether the text is a statement, even if its first word is also a command."""
     parser = Parser(tokenize(Source(text)), options, context.program.globals)
     parser.symbols.select_frame(context.scope)
-    if (
-        parser.at_assignment()
-        or parser.at(*CORE_STARTS)
-        or parser.at_keyword(*READ_WORDS, *WRITE_WORDS)
-    ):
+    is_input_or_output = parser.at_keyword(*READ_WORDS, *WRITE_WORDS)
+    if parser.at_assignment() or parser.at(*CORE_STARTS) or is_input_or_output:
         return True
     is_called = parser.peek().key in ("(", ";") and is_adjacent(parser.token, parser.peek())
     return is_called and parser.symbols.kind_of(parser.token.text) in ROUTINES
@@ -95,9 +91,6 @@ class EntryCompiler(Compiler):
         self.is_program = False
         self.has_period = False
         self.redirects: list[tuple[int, Symbol]] = []  # old entry points, with the new procedures
-
-    def run(self) -> None:
-        self.parser.parse(self.entry)
 
     @rule
     def entry(self) -> None:
@@ -188,16 +181,15 @@ class EntryCompiler(Compiler):
                 hint = f"line {line} calls the old one: keep its heading, or use another name"
                 self.parser.error(new.span, Error.DUPLICATE, message, hint)
         elif not self.is_program:
-            report_duplicate(self.parser, new, old)
+            hints.report_duplicate(self.parser, new, old)
 
     def _line_of_call(self, routine: Symbol) -> int | None:
         """Find a call from another procedure, which would go on using the old heading."""
         program = self.context.program
         for address, info in program.debug_info.items():
             if info.label == routine.name and program.code[address].op is Op.CAL:
-                callers = [
-                    scope for scope in program.scope_at(address).scope_chain() if scope.parent
-                ]
+                scopes = program.scope_at(address).scope_chain()
+                callers = [scope for scope in scopes if scope.parent]
                 if callers and callers[-1].name not in self.symbols.globals.names:
                     return info.span.line
         return None

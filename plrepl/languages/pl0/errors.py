@@ -1,8 +1,21 @@
-"""The codes of PL/0's errors, and the messages for features that only other languages have."""
+"""The codes of PL/0's errors, and the errors for unsupported features, types and --strict."""
 
+import re
 from enum import StrEnum
 
+from pygments.token import Comment, Keyword
+
+from plrepl.common.diagnostics import Diagnostic, error
+from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.cursor import Token, TokenKind, missing_comment_end
+from plrepl.languages.datatypes import BOOLEAN, INTEGER, Array, Record, Scalar, Type
+from plrepl.lexers.pl0 import RESERVED, PL0Lexer
+
+# The type of anything that has an error. It matches every type, so no more errors follow.
+UNKNOWN = Scalar("unknown")
+_MAX_FIELDS_SHOWN = 4
+# These comments are for `plrepl test`, and are not part of the program.
+_TEST_DIRECTIVE = re.compile(r"\b(input|options|expect( \w+)?) ?:", re.IGNORECASE)
 
 
 class Error(StrEnum):
@@ -55,19 +68,14 @@ UNSUPPORTED = {
     **dict.fromkeys(["^", "&", "@", "nil", "new", "dispose", "pointer"], _POINTERS),
     **dict.fromkeys(["real", "float", "double"], _REALS),
     **dict.fromkeys(["char", "string"], _TEXT),
-    **{
-        word: (f"PL/0 has no '{word}' statement", "use 'if ... then ... else if ...'")
-        for word in ("case", "switch")
-    },
+    "case": ("PL/0 has no 'case' statement", "use 'if ... then ... else if ...'"),
+    "switch": ("PL/0 has no 'switch' statement", "use 'if ... then ... else if ...'"),
     **dict.fromkeys(["goto", "label"], ("PL/0 has no 'goto' or labels", "use a loop, or 'exit'")),
-    **{
-        word: (f"PL/0 has no '{word}'", "write 'elif', or 'else if'")
-        for word in ("elseif", "elsif")
-    },
-    **{
-        word: (f"PL/0 has no '{word}'", "put several statements between 'begin' and 'end'")
-        for word in ("endif", "endwhile", "endfor")
-    },
+    "elseif": ("PL/0 has no 'elseif'", "write 'elif', or 'else if'"),
+    "elsif": ("PL/0 has no 'elsif'", "write 'elif', or 'else if'"),
+    "endif": ("PL/0 has no 'endif'", "put several statements between 'begin' and 'end'"),
+    "endwhile": ("PL/0 has no 'endwhile'", "put several statements between 'begin' and 'end'"),
+    "endfor": ("PL/0 has no 'endfor'", "put several statements between 'begin' and 'end'"),
     "continue": ("PL/0 has no 'continue' statement", "put the rest of the loop under an 'if'"),
     "with": ("PL/0 has no 'with' statement", "name each field in full, as in r.x"),
     "set": ("PL/0 has no sets", "use an array of boolean"),
@@ -88,13 +96,78 @@ def explain_unsupported(token: Token) -> tuple[str, str] | None:
     return _REALS if is_real else UNSUPPORTED.get(token.key)
 
 
-def explain_invalid(token: Token) -> tuple[str, str]:
-    """Return the message and hint for text that the lexer could not read."""
+def invalid_error(token: Token, code: str) -> Diagnostic:
+    """Return the error for text that the lexer could not read."""
+    line, column = token.span[:2]
+    span = Span(line, column, line, column + 1)
     if closer := missing_comment_end(token):
-        return "this comment never ends", f"close it with '{closer}'"
+        diagnostic = error(span, code, "this comment never ends", f"close it with '{closer}'")
+        return diagnostic._replace(at_end=True)
     if token.text[0] in "\"'“”„＂‘’＇":
-        return "this string never ends", "close it with a matching quote on the same line"
+        hint = "close it with a matching quote on the same line"
+        return error(span, code, "this string never ends", hint)
     if token.text == "}":
-        return "this '}' closes no comment", "statements are grouped by 'begin' and 'end'"
+        hint = "statements are grouped by 'begin' and 'end'"
+        return error(span, code, "this '}' closes no comment", hint)
     character = f"'{token.text}'" if token.text.isprintable() else f"U+{ord(token.text[0]):04X}"
-    return f"the character {character} means nothing in PL/0", "remove it"
+    return error(span, code, f"the character {character} means nothing in PL/0", "remove it")
+
+
+# ---- Types
+
+
+def describe(type_: Type) -> str:
+    if isinstance(type_, Array):
+        low, high = type_.index_name(type_.low), type_.index_name(type_.high)
+        element = {Array: "array", Record: "record"}.get(type(type_.element), type_.element)
+        return f"an array [{low}..{high}] of {element}"
+    if isinstance(type_, Record):
+        names = ", ".join(field.name for field in type_.fields[:_MAX_FIELDS_SHOWN])
+        return f"a record ({names}{', ...' if len(type_.fields) > _MAX_FIELDS_SHOWN else ''})"
+    return {INTEGER: "an integer", BOOLEAN: "a boolean"}.get(type_, "a value")
+
+
+def _outer_structure(type_: Type) -> object:
+    """Return the parts of a type that `describe` shows."""
+    if isinstance(type_, Array):
+        element = type_.element if isinstance(type_.element, Scalar) else type(type_.element)
+        return type_.low, type_.high, type_.index_type, element
+    if isinstance(type_, Record):
+        names = [field.name for field in type_.fields]
+        return names[:_MAX_FIELDS_SHOWN], len(names) > _MAX_FIELDS_SHOWN
+    return type_
+
+
+def mismatch_error(span: Span, role: str, expected: Type, actual: Type) -> Diagnostic:
+    hint = ""
+    if (expected, actual) == (BOOLEAN, INTEGER):
+        hint = "compare it to get a boolean, as in x <> 0"
+    elif _outer_structure(expected) == _outer_structure(actual):
+        hint = "the two differ inside; declare one 'type' and use it for both"
+    message = f"{role} must be {describe(expected)}, but this is {describe(actual)}"
+    return error(span, Error.TYPE, message, hint)
+
+
+# ---- The option --strict, which allows only the core language of the textbook
+
+
+def strict_error(what: str, span: Span, code: str = Error.STRICT) -> Diagnostic:
+    hint = "this is not in the core language: rewrite it, or leave out --strict"
+    return error(span, code, f"--strict does not allow {what}", hint)
+
+
+def lexical_errors(source: Source) -> list[Diagnostic]:
+    """Find, for --strict, the extensions that the parser never sees: comments and capitals."""
+    first: dict[str, int] = {}
+    for index, category, text in PL0Lexer().get_tokens_unprocessed(source.text):
+        if category in Comment.subtypes and not _TEST_DIRECTIVE.search(text):
+            first.setdefault("comments", index + len(text) - len(text.lstrip()))
+        elif category is Keyword and text.lower() in RESERVED and not text.islower():
+            first.setdefault("capitals in keywords", index)
+    return [strict_error(what, _span_at(source, index)) for what, index in first.items()]
+
+
+def _span_at(source: Source, index: int) -> Span:
+    line = source.first_line + source.text.count("\n", 0, index)
+    column = index - source.text.rfind("\n", 0, index)
+    return Span(line, column, line, column + 1)

@@ -9,14 +9,13 @@ from plrepl.languages.datatypes import Type
 from plrepl.languages.inspecting.expression import Expression
 from plrepl.languages.inspecting.inspector import Place
 from plrepl.languages.language import Context, Options
+from plrepl.languages.pl0.checks import resolve
 from plrepl.languages.pl0.compiler import last_details
 from plrepl.languages.pl0.entries import EntryCodeGenerator
-from plrepl.languages.pl0.errors import Error
+from plrepl.languages.pl0.errors import UNKNOWN, Error
 from plrepl.languages.pl0.expressions import Expressions
-from plrepl.languages.pl0.names import resolve
 from plrepl.languages.pl0.parser import Parser, tokenize
 from plrepl.languages.pl0.recovery import hints
-from plrepl.languages.pl0.typechecks import UNKNOWN
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.integers import MAX_INT, MIN_INT, overflow
 from plrepl.machines.pcode.instructions import Instruction, Op
@@ -109,7 +108,7 @@ def compile_expression(source: Source, options: Options, context: Context) -> Ex
         nonlocal type_
         if is_place:
             name = parser.advance()
-            place = expressions.designators.designator(name, resolve(parser, name))
+            place = expressions.designator(name, resolve(parser, name))
             type_ = code.push_address(place).type
         else:
             type_ = expressions.expression()

@@ -15,18 +15,10 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, error, in_source_order
 from plrepl.common.source import Source, Span
-from plrepl.languages.compiling.cursor import (
-    CompileAborted,
-    Cursor,
-    Token,
-    TokenKind,
-    missing_comment_end,
-    scan,
-)
+from plrepl.languages.compiling.cursor import CompileAborted, Cursor, Token, TokenKind, scan
 from plrepl.languages.compiling.recorder import Recorder
 from plrepl.languages.language import Options
-from plrepl.languages.pl0.errors import UNSUPPORTED, Error, explain_invalid, explain_unsupported
-from plrepl.languages.pl0.strict import STRICT_LARGEST, strict_error
+from plrepl.languages.pl0.errors import Error, explain_unsupported, invalid_error, strict_error
 from plrepl.languages.pl0.symbol_table import ROUTINES, VARIABLES, SymbolTable
 from plrepl.languages.pl0.usage import Usage
 from plrepl.languages.symbols import Scope
@@ -39,6 +31,7 @@ CONTINUATIONS = ("else", "elif", "fi", "until")  # these continue a statement
 UPDATES = ("+=", "-=", "*=", "/=", "%=")
 NOT_OPERANDS = (*CONTROL_WORDS, "and", "or", "mod", "div")
 PLACEHOLDER = "a name"  # the token that a repair inserts for a missing name
+STRICT_LARGEST = 32767
 _RESERVED = frozenset(RESERVED)
 _WORDS = (TokenKind.NAME, TokenKind.KEYWORD)
 
@@ -126,8 +119,8 @@ class Parser(Cursor):
     def number(self, negative: bool = False) -> int:
         """Accept a number, and return its value with the sign."""
         token, is_strict = self.advance(), self.options.strict
-        if "." in token.text:
-            self.error(token.span, Error.UNSUPPORTED, *UNSUPPORTED["real"])
+        if explanation := explain_unsupported(token):  # a real number
+            self.error(token.span, Error.UNSUPPORTED, *explanation)
             return 1
         largest = STRICT_LARGEST if is_strict else MAX_INT + 1 if negative else MAX_INT
         digits = token.text.lstrip("0") or "0"
@@ -140,25 +133,23 @@ class Parser(Cursor):
     def text_from(self, index: int) -> str:
         """Return a short piece of source, such as `a[i + 1].x`, for labels and messages."""
         tokens = self.tokens[index : min(self.index, index + 16)]
-        text = "".join(
-            token.text if n == 0 or is_adjacent(tokens[n - 1], token) else f" {token.text}"
-            for n, token in enumerate(tokens)
-        )
+        text = tokens[0].text
+        for left, right in pairwise(tokens):
+            text += right.text if is_adjacent(left, right) else f" {right.text}"
         return text if self.index <= index + 16 else f"{text}..."
 
     # ---- Reporting errors
 
     def fail(self, code: str, message: str, hint: str = "", span: Span | None = None) -> None:
         """Report that the current token does not fit, and start panic mode."""
-        token, at_end = self.token, self.at_end
+        token = self.token
+        diagnostic = error(span or token.span, code, message, hint)._replace(at_end=self.at_end)
         if (explanation := explain_unsupported(token)) and not self.symbols.find(token.text):
-            code, (message, hint), span = Error.UNSUPPORTED, explanation, None
+            diagnostic = error(token.span, Error.UNSUPPORTED, *explanation)
         elif token.kind is TokenKind.INVALID:
-            (message, hint), at_end = explain_invalid(token), bool(missing_comment_end(token))
-            line, column = token.span[:2]
-            span = Span(line, column, line, column + 1)
+            diagnostic = invalid_error(token, code)
         if not self._token_has_error:
-            self.report(error(span or token.span, code, message, hint)._replace(at_end=at_end))
+            self.report(diagnostic)
         self.panic_mode = True
 
     def fail_expected(self, what: str, code: str, hint: str = "") -> None:

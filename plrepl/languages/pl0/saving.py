@@ -25,24 +25,19 @@ def join_entries(units: list[Unit]) -> str:
     if len(units) == 1 and units[0].is_main:
         return units[0].source.text.rstrip("\n") + "\n"
     names = _final_names(units)
-    parts = [part for unit in units for part in _saved_parts(unit, names)]
-    sections = [
-        part.comment + part.text.removesuffix(";") + ";"
-        for part in parts
-        if part.item.kind is ItemKind.SECTION
-    ]
+    write = "writeln" if last_details(units).conventions.writeln else "write"
+    sections, statements = [], []
     routines: dict[str, _SavedPart] = {}
-    for part in parts:
+    for part in (part for unit in units for part in _saved_parts(unit, names)):
         if part.item.routine:
             name = names[part.item.routine.span]
             routines.pop(name, None)
             routines[name] = part
-    write = "writeln" if last_details(units).conventions.writeln else "write"
-    statements = []
-    for part in parts:
-        if part.item.kind is ItemKind.EXPRESSION:
+        elif part.item.kind is ItemKind.SECTION:
+            sections.append(part.comment + part.text.removesuffix(";") + ";")
+        elif part.item.kind is ItemKind.EXPRESSION:
             statements.append(f"{part.comment}{write}({part.text})")
-        elif part.item.kind is ItemKind.STATEMENT:
+        else:
             statements.append(part.comment + part.text.removesuffix(";"))
     body = indent(";\n".join(statements), "  ")
     paragraphs = [

@@ -10,11 +10,10 @@ from plrepl.common.diagnostics import Diagnostic, error
 from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.datatypes import Type
-from plrepl.languages.pl0.codegen import OPERATORS
-from plrepl.languages.pl0.errors import UNSUPPORTED, Error, explain_unsupported
-from plrepl.languages.pl0.parser import CONTINUATIONS, Parser, is_adjacent, is_name
-from plrepl.languages.pl0.symbol_table import VARIABLES, where_declared
-from plrepl.languages.pl0.typechecks import describe
+from plrepl.languages.pl0.codegen import OPERATORS, Designator
+from plrepl.languages.pl0.errors import UNKNOWN, UNSUPPORTED, Error, describe, explain_unsupported
+from plrepl.languages.pl0.parser import CONTINUATIONS, PLACEHOLDER, Parser, is_adjacent, is_name
+from plrepl.languages.pl0.symbol_table import VARIABLES, signature_of, where_declared
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.lexers.pl0 import BOOLEANS, RESERVED, TYPES
 
@@ -41,17 +40,15 @@ class UndeclaredName(Diagnostic):
 
 
 def closest_name(word: str, candidates: list[str]) -> str | None:
-    """Return the likeliest correction. Anagrams come first, as `nearest` misses the short ones."""
+    """Return the best correction. Anagrams come first, as `closest_match` misses short ones."""
     letters = sorted(word.lower())
     anagrams = (c for c in candidates if len(c) == len(word) and sorted(c.lower()) == letters)
-    return next(anagrams, None) or closest_match(
-        word[:100], [c for c in candidates if len(c) <= 100]
-    )
+    short = (c for c in candidates if len(c) <= 100)
+    return next(anagrams, None) or closest_match(word[:100], short)
 
 
 def suggest_name(name: Token, candidates: list[str]) -> str:
-    closest = closest_name(name.text, candidates)
-    return did_you_mean(closest, quoted=True)
+    return did_you_mean(closest_name(name.text, candidates), quoted=True)
 
 
 def report_undeclared(parser: Parser, name: Token) -> None:
@@ -121,7 +118,16 @@ def report_no_value(parser: Parser, name: Token, symbol: Symbol) -> None:
 # ---- Declarations
 
 
+def report_duplicate(parser: Parser, symbol: Symbol, earlier: Symbol) -> None:
+    message = f"'{symbol.name}' is already declared, as a {earlier.kind.value}"
+    hint = f"the first is on line {earlier.span.line}; give one of them another name"
+    parser.error(symbol.span, Error.DUPLICATE, message, hint)
+
+
 def report_missing_name(parser: Parser, what: str) -> None:
+    if parser.accept(PLACEHOLDER):
+        parser.error(parser.previous.span, Error.NAME_EXPECTED, "a repair cannot choose a name")
+        return
     if parser.at("*"):
         parser.fail(Error.UNSUPPORTED, *UNSUPPORTED["pointer"])
     elif parser.at(*RESERVED) and parser.peek().key in (",", ";", "=", ":"):
@@ -144,6 +150,12 @@ def report_missing_constant(parser: Parser) -> None:
     else:
         hint = "it must be a number, or a constant declared above"
         parser.fail_expected(f"a number after {parser.previous}", Error.NUMBER_EXPECTED, hint)
+
+
+def reject_initial_value(parser: Parser) -> None:
+    if parser.at(":=", "=") and not parser.on_new_line:
+        message = "a variable cannot be given a value where it is declared"
+        parser.fail(Error.SEPARATOR_EXPECTED, message, "assign to it in a statement")
 
 
 def reject_arithmetic(parser: Parser) -> None:
@@ -210,6 +222,12 @@ def check_body_layout(parser: Parser, opener: Token, first: Token, starts_line: 
             parser.warn(after.span, "indentation", f"{message}, but is no part of it", hint)
 
 
+def reject_chained_assignment(parser: Parser) -> None:
+    if parser.at(":=") and not parser.on_new_line:
+        hint = "write two statements, with a ';' between them"
+        parser.fail(Error.UNSUPPORTED, "PL/0 has no chained assignment", hint)
+
+
 def reject_range_for(parser: Parser) -> None:
     if parser.at("var") or parser.peek().key == ":":
         message = "PL/0 has no 'for' over a range in brackets, and none that declares"
@@ -223,9 +241,8 @@ def check_end_of_items(parser: Parser, in_brackets: bool) -> None:
         hint = "values are written with one space between them"
         parser.fail(Error.UNSUPPORTED, "PL/0's output has no field widths", hint)
     elif in_brackets and parser.at_expression() and not parser.on_new_line:
-        parser.fail_expected(
-            "',' or ')'", Error.BRACKET_EXPECTED, "separate the values with commas"
-        )
+        hint = "separate the values with commas"
+        parser.fail_expected("',' or ')'", Error.BRACKET_EXPECTED, hint)
 
 
 # ---- Expressions
@@ -234,9 +251,8 @@ def check_end_of_items(parser: Parser, in_brackets: bool) -> None:
 def report_bad_condition(parser: Parser, first: Token, type_: Type) -> None:
     code, hint = Error.COMPARISON_EXPECTED, "compare it with something, as in x <> 0"
     if parser.at(":="):
-        parser.fail(
-            code, "':=' assigns, but a condition needs a comparison", "write '=' to compare"
-        )
+        hint = "write '=' to compare"
+        parser.fail(code, "':=' assigns, but a condition needs a comparison", hint)
     elif parser.at("then", "do", ";", "end"):
         message = f"a condition needs a comparison, but this is {describe(type_)}"
         parser.error(parser.span_from(first), code, message, hint)
@@ -266,6 +282,33 @@ def report_missing_operator(parser: Parser) -> None:
     if parser.at("(") and is_name(parser.previous):
         hint = f"{parser.previous} is not a function: index an array with [ ], or multiply with *"
     parser.fail(Error.AFTER_FACTOR, f"{parser.token} cannot follow {parser.previous}", hint)
+
+
+def report_wrong_count(parser: Parser, name: Token, routine: Symbol, count: int) -> None:
+    parameters = signature_of(routine.body).parameters
+    total = len(parameters)
+    expected = {0: "no arguments", 1: "1 argument"}.get(total, f"{total} arguments")
+    message = f"{routine.name} takes {expected}, but is given {count}"
+    names = f"({', '.join(p.name for p in parameters[:10])})" if parameters else ""
+    hint = f"line {routine.span.line} declares it as {routine.name}{names}"
+    is_recursive = routine.body is parser.symbols.routine
+    if is_recursive and parser.previous is name and routine.type is not UNKNOWN:
+        hint += "; to read a function's result so far, keep it in a variable"
+    parser.error(parser.span_from(name), Error.ARGUMENTS, message, hint)
+
+
+def report_not_an_array(parser: Parser, place: Designator, is_first_index: bool) -> None:
+    message = f"{place.text} does not take this many indices"
+    if is_first_index:
+        message = f"{place.text} is {describe(place.type)}, so it takes no index"
+    parser.error(parser.previous.span, Error.TYPE, message, where_declared(place.symbol))
+
+
+def reject_round_index(parser: Parser, array: str) -> bool:
+    """Reject `a(i)` for `a[i]`, and return True."""
+    if is_mistake := parser.at("(") and not parser.on_new_line:
+        parser.fail(Error.AFTER_FACTOR, "an index goes in square brackets", f"write {array}[...]")
+    return is_mistake
 
 
 def reject_misspelt_comparison(parser: Parser, sign: Token) -> None:

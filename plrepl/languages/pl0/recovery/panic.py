@@ -6,14 +6,23 @@ If it is clear which token is missing, the parser goes on as if that token were 
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.errors import UNSUPPORTED, Error
 from plrepl.languages.pl0.parser import Parser, is_name
-from plrepl.languages.pl0.recovery.hints import (
-    UNMATCHED,
-    report_missing_operator,
-    report_unexpected,
-)
+from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.pl0.symbol_table import where_declared
 from plrepl.languages.symbols import Symbol
 from plrepl.lexers.pl0 import READ_WORDS, WRITE_WORDS
+
+
+class TokenRange:
+    """The tokens from here on. If they have no error, `repairs` need not parse them again."""
+
+    def __init__(self, parser: Parser) -> None:
+        self.parser, self.start = parser, parser.index
+        self.earlier_errors, self.began_in_panic = parser.error_count, parser.panic_mode
+
+    def record_if_error_free(self) -> None:
+        if self.parser.error_count == self.earlier_errors and not self.began_in_panic:
+            self.parser.error_free_ranges.append(range(self.start, self.parser.index))
+
 
 # ---- Statements
 
@@ -26,9 +35,9 @@ def expect_keyword(parser: Parser, key: str, opener: Token) -> None:
         if parser.at_statement():
             parser.report_missing(f"'{key}'", code, hint)
         elif parser.at_expression():
-            report_missing_operator(parser)
+            hints.report_missing_operator(parser)
         else:
-            parser.fail_expected(f"'{key}'", code, UNMATCHED[")"] if parser.at(")") else hint)
+            parser.fail_expected(f"'{key}'", code, hints.UNMATCHED[")"] if parser.at(")") else hint)
         _skip_to_statement(parser, "then", "do")
         if parser.at(";") and parser.peek().key == key:
             parser.skip()
@@ -44,9 +53,8 @@ def expect_becomes(parser: Parser, variable: Symbol, target: str) -> bool:
         hint = f"'=' compares; to assign, write {target} := ..."
         if parser.at(":"):
             hint = "write ':=' with no space in it"
-        parser.syntax_error(
-            Error.BECOMES_EXPECTED, f"expected ':=', but found {parser.token}", hint
-        )
+        message = f"expected ':=', but found {parser.token}"
+        parser.syntax_error(Error.BECOMES_EXPECTED, message, hint)
         parser.accept(":")
         parser.advance()
         return True
@@ -63,7 +71,8 @@ def skip_to_next_statement(parser: Parser, after_empty: bool) -> None:
         parser.report_missing("';'", Error.SEMICOLON_EXPECTED, "statements are separated by ';'")
         parser.panic_mode = False
         return
-    report_unexpected(parser, Error.STATEMENT_EXPECTED if after_empty else Error.AFTER_STATEMENT)
+    code = Error.STATEMENT_EXPECTED if after_empty else Error.AFTER_STATEMENT
+    hints.report_unexpected(parser, code)
     parser.skip()
     _skip_to_statement(parser)
     if parser.at_statement():
@@ -72,6 +81,11 @@ def skip_to_next_statement(parser: Parser, after_empty: bool) -> None:
 
 def _skip_to_statement(parser: Parser, *stops: str) -> None:
     while not (parser.at(";", *stops) or parser.at_sequence_end() or parser.at_statement()):
+        parser.skip()
+
+
+def skip_to_index(parser: Parser, index: int) -> None:
+    while parser.panic_mode and parser.index < index:
         parser.skip()
 
 
@@ -99,11 +113,9 @@ def skip_to_declaration(parser: Parser, after_routine: bool) -> bool:
         if parser.at(";") and parser.peek().key in ("var", "const", "procedure", "begin"):
             if parser.symbols.routine:  # the ';' ends the procedure's empty body
                 return False
-        elif (
-            parser.at(";", ".", "..") or parser.at_end or parser.at_name() or parser.at_statement()
-        ):
+        elif parser.at(";", ".", "..") or parser.at_name() or _at_block_part(parser):
             return False
-        report_unexpected(parser, code)
+        hints.report_unexpected(parser, code)
         parser.skip()
         while not (parser.at(".") or _at_block_part(parser)):
             parser.skip()
@@ -137,8 +149,16 @@ def end_procedure(parser: Parser, name: str) -> None:
         parser.fail_expected("';'", Error.SEPARATOR_EXPECTED, hint)
     else:
         if not (parser.at(";") or _at_block_part(parser)):
-            report_unexpected(parser, Error.AFTER_BLOCK)
+            hints.report_unexpected(parser, Error.AFTER_BLOCK)
         end_declaration(parser)
+
+
+def end_record(parser: Parser, keyword: Token) -> None:
+    if not parser.at("end"):
+        hint = f"the 'record' on line {keyword.span.line} is still open"
+        parser.fail_expected("';' or 'end'", Error.END_EXPECTED, hint)
+        parser.skip_to("end", "begin", "var", "const", "procedure")
+    parser.accept("end")
 
 
 def assume_comma(parser: Parser) -> bool:

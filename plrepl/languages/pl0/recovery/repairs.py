@@ -8,18 +8,46 @@ not separate mistakes. A repaired program is never run: only its errors are used
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import groupby, pairwise
 
-from plrepl.common.diagnostics import Diagnostic, in_source_order
-from plrepl.languages.compiling.cursor import Token
+from plrepl.common.diagnostics import Diagnostic, error, in_source_order
+from plrepl.languages.compiling.cursor import Token, TokenKind
+from plrepl.languages.pl0.errors import Error
 from plrepl.languages.pl0.parser import Parser, Trial
 from plrepl.languages.pl0.recovery import edits
 from plrepl.languages.pl0.recovery.edits import SEMANTIC_ERRORS, Edit
-from plrepl.languages.pl0.recovery.indentation import begin_end_edits
+from plrepl.languages.pl0.recovery.hints import UndeclaredName
 
 BUDGET = 150_000  # tokens read in all trials; after that, the parser's remaining errors are kept
 _OVERHEAD = 20  # of starting a trial, in tokens
 _BEFORE, _AFTER = 4, 2  # how far from an error its cause is looked for
+_OPENINGS = ("program", "const", "type", "var", "procedure", "function", "begin")
+_AFTER_A_NUMBER = (":", ".", ")", "|")
 Parse = Callable[[list[Token], Trial | None], Parser]
+
+
+def root_errors(failed: Parser, parse: Parse) -> tuple[Diagnostic, ...]:
+    """Return a parser's errors, without those that only follow from others.
+
+    Students often hand in a file with line numbers or a title. Each would cause many errors, so it
+    is reported once, and the program is parsed again without it.
+    """
+    tokens, errors = failed.tokens, Repairer(failed, parse).repair_all()
+    if failed.is_entry:
+        return errors
+    numbering = []
+    if unnumbered := _without_line_numbers(tokens):
+        message = "the lines are numbered, and PL/0 has no line numbers"
+        hint = "remove the number from each line"
+        numbering.append(error(tokens[0].span, Error.SYNTAX, message, hint))
+        tokens, errors = unnumbered, Repairer(parse(unnumbered, None), parse).repair_all()
+    if errors and (title := _find_title(tokens)):
+        rest = Repairer(parse(tokens[len(title) :], None), parse).repair_all()
+        # A misspelt keyword has a better explanation already.
+        is_prose = isinstance(errors[0], UndeclaredName) and all(t.key != ";" for t in title)
+        if len(rest) < (len(errors) if is_prose else len(errors) - 1):
+            errors = (_title_error(title, tokens[len(title)]), *rest)
+    return (*numbering, *errors)
 
 
 class Repairer:
@@ -42,9 +70,9 @@ class Repairer:
 
     def _repair_next(self) -> bool:
         tokens, errors = self.parser.tokens, self.parser.errors
-        reached, error = errors[self.unrepaired]
+        reached, original = errors[self.unrepaired]
         since = errors[self.unrepaired - 1][0] if self.unrepaired else 0
-        at = min(bisect_left(tokens, error.span[:2], key=lambda token: token.span[:2]), reached)
+        at = min(bisect_left(tokens, original.span[:2], key=lambda token: token.span[:2]), reached)
         near = range(max(at - _BEFORE, 0), min(min(reached, at + 8) + _AFTER, len(tokens) - 1))
         near_first = sorted(near, key=lambda index: abs(index - at))
         # A second ';' among declarations ends the procedure, with no error until much later.
@@ -52,12 +80,12 @@ class Repairer:
         # These name a better cause than the parser could, so they need not remove another error.
         causes = [
             *edits.keyword_corrections(tokens, near_first),
-            *edits.duplicate_deletions(tokens, [*near_first, *empty_bodies], error, reached),
-            *begin_end_edits(tokens, reached + 1),
+            *edits.duplicate_deletions(tokens, [*near_first, *empty_bodies], original, reached),
+            *edits.begin_end_edits(tokens, reached + 1),
         ]
         best, count = self._best_edit(causes, self.parser.error_count, reached)
         if count > self.unrepaired and self._may_have_consequences():
-            others = edits.single_token_edits(tokens, near_first, error)
+            others = edits.single_token_edits(tokens, near_first, original)
             limit = min(count, self.parser.error_count - 1)
             best = self._best_edit(others, limit, reached)[0] or best
         if best is None:
@@ -68,10 +96,10 @@ class Repairer:
 
     def _may_have_consequences(self) -> bool:
         """Whether the next error may follow from this one. Semantic errors on two lines do not."""
-        pair = [error for _, error in self.parser.errors[self.unrepaired :][:2]]
+        pair = [each for _, each in self.parser.errors[self.unrepaired :][:2]]
         if len(pair) < 2:
             return False
-        is_syntax = any(error.code not in SEMANTIC_ERRORS for error in pair)
+        is_syntax = any(each.code not in SEMANTIC_ERRORS for each in pair)
         return is_syntax or pair[0].span.line == pair[1].span.line
 
     def _best_edit(self, tries: Iterable[Edit], limit: int, at: int) -> tuple[Edit | None, int]:
@@ -108,3 +136,50 @@ class Repairer:
                 kept.append(tokens[part.stop : end])
                 end = part.start
         return tokens[start:end] + [token for piece in reversed(kept) for token in piece]
+
+
+# ---- Line numbers and titles
+
+
+def _lines(tokens: list[Token]) -> list[list[Token]]:
+    return [list(line) for _, line in groupby(tokens[:-1], key=lambda token: token.span.line)]
+
+
+def _without_line_numbers(tokens: list[Token]) -> list[Token]:
+    """Remove line numbers. Return [] unless the first line and most others have rising numbers."""
+    lines = _lines(tokens)
+    numbers = [int(line[0].text[:9]) for line in lines if _is_integer(line[0])]
+    rises = sum(first < second for first, second in pairwise(numbers))
+    if not rises or rises < 0.8 * (len(lines) - 1) or not _is_integer(tokens[0]):
+        return []
+    kept = []
+    for line in lines:
+        if _is_integer(line[0]):
+            line = line[2:] if line[1:] and line[1].key in _AFTER_A_NUMBER else line[1:]
+        kept += line
+    return [*kept, tokens[-1]]
+
+
+def _is_integer(token: Token) -> bool:
+    return token.kind is TokenKind.NUMBER and token.text.isdecimal()
+
+
+def _find_title(tokens: list[Token]) -> list[Token]:
+    """Return the lines before the first line of the program, unless one of them has a `:=`."""
+    before: list[Token] = []
+    for line in _lines(tokens):
+        # In `Program 1: primes` and `Type: homework`, the first word is no keyword.
+        is_caption = any(token.key == ":" or token.kind is TokenKind.NUMBER for token in line[1:2])
+        if line[0].key in _OPENINGS and not is_caption:
+            return before
+        if any(token.key == ":=" for token in line):
+            break
+        before += line
+    return []
+
+
+def _title_error(title: list[Token], opening: Token) -> Diagnostic:
+    first = [token for token in title if token.span.line == title[0].span.line]
+    message = f"the text before the {opening} on line {opening.span.line} is not PL/0"
+    hint = "if it is a heading, make it a comment: (* ... *)"
+    return error(first[0].span.extend_to(first[-1].span), Error.SYNTAX, message, hint)

@@ -1,18 +1,68 @@
-"""Finds the procedures that `return` a value, which some courses have in place of functions.
+"""Searches the tokens, before parsing, for what a one-pass compiler must know early.
 
-A caller makes room for the result, so one pass must know of it at the heading.
+Two conventions hold for a whole program, even above the line that shows them. Some courses have
+procedures that `return` a value in place of functions, and a caller must make room for that value.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
+from plrepl.common.diagnostics import Diagnostic, warning
+from plrepl.common.source import Span
 from plrepl.languages.compiling.cursor import Token, TokenKind
 from plrepl.languages.pl0.parser import CORE_STARTS, EXTRA_STARTS, is_name
 
+_HINT = "in a file, the rule holds everywhere; 'edit' compiles all the entries as one program"
 _SECTIONS = ("const", "type", "var")
 _AFTER_A_HEADING = (*_SECTIONS, *CORE_STARTS, *EXTRA_STARTS)
 _BEFORE_A_STATEMENT = (";", ")", "begin", "then", "else", "do", "repeat")
 _DEPTH_CHANGES = {"begin": 1, "repeat": 1, "record": 1, "(": 1, "end": -1, "until": -1, ")": -1}
 _STARTS_A_VALUE = ("(", "+", "-", "not", "odd", "true", "false")
+
+
+class Conventions(NamedTuple):
+    var_parameters: bool = False  # it has one, so the other parameters are passed by value
+    writeln: bool = False  # it uses `writeln`, so `write` does not end the line
+
+    def including(self, tokens: list[Token]) -> "Conventions":
+        """Add the conventions of more text, assuming that it does not declare `writeln`."""
+        var_parameters, writeln = self
+        in_parameters = False
+        keys = ["", "", *(token.key for token in tokens), ""]
+        for index, key in enumerate(keys):
+            if key == "(":
+                in_parameters = keys[index - 2] in ("procedure", "function")
+            elif key in (")", "begin"):
+                in_parameters = False
+            elif key == "var":
+                var_parameters |= in_parameters
+            elif key == "writeln":
+                writeln = True
+            elif key == "." and keys[index - 1] == "end":
+                break
+        return Conventions(var_parameters, writeln)
+
+
+class DependentLines(NamedTuple):
+    """The first lines whose code the other convention would change; 0 if there is none."""
+
+    copy_back_line: int = 0
+    write_line: int = 0
+
+    def conflicts(self, conventions: Conventions, span: Span) -> Iterator[Diagnostic]:
+        """Warn of entries that were compiled before a later one changed the conventions."""
+        if conventions.var_parameters and (line := self.copy_back_line):
+            message = (
+                "a 'var' parameter makes all the other parameters pass by value, "
+                f"but line {line} was compiled before, and still copies its argument back"
+            )
+            yield warning(span, "earlier-code", message, _HINT)
+        if conventions.writeln and (line := self.write_line):
+            message = (
+                "in a program that uses 'writeln', 'write' does not end the line, "
+                f"but line {line} was compiled before, and still does"
+            )
+            yield warning(span, "earlier-code", message, _HINT)
 
 
 def find_value_headings(tokens: list[Token]) -> set[int]:
@@ -49,12 +99,9 @@ def _clauses(tokens: list[Token]) -> Iterator[range]:
     for index, token in enumerate(tokens[:-1]):
         key, after = token.key, tokens[index + 1].key
         depth += _DEPTH_CHANGES.get(key, 0)
-        if key == ";":
-            ends = after not in ("else", "elif", "fi")
-        elif index > start and _is_heading(tokens, start):  # its ';' may be left out
+        ends = key == ";" and after not in ("else", "elif", "fi")
+        if key != ";" and index > start and _is_heading(tokens, start):  # its ';' may be left out
             ends = after not in (";", ":") if key == ")" else after in _AFTER_A_HEADING
-        else:
-            ends = False
         # A heading always starts a new clause, so a missing `end` affects only one procedure.
         if (ends and depth <= 0) or after == "" or _is_heading(tokens, index + 1):
             yield range(start, index + 1)
