@@ -40,7 +40,7 @@ class Debugger:
     ) -> None:
         with _as_errors():
             source = Source(decode(text.encode(errors="replace"), "utf-8"))
-        self._start(source, lang, input, dialect, max_steps)
+            self._start(source, lang, input, Options(dialect=dialect), max_steps)
 
     @classmethod
     def open(
@@ -54,18 +54,16 @@ class Debugger:
     ) -> Debugger:
         debugger = cls.__new__(cls)
         with _as_errors():
-            source = read_source(path)
-        debugger._start(source, lang, input, dialect, max_steps)
+            debugger._start(read_source(path), lang, input, Options(dialect=dialect), max_steps)
         return debugger
 
     def _start(
-        self, source: Source, lang: str | None, given: str, dialect: str | None, most: int | None
+        self, source: Source, lang: str | None, input: str, options: Options, max_steps: int | None
     ) -> None:
-        with _as_errors():
-            opened = compile_source(source, lang, Options(dialect=dialect))
-            self._session = Session(opened.language_name, Options(dialect=dialect), max_steps=most)
-        self._session.queue_input(given)
-        self._move(lambda: self._session.load(opened.unit))
+        file = compile_source(source, lang, options)
+        self._session = Session(file.language_name, options, max_steps=max_steps)
+        self._session.queue_input(input)
+        self._move(lambda: self._session.load(file.unit))
 
     # ---- Moving
 
@@ -105,7 +103,7 @@ class Debugger:
     # ---- Reading
 
     def value(self, expression: str) -> Any:
-        """Arrays are lists, records are dicts, and what was never assigned is None."""
+        """Evaluate an expression. Arrays are lists, records are dicts, and unassigned is None."""
         with _as_errors():
             return self._session.value(expression)
 
@@ -118,8 +116,8 @@ class Debugger:
     @property
     def message(self) -> str:
         """What went wrong, if the status is "fault" or "limit"; otherwise empty."""
-        found = self._session.last_stop.diagnostic
-        return found.message if found else ""
+        diagnostic = self._session.last_stop.diagnostic
+        return diagnostic.message if diagnostic else ""
 
     @property
     def steps(self) -> int:
@@ -157,8 +155,8 @@ def _positive(count: int) -> int:
 def _as_errors() -> Iterator[None]:
     try:
         yield
-    except CompileError as invalid:
-        errors = (d for d in invalid.diagnostics if d.is_error)
+    except CompileError as failure:
+        errors = (d for d in failure.diagnostics if d.is_error)
         raise Error("\n".join(f"line {d.span.line}: {d.message}" for d in errors)) from None
     except PlreplError as problem:
         raise Error(problem.message) from None

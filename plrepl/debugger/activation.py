@@ -24,12 +24,12 @@ class Activation:
             self._ended_by = step
         return step < self._ended_by
 
-    def last_step(self) -> int | None:
-        """Return the last step at which the call was in progress, if that is in the past."""
+    def last_step(self) -> int:
+        """Return the last step at which the call was in progress, if that is past; or else 0."""
         timeline, machine, base = self._timeline, self._timeline.machine, self.frame.base
         now = timeline.step
         if now <= self.call_step:
-            return None
+            return 0
         with timeline.preserve_position():
             timeline.seek(self.call_step)
             pauses = len(machine.paused_runs)
@@ -39,11 +39,10 @@ class Activation:
                 timeline.replay(now, StopConditions(return_base=base))
                 timeline.apply_events()
                 has_returned = machine.halted or timeline.inspector.depth() < base
-                if len(machine.paused_runs) < pauses or (
-                    len(machine.paused_runs) == pauses and has_returned
-                ):
+                pauses_now = len(machine.paused_runs)
+                if pauses_now < pauses or (pauses_now == pauses and has_returned):
                     return timeline.step - 1
-        return None
+        return 0
 
     def forget_future(self) -> None:
         """Forget when the call ends, since the later steps are about to change."""

@@ -8,15 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from plrepl.debugger.breakpoints import Breakpoints, Trigger
-from plrepl.debugger.search import (
-    Probe,
-    Search,
-    StatementProbe,
-    find_call,
-    next_match,
-    scan_backwards,
-    then_return,
-)
+from plrepl.debugger.search import Probe, Search, find_call, next_match, scan_backwards, then_return
 from plrepl.debugger.stop_event import Hit
 from plrepl.debugger.timeline import Timeline
 from plrepl.machines.protocol import Outcome, StopConditions
@@ -54,10 +46,23 @@ class BackwardRun:
             return None
 
 
+class _StatementProbe(Probe[bool]):
+    """Finds the steps at which a statement is about to run."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+
+    def stop_conditions(self) -> StopConditions:
+        return StopConditions(self.timeline.statements)
+
+    def check(self, outcome: Outcome) -> bool:
+        return self.timeline.at_statement
+
+
 def statements_back(timeline: Timeline, count: int) -> Search[SeekTarget]:
     """Find the start of the statement that ran `count` statements ago."""
     step = timeline.step
-    starts = scan_backwards(timeline, StatementProbe(timeline), step - 1)
+    starts = scan_backwards(timeline, _StatementProbe(timeline), step - 1)
     for _ in range(count):
         match = yield from next_match(starts)
         if match is None:
@@ -102,7 +107,7 @@ def _skip_statement(timeline: Timeline) -> Search[bool]:
             return True
 
 
-def back_to_a_stop(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekTarget]:
+def back_to_hit(timeline: Timeline, breakpoints: Breakpoints) -> Search[SeekTarget]:
     """Find the last hit; or else the call or return of a watched activation, or the start."""
     now, activations = timeline.step, (watch.activation for watch in breakpoints.watches())
     call = max((activation.call_step for activation in activations if activation), default=0)

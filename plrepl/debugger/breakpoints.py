@@ -4,20 +4,14 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from plrepl.common.errors import CompileError, UserError
+from plrepl.debugger import locations
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
 from plrepl.debugger.locals import CallTracker, Local, differ, find_local, is_unset
-from plrepl.debugger.locations import (
-    Location,
-    is_address,
-    locate,
-    may_move,
-    moved_lines,
-    without_file,
-)
+from plrepl.debugger.locations import Location, is_address, locate
 from plrepl.debugger.stop_event import BreakpointInfo, BreakpointKind, Hit
 from plrepl.debugger.timeline import Timeline
 from plrepl.languages.inspecting.expression import Expression
@@ -81,12 +75,8 @@ class CallsWatch(BreakpointBase):
     calls: CallTracker | None  # None while the program has no such variable
 
     def describe(self) -> BreakpointInfo:
-        return (
-            super().describe()._replace(kind=BreakpointKind.CALLS_WATCH, is_missing=not self.calls)
-        )
-
-
-PointT = TypeVar("PointT", bound=BreakpointBase)
+        info = super().describe()
+        return info._replace(kind=BreakpointKind.CALLS_WATCH, is_missing=not self.calls)
 
 
 class Trigger(NamedTuple):
@@ -131,10 +121,10 @@ class Breakpoints:
 
     # ---- Making them
 
-    def add_breakpoint(self, where: str, condition: str, temporary: bool = False) -> Breakpoint:
+    def add_breakpoint(self, where: str, condition: str, temporary: bool = False) -> BreakpointBase:
         self._follow_program()
         inspector = self._timeline.inspector
-        where = without_file(inspector.program, where)
+        where = locations.without_file(inspector.program, where)
         location = locate(inspector, where)
         if condition:
             scope = inspector.program.scope_at(max(location.addresses))
@@ -142,32 +132,28 @@ class Breakpoints:
         point = Breakpoint(where=where, condition=condition, temporary=temporary, location=location)
         return self._add(point)
 
-    def add_watch(self, where: str, condition: str, frame: Frame) -> Watch:
+    def add_watch(self, where: str, condition: str, frame: Frame) -> BreakpointBase:
         inspector = self._timeline.inspector
         place = find_place(self._language, inspector, where, frame)
         where = "*" + where if where.isdecimal() else where
         owner = None if where.startswith("*") else inspector.owner(place.cell)
-        activation = (
-            Activation(self._timeline, owner.frame) if owner and owner.symbol.level else None
-        )
+        call = Activation(self._timeline, owner.frame) if owner and owner.symbol.level else None
         if condition:
             compile_expression(self._language, inspector, condition, inspector.scope_of(frame))
         if owner and "[" in where and place.type.size == 1:
             where = owner.name  # `a[i]` is the element that it names now
-        point = Watch(
-            where=where, condition=condition, place=place, frame=frame, activation=activation
-        )
+        point = Watch(where=where, condition=condition, place=place, frame=frame, activation=call)
         point.value = inspector.value(place)
         return self._add(point)
 
-    def add_calls_watch(self, local: Local, condition: str) -> CallsWatch:
+    def add_calls_watch(self, local: Local, condition: str) -> BreakpointBase:
         self._follow_program()
         if condition:
             compile_expression(self._language, self._timeline.inspector, condition, local.scope)
         calls = CallTracker(self._timeline, local)
         return self._add(CallsWatch(where=".".join(local.path), condition=condition, calls=calls))
 
-    def _add(self, point: PointT) -> PointT:
+    def _add(self, point: BreakpointBase) -> BreakpointBase:
         self._count += 1
         point.number = self._count
         self.points[point.number] = point
@@ -188,10 +174,10 @@ class Breakpoints:
 
     def _follow_lines(self, old: Program, new: Program) -> list[str]:
         """Keep each breakpoint with its line when an edit moves that. Return notes."""
-        points = [p for p in self.points.values() if isinstance(p, Breakpoint)]
         inspector = self._timeline.inspector
+        points = [p for p in self.points.values() if isinstance(p, Breakpoint)]
         points = [p for p in points if p.where.isdecimal() and not is_address(inspector, p.where)]
-        moves, notes = moved_lines(old, new) if points else {}, []
+        moves, notes = locations.moved_lines(old, new) if points else {}, []
         for point in points:
             if line := moves.get(int(point.where)):
                 point.where = str(line)
@@ -213,26 +199,20 @@ class Breakpoints:
 
     def end_returned(self) -> list[str]:
         """End the watches on the variables of a frame that has just returned. Return notes."""
-        depth = self._timeline.inspector.depth()
-        return [
-            _end(w, call) for w, call in self._local_watches(ended=False) if call.frame.base > depth
-        ]
+        depth, active = self._timeline.inspector.depth(), self._local_watches(ended=False)
+        return [_end(watch, call) for watch, call in active if call.frame.base > depth]
 
     def end_absent(self) -> list[str]:
         """End the watches whose calls are not in progress after a jump in time. Return notes."""
-        return [
-            _end(w, call)
-            for w, call in self._local_watches(ended=False)
-            if not call.check_in_progress()
-        ]
+        active = self._local_watches(ended=False)
+        return [_end(watch, call) for watch, call in active if not call.check_in_progress()]
 
     def reactivate(self) -> list[str]:
         """Start again the ended watches whose calls are in progress at this step. Return notes."""
         if self._timeline.machine.paused_runs:
             return []
-        watches = [
-            watch for watch, call in self._local_watches(ended=True) if call.check_in_progress()
-        ]
+        ended = self._local_watches(ended=True)
+        watches = [watch for watch, call in ended if call.check_in_progress()]
         for watch in watches:
             watch.ended, watch.value = False, self._value(watch)
         return [f"Watch {w.number} on {w.where} is back, with its activation." for w in watches]
@@ -244,10 +224,8 @@ class Breakpoints:
 
     def last_ending(self) -> int:
         """Return the latest earlier step in the call of an ended watch, or 0."""
-        steps = (
-            call.last_step() for watch, call in self._local_watches(ended=True) if watch.enabled
-        )
-        return max(filter(None, steps), default=0)
+        calls = (call for watch, call in self._local_watches(ended=True) if watch.enabled)
+        return max((call.last_step() for call in calls), default=0)
 
     def forget_future(self) -> None:
         """Drop the watches on later calls, since the later steps are about to change."""
@@ -278,7 +256,7 @@ class Breakpoints:
                 self._find_calls(point)
             if not isinstance(point, Breakpoint):
                 continue
-            if added is None or may_move(point.where, point.location, added):
+            if added is None or locations.may_move(point.where, point.location, added):
                 point.location = None
                 with suppress(UserError):
                     point.location = locate(self._timeline.inspector, point.where)
@@ -299,10 +277,10 @@ class Breakpoints:
         cells = {cell for watch in self.watches() for cell in watch.place.cells}
         bases = [call.frame.base for _, call in self._local_watches(ended=False) if returns]
         for _, calls in self.calls_watches():
-            more = calls.stop_conditions()
-            addresses.update(more.addresses)
-            cells.update(more.cells)
-            bases.append(more.return_base)
+            stops = calls.stop_conditions()
+            addresses.update(stops.addresses)
+            cells.update(stops.cells)
+            bases.append(stops.return_base)
         return StopConditions(frozenset(addresses), frozenset(cells), max(bases, default=-1))
 
     def begin(self) -> None:
@@ -323,12 +301,10 @@ class Breakpoints:
             place = point.location
             if place is None or machine.halted:
                 continue
-            if machine.pc in place.addresses and (
-                not place.after or point.armed_at == machine.steps
-            ):
-                triggers += self._test_condition(
-                    Trigger(point), next(self._timeline.inspector.frames())
-                )
+            is_armed = not place.after or point.armed_at == machine.steps
+            if is_armed and machine.pc in place.addresses:
+                frame = next(self._timeline.inspector.frames())
+                triggers += self._test_condition(Trigger(point), frame)
             if machine.pc in place.after:
                 point.armed_at = machine.steps + 1
         return triggers
@@ -340,11 +316,10 @@ class Breakpoints:
             for call, old, new in calls.update(outcome, crossed_event):
                 triggers += self._test_condition(Trigger(point, old, new), call.frame)
         for watch in self.watches() if outcome is Outcome.WATCHPOINT or crossed_event else ():
-            old, watch.value = watch.value, self._value(watch)
-            if differ(old, watch.value) and not is_unset(watch.value):
-                triggers += self._test_condition(
-                    Trigger(watch, old, watch.value), self._frame_of(watch)
-                )
+            old, new = watch.value, self._value(watch)
+            watch.value = new
+            if differ(old, new) and not is_unset(new):
+                triggers += self._test_condition(Trigger(watch, old, new), self._frame_of(watch))
         return triggers
 
     def count_hits(self, triggers: Iterable[Trigger], *, forwards: bool = True) -> tuple[Hit, ...]:
@@ -364,12 +339,11 @@ class Breakpoints:
     def _frame_of(self, watch: Watch) -> Frame:
         """Return the frame that the watch was made in if it lives, or else its variable's."""
         inspector = self._timeline.inspector
-        own_frame = watch.activation.frame if watch.activation else inspector.outermost_frame()
-        if not watch.condition or watch.frame.base == own_frame.base:
-            return own_frame
-        scope = inspector.scope_of(watch.frame)
-        frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), own_frame)
-        return frame if inspector.scope_of(frame) is scope else own_frame
+        declaring = watch.activation.frame if watch.activation else inspector.outermost_frame()
+        if not watch.condition or watch.frame.base == declaring.base:
+            return declaring
+        frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), declaring)
+        return frame if inspector.scope_of(frame) is inspector.scope_of(watch.frame) else declaring
 
     def _value(self, watch: Watch) -> Value:
         try:

@@ -54,11 +54,6 @@ def state_after(events: Sequence[CompilerEvent]) -> CompilerState:
     return state
 
 
-def record_entry(language: Language, context: Context, text: str, syntax_only: bool) -> Compilation:
-    """Compile text as if it were the next entry, and change nothing."""
-    return _record(language, Source(text, "", context.program.next_line), context, syntax_only)
-
-
 def record_current(
     language: Language, timeline: Timeline, selected: Frame, syntax_only: bool
 ) -> Compilation:
@@ -70,18 +65,19 @@ def record_current(
         if unit is None or (line is not None and unit.source.first_line > line):
             continue
         if unit.is_main:
-            return _record(language, unit.source, None, syntax_only)
+            return record(language, unit.source, None, syntax_only)
         with timeline.preserve_position():
             timeline.go_before(index)
             scope = inspector.scope_of(frame or inspector.outermost_frame())
             context = Context(timeline.program, timeline.machine, scope)
-            return _record(language, unit.source, context, syntax_only)
+            return record(language, unit.source, context, syntax_only)
     raise UserError("there is nothing to compile yet", "give it some text, or use 'load FILE'")
 
 
-def _record(
+def record(
     language: Language, source: Source, context: Context | None, syntax_only: bool
 ) -> Compilation:
+    """Compile an entry in its context, or a whole program if it has none, and change nothing."""
     if len(source.text) > MAX_CHARACTERS:
         message = f"at most {MAX_CHARACTERS:,} characters of source can be shown this way"
         raise UserError(message, "type one statement after the command")

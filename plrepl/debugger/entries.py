@@ -9,9 +9,9 @@ from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Program, Unit
 
 
-def declarations(timeline: Timeline, but_for: Unit | None = None) -> list[Source]:
-    """Return what has been declared since the program, except for names that `but_for` has."""
-    taken = {symbol.name for symbol in but_for.symbols} if but_for else set()
+def declarations(timeline: Timeline, replaced_by: Unit | None = None) -> list[Source]:
+    """Return what has been declared since the program, except for names that `replaced_by` has."""
+    taken = {symbol.name for symbol in replaced_by.symbols} if replaced_by else set()
     sources: list[Source] = []
     for unit in (event.unit for event in timeline.events if event.unit):
         if unit.is_main:

@@ -19,6 +19,8 @@ from plrepl.languages.language import Context, Language
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
 
+Terms = list[tuple[int, int]]  # the start and end of each register and `*ADDRESS` in a text
+
 # A `*` starts an address where an operand should stand. The second one in `x ** 5` does not.
 _CELL = r"(?:^|[-+/(\[<>=#,&|]|\*\s|\b(?:and|or|not|odd|mod|div)\s)\s*(?P<cell>\*\d*)"
 _TERM = re.compile(rf"""'[^']*'|"[^"]*"|{_CELL}|(?<![\w.])(?P<name>\$?[^\W\d]\w*)""")
@@ -39,10 +41,10 @@ def compile_expression(
         return in_language(text)
     except CompileError as error:
         terms = _machine_terms(inspector, text, scope)
-        found = tuple(_with_scope_hint(inspector, text, d, scope) for d in error.diagnostics)
-        language_error = CompileError(error.source, found)
+        source = error.source
+        errors = tuple(_improve_hint(inspector, text, d, scope) for d in error.diagnostics)
     if not terms:
-        raise language_error
+        raise CompileError(source, errors)
     calculation = None
     with suppress(CompileError):
         calculation = compile_calculation(inspector, Source(text), scope)
@@ -56,14 +58,14 @@ def compile_expression(
             return calculation
         # The language does not know the registers and cells, so its errors about them are false.
         columns = {start + 1 for start, _ in terms}
-        if found[0].span.column in columns:
+        if errors[0].span.column in columns:
             raise
-        real = tuple(each for each in found if each.span.column not in columns)
-        raise CompileError(language_error.source, real) from None
+        real = tuple(error for error in errors if error.span.column not in columns)
+        raise CompileError(source, real) from None
 
 
-def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> list[tuple[int, int]]:
-    """Return the start and end of each register and `*ADDRESS`. gdb writes a register as $pc."""
+def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> Terms:
+    """Find the registers and `*ADDRESS`es. gdb writes a register as $pc."""
     machine, terms = inspector.machine, []
     registers = {"step", *machine.registers(), *machine.register_cells}
     for term in _TERM.finditer(text):
@@ -91,23 +93,17 @@ class _WithMachineTerms(Expression):
     """Text that is compiled with the current number in the place of each register and cell."""
 
     def __init__(
-        self,
-        inspector: Inspector,
-        text: str,
-        terms: list[tuple[int, int]],
-        in_language: Callable[[str], Expression],
+        self, inspector: Inspector, text: str, terms: Terms, compile_: Callable[[str], Expression]
     ) -> None:
         edges = [0, *(edge for term in terms for edge in term), len(text)]
-        self._between = [
-            text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True)
-        ]
+        self._between = [text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True)]
         self._terms = [compile_calculation(inspector, Source(text[a:b]), Scope()) for a, b in terms]
-        self._compile = lru_cache(maxsize=64)(in_language)
+        self._compile = lru_cache(maxsize=64)(compile_)
         try:
             sample = self._compile(self._text([1] * len(terms)))
         except CompileError as error:
-            found = error.diagnostics[0]._replace(span=line_span(1, text))
-            raise CompileError(Source(text), (found,)) from None
+            diagnostic = error.diagnostics[0]._replace(span=line_span(1, text))
+            raise CompileError(Source(text), (diagnostic,)) from None
         self.type, self.is_pure = sample.type, sample.is_pure
 
     def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
@@ -135,19 +131,17 @@ def _declaring_scope(inspector: Inspector, name: str) -> Scope | None:
     return next((scope for scope in inspector.program.scopes if name in scope.names), None)
 
 
-def _with_scope_hint(
-    inspector: Inspector, text: str, found: Diagnostic, scope: Scope
-) -> Diagnostic:
+def _improve_hint(inspector: Inspector, text: str, error: Diagnostic, scope: Scope) -> Diagnostic:
     """Replace the hint to declare a name, if that is another procedure's variable."""
-    name = text[found.span.column - 1 : found.span.end_column - 1]
+    name = text[error.span.column - 1 : error.span.end_column - 1]
     owner = _declaring_scope(inspector, name)
     if owner is None or scope.find(name):
-        return found
+        return error
     hint = (
         f"{name} is local to {owner.name}: stop there, or select its frame with 'up' or 'down'; "
         f"'values {owner.name}.{name}' lists it in all calls"
     )
-    return found._replace(hint=hint)
+    return error._replace(hint=hint)
 
 
 def find_place(language: Language, inspector: Inspector, text: str, frame: Frame) -> Place:

@@ -8,7 +8,7 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.debugger.breakpoints import Breakpoints
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline
-from plrepl.machines.protocol import NO_STOPS, Channel, Fault, Frame, Outcome, StopConditions
+from plrepl.machines.protocol import Channel, Fault, Frame, Outcome, StopConditions
 from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.runner import step_limit_error
 
@@ -84,12 +84,12 @@ def _innermost_call(timeline: Timeline) -> Frame | None:
 
 
 class ForwardRun:
-    """A move in progress. `go` may be called again after it has returned INPUT or RUNNING."""
+    """A move in progress. `run` may be called again after it has returned INPUT or RUNNING."""
 
     def __init__(
         self,
         timeline: Timeline,
-        breakpoints: Breakpoints | None,
+        breakpoints: Breakpoints,
         goals: StepGoals,
         write: Callable[[str], None],
         max_steps: int | None,
@@ -110,8 +110,7 @@ class ForwardRun:
         """Run at most `budget` steps. At step `pause_at`, stop as if interrupted."""
         self._pause_at = sys.maxsize if pause_at is None else pause_at
         self._budget_end = sys.maxsize if budget is None else self._timeline.step + max(budget, 1)
-        if self._breakpoints:
-            self._breakpoints.begin()
+        self._breakpoints.begin()
         while goal := self._goal or next(self._goals, None):
             self._goal = goal
             if stop := self._run_to(goal):
@@ -127,17 +126,15 @@ class ForwardRun:
         # A set number of steps does end, and so may a loop that a logged event will change.
         detects_loops = goal.step == sys.maxsize
         loop_heads, stops = detector.heads, self._stop_conditions(goal, detector)
-        reactivation = self._breakpoints.next_reactivation() if self._breakpoints else sys.maxsize
-        follows_calls = bool(self._breakpoints and self._breakpoints.calls_watches())
+        reactivation = self._breakpoints.next_reactivation()
+        follows_calls = bool(self._breakpoints.calls_watches())
         while not (stop := self._reason_to_stop()):
             if machine.steps >= self._budget_end:
                 self._detector = detector
                 return StopEvent(StopReason.RUNNING)
             applied, furthest = timeline.applied, timeline.furthest
-            last = min(
-                goal.step, self._max_steps, detector.next_check if detects_loops else sys.maxsize
-            )
-            last = min(last, self._pause_at, self._budget_end, reactivation)
+            slice_end = detector.next_check if detects_loops else goal.step
+            last = min(slice_end, self._max_steps, self._pause_at, self._budget_end, reactivation)
             try:
                 outcome = timeline.forward(max(last - machine.steps, 1), stops)
             except Fault as fault:
@@ -150,12 +147,10 @@ class ForwardRun:
                 return StopEvent(StopReason.RESUMED)
             crossed_event = timeline.applied != applied
             arrived = self._has_reached(goal, outcome)
-            if self._breakpoints and machine.steps == reactivation:
+            if machine.steps == reactivation:
                 self.notes += self._breakpoints.reactivate()
-                reactivation, stops = (
-                    self._breakpoints.next_reactivation(),
-                    self._stop_conditions(goal, detector),
-                )
+                reactivation = self._breakpoints.next_reactivation()
+                stops = self._stop_conditions(goal, detector)
             if stop := self._check_breakpoints(outcome, crossed_event):
                 self.arrived = arrived and next(self._goals, None) is None
                 return stop
@@ -170,9 +165,7 @@ class ForwardRun:
         return stop
 
     def _stop_conditions(self, goal: StepGoal, detector: LoopDetector) -> StopConditions:
-        addresses, cells, leave = (
-            self._breakpoints.stop_conditions() if self._breakpoints else NO_STOPS
-        )
+        addresses, cells, leave = self._breakpoints.stop_conditions()
         addresses = addresses | goal.addresses | detector.heads
         if goal.statement:
             starts = self._timeline.statements
@@ -193,7 +186,7 @@ class ForwardRun:
 
     def _check_breakpoints(self, outcome: Outcome, crossed_event: bool) -> StopEvent | None:
         breakpoints = self._breakpoints
-        if breakpoints is None or not breakpoints.points:
+        if not breakpoints.points:
             return None
         ended = breakpoints.end_returned() if outcome is Outcome.RETURNED else []
         self.notes += ended

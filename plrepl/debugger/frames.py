@@ -33,12 +33,9 @@ class NameLookup(NamedTuple):
 def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
     symbols = inspector.scope_of(frame).names.values()
     parameters = (symbol for symbol in symbols if symbol.kind is SymbolKind.PARAMETER)
-    return FrameInfo(
-        inspector.frame_name(frame),
-        {symbol.name: inspector.variable_value(symbol, frame) for symbol in parameters},
-        inspector.statement_at(frame.pc),
-        inspector.position(frame.pc),
-    )
+    arguments = {symbol.name: inspector.variable_value(symbol, frame) for symbol in parameters}
+    statement, position = inspector.statement_at(frame.pc), inspector.position(frame.pc)
+    return FrameInfo(inspector.frame_name(frame), arguments, statement, position)
 
 
 def suspended_frames(inspector: Inspector) -> list[list[Frame]]:
@@ -73,8 +70,8 @@ def look_up(inspector: Inspector, frame: Frame, name: str) -> NameLookup:
     candidates = (outer.names.get(name) or outer.find_ignoring_case(name) for outer in scopes)
     symbol = next(filter(None, candidates), None)
     if symbol is None:
-        near = closest_match(name, [known for outer in scopes for known in outer.names])
-        hint = did_you_mean(near) or "'vars' shows the visible names"
+        names = [declared for outer in scopes for declared in outer.names]
+        hint = did_you_mean(closest_match(name, names)) or "'vars' shows the visible names"
         raise UserError(f"no frame on the static chain declares '{name}'", hint)
     hops = scope.level - symbol.level
     chain = static_chain(inspector, frame)[: hops + 1]
@@ -82,6 +79,5 @@ def look_up(inspector: Inspector, frame: Frame, name: str) -> NameLookup:
         return NameLookup(symbol, scope.level, chain)
     cell = inspector.first_cell(symbol, frame)
     target = inspector.machine.read(cell) if symbol.by_reference else None
-    return NameLookup(
-        symbol, scope.level, chain, cell, inspector.variable_value(symbol, frame), target
-    )
+    value = inspector.variable_value(symbol, frame)
+    return NameLookup(symbol, scope.level, chain, cell, value, target)

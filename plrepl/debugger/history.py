@@ -78,11 +78,10 @@ class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
     def check(self, outcome: Outcome) -> tuple[Value, str] | None:
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
-        changed = [found.call for found in self.calls.update(outcome, bool(events))]
+        calls = self.calls
+        changed = [assignment.call for assignment in calls.update(outcome, bool(events))]
         if not changed and outcome is Outcome.WATCHPOINT:  # it was given the value that it had
-            changed = [
-                call for call in self.calls.active[-1:] if not self.calls.is_making_frame(call)
-            ]
+            changed = [call for call in calls.active[-1:] if not calls.is_making_frame(call)]
         if not changed or is_unset(changed[-1].value):
             return None
         self.places[self.timeline.step] = changed[-1].place
@@ -104,8 +103,8 @@ def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | Non
     """Find the last step that gave a local variable a value in any call, and its place then."""
     probe = _LocalAssignmentProbe(timeline, local)
     with timeline.preserve_position():
-        steps = (step for step, _ in search_backwards(timeline, probe, timeline.step))
-        return next(((step, probe.places[step]) for step in steps), None)
+        matches = search_backwards(timeline, probe, timeline.step)
+        return next(((step, probe.places[step]) for step, _ in matches), None)
 
 
 def _last_values(
@@ -113,9 +112,9 @@ def _last_values(
 ) -> ValueHistory:
     limit = max(min(MAX_VALUES, _MAX_CELLS // max(size, 1)), 1)
     with timeline.preserve_position():
-        found = list(islice(search_backwards(timeline, probe, timeline.step, first), limit + 1))
-        rows = [_past_value(timeline, step, *match) for step, match in reversed(found[:limit])]
-    return ValueHistory(tuple(rows), len(found) <= limit)
+        matches = list(islice(search_backwards(timeline, probe, timeline.step, first), limit + 1))
+        rows = [_past_value(timeline, step, *match) for step, match in reversed(matches[:limit])]
+    return ValueHistory(tuple(rows), len(matches) <= limit)
 
 
 def _first_step(timeline: Timeline, place: Place, owner: CellOwner) -> int:
@@ -128,10 +127,8 @@ def _first_step(timeline: Timeline, place: Place, owner: CellOwner) -> int:
         return call
     # A parameter below its frame got its first value from the caller, before the call.
     with timeline.preserve_position():
-        return next(
-            (s for s, _ in search_backwards(timeline, _AssignmentProbe(timeline, place), call)),
-            call,
-        )
+        writes = search_backwards(timeline, _AssignmentProbe(timeline, place), call)
+        return next((step for step, _ in writes), call)
 
 
 def _past_value(timeline: Timeline, step: int, value: Value, typed: str) -> PastValue:
@@ -155,11 +152,8 @@ def profile(timeline: Timeline) -> dict[int, int]:
         while timeline.step < last:
             if timeline.interrupted:
                 raise Interrupted
+            limit = timeline.steps_to_next_event(last - timeline.step)
             with timeline.muted():
-                slicer.run(
-                    timeline.machine,
-                    timeline.steps_to_next_event(last - timeline.step),
-                    counts=counts,
-                )
+                slicer.run(timeline.machine, limit, counts=counts)
             timeline.apply_events()
     return counts

@@ -24,11 +24,6 @@ class ExplainedInstruction(NamedTuple):
     statement: str
 
 
-def code_end(inspector: Inspector) -> int:
-    machine = inspector.machine
-    return max(len(machine.code), inspector.program.end, 0 if machine.halted else machine.pc + 1)
-
-
 def list_instructions(inspector: Inspector, addresses: Iterable[int]) -> list[InstructionInfo]:
     machine = inspector.machine
     return [
@@ -42,13 +37,9 @@ def explain_next(inspector: Inspector) -> ExplainedInstruction:
     """Explain the instruction that is about to run."""
     machine, program = inspector.machine, inspector.program
     span = inspector.statement_at(machine.pc)
-    return ExplainedInstruction(
-        machine.address_name(machine.pc),
-        machine.disassemble(machine.pc),
-        machine.explain(inspector.namer()),
-        span.line,
-        program.text(span),
-    )
+    address, instruction = machine.address_name(machine.pc), machine.disassemble(machine.pc)
+    explanation = machine.explain(inspector.namer())
+    return ExplainedInstruction(address, instruction, explanation, span.line, program.text(span))
 
 
 def explain_last(timeline: Timeline, count: int) -> list[ExplainedInstruction]:

@@ -42,18 +42,18 @@ def find_local(inspector: Inspector, text: str, visible: Scope) -> Local | None:
         for symbol in scope.names.values()
         if symbol.kind in (SymbolKind.VARIABLE, SymbolKind.PARAMETER)
     ]
-    found = [local for local in candidates if local.path[-len(words) :] == words]
-    if len(found) > 1:
-        names = " or ".join(".".join(local.path) for local in found[:4])
+    matches = [local for local in candidates if local.path[-len(words) :] == words]
+    if len(matches) > 1:
+        names = " or ".join(".".join(local.path) for local in matches[:4])
         raise UserError(f"several procedures have a variable {words[-1]}", f"name one: {names}")
-    if found and selector:
-        hint = f"name all of it, or stop in {found[0].scope.name} to name a part"
-        raise UserError(f"{found[0]} means the whole variable, in every call", hint)
+    if matches and selector:
+        hint = f"name all of it, or stop in {matches[0].scope.name} to name a part"
+        raise UserError(f"{matches[0]} means the whole variable, in every call", hint)
     siblings = [local for local in candidates if local.path[-len(words) : -1] == words[:-1]]
-    if not found and words[1:] and siblings:
+    if not matches and words[1:] and siblings:
         names = ", ".join(local.symbol.name for local in siblings[:10])
         raise UserError(f"{words[-2]} has no variable {words[-1]}", f"it has {names}")
-    return found[0] if found else None
+    return matches[0] if matches else None
 
 
 @dataclass
@@ -73,7 +73,7 @@ class Assignment(NamedTuple):
 
 
 class CallTracker:
-    """Follows the calls of one procedure through a run. Its `stops` change as they come and go."""
+    """Follows the calls of one procedure through a run. Each changes its stop conditions."""
 
     def __init__(self, timeline: Timeline, local: Local) -> None:
         self.local = local
@@ -101,26 +101,26 @@ class CallTracker:
                 call.value = known.get(call.frame.base, call.value)
         while self.active and (machine.halted or self.active[-1].frame.base > inspector.depth()):
             self.active.pop()
-        found = self._update_values() if crossed_event or outcome is Outcome.WATCHPOINT else []
+        changes = self._update_values() if crossed_event or outcome is Outcome.WATCHPOINT else []
         is_new = not self.active or self.active[-1].frame.base < inspector.depth()
         is_entering = machine.pc == self.local.scope.entry and is_new and not machine.halted
         if is_entering and (new := self._call_in(next(inspector.frames()))):
             self.active.append(new)
             if new.value is not None:  # an argument, which the caller has put in place
-                found.append(Assignment(new, None, new.value))
-        return found
+                changes.append(Assignment(new, None, new.value))
+        return changes
 
     def is_making_frame(self, call: ActiveCall) -> bool:
         """Return whether the last step was the one that clears the variables of a new call."""
         return self.timeline.step == call.entered + 1
 
     def _update_values(self) -> list[Assignment]:
-        found = []
+        changes = []
         for call in self.active:
             old, call.value = call.value, self.timeline.inspector.value(call.place)
             if differ(old, call.value) and not (is_unset(call.value) or self.is_making_frame(call)):
-                found.append(Assignment(call, old, call.value))
-        return found
+                changes.append(Assignment(call, old, call.value))
+        return changes
 
     def _call_in(self, frame: Frame) -> ActiveCall | None:
         inspector, (symbol, scope) = self.timeline.inspector, self.local

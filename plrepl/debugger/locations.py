@@ -30,8 +30,7 @@ def locate(inspector: Inspector, where: str) -> Location:
     if is_address(inspector, where):
         return _at_address(inspector, where)
     if where.isdecimal() and len(where) < 12:
-        location = at_line(inspector.program, source_line(inspector.program, int(where)))
-        return location._replace(title=inspector.position(min(location.addresses)))
+        return _at_line(inspector, source_line(inspector.program, int(where)))
     return _at_name(inspector, where)
 
 
@@ -51,9 +50,8 @@ def without_file(program: Program, where: str) -> str:
     if loaded and (is_same_file(name, loaded) or name == os.path.basename(loaded)):
         return line
     hint = f"the program is {loaded}" if loaded else "no file is loaded"
-    raise UserError(
-        f"'{name}' is not the loaded file", f"{hint}; '{line}' alone names a place in it"
-    )
+    hint += f"; '{line}' alone names a place in it"
+    raise UserError(f"'{name}' is not the loaded file", hint)
 
 
 def may_move(where: str, location: Location | None, added: list[Unit]) -> bool:
@@ -77,19 +75,16 @@ def source_line(program: Program, number: int) -> int:
     return min(named)[1]
 
 
-def at_line(program: Program, line: int) -> Location:
+def _at_line(inspector: Inspector, line: int) -> Location:
     """Find the first statement on a line of source, or on the next line that has one."""
-    statements = {
-        address: program.debug_info[address].statement for address in program.statement_starts
-    }
+    program = inspector.program
+    statements = {start: program.debug_info[start].statement for start in program.statement_starts}
     first = min((span for span in statements.values() if span.line >= line), default=None)
     if first is None or line < 1:
-        name = program.line_name(line)
-        raise UserError(
-            f"there is no statement on line {name} or after it", "'list' shows the lines"
-        )
+        message = f"there is no statement on line {program.line_name(line)} or after it"
+        raise UserError(message, "'list' shows the lines")
     addresses = frozenset(address for address, span in statements.items() if span == first)
-    return Location(addresses, first.line, f"line {program.line_name(first.line)}")
+    return Location(addresses, first.line, inspector.position(min(addresses)))
 
 
 def moved_lines(old: Program, new: Program) -> dict[int, int]:
@@ -118,11 +113,9 @@ def _at_address(inspector: Inspector, text: str) -> Location:
 def _at_name(inspector: Inspector, name: str) -> Location:
     program = inspector.program
     scopes = [*program.scopes, program.globals]
-    matching = [s for s in scopes if s.name == name] or [
-        s for s in scopes if s.name.casefold() == name.casefold()
-    ]
-    if matching:
-        return _at_procedures(inspector, matching)
+    if in_any_case := [scope for scope in scopes if scope.name.casefold() == name.casefold()]:
+        exact = [scope for scope in scopes if scope.name == name]
+        return _at_procedures(inspector, exact or in_any_case)
     symbol = program.globals.names.get(name)
     if symbol and symbol.kind is SymbolKind.LABEL:
         line = inspector.span_at(symbol.address).line
@@ -139,19 +132,17 @@ def _at_procedures(inspector: Inspector, scopes: list[Scope]) -> Location:
     program = inspector.program
     first_statements: dict[Scope, int] = {}
     # Calls pass over what comes before the entry, such as the JMP that starts a block of p-code.
-    for address in sorted(
-        program.statement_starts, key=lambda a: (a < program.scope_at(a).entry, a)
-    ):
+    starts = sorted(program.statement_starts, key=lambda a: (a < program.scope_at(a).entry, a))
+    for address in starts:
         if (scope := program.scope_at(address)) in scopes:
             first_statements.setdefault(scope, address)
     if not first_statements:
         raise UserError(f"{scopes[0].name} has no statement to stop at")
-    line = program.debug_info[max(first_statements.values())].statement.line
+    addresses = frozenset(first_statements.values())
+    line = program.debug_info[max(addresses)].statement.line
     loop_heads = {jump.target for jump in inspector.machine.jumps() if jump.target <= jump.address}
     after: frozenset[int] = frozenset()
-    if loop_heads.intersection(first_statements.values()) and all(
-        s.entry < a for s, a in first_statements.items()
-    ):
-        after = frozenset(address - 1 for address in first_statements.values())
-    title = f"{scopes[0].name}, {inspector.position(max(first_statements.values()))}"
-    return Location(frozenset(first_statements.values()), line, title, after)
+    if loop_heads & addresses and all(scope.entry < a for scope, a in first_statements.items()):
+        after = frozenset(address - 1 for address in addresses)
+    title = f"{scopes[0].name}, {inspector.position(max(addresses))}"
+    return Location(addresses, line, title, after)

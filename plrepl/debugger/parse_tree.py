@@ -27,11 +27,11 @@ def parse_tree(events: Iterable[CompilerEvent]) -> Node | None:
     nodes: dict[RuleCall | None, Node] = {None: root}
     for span, token in tokens.items():
         child: Node | Leaf = Leaf(token.text, span.line)
-        use = token.rule
-        while use and use not in nodes:
-            child = nodes[use] = Node(use.name, [child])
-            use = use.parent
-        nodes[use].children.append(child)
+        call = token.rule
+        while call and call not in nodes:
+            child = nodes[call] = Node(call.name, [child])
+            call = call.parent
+        nodes[call].children.append(child)
     match root.children:
         case []:
             return None

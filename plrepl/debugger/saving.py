@@ -12,12 +12,11 @@ def saving_warnings(session: Session, text: str) -> list[str]:
     """Say how `text`, the saved form of the session's program, behaves differently from it."""
     left_out = (line for line in session.paused_entries() if line.rstrip(";") not in text)
     warnings = [f"Left out, as it was typed while a run was paused: {line}" for line in left_out]
-    for known in session.language.saving_warnings(session.program.units):
-        warnings.append(f"The saved program may behave differently: {known}.")
+    units = session.program.units
+    for reason in session.language.saving_warnings(units):
+        warnings.append(f"The saved program may behave differently: {reason}.")
     # Stored lines are a program already, and the statements typed beside them are no part of it.
-    is_stored = session.program.line_names or any(
-        unit.is_replacement for unit in session.program.units
-    )
+    is_stored = session.program.line_names or any(unit.is_replacement for unit in units)
     if not (warnings or is_stored) and (difference := _first_difference(session, text)):
         warnings.append(f"The saved program behaves differently: {difference}.")
     return warnings
@@ -33,16 +32,13 @@ def _first_difference(session: Session, text: str) -> str:
     stop = trial.load(unit, run=True)
     output, saved_output = session.output, trial.output
     both_ended = not session.paused and stop.reason not in (StopReason.LIMIT, StopReason.INPUT)
-    common = min(len(output), len(saved_output))
-    if output[:common] != saved_output[:common] or (
-        both_ended and output.strip() != saved_output.strip()
-    ):
+    agree_so_far = output.startswith(saved_output) or saved_output.startswith(output)
+    if not agree_so_far or (both_ended and output.strip() != saved_output.strip()):
         return "its output is not what was printed here"
     values, saved_values = session.inspector.global_variables(), trial.inspector.global_variables()
     for name in values if both_ended else ():
         if name in saved_values and values[name] != saved_values[name]:
-            value, wanted = (
-                show_value(each[name], in_full=False)[:60] for each in (saved_values, values)
-            )
+            value = show_value(saved_values[name], in_full=False)[:60]
+            wanted = show_value(values[name], in_full=False)[:60]
             return f"it ends with {name} = {value}, and not {wanted}"
     return ""

@@ -18,10 +18,7 @@ Matches = Iterator[tuple[int, FoundT] | None]
 
 _FIRST_WINDOW = 128  # steps
 _GROWTH = 8
-_MAX_MATCHES = (
-    24  # after this many matches, the rest of a window is split, and its later half tried first
-)
-
+_MAX_MATCHES = 24  # after these, the rest of a window is split, and its later half tried first
 _SHORT_MOVE = 5000  # steps
 _FEW_FRAMES = 4
 
@@ -35,7 +32,7 @@ class Probe(ABC, Generic[FoundT]):
     """What a search looks for."""
 
     sees_overwritten = False  # it checks before the events of a step as well as after them
-    conditions_vary = False  # `stops` must be asked again after every check
+    conditions_vary = False  # `stop_conditions` must be asked again after every check
 
     @abstractmethod
     def stop_conditions(self) -> StopConditions:
@@ -46,7 +43,7 @@ class Probe(ABC, Generic[FoundT]):
 
     @abstractmethod
     def check(self, outcome: Outcome) -> FoundT | None:
-        """Return what matches where the machine has stopped, if anything does."""
+        """Return what matches where the machine has stopped; None or False if nothing does."""
 
 
 class WriteProbe(Probe[bool]):
@@ -58,21 +55,8 @@ class WriteProbe(Probe[bool]):
     def stop_conditions(self) -> StopConditions:
         return StopConditions(cells=self.cells)
 
-    def check(self, outcome: Outcome) -> bool | None:
-        return True if outcome is Outcome.WATCHPOINT else None
-
-
-class StatementProbe(Probe[bool]):
-    """Finds the steps at which a statement is about to run."""
-
-    def __init__(self, timeline: Timeline) -> None:
-        self.timeline = timeline
-
-    def stop_conditions(self) -> StopConditions:
-        return StopConditions(self.timeline.statements)
-
-    def check(self, outcome: Outcome) -> bool | None:
-        return True if self.timeline.at_statement else None
+    def check(self, outcome: Outcome) -> bool:
+        return outcome is Outcome.WATCHPOINT
 
 
 def search_backwards(
@@ -112,8 +96,8 @@ def scan_backwards(
     if reaches_zero:
         timeline.seek(0)
         probe.begin()
-        if (found := probe.check(Outcome.PAUSED)) is not None:
-            yield 0, found
+        if match := probe.check(Outcome.PAUSED):
+            yield 0, match
 
 
 def _scan_window(
@@ -129,12 +113,12 @@ def _scan_window(
             raise Interrupted
         outcome = timeline.replay(last, stops)
         if probe.sees_overwritten and timeline.steps_to_next_event(1) == 0:
-            if (found := probe.check(outcome)) is not None:
-                matches.append((timeline.step, found))
+            if match := probe.check(outcome):
+                matches.append((timeline.step, match))
             outcome = Outcome.PAUSED
         crossed_event = timeline.apply_events()
-        if (found := probe.check(outcome)) is not None:
-            matches.append((timeline.step, found))
+        if match := probe.check(outcome):
+            matches.append((timeline.step, match))
         if crossed_event or probe.conditions_vary:
             stops = probe.stop_conditions()
         yield None
@@ -181,6 +165,5 @@ def shared_depth(timeline: Timeline, step: int, depth: int) -> int:
     with timeline.preserve_position():
         timeline.seek(last)
         frames = list(islice((f for f in inspector.frames() if f.base <= depth), _FEW_FRAMES))
-        return next(
-            (f.base for f in frames if call_step(timeline, f, first + 1) is None), outermost
-        )
+        shared = (frame.base for frame in frames if call_step(timeline, frame, first + 1) is None)
+        return next(shared, outermost)

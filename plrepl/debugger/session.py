@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.errors import CompileError, PlreplError, UserError
 from plrepl.common.source import Source, Span
+from plrepl.common.text import pluralize
 from plrepl.debugger import backward, entries, forward, frames, instructions
 from plrepl.debugger.backward import SeekTarget
 from plrepl.debugger.bookmark import bookmark
@@ -110,7 +111,7 @@ class Session:
         """Load or reload a file. The breakpoints stay, and so may what was declared by entries."""
         if not unit.failed or self.program.file_name != unit.source.name:
             self.file.source = unit.source
-        kept = entries.declarations(self._timeline, but_for=unit) if keep_declarations else ()
+        kept = entries.declarations(self._timeline, replaced_by=unit) if keep_declarations else ()
         return self.load(unit, kept, run=run)
 
     def load(
@@ -147,13 +148,10 @@ class Session:
         if mains := [event.unit for event in events if event.unit and event.unit.is_main]:
             main = mains[-1]
             is_from_file = main.is_replacement or main is events[0].unit
-            return self.load(
-                self.language.compile(main.source),
-                entries.declarations(self._timeline),
-                run=run,
-                warn=warn if main.is_replacement and not main.diagnostics else None,
-                file_name=self.program.file_name if is_from_file else "",
-            )
+            file_name = self.program.file_name if is_from_file else ""
+            warn = warn if main.is_replacement and not main.diagnostics else None
+            unit, kept = self.language.compile(main.source), entries.declarations(self._timeline)
+            return self.load(unit, kept, run=run, warn=warn, file_name=file_name)
         if not self._timeline.furthest and not self.paused:
             raise UserError("there is no program to run", "use 'load FILE', or type a statement")
         self._begin_move()
@@ -183,9 +181,9 @@ class Session:
 
     def compile_joined(self, text: str) -> Unit | None:
         """Compile the last entry with `text` after it. Return None if that entry cannot grow."""
-        return (
-            entries.compile_joined(self.language, self._timeline, text) if self.may_join else None
-        )
+        if not self.may_join:
+            return None
+        return entries.compile_joined(self.language, self._timeline, text)
 
     def enter(self, unit: Unit, *, run: bool = True, typed: str = "") -> StopEvent:
         """Add a unit from `compile_entry` to the program, and run it or pause at its start."""
@@ -211,9 +209,8 @@ class Session:
         index, write = entries.last_extensible(self.language, self._timeline), self.write
         assert index is not None
         event = self._timeline.events[index]
-        output = entries.RepeatFilter(
-            self._timeline.transcript.between(event.step, self.steps), write
-        )
+        shown = self._timeline.transcript.between(event.step, self.steps)
+        output = entries.RepeatFilter(shown, write)
         self._undo_from(index, keep_input=True)
         if event.frame:
             self.select(list(self.frames()).index(event.frame))
@@ -331,15 +328,13 @@ class Session:
         self.require_pause()
         frame = self.frame
         if frame.return_address is None:
-            raise UserError(
-                "the outermost frame has no caller to return to", "'continue' runs to the end"
-            )
+            hint = "'continue' runs to the end"
+            raise UserError("the outermost frame has no caller to return to", hint)
         name, scope = self.inspector.frame_name(frame), self.inspector.scope_of(frame)
 
         def returned() -> StopEvent:
-            return StopEvent(
-                StopReason.RETURNED, returned=name, result=self.inspector.return_value(scope)
-            )
+            result = self.inspector.return_value(scope)
+            return StopEvent(StopReason.RETURNED, returned=name, result=result)
 
         self._begin_move()
         return self._run(forward.out_of(self._timeline, frame), on_arrival=returned)
@@ -360,12 +355,13 @@ class Session:
         use_breakpoints: bool = True,
         on_arrival: Callable[[], StopEvent] | None = None,
     ) -> StopEvent:
-        breakpoints = self._breakpoints if use_breakpoints else None
-        run = ForwardRun(self._timeline, breakpoints, goals, self.write, self.max_steps)
+        timeline = self._timeline
+        breakpoints = self._breakpoints if use_breakpoints else Breakpoints(self.language, timeline)
+        run = ForwardRun(timeline, breakpoints, goals, self.write, self.max_steps)
 
         def proceed() -> StopEvent:
             stop = run.run(self.pause_at, self.budget)
-            self._timeline.interrupted = False  # or it would also end the searches below
+            timeline.interrupted = False  # or it would also end the searches below
             if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
                 self._pending, self.last_stop = _PendingMove(stop.reason, proceed), stop
                 return stop
@@ -392,7 +388,7 @@ class Session:
         return self._move_back(backward.back_over_calls(self._timeline, self._breakpoints, count))
 
     def reverse_resume(self) -> StopEvent:
-        return self._move_back(backward.back_to_a_stop(self._timeline, self._breakpoints))
+        return self._move_back(backward.back_to_hit(self._timeline, self._breakpoints))
 
     def seek(self, step: int) -> StopEvent:
         """Go to any step. Past the furthest one so far, run on and ignore the breakpoints."""
@@ -502,10 +498,8 @@ class Session:
         raise UserError("nothing is running", hint)
 
     def _capture_start(self) -> _MoveStart:
-        state, inspector = self._machine.save_state(), self.inspector
-        return _MoveStart(
-            state, self.steps, inspector.depth(), inspector.top, len(self.program.units)
-        )
+        state, unit_count = self._machine.save_state(), len(self.program.units)
+        return _MoveStart(state, self.steps, self.inspector.depth(), self.inspector.top, unit_count)
 
     def _begin_move(self) -> None:
         self._move_start, self._pending, self.selected = self._capture_start(), None, 0
@@ -612,7 +606,8 @@ class Session:
     @property
     def code_end(self) -> int:
         """The address past the last instruction."""
-        return instructions.code_end(self.inspector)
+        machine = self._machine
+        return max(len(machine.code), self.program.end, 0 if machine.halted else machine.pc + 1)
 
     def address_name(self, address: int) -> str:
         """Return a code address as its course writes it."""
@@ -780,7 +775,8 @@ class Session:
         from plrepl.debugger import compilation
 
         if text:
-            return compilation.record_entry(self.language, self.context, text, syntax_only)
+            source = Source(text, "", self.program.next_line)
+            return compilation.record(self.language, source, self.context, syntax_only)
         return compilation.record_current(self.language, self._timeline, self.frame, syntax_only)
 
 
@@ -792,5 +788,5 @@ def _check_compiled(unit: Unit) -> None:
 def _dropped_future_notes(steps: int) -> list[str]:
     if not steps:
         return []
-    count = "the 1 step" if steps == 1 else f"the {steps:,} steps"
-    return [f"This changes the past, so the old future is dropped: {count} from here on."]
+    count = pluralize(steps, "step")
+    return [f"This changes the past, so the old future is dropped: the {count} from here on."]

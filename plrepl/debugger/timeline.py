@@ -173,10 +173,9 @@ class Timeline:
     def replay(self, last: int, stops: StopConditions = NO_STOPS) -> Outcome:
         """Run one slice of known history with no output, up to step `last` or the next event."""
         started, first = perf_counter(), self.step
+        limit = self.steps_to_next_event(last - first)
         with self.muted():
-            outcome = self._replay_slicer.run(
-                self.machine, self.steps_to_next_event(last - first), stops
-            )
+            outcome = self._replay_slicer.run(self.machine, limit, stops)
         self.steps_replayed += self.step - first
         if self.step == first:
             raise RuntimeError(f"the replay cannot get past step {first}")

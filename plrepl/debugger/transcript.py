@@ -21,9 +21,8 @@ class Transcript:
     def extend(self, events: Sequence[OutputEvent]) -> None:
         pieces = [event.text.encode("utf-8", "replace") for event in events]
         self._steps.extend([event.step for event in events])
-        self._starts.extend(
-            accumulate(map(len, pieces), initial=self._dropped_bytes + len(self._text))
-        )
+        end = self._dropped_bytes + len(self._text)
+        self._starts.extend(accumulate(map(len, pieces), initial=end))
         self._starts.pop()
         self._text += b"".join(pieces)
         if len(self._text) > MAX_OUTPUT:
@@ -43,8 +42,6 @@ class Transcript:
         del self._text[self._offset(count) :], self._steps[count:], self._starts[count:]
 
     def _offset(self, piece: int) -> int:
-        return (
-            self._starts[piece] - self._dropped_bytes
-            if piece < len(self._starts)
-            else len(self._text)
-        )
+        if piece >= len(self._starts):
+            return len(self._text)
+        return self._starts[piece] - self._dropped_bytes

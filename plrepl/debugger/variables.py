@@ -10,6 +10,9 @@ from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Differences, Fault, Frame, Value
 
+OldValues = Mapping[Cell, Value]  # of the cells that a move has changed
+Element = tuple[int, ...]  # a cell that is inside a value
+
 _NAMED = (SymbolKind.VARIABLE, SymbolKind.PARAMETER, SymbolKind.RESULT)
 _FEW_CELLS = 64  # up to here it is quicker to ask whose each cell is than to try each variable
 _FEW_ELEMENTS = 4  # an array with more changes than this is reported whole
@@ -39,7 +42,7 @@ def _cells(inspector: Inspector, symbol: Symbol, frame: Frame) -> Sequence[Cell]
         return []
 
 
-def _differing(changed: Mapping[Cell, Value], cells: Sequence[Cell]) -> Iterator[Cell]:
+def _differing(changed: OldValues, cells: Sequence[Cell]) -> Iterator[Cell]:
     if isinstance(changed, Differences) and isinstance(cells, range):
         return changed.in_range(cells)
     if isinstance(cells, range) and len(changed) < len(cells):
@@ -47,8 +50,7 @@ def _differing(changed: Mapping[Cell, Value], cells: Sequence[Cell]) -> Iterator
     return filter(changed.__contains__, cells)
 
 
-def _inner_cells(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
-    """Return the changed cells that are elements inside a value."""
+def _changed_elements(changed: OldValues) -> list[Element]:
     if isinstance(changed, Differences):
         return []
     return [cell for cell in changed if isinstance(cell, tuple)]
@@ -57,35 +59,30 @@ def _inner_cells(changed: Mapping[Cell, Value]) -> list[tuple[int, ...]]:
 def visible_variables(
     inspector: Inspector,
     frame: Frame,
-    changed: Mapping[Cell, Value],
+    changed: OldValues,
     known: Mapping[Symbol, Value] | None = None,
 ) -> list[Variable]:
     """List the visible variables, innermost first. Unchanged ones in `known` are not read again."""
-    containers = {cell[0] for cell in _inner_cells(changed)}
-    found, seen = [], set()
+    containers = {cell[0] for cell in _changed_elements(changed)}
+    variables, seen = [], set()
     for symbol, scope in _visible(inspector, frame):
         cells = _cells(inspector, symbol, frame)
-        is_changed = any(True for _ in _differing(changed, cells)) or any(
-            c in cells for c in containers
-        )
+        has_changed_cell = any(True for _ in _differing(changed, cells))
+        is_changed = has_changed_cell or any(cell in cells for cell in containers)
         if known and symbol in known and not is_changed:
             value = known[symbol]
         else:
             value = inspector.variable_value(symbol, frame)
         is_changed = is_changed and value is not None  # being made is no change
-        found.append(Variable(symbol, scope, value, is_changed, symbol.name in seen))
+        variables.append(Variable(symbol, scope, value, is_changed, symbol.name in seen))
         seen.add(symbol.name)
-    return found
+    return variables
 
 
 def changed_variables(
-    inspector: Inspector,
-    before: Mapping[Cell, Value],
-    depth: int,
-    top: int,
-    declared: Container[str],
+    inspector: Inspector, before: OldValues, depth: int, top: int, declared: Container[str]
 ) -> tuple[VariableChange, ...]:
-    """List the changed variables. `before` has the old values of the cells that differ.
+    """List the variables that own the changed cells.
 
     Frames past `depth`, cells past `top` and the outermost names in `declared` are new.
     """
@@ -95,7 +92,7 @@ def changed_variables(
     else:
         frame = next(inspector.frames())
         symbols = {(symbol, frame): None for symbol, _ in _visible(inspector, frame)}
-    found, inner_cells = [], _inner_cells(before)
+    changes, elements = [], _changed_elements(before)
     for symbol, frame in sorted(symbols, key=lambda pair: pair[0].span):
         existed = symbol.level == 0 or frame.base <= depth
         # Of calls made on the way, only the last is news, and its arguments are shown with it.
@@ -107,33 +104,28 @@ def changed_variables(
         if first is None or not inspector.is_allocated(symbol, frame):
             continue
         is_in_caller = symbol.level > 0 and frame.base != inspector.depth()
-        frame_title = f"{inspector.frame_name(frame)} at base {frame.base}" if is_in_caller else ""
-        for change in _changes_of(inspector, symbol, frame, before, inner_cells):
+        title = f"{inspector.frame_name(frame)} at base {frame.base}" if is_in_caller else ""
+        for change in _changes_of(inspector, symbol, frame, before, elements):
             if change.new is not None:
-                found.append(change._replace(existed=change.existed and existed, frame=frame_title))
-    return tuple(found)
+                changes.append(change._replace(existed=change.existed and existed, frame=title))
+    return tuple(changes)
 
 
 def _changes_of(
-    inspector: Inspector,
-    symbol: Symbol,
-    frame: Frame,
-    before: Mapping[Cell, Value],
-    inner_cells: list[tuple[int, ...]],
+    inspector: Inspector, symbol: Symbol, frame: Frame, before: OldValues, elements: list[Element]
 ) -> Iterator[VariableChange]:
     machine, cells = inspector.machine, _cells(inspector, symbol, frame)
     assigned = (cell for cell in _differing(before, cells) if machine.read(cell) is not None)
     offsets = [cells.index(cell) for cell in islice(assigned, _FEW_ELEMENTS + 1)]
-    elements = [c for c in inner_cells if len(cells) == 1 and c[0] == cells[0]]
+    elements = [element for element in elements if len(cells) == 1 and element[0] == cells[0]]
     packed = isinstance(symbol.type, Scalar) and len(cells) > 1  # as a string may be
     if len(offsets) + len(elements) > (0 if packed else _FEW_ELEMENTS):
         yield VariableChange(symbol.name, inspector.variable_value(symbol, frame), existed=False)
         return
     for offset in offsets:
         path, type_ = scalar_at(symbol.type, offset)
-        old, new = before[cells[offset]], machine.read(cells[offset])
-        yield VariableChange(
-            symbol.name + path, build_value(type_, [new]), build_value(type_, [old])
-        )
+        new = build_value(type_, [machine.read(cells[offset])])
+        old = build_value(type_, [before[cells[offset]]])
+        yield VariableChange(symbol.name + path, new, old)
     for element in () if offsets else elements:
         yield VariableChange(inspector.cell_name(element), machine.read(element), before[element])

@@ -43,7 +43,7 @@ class Cause:
     address: int = 0
     line: int = 0  # as users know it
     position: str = ""
-    instruction: str = ""  # or what was typed, for Origin.SET
+    instruction: str = ""  # or what was typed, for ValueOrigin.SET
     label: str = ""
     expression: str = ""  # the source of the instruction
     statement: str = ""
@@ -57,14 +57,13 @@ class Cause:
         return [self, *(row for operand in self.operands for row in operand.rows())]
 
 
-def trace_place(timeline: Timeline, place: Place, name: str, step: int | None = None) -> Cause:
+def trace_place(timeline: Timeline, place: Place, name: str) -> Cause:
     name = "*" + name if name.isdecimal() else name
     if place.type.size > 1:
         first, _ = scalar_at(place.type, 0)
-        raise UserError(
-            f"{name} has many parts, each with its own cause", f"as in: why {name}{first}"
-        )
-    return why(timeline, place.cell, name, step)
+        hint = f"as in: why {name}{first}"
+        raise UserError(f"{name} has many parts, each with its own cause", hint)
+    return why(timeline, place.cell, name)
 
 
 def trace_local(timeline: Timeline, local: Local) -> Cause:
@@ -73,11 +72,10 @@ def trace_local(timeline: Timeline, local: Local) -> Cause:
         hint = f"'values {local}' gives the steps; 'seek' one, and ask about a part there"
         raise UserError(f"{local} has many parts, each with its own cause", hint)
     if not (assignment := last_assignment(timeline, local)):
-        raise UserError(
-            f"nothing has been assigned to {local} so far", "'step' or 'continue' runs further"
-        )
+        hint = "'step' or 'continue' runs further"
+        raise UserError(f"nothing has been assigned to {local} so far", hint)
     step, place = assignment
-    return trace_place(timeline, place, str(local), step)
+    return why(timeline, place.cell, str(local), step)
 
 
 def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> Cause:
@@ -86,16 +84,15 @@ def why(timeline: Timeline, cell: Cell, name: str, step: int | None = None) -> C
     It goes breadth first, so that one long chain does not crowd out the other operands.
     Earlier rounds of a loop or a recursion come last, and only while the tree is short.
     """
-    with timeline.preserve_position():
-        if step is not None:
-            timeline.seek(step)
-        root = _current_value(timeline.inspector, cell)
-    root.name = name
-    waiting: deque[tuple[Cause, frozenset[int]]] = deque([(root, frozenset())])
     earlier_rounds: deque[tuple[Cause, frozenset[int], list[Cause]]] = deque()
     seen: set[tuple[Cell, int]] = set()
     count = 1
     with timeline.preserve_position():
+        if step is not None:
+            timeline.seek(step)
+        root = _current_value(timeline.inspector, cell)
+        root.name = name
+        waiting: deque[tuple[Cause, frozenset[int]]] = deque([(root, frozenset())])
         while waiting or (earlier_rounds and count < _SHORT_TREE):
             if waiting:
                 cause, path = waiting.popleft()
@@ -143,11 +140,10 @@ def _trace(timeline: Timeline, cause: Cause, is_root: bool) -> list[Cause]:
 
 
 def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
-    event = last_set(timeline, cause.cell, cause.when)
+    event = _last_set(timeline, cause.cell, cause.when)
     first = event.step + 1 if event else 0
-    step = next(
-        (s for s, _ in search_backwards(timeline, WriteProbe(cause.cell), cause.when, first)), None
-    )
+    writes = search_backwards(timeline, WriteProbe(cause.cell), cause.when, first)
+    step = next((step for step, _ in writes), None)
     if step is None:
         if event and not event.unit:
             cause.origin, cause.step, cause.instruction = ValueOrigin.SET, event.step, event.text
@@ -161,10 +157,8 @@ def _find_write(timeline: Timeline, cause: Cause) -> list[Cause]:
     cause.line = program.line_name(inspector.span_at(machine.pc).line)
     cause.position = inspector.position(machine.pc)
     if debug_info:
-        cause.expression, cause.statement = (
-            program.text(debug_info.span),
-            program.text(debug_info.statement),
-        )
+        cause.expression = program.text(debug_info.span)
+        cause.statement = program.text(debug_info.statement)
     reads = effect.reads if effect.flow in (DataFlow.COPY, DataFlow.COMPUTE) else ()
     if effect.flow is DataFlow.COPY and cause.cell in effect.writes[: len(reads)]:
         reads = (reads[effect.writes.index(cause.cell)],)
@@ -195,7 +189,7 @@ def _contains(outer: Cell, part: Cell) -> bool:
     return _path(part)[: len(_path(outer))] == _path(outer)
 
 
-def last_set(timeline: Timeline, cell: Cell, step: int) -> TimelineEvent | None:
+def _last_set(timeline: Timeline, cell: Cell, step: int) -> TimelineEvent | None:
     """Find the last event up to `step` that wrote the cell: a `set`, or the loading of a unit."""
 
     def writes(event: TimelineEvent) -> bool:

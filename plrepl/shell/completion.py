@@ -12,7 +12,7 @@ from plrepl.languages.datatypes import Record
 from plrepl.languages.registry import LANGUAGES
 from plrepl.languages.symbols import STORED_KINDS
 from plrepl.shell.commands.help import topics
-from plrepl.shell.registry import COMMANDS, ArgumentKind
+from plrepl.shell.registry import COMMANDS, ArgumentKind, all_commands
 from plrepl.views.stops import breakpoint_title
 
 _COMMAND = re.compile(r"\s*:?([a-z-]+)\s+(?!\s*:?=)(.*)")
@@ -29,18 +29,15 @@ def complete(session: Session, before: str) -> tuple[str, list[Candidate]]:
     match = _COMMAND.fullmatch(before)
     if first := re.fullmatch(r"\s*(:?)([\w-]*)", before):
         typed = first[2]
-        commands = [Candidate(n, each.summary) for n, each in COMMANDS.items() if n == each.name]
+        commands = [Candidate(command.name, command.summary) for command in all_commands()]
         candidates = commands if first[1] else [*commands, *_words(session)]
     elif match and match[1] in COMMANDS:
         typed, candidates = _argument(session, COMMANDS[match[1]].takes, match[2])
     else:
         typed, candidates = _argument(session, ArgumentKind.STATEMENT, before)
-    fitting = {
-        each.word: each
-        for each in reversed(candidates)
-        if each.word.lower().startswith(typed.lower())
-    }
-    return typed, sorted(fitting.values())
+    by_word = {candidate.word: candidate for candidate in reversed(candidates)}  # the first wins
+    prefix = typed.lower()
+    return typed, [by_word[word] for word in sorted(by_word) if word.lower().startswith(prefix)]
 
 
 def _argument(session: Session, takes: ArgumentKind, text: str) -> tuple[str, list[Candidate]]:
@@ -49,13 +46,11 @@ def _argument(session: Session, takes: ArgumentKind, text: str) -> tuple[str, li
     if takes is ArgumentKind.TOPIC:
         return text, [Candidate(topic) for topic in topics()]
     if takes is ArgumentKind.LANGUAGE:
-        return text, [Candidate(name, each.title) for name, each in LANGUAGES.items()]
+        return text, [Candidate(name, language.title) for name, language in LANGUAGES.items()]
     typed = re.split(r"\W", text)[-1]
     if takes is ArgumentKind.STOP:
-        return typed, [
-            Candidate(str(point.number), breakpoint_title(point))
-            for point in session.list_breakpoints()
-        ]
+        points = session.list_breakpoints()
+        return typed, [Candidate(str(point.number), breakpoint_title(point)) for point in points]
     if takes is ArgumentKind.LOCATION and " if " not in text:
         return typed, [Candidate(scope.name, "procedure") for scope in session.program.scopes]
     if takes is ArgumentKind.NOTHING:
@@ -75,8 +70,8 @@ def _words(session: Session) -> list[Candidate]:
 def _names(session: Session) -> Iterator[Candidate]:
     for scope in (*session.context.scope.scope_chain(), session.program.globals):
         for symbol in scope.names.values():
-            typed = symbol.kind in STORED_KINDS and symbol.type.size > 1
-            yield Candidate(symbol.name, str(symbol.type)[:40] if typed else symbol.kind.value)
+            has_parts = symbol.kind in STORED_KINDS and symbol.type.size > 1
+            yield Candidate(symbol.name, str(symbol.type)[:40] if has_parts else symbol.kind.value)
 
 
 def _fields(session: Session, text: str) -> list[Candidate]:

@@ -75,7 +75,7 @@ class Shell:
         self._reported_source: Source | None = None  # the file's last change that was reported
         self._repeat: CommandCall | None = None
         self._frame: tuple[int, str] | None = None  # the base and name at the last stop
-        self._move: tuple[bool, int | None] = (False, None)  # how to report an unfinished one
+        self._unfinished: tuple[bool, int | None] = (False, None)  # a move's `entry` and `since`
 
     def new_session(self, lang: str) -> Session:
         settings = self.settings
@@ -183,9 +183,8 @@ class Shell:
     def proceed(self, *, pause: bool = False) -> None:
         """While `session.running`, run the move for one more budget, or else pause it."""
         with self.journal.amending(self.session), self.reporting():
-            self.show(
-                self._report_resumed(self.session.pause() if pause else self.session.proceed())
-            )
+            stop = self.session.pause() if pause else self.session.proceed()
+            self.show(self._report_resumed(stop))
 
     def recording(self, text: str) -> AbstractContextManager[None]:
         return self.journal.recording(self.session, text, is_reply=self.question is not None)
@@ -194,11 +193,8 @@ class Shell:
         if len(text) > MAX_FILE_BYTES:
             raise UserError("the entry is over the limit of 5 MB")
         if not text.strip():
-            return (
-                self._run_command(self._repeat)
-                if self._repeat and self.settings.interactive
-                else None
-            )
+            repeat = self._repeat if self.settings.interactive else None
+            return self._run_command(repeat) if repeat else None
         if call := dispatch.as_command(self.session, text):
             return self._run_command(call)
         if expression := dispatch.as_expression(self.session, text):
@@ -208,9 +204,7 @@ class Shell:
             return self.enter(text)
         except CompileError as failure:
             if hint := dispatch.misspelling_hint(self.session, text):
-                first, *_ = (
-                    diagnostic for diagnostic in failure.diagnostics if diagnostic.is_error
-                )
+                first = next(problem for problem in failure.diagnostics if problem.is_error)
                 if not isinstance(first.hint, Suggestion):
                     raise CompileError(failure.source, (first._replace(hint=hint),)) from None
             raise
@@ -220,9 +214,8 @@ class Shell:
             value = show_value(self.session.evaluate(expression))
         except Fault as fault:
             source = Source(text, "", self.session.program.next_line)
-            diagnostic = error(
-                line_span(source.first_line, text), fault.code, fault.message, fault.hint
-            )
+            span = line_span(source.first_line, text)
+            diagnostic = error(span, fault.code, fault.message, fault.hint)
             raise CompileError(source, (diagnostic,)) from None
         if intended := dispatch.as_assignment(self.session, text):
             hint = styled(f"  (that compares; {intended} assigns)", "faint")
@@ -232,31 +225,26 @@ class Shell:
 
     def register_remarks(self, text: str, scope: Scope | None = None) -> list[Text]:
         """Return a line for each name in an expression that is a register, not a variable."""
-        remarks = register_remarks(
-            self.session.inspector, text, scope or self.session.context.scope
-        )
+        scope = scope or self.session.context.scope
+        remarks = register_remarks(self.session.inspector, text, scope)
         return [styled(remark, "hint") for remark in remarks]
 
     def _run_command(self, call: CommandCall) -> View:
         self.journal.current.call = call
-        if call.is_variable_too and (len(call.word) == 1 or not call.argument) and call.word != "p":
-            hint = (
-                f"({call.word} is the command {call.command.name}; 'p {call.word}' shows your own)"
-            )
+        command, argument, word, is_variable_too = call
+        confirmed = call._replace(is_variable_too=False)
+        if is_variable_too and (len(word) == 1 or not argument) and word != "p":
+            hint = f"({word} is the command {command.name}; 'p {word}' shows your own)"
             self.show(styled(hint, "faint"))
-            if call.command.irreversible and not call.argument and self.settings.interactive:
+            if command.irreversible and not argument and self.settings.interactive:
                 self.journal.current.call = None
-                intended = call._replace(is_variable_too=False)
-                self.ask(f"Really {call.command.name}?", lambda: self._run_command(intended))
+                self.ask(f"Really {command.name}?", lambda: self._run_command(confirmed))
                 return None
-        if (
-            call.command.group in (CommandGroup.FORWARD, CommandGroup.BACK)
-            and not call.command.reloads
-        ):
+        if command.group in (CommandGroup.FORWARD, CommandGroup.BACK) and not command.reloads:
             self._warn_if_file_changed()
-        view = call.command.action(self, *call.command.parse(call.argument))
-        if call.command.repeats:
-            self._repeat = call._replace(is_variable_too=False)
+        view = command.action(self, *command.parse(argument))
+        if command.repeats:
+            self._repeat = confirmed
         return view
 
     def _warn_if_file_changed(self) -> None:
@@ -307,7 +295,7 @@ class Shell:
         """Return the view of a stop. `since` is the step at which a move by instructions began."""
         session = self.session
         if stop.reason in (StopReason.INPUT, StopReason.RUNNING):
-            self._move = entry, since
+            self._unfinished = entry, since
             return join_lines([styled(note, "hint") for note in stop.notes]) or None
         if stop.diagnostic:
             self._count_error()
@@ -323,7 +311,7 @@ class Shell:
         return join_lines([part for part in views if part]) or None
 
     def _report_resumed(self, stop: StopEvent) -> View:
-        entry, since = self._move
+        entry, since = self._unfinished
         return self.report(stop, entry=entry, since=since)
 
     def show(self, view: View) -> None:

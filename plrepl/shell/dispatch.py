@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import CompileError, UserError
 from plrepl.common.text import closest_match, is_one_edit_from, normalize_characters
 from plrepl.debugger.session import Session
@@ -42,17 +43,14 @@ def as_command(session: Session, text: str) -> CommandCall | None:
     forced, word, argument = match[1], match[2], match[3].strip()
     if word not in COMMANDS:
         if forced:
-            raise UserError(
-                f"there is no command '{word}'",
-                misspelling_hint(session, text) or "'help' lists them",
-            )
+            hint = misspelling_hint(session, text) or "'help' lists them"
+            raise UserError(f"there is no command '{word}'", hint)
         return None
     call = CommandCall(COMMANDS[word], argument, word)
     if forced:
         return call
-    if _ASSIGNMENT.match(normalize_characters(argument)) or session.language.is_statement(
-        text, session.context
-    ):
+    is_assignment = _ASSIGNMENT.match(normalize_characters(argument))
+    if is_assignment or session.language.is_statement(text, session.context):
         return None
     if len(word) == 1 and session.language.is_awaiting_statement(argument.lower().split()):
         return None  # `f x > 0 then` is a mistake for `if`, and its block must not run
@@ -85,11 +83,8 @@ def as_expression(session: Session, text: str) -> Expression | None:
 def as_assignment(session: Session, comparison: str) -> str:
     """Return the assignment that a bare `x = 5` may have been meant as."""
     assignment = re.sub(r"^([^=<>!:#]+)=(?!=)", r"\1:=", comparison)
-    return (
-        assignment
-        if assignment != comparison and not session.compile_entry(assignment).failed
-        else ""
-    )
+    is_valid = assignment != comparison and not session.compile_entry(assignment).failed
+    return assignment if is_valid else ""
 
 
 def _expression(session: Session, text: str) -> Expression | None:
@@ -109,9 +104,7 @@ def compile_typed(session: Session, text: str) -> CompiledEntry:
         return CompiledEntry(alone)
     error_joined = _first_error_position(joined, text)
     is_better = error_joined is None or (error_alone is not None and error_joined > error_alone)
-    if (
-        error_joined == error_alone
-    ):  # `esle` is a mistake in both, but only the joined text shows which
+    if error_joined == error_alone:  # `esle` fails in both, but only the joined text shows why
         first = _first_token(session, alone)
         is_better |= any(is_one_edit_from(first, word) for word in session.language.clause_keywords)
     return CompiledEntry(joined, is_joined=True) if is_better else CompiledEntry(alone)
@@ -131,17 +124,20 @@ def _first_token(session: Session, unit: Unit) -> str:
     return next(iter_tokens(session.language.lexer(), unit.source)).text.lower()
 
 
+def mistakes_in(unit: Unit) -> list[Diagnostic]:
+    """Return the errors that more lines could not fix."""
+    return [error for error in unit.diagnostics if error.is_error and not error.at_end]
+
+
+def first_line_of(text: str, unit: Unit) -> int:
+    """Return the line at which `text` starts, in a unit that ends with it."""
+    return unit.source.first_line + unit.source.text.count("\n") - text.count("\n")
+
+
 def _first_error_position(unit: Unit, text: str) -> tuple[int, int] | None:
     """Return the line and column of the first error, counted in the `text` that ends the unit."""
-    first = unit.source.first_line + unit.source.text.count("\n") - text.count("\n")
-    mistakes = (
-        diagnostic
-        for diagnostic in unit.diagnostics
-        if diagnostic.is_error and not diagnostic.at_end
-    )
-    return next(
-        ((diagnostic.span.line - first, diagnostic.span.column) for diagnostic in mistakes), None
-    )
+    spans = [mistake.span for mistake in mistakes_in(unit)]
+    return (spans[0].line - first_line_of(text, unit), spans[0].column) if spans else None
 
 
 def code_in(session: Session, text: str) -> str:
@@ -159,12 +155,10 @@ def misspelling_hint(session: Session, text: str) -> str:
     match = _FIRST_WORD.fullmatch(text)
     if match is None or len(match[2]) < 3 or "\n" in text or _ASSIGNMENT.match(match[3].strip()):
         return ""
-    keywords = map(str.lower, session.language.keywords)
-    if not match[1] and (match[2].lower() in keywords or session.context.scope.find(match[2])):
+    forced, word, keywords = match[1], match[2], map(str.lower, session.language.keywords)
+    if not forced and (word.lower() in keywords or session.context.scope.find(word)):
         return ""
-    if match[2] in ("check", "compare", "trace", "test", "export", "tutorial", "plrepl"):
-        return (
-            f"plrepl {match[2].replace('plrepl', 'FILE')} is typed in your terminal, after 'quit'"
-        )
-    near = closest_match(match[2], (name for name in COMMANDS if name[0] == match[2][0].lower()))
-    return f"did you mean the command {near}?" if near and near != match[2] else ""
+    if word in ("check", "compare", "trace", "test", "export", "tutorial", "plrepl"):
+        return f"plrepl {word.replace('plrepl', 'FILE')} is typed in your terminal, after 'quit'"
+    near = closest_match(word, (name for name in COMMANDS if name[0] == word[0].lower()))
+    return f"did you mean the command {near}?" if near and near != word else ""

@@ -21,6 +21,8 @@ _HUGE = 10_000  # lines; past here a full stop ends the entry, and the compiler 
 # Blocks look closed after each of a program's procedures. After this many false ends, such places
 # are left unchecked, until a full stop or a command makes it worth searching them.
 _MAX_FALSE_ENDS = 20
+# Each line that a language stores recompiles its program, so past this many they wait for the rest.
+_MAX_STORED_SINGLY = 30
 
 
 class LineOwner(Enum):
@@ -101,9 +103,7 @@ class EntryBuffer:
         self._checked_length = 0  # the length at which the compiler was last asked
         self._progress = Progress(Stage.UNFINISHED)  # what it said then
         self._false_ends = 0
-        self._unchecked_ends: list[
-            int
-        ] = []  # the lengths since then at which the entry may have ended
+        self._unchecked_ends: list[int] = []  # later lengths at which the entry may have ended
 
     def owner_of(self, line: str) -> LineOwner:
         """Decide where the next line belongs."""
@@ -111,11 +111,8 @@ class EntryBuffer:
         if not self.lines or not (may_end or _may_be_command(self._shell, line)):
             return LineOwner.ENTRY
         text = "\n".join(self.lines)
-        progress = (
-            self._progress
-            if self._checked_length == len(self.lines)
-            else self._shell.progress(text)
-        )
+        is_checked = self._checked_length == len(self.lines)
+        progress = self._progress if is_checked else self._shell.progress(text)
         if progress.stage is Stage.FINISHED:  # at an unchecked place
             return LineOwner.NEXT_ENTRY
         return owner_of(self._shell, text, progress, line)
@@ -140,10 +137,8 @@ class EntryBuffer:
 
     def split(self) -> tuple[str, list[str]]:
         """Return the entry, and the lines after it if it ended at an unchecked place."""
-        found = bisect_left(self._unchecked_ends, True, key=self._could_end)
-        count = (
-            self._unchecked_ends[found] if found < len(self._unchecked_ends) else len(self.lines)
-        )
+        index = bisect_left(self._unchecked_ends, True, key=self._could_end)
+        count = [*self._unchecked_ends, len(self.lines)][index]
         return "\n".join(self.lines[:count]).rstrip("\n"), self.lines[count:]
 
     def _is_worth_asking(self, line: str) -> bool:
@@ -157,10 +152,6 @@ class EntryBuffer:
 
     def _could_end(self, count: int) -> bool:
         return self._shell.progress("\n".join(self.lines[:count])).stage is not Stage.UNFINISHED
-
-
-# Each line that a language stores recompiles its program, so past this many they wait for the rest.
-_STORED_SINGLY = 30
 
 
 class LineReader:
@@ -182,10 +173,10 @@ class LineReader:
             self.flush()
             shell.handle(line)  # to be refused
             return
-        belongs = LineOwner.SHELL if shell.asking else self._entry.owner_of(line)
-        if belongs is LineOwner.SHELL:
+        owner = LineOwner.SHELL if shell.asking else self._entry.owner_of(line)
+        if owner is LineOwner.SHELL:
             shell.handle(line)
-        elif belongs is LineOwner.NEXT_ENTRY:
+        elif owner is LineOwner.NEXT_ENTRY:
             self._submit(line)
         else:
             self._add(line)
@@ -201,7 +192,7 @@ class LineReader:
     def _add(self, line: str) -> None:
         if not self._entry.lines and self._shell.session.language.is_stored_line(line):
             self._stored += 1
-            if self._stored > _STORED_SINGLY:
+            if self._stored > _MAX_STORED_SINGLY:
                 self._waiting.append(line)
                 return
         self._store_waiting()

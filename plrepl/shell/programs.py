@@ -7,6 +7,7 @@ from contextlib import suppress
 from plrepl.common.diagnostics import in_source_order
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
+from plrepl.common.writing import refuse_to_overwrite, resolve_destination
 from plrepl.debugger.source_file import change_summary
 from plrepl.running.loader import CompiledFile, compile_source
 from plrepl.shell import arguments
@@ -50,7 +51,8 @@ def start_program(
 ) -> View:
     """Load a program, and pause before its first statement or `run` it.
 
-    Unless it starts `afresh`, the breakpoints stay, and so may the typed declarations.
+    With `afresh` it gets a new session. Otherwise the breakpoints stay, and with `carry` so do the
+    typed declarations.
     """
     unit, shell.journal.current.file = file.unit, file
     if not unit.failed:  # or else `load_file` reports its errors
@@ -78,18 +80,14 @@ def _show_findings(shell: Shell, file: CompiledFile) -> None:
 
 def write_file(shell: Shell, argument: str, write: Callable[[str], View], *sources: str) -> View:
     """Call `write` with the path in `[-f] FILE`, once it is clear that nothing will be lost."""
-    from plrepl.common.writing import refuse_to_overwrite, resolve_destination
-
     forced = argument.startswith("-f ")
     path = arguments.parse_path(argument.removeprefix("-f ").strip())
-    refuse_to_overwrite(
-        path, shell.session.file.path or "", shell.settings.options.dialect or "", *sources
-    )
+    loaded, dialect = shell.session.file.path or "", shell.settings.options.dialect or ""
+    refuse_to_overwrite(path, loaded, dialect, *sources)
     if forced or not os.path.isfile(resolve_destination(path)):
         return write(path)
     if not shell.settings.interactive:
-        raise UserError(
-            f"{path} exists, and is left as it is", "put -f before its name to replace it"
-        )
+        hint = "put -f before its name to replace it"
+        raise UserError(f"{path} exists, and is left as it is", hint)
     shell.ask(f"Replace {path}?", lambda: write(path))
     return None

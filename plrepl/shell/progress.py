@@ -17,7 +17,7 @@ from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import TokenKind, scan
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.shell import dispatch
+from plrepl.shell.dispatch import code_in, compile_typed, first_line_of, mistakes_in
 
 _MAX_TRIALS = 12  # of keywords in the place of a misspelt word
 _MAX_CORRECTED_LENGTH = 20_000  # characters
@@ -50,18 +50,17 @@ FINISHED = Progress(Stage.FINISHED)
 
 def progress_of(session: Session, text: str) -> Progress:
     """Say how far an entry has got. Raises UserError for a `:word` that is no command."""
-    entry = dispatch.code_in(session, text)
+    entry = code_in(session, text)
     if not entry.strip():
         return FINISHED
-    unit, language = dispatch.compile_typed(session, entry).unit, session.language
-    has_lines, mistakes = "\n" in entry, _mistakes(unit)
+    unit, language = compile_typed(session, entry).unit, session.language
+    has_lines = "\n" in entry
     if not unit.failed:
         if has_lines and not unit.is_closed and _takes_more(session, entry):
             return Progress(Stage.MAY_CONTINUE, next_words=language.continuation_keywords)
         return FINISHED
-    typed = tuple(_as_typed(mistakes, unit, entry, text))
-    if mistakes:
-        entry, unit = _correct_keywords(session, entry, unit)
+    typed = tuple(_mistakes_as_typed(unit, entry, text))
+    entry, unit = _correct_keywords(session, entry, unit)
     words = keywords_in(language, entry)
     is_block = has_lines or any(word in language.block_keywords for word in words)
     awaited = [error.message for error in unit.diagnostics if error.at_end]
@@ -69,15 +68,13 @@ def progress_of(session: Session, text: str) -> Progress:
         if end in words and language.nesting_change(words) <= 0:
             return Progress(Stage.MAY_CONTINUE, mistakes=typed)
         return Progress(Stage.UNFINISHED, True, mistakes=typed, next_words=(end,))
-    if (awaited and (is_block or not _mistakes(unit))) or _is_open(language, words):
+    if (awaited and (is_block or not mistakes_in(unit))) or _is_open(language, words):
         return Progress(Stage.UNFINISHED, is_block, "".join(awaited[:1]), typed)
-    is_only_a_head = "".join(words[:1]) in language.compound_keywords and not {"then", "do"} & set(
-        words
-    )
+    is_compound = "".join(words[:1]) in language.compound_keywords
     next_words = (*language.continuation_keywords, *language.block_closers)
     if _needs_body(language, words):
         return Progress(Stage.MAY_CONTINUE, mistakes=typed, next_words=next_words + _STARTS_OF_BODY)
-    if has_lines or is_only_a_head:
+    if has_lines or (is_compound and "then" not in words and "do" not in words):
         return Progress(Stage.MAY_CONTINUE, mistakes=typed, next_words=next_words)
     return FINISHED
 
@@ -88,14 +85,9 @@ def keywords_in(language: Language, text: str) -> list[str]:
     return [_NUMBER if token.kind is TokenKind.NUMBER else token.key for token in tokens]
 
 
-def _mistakes(unit: Unit) -> list[Diagnostic]:
-    """Return the errors that more lines could not fix."""
-    return [error for error in unit.diagnostics if error.is_error and not error.at_end]
-
-
 def _takes_more(session: Session, entry: str) -> bool:
     longer = (f"{entry}\n{word}" for word in session.language.clause_keywords)
-    return any(not _mistakes(dispatch.compile_typed(session, text).unit) for text in longer)
+    return any(not mistakes_in(compile_typed(session, text).unit) for text in longer)
 
 
 def _is_open(language: Language, words: Sequence[str]) -> bool:
@@ -107,8 +99,8 @@ def _is_open(language: Language, words: Sequence[str]) -> bool:
 def _end_of_other_loop(language: Language, entry: str) -> str | None:
     """Return the word that closes a first line of `do` or `repeat`, if the language lacks it."""
     first = entry.partition("\n")[0].strip().lower()
-    is_own = first in (*language.block_openers, *language.compound_keywords)
-    return _LOOP_ENDS.get(first) if "begin" in language.block_openers and not is_own else None
+    is_keyword = first in (*language.block_openers, *language.compound_keywords)
+    return _LOOP_ENDS.get(first) if "begin" in language.block_openers and not is_keyword else None
 
 
 def _needs_body(language: Language, words: Sequence[str]) -> bool:
@@ -128,19 +120,17 @@ def _needs_body(language: Language, words: Sequence[str]) -> bool:
 def _is_other_heading(words: Sequence[str]) -> bool:
     """Return whether the words start as `def f` or `int f(` do."""
     first, name, after = [*words, "", ""][:3]
-    starts_one = first in _ROUTINE_WORDS or (first in _RESULT_TYPES and after == "(")
-    return starts_one and name.isidentifier()
+    starts_heading = first in _ROUTINE_WORDS or (first in _RESULT_TYPES and after == "(")
+    return starts_heading and name.isidentifier()
 
 
-def _as_typed(
-    mistakes: list[Diagnostic], unit: Unit, entry: str, text: str
-) -> Iterator[Diagnostic]:
+def _mistakes_as_typed(unit: Unit, entry: str, text: str) -> Iterator[Diagnostic]:
     """Move errors to their places in the typed text. The compiled one may start earlier."""
     if not unit.source.text.endswith(entry):
         return
-    first = unit.source.first_line + unit.source.text.count("\n") - entry.count("\n")
+    first = first_line_of(entry, unit)
     before = text[: text.rindex(entry)]
-    for error in mistakes:
+    for error in mistakes_in(unit):
         line, column, end_line, end_column = error.span
         shift = len(before.rpartition("\n")[2]) if line == first else 0
         row = line - first + before.count("\n")
@@ -151,12 +141,12 @@ def _as_typed(
 def _correct_keywords(session: Session, entry: str, unit: Unit) -> tuple[str, Unit]:
     """Correct the entry's misspelt keywords, since `begn` opens a block too."""
     trials = _MAX_TRIALS if len(entry) <= _MAX_CORRECTED_LENGTH else 0
-    while trials and (mistakes := _mistakes(unit)):
+    while trials and (mistakes := mistakes_in(unit)):
         for text in islice(_corrections(session.language, entry, unit, mistakes[0]), trials):
             trials -= 1
-            better = dispatch.compile_typed(session, text).unit
+            better = compile_typed(session, text).unit
             # A single line may be no block at all, so it must come out with no mistake.
-            remaining = _mistakes(better)
+            remaining = mistakes_in(better)
             if not remaining or ("\n" in entry and remaining[0].span.line > mistakes[0].span.line):
                 entry, unit = text, better
                 break
@@ -167,8 +157,7 @@ def _correct_keywords(session: Session, entry: str, unit: Unit) -> tuple[str, Un
 
 def _corrections(language: Language, entry: str, unit: Unit, error: Diagnostic) -> Iterator[str]:
     """Yield the entry with a keyword in place of a similar word, on or next to the faulty line."""
-    last_line = unit.source.first_line + unit.source.text.count("\n")
-    row = entry.count("\n") - (last_line - error.span.line)
+    row = error.span.line - first_line_of(entry, unit)
     keywords = [keyword.lower() for keyword in language.keywords]
     is_one_word = len(entry.split()) == 1  # more likely a command or a variable
     for word in _WORD.finditer(entry):

@@ -52,9 +52,8 @@ class _ScriptBuilder:
                     fence = fence._replace(lines=fences.pop().lines + fence.lines)
                 fences.append(fence)
         # To name a language is to choose it, which would change how later files are read.
-        detected = journal.lang == DEFAULT_LANGUAGE or (
-            entries and entries[0].file and not entries[0].failed
-        )
+        starts_with_file = entries and entries[0].file and not entries[0].failed
+        detected = journal.lang == DEFAULT_LANGUAGE or starts_with_file
         lang = settings.lang or (None if detected else journal.lang)
         setup = FenceSetup(lang, options, settings.stores, settings.max_steps)
         first = next((n for n, fence in enumerate(fences) if not fence.name), None)
@@ -78,8 +77,7 @@ class _ScriptBuilder:
         if entry.call and entry.call.command.reloads:
             yield _entry(entry)
             return
-        again = entry.call and entry.call.command.name != "load"
-        command = "reload" if again else f"load {name}"
+        command = "reload" if entry.call and entry.call.command.name != "load" else f"load {name}"
         yield Fence(0, (_with_colon(entry, command),), expects_errors=entry.failed)
 
     def _file(self, name: str, content: str | bytes) -> Iterator[Fence]:

@@ -43,12 +43,12 @@ class Command(NamedTuple):
     example: str
     aliases: tuple[str, ...]
     takes: ArgumentKind
-    repeats: bool  # Enter does it again
-    outside: bool  # it writes files or starts programs, which a stranger's script may not
-    irreversible: bool  # what it does cannot be taken back
-    reloads: bool  # it starts the program again, from its file if that has changed
-    yields_to_names: bool  # a program's own name of this spelling wins wherever the entry compiles
     action: Callable[..., View]
+    repeats: bool = False  # Enter does it again
+    outside: bool = False  # it writes files or starts programs, which a stranger's script may not
+    irreversible: bool = False  # what it does cannot be taken back
+    reloads: bool = False  # it starts the program again, from its file if that has changed
+    yields_to_names: bool = False  # a declared name of this spelling wins, if the entry compiles
 
     @property
     def name(self) -> str:
@@ -62,10 +62,6 @@ class Command(NamedTuple):
     def help(self) -> str:
         return cleandoc(self.action.__doc__ or "")
 
-    @property
-    def usage(self) -> str:
-        return f"use {self.syntax}, as in: {self.example}"
-
     def parse(self, argument: str) -> tuple[str, ...]:
         """Return what `action` takes after the shell. Raises UserError if it does not fit."""
         parameters = self.syntax.removeprefix(self.name).strip()
@@ -75,7 +71,8 @@ class Command(NamedTuple):
                 hint += ", after 'input 3 5' to give it input"
             raise UserError(f"'{self.name}' takes no argument", hint)
         if parameters and not argument and not parameters.startswith("["):
-            raise UserError(f"'{self.name}' needs an argument", self.usage)
+            hint = f"use {self.syntax}, as in: {self.example}"
+            raise UserError(f"'{self.name}' needs an argument", hint)
         return (argument,) if parameters else ()
 
 
@@ -89,26 +86,25 @@ def command(
     *,
     aliases: str = "",
     takes: ArgumentKind = ArgumentKind.NOTHING,
-    repeats: bool = False,
-    outside: bool = False,
-    irreversible: bool = False,
-    reloads: bool = False,
-    yields_to_names: bool = False,
+    **flags: bool,
 ) -> Callable[[ActionT], ActionT]:
-    """Register a command. The function's docstring is its help.
+    """Register a command. The function's docstring is its help. `flags` are those of `Command`.
 
     The function takes the shell and, if `syntax` has arguments, their text. It returns a view.
     """
 
     def register(action: ActionT) -> ActionT:
         names = tuple(aliases.split())
-        traits = takes, repeats, outside, irreversible, reloads, yields_to_names
-        entry = Command(syntax, group, example or syntax, names, *traits, action)
+        entry = Command(syntax, group, example or syntax, names, takes, action, **flags)
         COMMANDS.update(dict.fromkeys((entry.name, *names), entry))
         return action
 
     return register
 
 
+def all_commands() -> list[Command]:
+    return [entry for name, entry in COMMANDS.items() if name == entry.name]
+
+
 def commands_in(group: CommandGroup) -> list[Command]:
-    return [each for name, each in COMMANDS.items() if each.group is group and name == each.name]
+    return [entry for entry in all_commands() if entry.group is group]

@@ -9,7 +9,6 @@ from plrepl.shell.commands import (  # noqa: F401
     files,
     forward,
     help,
-    passes,
     presenting,
     program,
     reasons,

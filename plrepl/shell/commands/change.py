@@ -39,6 +39,5 @@ def input_(shell: Shell, values: str) -> View:
     notes = shell.session.queue_input(values) if values else []
     queued = shell.session.unread_input
     status = styled(f"Queued input: {queued}" if queued else "No input is queued.")
-    return join_lines(
-        [*(styled(note, "hint") for note in notes), join_lines([status], shell.viewport.width)]
-    )
+    hints = [styled(note, "hint") for note in notes]
+    return join_lines([*hints, join_lines([status], shell.viewport.width)])

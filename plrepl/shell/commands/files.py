@@ -4,6 +4,7 @@ from plrepl.common.errors import UserError
 from plrepl.common.reading import read_source
 from plrepl.common.source import Source
 from plrepl.common.text import pluralize
+from plrepl.common.writing import write_atomically
 from plrepl.debugger.source_file import change_summary
 from plrepl.languages.inspecting.pictures import Table
 from plrepl.languages.registry import LANGUAGES
@@ -78,14 +79,12 @@ def save(shell: Shell, argument: str) -> View:
     It never overwrites the loaded file, and asks before it replaces another, unless given -f.
     It warns if the saved program does not do what the entries did.
     """
-    from plrepl.common.writing import write_atomically
     from plrepl.debugger.saving import saving_warnings
 
     session = shell.session
     if not argument or argument == "-f":
-        raise UserError(
-            "'save' needs a file's name", f"as in: save mine{LANGUAGES[session.lang].extension}"
-        )
+        hint = f"as in: save mine{LANGUAGES[session.lang].extension}"
+        raise UserError("'save' needs a file's name", hint)
     if not session.program.units:
         raise UserError("there is nothing to save yet", "type a declaration or a statement")
     text = session.language.to_source(session.program.units)
@@ -94,9 +93,8 @@ def save(shell: Shell, argument: str) -> View:
         write_atomically(path, text)
         saved = styled(f"Saved {pluralize(len(text.splitlines()), 'line')} to {path}.")
         shell.saved_text = text
-        return join_lines(
-            [saved, *(styled(note, "warning") for note in saving_warnings(session, text))]
-        )
+        warnings = [styled(warning, "warning") for warning in saving_warnings(session, text)]
+        return join_lines([saved, *warnings])
 
     return write_file(shell, argument, write, *(unit.source.name for unit in session.program.units))
 
@@ -111,10 +109,8 @@ def reset(shell: Shell) -> View:
 def lang(shell: Shell, name: str) -> View:
     """Start again in another language, or list them."""
     if not name:
-        here = {shell.session.lang: "(now)"}
-        rows = tuple(
-            (key, language.title, here.get(key, "")) for key, language in LANGUAGES.items()
-        )
+        marks = {shell.session.lang: "(now)"}
+        rows = tuple((key, entry.title, marks.get(key, "")) for key, entry in LANGUAGES.items())
         return table_view(Table(("name", "language", ""), rows), shell.viewport)
     if name == shell.session.lang:
         return styled(f"This is {LANGUAGES[name].title} already. 'reset' starts again.")
@@ -124,13 +120,10 @@ def lang(shell: Shell, name: str) -> View:
 
 
 def _start_empty(shell: Shell, name: str) -> View:
-    more = (
-        "To get the old one back: undo"
-        if shell.session.program.units
-        else f"For the language: help {name}"
-    )
+    had_program = bool(shell.session.program.units)
+    advice = "To get the old one back: undo" if had_program else f"For the language: help {name}"
     shell.replace_session(shell.new_session(name))
-    return styled(f"{LANGUAGES[name].title}, on an empty machine. {more}")
+    return styled(f"{LANGUAGES[name].title}, on an empty machine. {advice}")
 
 
 @command("quit", SHELL, aliases="q exit", irreversible=True)
@@ -146,9 +139,8 @@ def quit_(shell: Shell) -> View:
 
     if not (shell.settings.interactive and _has_unsaved_changes(shell)):
         return leave()
-    shell.show(
-        styled("Your changes to the program are not saved. 'save FILE' keeps them.", "warning")
-    )
+    warning = "Your changes to the program are not saved. 'save FILE' keeps them."
+    shell.show(styled(warning, "warning"))
     shell.ask("Quit and lose them?", leave, at_end_of_input="yes")
     return None
 

@@ -33,8 +33,8 @@ def _restart(shell: Shell, *, run: bool) -> View:
     if source := shell.session.file.read_if_changed():
         return reload_program(shell, source, run=run)
 
-    def warn(found: Diagnostic) -> None:
-        shell.show(program_diagnostic_view(shell.session, found, shell.viewport))
+    def warn(diagnostic: Diagnostic) -> None:
+        shell.show(program_diagnostic_view(shell.session, diagnostic, shell.viewport))
 
     return shell.report(shell.session.restart(run=run, warn=warn))
 

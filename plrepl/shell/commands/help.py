@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from rich.text import Text
 
@@ -9,16 +10,9 @@ from plrepl import __version__
 from plrepl.common.errors import UserError
 from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.registry import LANGUAGES, create_language
+from plrepl.shell import registry
 from plrepl.shell.core import Shell
-from plrepl.shell.registry import (
-    COMMANDS,
-    ArgumentKind,
-    Command,
-    CommandGroup,
-    View,
-    command,
-    commands_in,
-)
+from plrepl.shell.registry import COMMANDS, ArgumentKind, Command, CommandGroup, View, command
 from plrepl.views.screen import align_columns, indent_lines, join_lines, styled
 
 KEYS = (
@@ -36,8 +30,8 @@ _GROUPS = {group.value.lower(): group for group in CommandGroup}
 
 
 def topics() -> list[str]:
-    named = [name for name, entry in COMMANDS.items() if name == entry.name]
-    return list(dict.fromkeys([*named, *LANGUAGES, *_GROUPS, "keys", "all"]))
+    names = [entry.name for entry in registry.all_commands()]
+    return list(dict.fromkeys([*names, *LANGUAGES, *_GROUPS, "keys", "all"]))
 
 
 @command("help [TOPIC]", CommandGroup.SHELL, "help watch", aliases="h", takes=ArgumentKind.TOPIC)
@@ -55,8 +49,8 @@ def help_(shell: Shell, topic: str) -> View:
     if topic in _GROUPS or topic == "all":
         groups = [_GROUPS[topic]] if topic in _GROUPS else list(CommandGroup)
         return join_lines([row for group in groups for row in _group(group, width)])
-    near = closest_match(topic, topics())
-    raise UserError(f"there is no help on '{topic}'", did_you_mean(near) or "try 'help'")
+    hint = did_you_mean(closest_match(topic, topics())) or "try 'help'"
+    raise UserError(f"there is no help on '{topic}'", hint)
 
 
 def banner(shell: Shell) -> Text:
@@ -74,9 +68,9 @@ def _overview(shell: Shell) -> Text:
     lang, width = shell.session.lang, shell.viewport.width
     rows = [styled(f"Type {LANGUAGES[lang].title} to run it, or one of these commands."), Text()]
     for group in CommandGroup:
-        names = "  ".join(entry.name for entry in commands_in(group))
+        names = "  ".join(entry.name for entry in registry.commands_in(group))
         lines = textwrap.wrap(names, max(width - 12, 16), break_on_hyphens=False)
-        for title, line in zip([group.value, *[""] * len(lines)], lines, strict=False):
+        for title, line in zip_longest([group.value], lines, fillvalue=""):
             rows.append(Text.assemble((f"  {title:9}", "title"), (line, "command")))
     more = (
         ("help COMMAND", "one command, with an example"),
@@ -88,7 +82,7 @@ def _overview(shell: Shell) -> Text:
 
 
 def _group(group: CommandGroup, width: int) -> list[Text]:
-    pairs = [(entry.name, entry.summary) for entry in commands_in(group)]
+    pairs = [(entry.name, entry.summary) for entry in registry.commands_in(group)]
     return [styled(group.value, "title"), *_pairs(pairs, width)]
 
 

@@ -4,19 +4,16 @@ import os
 
 from plrepl.common.errors import UserError
 from plrepl.common.reading import MAX_FILE_BYTES
+from plrepl.common.writing import write_atomically
 from plrepl.shell.core import Shell
 from plrepl.shell.programs import write_file
 from plrepl.shell.registry import ArgumentKind, CommandGroup, View, command
 from plrepl.views.screen import join_lines, styled
 
+SHELL = CommandGroup.SHELL
 
-@command(
-    "record [-f] FILE|off",
-    CommandGroup.SHELL,
-    "record demo.md",
-    takes=ArgumentKind.FILE,
-    outside=True,
-)
+
+@command("record [-f] FILE|off", SHELL, "record demo.md", takes=ArgumentKind.FILE, outside=True)
 def record(shell: Shell, argument: str) -> View:
     """Write all that you have done here as a lecture script.
 
@@ -24,7 +21,6 @@ def record(shell: Shell, argument: str) -> View:
     writes the script when you leave, or at 'record off'. It never overwrites a loaded file, and
     asks before it replaces another, unless given -f.
     """
-    from plrepl.common.writing import write_atomically
     from plrepl.shell.recording import is_recorded, script_of
 
     if argument.lower() in ("off", "stop"):
@@ -42,9 +38,8 @@ def record(shell: Shell, argument: str) -> View:
             entries = "1 entry" if count == 1 else f"{count:,} entries"
             return styled(f"Recorded the {entries} so far. To play: plrepl lecture {path}")
         shell.journal.on_closing = lambda: write_again(path)
-        return styled(
-            f"Recording. What you do is written to {path} at 'record off', or at the end."
-        )
+        notice = f"Recording. What you do is written to {path} at 'record off', or at the end."
+        return styled(notice)
 
     def write_again(path: str) -> View:
         done_anything = any(map(is_recorded, shell.journal.entries))
@@ -62,7 +57,7 @@ def _stop_recording(shell: Shell) -> View:
     return join_lines([styled("Recording has stopped."), written or styled("Nothing was entered.")])
 
 
-@command("tui", CommandGroup.SHELL, outside=True)
+@command("tui", SHELL, outside=True)
 def tui(shell: Shell) -> View:
     """Switch to the full-screen view, or back.
 

@@ -42,18 +42,15 @@ def _why_again(shell: Shell, row_number: str) -> "Cause":
     if shell.last_why is None:
         raise UserError("there is no tree to continue from", "first ask 'why NAME'")
     revision, root = shell.last_why
+    stale = UserError("the run has changed since the last tree was drawn", "ask 'why NAME' again")
     if revision != shell.session.revision:
-        raise _out_of_date()
+        raise stale
     if not 1 <= wanted <= len(rows := root.rows()):
         raise UserError(f"the last tree has no row #{wanted}", f"its last row is #{len(rows)}")
     cause = shell.session.why_again(rows[wanted - 1])
     if cause.value != rows[wanted - 1].value:
-        raise _out_of_date()
+        raise stale
     return cause
-
-
-def _out_of_date() -> UserError:
-    return UserError("the run has changed since the last tree was drawn", "ask 'why NAME' again")
 
 
 @command("values NAME|PROC.NAME [all]", REASONS, "values i", takes=ArgumentKind.EXPRESSION)

@@ -118,9 +118,8 @@ def backtrace(shell: Shell, depth: str) -> View:
     A deep one is folded after its first frames, or after N.
     """
     shell.session.require_pause()
-    return backtrace_view(
-        shell.session, shell.viewport, min(parse_count(depth), _MAX_ROWS) if depth else None
-    )
+    limit = min(parse_count(depth), _MAX_ROWS) if depth else None
+    return backtrace_view(shell.session, shell.viewport, limit)
 
 
 @command("up [N]", STATE, "up")
@@ -158,10 +157,9 @@ def memory(shell: Shell, which: str) -> View:
     session = shell.session
     if not which:
         return picture_view(session.inspector.memory, session.changed, shell.viewport)
-    ends = [
-        session.inspector.parse_cell(e.removeprefix("*")) for e in split_range(which) or [which]
-    ]
-    addresses = [end for end in ends if isinstance(end, int)]
+    ends = split_range(which) or [which]
+    cells = [session.inspector.parse_cell(end.removeprefix("*")) for end in ends]
+    addresses = [cell for cell in cells if isinstance(cell, int)]
     if len(addresses) < len(ends):
         raise UserError(f"'{which}' is not a range of addresses", f"'p *{which}' shows one cell")
     if max(addresses) - min(addresses) >= _MAX_RANGE_CELLS:

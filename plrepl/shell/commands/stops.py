@@ -13,6 +13,7 @@ from plrepl.views.stops import breakpoint_title, breakpoints_table
 
 STOPS = CommandGroup.STOPS
 _WHERE = "LINE|NAME|*ADDRESS [if EXPR]"
+_WATCHED = "NAME|PROC.NAME|ELEMENT|*ADDRESS|acc [if EXPR]"
 
 
 @command(f"break {_WHERE}", STOPS, "break fact if n = 1", aliases="b", takes=ArgumentKind.LOCATION)
@@ -31,11 +32,8 @@ def tbreak(shell: Shell, argument: str) -> View:
 def _announce(shell: Shell, point: BreakpointInfo) -> View:
     """Announce a breakpoint. In machine code, a line's number is easily taken for an address."""
     inspector, rows = shell.session.inspector, [styled(breakpoint_title(point))]
-    if (
-        inspector.is_machine_code
-        and point.where.isdecimal()
-        and not is_address(inspector, point.where)
-    ):
+    is_line = point.where.isdecimal() and not is_address(inspector, point.where)
+    if is_line and inspector.is_machine_code:
         remark = f"{point.where} is a line of the file. For an address: break *{point.where}"
         rows.append(styled(remark, "hint"))
     if point.location:
@@ -44,12 +42,7 @@ def _announce(shell: Shell, point: BreakpointInfo) -> View:
     return join_lines(rows)
 
 
-@command(
-    "watch NAME|PROC.NAME|ELEMENT|*ADDRESS|acc [if EXPR]",
-    STOPS,
-    "watch sum if sum > 99",
-    takes=ArgumentKind.EXPRESSION,
-)
+@command(f"watch {_WATCHED}", STOPS, "watch sum if sum > 99", takes=ArgumentKind.EXPRESSION)
 def watch(shell: Shell, argument: str) -> View:
     """Stop when a value changes.
 
@@ -59,9 +52,8 @@ def watch(shell: Shell, argument: str) -> View:
     session, (where, condition) = shell.session, split_condition(argument)
     point = session.add_watch(where, condition)
     if local := session.local(where):
-        return join_lines(
-            [styled(breakpoint_title(point)), *shell.register_remarks(condition, local.scope)]
-        )
+        remarks = shell.register_remarks(condition, local.scope)
+        return join_lines([styled(breakpoint_title(point)), *remarks])
     title = styled(f"{breakpoint_title(point)}, now {brief_value(point.value)}")
     return join_lines([title, *shell.register_remarks(f"{where} {condition}")])
 
@@ -70,9 +62,8 @@ def watch(shell: Shell, argument: str) -> View:
 def ignore(shell: Shell, argument: str) -> View:
     """Ignore the next COUNT hits of breakpoint or watch N."""
     if len(words := argument.split()) != 2:
-        raise UserError(
-            "'ignore' takes two numbers", "'ignore 1 10' ignores breakpoint 1 ten times"
-        )
+        hint = "'ignore 1 10' ignores breakpoint 1 ten times"
+        raise UserError("'ignore' takes two numbers", hint)
     point = shell.session.find_breakpoint(parse_number(words[0], "one stop's number"))
     times = parse_number(words[1], "a count")
     shell.session.ignore_breakpoint(point.number, times)
