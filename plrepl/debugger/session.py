@@ -25,7 +25,7 @@ from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.instructions import ExplainedInstruction, InstructionInfo
 from plrepl.debugger.locals import Local, find_local
 from plrepl.debugger.locations import Location, locate
-from plrepl.debugger.search import Search, shared_depth
+from plrepl.debugger.search import Interrupted, Search, shared_depth
 from plrepl.debugger.source_file import SourceFile
 from plrepl.debugger.stop_event import BreakpointInfo, StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline, TimelineEvent
@@ -64,6 +64,7 @@ class _MoveStart(NamedTuple):
 class _PendingMove(NamedTuple):
     reason: StopReason  # INPUT or RUNNING
     proceed: Callable[[], StopEvent]
+    backwards: bool = False
 
 
 class Session:
@@ -214,15 +215,21 @@ class Session:
         self._undo_from(index, keep_input=True)
         if event.frame:
             self.select(list(self.frames()).index(event.frame))
+
+        def report(stop: StopEvent) -> StopEvent:
+            if (pending := self._pending) and self.running:  # more output may come, so wait
+                self._pending = pending._replace(proceed=lambda: report(pending.proceed()))
+                return stop
+            output.flush()
+            again = "" if unit.is_declaration else ", which is undone and run again"
+            notes = (f"This is joined to the entry before it{again}.", *stop.notes)
+            return stop._replace(notes=notes, taken_back=output.taken_back)
+
         self.write = output.write
         try:
-            stop = self.enter(unit)
+            return report(self.enter(unit))
         finally:
             self.write = write
-        output.flush()
-        again = "" if unit.is_declaration else ", which is undone and run again"
-        notes = (f"This is joined to the entry before it{again}.", *stop.notes)
-        return stop._replace(notes=notes, taken_back=output.taken_back)
 
     def assign(self, target: str, text: str) -> StopEvent:
         """Give a variable, an element, a cell or a register the value of an expression."""
@@ -408,7 +415,7 @@ class Session:
         def proceed() -> StopEvent:
             if target := run.run(self.budget):
                 return self._go_back_to(target)
-            self._pending = _PendingMove(StopReason.RUNNING, proceed)
+            self._pending = _PendingMove(StopReason.RUNNING, proceed, backwards=True)
             return StopEvent(StopReason.RUNNING, backwards=True)
 
         return proceed()
@@ -464,6 +471,9 @@ class Session:
         """End the unfinished move, as Ctrl-C would."""
         if self.waiting:
             return self._end_move(StopEvent(StopReason.INTERRUPTED))
+        if self._pending and self._pending.backwards:  # its search has not moved anything yet
+            self._pending = None
+            raise Interrupted
         self._timeline.interrupted = self.running
         return self.proceed()
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from plrepl.common.reading import FileSystem
 from plrepl.debugger.session import Session
-from plrepl.debugger.stop_event import StopReason
+from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.running.loader import CompiledFile
 from plrepl.shell.dispatch import CommandCall, as_command
 from plrepl.shell.front_end import ShellSettings
@@ -63,9 +63,8 @@ class Journal:
             yield
         finally:
             self.current = JournalEntry("")
-            stop = session.last_stop
-            if stop is not last_stop and stop.reason is StopReason.INTERRUPTED:
-                entry.paused_at = None if text == INTERRUPT else session.steps
+            if _was_interrupted(session, since=last_stop) and text != INTERRUPT:
+                entry.paused_at = session.steps
             if entry.call and (text.startswith(":") or not text.strip()):
                 entry.needs_colon = _is_ambiguous(session, entry.call)
             if not is_reply and (text.strip() or entry.call or entry.file or entry.is_input):
@@ -74,13 +73,18 @@ class Journal:
     @contextmanager
     def amending(self, session: Session) -> Iterator[None]:
         """Add what happens inside to the last entry, whose move had used up its budget."""
+        last_stop = session.last_stop
         self.current = self.entries[-1] if self.entries else JournalEntry("")
         try:
             yield
         finally:
-            if session.last_stop.reason is StopReason.INTERRUPTED:
+            if _was_interrupted(session, since=last_stop):
                 self.current.paused_at = session.steps
             self.current = JournalEntry("")
+
+
+def _was_interrupted(session: Session, since: StopEvent) -> bool:
+    return session.last_stop is not since and session.last_stop.reason is StopReason.INTERRUPTED
 
 
 def _is_ambiguous(session: Session, call: CommandCall) -> bool:

@@ -135,3 +135,41 @@ def test_the_shell_pauses_a_move_and_records_where():
     shell.shell.proceed(pause=True)
     assert f"Interrupted at step {shell.session.steps}" in shell.views[-1].plain
     assert shell.shell.journal.entries[-1].paused_at == shell.session.steps > 200
+
+
+def test_a_move_back_after_a_pause_is_not_recorded_as_paused():
+    shell = Driver(COUNTING, budget=100)
+    shell("seek 5000", "break 3")
+    shell.shell.handle("continue")
+    shell.shell.proceed(pause=True)
+    assert "Breakpoint 1" in shell("reverse-continue")
+    assert shell.shell.journal.entries[-1].paused_at is None
+
+
+def test_a_search_backwards_can_be_paused_after_any_budget_and_leaves_no_trace():
+    def searching():
+        session = loaded(COUNTING)
+        session.seek(5000)
+        session.add_breakpoint("3")
+        session.budget = 100
+        return session
+
+    _, budgets = completed(searching(), "reverse_resume")
+    assert budgets > 1
+    for count in range(budgets):
+        session = searching()
+        session.reverse_resume()
+        for _ in range(count):
+            session.proceed()
+        with pytest.raises(UserError, match="nothing has changed"):
+            session.pause()
+        assert (session.step_instructions().reason, session.steps) == (StopReason.ARRIVED, 5001)
+
+
+@pytest.mark.parametrize("last", ["else ! 3", "+ 1"])
+def test_a_joined_entry_shows_the_same_with_a_budget(last):
+    entries = ["var x;", "x := 1", "if x = 1 then ! 2", last]
+    plain, budgeted = Driver(), Driver(budget=1)
+    shown = [plain(entry) for entry in entries]
+    assert "joined" in shown[-1]
+    assert [budgeted(entry) for entry in entries] == shown
