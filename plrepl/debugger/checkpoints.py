@@ -31,9 +31,6 @@ class Checkpoints:
         self._cost = 0.0
         self._seconds_since_last = 0.0
 
-    def __len__(self) -> int:
-        return len(self._moments)
-
     def latest(self, moment: Moment) -> tuple[Moment, Snapshot]:
         """Return the last checkpoint that is not after `moment`."""
         latest = self._moments[bisect_right(self._moments, moment) - 1]
@@ -58,7 +55,7 @@ class Checkpoints:
         self._snapshots[now] = snapshot
         self._recent.append(now)
         self._cost = perf_counter() - started
-        if len(self) > MAX_CHECKPOINTS or self._bytes > MAX_BYTES:
+        if len(self._moments) > MAX_CHECKPOINTS or self._bytes > MAX_BYTES:
             self._thin()
 
     def drop_after(self, moment: Moment) -> None:
@@ -69,8 +66,8 @@ class Checkpoints:
         """Drop checkpoints until there is room for many more."""
         while True:
             self._bytes = self._machine.state_size(s.state for s in self._snapshots.values())
-            has_room = len(self) <= MAX_CHECKPOINTS * 0.8 and self._bytes <= MAX_BYTES * 0.8
-            if has_room or not self._drop_some():
+            fullness = max(len(self._moments) / MAX_CHECKPOINTS, self._bytes / MAX_BYTES)
+            if fullness <= 0.8 or not self._drop_some():
                 return
 
     def _drop_some(self) -> bool:

@@ -13,6 +13,8 @@ from plrepl.running.time_slices import TimeSlicer
 MAX_VALUES = 200
 _MAX_CELLS = 2_000_000  # in all the values together, so a large array has fewer
 
+Written = tuple[Value, str]  # a value, and the text of the `set` that wrote it, if one did
+
 
 class PastValue(NamedTuple):
     step: int
@@ -27,8 +29,8 @@ class ValueHistory(NamedTuple):
     complete: bool  # if not, these are the last ones
 
 
-class _AssignmentProbe(Probe[tuple[Value, str]]):
-    """Finds each value written to a place, with the text of the `set` if it was one."""
+class _AssignmentProbe(Probe[Written]):
+    """Finds each value that is written to a place."""
 
     sees_overwritten = True
 
@@ -44,7 +46,7 @@ class _AssignmentProbe(Probe[tuple[Value, str]]):
     def begin(self) -> None:
         self.applied = self.timeline.applied if self.timeline.step else 0
 
-    def check(self, outcome: Outcome) -> tuple[Value, str] | None:
+    def check(self, outcome: Outcome) -> Written | None:
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
         sets = [e.text for e in events if any(cell in self.cells for cell, _ in e.writes)]
@@ -57,7 +59,7 @@ class _AssignmentProbe(Probe[tuple[Value, str]]):
         return None if value is None else (value, sets[-1] if sets else "")
 
 
-class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
+class _LocalAssignmentProbe(Probe[Written]):
     """Finds each value that a local variable is given, in any call of its procedure."""
 
     sees_overwritten = conditions_vary = True
@@ -75,7 +77,7 @@ class _LocalAssignmentProbe(Probe[tuple[Value, str]]):
         self.applied = self.timeline.applied
         self.calls.begin()
 
-    def check(self, outcome: Outcome) -> tuple[Value, str] | None:
+    def check(self, outcome: Outcome) -> Written | None:
         events = self.timeline.events[self.applied : self.timeline.applied]
         self.applied = self.timeline.applied
         calls = self.calls
@@ -107,9 +109,7 @@ def last_assignment(timeline: Timeline, local: Local) -> tuple[int, Place] | Non
         return next(((step, probe.places[step]) for step, _ in matches), None)
 
 
-def _last_values(
-    timeline: Timeline, probe: Probe[tuple[Value, str]], size: int, first: int
-) -> ValueHistory:
+def _last_values(timeline: Timeline, probe: Probe[Written], size: int, first: int) -> ValueHistory:
     limit = max(min(MAX_VALUES, _MAX_CELLS // max(size, 1)), 1)
     with timeline.preserve_position():
         matches = list(islice(search_backwards(timeline, probe, timeline.step, first), limit + 1))

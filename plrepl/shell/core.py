@@ -79,9 +79,8 @@ class Shell:
 
     def new_session(self, lang: str) -> Session:
         settings = self.settings
-        session = Session(
-            lang, settings.options, max_steps=settings.max_steps, stores=settings.stores
-        )
+        options, max_steps = settings.options, settings.max_steps
+        session = Session(lang, options, max_steps=max_steps, stores=settings.stores)
         session.budget, session.file.encoding = settings.budget, settings.encoding
         session.write = lambda text: self.display.write(escape_controls(text))
         return session
