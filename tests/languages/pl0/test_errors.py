@@ -21,7 +21,7 @@ MISTAKES = [
     ("x := (1 + 2@; ! x", "22", "line 2, column 6"),
     ("if x > 0 then ! 1; ! 2; @else ! 3", "7", "need 'begin' and 'end'"),
     ("if x > 0 then ! 1 @elseif x < 0 then ! 2", "unsupported", "'elif'"),
-    ("x := @; 2", "24", "in the wrong order"),
+    ("x := @; 2", "24", "the wrong way round"),
     ("for x @x := 1 to 2 do ! x", "13", "remove one"),
     ("x := @++count", "unsupported", "+(+x)"),
     ("x := 2 * @--count", "unsupported", "-(-x)"),

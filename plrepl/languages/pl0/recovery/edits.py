@@ -93,7 +93,7 @@ def single_token_edits(
     for index in near:
         first, second = tokens[index : index + 2]
         if second.kind is not TokenKind.END:
-            cause = f"{first} and {second} are in the wrong order"
+            cause = f"{first} and {second} are the wrong way round"
             swapped = second._replace(span=first.span), first._replace(span=second.span)
             yield Edit(index, index + 2, swapped, _swap_error(original, first, cause))
     is_symptom = original.code in SEMANTIC_ERRORS and original.code is not Error.MISPLACED
