@@ -1,4 +1,7 @@
-"""Prints errors and warnings on standard error, in colour if that is a terminal."""
+"""Prints errors and warnings on standard error, in colour if that is a terminal.
+
+Views are imported late, since most runs have nothing to report.
+"""
 
 import sys
 from collections.abc import Iterable
@@ -7,21 +10,22 @@ from plrepl.common.diagnostics import Diagnostic, in_source_order
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.common.text import escape_controls
-from plrepl.views.carets import Pieces, diagnostic_pieces, error_pieces, source_line
 
 
 def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> None:
-    width = 100
-    if sys.stderr.isatty():
+    for diagnostic in in_source_order(diagnostics):
         from shutil import get_terminal_size
 
-        width = get_terminal_size().columns
-    for diagnostic in in_source_order(diagnostics):
+        from plrepl.views.carets import diagnostic_pieces, source_line
+
+        width = get_terminal_size().columns if sys.stderr.isatty() else 100
         line = source_line(source, diagnostic.span.line)
         _write(diagnostic_pieces(diagnostic, source.name, line, width))
 
 
 def report_error(error: UserError) -> None:
+    from plrepl.views.carets import error_pieces
+
     _write(error_pieces(error))
 
 
@@ -31,7 +35,7 @@ def report_skipped(paths: Iterable[str]) -> None:
         _write([(escape_controls(message), "warning")])
 
 
-def _write(pieces: Pieces) -> None:
+def _write(pieces: list[tuple[str, str]]) -> None:
     sys.stdout.flush()
     if sys.stderr.isatty():
         from plrepl.views.screen import Screen, text_from_pieces

@@ -87,7 +87,7 @@ def _load_program(shell: Shell, compiled: CompiledFile | None, args: Namespace) 
     if compiled is None:
         return
     with shell.reporting():
-        view = start_program(shell, compiled, afresh=False)
+        view = start_program(shell, compiled, new_session=False)
         if args.seek is None:
             shell.show(view)
         else:

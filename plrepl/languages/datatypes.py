@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from plrepl.machines.protocol import Value
-from plrepl.machines.unbounded import allow_long_integers as allow_long_integers
-from plrepl.machines.unbounded import brief
+from plrepl.machines.unbounded import allow_long_integers, brief
 
 _MAX_LENGTH = 200  # digits or characters, before a value is abbreviated
 _SMALLEST_LONG_INTEGER = 10**_MAX_LENGTH

@@ -200,7 +200,7 @@ class Player:
         shell.show(views.listing_view(shell, fence))
         with shell.recording(""), shell.reporting():
             compiled = shell.session.compile_file(Source(fence.text + "\n"))
-            shell.show(start_program(shell, compiled, afresh=False, carry=False))
+            shell.show(start_program(shell, compiled, new_session=False, keep_declarations=False))
             shell.session.file.path = None
 
     def _ask_question(self, fence: Fence) -> LectureStep:

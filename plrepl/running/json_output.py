@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
-from plrepl.languages.datatypes import allow_long_integers
 from plrepl.machines.protocol import Value
+from plrepl.machines.unbounded import allow_long_integers
 from plrepl.running.runner import RunResult
 
 Json = dict[str, Any]

@@ -38,33 +38,38 @@ def reload_program(shell: Shell, source: Source, *, run: bool = False) -> View:
         summary = change_summary(session.file.source, source)
         shell.show(styled(f"Loading {source.name} again: {summary}.", "hint"))
     if session.program.file_name != source.name:  # it has never compiled
-        return start_program(shell, compile_file(shell, source), afresh=True, run=run)
+        return start_program(shell, compile_file(shell, source), new_session=True, run=run)
     file = session.compile_file(source)
     if session.has_typed_changes and not file.unit.failed:
         note = "The file takes the place of the changes typed here; Up recalls them."
         shell.show(styled(note, "warning"))
-    return start_program(shell, file, afresh=False, run=run)
+    return start_program(shell, file, new_session=False, run=run)
 
 
 def start_program(
-    shell: Shell, file: CompiledFile, *, afresh: bool, carry: bool = True, run: bool = False
+    shell: Shell,
+    file: CompiledFile,
+    *,
+    new_session: bool,
+    keep_declarations: bool = True,
+    run: bool = False,
 ) -> View:
     """Load a program, and pause before its first statement or `run` it.
 
-    With `afresh` it gets a new session. Otherwise the breakpoints stay, and with `carry` so do the
+    With `new_session` it gets a new session. Otherwise the breakpoints stay, and with `keep_declarations` so do the
     typed declarations.
     """
     unit, shell.journal.current.file = file.unit, file
     if not unit.failed:  # or else `load_file` reports its errors
         shell.show_diagnostics(unit.source, unit.diagnostics)
         _show_findings(shell, file)
-    if afresh and not unit.failed:
+    if new_session and not unit.failed:
         session = shell.new_session(file.language_name)
         session.file.path = unit.source.name or None
         if not shell.session.program.units:
             session.queue_input(shell.session.all_input)
         shell.replace_session(session)
-    return shell.report(shell.session.load_file(unit, keep_declarations=carry, run=run))
+    return shell.report(shell.session.load_file(unit, keep_declarations=keep_declarations, run=run))
 
 
 def _show_findings(shell: Shell, file: CompiledFile) -> None:

@@ -15,7 +15,6 @@ from prompt_toolkit.styles import Style
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.text import escape_controls
-from plrepl.shell.completion import complete
 from plrepl.shell.core import Shell
 from plrepl.shell.dispatch import as_command
 from plrepl.shell.registry import ArgumentKind
@@ -94,6 +93,8 @@ class EntryCompleter(Completer):
     def get_completions(self, document: Document, event: CompleteEvent) -> Iterable[Completion]:
         if self._shell.asking:
             return []
+        from plrepl.shell.completion import complete
+
         prefix, candidates = complete(self._shell.session, document.text_before_cursor)
         return [
             Completion(word, -len(prefix), escape_controls(word), escape_controls(description))

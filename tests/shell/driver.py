@@ -24,7 +24,7 @@ class Driver:
             self.shell.terminal = TerminalTools()
         if program is not None:
             opened = compile_source(Source(program), lang, options)
-            start_program(self.shell, opened, afresh=False)
+            start_program(self.shell, opened, new_session=False)
             while self.session.running:
                 self.shell.proceed()
 

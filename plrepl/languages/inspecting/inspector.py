@@ -69,10 +69,6 @@ class Inspector(ABC):
         """Return the picture for the `stack` command. Raises UserError if there is no stack."""
         return self.picture(rows)
 
-    def memory(self, rows: int) -> Picture:
-        """Return the picture for the `memory` command, when it is given no range."""
-        return self.picture(rows)
-
     def cells_used_next(self) -> list[Cell]:
         """Return the cells that the next instruction reads or writes. No picture folds them.
 

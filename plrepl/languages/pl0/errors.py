@@ -15,7 +15,7 @@ from plrepl.lexers.pl0 import RESERVED, PL0Lexer
 UNKNOWN = Scalar("unknown")
 _MAX_FIELDS_SHOWN = 4
 # These comments are for `plrepl test`, and are not part of the program.
-_TEST_DIRECTIVE = re.compile(r"\b(input|options|expect( \w+)?) ?:", re.IGNORECASE)
+_TEST_DIRECTIVE = r"(?i)\b(input|options|expect( \w+)?) ?:"
 
 
 class Error(StrEnum):
@@ -160,7 +160,7 @@ def lexical_errors(source: Source) -> list[Diagnostic]:
     """Find, for --strict, the extensions that the parser never sees: comments and capitals."""
     first: dict[str, int] = {}
     for index, category, text in PL0Lexer().get_tokens_unprocessed(source.text):
-        if category in Comment.subtypes and not _TEST_DIRECTIVE.search(text):
+        if category in Comment.subtypes and not re.search(_TEST_DIRECTIVE, text):
             first.setdefault("comments", index + len(text) - len(text.lstrip()))
         elif category is Keyword and text.lower() in RESERVED and not text.islower():
             first.setdefault("capitals in keywords", index)

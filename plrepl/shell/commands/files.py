@@ -34,7 +34,7 @@ def load(shell: Shell, name: str) -> View:
     file = compile_file(shell, read_source(path, shell.settings.encoding))
     if file.unit.failed:
         shell.session.file.path = path
-    return start_program(shell, file, afresh=True)
+    return start_program(shell, file, new_session=True)
 
 
 @command("reload", SHELL)
@@ -69,7 +69,7 @@ def edit(shell: Shell) -> View:
     file = session.compile_file(source)
     if not file.unit.failed:
         shell.draft, session.file.path = "", None
-    return start_program(shell, file, afresh=False, carry=False)
+    return start_program(shell, file, new_session=False, keep_declarations=False)
 
 
 @command("save [-f] FILE", SHELL, "save mine.pl0", takes=ArgumentKind.FILE, outside=True)

@@ -7,7 +7,6 @@ from plrepl.shell.arguments import parse_count, parse_number, split_range
 from plrepl.shell.core import Shell
 from plrepl.shell.registry import COMMANDS, ArgumentKind, CommandGroup, View, command
 from plrepl.views.frames import backtrace_view, call_text, chains_view, lookup_view
-from plrepl.views.picture import picture_view, unfolded_view
 from plrepl.views.screen import join_lines, styled
 from plrepl.views.source import position_view
 from plrepl.views.state import (
@@ -84,6 +83,8 @@ def stack(shell: Shell, extent: str) -> View:
     name of its frame. The picture is folded to fit the screen, and so are long arrays and deep
     recursion, unless you ask for 'all'.
     """
+    from plrepl.views.picture import picture_view, unfolded_view
+
     if extent not in ("", "all"):
         raise UserError(f"'stack' does not take '{extent}'", "type 'stack', or 'stack all'")
     session = shell.session
@@ -154,9 +155,11 @@ def _select(shell: Shell, index: int) -> View:
 @command("memory [FROM..TO]", STATE, "memory 90..99", aliases="mem")
 def memory(shell: Shell, which: str) -> View:
     """Draw the machine's memory, or list a range of cells."""
+    from plrepl.views.picture import picture_view
+
     session = shell.session
     if not which:
-        return picture_view(session.inspector.memory, session.changed, shell.viewport)
+        return picture_view(session.inspector.picture, session.changed, shell.viewport)
     ends = split_range(which) or [which]
     cells = [session.inspector.parse_cell(end.removeprefix("*")) for end in ends]
     addresses = [cell for cell in cells if isinstance(cell, int)]
