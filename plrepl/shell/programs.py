@@ -54,11 +54,7 @@ def start_program(
     keep_declarations: bool = True,
     run: bool = False,
 ) -> View:
-    """Load a program, and pause before its first statement or `run` it.
-
-    With `new_session` it gets a new session. Otherwise the breakpoints stay, and with `keep_declarations` so do the
-    typed declarations.
-    """
+    """Load a program, and pause at its start or `run` it. A new session has no breakpoints."""
     unit, shell.journal.current.file = file.unit, file
     if not unit.failed:  # or else `load_file` reports its errors
         shell.show_diagnostics(unit.source, unit.diagnostics)

@@ -149,7 +149,7 @@ def test_statements_are_distinguished_from_commands(session, text, expected):
 
 def test_the_grid_gives_words_roles_and_marks_the_next_instruction():
     session = load(Session("simple", Options()), SUM)
-    memory, registers = session.inspector.memory(20).groups
+    memory, registers = session.inspector.picture(20).groups
     roles = [memory.slots[address].role for address in (0, 50, 96, 95, 99)]
     assert roles == [
         SlotRole.CODE,

@@ -51,7 +51,7 @@ def test_a_mnemonic_is_not_taken_for_the_command():
 def test_the_grid_works_out_what_each_word_is_for():
     session = type_in()
     session.load(session.language.compile(Source("20005\n30004\n21005\n43000\n11001")))
-    slots = session.inspector.memory(20).groups[0].slots
+    slots = session.inspector.picture(20).groups[0].slots
     expected = [SlotRole.CODE, SlotRole.CONSTANT, SlotRole.VARIABLE, SlotRole.FREE]
     assert ([slot.role for slot in slots[3:7]], len(slots)) == (expected, 11)
     assert (slots[-1].role, slots[-1].name) == (SlotRole.FOLD, "010 to 999 are empty")
