@@ -14,8 +14,7 @@ from plrepl.debugger.locals import CallTracker, Local, differ, find_local, is_un
 from plrepl.debugger.locations import Location, is_address, locate
 from plrepl.debugger.stop_event import BreakpointInfo, BreakpointKind, Hit
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Place
+from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope

@@ -13,8 +13,7 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source, line_span
 from plrepl.languages.inspecting.calculator import compile_calculation
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector, Place
+from plrepl.languages.inspecting.inspector import Expression, Inspector, Place
 from plrepl.languages.language import Context, Language
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault, Frame, Machine, Value

@@ -31,8 +31,7 @@ from plrepl.debugger.stop_event import BreakpointInfo, StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline, TimelineEvent
 from plrepl.debugger.variables import Variable, changed_variables, visible_variables
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector, Place
+from plrepl.languages.inspecting.inspector import Expression, Inspector, Place
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.registry import create_language

@@ -11,8 +11,7 @@ from pygments.lexer import Lexer
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Expression, Inspector
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Machine

@@ -20,7 +20,7 @@ from plrepl.debugger.expressions import register_remarks
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.languages.datatypes import show_value
-from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault
 from plrepl.shell import dispatch

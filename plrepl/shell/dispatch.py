@@ -8,7 +8,7 @@ from plrepl.common.errors import CompileError, UserError
 from plrepl.common.text import closest_match, is_one_edit_from, normalize_characters
 from plrepl.debugger.session import Session
 from plrepl.languages.compiling.cursor import iter_tokens
-from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.program import Unit
 from plrepl.shell.registry import COMMANDS, ArgumentKind, Command
 

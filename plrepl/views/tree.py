@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from plrepl.debugger.parse_tree import Leaf, Node
+from plrepl.debugger.compilation import Leaf, Node
 from plrepl.views.screen import Viewport, concat, join_lines, styled, wrap_lines
 
 _INDENT = 3  # columns for each level

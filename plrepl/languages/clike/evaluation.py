@@ -11,8 +11,7 @@ from plrepl.languages.clike.parser import Parser
 from plrepl.languages.clike.symbol_table import SymbolTable
 from plrepl.languages.compiling.cursor import TokenKind
 from plrepl.languages.datatypes import DYNAMIC
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Place
+from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Context
 from plrepl.machines.clike.instructions import Instruction, Op
 from plrepl.machines.clike.values import import_value

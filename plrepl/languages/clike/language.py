@@ -13,7 +13,7 @@ from plrepl.languages.clike.compiler import Compiler
 from plrepl.languages.clike.hints import KEYWORDS
 from plrepl.languages.clike.inspector import CLikeInspector
 from plrepl.languages.compiling.listing import header_prefix
-from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.language import Context, Language
 from plrepl.languages.program import Program, Unit
 from plrepl.lexers.clike import PREDEFINED, CLikeLexer

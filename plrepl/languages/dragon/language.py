@@ -10,7 +10,7 @@ from plrepl.languages.compiling.recorder import EventKind, Recorder
 from plrepl.languages.dragon.assembler import Assembler
 from plrepl.languages.dragon.base import StackLanguage
 from plrepl.languages.dragon.compiler import STATEMENT_KEYWORDS, DragonCompiler
-from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.language import Context
 from plrepl.languages.program import Unit
 from plrepl.lexers.dragon import KEYWORDS, DragonLexer

@@ -14,8 +14,7 @@ from plrepl.common.source import Source
 from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, scan
 from plrepl.languages.datatypes import DYNAMIC, Type
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector, Place
+from plrepl.languages.inspecting.inspector import Expression, Inspector, Place
 from plrepl.languages.symbols import STORED_KINDS, Scope, SymbolKind
 from plrepl.lexers.base import NAME, CourseLexer
 from plrepl.machines.integers import quotient, remainder

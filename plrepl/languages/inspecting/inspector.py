@@ -1,4 +1,4 @@
-"""The base class through which the debugger and the views read a machine's state."""
+"""`Inspector` and `Expression`, through which the debugger reads a machine's state."""
 
 from __future__ import annotations
 
@@ -252,3 +252,21 @@ def _symbol_row(symbol: Symbol, scope: Scope) -> tuple[str, ...]:
     elif symbol.kind is SymbolKind.CONSTANT:
         address, detail = "", "= " + show_value(build_value(symbol.type, [symbol.value]))
     return symbol.name, symbol.kind.value, scope.name, str(symbol.level), address, detail
+
+
+class Expression(ABC):
+    """A compiled expression for `p`, `set`, `watch` or a condition. It never changes the state."""
+
+    type: Type
+    is_pure = True  # it calls nothing, so typed alone it need not be compiled as an entry
+
+    @abstractmethod
+    def cells(self, machine: Machine[Any], frame: Frame) -> list[Value]:
+        """Evaluate it, and return the result as a list of cell values. Raises Fault."""
+
+    @abstractmethod
+    def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
+        """Return where it is stored, if it is a variable, an element or a field. Raises Fault."""
+
+    def value(self, machine: Machine[Any], frame: Frame) -> Value:
+        return build_value(self.type, self.cells(machine, frame))

@@ -11,7 +11,7 @@ from plrepl.languages.compiling import infix
 from plrepl.languages.compiling.cursor import StreamCursor, Token, TokenKind, iter_tokens
 from plrepl.languages.compiling.listing import header_error
 from plrepl.languages.compiling.recorder import Recorder
-from plrepl.languages.inspecting.expression import Expression
+from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.language import Context, Language
 from plrepl.languages.micro import listing
 from plrepl.languages.micro.compiler import MicroCompiler

@@ -6,8 +6,7 @@ from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.code_builder import CodeBuilder
 from plrepl.languages.datatypes import Type
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Place
+from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Context, Options
 from plrepl.languages.pl0.checks import resolve
 from plrepl.languages.pl0.compiler import last_details

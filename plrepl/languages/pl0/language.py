@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from plrepl.common.source import Source, Span
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Expression, Inspector
 from plrepl.languages.language import Context, Language
 from plrepl.languages.pcode.inspector import PCodeInspector
 from plrepl.languages.program import Program, Unit

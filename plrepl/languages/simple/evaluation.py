@@ -7,8 +7,7 @@ from plrepl.common.errors import CompileError
 from plrepl.common.source import Source
 from plrepl.languages.compiling.cursor import Cursor
 from plrepl.languages.datatypes import BOOLEAN, Scalar, Type
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Place
+from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Context
 from plrepl.languages.simple import syntax
 from plrepl.languages.simple.checks import check_names

@@ -5,8 +5,7 @@ from typing import Any
 from plrepl.common.errors import UserError
 from plrepl.common.source import Source
 from plrepl.languages.compiling.recorder import Recorder
-from plrepl.languages.inspecting.expression import Expression
-from plrepl.languages.inspecting.inspector import Inspector
+from plrepl.languages.inspecting.inspector import Expression, Inspector
 from plrepl.languages.language import Context, Language, Options
 from plrepl.languages.program import Program, Unit
 from plrepl.languages.simple.inspector import CompiledInspector, InterpretedInspector

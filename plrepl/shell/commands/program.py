@@ -67,7 +67,7 @@ def tree(shell: Shell, text: str) -> View:
     With no text it takes the program or the last entry. Nothing is run. If your program declares
     the name tree, write :tree.
     """
-    from plrepl.debugger.parse_tree import parse_tree
+    from plrepl.debugger.compilation import parse_tree
     from plrepl.views.tree import tree_view
 
     session = shell.session
