@@ -1,7 +1,5 @@
 """The p-code machine's state: code, cells, and the registers pc, base and top."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple

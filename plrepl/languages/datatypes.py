@@ -1,9 +1,7 @@
 """The types of variables, and how their values are shown. A size is a number of memory cells."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from plrepl.machines.protocol import Value
 from plrepl.machines.unbounded import allow_long_integers, brief
@@ -11,6 +9,11 @@ from plrepl.machines.unbounded import allow_long_integers, brief
 _MAX_LENGTH = 200  # digits or characters, before a value is abbreviated
 _SMALLEST_LONG_INTEGER = 10**_MAX_LENGTH
 MAX_ITEMS_SHOWN = 12
+
+if TYPE_CHECKING:
+    Type: TypeAlias = "Scalar | Array | Record"
+else:
+    Type = tuple  # a forward reference in a named tuple would add 1 ms to every start
 
 
 class Scalar(NamedTuple):
@@ -51,7 +54,6 @@ class Record(NamedTuple):
         return "record " + "; ".join(f"{f.name}: {f.type}" for f in self.fields) + " end"
 
 
-Type = Scalar | Array | Record
 INTEGER = Scalar("integer")
 BOOLEAN = Scalar("boolean")  # stored as 0 or 1
 DYNAMIC = Scalar("any")  # the value carries its own type

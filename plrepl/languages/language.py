@@ -1,7 +1,5 @@
 """The interface between a language and the rest of plrepl."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -61,7 +59,7 @@ class Language(ABC):
     help_text = ""  # the page that `help LANGUAGE` shows
     target_language: str | None = None  # the language of the files that `compile` writes
     is_machine_code = False  # its lines are instructions
-    calculator_operators: Operators = {}  # by sign: those with a special meaning on its machine
+    calculator_operators: "Operators" = {}  # by sign: those with a special meaning on its machine
     # The prompt uses these keywords to find the end of a block, even one with a mistake in it.
     block_openers: tuple[str, ...] = ()  # open a block, as `begin` does
     block_closers: tuple[str, ...] = ()  # close a block, as `end` does
@@ -98,12 +96,12 @@ class Language(ABC):
     # ---- What every language must implement
 
     @abstractmethod
-    def compile(self, source: Source, recorder: Recorder | None = None) -> Unit:
+    def compile(self, source: Source, recorder: "Recorder | None" = None) -> Unit:
         """Compile a whole file. Mistakes become the unit's diagnostics, never exceptions."""
 
     @abstractmethod
     def compile_entry(
-        self, context: Context, source: Source, recorder: Recorder | None = None
+        self, context: Context, source: Source, recorder: "Recorder | None" = None
     ) -> Unit:
         """Compile an entry onto the end of the program. Its code ends by halting.
 

@@ -1,7 +1,5 @@
 """Records what a compiler does, step by step, for the `passes` and `tree` commands."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable
 from enum import Enum
@@ -23,7 +21,7 @@ def rule(method: RuleT) -> RuleT:
 class RuleCall:
     """One call of a rule's method. Two calls of the same rule are different objects."""
 
-    def __init__(self, name: str, parent: RuleCall | None) -> None:
+    def __init__(self, name: str, parent: "RuleCall | None") -> None:
         self.name = name
         self.parent = parent  # the rule that called it
 

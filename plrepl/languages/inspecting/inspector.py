@@ -1,7 +1,5 @@
 """`Inspector` and `Expression`, through which the debugger reads a machine's state."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -59,13 +57,13 @@ class Inspector(ABC):
     # ---- Pictures
 
     @abstractmethod
-    def picture(self, rows: int) -> Picture:
+    def picture(self, rows: int) -> "Picture":
         """Return the machine's picture, folded to about `rows` rows where that is possible.
 
         A frame can be drawn in one row, so a stack has about `rows` frames.
         """
 
-    def stack(self, rows: int) -> Picture:
+    def stack(self, rows: int) -> "Picture":
         """Return the picture for the `stack` command. Raises UserError if there is no stack."""
         return self.picture(rows)
 
@@ -87,7 +85,7 @@ class Inspector(ABC):
         """Return the memory in the course's own dump format, if it has one."""
         return None
 
-    def symbol_table(self) -> Table:
+    def symbol_table(self) -> "Table":
         from plrepl.languages.inspecting.pictures import Table
 
         scopes = (self.program.globals, *filter(self.is_current, self.program.scopes))
