@@ -43,8 +43,8 @@ def armed(program: str, rounds: int, *, native: bool = True) -> Session:
     session.queue_input(str(rounds))
     session.load(compiled(program))
     session.step(2)
-    session._breakpoints.add_breakpoint("report", "")
-    session._breakpoints.add_watch("spare", "", session.frame)
+    session.add_breakpoint("report")
+    session.add_watch("spare")
     return session
 
 
@@ -54,7 +54,7 @@ def continued(
     """Time `continue` up to `report` and on to the end. `stop` is a conditional breakpoint."""
     session = armed(program, rounds, native=native)
     if stop:
-        session._breakpoints.add_breakpoint(*stop)
+        session.add_breakpoint(*stop)
     started = process_time()
     expect(session.resume(), StopReason.HIT)
     expect(session.resume(), StopReason.HALTED)

@@ -21,7 +21,7 @@ from plrepl.languages.symbols import Scope
 from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Value
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class BreakpointBase:
     number: int = 0
     where: str  # as it was typed, to be looked up again when the program changes
@@ -44,7 +44,7 @@ class BreakpointBase:
         )
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class Breakpoint(BreakpointBase):
     location: Location | None  # None while the program has no such place
     armed_at: int = -1  # the step that follows the last visit to `location.after`
@@ -53,7 +53,7 @@ class Breakpoint(BreakpointBase):
         return super().describe()._replace(location=self.location, is_missing=not self.location)
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class Watch(BreakpointBase):
     place: Place
     frame: Frame  # in which the condition is evaluated
@@ -67,7 +67,7 @@ class Watch(BreakpointBase):
         return info._replace(cells=self.place.cells, value=self.value, procedure=procedure)
 
 
-@dataclass(eq=False, kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class CallsWatch(BreakpointBase):
     """A watch on a local variable in every call of its procedure."""
 

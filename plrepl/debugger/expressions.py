@@ -12,7 +12,6 @@ from typing import Any
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source, line_span
-from plrepl.languages.inspecting.calculator import compile_calculation
 from plrepl.languages.inspecting.inspector import Expression, Inspector, Place
 from plrepl.languages.language import Context, Language
 from plrepl.languages.symbols import Scope
@@ -22,7 +21,7 @@ Terms = list[tuple[int, int]]  # the start and end of each register and `*ADDRES
 
 # A `*` starts an address where an operand should stand. The second one in `x ** 5` does not.
 _CELL = r"(?:^|[-+/(\[<>=#,&|]|\*\s|\b(?:and|or|not|odd|mod|div)\s)\s*(?P<cell>\*\d*)"
-_TERM = re.compile(rf"""'[^']*'|"[^"]*"|{_CELL}|(?<![\w.])(?P<name>\$?[^\W\d]\w*)""")
+_TERM = rf"""'[^']*'|"[^"]*"|{_CELL}|(?<![\w.])(?P<name>\$?[^\W\d]\w*)"""
 
 
 def compile_expression(
@@ -46,7 +45,7 @@ def compile_expression(
         raise CompileError(source, errors)
     calculation = None
     with suppress(CompileError):
-        calculation = compile_calculation(inspector, Source(text), scope)
+        calculation = _calculation(inspector, text, scope)
     # The calculator is quicker, and knows where a cell is. Variables get the language's arithmetic.
     if calculation and not any(map(scope.find, re.findall(r"\w+", text))):
         return calculation
@@ -63,11 +62,17 @@ def compile_expression(
         raise CompileError(source, real) from None
 
 
+def _calculation(inspector: Inspector, text: str, scope: Scope) -> Expression:
+    from plrepl.languages.inspecting.calculator import compile_calculation
+
+    return compile_calculation(inspector, Source(text), scope)
+
+
 def _machine_terms(inspector: Inspector, text: str, scope: Scope) -> Terms:
     """Find the registers and `*ADDRESS`es. gdb writes a register as $pc."""
     machine, terms = inspector.machine, []
     registers = {"step", *machine.registers(), *machine.register_cells}
-    for term in _TERM.finditer(text):
+    for term in re.finditer(_TERM, text):
         name = term["name"] or ""
         is_declared = any(outer.find_ignoring_case(name) for outer in scope.scope_chain())
         if term["cell"]:
@@ -96,7 +101,7 @@ class _WithMachineTerms(Expression):
     ) -> None:
         edges = [0, *(edge for term in terms for edge in term), len(text)]
         self._between = [text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True)]
-        self._terms = [compile_calculation(inspector, Source(text[a:b]), Scope()) for a, b in terms]
+        self._terms = [_calculation(inspector, text[a:b], Scope()) for a, b in terms]
         self._compile = lru_cache(maxsize=64)(compile_)
         try:
             sample = self._compile(self._text([1] * len(terms)))

@@ -10,7 +10,7 @@ from plrepl.languages.inspecting.inspector import Inspector, Place
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Value
 
-_PATH = re.compile(r"(\w+(?:\.\w+)*)(\[.*)?")
+_PATH = r"(\w+(?:\.\w+)*)(\[.*)?"
 
 
 class Local(NamedTuple):
@@ -29,7 +29,7 @@ class Local(NamedTuple):
 
 def find_local(inspector: Inspector, text: str, visible: Scope) -> Local | None:
     """Find the local that `PROC.NAME`, or a name out of scope, means. Raises UserError."""
-    if not (match := _PATH.fullmatch(text)):
+    if not (match := re.fullmatch(_PATH, text)):
         return None
     words, selector = match[1].split("."), match[2]
     scopes = (*visible.scope_chain(), inspector.program.globals)

@@ -12,10 +12,10 @@ from plrepl.languages.inspecting.inspector import Expression
 from plrepl.languages.program import Unit
 from plrepl.shell.registry import COMMANDS, ArgumentKind, Command
 
-_FIRST_WORD = re.compile(r"\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)", re.DOTALL)
-_ASSIGNMENT = re.compile(r"(\[.*\]\s*)?(:|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)")
+_FIRST_WORD = r"(?s)\s*([:：]?)([A-Za-z]+(?:-[A-Za-z]+)*)(?=$|\s|\*)(.*)"
+_ASSIGNMENT = r"(\[.*\]\s*)?(:|(<<|>>|[-+*/%&|^])?=(?!=)|\+\+|--\s*;)"
 # A line such as `+ y` goes on with the statement before it, though `-5` is a number.
-_LEADING_OPERATOR = re.compile(r"\s*[-+*]\s")
+_LEADING_OPERATOR = r"\s*[-+*]\s"
 _MAX_EXPRESSION_LENGTH = 200_000  # characters; a longer line is compiled just once, as an entry
 
 
@@ -37,7 +37,7 @@ def starts_with_command(line: str) -> bool:
 
 def as_command(session: Session, text: str) -> CommandCall | None:
     """Return the command that an entry calls, if any. An unknown `:word` raises UserError."""
-    match = _FIRST_WORD.fullmatch(":quit" if text.strip() in ("quit()", "exit()") else text)
+    match = re.fullmatch(_FIRST_WORD, ":quit" if text.strip() in ("quit()", "exit()") else text)
     if match is None:
         return None
     forced, word, argument = match[1], match[2], match[3].strip()
@@ -49,7 +49,7 @@ def as_command(session: Session, text: str) -> CommandCall | None:
     call = CommandCall(COMMANDS[word], argument, word)
     if forced:
         return call
-    is_assignment = _ASSIGNMENT.match(normalize_characters(argument))
+    is_assignment = re.match(_ASSIGNMENT, normalize_characters(argument))
     if is_assignment or session.language.is_statement(text, session.context):
         return None
     if len(word) == 1 and session.language.is_awaiting_statement(argument.lower().split()):
@@ -74,7 +74,7 @@ def as_expression(session: Session, text: str) -> Expression | None:
         return None
     if session.language.is_statement(text, session.context):
         return None
-    if _LEADING_OPERATOR.match(text) and compile_typed(session, text).is_joined:
+    if re.match(_LEADING_OPERATOR, text) and compile_typed(session, text).is_joined:
         return None
     expression = _expression(session, text)
     return expression if expression and expression.is_pure else None
@@ -98,7 +98,7 @@ def compile_typed(session: Session, text: str) -> CompiledEntry:
     """Compile an entry alone; or after the last one, if it makes more sense there."""
     alone = session.compile_entry(text)
     error_alone = _first_error_position(alone, text)
-    if error_alone is None and not _LEADING_OPERATOR.match(text):
+    if error_alone is None and not re.match(_LEADING_OPERATOR, text):
         return CompiledEntry(alone)
     if session.language.is_machine_code or not (joined := session.compile_joined(text)):
         return CompiledEntry(alone)
@@ -152,8 +152,13 @@ def code_in(session: Session, text: str) -> str:
 
 def misspelling_hint(session: Session, text: str) -> str:
     """Return a hint, if the text looks like a command with a typo in its name."""
-    match = _FIRST_WORD.fullmatch(text)
-    if match is None or len(match[2]) < 3 or "\n" in text or _ASSIGNMENT.match(match[3].strip()):
+    match = re.fullmatch(_FIRST_WORD, text)
+    if (
+        match is None
+        or len(match[2]) < 3
+        or "\n" in text
+        or re.match(_ASSIGNMENT, match[3].strip())
+    ):
         return ""
     forced, word, keywords = match[1], match[2], map(str.lower, session.language.keywords)
     if not forced and (word.lower() in keywords or session.context.scope.find(word)):
