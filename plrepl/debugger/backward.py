@@ -1,6 +1,6 @@
 """Finds the step that a move backwards should go to.
 
-Each move is a `Search`: a generator that replays stretches of the history, and returns its target.
+Each move is a `Search`: a generator that replays windows of the history, and returns its target.
 `BackwardRun` drives one, and keeps the machine where it was.
 """
 
@@ -8,7 +8,14 @@ from itertools import islice
 from typing import NamedTuple
 
 from plrepl.debugger.breakpoints import Breakpoints, Trigger
-from plrepl.debugger.search import Probe, Search, find_call, next_match, scan_backwards, then_return
+from plrepl.debugger.search import (
+    Probe,
+    Search,
+    find_call,
+    next_match,
+    preserving_position,
+    scan_backwards,
+)
 from plrepl.debugger.stop_event import Hit
 from plrepl.debugger.timeline import Timeline
 from plrepl.machines.protocol import Outcome, StopConditions
@@ -73,7 +80,7 @@ def statements_back(timeline: Timeline, count: int) -> Search[SeekTarget]:
 
 def back_over_calls(timeline: Timeline, breakpoints: Breakpoints, count: int) -> Search[SeekTarget]:
     """Like `statements_back`, but pass over calls. A breakpoint on the way comes first."""
-    target = yield from then_return(timeline, _skip_statements(timeline, count))
+    target = yield from preserving_position(timeline, _skip_statements(timeline, count))
     return (yield from _last_hit(timeline, breakpoints, target.step)) or target
 
 
@@ -90,7 +97,7 @@ def _skip_statement(timeline: Timeline) -> Search[bool]:
     inspector = timeline.inspector
     depth = inspector.depth()
     while True:
-        target = yield from then_return(timeline, statements_back(timeline, 1))
+        target = yield from preserving_position(timeline, statements_back(timeline, 1))
         if target.at_beginning:
             return False
         frames = list(islice(inspector.frames(), 2))

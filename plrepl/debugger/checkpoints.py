@@ -1,4 +1,4 @@
-"""Keeps the snapshots that going back starts from. They thin out, so memory stays bounded."""
+"""Keeps checkpoints: snapshots to go back from. Some are dropped, to limit the memory used."""
 
 from bisect import bisect_right
 from collections import deque
@@ -27,7 +27,7 @@ class Checkpoints:
         self._moments: list[Moment] = []
         self._snapshots: dict[Moment, Snapshot] = {}
         self._recent: deque[Moment] = deque(maxlen=_RECENT)
-        self._bytes = 0  # never too low
+        self._bytes = 0  # the size of the snapshots, or more
         self._cost = 0.0
         self._seconds_since_last = 0.0
 

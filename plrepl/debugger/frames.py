@@ -38,7 +38,7 @@ def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
     return FrameInfo(inspector.frame_name(frame), arguments, statement, position)
 
 
-def suspended_frames(inspector: Inspector) -> list[list[Frame]]:
+def paused_frames(inspector: Inspector) -> list[list[Frame]]:
     """Return the frames of each suspended run, the latest first."""
     machine, chains = inspector.machine, []
     current = machine.save_registers()

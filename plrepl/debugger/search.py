@@ -74,7 +74,7 @@ def next_match(matches: Matches[FoundT]) -> Search[tuple[int, FoundT] | None]:
     return None
 
 
-def then_return(timeline: Timeline, search: Search[FoundT]) -> Search[FoundT]:
+def preserving_position(timeline: Timeline, search: Search[FoundT]) -> Search[FoundT]:
     """Run a search, and then go back to where it began. If it is abandoned, nothing moves."""
     timeline.checkpoint()
     start = timeline.now
@@ -132,7 +132,7 @@ def _scan_window(
 
 def find_call(timeline: Timeline, frame: Frame, first: int = 0) -> Search[int | None]:
     """Find the step of the call that made a current frame, if that is `first` or later."""
-    match = yield from then_return(timeline, next_match(_calls(timeline, frame, first)))
+    match = yield from preserving_position(timeline, next_match(_calls(timeline, frame, first)))
     return match[0] if match else None
 
 

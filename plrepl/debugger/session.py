@@ -25,7 +25,7 @@ from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.instructions import ExplainedInstruction, InstructionInfo
 from plrepl.debugger.locals import Local, find_local
 from plrepl.debugger.locations import Location, locate
-from plrepl.debugger.search import Interrupted, Search, shared_depth
+from plrepl.debugger.search import Search, shared_depth
 from plrepl.debugger.source_file import SourceFile
 from plrepl.debugger.stop_event import BreakpointInfo, StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline, TimelineEvent
@@ -106,9 +106,10 @@ class Session:
         return compile_source(source, self.lang, self.language.options)
 
     def load_file(
-        self, unit: Unit, *, keep_declarations: bool = True, run: bool = False
+        self, file: CompiledFile, *, keep_declarations: bool = True, run: bool = False
     ) -> StopEvent:
-        """Load or reload a file. The breakpoints stay, and so may what was declared by entries."""
+        """Load or reload a file. Keep the breakpoints and, if asked, the typed declarations."""
+        unit = file.unit
         if not unit.failed or self.program.file_name != unit.source.name:
             self.file.source = unit.source
         kept = entries.declarations(self._timeline, replaced_by=unit) if keep_declarations else ()
@@ -216,7 +217,7 @@ class Session:
             self.select(list(self.frames()).index(event.frame))
 
         def report(stop: StopEvent) -> StopEvent:
-            if (pending := self._pending) and self.running:  # more output may come, so wait
+            if (pending := self._pending) and self.busy:  # more output may come, so wait
                 self._pending = pending._replace(proceed=lambda: report(pending.proceed()))
                 return stop
             output.flush()
@@ -288,7 +289,7 @@ class Session:
         dropped = self._timeline.record(event)
         self._breakpoints.forget_future()
         self._begin_move()
-        # Loading code may move variables, or put new ones in used cells. That is no change to them.
+        # Loading code may move variables, or reuse cells. Neither counts as a change of value.
         loads_code = event.unit and (event.unit.is_replacement or event.unit.start is not None)
         state = self._move_start.state if loads_code else before.state
         self._move_start = before._replace(state=state, top=self._move_start.top)
@@ -384,6 +385,7 @@ class Session:
     # ---- Moving backwards (backward.py)
 
     def back(self, count: int = 1) -> StopEvent:
+        """Go back to the start of the statement that ran `count` statements ago."""
         return self._move_back(backward.statements_back(self._timeline, count))
 
     def back_instructions(self, count: int = 1) -> StopEvent:
@@ -438,24 +440,24 @@ class Session:
     # ---- Unfinished moves
 
     @property
-    def running(self) -> bool:
-        """Whether a move has used up its budget, and would go on with `proceed`."""
+    def busy(self) -> bool:
+        """Whether a move has used up its budget, and can continue with `proceed`."""
         return self._pending is not None and self._pending.reason is StopReason.RUNNING
 
     @property
     def waiting(self) -> bool:
-        """Whether a move has stopped for input, and would go on with `answer`."""
+        """Whether a move has stopped for input, and can continue with `answer`."""
         return self._pending is not None and self._pending.reason is StopReason.INPUT
 
     def proceed(self) -> StopEvent:
-        """Go on with the unfinished move, for one more budget."""
+        """Continue the unfinished move, for one more budget."""
         pending, self._pending = self._pending, None
         if pending is None:
             raise UserError("no move is in progress")
         return pending.proceed()
 
     def answer(self, line: str | None) -> StopEvent:
-        """Go on with a line of input, or None for its end. A line that is refused raises Fault."""
+        """Continue with a line of input, or None for its end. A bad line raises Fault."""
         if not self.waiting:
             raise UserError("the program is not waiting for input")
         if line is None:
@@ -472,8 +474,8 @@ class Session:
             return self._end_move(StopEvent(StopReason.INTERRUPTED))
         if self._pending and self._pending.backwards:  # its search has not moved anything yet
             self._pending = None
-            raise Interrupted
-        self._timeline.interrupted = self.running
+            return StopEvent(StopReason.INTERRUPTED, backwards=True)
+        self._timeline.interrupted = self.busy
         return self.proceed()
 
     def interrupt(self) -> None:
@@ -495,7 +497,7 @@ class Session:
             raise
 
     def bookmark(self, *others: object) -> Callable[[], None]:
-        """Return a function that undoes later moves and breakpoints, and changes to `others`."""
+        """Save the position, the breakpoints and `others`. Return a function that restores them."""
         return bookmark(self._timeline, self._breakpoints, self, *others)
 
     def require_pause(self) -> None:
@@ -586,7 +588,7 @@ class Session:
 
     @property
     def paused(self) -> bool:
-        """Whether a run has begun and has not ended."""
+        """Whether a run is in progress: it has begun, and has not ended."""
         return not self._timeline.machine.halted
 
     @property
@@ -604,12 +606,12 @@ class Session:
 
     @property
     def position(self) -> object:
-        """A value that changes when the user moves, in time or to another frame."""
+        """A value to compare: it changes when the user moves, in time or to another frame."""
         return self._timeline, self._timeline.now, self.selected
 
     @property
     def revision(self) -> object:
-        """A value that changes when steps that have run are dropped."""
+        """A value to compare: it changes when steps that have run are dropped."""
         return self._timeline, self._timeline.revision
 
     @property
@@ -657,7 +659,7 @@ class Session:
 
     def paused_frames(self) -> list[list[Frame]]:
         """Return the frames of each run that an entry has suspended, the latest first."""
-        return frames.suspended_frames(self.inspector)
+        return frames.paused_frames(self.inspector)
 
     def static_chain(self, frame: Frame) -> list[Frame]:
         return frames.static_chain(self.inspector, frame)

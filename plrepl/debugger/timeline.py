@@ -37,7 +37,7 @@ class TimelineEvent(NamedTuple):
     unit: Unit | None = None
     frame: Frame | None = None  # in which the unit runs, if it was entered during a pause
     writes: tuple[tuple[Cell, Value], ...] = ()
-    kills: bool = False  # it gives up the innermost paused run
+    kills: bool = False  # it ends the innermost paused run
 
 
 class Timeline:
@@ -87,7 +87,7 @@ class Timeline:
     # ---- Changes from outside
 
     def record(self, event: TimelineEvent) -> int:
-        """Make a change now. Return how many steps of an old future that drops. Raises Fault."""
+        """Apply an event now. Drop any later steps, and return their number. Raises Fault."""
         self.checkpoint()
         before = self.machine.snapshot()
         try:
@@ -226,7 +226,8 @@ class Timeline:
 
     def go_to(self, target: Moment) -> None:
         """Restore the nearest checkpoint, unless the machine is nearer, and replay from it."""
-        if not self._checkpoints.latest(target)[0] <= self.now <= target:
+        checkpoint, _ = self._checkpoints.latest(target)
+        if self.now < checkpoint or self.now > target:
             self._restore(target)
         self.apply_events(target.events)
         while self.step < target.step:

@@ -180,7 +180,7 @@ class Shell:
                 self.show(self._report_resumed(stop))
 
     def proceed(self, *, pause: bool = False) -> None:
-        """While `session.running`, run the move for one more budget, or else pause it."""
+        """While `session.busy`, run the move for one more budget, or else pause it."""
         with self.journal.amending(self.session), self.reporting():
             stop = self.session.pause() if pause else self.session.proceed()
             self.show(self._report_resumed(stop))

@@ -65,7 +65,7 @@ def start_program(
         if not shell.session.program.units:
             session.queue_input(shell.session.all_input)
         shell.replace_session(session)
-    return shell.report(shell.session.load_file(unit, keep_declarations=keep_declarations, run=run))
+    return shell.report(shell.session.load_file(file, keep_declarations=keep_declarations, run=run))
 
 
 def _show_findings(shell: Shell, file: CompiledFile) -> None:

@@ -29,11 +29,11 @@ def completed(session, move, *arguments):
     try:
         stop = getattr(session, move)(*arguments)
         while stop.reason is StopReason.RUNNING:
-            assert session.running
+            assert session.busy
             stop, resumed = session.proceed(), resumed + 1
     except UserError as error:
         stop = error.message
-    assert not session.running
+    assert not session.busy
     return stop, resumed
 
 
@@ -101,9 +101,8 @@ def test_a_search_backwards_keeps_the_position_until_it_ends():
     session.budget = 500
     assert session.reverse_resume().reason is StopReason.RUNNING
     assert (session.proceed().reason, session.steps) == (StopReason.RUNNING, 50_000)
-    with pytest.raises(UserError, match="nothing has changed"):
-        session.pause()
-    assert (session.running, session.steps) == (False, 50_000)
+    assert session.pause().reason is StopReason.INTERRUPTED
+    assert (session.busy, session.steps) == (False, 50_000)
 
 
 def test_another_move_takes_the_place_of_an_unfinished_one():
@@ -113,7 +112,7 @@ def test_another_move_takes_the_place_of_an_unfinished_one():
     session.budget = 500
     assert session.reverse_resume().reason is StopReason.RUNNING
     session.step_instructions()
-    assert (session.running, session.steps) == (False, 50_001)
+    assert (session.busy, session.steps) == (False, 50_001)
 
 
 @pytest.mark.parametrize(
@@ -161,8 +160,7 @@ def test_a_search_backwards_can_be_paused_after_any_budget_and_leaves_no_trace()
         session.reverse_resume()
         for _ in range(count):
             session.proceed()
-        with pytest.raises(UserError, match="nothing has changed"):
-            session.pause()
+        assert session.pause().reason is StopReason.INTERRUPTED
         assert (session.step_instructions().reason, session.steps) == (StopReason.ARRIVED, 5001)
 
 

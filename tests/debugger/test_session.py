@@ -30,7 +30,7 @@ def session(path):
 
 
 def reload(session):
-    return session.load_file(session.compile_file(session.file.read()).unit)
+    return session.load_file(session.compile_file(session.file.read()))
 
 
 def test_frames_and_variables_are_plain_data(session):

@@ -25,7 +25,7 @@ class Driver:
         if program is not None:
             opened = compile_source(Source(program), lang, options)
             start_program(self.shell, opened, new_session=False)
-            while self.session.running:
+            while self.session.busy:
                 self.shell.proceed()
 
     @property
@@ -50,7 +50,7 @@ class Driver:
         for entry in entries:
             self._said = ""
             self.shell.handle(entry)
-            while self.session.running:
+            while self.session.busy:
                 self.shell.proceed()
             assert "a bug in plrepl" not in self._said, f"{entry!r}: {self._said}"
         return self._said.rstrip("\n")

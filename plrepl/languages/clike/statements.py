@@ -1,7 +1,7 @@
 """Compiles C-like statements. The code of each leaves the stack as it found it.
 
-`code.builder.statement()` and `end_statement_head()` emit nothing: they record where `step` stops,
-and which text it shows there.
+`mark_statement()` and `end_statement_head()` emit nothing: they record where `step` stops, and
+which text it shows there.
 """
 
 from typing import NamedTuple
@@ -59,13 +59,13 @@ class Statements:
         if parser.at("begin"):
             self.compound()
         elif keyword_rule := self._rule_for_keyword.get(parser.token.key):
-            with self.code.builder.statement():
+            with self.code.builder.mark_statement():
                 keyword_rule()
         elif self._at_assignment():
-            with self.code.builder.statement():
+            with self.code.builder.mark_statement():
                 self.assignment()
         elif parser.at_expression():
-            with self.code.builder.statement():
+            with self.code.builder.mark_statement():
                 self.expression_statement()
         elif parser.token.kind is TokenKind.INVALID:
             parser.report_missing("a statement")
@@ -105,7 +105,7 @@ class Statements:
                 self.body()
                 code.patch(*end_jumps)
                 return
-            with code.builder.statement():
+            with code.builder.mark_statement():
                 parser.advance()
                 else_jump = self.branch()
         code.patch(*end_jumps, else_jump)
@@ -138,7 +138,7 @@ class Statements:
         """case = "case" expression {"," expression} ":" statement"""
         parser, code = self.parser, self.code
         match_jumps: list[int] = []
-        with code.builder.statement():
+        with code.builder.mark_statement():
             parser.advance()
             while not match_jumps or parser.accept(","):
                 first = parser.token
@@ -178,7 +178,7 @@ class Statements:
         start = self.code.here
         loop = self._loop_body()
         self.code.patch(*loop.continues)
-        with self.code.builder.statement():
+        with self.code.builder.mark_statement():
             recovery.skip_semicolon_before_while(self.parser)
             if self.parser.expect("while", hint="write: do STATEMENT while CONDITION"):
                 condition = self.expressions.condition()
@@ -199,7 +199,7 @@ class Statements:
             return
         self._optional_assignment(";")
         test = code.here
-        with code.builder.statement(parser.span_from(keyword) if parser.at(";") else None):
+        with code.builder.mark_statement(parser.span_from(keyword) if parser.at(";") else None):
             if not parser.at(";"):
                 condition = self.expressions.condition()
                 exit_jumps.append(code.emit_jump(Op.JPC, condition, "leave the loop"))
@@ -219,7 +219,7 @@ class Statements:
     def _optional_assignment(self, terminator: str) -> None:
         recovery.skip_type_in_for(self.parser)
         if self.parser.token.kind is TokenKind.NAME:
-            with self.code.builder.statement():
+            with self.code.builder.mark_statement():
                 self.assignment()
         recovery.expect_in_heading(self.parser, terminator, _FOR_HINT)
 

@@ -79,7 +79,7 @@ class CodeBuilder(Generic[InstructionT]):
             self.cursor.recorder.record(EventKind.SYMBOL, str(symbol), symbol.span)
 
     @contextmanager
-    def statement(self, span: Span | None = None) -> Iterator[None]:
+    def mark_statement(self, span: Span | None = None) -> Iterator[None]:
         """Mark the code emitted inside as one statement. `step` stops at its first instruction.
 
         The default span runs from the current token to the last one accepted inside.

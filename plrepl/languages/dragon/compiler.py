@@ -54,7 +54,7 @@ class DragonCompiler(InfixParser):
     def bare_expression(self) -> None:
         """Compile an entry that is only an expression, so that it prints its value."""
         first = self.cursor.token
-        with self.assembler.code.statement():
+        with self.assembler.code.mark_statement():
             self.expression_or_comparison()
             self.assembler.emit(Op.PRINT, self.cursor.span_from(first))
         if not self.cursor.at_end:
@@ -91,7 +91,7 @@ class DragonCompiler(InfixParser):
         if cursor.at("begin"):
             self.block()
             return
-        with self.assembler.code.statement():
+        with self.assembler.code.mark_statement():
             if cursor.at("if"):
                 self.if_statement()
             elif cursor.at("while"):

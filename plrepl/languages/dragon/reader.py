@@ -46,7 +46,7 @@ class AssemblyReader:
         if cursor.token.key not in MNEMONICS:
             self._report_unknown(cursor.token)
             return
-        with self.assembler.code.statement():
+        with self.assembler.code.mark_statement():
             mnemonic, error_count = cursor.token, cursor.error_count
             self._assemble(MNEMONICS[cursor.advance().key], mnemonic)
         if cursor.token.kind not in LINE_ENDS and cursor.error_count == error_count:

@@ -50,7 +50,7 @@ class MicroCompiler(InfixParser):
     def bare_expression(self) -> None:
         """Compile an entry that is only an expression, so that it prints its value."""
         first = self.cursor.token
-        with self.code.statement():
+        with self.code.mark_statement():
             self.condition()
             self.emitter.emit_access(Op.STO, SCRATCH_NAME, 0, self.cursor.span_from(first))
         if not self.cursor.at_end:
@@ -61,7 +61,7 @@ class MicroCompiler(InfixParser):
     def statement(self) -> None:
         """statement = assignment | if"""
         cursor = self.cursor
-        with self.code.statement():
+        with self.code.mark_statement():
             if cursor.at("if"):
                 self.if_statement()
             elif hint := _FOREIGN_KEYWORDS.get(cursor.token.key):

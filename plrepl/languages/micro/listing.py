@@ -49,7 +49,7 @@ class ListingReader:
                 cursor.skip()
                 continue
             error_count = cursor.error_count
-            with code.statement():
+            with code.mark_statement():
                 self.instruction()
             if cursor.token.kind not in LINE_ENDS and cursor.error_count == error_count:
                 self._report_expected("the end of the line")

@@ -71,7 +71,9 @@ class CodeGenerator:
         self.parser = parser
         self.symbols = parser.symbols
         self.builder: CodeBuilder[Instruction] = CodeBuilder(parser, origin)
-        self.statement = self.builder.statement  # `with code.statement():` is one `step`
+        self.mark_statement = (
+            self.builder.mark_statement
+        )  # `with code.mark_statement():` is one `step`
         self.block = self.main_block = BlockState()
         self._outer: list[tuple[BlockState, Scope | None]] = []
 
@@ -99,7 +101,7 @@ class CodeGenerator:
     def patch_frame_size(self, address: int, cells: int) -> None:
         self.builder.patch(address, Instruction(Op.INT, 0, cells))
 
-    def end_head(self, keyword: Token) -> Span:
+    def end_statement_head(self, keyword: Token) -> Span:
         """End the head of a statement, such as `while c`, which is one `step`. Return its span."""
         self.builder.end_statement_head()
         return self.parser.span_from(keyword)

@@ -121,7 +121,7 @@ class Compiler:
         if code.block.size != frame_size:  # the statement needed temporaries
             code.patch_frame_size(scope.entry, code.block.size)
         if routine:
-            with code.statement(parser.previous.span):
+            with code.mark_statement(parser.previous.span):
                 code.emit_return(parser.previous.span)
         else:
             self.add_item(ItemKind.STATEMENT, first)

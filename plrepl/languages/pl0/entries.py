@@ -157,7 +157,7 @@ class EntryCompiler(Compiler):
 
     def _write_expression(self) -> Type:
         code, first = self.code, self.parser.token
-        with code.statement():
+        with code.mark_statement():
             type_ = self.expressions.expression()
             span = self.parser.span_from(first)
             if isinstance(type_, Scalar):

@@ -34,10 +34,7 @@ class Statements:
 
     @rule
     def statement(self) -> None:
-        """statement = compound | if | loop | departure | simple
-
-        A departure is a `break`, `exit` or `return`: it leaves a loop or a procedure early.
-        """
+        """statement = compound | if | loop | jump | simple"""
         parser = self.parser
         if parser.at("begin"):
             self.compound_statement()
@@ -46,12 +43,12 @@ class Statements:
         elif parser.at("while") or parser.at_keyword("repeat", "for"):
             self.loop()
         elif parser.at_keyword("break", "exit", "return"):
-            with self.code.statement():
-                self.departure()
+            with self.code.mark_statement():
+                self.jump_statement()
         elif parser.at_keyword("case", "switch") and parser.peek().key != "=":
             panic.skip_case_statement(parser)
         elif not (parser.at_keyword(*CONTINUATIONS) or parser.at_routine()):
-            with self.code.statement():
+            with self.code.mark_statement():
                 self.simple_statement()
 
     def body(self, keyword: Token) -> None:
@@ -102,10 +99,10 @@ class Statements:
         parser, code = self.parser, self.code
         keywords, end_jumps, sets_result = [], [], []
         while True:
-            with code.statement():
+            with code.mark_statement():
                 keywords.append(keyword := parser.advance())
                 self.expressions.condition()
-                false_jump = code.emit_jump(Op.JPC, code.end_head(keyword))
+                false_jump = code.emit_jump(Op.JPC, code.end_statement_head(keyword))
                 panic.expect_keyword(parser, "then", keyword)
                 sets_result.append(self._branch(keyword))
                 if has_else := self._continue_if("else", "elif"):
@@ -160,16 +157,16 @@ class Statements:
     @rule
     def while_statement(self) -> None:
         """while = "while" condition "do" statement"""
-        with self.code.statement():
+        with self.code.mark_statement():
             keyword = self.parser.advance()
             test = self.code.here
             self.expressions.condition()
-            head = self.code.end_head(keyword)
+            head = self.code.end_statement_head(keyword)
             exit_jump = self.code.emit_jump(Op.JPC, head)
             panic.expect_keyword(self.parser, "do", keyword)
-            breaks = self.loop_body(keyword)
+            break_jumps = self.loop_body(keyword)
             self.code.emit(Op.JMP, 0, test, head)
-            self.code.patch(exit_jump, *breaks)
+            self.code.patch(exit_jump, *break_jumps)
 
     def loop_body(self, keyword: Token) -> list[int]:
         """Compile the body of a loop. Return the jumps of its `break` statements, to be patched."""
@@ -188,7 +185,7 @@ class Statements:
         with parser.nested(Error.TOO_DEEP):
             self.sequence()
         parser.open_repeats -= 1
-        with code.statement():
+        with code.mark_statement():
             until = parser.token
             hint = f"the 'repeat' on line {keyword.span.line} has no 'until'"
             if parser.expect("until", Error.END_EXPECTED, hint):
@@ -204,7 +201,7 @@ class Statements:
         The limit is evaluated once, before the counter is set.
         """
         parser, code = self.parser, self.code
-        with code.statement():
+        with code.mark_statement():
             keyword = parser.advance_extension()
             counter = self._counter()
             if counter is None or not panic.expect_becomes(parser, counter.symbol, counter.text):
@@ -217,14 +214,14 @@ class Statements:
                 hint = "write 'for i := 1 to n do ...'"
                 parser.fail_expected("'to' or 'downto'", Error.SYNTAX, hint)
             limit = self._limit(counter)
-            head = code.end_head(keyword)
+            head = code.end_statement_head(keyword)
             code.store(counter)
             test = code.here
             self._apply(counter, Op.LESS_EQUAL if upward else Op.GREATER_EQUAL, limit, head)
             exit_jumps = [code.emit_jump(Op.JPC, head)]
             panic.expect_keyword(parser, "do", keyword)
             exit_jumps += self.loop_body(keyword)
-        with code.statement(head):
+        with code.mark_statement(head):
             lowest, highest = (0, 1) if counter.type == BOOLEAN else (MIN_INT, MAX_INT)
             last = highest if upward else lowest
             if isinstance(limit, Designator) or limit == last:
@@ -292,7 +289,7 @@ class Statements:
         parser.expect(";", Error.SYNTAX, hints.FOR_FORMS)
         test = code.here
         exit_jumps = []
-        with code.statement():
+        with code.mark_statement():
             if not parser.at(";"):
                 self.expressions.condition()
                 exit_jumps.append(code.emit_jump(Op.JPC, parser.span_from(keyword)))
@@ -312,14 +309,14 @@ class Statements:
 
     def _optional_assignment(self) -> None:
         if not self.parser.at(";", ")"):
-            with self.code.statement():
+            with self.code.mark_statement():
                 self.assignment()
 
     # ---- Leaving a loop or a procedure
 
     @rule
-    def departure(self) -> None:
-        """departure = "break" | ("exit" | "return") ["(" ")" | expression]"""
+    def jump_statement(self) -> None:
+        """jump = "break" | ("exit" | "return") ["(" ")" | expression]"""
         parser, code = self.parser, self.code
         keyword = parser.advance_extension()
         if keyword.key == "break":

@@ -62,7 +62,7 @@ class Backend(ABC, Generic[InstructionT]):
             if line.number is not None:
                 self.enter(TableEntry(str(line.number), EntryKind.LINE, self.code.here, line.span))
             self.enter_symbols(line)
-            with self.code.statement(line.span):
+            with self.code.mark_statement(line.span):
                 for statement in line.statements:
                     self.statement(statement)
         if self.program.needs_halt:
