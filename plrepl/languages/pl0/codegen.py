@@ -71,9 +71,7 @@ class CodeGenerator:
         self.parser = parser
         self.symbols = parser.symbols
         self.builder: CodeBuilder[Instruction] = CodeBuilder(parser, origin)
-        self.mark_statement = (
-            self.builder.mark_statement
-        )  # `with code.mark_statement():` is one `step`
+        self.mark_statement = self.builder.mark_statement  # what it wraps is one `step`
         self.block = self.main_block = BlockState()
         self._outer: list[tuple[BlockState, Scope | None]] = []
 
