@@ -21,6 +21,10 @@ _ENDINGS = {StopReason.FAULT: "fault", StopReason.ENDLESS: "limit", StopReason.L
 class Error(PlreplError):
     """A file that cannot be read or compiled, or a request that cannot be met."""
 
+    def __init__(self, *args: object) -> None:
+        super().__init__(str(args[0]) if args else "")
+        self.args = args  # scripts may raise it with any arguments, like a built-in exception
+
 
 class Debugger:
     """A program, paused before its first statement.

@@ -64,3 +64,8 @@ def test_faults_and_limits_are_statuses():
 def test_all_that_cannot_be_done_is_one_exception(attempt, cause):
     with pytest.raises(Error, match=cause):
         attempt()
+
+
+@pytest.mark.parametrize("args", [(), ("one",), ("one", 2, 3)])
+def test_error_takes_any_arguments(args):
+    assert (plrepl.Error(*args).args, str(plrepl.Error(*args))) == (args, str(Exception(*args)))
