@@ -23,10 +23,6 @@ _MAX_SETTING = 255
 Table = Mapping[str, object]
 
 
-class DialectError(UserError):
-    """A mistake in a dialect file."""
-
-
 @cache
 def load_built_in(name: str) -> Dialect:
     with open(os.path.join(os.path.dirname(__file__), "dialects", f"{name}.toml"), "rb") as file:
@@ -34,7 +30,7 @@ def load_built_in(name: str) -> Dialect:
 
 
 def dialect_from_table(name: str, table: Table) -> Dialect:
-    """Check a parsed dialect file, and make the dialect. Raises DialectError."""
+    """Check a parsed dialect file, and make the dialect. Raises UserError."""
     table = {_one_of(key, (*_SETTINGS, *_TABLES), "a setting"): table[key] for key in table}
     parent = Dialect("", FrameLayout(), {}, {}, {})
     if "based_on" in table:
@@ -43,13 +39,13 @@ def dialect_from_table(name: str, table: Table) -> Dialect:
     instructions = _read_instructions(_subtable(table, "instructions"), parent.instructions)
     if not instructions:
         hint = f'start it with based_on = "{DEFAULT}", or add an [instructions] table'
-        raise DialectError("it has no instructions", hint)
+        raise UserError("it has no instructions", hint)
     extensions = _read_instructions(_subtable(table, "extensions"), {})
     spellings = {*instructions, *extensions}
     for spelling in (*instructions, *extensions):
         if spelling.number is not None and Spelling(spelling.mnemonic) in spellings:
             message = f"{spelling.mnemonic} is both one operation and a numbered family"
-            raise DialectError(message, "mnemonics ignore case; rename one of them")
+            raise UserError(message, "mnemonics ignore case; rename one of them")
     mnemonics = {spelling.mnemonic for spelling in spellings}
     opcodes = _read_opcodes(_subtable(table, "opcodes"), parent.opcodes, mnemonics)
     return Dialect(name, _read_layout(table, parent.layout), instructions, opcodes, extensions)
@@ -62,14 +58,14 @@ def _read_layout(table: Table, layout: FrameLayout) -> FrameLayout:
             cells = [_one_of(cell, (*_LINKS, "result"), "a cell of the header") for cell in cells]
         if not isinstance(cells, list) or any(cells.count(link) != 1 for link in _LINKS):
             usual = ", ".join(f'"{link}"' for link in _LINKS)
-            raise DialectError("header must name each link once", f"the usual one is [{usual}]")
+            raise UserError("header must name each link once", f"the usual one is [{usual}]")
         _check_number(len(cells), "the length of header", len(_LINKS))
         layout = layout._replace(header=len(cells))
         static, dynamic, return_ = (cells.index(link) for link in _LINKS)
         layout = layout._replace(static_link=static, dynamic_link=dynamic, return_address=return_)
     free = table.get("top_is_free", layout.top_is_free)
     if not isinstance(free, bool):
-        raise DialectError("top_is_free must be true or false, without quotes")
+        raise UserError("top_is_free must be true or false, without quotes")
     base = _check_number(table.get("base", layout.base), "base")
     # Unless it is given, top keeps its distance from base.
     top = base + layout.top - layout.base
@@ -85,18 +81,18 @@ def _read_instructions(table: Table, inherited: Mapping[Spelling, Op]) -> dict[S
     for key, meaning in table.items():
         if not re.fullmatch(r"[A-Za-z][A-Za-z_]*", key):
             hint = 'a mnemonic is made of letters, as in JPC = "jpc" or OPR.2 = "add"'
-            raise DialectError(f"'{key}' is not a mnemonic", hint)
+            raise UserError(f"'{key}' is not a mnemonic", hint)
         if not isinstance(meaning, dict):
             given[Spelling(key.upper())] = _read_operation(key, meaning)
             continue
         for number, selected in meaning.items():
             if not re.fullmatch(r"-?[0-9]{1,9}", number):
-                raise DialectError(f"in {key}.{number}, '{number}' is not a number")
+                raise UserError(f"in {key}.{number}, '{number}' is not a number")
             op = _read_operation(f"{key}.{number}", selected)
             given[Spelling(key.upper(), int(number))] = op
             if op in WITH_OPERAND:
                 message = f"{key}.{number} cannot be '{selected}', which needs the operand itself"
-                raise DialectError(message, "give it a mnemonic of its own")
+                raise UserError(message, "give it a mnemonic of its own")
     # A mnemonic stands for one operation or for a numbered family, so either replaces the other.
     singles = {spelling.mnemonic for spelling in given if spelling.number is None}
     families = {spelling.mnemonic for spelling in given} - singles
@@ -114,7 +110,7 @@ def _read_opcodes(table: Table, inherited: Mapping[str, int], defined: set[str])
     opcodes = {mnemonic: n for mnemonic, n in inherited.items() if mnemonic in defined}
     known = sorted(defined)
     if len(table) > _MAX_SETTING + 1:
-        raise DialectError(f"there are more opcodes than the {_MAX_SETTING + 1} that can exist")
+        raise UserError(f"there are more opcodes than the {_MAX_SETTING + 1} that can exist")
     for key, opcode in table.items():
         mnemonic = _one_of(key, known, "a mnemonic of [instructions]")
         opcodes[mnemonic] = _check_number(opcode, f"the opcode of {key}")
@@ -122,33 +118,33 @@ def _read_opcodes(table: Table, inherited: Mapping[str, int], defined: set[str])
     for mnemonic, opcode in opcodes.items():
         if (first := by_opcode.setdefault(opcode, mnemonic)) != mnemonic:
             message = f"{first} and {mnemonic} both have opcode {opcode}"
-            raise DialectError(message, f'renumber one, or drop it with {first} = "none"')
+            raise UserError(message, f'renumber one, or drop it with {first} = "none"')
     return opcodes
 
 
 def _subtable(table: Table, key: str) -> Table:
     inner = table.get(key, {})
     if not isinstance(inner, dict):
-        raise DialectError(f"{key} must be a table", f"start it with the line [{key}]")
+        raise UserError(f"{key} must be a table", f"start it with the line [{key}]")
     for setting in _SETTINGS:
         if setting in inner:
-            raise DialectError(f"{setting} is inside [{key}]", "move it above the first table")
+            raise UserError(f"{setting} is inside [{key}]", "move it above the first table")
     return inner
 
 
 def _check_number(value: object, description: str, minimum: int = 0) -> int:
     if type(value) is not int or not minimum <= value <= _MAX_SETTING:
-        raise DialectError(f"{description} must be a whole number from {minimum} to {_MAX_SETTING}")
+        raise UserError(f"{description} must be a whole number from {minimum} to {_MAX_SETTING}")
     return value
 
 
 def _one_of(value: object, choices: Sequence[str], description: str) -> str:
-    """Return the choice that equals `value`, ignoring case. Raises DialectError."""
+    """Return the choice that equals `value`, ignoring case. Raises UserError."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     if isinstance(value, str) and value.lower() in by_lower_case:
         return by_lower_case[value.lower()]
     hint = "choose from " + ", ".join(choices)
     if not isinstance(value, str):
-        raise DialectError(f"{description} must be a name in quotes", hint)
+        raise UserError(f"{description} must be a name in quotes", hint)
     hint = did_you_mean(closest_match(value[:40], choices)) or hint
-    raise DialectError(f"'{value[:40]}' is not {description}", hint)
+    raise UserError(f"'{value[:40]}' is not {description}", hint)

@@ -13,12 +13,16 @@ from plrepl.common.text import escape_controls
 
 
 def report_diagnostics(diagnostics: Iterable[Diagnostic], source: Source) -> None:
-    for diagnostic in in_source_order(diagnostics):
+    if not (ordered := in_source_order(diagnostics)):
+        return
+    from plrepl.views.carets import diagnostic_pieces, source_line
+
+    width = 100
+    if sys.stderr.isatty():
         from shutil import get_terminal_size
 
-        from plrepl.views.carets import diagnostic_pieces, source_line
-
-        width = get_terminal_size().columns if sys.stderr.isatty() else 100
+        width = get_terminal_size().columns
+    for diagnostic in ordered:
         line = source_line(source, diagnostic.span.line)
         _write(diagnostic_pieces(diagnostic, source.name, line, width))
 

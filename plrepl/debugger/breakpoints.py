@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from plrepl.common.errors import CompileError, UserError
+from plrepl.common.errors import CompileError, PlreplError, UserError
 from plrepl.debugger import locations
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
@@ -191,7 +191,7 @@ class Breakpoints:
                 watch.frame = inspector.outermost_frame()
                 try:
                     watch.place = find_place(self._language, inspector, watch.where, watch.frame)
-                except (UserError, CompileError, Fault):
+                except PlreplError:
                     del self.points[watch.number]
                     notes.append(f"Watch {watch.number} is deleted: there is no {watch.where} now.")
         return notes

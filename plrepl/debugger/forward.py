@@ -66,7 +66,8 @@ def over_calls(timeline: Timeline, count: int, callee: Frame | None = None) -> S
     inspector = timeline.inspector
     if callee:
         yield from out_of(timeline, callee)
-        count -= timeline.at_statement
+        if timeline.at_statement:
+            count -= 1
     for _ in range(count):
         depth = inspector.depth()
         while True:

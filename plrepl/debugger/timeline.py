@@ -105,7 +105,8 @@ class Timeline:
     def drop_future(self) -> int:
         """Forget the later steps, and count them. Queued input stays, but not that from prompts."""
         dropped, self.furthest = self.furthest - self.step, self.step
-        self.revision += dropped > 0
+        if dropped > 0:
+            self.revision += 1
         del self.events[self.applied :]
         self._checkpoints.drop_after(self.now)
         self.transcript.drop_after(self.step)

@@ -331,13 +331,13 @@ class Shell:
             self._count_error()
             self.show_diagnostics(failure.source, failure.diagnostics)
         except PlreplError as problem:
-            self.show_error(UserError(problem.message, problem.hint))
+            self.show_error(problem)
         except BrokenPipeError:
             raise
         except Exception as bug:
             self.show_error(describe_bug(bug))
 
-    def show_error(self, problem: UserError) -> None:
+    def show_error(self, problem: PlreplError) -> None:
         self._count_error()
         self.show(text_from_pieces(error_pieces(problem)))
 

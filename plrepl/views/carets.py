@@ -7,7 +7,7 @@ import unicodedata
 from functools import lru_cache
 
 from plrepl.common.diagnostics import Diagnostic
-from plrepl.common.errors import UserError
+from plrepl.common.errors import PlreplError
 from plrepl.common.source import Source, Span
 from plrepl.common.text import escape_controls
 
@@ -73,7 +73,7 @@ def excerpt_pieces(span: Span, line: str | None, style: str, width: int) -> Piec
     ]
 
 
-def error_pieces(error: UserError) -> Pieces:
+def error_pieces(error: PlreplError) -> Pieces:
     message = escape_controls(error.message) + "\n"
     return [("error: ", "error"), (message, "message"), *_hint_pieces(error.hint)]
 
