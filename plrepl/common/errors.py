@@ -14,7 +14,7 @@ class PlreplError(Exception):
 
 
 class UserError(PlreplError):
-    """A user's request that cannot be carried out. Nothing has changed."""
+    """A user's request that cannot be done. Nothing has changed."""
 
     @property
     def diagnostic(self) -> Diagnostic:

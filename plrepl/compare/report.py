@@ -55,8 +55,8 @@ class ComparisonReport:
             values = {0: "no value was", 1: "only 1 value was"}.get(count)
             extent = f"{values or f'only {count:,} values were'} compared"
             return f"{code} and {source} both stopped for {adjective} input: {extent}"
-        caveat = "" if count else " in how it ends, but no value was compared"
-        return f"{code} agrees with {source}{caveat}"
+        remark = "" if count else " in how it ends, but no value was compared"
+        return f"{code} agrees with {source}{remark}"
 
     @property
     def is_weak_agreement(self) -> bool:

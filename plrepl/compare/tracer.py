@@ -36,7 +36,7 @@ class StepKind(Enum):
     NO_OP = auto()  # a label, or the end of a line
     HALT = auto()
     FAULT = auto()
-    STUCK = auto()  # where tracing gives up
+    STUCK = auto()  # where tracing stops
 
 
 _KIND_BY_FLOW = {

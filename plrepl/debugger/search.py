@@ -75,7 +75,7 @@ def next_match(matches: Matches[FoundT]) -> Search[tuple[int, FoundT] | None]:
 
 
 def preserving_position(timeline: Timeline, search: Search[FoundT]) -> Search[FoundT]:
-    """Run a search, and then go back to where it began. If it is abandoned, nothing moves."""
+    """Run a search, and then go back to where it began. If it is cancelled, nothing moves."""
     timeline.checkpoint()
     start = timeline.now
     result = yield from search

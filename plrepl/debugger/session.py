@@ -1,7 +1,7 @@
 """`Session`, the one object through which every front end drives the debugger.
 
-Its methods take and return plain data. A request that cannot be met raises a `PlreplError`, and
-changes nothing. The class only coordinates: each section names the module that does the work.
+Moves, frames, variables and breakpoints come back as plain records. A request that is not possible
+raises a `PlreplError`, and changes nothing. Each section names the modules that it uses.
 """
 
 from __future__ import annotations
@@ -51,7 +51,7 @@ _FEW_WRITES = 8
 
 
 class _MoveStart(NamedTuple):
-    """The state when a move began, from which its changes are worked out."""
+    """The state when a move began, from which its changes are found."""
 
     state: object
     step: int

@@ -17,7 +17,7 @@ class SourceFile:
     def read(self) -> Source:
         """Return the text as it is on the disk now."""
         if self.path is None:
-            raise UserError("no file has been loaded", "load FILE")
+            raise UserError("no file has been loaded", "use 'load FILE'")
         return read_source(self.path, self.encoding)
 
     def read_if_changed(self) -> Source | None:

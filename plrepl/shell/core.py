@@ -106,7 +106,7 @@ class Shell:
         self.question = Question(f"{prompt} (y/n) ", if_yes, at_end_of_input)
 
     def close(self) -> None:
-        """Do what was put off until the end, such as writing a recording."""
+        """Do what was left until the end, such as writing a recording."""
         if self.journal.on_closing:
             with self.reporting():
                 self.show(self.journal.on_closing())
@@ -181,7 +181,7 @@ class Shell:
 
     def proceed(self, *, pause: bool = False) -> None:
         """While `session.busy`, run the move for one more budget, or else pause it."""
-        with self.journal.amending(self.session), self.reporting():
+        with self.journal.continuing(self.session), self.reporting():
             stop = self.session.pause() if pause else self.session.proceed()
             self.show(self._report_resumed(stop))
 

@@ -166,4 +166,4 @@ def misspelling_hint(session: Session, text: str) -> str:
     if word in ("check", "compare", "trace", "test", "export", "tutorial", "plrepl"):
         return f"plrepl {word.replace('plrepl', 'FILE')} is typed in your terminal, after 'quit'"
     near = closest_match(word, (name for name in COMMANDS if name[0] == word[0].lower()))
-    return f"did you mean the command {near}?" if near and near != word else ""
+    return f"did you mean the command '{near}'?" if near and near != word else ""

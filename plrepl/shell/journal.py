@@ -20,7 +20,7 @@ INTERRUPTED_AT = "^C at step "
 
 @dataclass
 class JournalEntry:
-    """An entry, an answer or a key, and what came of it."""
+    """An entry, an answer or a key, and its result."""
 
     text: str
     is_input: bool = False  # the program was reading
@@ -35,11 +35,11 @@ class Journal:
     def __init__(self, settings: ShellSettings, lang: str) -> None:
         self.settings = settings  # these two as they were at the start
         self.lang = lang
-        self.script = ""  # the lecture that the shell has broken out of
+        self.script = ""  # the lecture that this shell was opened from
         self.disk = FileSystem()
         self.on_closing: Callable[[], View] | None = None
         self.entries: list[JournalEntry] = []
-        self.current = JournalEntry("")  # what is being carried out
+        self.current = JournalEntry("")  # the one that is running
 
     @property
     def sources(self) -> list[str]:
@@ -71,7 +71,7 @@ class Journal:
                 self.entries.append(entry)
 
     @contextmanager
-    def amending(self, session: Session) -> Iterator[None]:
+    def continuing(self, session: Session) -> Iterator[None]:
         """Add what happens inside to the last entry, whose move had used up its budget."""
         last_stop = session.last_stop
         self.current = self.entries[-1] if self.entries else JournalEntry("")

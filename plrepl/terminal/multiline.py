@@ -45,8 +45,8 @@ def find_submission(shell: Shell, text: str, *, is_pasted: bool) -> Submission |
     progress = shell.progress(text.rstrip())
     empty_lines = text[len(text.rstrip()) :].count("\n")
     if progress.stage is Stage.UNFINISHED:
-        is_abandoned = empty_lines >= (_EMPTY_LINES_TO_END_BLOCK if progress.is_block else 1)
-        needs_more = not (is_abandoned or (is_pasted and has_commands(shell, text)))
+        is_ended = empty_lines >= (_EMPTY_LINES_TO_END_BLOCK if progress.is_block else 1)
+        needs_more = not (is_ended or (is_pasted and has_commands(shell, text)))
     else:
         needs_more = progress.stage is Stage.MAY_CONTINUE and not (empty_lines or is_pasted)
     return None if needs_more else Submission(text.rstrip())

@@ -109,7 +109,7 @@ def test_a_one_letter_alias_is_the_variable_unless_paused(shell):
 
 
 def test_a_slip_in_a_command_is_named(shell):
-    assert "did you mean the command continue?" in shell("contniue")
+    assert "did you mean the command 'continue'?" in shell("contniue")
     assert "the command" not in shell("var n;", "var n;")
 
 

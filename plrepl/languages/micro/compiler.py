@@ -30,7 +30,7 @@ class MicroCompiler(InfixParser):
         self.emitter = emitter
         self.code = emitter.code
         self.is_entry = is_entry  # at the prompt, the last `;` and the `!` may be left out
-        self.in_condition = False  # in a condition, a comparison may stand in parentheses
+        self.in_condition = False  # in a condition, a comparison may be in parentheses
 
     @rule
     def program(self) -> None:
@@ -131,7 +131,7 @@ class MicroCompiler(InfixParser):
     # ---- Error recovery
 
     def _recover_from_missing_semicolon(self) -> None:
-        """Report what stands in place of the `;`, and skip to the next statement."""
+        """Report what is in place of the `;`, and skip to the next statement."""
         cursor = self.cursor
         if cursor.at_end or cursor.at("!") or self.is_at_statement():
             self.report_missing("';'", "every statement ends with a semicolon")

@@ -160,7 +160,7 @@ def _fault_score(decoding: Decoding) -> tuple[int, ...]:
 
 
 def _has_echo(decoding: Decoding) -> bool:
-    """Return whether the code writes what it has just read, and leaves a value beneath.
+    """Return whether the code writes what it has just read, and leaves a value below.
 
     wirth's write and newline look like this in wirth84, where the values left would hide a fault.
     """

@@ -35,7 +35,7 @@ class PCodeInspector(LinkedInspector):
         return self.machine.base
 
     def return_value(self, function: Scope) -> Value:
-        """Read a function's result. It is beneath the arguments, which are still on the stack."""
+        """Read a function's result. It is below the arguments, which are still on the stack."""
         for symbol in function.cells:
             if symbol.kind is SymbolKind.RESULT:
                 first = self.top + 1 + symbol.address

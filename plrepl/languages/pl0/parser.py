@@ -54,7 +54,7 @@ def is_increment(first: Token, second: Token) -> bool:
 
 
 class Trial(NamedTuple):
-    """The limits at which the parser abandons a trial of a repair. See `recovery.repairs`."""
+    """The limits at which the parser stops trying a repair. See `recovery.repairs`."""
 
     error_limit: int
     unrepaired: int  # how many errors come before the repair

@@ -133,7 +133,7 @@ class Statements:
         parser = self.parser
         if parser.at(";") and parser.is_keyword(1, *keys):
             parser.advance()
-        # No name can stand here, so the word is a keyword even if the program declares it.
+        # No name can be here, so the word is a keyword even if the program declares it.
         if not parser.at(*keys) or parser.peek().key == ":=":
             return False
         parser.check_extension(f"'{parser.token.key}'", code=Error.AFTER_STATEMENT)
@@ -541,7 +541,7 @@ class Statements:
     # ---- Error recovery that needs the grammar rules
 
     def _recover_in_sequence(self, after_empty: bool) -> None:
-        """Report what stands in place of the ';' after a statement, and read past it."""
+        """Report what is in place of the ';' after a statement, and read past it."""
         parser = self.parser
         if parser.at("var", "const") and not parser.panic_mode:
             hint = "move it above the 'begin' of its procedure or program"

@@ -1,4 +1,4 @@
-"""Splits SML into rows, and settles what a row means where that depends on the other rows."""
+"""Splits SML into rows, and decides what a row means where that depends on the other rows."""
 
 import re
 from itertools import groupby

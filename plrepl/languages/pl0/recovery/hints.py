@@ -42,9 +42,9 @@ class UndeclaredName(Diagnostic):
 def closest_name(word: str, candidates: list[str]) -> str | None:
     """Return the best correction. Anagrams come first, as `closest_match` misses short ones."""
     letters = sorted(word.lower())
-    anagrams = (c for c in candidates if len(c) == len(word) and sorted(c.lower()) == letters)
+    same_letters = (c for c in candidates if len(c) == len(word) and sorted(c.lower()) == letters)
     short = (c for c in candidates if len(c) <= 100)
-    return next(anagrams, None) or closest_match(word[:100], short)
+    return next(same_letters, None) or closest_match(word[:100], short)
 
 
 def suggest_name(name: Token, candidates: list[str]) -> str:
