@@ -22,6 +22,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "printing": native.printing,
     "conditions": native.conditions,
     **{f"stepper-{lang}": partial(steppers.stepper, lang) for lang in steppers.MACHINES},
+    **{f"blocks-{lang}": partial(steppers.accelerated, lang) for lang in steppers.ACCELERATED},
     "redraw": redraw.redraw,
     "travel": travel.travel,
     "entry": scaling.entry,

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from functools import partial
-from statistics import median
 
 from benchmarks.baselines import in_c
 from benchmarks.table import Row, speeds
 from benchmarks.timing import in_fresh_process, side_by_side
-from benchmarks.workloads import continued
+from benchmarks.workloads import Prepare, continued
+from plrepl.debugger.session import Session
 
 TITLES = {
     "primes": "prime counting",
@@ -18,8 +18,10 @@ TITLES = {
     "sort": "quicksort",
 }
 _STEPS = 2_000_000_000
-_STEPS_IN_C = 200_000_000  # it has nothing to warm up, so a shorter run has the same rate
-_PRINTING_ROUNDS = 100
+_CONDITION_STEPS = 1_000_000_000
+_PRINTING_STEPS = 50_000_000
+_SHARE_IN_C = 10  # it has nothing to warm up, so a tenth of the run has the same rate
+_INNER_LINE = "16"
 
 
 def rounds_for(program: str, steps: int) -> int:
@@ -30,41 +32,50 @@ def rounds_for(program: str, steps: int) -> int:
     return steps // ours.steps + 1
 
 
-def _cold(
-    program: str, rounds: int, *, native: bool = True, stop: tuple[str, str] | None = None
-) -> float:
+def _cold(program: str, rounds: int, prepare: Prepare | None = None) -> float:
     """Seconds a step, with the import of wasmtime and the translation counted in."""
-    run = partial(continued, program, rounds, native=native, stop=stop)
-    return in_fresh_process(run).step_seconds
+    return in_fresh_process(partial(continued, program, rounds, prepare)).step_seconds
 
 
 def _in_c(program: str, rounds: int) -> float:
     return in_c(program, rounds).step_seconds
 
 
-def against_c(program: str) -> Iterator[Row]:
-    rounds = rounds_for(program, _STEPS)
+def _row(
+    what: str, program: str, steps: int, at_least: float, prepare: Prepare | None = None
+) -> Row:
+    rounds = rounds_for(program, steps)
     ours, theirs = side_by_side(
-        partial(_cold, program, rounds), partial(_in_c, program, rounds * _STEPS_IN_C // _STEPS)
+        partial(_cold, program, rounds, prepare), partial(_in_c, program, rounds // _SHARE_IN_C)
     )
-    yield speeds(f"`continue`, {TITLES[program]}; against C", 1 / ours, 1 / theirs, at_least=3)
+    return speeds(f"`continue`, {what}; against C", 1 / ours, 1 / theirs, at_least)
+
+
+def against_c(program: str) -> Iterator[Row]:
+    yield _row(TITLES[program], program, _STEPS, 3)
 
 
 def printing() -> Iterator[Row]:
-    ours, stepper, in_c = side_by_side(
-        partial(_cold, "printing", _PRINTING_ROUNDS),
-        partial(_cold, "printing", _PRINTING_ROUNDS, native=False),
-        partial(_in_c, "printing", _PRINTING_ROUNDS),
-    )
-    yield speeds("`continue`, printing loop; against `--no-native`", 1 / ours, 1 / stepper, 1)
-    yield speeds("`continue`, printing loop; against C", 1 / ours, 1 / in_c)
+    yield _row("printing loop", "printing", _PRINTING_STEPS, 0.2)
+
+
+def _break_if(session: Session) -> None:
+    session.add_breakpoint(_INNER_LINE, "k = 5000")
+
+
+def _watch_if(session: Session) -> None:
+    session.add_watch("k", "k = 5000")
+
+
+def _ignore(session: Session) -> None:
+    session.ignore_breakpoint(session.add_breakpoint(_INNER_LINE).number, _STEPS)
 
 
 def conditions() -> Iterator[Row]:
-    """Breakpoints whose conditions never hold, in the inner and the outer loop."""
-    # In the inner one both sides run the stepper alone, so its target leaves room for noise.
-    for apart, line, rounds, target in ((9, 16, 1, 0.95), (1800, 17, 15, 1)):
-        run = partial(_cold, "counting", rounds, stop=(str(line), "n < 0"))
-        ours, stepper = side_by_side(run, partial(run, native=False), tries=7, pick=median)
-        what = f"`continue`, a condition tried every {apart:,} steps; against `--no-native`"
-        yield speeds(what, 1 / ours, 1 / stepper, at_least=target)
+    """A breakpoint or a watch in the inner loop, which never stops the run."""
+    for what, prepare in (
+        ("`break if`", _break_if),
+        ("`watch if`", _watch_if),
+        ("`ignore`", _ignore),
+    ):
+        yield _row(f"{what} tried every 9 steps", "counting", _CONDITION_STEPS, 1, prepare)

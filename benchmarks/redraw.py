@@ -69,6 +69,6 @@ def redraw() -> Iterator[Row]:
     for program, title in _PROGRAMS.items():
         # A theme with a background of its own has the most to paint.
         cost = median(step_costs(program, "dark"))
-        yield latency(f"a step and a full redraw at 120 x 40: {title}", cost, at_most_ms=16)
+        yield latency(f"a step and a full redraw at 120 x 40: {title}", cost, at_most_ms=8)
     cost = median(step_costs("fib.pl0", "dark", from_blank=True))
     yield latency("a step with all 4,800 cells sent again, as after a resize", cost)

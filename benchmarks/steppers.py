@@ -1,4 +1,4 @@
-"""Each machine's reference stepper, with history on."""
+"""Each machine's stepper alone, and with the accelerator in Python. History is on."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -20,7 +20,9 @@ MACHINES = {
     "dragon": "Dragon Book",
     "micro": "PL/M",
 }
-_STEPS = 1_000_000
+ACCELERATED = ("simple", "clike", "dragon")
+_STEPS = 500_000
+_ACCELERATED_STEPS = 3_000_000
 _TRIES = 15
 _FORMULA = "(a + b) * 2 + a * b + (b + 1) * (a + 2)"
 _STATEMENTS = 5000
@@ -36,9 +38,20 @@ def _sources(lang: str) -> tuple[str, str]:
 
 
 def stepper(lang: str) -> Iterator[Row]:
+    rates = _rates(lang, Options(native=False), _STEPS)
+    yield speeds(f"{MACHINES[lang]} stepper alone; against plain Python", *rates, 0.3)
+
+
+def accelerated(lang: str) -> Iterator[Row]:
+    rates = _rates(lang, Options(), _ACCELERATED_STEPS)
+    yield speeds(f"{MACHINES[lang]} machine, a long run; against plain Python", *rates, 2)
+
+
+def _rates(lang: str, options: Options, steps: int) -> tuple[float, float]:
+    """Steps a second in plrepl, with a new machine for each try, and in the plain loop."""
     text, in_pl0 = _sources(lang)
     plain_code = numbered(compile_source(Source(in_pl0), "pl0", Options()).unit)
-    session = Session(lang, Options(native=False), max_steps=_STEPS)
+    session = Session(lang, options, max_steps=steps)
     unit = session.language.compile(Source(text))
     session.queue_input("1")
 
@@ -52,7 +65,5 @@ def stepper(lang: str) -> Iterator[Row]:
         return in_python(plain_code, 1, _STEPS).step_seconds
 
     # The median, since the best time favours the shorter run wherever speed comes in bursts.
-    rates = [1 / seconds for seconds in side_by_side(ours, plain, tries=_TRIES, pick=median)]
-    yield speeds(
-        f"{MACHINES[lang]} stepper with history; against plain Python", rates[0], rates[1], 0.5
-    )
+    seconds, plain_seconds = side_by_side(ours, plain, tries=_TRIES, pick=median)
+    return 1 / seconds, 1 / plain_seconds

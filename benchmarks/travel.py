@@ -52,6 +52,6 @@ def travel() -> Iterator[Row]:
         rounds = _STEPS * 101 // 100 // continued(program, 1).steps + 1
         costs = in_fresh_process(partial(_travel, program, rounds))
         after = f"after 10^9 steps of {TITLES[program]}"
-        yield latency(f"slowest `back` {after}", costs.back, at_most_ms=50)
-        yield latency(f"slowest `seek` {after}", costs.seek, at_most_ms=50)
+        yield latency(f"slowest `back` {after}", costs.back, at_most_ms=25)
+        yield latency(f"slowest `seek` {after}", costs.seek, at_most_ms=25)
         yield Row(f"peak memory {after}", "", "", costs.megabytes, "MB", at_most=150)

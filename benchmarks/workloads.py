@@ -4,6 +4,7 @@ Each PL/0 program reads a number of rounds, and does the same work in each. It h
 `report`, called once at the end, and a variable `spare`, which is set once at the start.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from time import process_time
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from plrepl.languages.program import Unit
 from plrepl.running.loader import compile_file
 
 PROGRAMS = Path(__file__).with_name("programs")
+Prepare = Callable[[Session], None]
 
 
 class Timed(NamedTuple):
@@ -37,9 +39,9 @@ def expect(stop: StopEvent, reason: StopReason) -> None:
         raise RuntimeError(f"expected {reason.name}, but the move ended with {stop}")
 
 
-def armed(program: str, rounds: int, *, native: bool = True) -> Session:
+def armed(program: str, rounds: int) -> Session:
     """Paused before the first round, with a breakpoint on `report` and a watch on `spare`."""
-    session = Session("pl0", Options(native=native))
+    session = Session("pl0", Options())
     session.queue_input(str(rounds))
     session.load(compiled(program))
     session.step(2)
@@ -48,13 +50,11 @@ def armed(program: str, rounds: int, *, native: bool = True) -> Session:
     return session
 
 
-def continued(
-    program: str, rounds: int, *, native: bool = True, stop: tuple[str, str] | None = None
-) -> Timed:
-    """Time `continue` up to `report` and on to the end. `stop` is a conditional breakpoint."""
-    session = armed(program, rounds, native=native)
-    if stop:
-        session.add_breakpoint(*stop)
+def continued(program: str, rounds: int, prepare: Prepare | None = None) -> Timed:
+    """Time `continue` up to `report` and on to the end. `prepare` may add more breakpoints."""
+    session = armed(program, rounds)
+    if prepare:
+        prepare(session)
     started = process_time()
     expect(session.resume(), StopReason.HIT)
     expect(session.resume(), StopReason.HALTED)

@@ -7,8 +7,6 @@ from plrepl.machines.protocol import Fault
 
 MIN_INT = -(2**31)
 MAX_INT = 2**31 - 1
-# Python compares small numbers much faster than large ones, so the steppers test this first.
-MAX_SMALL_INT = 2**30 - 1
 
 
 def overflow(value: int) -> Fault:

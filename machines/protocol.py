@@ -8,15 +8,19 @@ define, which shows in the start-up time.
 """
 
 import re
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from plrepl.common.errors import PlreplError
+from plrepl.machines.output import Channel, Output, OutputEvent
 
 MAX_CELLS = 1_000_000
 MAX_EVALUATION_STEPS = 5_000_000
+# A time slice ends early once slow instructions have cost this many steps, so that Ctrl-C can act.
+_MAX_COST_PER_SLICE = 50_000
 
 # An address; a register's name, such as "acc"; or an address and indices into the array there.
 Cell = int | str | tuple[int, ...]
@@ -26,6 +30,9 @@ Value = Any
 SavedState = Any  # all the registers and memory
 SavedRegisters = Any  # only what is needed to resume a paused run
 InstructionT = TypeVar("InstructionT")
+# An instruction as the run loop takes it: the stepper's method, and two operands that may be None.
+Method = Callable[..., None]
+Operation = tuple[Method, Any, Any]
 
 
 class Namer(NamedTuple):
@@ -47,12 +54,35 @@ class Outcome(Enum):
     RESUMED = auto()  # code entered during a pause has ended, and the paused run is current again
 
 
+class StopFilter(ABC):
+    """A breakpoint or a watch that an accelerator may pass, if it can see that it will not stop.
+
+    A hit is an arrival at one of `addresses`, or a change to one of `cells`, at which the condition
+    is true. The machine may always stop instead, and the debugger then decides.
+    """
+
+    addresses: frozenset[int] = frozenset()
+    cells = range(0)
+    condition: tuple[Any, ...] = ()  # the machine's own code, which leaves a truth value
+    base: int | None = None  # of the frame in which to evaluate it; None for the innermost
+    # If this is given, that frame must also be the innermost, with pc at one of these addresses.
+    valid_at: frozenset[int] | None = None
+
+    @abstractmethod
+    def hits_to_ignore(self) -> int: ...
+
+    @abstractmethod
+    def passed(self, hits: int) -> None:
+        """Record an accelerated run, which has ignored this many hits and may have set `cells`."""
+
+
 class StopConditions(NamedTuple):
     """The conditions on which `Machine.run` returns before its budget is used up."""
 
     addresses: frozenset[int] = frozenset()  # on arrival at one, but never before the first step
     cells: frozenset[Cell] = frozenset()  # after a write to one
     return_base: int = -1  # after a return from a frame with this base or a lower one
+    filters: tuple[StopFilter, ...] = ()  # more addresses and cells; see `Machine.accepts_filters`
 
 
 NO_STOPS = StopConditions()
@@ -66,26 +96,14 @@ class Fault(PlreplError):
         self.code = code
 
 
+class _InputNeeded(PlreplError):
+    """Leaves an instruction that has to wait for input. Only the run loop sees it."""
+
+
 def stack_overflow() -> Fault:
     message = f"stack overflow: the stack has reached its limit of {MAX_CELLS:,} cells"
     hint = "a recursion needs a case in which it does not call itself"
     return Fault("stack-overflow", message, hint)
-
-
-class Channel(Enum):
-    OUTPUT = auto()  # the program wrote text; the event's `value` is the number in it, if any
-    STORE = auto()  # a value was stored, while `Machine.records_stores` is on
-    UNSET = auto()  # a cell was read before it was assigned; the event's `value` is the cell
-
-
-class OutputEvent(NamedTuple):
-    """Output from the instruction at `address`. `step` is the step count after it had run."""
-
-    step: int
-    address: int
-    channel: Channel
-    text: str
-    value: Value = None
 
 
 class DataFlow(Enum):
@@ -147,6 +165,13 @@ class Predictor(Protocol):
     def explain(self, m: Any, name: Namer) -> str: ...
 
 
+class Accelerator(Protocol):
+    """Runs the ordinary case faster than the stepper does, and leaves all else to the stepper."""
+
+    def advance(self, m: Any, budget: int, stops: StopConditions) -> Outcome:
+        """Do exactly what `Machine.execute` does, but perhaps pause sooner."""
+
+
 # An input method or a word processor may replace a comma, a sign or a point by one of these.
 _INPUT_REPLACEMENTS = str.maketrans("，、－−–＋．", ",,---+.", "\ufeff\u200b")
 
@@ -157,48 +182,130 @@ def split_input(text: str) -> list[str]:
 
 
 class Machine(ABC, Generic[InstructionT]):
-    """The base of all virtual machines. A subclass adds registers, memory and `execute`."""
+    """The base of all virtual machines.
+
+    Each machine's `stepper.py` adds its registers, its memory and a method for each instruction.
+    Its `machine.py` then adds what only the debugger needs, such as snapshots.
+    """
 
     # The registers that "watch", "why" and "set" accept as cells.
     register_cells: tuple[str, ...] = ()
     # A code address is shown multiplied by this scale, and padded with zeros to this width.
     address_scale = 1
     address_width = 0
+    warm_up_steps = 200  # each run starts with this many on the stepper, before any accelerator
 
     def __init__(self) -> None:
         self.code: list[InstructionT | None] = []
+        self.operations: dict[int, Operation] = {}  # the code, decoded for the run loop
         self.code_version = 0
         self.pc = 0
+        self.top = 0  # of the stack, on a machine that has one
         self.steps = 0
         self.halted = True
         self.paused_runs: tuple[SavedRegisters, ...] = ()  # the innermost is last
         self.tape: list[str] = []  # the words of the input
         self.tape_position = 0
-        self.output: list[OutputEvent] = []
+        self.output: list[Output] = []
         self.records_stores = False
-        # During a replay nobody reads `output`, so a machine may skip writing it.
-        self.muted = False
+        self.muted = False  # during a replay, when nobody reads `output`
+        self.native = False  # whether to use an accelerator
+        self.accelerator: Accelerator | None = None
+        self.counts: dict[int, int] | None = None  # only during `run_counting`
         # While the caller runs in time slices, a machine whose steps are slow may pause early.
         self.is_time_sliced = False
+        self.allowance = sys.maxsize  # how much more `spend` may take before such a pause
+        # The run loop shares these with the instructions.
+        self.watched: frozenset[Cell] = frozenset()
+        self.return_base = -1
+        self.outcome: Outcome | None = None  # an instruction sets this to end the loop
 
-    # ---- Running
+    # ---- The run loop
 
     @abstractmethod
+    def operation_for(self, instruction: InstructionT) -> Operation:
+        """Decode an instruction: choose the stepper's method for it, and the arguments."""
+
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        """Run 1 to `budget` instructions on the reference stepper, and count them in `steps`.
+        """Run 1 to `budget` instructions on the stepper, and count them in `steps`.
 
         The instruction that halts counts as a step, and leaves the variables readable.
         """
+        self.watched, self.return_base, self.outcome = stops.cells, stops.return_base, None
+        operations, breakpoints, counts = self.operations, stops.addresses, self.counts
+        for step in range(self.steps + 1, self.steps + budget + 1):
+            address, top = self.pc, self.top
+            try:
+                method, first, second = operations[address]
+            except KeyError:
+                raise self.no_instruction(address) from None
+            self.pc = address + 1
+            try:
+                # Python makes these calls four times as fast as `method(self, *operands)`.
+                if first is None:
+                    method(self)
+                elif second is None:
+                    method(self, first)
+                else:
+                    method(self, first, second)
+            except Fault:
+                self.pc, self.top = address, top
+                raise
+            except _InputNeeded:
+                self.pc, self.top = address, top
+                return Outcome.NEEDS_INPUT
+            self.steps = step
+            if counts is not None:
+                counts[address] = counts.get(address, 0) + 1
+            if self.outcome is not None or self.pc in breakpoints:
+                break
+        return self.outcome or Outcome.PAUSED
 
-    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
-        """Do exactly what `execute` does. A machine that has an accelerator overrides this."""
-        return self.execute(budget, stops)
+    # ---- What instructions use. While one runs, its own address is pc - 1.
+
+    def halt(self) -> None:
+        """End the run, with pc at the instruction that halts."""
+        self.pc -= 1
+        self.outcome = Outcome.HALTED
+
+    def require_input(self) -> str:
+        """Return the next word of the input. If there is none, the instruction waits for it."""
+        word = self.next_input()
+        if word is None:
+            raise _InputNeeded("the program is waiting for input")
+        return word
+
+    def emit(self, channel: Channel, text: str, value: Value = None) -> None:
+        """Append an event to `output`."""
+        if not self.muted:
+            self.output.append(OutputEvent(self.steps + 1, self.pc - 1, channel, text, value))
+
+    def wrote(self, cells: range) -> None:
+        """Stop after this instruction if any of these cells is watched."""
+        watched = self.watched
+        few, many = (cells, watched) if len(cells) < len(watched) else (watched, cells)
+        if watched and any(isinstance(cell, int) and cell in many for cell in few):
+            self.outcome = Outcome.WATCHPOINT
+
+    def left_frame(self, base: int) -> None:
+        """Stop after this return if the debugger is waiting for it."""
+        if base <= self.return_base:
+            self.outcome = Outcome.RETURNED
+
+    def spend(self, steps: int) -> None:
+        """Account for slow work, which took as long as this many ordinary instructions."""
+        self.allowance -= steps
+        if self.allowance < 0 and self.outcome is None:
+            self.outcome = Outcome.PAUSED
+
+    # ---- Running
 
     def run(self, budget: int, stops: StopConditions = NO_STOPS) -> Outcome:
         """Run at most `budget` instructions, and return the reason for stopping. Raises Fault."""
         if self.halted:
             return Outcome.HALTED
-        outcome = self.execute_fast(budget, stops)
+        self.allowance = _MAX_COST_PER_SLICE if self.is_time_sliced else sys.maxsize
+        outcome = self._execute_fast(budget, stops)
         if outcome is Outcome.HALTED:
             if self.paused_runs:
                 self._resume_paused_run()
@@ -208,13 +315,37 @@ class Machine(ABC, Generic[InstructionT]):
 
     def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
         """Run as `run` does, and add to `counts` the number of times that each address ran."""
-        outcome = Outcome.PAUSED
-        while budget and outcome is Outcome.PAUSED:
-            address, steps_before = self.pc, self.steps
-            outcome = self.run(1)
-            counts[address] = counts.get(address, 0) + self.steps - steps_before
-            budget -= 1
-        return outcome
+        self.counts = counts
+        try:
+            return self.run(budget)
+        finally:
+            self.counts = None
+
+    def _execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
+        """Do what `execute` does, with the accelerator if the run is long enough."""
+        end = self.steps + budget
+        if not stops.filters:
+            if not self.native:
+                return self.execute(budget, stops)
+            outcome = self.execute(min(budget, self.warm_up_steps), stops)
+            if self.must_stop(outcome, end, stops):
+                return outcome
+        self.accelerator = self.accelerator or self.create_accelerator()
+        return self.accelerator.advance(self, end - self.steps, stops)
+
+    def must_stop(self, outcome: Outcome, end: int, stops: StopConditions) -> bool:
+        """Return whether a run that may last until step `end` has to return now."""
+        has_arrived = self.steps == end or self.pc in stops.addresses
+        return outcome is not Outcome.PAUSED or has_arrived or self.allowance < 0
+
+    def create_accelerator(self) -> Accelerator:
+        """Import and make the accelerator. Only a machine that sets `native` needs one."""
+        raise NotImplementedError
+
+    @property
+    def accepts_filters(self) -> bool:
+        """Whether `run` may be given `StopConditions.filters`."""
+        return False
 
     def no_instruction(self, address: int) -> Fault:
         return Fault("bad-jump", f"there is no instruction at {self.address_name(address)}")
@@ -226,6 +357,10 @@ class Machine(ABC, Generic[InstructionT]):
         self.code.extend([None] * (max(code, default=-1) + 1 - len(self.code)))
         for address, instruction in code.items():
             self.code[address] = instruction
+            if instruction is None:
+                self.operations.pop(address, None)
+            else:
+                self.operations[address] = self.operation_for(instruction)
         while self.code and self.code[-1] is None:
             self.code.pop()
         self.code_version += 1
@@ -264,6 +399,7 @@ class Machine(ABC, Generic[InstructionT]):
         try:
             self.load(code)
             self.jump(min(code), frame)
+            self.allowance = MAX_EVALUATION_STEPS
             outcome = self.execute(MAX_EVALUATION_STEPS, NO_STOPS)
             if outcome is Outcome.NEEDS_INPUT:
                 raise Fault("end-of-input", "the expression reads input")
@@ -381,11 +517,7 @@ class Machine(ABC, Generic[InstructionT]):
     def address_name(self, address: int) -> str:
         return f"{address * self.address_scale:0{self.address_width}}"
 
-    # ---- Input and output
-
-    def record_unset(self, step: int, address: int, cell: int) -> None:
-        """Record that the instruction at `address` read a cell that was never assigned."""
-        self.output.append(OutputEvent(step + 1, address, Channel.UNSET, "", cell))
+    # ---- Input
 
     def next_input(self) -> str | None:
         return self.tape[self.tape_position] if self.tape_position < len(self.tape) else None

@@ -13,13 +13,16 @@ from functools import cache, wraps
 from plrepl.machines.protocol import Fault
 
 Number = int | float
-Operation = Callable[[Number, Number], Number]
+Operator = Callable[[Number, Number], Number]
 
 MAX_DIGITS = 100_000
 # An integer of this many bits may be on either side of the limit.
 _MAX_BITS = math.ceil(MAX_DIGITS * math.log2(10))
 # Every larger float is a whole number, even if the exact result would have a fraction.
 _MAX_EXACT_FLOAT = 2**53
+# On smaller numbers an operator is fast, and its result is far from the limit.
+LARGE = 2**256
+_BITS_PER_STEP = 5
 
 
 def too_many_digits(description: str = "the result") -> Fault:
@@ -36,6 +39,11 @@ def check_size(value: Number) -> Number:
     return value
 
 
+def cost(value: Number) -> int:
+    """Return about how many ordinary instructions take as long as work on a long number."""
+    return int(value).bit_length() // _BITS_PER_STEP
+
+
 def int_if_exact(value: Number) -> Number:
     """Convert a float such as 3.0 to an integer, and return any other number unchanged."""
     if isinstance(value, float) and value.is_integer() and abs(value) <= _MAX_EXACT_FLOAT:
@@ -43,7 +51,7 @@ def int_if_exact(value: Number) -> Number:
     return value
 
 
-def _with_size_check(operation: Operation) -> Operation:
+def _with_size_check(operation: Operator) -> Operator:
     @wraps(operation)
     def checked_operation(left: Number, right: Number) -> Number:
         try:

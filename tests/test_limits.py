@@ -13,7 +13,7 @@ from plrepl.debugger import history
 from plrepl.languages.compiling.cursor import Cursor, StreamCursor, scan
 from plrepl.lexers.base import CourseLexer
 from plrepl.lexers.micro import MicroLexer
-from plrepl.machines.clike.stack import Stack
+from plrepl.machines.clike.memory import Memory
 from plrepl.running import runner
 from plrepl.views import profile
 from tests.cli.invoke import plrepl
@@ -129,7 +129,7 @@ def test_kept_output_has_a_limit():
 
 
 def test_a_large_frame_is_not_counted_for_each_of_its_arrays(monkeypatch):
-    counts = count_calls(monkeypatch, Stack, "room")
+    counts = count_calls(monkeypatch, Memory, "free_cells")
     names = ", ".join(f"a{n}[2]" for n in range(1000))
     assert run(f"var {names}; print(a999).", "clike").out == "[0, 0]\n"
     assert len(counts) < 5

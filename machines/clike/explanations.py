@@ -1,6 +1,6 @@
 """Predicts the C-like machine's next instruction: as cells for "why", in words for "explain"."""
 
-from plrepl.machines.clike import operations, operators, printing
+from plrepl.machines.clike import operators, printing
 from plrepl.machines.clike.arrays import extra_size
 from plrepl.machines.clike.instructions import BINARY, HEADER, OPERATORS, Instruction, Op
 from plrepl.machines.clike.machine import CLikeMachine
@@ -16,16 +16,16 @@ def effect(m: CLikeMachine) -> Effect:
     op, x, y = instruction = m.instruction or Instruction(Op.HALT)
     top = m.top
     if instruction.pops:
-        m.operands(instruction.pops)
+        m.require_operands(instruction.pops)
     result = top + 1 - instruction.pops
     operands = tuple(range(result, top + 1))
     match op:
         case Op.LIT | Op.LDA | Op.ARRAY:
             return Effect(DataFlow.CONSTANT, (), (result,))
         case Op.LOD:
-            return Effect(DataFlow.COPY, (m.base_of(m.b, x) + y,), (result,))
+            return Effect(DataFlow.COPY, (m.base_of(x) + y,), (result,))
         case Op.STO:
-            return Effect(DataFlow.COPY, operands, (m.base_of(m.b, x) + y,))
+            return Effect(DataFlow.COPY, operands, (m.base_of(x) + y,))
         case Op.MOV if x <= top >= y:
             return Effect(DataFlow.COPY, (top - x,), (top - y,))
         case Op.POP:
@@ -49,7 +49,7 @@ def effect(m: CLikeMachine) -> Effect:
 
 def _element_cell(m: CLikeMachine, instruction: Instruction) -> tuple[int, ...]:
     """Return the element that a GET or PUT is about to use. Raises Fault if there is none."""
-    operands = m.operands(instruction.x)
+    operands = m.require_operands(instruction.x)
     path = tuple(operands[:-1] if instruction.op is Op.PUT else operands)
     m.read_raw(path)
     return tuple(map(int, path))
@@ -81,12 +81,12 @@ class _Explainer:
 
     def explain(self, instruction: Instruction) -> str:
         m, (op, x, y) = self.machine, instruction
-        operands = m.operands(instruction.pops) if instruction.pops else []
+        operands = m.require_operands(instruction.pops) if instruction.pops else []
         match op:
             case Op.LIT:
                 return f"push {brief(y)}"
             case Op.LOD | Op.LDA | Op.STO:
-                access = self.explain_access(op, m.base_of(m.b, x) + y)
+                access = self.explain_access(op, m.base_of(x) + y)
                 return self.explain_links(x) + access
             case Op.JMP:
                 return f"jump to {y}"
@@ -120,7 +120,7 @@ class _Explainer:
             case Op.ARRAY:
                 return f"pop the lengths; push a new array{format_indices(operands)} of zeros"
             case Op.RAND:
-                number = brief(operations.next_random(m, operands[0]))
+                number = brief(m.next_random(operands[0]))
                 return f"pop {brief(operands[0])}; push {number}, a random number from 0 to that"
             case Op.PRINT | Op.PRINTF:
                 return _explain_print(op, operands)
@@ -151,7 +151,7 @@ class _Explainer:
     def explain_links(self, levels: int) -> str:
         if not levels:
             return ""
-        frame = self.frame_name(self.machine.base_of(self.machine.b, levels))
+        frame = self.frame_name(self.machine.base_of(levels))
         return f"follow {quantity(levels, 'static link')} to {frame}; "
 
     def explain_int(self, cells: int) -> str:
@@ -178,7 +178,7 @@ class _Explainer:
         m = self.machine
         return (
             f"call {self.function_name(entry)} at {entry}: a frame starts at {m.top + 1}"
-            f" with static link to {self.frame_name(m.base_of(m.b, levels))},"
+            f" with static link to {self.frame_name(m.base_of(levels))},"
             f" dynamic link {m.b} and return address {m.pc + 1}"
         )
 
@@ -193,7 +193,8 @@ class _Explainer:
     def explain_back(self, operands: list[Value]) -> str:
         m = self.machine
         values = _format_list(operands)
-        if m.pc == 0 or m.decoded[m.pc - 1][0] is not Op.CAL:
+        previous = m.code[m.pc - 1] if m.pc else None
+        if previous is None or previous.op is not Op.CAL:
             return f"drop {values or 'nothing'} from the stack"
         dropped = f"drop the call's {quantity(len(operands), 'argument')} ({values})"
         return f"{dropped if operands else 'no arguments to drop'}; {brief(m.reg)} is kept in reg"

@@ -1,36 +1,25 @@
-"""The C-like machine's state: code, a stack, and the registers pc, b and reg."""
+"""What the debugger needs from the C-like machine: snapshots, inspection and code in a pause."""
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import count, zip_longest
 from typing import NamedTuple
 
-from plrepl.machines.clike import memory, stepper
+from plrepl.machines.clike import memory
+from plrepl.machines.clike.elements import select_element
 from plrepl.machines.clike.instructions import HEADER, Instruction, Op
 from plrepl.machines.clike.memory import PAGE_CELLS, Page, Pages
-from plrepl.machines.clike.operators import FAST_BINARY, Operator
-from plrepl.machines.clike.stack import Stack, select_element
-from plrepl.machines.clike.values import brief, export_value, format_value, import_value
+from plrepl.machines.clike.stepper import CLikeStepper
+from plrepl.machines.clike.values import export_value, import_value
 from plrepl.machines.protocol import (
     MAX_CELLS,
+    Accelerator,
     Cell,
-    Channel,
     Fault,
     Frame,
     Jump,
-    Machine,
-    Outcome,
-    OutputEvent,
     Predictor,
-    StopConditions,
     Value,
 )
-
-# An instruction in the form that the stepper reads: a plain tuple, with any fast operator.
-Decoded = tuple[Op | None, int, Value, Operator | None]
-_NO_INSTRUCTION: Decoded = (None, 0, 0, None)
-# A run pauses when work on long values has cost this many steps, so that Ctrl-C can stop it.
-_MAX_COST = 50_000
 
 
 class CLikeState(NamedTuple):
@@ -46,55 +35,18 @@ class CLikeState(NamedTuple):
     pages: Pages
 
 
-class CLikeMachine(Machine[Instruction], Stack):
+class CLikeMachine(CLikeStepper):
     register_cells = ("reg",)
 
-    def __init__(self, seed: int = 0) -> None:
-        Machine.__init__(self)
-        Stack.__init__(self)
-        self.decoded: list[Decoded] = []
-        self.reg: Value = 0
-        # A function that is declared again has several entries. These map each later entry to the
-        # first, and the first to the latest.
-        self.first_entries: dict[int, int] = {}
-        self.redirects: dict[int, int] = {}
-        self.seed = seed
-        self.random_count = 0
+    def __init__(self, seed: int = 0, native: bool = True) -> None:
+        super().__init__(seed)
+        self.native = native
 
-    def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(self, budget, stops, max(budget, _MAX_COST))
+    def create_accelerator(self) -> Accelerator:
+        from plrepl.machines.blocks.accelerator import BlockAccelerator
+        from plrepl.machines.clike.templates import CLikeBlock
 
-    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
-        max_cost = _MAX_COST if self.is_time_sliced else sys.maxsize
-        return stepper.execute(self, budget, stops, max_cost)
-
-    def load(self, code: Mapping[int, Instruction | None]) -> None:
-        super().load(code)
-        del self.decoded[len(self.code) :]
-        self.decoded.extend([_NO_INSTRUCTION] * (len(self.code) - len(self.decoded)))
-        for address, new in code.items():
-            if address < len(self.code):
-                self.decoded[address] = (*new, FAST_BINARY.get(new.op)) if new else _NO_INSTRUCTION
-
-    # ---- Used by the stepper
-
-    def call_target(self, address: int) -> int:
-        """Return where a call of `address` goes, as its function may have been declared again."""
-        return self.redirects.get(self.first_entries.get(address, address), address)
-
-    def redirect(self, old: int, new: int) -> None:
-        """Send the calls of a function, and of those that it replaced, to another."""
-        first = self.first_entries[new] = self.first_entries.get(old, old)
-        self.redirects[first] = new
-
-    def record_store(self, step: int, address: int, value: Value) -> None:
-        """Record the store of a single value. An array is not a value that the program computed."""
-        if isinstance(value, int | float | str):
-            text = format_value(value) + "\n"
-            self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
-
-    def no_instruction(self, address: int) -> Fault:
-        return Fault("bad-jump", f"there is no instruction at {brief(address)}")
+        return BlockAccelerator(CLikeBlock)
 
     # ---- Running code during a pause
 
@@ -103,7 +55,7 @@ class CLikeMachine(Machine[Instruction], Stack):
             # The frame's INT has not run yet, and the new code must not push into its cells.
             op, _, y = self.instruction or Instruction(Op.HALT)
             size = max(y, HEADER) if op is Op.INT else HEADER
-            self.make_room(self.b + size)
+            self.memory.make_room(self.b + size)
             self.memory.mark_dirty_from(self.b)
             self.memory.cells[self.b + HEADER : self.b + size] = [0] * (size - HEADER)
             self.top = self.b + size - 1
@@ -118,14 +70,14 @@ class CLikeMachine(Machine[Instruction], Stack):
         (self.reg,) = reg.values
 
     def unwind(self, data_end: int) -> None:
-        self.make_room(data_end)
+        self.memory.make_room(data_end)
         self.memory.mark_dirty_from(self.top + 1)
         for cell in range(max(self.top + 1, HEADER), data_end):
             self.memory.cells[cell] = 0
         self.b, self.top = 0, data_end - 1
 
     def top_values(self, count: int) -> list[Value]:
-        return [export_value(value) for value in self.operands(count)]
+        return [export_value(value) for value in self.require_operands(count)]
 
     # ---- Snapshots
 
@@ -133,11 +85,12 @@ class CLikeMachine(Machine[Instruction], Stack):
         pages = self.memory.save(self.in_use)
         numbers = self.pc, self.b, self.top, self.random_count, self.uncounted_cells
         tables = tuple(self.first_entries.items()), tuple(self.redirects.items())
-        return CLikeState(*numbers, Page([self.reg]), Page(self.late), *tables, pages)
+        return CLikeState(*numbers, Page([self.reg]), Page(self.memory.late), *tables, pages)
 
     def load_state(self, state: CLikeState) -> None:
         self.pc, self.b, self.top, self.random_count, self.uncounted_cells = state[:5]
-        (self.reg,), self.late = state.reg.values, list(state.late.values)
+        (self.reg,) = state.reg.values
+        self.memory.set_late(state.late.values)
         self.first_entries, self.redirects = dict(state.first_entries), dict(state.redirects)
         self.memory.restore(self.in_use, state.pages)
 
@@ -165,11 +118,17 @@ class CLikeMachine(Machine[Instruction], Stack):
         if cell == "reg":
             return self.reg
         if isinstance(cell, tuple):
-            array = self.reg if str(cell[0]) == "reg" else self.fetch(cell[0], self.in_use - 1)
+            array = (
+                self.reg if str(cell[0]) == "reg" else self.memory.fetch(cell[0], self.in_use - 1)
+            )
             return select_element(array, cell[1:])
         if isinstance(cell, str) or not 0 <= cell <= MAX_CELLS:
             raise Fault("bad-address", f"there is no cell {cell}: cells run from 0 to {MAX_CELLS}")
-        return None if self.in_use <= cell < self.limit else self.fetch(cell, self.in_use - 1)
+        return (
+            None
+            if self.in_use <= cell < self.memory.limit
+            else self.memory.fetch(cell, self.in_use - 1)
+        )
 
     def read(self, cell: Cell) -> Value:
         return export_value(self.read_raw(cell))
@@ -178,9 +137,9 @@ class CLikeMachine(Machine[Instruction], Stack):
         self.unwind(cells.stop)
 
     def set_stack_limit(self, limit: int) -> None:
-        added = self.limit - limit
-        self.make_room(self.in_use - 1 + added)
-        self.late.extend([0] * added)
+        added = self.memory.limit - limit
+        self.memory.make_room(self.in_use - 1 + added)
+        self.memory.set_late([*self.memory.late, *[0] * added])
 
     def write(self, cell: Cell, value: Value) -> None:
         value, top = import_value(value), self.in_use - 1
@@ -189,7 +148,7 @@ class CLikeMachine(Machine[Instruction], Stack):
         elif isinstance(cell, tuple):
             self.store_element(cell[0], cell[1:], value, top)
         elif isinstance(cell, int):
-            self.store(cell, value, top)
+            self.memory.store(cell, value, top)
         else:
             raise Fault("bad-address", f"there is no register called {cell} to write")
 
@@ -199,9 +158,9 @@ class CLikeMachine(Machine[Instruction], Stack):
         return explanations
 
     def jumps(self) -> Iterable[Jump]:
-        for address, (op, _, target, _) in enumerate(self.decoded):
-            if op is stepper.JMP or op is stepper.JPC:
-                yield Jump(address, target, op is stepper.JPC)
+        for address, instruction in enumerate(self.code):
+            if instruction and instruction.op in (Op.JMP, Op.JPC):
+                yield Jump(address, instruction.y, instruction.op is Op.JPC)
 
     def frames(self) -> Iterator[Frame]:
         cells, base, pc = self.memory.cells, self.b, self.pc
@@ -216,4 +175,4 @@ class CLikeMachine(Machine[Instruction], Stack):
         yield Frame(base, pc)
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> int:
-        return self.base_of(frame.base, levels) + offset
+        return self.base_of(levels, frame.base) + offset

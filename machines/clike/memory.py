@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import zip_longest
 
 from plrepl.machines.clike.arrays import Array, are_identical, extra_size, shape_of
-from plrepl.machines.protocol import Cell, Value
+from plrepl.machines.clike.values import brief
+from plrepl.machines.protocol import MAX_CELLS, Cell, Fault, Value, stack_overflow
 
 PAGE_CELLS = 512
 _NODE_BYTES = 800  # a list of 32 elements, with integers of their own in half of them
@@ -43,13 +44,55 @@ class Memory:
 
     def __init__(self) -> None:
         self.cells: list[Value] = [0] * PAGE_CELLS
+        # Variables declared during a pause cannot join the outermost frame, as other frames lie
+        # above it. They take the cells from MAX_CELLS downward.
+        self.late: list[Value] = []
+        self.capacity = PAGE_CELLS  # the stack can grow to this size without `make_room`
         self.dirty_from = 0
         self.dirty_pages: set[int] = set()
         self._last: Pages = ()
 
-    def grow_to(self, cell: int) -> None:
+    @property
+    def limit(self) -> int:
+        """The stack ends before this cell."""
+        return MAX_CELLS + 1 - len(self.late)
+
+    def make_room(self, top: int) -> None:
+        """Let the stack grow to `top`, or raise Fault."""
+        if top >= self.limit:
+            raise stack_overflow()
+        self._grow_to(top)
+
+    def set_late(self, values: Iterable[Value]) -> None:
+        self.late = list(values)
+        self._grow_to(0)
+
+    def _grow_to(self, cell: int) -> None:
         if cell >= len(self.cells):
             self.cells.extend([0] * (cell + PAGE_CELLS - len(self.cells)))
+        self.capacity = min(len(self.cells), self.limit)
+
+    def fetch(self, cell: Value, top: int) -> Value:
+        """Return the value of a cell of the stack up to `top`, or of a late variable."""
+        if type(cell) is int and 0 <= cell <= top:
+            return self.cells[cell]
+        if type(cell) is int and self.limit <= cell <= MAX_CELLS:
+            return self.late[MAX_CELLS - cell]
+        message = f"cell {brief(cell)} is not in use: the stack ends at {top}"
+        raise Fault("bad-address", message, "a frame's cells exist once its INT has run")
+
+    def store(self, cell: int, value: Value, top: int) -> None:
+        if 0 <= cell <= top:
+            self.cells[cell] = value
+            self.dirty_pages.add(cell // PAGE_CELLS)
+        else:
+            self.fetch(cell, top)
+            self.late[MAX_CELLS - cell] = value
+
+    def free_cells(self, in_use: int) -> int:
+        """Count the free cells, allowing for arrays and long values. This takes a snapshot."""
+        pages = *self.save(in_use), Page(self.late)
+        return self.limit - in_use - sum(page.extra_size for page in pages)
 
     def mark_dirty_from(self, cell: int) -> None:
         """Allow direct writes to the cells from `cell` up, until the next snapshot."""
@@ -73,7 +116,7 @@ class Memory:
         return self._last
 
     def restore(self, in_use: int, pages: Pages) -> None:
-        self.grow_to(len(pages) * PAGE_CELLS)
+        self._grow_to(len(pages) * PAGE_CELLS)
         clean = self.dirty_from // PAGE_CELLS
         for number, page in enumerate(pages):
             if number >= clean or page is not self._last[number] or number in self.dirty_pages:

@@ -64,7 +64,7 @@ def _checked_instruction(m: DragonMachine) -> Instruction:
     if (instruction := m.instruction) is None:
         raise m.no_instruction(m.pc)
     if POPS.get(instruction.op, 0) > MEMORY_SIZE - m.top:
-        raise m.underflow(m.pc, m.top)
+        raise m.underflow(m.pc)
     if instruction.op in _PUSHES and m.top <= m.data_end:
         raise m.overflow()
     if instruction.op is Op.ASSIGN and m.memory[m.top + 1] not in m.variables:

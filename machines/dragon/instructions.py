@@ -4,7 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from plrepl.machines import unbounded
-from plrepl.machines.unbounded import Number, Operation
+from plrepl.machines.unbounded import Number, Operator
 
 MEMORY_SIZE = 4096
 
@@ -30,12 +30,12 @@ class Op(Enum):
     HALT = "halt"
 
 
-def _int_if_exact(operation: Operation) -> Operation:
+def _int_if_exact(operation: Operator) -> Operator:
     """Wrap an operation so that 0.5 + 0.5 is 1, and not 1.0: there is only one type of number."""
     return lambda left, right: unbounded.int_if_exact(operation(left, right))
 
 
-ARITHMETIC: dict[Op, Operation] = {
+ARITHMETIC: dict[Op, Operator] = {
     Op.ADD: _int_if_exact(unbounded.add),
     Op.SUBTRACT: _int_if_exact(unbounded.subtract),
     Op.MULTIPLY: _int_if_exact(unbounded.multiply),

@@ -1,24 +1,13 @@
-"""The stack machine's state: one memory for code, variables and stack, with `pc` and `top`."""
+"""What the debugger needs from the stack machine: snapshots, inspection and code in a pause."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from plrepl.machines import unbounded
-from plrepl.machines.dragon import stepper
-from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, POPS, Instruction, LValue, Op
-from plrepl.machines.protocol import (
-    Cell,
-    Channel,
-    Fault,
-    Jump,
-    Machine,
-    Outcome,
-    OutputEvent,
-    Predictor,
-    StopConditions,
-    Value,
-)
+from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, LValue, Op
+from plrepl.machines.dragon.stepper import DragonStepper
+from plrepl.machines.protocol import Accelerator, Cell, Fault, Jump, Predictor, Value
 from plrepl.machines.unbounded import Number
 
 
@@ -30,25 +19,16 @@ class DragonState(NamedTuple):
     stack: tuple[Number, ...]  # the top first
 
 
-class DragonMachine(Machine[Instruction]):
-    """Keeps instructions in `code` and numbers in `memory`, which share one address space."""
-
-    def __init__(self) -> None:
+class DragonMachine(DragonStepper):
+    def __init__(self, native: bool = True) -> None:
         super().__init__()
-        # One more than there are cells, so that running off the end of memory finds nothing.
-        self.decoded = [stepper.decode(None)] * (MEMORY_SIZE + 1)
-        self.memory: list[Value] = [None] * MEMORY_SIZE
-        self.variables: frozenset[int] = frozenset()
-        self.data_end = 0  # the first cell past the code and the variables
-        self.top = MEMORY_SIZE
+        self.native = native
 
-    def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(self, budget, stops)
+    def create_accelerator(self) -> Accelerator:
+        from plrepl.machines.blocks.accelerator import BlockAccelerator
+        from plrepl.machines.dragon.templates import DragonBlock
 
-    def load(self, code: Mapping[int, Instruction | None]) -> None:
-        super().load(code)
-        for address, instruction in code.items():
-            self.decoded[address] = stepper.decode(instruction)
+        return BlockAccelerator(DragonBlock)
 
     @property
     def stack(self) -> tuple[Number, ...]:
@@ -59,41 +39,6 @@ class DragonMachine(Machine[Instruction]):
         """Return the address of the variable that a cell points to, if it holds an l-value."""
         value = self.memory[cell]
         return int(value) if isinstance(value, LValue) else None
-
-    # ---- Used by the stepper
-
-    def write_output(self, step: int, address: int, channel: Channel, value: Number) -> int:
-        """Output a number, and return its length in bits as a measure of the work done."""
-        if self.muted:
-            return 0
-        text = unbounded.format_in_full(value) + "\n"
-        self.output.append(OutputEvent(step + 1, address, channel, text, +value))
-        return int(value).bit_length()
-
-    def overflow(self) -> Fault:
-        message = (
-            f"memory is full: the stack has grown down from {MEMORY_SIZE - 1} to {self.data_end}, "
-            "where the code and variables end"
-        )
-        if self.data_end > MEMORY_SIZE // 2:
-            return Fault("stack-overflow", message, "shorten the program to give the stack room")
-        return Fault("stack-overflow", message, "look for a loop that pushes more than it pops")
-
-    def underflow(self, address: int, top: int) -> Fault:
-        op = self.decoded[address][0] or Op.POP
-        needs = "two values" if POPS[op] == 2 else "a value"
-        holds = "is empty" if top == MEMORY_SIZE else "holds only one"
-        message = f"stack underflow: '{op.value}' needs {needs}, and the stack {holds}"
-        operands = "an lvalue and then the value" if op is Op.ASSIGN else "its operands"
-        return Fault("stack-underflow", message, f"push {operands} first")
-
-    def not_an_lvalue(self, value: Number) -> Fault:
-        address = unbounded.brief(value)
-        message = f"':=' cannot store at {address}, which is no variable's address"
-        return Fault("bad-address", message, "push the target with lvalue, before the value")
-
-    def no_instruction(self, address: int) -> Fault:
-        return Fault("bad-jump", f"there is no instruction at {address}", "end the code with halt")
 
     # ---- Running code during a pause
 

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
-
-JUMPS_AND_CALLS = (Op.JMP, Op.JPC, Op.CAL)  # `a` is a code address
-CELL_ACCESSES = (Op.LOD, Op.STO, Op.LDA, Op.READ_INTO)  # `level` and `a` name a cell
-WITH_LEVEL = (*CELL_ACCESSES, Op.CAL, Op.CHK)
-WITH_OPERAND = (*WITH_LEVEL, Op.LIT, Op.INT, Op.JMP, Op.JPC, Op.LDT, Op.LDM, Op.STI, Op.WRS)
+from plrepl.machines.pcode.instructions import (
+    JUMPS_AND_CALLS,
+    WITH_LEVEL,
+    WITH_OPERAND,
+    FrameLayout,
+    Instruction,
+    Op,
+)
 
 
 class Spelling(NamedTuple):
@@ -57,8 +59,7 @@ class Dialect:
         text = f"{mnemonic} {level} {a}"
         op = self.operations.get(Spelling(mnemonic)) or self.operations.get(Spelling(mnemonic, a))
         if op in JUMPS_AND_CALLS:
-            index, misalignment = divmod(a, self.layout.address_scale)
-            a = -1 if misalignment else index
+            a = self.layout.code_index(a)
         elif op and op not in WITH_OPERAND:
             a = 0
         if op and op not in WITH_LEVEL:

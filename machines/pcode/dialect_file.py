@@ -8,8 +8,8 @@ from functools import cache
 
 from plrepl.common.errors import UserError
 from plrepl.common.text import closest_match, did_you_mean
-from plrepl.machines.pcode.dialect import WITH_OPERAND, Dialect, Spelling
-from plrepl.machines.pcode.instructions import FrameLayout, Op
+from plrepl.machines.pcode.dialect import Dialect, Spelling
+from plrepl.machines.pcode.instructions import WITH_OPERAND, FrameLayout, Op
 
 DEFAULT = "wirth"
 # In the order in which they are tried on code whose dialect is not given.

@@ -1,8 +1,14 @@
 """Predicts the next p-code instruction: as cells for "why", and in words for "explain"."""
 
-from plrepl.machines.pcode.instructions import ARITHMETIC, OP_SYMBOLS, Op
+from plrepl.machines.pcode.instructions import (
+    ARITHMETIC,
+    BINARY,
+    OP_SYMBOLS,
+    UNARY,
+    Op,
+    instruction_at,
+)
 from plrepl.machines.pcode.machine import PCodeMachine
-from plrepl.machines.pcode.stepper import BINARY, UNARY
 from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, DataFlow, Effect, Fault, Namer
 from plrepl.machines.wording import describe_cell, quantity
 
@@ -27,9 +33,7 @@ def effect(m: PCodeMachine) -> Effect:
 
 
 def _unchecked_effect(m: PCodeMachine) -> Effect:
-    if not 0 <= m.pc < len(m.decoded):
-        return Effect()
-    op, level, a, _ = m.decoded[m.pc]
+    op, level, a, _ = instruction_at(m.code, m.pc)
     top, layout = m.top, m.layout
     if op in BINARY:
         return Effect(DataFlow.COMPUTE, (top - 1, top), (top - 1,))
@@ -39,9 +43,9 @@ def _unchecked_effect(m: PCodeMachine) -> Effect:
         case Op.LIT | Op.LDA | Op.LDT:
             return Effect(DataFlow.CONSTANT, (), (top + 1,))
         case Op.LOD:
-            return Effect(DataFlow.COPY, (m.outer_base(m.base, level) + a,), (top + 1,))
+            return Effect(DataFlow.COPY, (m.base_of(level) + a,), (top + 1,))
         case Op.STO:
-            return Effect(DataFlow.COPY, (top,), (m.outer_base(m.base, level) + a,))
+            return Effect(DataFlow.COPY, (top,), (m.base_of(level) + a,))
         case Op.LDI | Op.LDM:
             count = 1 if op is Op.LDI else a
             return Effect(DataFlow.COPY, _cells(m.read(top) or 0, count), _cells(top, count))
@@ -50,7 +54,7 @@ def _unchecked_effect(m: PCodeMachine) -> Effect:
         case Op.READ:
             return Effect(DataFlow.INPUT, (), (top + 1,))
         case Op.READ_INTO:
-            return Effect(DataFlow.INPUT, (), (m.outer_base(m.base, level) + a,))
+            return Effect(DataFlow.INPUT, (), (m.base_of(level) + a,))
         case Op.CAL:
             return Effect(writes=tuple(top + 1 + offset for offset in sorted(layout.links)))
         case Op.INT if layout.marks_unset:
@@ -71,7 +75,7 @@ def _cells(first: int, count: int) -> tuple[int, ...]:
 
 def explain(m: PCodeMachine, name: Namer) -> str:
     effect(m)  # raises the instruction's Fault, if it has one
-    op, level, a, _ = m.decoded[m.pc]
+    op, level, a, _ = instruction_at(m.code, m.pc)
     return _Explainer(m, name).instruction(op, level, a)
 
 
@@ -92,7 +96,7 @@ class _Explainer:
             case Op.LIT:
                 return f"push the constant {a}"
             case Op.LOD | Op.STO | Op.LDA | Op.READ_INTO:
-                return self.links(level) + self.access(op, m.outer_base(m.base, level) + a)
+                return self.links(level) + self.access(op, m.base_of(level) + a)
             case Op.LDT:
                 return f"push the address {m.top - a}, which is {quantity(a, 'cell')} below the top"
             case Op.LDI:
@@ -149,7 +153,7 @@ class _Explainer:
     def links(self, level: int) -> str:
         if not level:
             return ""
-        frame = self.frame_name(self.m.outer_base(self.m.base, level))
+        frame = self.frame_name(self.m.base_of(level))
         return f"follow {quantity(level, 'static link')} to {frame}; "
 
     def next_input(self) -> str:
@@ -206,7 +210,7 @@ class _Explainer:
     def call(self, level: int, target: int) -> str:
         m = self.m
         name, address = self.name.code(target), m.address_name(target)
-        outer, caller = self.frame_name(m.outer_base(m.base, level)), self.frame_name(m.base)
+        outer, caller = self.frame_name(m.base_of(level)), self.frame_name(m.base)
         return (
             f"call {name + ' at' if name else 'the code at'} {address}, with a new frame at "
             f"{m.top + 1}: static link to {outer}, dynamic link to {caller}, "

@@ -1,8 +1,11 @@
 """The p-code machine's operations, its instruction format and its frame layout."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
+
+from plrepl.machines.integers import MAX_INT, MIN_INT, quotient, remainder
 
 
 class Op(Enum):
@@ -60,11 +63,36 @@ class Op(Enum):
     __hash__ = object.__hash__  # Enum's hash is written in Python, and slows every look-up
 
 
-WITH_FRAME = (Op.LOD, Op.STO, Op.CAL, Op.LDA, Op.READ_INTO)  # `level` counts static links
+JUMPS_AND_CALLS = (Op.JMP, Op.JPC, Op.CAL)  # `a` is a code address
+CELL_ACCESSES = (Op.LOD, Op.STO, Op.LDA, Op.READ_INTO)  # `level` and `a` name a cell
+WITH_LEVEL = (*CELL_ACCESSES, Op.CAL, Op.CHK)
+WITH_OPERAND = (*WITH_LEVEL, Op.LIT, Op.INT, Op.JMP, Op.JPC, Op.LDT, Op.LDM, Op.STI, Op.WRS)
 ARITHMETIC = (Op.ADD, Op.SUBTRACT, Op.MULTIPLY, Op.DIVIDE, Op.REMAINDER)
 COMPARISONS = (Op.EQUAL, Op.NOT_EQUAL, Op.LESS, Op.LESS_EQUAL, Op.GREATER, Op.GREATER_EQUAL)
 OUTPUTS = frozenset([Op.WRITE, Op.WRITE_LINE, Op.WRITE_BOOLEAN, Op.WRS, Op.NEWLINE])
 OP_SYMBOLS = {op: op.symbol for op in Op if op.symbol}
+
+# What each operator computes, for predicting a result without running the machine.
+BINARY: dict[Op, Callable[[int, int], int]] = {
+    Op.ADD: operator.add,
+    Op.SUBTRACT: operator.sub,
+    Op.MULTIPLY: operator.mul,
+    Op.DIVIDE: quotient,
+    Op.REMAINDER: remainder,
+    Op.EQUAL: operator.eq,
+    Op.NOT_EQUAL: operator.ne,
+    Op.LESS: operator.lt,
+    Op.GREATER_EQUAL: operator.ge,
+    Op.GREATER: operator.gt,
+    Op.LESS_EQUAL: operator.le,
+    Op.AND: lambda left, right: left != 0 and right != 0,
+    Op.OR: lambda left, right: left != 0 or right != 0,
+}
+UNARY: dict[Op, Callable[[int], int]] = {
+    Op.NEGATE: operator.neg,
+    Op.ODD: lambda value: value % 2,
+    Op.NOT: operator.not_,
+}
 
 # How many cells each operation pops, and then pushes, where that does not depend on the operand.
 STACK_EFFECTS = {
@@ -107,8 +135,24 @@ class Instruction(NamedTuple):
         return self.text or f"{self.op.mnemonic} {self.level} {a}"
 
 
-# An instruction as the stepper takes it: op, level, a, and the function of a binary operation.
-Decoded = tuple[Op, int, int, Callable[[int, int], int] | None]
+def has_valid_operands(instruction: Instruction) -> bool:
+    """Reject values over 32 bits, negative levels and negative targets."""
+    op, level, a, _ = instruction
+    if op is Op.CHK:
+        return all(MIN_INT <= number <= MAX_INT for number in (level, a, a - level))
+    if level < 0:
+        return False
+    if op is Op.LIT:
+        return MIN_INT <= a <= MAX_INT
+    return a >= 0 or op not in JUMPS_AND_CALLS
+
+
+def instruction_at(code: Sequence[Instruction | None], address: int) -> Instruction:
+    """Return an instruction of the code, or INVALID if there is none that can run there."""
+    instruction = code[address] if 0 <= address < len(code) else None
+    if instruction is None or not has_valid_operands(instruction):
+        return Instruction(Op.INVALID)
+    return instruction if instruction.op in WITH_LEVEL else instruction._replace(level=0)
 
 
 class FrameLayout(NamedTuple):
@@ -124,6 +168,14 @@ class FrameLayout(NamedTuple):
     address_scale: int = 1  # code addresses are shown, and saved by CAL, multiplied by this
     # Whether INT marks new cells as never assigned. Otherwise they keep their old values.
     marks_unset: bool = True
+
+    def code_address(self, index: int) -> int:
+        """Return the address that the course gives to the instruction at an index in the code."""
+        return index * self.address_scale
+
+    def code_index(self, address: int) -> int:
+        """Undo `code_address`. The result is negative if no instruction can have this address."""
+        return -1 if address % self.address_scale else address // self.address_scale
 
     @property
     def links(self) -> dict[int, str]:

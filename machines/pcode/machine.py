@@ -1,36 +1,37 @@
-"""The p-code machine's state: code, cells, and the registers pc, base and top."""
+"""What the debugger needs from the p-code machine: snapshots, inspection and code in a pause."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from plrepl.machines.integers import MAX_INT, MIN_INT, check_range, parse_integer
-from plrepl.machines.pcode import memory, operations, stepper
-from plrepl.machines.pcode.instructions import WITH_FRAME, Decoded, FrameLayout, Instruction, Op
-from plrepl.machines.pcode.memory import UNSET, Memory, MemoryImage
+from plrepl.machines.integers import check_range, parse_integer
+from plrepl.machines.pcode import memory
+from plrepl.machines.pcode.instructions import (
+    BINARY,
+    FrameLayout,
+    Instruction,
+    Op,
+    has_valid_operands,
+)
+from plrepl.machines.pcode.memory import UNSET, MemoryImage
+from plrepl.machines.pcode.stepper import PCodeStepper
 from plrepl.machines.protocol import (
     MAX_CELLS,
+    Accelerator,
     Cell,
-    Channel,
     Differences,
     Fault,
     Frame,
     Jump,
-    Machine,
     Outcome,
-    OutputEvent,
     Predictor,
     StopConditions,
     Value,
     split_input,
-    stack_overflow,
 )
 
-if TYPE_CHECKING:
-    from plrepl.machines.pcode.native.tier import NativeTier
-
 TEXTBOOK_LAYOUT = FrameLayout()
-_INVALID: Decoded = (Op.INVALID, 0, 0, None)
+_JUMPS = (Op.JMP, Op.JPC)
 
 
 class PCodeState(NamedTuple):
@@ -42,144 +43,43 @@ class PCodeState(NamedTuple):
     image: MemoryImage
 
 
-class PCodeMachine(Machine[Instruction]):
-    warm_up_steps = 200  # each run starts with this many on the stepper, before any native code
-
+class PCodeMachine(PCodeStepper):
     def __init__(self, layout: FrameLayout = TEXTBOOK_LAYOUT, native: bool = True) -> None:
-        super().__init__()
-        self.layout = layout
+        super().__init__(layout)
         self.native = native
         self.address_scale = layout.address_scale
-        self.memory = Memory()
-        self.decoded: list[Decoded] = []
-        self.base = layout.base
-        self.top = layout.top
-        self.needs_space = False  # whether the next value written needs a space before it
-        self.reported_unset: set[int] = set()  # instructions that have reported an unset cell
-        self.counts: dict[int, int] | None = None  # only during `run_counting`
-        self.tier: NativeTier | None = None
 
     # ---- Running
 
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(self, budget, stops)
-
-    def execute_fast(self, budget: int, stops: StopConditions) -> Outcome:
-        if budget <= self.warm_up_steps or not self.native:
-            return self.run_stepper(budget, stops)
-        end = self.steps + budget
-        outcome = self.run_stepper(self.warm_up_steps, stops)
-        if outcome is not Outcome.PAUSED or self.pc in stops.addresses:
-            return outcome
-        if self.tier is None:
-            from plrepl.machines.pcode.native.tier import NativeTier
-
-            self.tier = NativeTier()
-        return self.tier.advance(self, end - self.steps, stops)
-
-    def run_counting(self, budget: int, counts: dict[int, int]) -> Outcome:
-        self.counts = counts
         try:
-            return self.run(budget) if budget else Outcome.PAUSED
-        finally:
-            self.counts = None
+            return super().execute(budget, stops)
+        except Fault as fault:
+            raise self._unset_operand_fault(fault) or fault from None
 
-    def run_stepper(self, budget: int, stops: StopConditions) -> Outcome:
-        """Run the stepper. During `run_counting`, run one instruction at a time and count it."""
-        if self.counts is None:
-            return stepper.execute(self, budget, stops)
-        for _ in range(budget):
-            address = self.pc
-            outcome = stepper.execute(self, 1, stops)
-            if outcome is not Outcome.NEEDS_INPUT:
-                self.counts[address] = self.counts.get(address, 0) + 1
-            if outcome is not Outcome.PAUSED or self.pc in stops.addresses:
-                return outcome
-        return Outcome.PAUSED
-
-    def load(self, code: Mapping[int, Instruction | None]) -> None:
-        super().load(code)
-        del self.decoded[len(self.code) :]
-        self.decoded.extend([_INVALID] * (len(self.code) - len(self.decoded)))
-        for address, instruction in code.items():
-            if address < len(self.code):
-                self.decoded[address] = _decode(instruction)
-            self.reported_unset.discard(address)
-
-    # ---- Used by the stepper
-
-    @property
-    def ceiling(self) -> int:
-        """The end of the cells, from the outermost base, that can be used with no further check."""
-        high_water, limit = self.memory.high_water, self.memory.limit
-        return high_water if high_water < limit else limit
-
-    def outer_base(self, base: int, level: int) -> int:
-        """Follow `level` static links from the frame at `base`, as the textbook's base(l) does."""
-        cells, offset, bottom = self.memory.cells, self.layout.static_link, self.layout.base
-        while level:
-            link = cells[base + offset]
-            if not bottom <= link < base:
-                raise self.broken_link(base)
-            base = link
-            level -= 1
-        return base
-
-    def check_cell(self, cell: int) -> int:
-        """Raise Fault unless `cell` exists. Return the new ceiling."""
-        if not self.layout.base <= cell <= MAX_CELLS:
-            raise self.no_such_cell(cell)
-        if cell < self.memory.limit:
-            self.memory.mark_used(cell)
-        return self.ceiling
-
-    def ensure_room(self, top: int) -> int:
-        """Raise Fault unless the stack can grow to `top`. Return the new ceiling."""
-        if top >= self.memory.limit:
-            raise stack_overflow()
-        self.memory.mark_used(top)
-        return self.ceiling
-
-    def execute_rare(self, op: Op, frame: int, a: int) -> Sequence[int] | None:
-        return operations.perform(self, op, frame, a)
-
-    def read_unset(self, step: int, address: int, cell: int) -> int:
-        """Return 0 for a cell that was never assigned, and report it once per instruction."""
-        if address not in self.reported_unset and not self.muted:
-            self.reported_unset.add(address)
-            self.record_unset(step, address, cell)
-        return 0
-
-    def record_store(self, step: int, address: int, value: int) -> None:
-        value = 0 if value == UNSET else value
-        self.output.append(OutputEvent(step + 1, address, Channel.STORE, f"{value}\n", value))
-
-    def underflow(self) -> Fault:
-        return Fault("stack-underflow", "stack underflow: there are too few values on the stack")
-
-    def unset_operand_fault(self, fault: Fault, pc: int, top: int) -> Fault | None:
+    def _unset_operand_fault(self, fault: Fault) -> Fault | None:
         """Return the real cause of `fault`, if it came from computing with the value UNSET."""
-        if fault.code not in ("overflow", "division-by-zero", "index"):
+        if fault.code not in ("overflow", "division-by-zero", "index") or not self.instruction:
             return None
-        operands = (top, top - 1) if self.decoded[pc][0] in stepper.BINARY else (top,)
+        operands = (self.top, self.top - 1) if self.instruction.op in BINARY else (self.top,)
         for cell in operands:
             if self.memory.cells[cell] == UNSET:
                 message = f"stack underflow: no value was ever put in cell {cell}"
                 return Fault("stack-underflow", message, "push each operand first, with LIT or LOD")
         return None
 
-    def no_such_cell(self, cell: Cell) -> Fault:
-        cells = f"{self.layout.base} to {MAX_CELLS}"
-        return Fault("bad-address", f"there is no cell {cell}: cells run from {cells}")
+    def create_accelerator(self) -> Accelerator:
+        from plrepl.machines.pcode.native.tier import NativeTier
 
-    def broken_return(self, base: int) -> Fault:
-        message = f"cannot return: the links of the frame at {base} have been overwritten"
-        return Fault("bad-link", message, "an INT that is too small lets values overwrite links")
+        return NativeTier()
 
-    def broken_link(self, base: int) -> Fault:
-        if base == self.layout.base:
-            return Fault("bad-link", "the level leads out past the outermost frame")
-        return Fault("bad-link", f"the static link of the frame at {base} leads to no frame")
+    @property
+    def accepts_filters(self) -> bool:
+        return self.native
+
+    def load(self, code: Mapping[int, Instruction | None]) -> None:
+        super().load(code)
+        self.reported_unset.difference_update(code)
 
     # ---- Running code during a pause
 
@@ -248,7 +148,7 @@ class PCodeMachine(Machine[Instruction]):
 
     def registers(self) -> dict[str, Value]:
         top = self.top + 1 if self.layout.top_is_free else self.top
-        return {"pc": self.pc * self.address_scale, "base": self.base, "top": top}
+        return {"pc": self.layout.code_address(self.pc), "base": self.base, "top": top}
 
     def read(self, cell: Cell) -> Value:
         if not isinstance(cell, int) or not self.layout.base <= cell <= MAX_CELLS:
@@ -265,8 +165,8 @@ class PCodeMachine(Machine[Instruction]):
         return [None if value == UNSET else value for value in values]
 
     def set_stack_limit(self, limit: int) -> None:
-        self.ensure_room(self.top + self.layout.header + self.memory.limit - limit)
-        self.memory.limit = limit
+        self.make_room(self.top + self.layout.header + self.memory.limit - limit)
+        self.memory.set_limit(limit)
 
     def write(self, cell: Cell, value: Value) -> None:
         if not isinstance(cell, int):
@@ -274,8 +174,7 @@ class PCodeMachine(Machine[Instruction]):
         if value is not None and not isinstance(value, int):
             raise Fault("type", "a cell of the p-code machine holds a whole number")
         word = UNSET if value is None else check_range(value)
-        self.check_cell(cell)
-        self.memory.cells[cell] = word
+        self.memory.cells[self.checked_cell(cell)] = word
 
     def predictor(self) -> Predictor:
         from plrepl.machines.pcode import explanations
@@ -283,9 +182,9 @@ class PCodeMachine(Machine[Instruction]):
         return explanations
 
     def jumps(self) -> Iterable[Jump]:
-        for address, (op, _, target, _) in enumerate(self.decoded):
-            if op is stepper.JMP or op is stepper.JPC:
-                yield Jump(address, target, op is stepper.JPC)
+        for address, instruction in enumerate(self.code):
+            if instruction and instruction.op in _JUMPS and has_valid_operands(instruction):
+                yield Jump(address, instruction.a, instruction.op is Op.JPC)
 
     def frames(self) -> Iterator[Frame]:
         cells, layout = self.memory.cells, self.layout
@@ -300,29 +199,10 @@ class PCodeMachine(Machine[Instruction]):
         yield Frame(base, pc)
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> int:
-        return self.outer_base(frame.base, levels) + offset
+        return self.base_of(levels, frame.base) + offset
 
     def accept_input(self, line: str) -> list[str]:
         words = split_input(line)
         for word in words:
             parse_integer(word)
         return words
-
-
-def _decode(instruction: Instruction | None) -> Decoded:
-    if instruction is None or not _has_valid_operands(instruction):
-        return _INVALID
-    op, level, a, _ = instruction
-    return op, level if op in WITH_FRAME or op is Op.CHK else 0, a, stepper.BINARY.get(op)
-
-
-def _has_valid_operands(instruction: Instruction) -> bool:
-    """Reject values over 32 bits, and negative targets, which Python would count from the end."""
-    op, level, a, _ = instruction
-    if op is Op.CHK:
-        return all(MIN_INT <= number <= MAX_INT for number in (level, a, a - level))
-    if level < 0:
-        return False
-    if op is Op.LIT:
-        return MIN_INT <= a <= MAX_INT
-    return a >= 0 or op not in (Op.JMP, Op.JPC, Op.CAL)

@@ -57,6 +57,7 @@ class Memory:
     def __init__(self) -> None:
         self.limit = MAX_CELLS + 1
         self.high_water = _PAGE_STARTS[1]  # no cell from here up to `limit` has been written
+        self.ceiling = self.high_water  # the lower of those two: cells below it need no check
         self._last_image: MemoryImage = ((), ())
         self._use_buffer(memoryview(mmap.mmap(-1, MEMORY_BYTES)))
 
@@ -69,12 +70,16 @@ class Memory:
         image, high_water = self.save(), self.high_water
         self._use_buffer(buffer)
         self.restore(self.limit, image)
-        self.high_water = high_water
+        self.mark_used(high_water - 1)
+
+    def set_limit(self, limit: int) -> None:
+        self.limit, self.ceiling = limit, min(self.high_water, limit)
 
     def mark_used(self, cell: int) -> None:
         """Record that `cell`, which is below `limit`, may be written."""
         if cell >= self.high_water:
             self.high_water = _PAGE_STARTS[min(page_of(cell), _LAST_PAGE) + 1]
+            self.ceiling = min(self.high_water, self.limit)
 
     def unset(self, cells: range) -> None:
         self._buffer[cells.start * CELL_BYTES : cells.stop * CELL_BYTES] = _UNSET_BYTES * len(cells)
@@ -103,8 +108,8 @@ class Memory:
         cleared = {number: _ZERO_PAGES[number] for number in chain(*self._used_pages())}
         for number, page in (cleared | _pages_by_number(image)).items():
             self._buffer[_PAGE_SLICES[number]] = page
-        self.limit = limit
         self.high_water = _PAGE_STARTS[max(len(image[0]), 1)]
+        self.set_limit(limit)
         self._last_image = image
 
 

@@ -1,14 +1,14 @@
 """Predicts PL/M's next instruction: as cells for "why", and in words for "explain"."""
 
 from plrepl.machines.integers import check_range
-from plrepl.machines.plm.instructions import OPERATORS, POPS, S_SIZE, Instruction, Op
-from plrepl.machines.plm.machine import S_BASE, PLMachine
+from plrepl.machines.plm.instructions import OPERATORS, POPS, S_BASE, S_SIZE, Instruction, Op
+from plrepl.machines.plm.machine import PLMachine
 from plrepl.machines.protocol import DataFlow, Effect, Namer
 
 
 def effect(machine: PLMachine) -> Effect:
     op, a, _ = _checked_instruction(machine)
-    top = S_BASE + machine.k
+    top = S_BASE + machine.top
     match op:
         case Op.LIT:
             return Effect(DataFlow.CONSTANT, (), (top + 1,))
@@ -25,7 +25,7 @@ def effect(machine: PLMachine) -> Effect:
 
 def explain(machine: PLMachine, name: Namer) -> str:
     op, a, letter = _checked_instruction(machine)
-    m, s, k = machine.m, machine.s, machine.k
+    m, s, k = machine.m, machine.s, machine.top
     match op:
         case Op.LIT:
             return f"push the number {a} into s[{k + 1}]"
@@ -49,8 +49,8 @@ def _checked_instruction(machine: PLMachine) -> Instruction:
     """Return the next instruction. Raises its Fault if it is short of operands or of room."""
     if (instruction := machine.instruction) is None:
         raise machine.no_instruction(machine.pc)
-    if POPS.get(instruction.op, 0) > machine.k:
+    if POPS.get(instruction.op, 0) > machine.top:
         raise machine.underflow(machine.pc)
-    if instruction.op in (Op.LIT, Op.LOD) and machine.k == S_SIZE:
+    if instruction.op in (Op.LIT, Op.LOD) and machine.top == S_SIZE:
         raise machine.stack_overflow()
     return instruction

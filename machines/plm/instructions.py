@@ -10,6 +10,8 @@ from plrepl.machines.integers import quotient
 # m[1] to m[26] are a to z. Letters of other scripts take the cells after them.
 M_SIZE = 100
 S_SIZE = 1000
+# To the debugger, m[n] is cell n, and s[n] is cell n plus this.
+S_BASE = M_SIZE
 
 
 class Op(Enum):

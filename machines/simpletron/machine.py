@@ -1,87 +1,32 @@
-"""The Simpletron's state: one memory for code and data, the accumulator and the counter.
+"""What the debugger needs from the Simpletron: snapshots and inspection.
 
 Since code is data here, every word reaches memory through `write` and is part of a snapshot.
 `load` keeps only a record of the program as it was loaded.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from plrepl.machines.protocol import Cell, Fault, Jump, Outcome, Predictor, StopConditions, Value
-from plrepl.machines.simpletron import stepper, strings
-from plrepl.machines.simpletron.arithmetic import parse_input
-from plrepl.machines.simpletron.instructions import (
-    BRANCHES,
-    CONDITIONAL,
-    MEMORY_READS,
-    Dialect,
-    Op,
-    Word,
-)
-from plrepl.machines.simpletron.storage import WordMachine, WordState
+from plrepl.machines.protocol import Accelerator, Cell, Jump, Predictor, Value
+from plrepl.machines.simpletron.instructions import BRANCHES, CONDITIONAL, Dialect, Word
+from plrepl.machines.simpletron.stepper import SimpletronStepper
+from plrepl.machines.simpletron.storage import WordState
 
 
-class Simpletron(WordMachine[Word]):
+class Simpletron(SimpletronStepper):
     register_cells = ("acc",)
 
-    def __init__(self, dialect: Dialect, never_set: Iterable[int] = ()) -> None:
-        """A read from a word in `never_set` is reported on the UNSET channel."""
-        super().__init__(dialect, dialect.size)
+    def __init__(
+        self, dialect: Dialect, never_set: Iterable[int] = (), native: bool = True
+    ) -> None:
+        super().__init__(dialect, never_set)
         self.address_width = dialect.address_width
-        self.accumulator: Word = 0
-        self.never_set = set(never_set)
-        # By operation code. A negative word indexes the second half, which is empty.
-        self.operations = [dialect.operations.get(code) for code in range(200)]
+        self.native = native
 
-    def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        return stepper.execute(self, budget, stops)
+    def create_accelerator(self) -> Accelerator:
+        from plrepl.machines.blocks.accelerator import BlockAccelerator
+        from plrepl.machines.simpletron.templates import SimpletronBlock
 
-    # ---- Used by the stepper
-
-    def decode(self, address: int) -> tuple[Op | None, int]:
-        inside = 0 <= address < len(self.memory)
-        return self.dialect.decode(self.memory[address]) if inside else (None, 0)
-
-    def is_comparison(self, address: int) -> bool:
-        """Check for a SUBTRACT that a branch tests: `5 == -9999` must not overflow."""
-        subtracts = self.decode(address)[0] is Op.SUBTRACT
-        return subtracts and self.decode(address + 1)[0] in CONDITIONAL and not self.dialect.strict
-
-    def execute_io(self, step: int, address: int) -> Sequence[int] | None:
-        """Execute input or output. Return the addresses written, or None to wait for input."""
-        op, operand = self.decode(address)
-        if op is Op.WRITE:
-            self.write_output(step, address, self.memory[operand])
-        elif op is Op.WRITESTRING:
-            self.write_output(step, address, strings.unpack(self.memory[operand:]))
-        elif op is Op.NEWLINE:
-            self.write_output(step, address, "\n")
-        elif op is Op.READ or op is Op.READSTRING:
-            if (text := self.next_input()) is None:
-                return None
-            words = [parse_input(text, self.dialect)] if op is Op.READ else strings.pack(text)
-            if operand + len(words) > len(self.memory):
-                raise Fault("bad-string", f"the input '{text}' runs past the end of memory")
-            self.memory[operand : operand + len(words)] = words
-            self.tape_position += 1
-            return range(operand, operand + len(words))
-        else:
-            raise self.no_instruction(address)
-        return ()
-
-    def report_unset(self, step: int, address: int) -> None:
-        op, operand = self.decode(address)
-        if op in MEMORY_READS and self.memory[operand] == 0 and not self.muted:
-            self.never_set.discard(operand)
-            self.record_unset(step, address, operand)
-
-    def no_instruction(self, address: int) -> Fault:
-        if address >= len(self.memory):
-            return Fault("off-the-end", "the program has run off the end of memory")
-        word, where = self.disassemble(address), self.address_name(address)
-        return Fault("bad-opcode", f"the word {word} at {where} is not an instruction")
-
-    def is_reading_string(self) -> bool:
-        return self.decode(self.pc)[0] is Op.READSTRING
+        return BlockAccelerator(SimpletronBlock)
 
     # ---- Snapshots
 

@@ -1,16 +1,17 @@
 """The memory, input and output that the Simpletron shares with the Simple interpreter."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from plrepl.machines.output import Channel
 from plrepl.machines.protocol import (
     Cell,
-    Channel,
     Fault,
     InstructionT,
     Machine,
-    OutputEvent,
+    Operation,
     SavedRegisters,
     Value,
     split_input,
@@ -31,6 +32,16 @@ class WordMachine(Machine[InstructionT]):
         super().__init__()
         self.dialect = dialect
         self.memory: list[Value] = [0] * size
+        # Nothing is decoded ahead, so the run loop finds the same operation at every address.
+        operation = (type(self).fetch_and_execute, None, None)
+        self.operations = defaultdict(lambda: operation)
+
+    def operation_for(self, instruction: InstructionT) -> Operation:
+        return self.operations[0]
+
+    @abstractmethod
+    def fetch_and_execute(self) -> None:
+        """Run the instruction at pc - 1."""
 
     # ---- Input and output
 
@@ -49,19 +60,24 @@ class WordMachine(Machine[InstructionT]):
             parse_input(words[0], self.dialect)
         return words
 
-    def write_output(self, step: int, address: int, value: Word | str) -> None:
-        """Output a value. A number ends its line, and a string does not."""
-        if self.muted:
-            return
-        if isinstance(value, str):
-            self.output.append(OutputEvent(step + 1, address, Channel.OUTPUT, value))
-        else:
-            text = show_number(value) + "\n"
-            self.output.append(OutputEvent(step + 1, address, Channel.OUTPUT, text, value))
+    def read_into(self, first: int, words: Sequence[Word]) -> None:
+        """Put the words that were made from the next input into memory."""
+        self.set_words(first, words)
+        self.tape_position += 1
 
-    def record_store(self, step: int, address: int, value: Word) -> None:
-        text = show_number(value) + "\n"
-        self.output.append(OutputEvent(step + 1, address, Channel.STORE, text, value))
+    def set_words(self, first: int, words: Sequence[Word]) -> None:
+        self.memory[first : first + len(words)] = words
+        self.wrote(range(first, first + len(words)))
+
+    def print(self, value: Word | str) -> None:
+        """Output a value. A number ends its line, and a string does not."""
+        if isinstance(value, str):
+            self.emit(Channel.OUTPUT, value)
+        else:
+            self.emit(Channel.OUTPUT, show_number(value) + "\n", value)
+
+    def record_store(self, value: Word) -> None:
+        self.emit(Channel.STORE, show_number(value) + "\n", value)
 
     # ---- Snapshots
 

@@ -47,7 +47,7 @@ def add_language_flags(parser: ArgumentParser) -> None:
     add("--params", choices=("value", "value-result"), help="PL/0: how arguments are passed")
     add("--no-short-circuit", action="store_true", help="PL/0: evaluate both sides of and, or")
     add("--seed", type=int, default=0, metavar="N", help="for random numbers (default 0)")
-    add("--no-native", action="store_true", help="p-code: use only the reference stepper")
+    add("--no-native", action="store_true", help="use only the plain stepper, with no accelerator")
 
 
 def add_run_flags(parser: ArgumentParser, max_steps: int | None = None) -> None:

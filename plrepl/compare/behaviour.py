@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.programs import ProgramPair
-from plrepl.machines.protocol import Channel, OutputEvent
+from plrepl.machines.output import Channel, Output, each_event
 from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import RunStatus
 
@@ -125,9 +125,9 @@ def _observe(
     yield ending._replace(is_truncated=is_truncated)
 
 
-def _split_words(events: list[OutputEvent], channel: Channel) -> Iterator[OutputWord]:
+def _split_words(events: list[Output], channel: Channel) -> Iterator[OutputWord]:
     """Yield the words on a channel. Spaces and line ends are ignored, as dialects differ there."""
-    for event in events:
+    for event in each_event(events):
         if event.channel is channel:
             for text in event.text.split():
                 yield OutputWord(text, event.step, event.address)

@@ -9,7 +9,7 @@ from plrepl.compare.diagnosis import Diagnoser, Diagnosis
 from plrepl.compare.matching import StepMatcher, StepPair
 from plrepl.compare.programs import ProgramPair
 from plrepl.compare.tracer import FINAL_KINDS, JUMP_KINDS, Segment, StepKind, TracedStep, Tracer
-from plrepl.machines.protocol import OutputEvent
+from plrepl.machines.output import OutputEvent, each_event
 from plrepl.running.loader import CompiledFile
 
 # Tracing is far slower than running, so it starts only a few windows before the difference.
@@ -85,7 +85,7 @@ def _find_start_steps(programs: ProgramPair) -> tuple[int, int, int]:
 
 def _events(programs: ProgramPair, file: CompiledFile) -> Iterator[OutputEvent]:
     for events in programs.start_run(file, stores=True).run_slices():
-        yield from (event for event in events if event.text.strip())
+        yield from (event for event in each_event(events) if event.text.strip())
 
 
 class _SegmentQueue:

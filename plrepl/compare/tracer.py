@@ -11,7 +11,8 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.compare.programs import ProgramPair
 from plrepl.languages.inspecting.linked_inspector import LinkedInspector
 from plrepl.languages.symbols import SymbolKind
-from plrepl.machines.protocol import Cell, Channel, DataFlow, Outcome, Value
+from plrepl.machines.output import Channel
+from plrepl.machines.protocol import Cell, DataFlow, Outcome, Value
 from plrepl.running.loader import CompiledFile
 from plrepl.running.runner import RunStatus
 from plrepl.running.trace import ExecutedInstruction

@@ -140,7 +140,7 @@ class _TriggerProbe(Probe[tuple[list[Trigger], list[Trigger]]]):
         self.conditions_vary = bool(breakpoints.calls_watches())
 
     def stop_conditions(self) -> StopConditions:
-        return self.breakpoints.stop_conditions(returns=False)
+        return self.breakpoints.stop_conditions(forwards=False)
 
     def begin(self) -> None:
         self.applied = self.timeline.applied

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from copy import copy
 
-from plrepl.debugger.breakpoints import Breakpoints, Watch
+from plrepl.debugger.breakpoints import Breakpoints
+from plrepl.debugger.points import Watch
 from plrepl.debugger.timeline import Timeline
 
 

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from plrepl.common.errors import CompileError, PlreplError, UserError
@@ -11,71 +10,13 @@ from plrepl.debugger import locations
 from plrepl.debugger.activation import Activation
 from plrepl.debugger.expressions import compile_expression, find_place
 from plrepl.debugger.locals import CallTracker, Local, differ, find_local, is_unset
-from plrepl.debugger.locations import Location, is_address, locate
-from plrepl.debugger.stop_event import BreakpointInfo, BreakpointKind, Hit
+from plrepl.debugger.locations import is_address, locate
+from plrepl.debugger.points import Breakpoint, BreakpointBase, CallsWatch, Watch
+from plrepl.debugger.stop_event import Hit
 from plrepl.debugger.timeline import Timeline
-from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
-from plrepl.languages.symbols import Scope
-from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, Value
-
-
-@dataclass(eq=False, repr=False, kw_only=True)
-class BreakpointBase:
-    number: int = 0
-    where: str  # as it was typed, to be looked up again when the program changes
-    condition: str = ""
-    enabled: bool = True
-    temporary: bool = False
-    ignore: int = 0
-    hits: int = 0
-    compiled: dict[Scope, Expression] = field(default_factory=dict)
-
-    def describe(self) -> BreakpointInfo:
-        return BreakpointInfo(
-            self.number,
-            self.where,
-            self.condition,
-            self.enabled,
-            self.temporary,
-            self.ignore,
-            self.hits,
-        )
-
-
-@dataclass(eq=False, repr=False, kw_only=True)
-class Breakpoint(BreakpointBase):
-    location: Location | None  # None while the program has no such place
-    armed_at: int = -1  # the step that follows the last visit to `location.after`
-
-    def describe(self) -> BreakpointInfo:
-        return super().describe()._replace(location=self.location, is_missing=not self.location)
-
-
-@dataclass(eq=False, repr=False, kw_only=True)
-class Watch(BreakpointBase):
-    place: Place
-    frame: Frame  # in which the condition is evaluated
-    activation: Activation | None  # that of a local variable
-    value: Value = None
-    ended: bool = False  # its activation is not in progress; time travel may bring that back
-
-    def describe(self) -> BreakpointInfo:
-        info = super().describe()._replace(kind=BreakpointKind.WATCH, ended=self.ended)
-        procedure = self.activation.name if self.activation else ""
-        return info._replace(cells=self.place.cells, value=self.value, procedure=procedure)
-
-
-@dataclass(eq=False, repr=False, kw_only=True)
-class CallsWatch(BreakpointBase):
-    """A watch on a local variable in every call of its procedure."""
-
-    calls: CallTracker | None  # None while the program has no such variable
-
-    def describe(self) -> BreakpointInfo:
-        info = super().describe()
-        return info._replace(kind=BreakpointKind.CALLS_WATCH, is_missing=not self.calls)
+from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions, StopFilter, Value
 
 
 class Trigger(NamedTuple):
@@ -213,7 +154,7 @@ class Breakpoints:
         ended = self._local_watches(ended=True)
         watches = [watch for watch, call in ended if call.check_in_progress()]
         for watch in watches:
-            watch.ended, watch.value = False, self._value(watch)
+            watch.ended, watch.value = False, watch.read(self._timeline.inspector)
         return [f"Watch {w.number} on {w.where} is back, with its activation." for w in watches]
 
     def next_reactivation(self) -> int:
@@ -269,24 +210,38 @@ class Breakpoints:
 
     # ---- Running
 
-    def stop_conditions(self, *, returns: bool = True) -> StopConditions:
-        """Return where the machine must stop. `returns` adds the ends of watched calls."""
-        places = [point.location for point in self.breakpoints() if point.location]
+    def stop_conditions(self, *, forwards: bool = True, filters: bool = True) -> StopConditions:
+        """Return where the machine must stop. With `filters`, it may test conditions itself."""
+        filtered = self._filters(forwards) if filters else {}
+        places = [p.location for p in self.breakpoints() if p.location and p not in filtered]
         addresses = {address for place in places for address in place.addresses | place.after}
-        cells = {cell for watch in self.watches() for cell in watch.place.cells}
-        bases = [call.frame.base for _, call in self._local_watches(ended=False) if returns]
+        cells = {cell for w in self.watches() if w not in filtered for cell in w.place.cells}
+        bases = [call.frame.base for _, call in self._local_watches(ended=False) if forwards]
         for _, calls in self.calls_watches():
             stops = calls.stop_conditions()
             addresses.update(stops.addresses)
             cells.update(stops.cells)
             bases.append(stops.return_base)
-        return StopConditions(frozenset(addresses), frozenset(cells), max(bases, default=-1))
+        return_base = max(bases, default=-1)
+        return StopConditions(
+            frozenset(addresses), frozenset(cells), return_base, tuple(filtered.values())
+        )
+
+    def _filters(self, forwards: bool) -> dict[BreakpointBase, StopFilter]:
+        enabled: list[Breakpoint | Watch] = [*self.breakpoints(), *self.watches()]
+        points = [point for point in enabled if point.condition or point.ignore]
+        if not points or not self._timeline.machine.accepts_filters:
+            return {}
+        from plrepl.debugger.filters import make_filter
+
+        language, inspector = self._language, self._timeline.inspector
+        return {p: f for p in points if (f := make_filter(p, language, inspector, forwards))}
 
     def begin(self) -> None:
         """Read the watched values, at the start of a run or a replay."""
         machine = self._timeline.machine
         for watch in self.watches():
-            watch.value = self._value(watch)
+            watch.value = watch.read(self._timeline.inspector)
         for _, calls in self.calls_watches():
             calls.begin()
         for point in self.breakpoints():
@@ -315,7 +270,7 @@ class Breakpoints:
             for call, old, new in calls.update(outcome, crossed_event):
                 triggers += self._test_condition(Trigger(point, old, new), call.frame)
         for watch in self.watches() if outcome is Outcome.WATCHPOINT or crossed_event else ():
-            old, new = watch.value, self._value(watch)
+            old, new = watch.value, watch.read(self._timeline.inspector)
             watch.value = new
             if differ(old, new) and not is_unset(new):
                 triggers += self._test_condition(Trigger(watch, old, new), self._frame_of(watch))
@@ -338,29 +293,20 @@ class Breakpoints:
     def _frame_of(self, watch: Watch) -> Frame:
         """Return the frame that the watch was made in if it lives, or else its variable's."""
         inspector = self._timeline.inspector
-        declaring = watch.activation.frame if watch.activation else inspector.outermost_frame()
+        declaring = watch.declaring_frame(inspector)
         if not watch.condition or watch.frame.base == declaring.base:
             return declaring
         frame = next((f for f in inspector.frames() if f.base <= watch.frame.base), declaring)
         return frame if inspector.scope_of(frame) is inspector.scope_of(watch.frame) else declaring
-
-    def _value(self, watch: Watch) -> Value:
-        try:
-            return self._timeline.inspector.value(watch.place)
-        except Fault:
-            return None
 
     def _test_condition(self, trigger: Trigger, frame: Frame) -> list[Trigger]:
         """Return the trigger if its condition holds, or if that cannot be evaluated."""
         point, inspector = trigger.point, self._timeline.inspector
         if not point.condition:
             return [trigger]
-        scope = inspector.scope_of(frame)
         try:
-            if scope not in point.compiled:
-                text = point.condition
-                point.compiled[scope] = compile_expression(self._language, inspector, text, scope)
-            return [trigger] if point.compiled[scope].value(inspector.machine, frame) else []
+            condition = point.condition_in(inspector.scope_of(frame), self._language, inspector)
+            return [trigger] if condition.value(inspector.machine, frame) else []
         except (CompileError, Fault) as problem:
             return [trigger._replace(problem=str(problem))]
 

@@ -8,7 +8,8 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.debugger.breakpoints import Breakpoints
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline
-from plrepl.machines.protocol import Channel, Fault, Frame, Outcome, StopConditions
+from plrepl.machines.output import Channel, OutputEvent
+from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions
 from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.runner import step_limit_error
 
@@ -166,12 +167,13 @@ class ForwardRun:
         return stop
 
     def _stop_conditions(self, goal: StepGoal, detector: LoopDetector) -> StopConditions:
-        addresses, cells, leave = self._breakpoints.stop_conditions()
-        addresses = addresses | goal.addresses | detector.heads
+        # A move by statements stops so often that filters would save nothing.
+        stops = self._breakpoints.stop_conditions(filters=not goal.statement)
+        addresses = stops.addresses | goal.addresses | detector.heads
         if goal.statement:
             starts = self._timeline.statements
             addresses = starts if addresses <= starts else starts | addresses
-        return StopConditions(addresses, cells, max(leave, goal.leave))
+        return stops._replace(addresses=addresses, return_base=max(stops.return_base, goal.leave))
 
     def _reason_to_stop(self) -> StopEvent | None:
         """Return the reason why no more steps may be taken, if there is one."""
@@ -209,7 +211,7 @@ class ForwardRun:
         if not (events := self._timeline.take_output()):
             return
         for event in events:
-            if not event.text and event.channel is Channel.UNSET:
+            if isinstance(event, OutputEvent) and event.channel is Channel.UNSET:
                 self.warnings.append(self._timeline.inspector.diagnose_unset(event))
         if text := "".join([event.text for event in events]):
             self._write(text)

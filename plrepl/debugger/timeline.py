@@ -15,16 +15,8 @@ from plrepl.debugger.checkpoints import Checkpoints, Moment
 from plrepl.debugger.transcript import Transcript
 from plrepl.languages.language import Language
 from plrepl.languages.program import Program, Unit
-from plrepl.machines.protocol import (
-    NO_STOPS,
-    Cell,
-    Fault,
-    Frame,
-    Outcome,
-    OutputEvent,
-    StopConditions,
-    Value,
-)
+from plrepl.machines.output import Output
+from plrepl.machines.protocol import NO_STOPS, Cell, Fault, Frame, Outcome, StopConditions, Value
 from plrepl.running.loader import enter_unit
 from plrepl.running.time_slices import TimeSlicer
 
@@ -156,17 +148,18 @@ class Timeline:
     def forward(self, limit: int, stops: StopConditions) -> Outcome:
         """Run one slice. `take_output` then returns what it wrote. Raises Fault."""
         started = perf_counter()
+        if self.step < self.furthest:  # so that a slice's output is either all old or all new
+            limit = min(limit, self.furthest - self.step)
         outcome = self._slicer.run(self.machine, self.steps_to_next_event(limit), stops)
         self.apply_events()
         self._checkpoints.add_if_due(perf_counter() - started, self.now)
         return outcome
 
-    def take_output(self) -> list[OutputEvent]:
+    def take_output(self) -> list[Output]:
         """Take what `forward` has written, and keep what is new in the transcript."""
         events, self.machine.output[:] = self.machine.output[:], []
-        # A warning of an unset cell has no text.
-        if new := [item for item in events if item.text and item.step > self.furthest]:
-            self.transcript.extend(new)
+        if self.step > self.furthest:
+            self.transcript.extend(events)
         self.furthest = max(self.furthest, self.step)
         self._tape_read = max(self._tape_read, self.machine.tape_position)
         return events

@@ -2,10 +2,9 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterable
 
-from plrepl.machines.protocol import OutputEvent
+from plrepl.machines.output import Output, OutputBatch
 from plrepl.running.runner import MAX_OUTPUT
 
 
@@ -18,13 +17,17 @@ class Transcript:
         self._starts = array("q")  # of each piece, counted from the first byte ever written
         self._dropped_bytes = 0
 
-    def extend(self, events: Sequence[OutputEvent]) -> None:
-        pieces = [event.text.encode("utf-8", "replace") for event in events]
-        self._steps.extend([event.step for event in events])
-        end = self._dropped_bytes + len(self._text)
-        self._starts.extend(accumulate(map(len, pieces), initial=end))
-        self._starts.pop()
-        self._text += b"".join(pieces)
+    def extend(self, output: Iterable[Output]) -> None:
+        for item in output:
+            end = self._dropped_bytes + len(self._text)
+            if isinstance(item, OutputBatch):
+                self._steps.extend(item.steps)
+                self._starts.extend([end + start for start in item.starts])
+                self._text += item.data
+            elif item.text:  # a warning of an unset cell has none
+                self._steps.append(item.step)
+                self._starts.append(end)
+                self._text += item.text.encode("utf-8", "replace")
         if len(self._text) > MAX_OUTPUT:
             excess = len(self._text) - MAX_OUTPUT * 9 // 10
             count = bisect_left(self._starts, self._dropped_bytes + excess)

@@ -10,15 +10,8 @@ from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warnin
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.machines.protocol import (
-    Channel,
-    Fault,
-    Outcome,
-    OutputEvent,
-    StopConditions,
-    Value,
-    split_input,
-)
+from plrepl.machines.output import Channel, Output, OutputEvent, each_event
+from plrepl.machines.protocol import Fault, Outcome, StopConditions, Value, split_input
 from plrepl.running.loader import load_unit
 from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.time_slices import TimeSlicer
@@ -118,7 +111,7 @@ class Run:
         """Make `run_slices` stop after some seconds, as measured by `clock`."""
         self._max_seconds, self._clock = seconds, clock
 
-    def run_slices(self) -> Iterator[list[OutputEvent]]:
+    def run_slices(self) -> Iterator[list[Output]]:
         """Run to the end, yielding the output and stores of each time slice. Sets `status`."""
         machine, slicer, detector = self.machine, TimeSlicer(), LoopDetector(self.inspector)
         deadline = self._clock() + self._max_seconds
@@ -187,12 +180,12 @@ class Run:
             message = "the stores have passed the limit of 10 MB, and no more are kept"
             self.diagnostics.append(warning(span, "output-limit", message))
 
-    def _take_output(self) -> list[OutputEvent]:
+    def _take_output(self) -> list[Output]:
         """Remove the machine's output and return it. Reads of unset variables become warnings."""
         events = self.machine.output.copy()
         self.machine.output.clear()
         for event in events:
-            if event.channel is Channel.UNSET:
+            if isinstance(event, OutputEvent) and event.channel is Channel.UNSET:
                 self._warn_once(self.inspector.diagnose_unset(event))
         return [event for event in events if event.channel is not Channel.UNSET]
 
@@ -224,8 +217,8 @@ class _OutputBuffer:
         self.stores: list[Value] = []
         self.text_size = self.stores_size = 0
 
-    def add(self, events: list[OutputEvent]) -> None:
-        for event in events:
+    def add(self, events: list[Output]) -> None:
+        for event in each_event(events):
             if event.channel is Channel.STORE:
                 self.stores.append(event.value)
                 self.stores_size += len(event.text) + 1

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.machines.protocol import Cell, Channel, Effect, Fault, Outcome, OutputEvent, Value
+from plrepl.machines.output import Channel, OutputEvent, each_event
+from plrepl.machines.protocol import Cell, Effect, Fault, Outcome, Value
 from plrepl.running.runner import Run, RunStatus
 
 
@@ -54,7 +55,7 @@ class Trace(Run):
                     self.read_input()
                     continue
                 results = tuple(map(self._peek, effect.writes))
-                events = self._take_output()
+                events = list(each_event(self._take_output()))
                 yield ExecutedInstruction(address, text, effect, inputs, results, events)
         except Fault as fault:
             self._stop(RunStatus.FAULT, self.inspector.diagnose(fault))

@@ -14,8 +14,7 @@ from plrepl.compare.comparison import compare
 from plrepl.compare.programs import ProgramPair, SharedInput
 from plrepl.languages.language import Options
 from plrepl.languages.pcode.writer import instruction_strings
-from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS
-from plrepl.machines.pcode.instructions import Instruction, Op
+from plrepl.machines.pcode.instructions import JUMPS_AND_CALLS, Instruction, Op
 from plrepl.running.loader import compile_source
 from plrepl.running.runner import Limits, text_reader
 from tests.generators.pl0 import core_program

@@ -10,7 +10,8 @@ from plrepl.common.source import Source
 from plrepl.debugger.session import Session
 from plrepl.debugger.stop_event import StopReason
 from plrepl.languages.language import Options
-from plrepl.machines.protocol import Channel, Fault
+from plrepl.machines.output import Channel
+from plrepl.machines.protocol import Fault
 from plrepl.running.loader import load_unit
 from tests.generators import dragon, pl0, simple
 

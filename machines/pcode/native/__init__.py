@@ -7,6 +7,8 @@ done, and the stepper continues. So the two agree on every cell and step count. 
     flow_graph   picks the instructions to translate, and finds the stack's depth at each
     templates    translates one instruction
     block        translates straight-line code into checks followed by writes
+    printing     formats output, and logs it for Python
+    conditions   translates the condition of a breakpoint or a watch
     tree         joins the blocks that follow from one entry point
     translation  joins the trees into a WebAssembly module
     runtime      compiles and calls the module with wasmtime

@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.output import Channel
 from plrepl.machines.pcode.memory import CELL_BYTES, UNSET
-from plrepl.machines.pcode.native import shared
+from plrepl.machines.pcode.native import printing, shared
 from plrepl.machines.pcode.native.shared import Register, cell_at, const, frame, plus, register
 from plrepl.machines.protocol import MAX_CELLS
 
@@ -37,6 +37,11 @@ class SymbolicValue(NamedTuple):
     cell: FrameCell | None = None  # if it is the address of a known cell
     is_boolean: bool = False  # always 0 or 1
     maybe_unset: bool = False
+
+    @property
+    def or_zero(self) -> str:
+        """The code for the value, where an unset cell counts as 0. That is its low half."""
+        return f"(i64.extend32_s {self.code})"
 
 
 def literal(number: int) -> SymbolicValue:
@@ -134,14 +139,14 @@ class CodeBlock:
         return SymbolicValue(code, cell=FrameCell(level, offset))
 
     def fetch(self, address: SymbolicValue) -> SymbolicValue:
-        """Load one value, as LOD and LDI do. An unset cell reads as 0, which is its low half."""
+        """Load one value, as LOD and LDI do."""
         (value,) = self.load(address, 1)
         if not value.maybe_unset:
             return value
         index = self.tree.translation.add_load(self.addresses[-1])
         minimum = shared.word(shared.LOAD_MINIMUMS, index)
         self.fail_if(f"(i64.lt_s {value.code} (i64.load {minimum}))")
-        return SymbolicValue(self.bind(f"(i64.extend32_s {value.code})"))
+        return SymbolicValue(self.bind(value.or_zero))
 
     def load(self, address: SymbolicValue, count: int) -> list[SymbolicValue]:
         if address.cell:
@@ -156,17 +161,18 @@ class CodeBlock:
             level, offset = address.cell
             for n, value in enumerate(values, offset):
                 self.tree.use_variable(FrameCell(level, n))
-                self.fail_if(f"(i32.load8_u {shared.watch_flag_at(frame(level), n)})")
+                self._check_watch(frame(level), n, value, len(values))
                 self.known[FrameCell(level, n)] = self.writes[FrameCell(level, n)] = value
             self.has_stored = True
         else:
             self._check_target(address.code, len(values))
             for n, value in enumerate(values):
-                self.fail_if(f"(i32.load8_u {shared.watch_flag_at(address.code, n)})")
+                self._check_watch(address.code, n, value, len(values))
                 self._close_with(f"(i64.store {cell_at(address.code, n)} {value.code})")
         if self.tree.options.records_stores:
             for value in values:
-                self.append_log(Op.STO, value)
+                text = printing.number(value.or_zero) + printing.text("\n")
+                self.append_log(Channel.STORE, text, value.or_zero)
 
     def load_many(self, count: int) -> None:
         address = self.pop()
@@ -232,21 +238,47 @@ class CodeBlock:
         self.known.clear()
         self.is_closed = True
 
+    # ---- Breakpoints and watches that have a condition or an ignore count
+
+    def check_breakpoints(self, address: int) -> None:
+        """Test the filters at the block's first instruction."""
+        for number, rule in enumerate(self.tree.options.filters):
+            if address in rule.addresses:
+                self._ignore_or_fail(number, f"(call $condition{number} {frame(0)})")
+
+    def _check_watch(self, base: str, offset: int, value: SymbolicValue, count: int) -> None:
+        """Check one of the `count` cells that a store writes. A filter tests only single cells."""
+        flags = f"(i32.load8_u {shared.watch_flag_at(base, offset)})"
+        rules = [(n, rule) for n, rule in enumerate(self.tree.options.filters) if rule.cells]
+        if not rules or count > 1:
+            self.fail_if(flags)
+            return
+        self.fail_if(f"(i32.and {flags} (i32.const {shared.WATCH_STOPS}))")
+        for number, rule in rules:
+            if rule.valid_at is not None:
+                watch_frame = frame(0) if self.addresses[-1] in rule.valid_at else const(-1)
+            else:
+                watch_frame = frame(0) if rule.base is None else const(rule.base)
+            call = f"(call $watch{number} {watch_frame} {plus(base, offset)} {value.code})"
+            hits = f"(if (result i64) {flags} (then {call}) (else {const(0)}))"
+            self._ignore_or_fail(number, hits)
+
+    def _ignore_or_fail(self, number: int, hits_code: str) -> None:
+        hits, count = self.bind(hits_code), shared.word(shared.IGNORE_COUNTS, number)
+        self.fail_if(f"(i64.gt_s {hits} (i64.load {count}))")
+        self.effects.append(f"(i64.store {count} (i64.sub (i64.load {count}) {hits}))")
+
     # ---- Output
 
-    def append_log(self, op: Op, value: SymbolicValue, string: str = "") -> None:
-        """Add a record to the log, from which Python later makes the output text."""
-        event = self.tree.translation.add_event(self.addresses[-1], op, string)
+    def append_log(self, channel: Channel, write_text: str, value: str | None = None) -> None:
+        """Add an event. `write_text` is the code that writes its text."""
+        index = self.tree.translation.add_event(self.addresses[-1], channel, value is not None)
         fuel = plus("(local.get $fuel)", -len(self.addresses))
-        self.fail_if(f"(i64.ge_s {register(Register.LOG)} {const(shared.LOG_FULL)})")
-        end = register(Register.LOG)
-        for n, field in enumerate((fuel, const(event), value.code)):
-            operand = f"offset={shared.LOG + n * shared.WORD} (i32.wrap_i64 {end})"
-            self.effects.append(f"(i64.store {operand} {field})")
-        self.set_register(Register.LOG, f"(i64.add {end} {register(Register.LOG_STRIDE)})")
+        self.fail_if(printing.IS_FULL)
+        self.effects.append(printing.event(index, fuel, value or const(0), write_text))
 
     def set_register(self, name: Register, code: str) -> None:
-        self.effects.append(f"(i64.store {shared.word(0, name)} {code})")
+        self.effects.append(shared.set_register(name, code))
 
 
 def _for_each_cell(first: str, count: int, body: str) -> str:

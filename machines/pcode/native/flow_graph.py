@@ -8,7 +8,13 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from plrepl.machines.pcode.instructions import Decoded, FrameLayout, Op, stack_growth
+from plrepl.machines.pcode.instructions import (
+    FrameLayout,
+    Instruction,
+    Op,
+    instruction_at,
+    stack_growth,
+)
 from plrepl.machines.protocol import MAX_CELLS
 
 _MAX_LEVEL = 64
@@ -19,6 +25,16 @@ class ProgramPoint(NamedTuple):
     depth: int
 
 
+class FilterRule(NamedTuple):
+    """The parts of a `StopFilter` that are built into a translation."""
+
+    addresses: frozenset[int]
+    cells: range
+    condition: tuple[Instruction, ...]
+    base: int | None
+    valid_at: frozenset[int] | None
+
+
 class TranslationOptions(NamedTuple):
     """Everything that a translation depends on, besides the code."""
 
@@ -26,17 +42,18 @@ class TranslationOptions(NamedTuple):
     records_stores: bool
     counts: bool  # whether to count how often each block runs
     has_late_variables: bool
+    filters: tuple[FilterRule, ...]
 
 
 class FlowGraph(NamedTuple):
-    code: dict[int, Decoded]
+    code: dict[int, Instruction]
     depths: dict[int, int]
     headers: set[int]  # the first addresses of loops and procedures
     joins: set[int]  # other addresses that can be reached in several ways
     entries: set[int]  # where control arrives from a return, or from the stepper
 
 
-def is_translatable(instruction: Decoded) -> bool:
+def is_translatable(instruction: Instruction) -> bool:
     op, level, a, _ = instruction
     if op in (Op.READ, Op.READ_INTO, Op.HALT, Op.INVALID):
         return False
@@ -50,7 +67,7 @@ def is_translatable(instruction: Decoded) -> bool:
 
 
 def build_flow_graph(
-    decoded: Sequence[Decoded], seeds: Iterable[ProgramPoint], size: int
+    code: Sequence[Instruction | None], seeds: Iterable[ProgramPoint], size: int
 ) -> FlowGraph:
     """Search breadth first from the seeds, and take the first `size` instructions."""
     graph = FlowGraph({}, {}, set(), set(), set())
@@ -58,9 +75,9 @@ def build_flow_graph(
     queue = deque(seeds)
     while queue and len(graph.code) < size:
         address, depth = queue.popleft()
-        if address in graph.code or not 0 <= address < len(decoded) or abs(depth) > MAX_CELLS:
+        if address in graph.code or not 0 <= address < len(code) or abs(depth) > MAX_CELLS:
             continue
-        op, _, a, _ = graph.code[address] = decoded[address]
+        op, _, a, _ = graph.code[address] = instruction_at(code, address)
         graph.depths[address] = depth
         next_depth = depth + stack_growth(op, a)
         if op in (Op.JMP, Op.JPC, Op.CAL):
@@ -70,7 +87,7 @@ def build_flow_graph(
                 graph.headers.add(a)
         if op not in (Op.JMP, Op.RETURN, Op.HALT, Op.INVALID):
             queue.append(ProgramPoint(address + 1, next_depth))
-            if op is not Op.CAL and is_translatable(decoded[address]):
+            if op is not Op.CAL and is_translatable(graph.code[address]):
                 in_degree[address + 1] += 1
             else:
                 graph.entries.add(address + 1)

@@ -2,18 +2,19 @@
 
 from array import array
 from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import wasmtime
 
-from plrepl.machines.pcode import operations, stepper
+from plrepl.machines.output import Channel, OutputBatch
 from plrepl.machines.pcode.machine import PCodeMachine
 from plrepl.machines.pcode.memory import MEMORY_BYTES, MEMORY_CELLS, UNSET
 from plrepl.machines.pcode.native import shared
 from plrepl.machines.pcode.native.flow_graph import FlowGraph, TranslationOptions
 from plrepl.machines.pcode.native.shared import WORD, Register
 from plrepl.machines.pcode.native.translation import Translation
-from plrepl.machines.protocol import Cell, StopConditions
+from plrepl.machines.protocol import Cell, StopConditions, StopFilter
 
 NativeCodeError = wasmtime.WasmtimeError
 
@@ -21,7 +22,7 @@ NativeCodeError = wasmtime.WasmtimeError
 @cache
 def _engine() -> wasmtime.Engine:
     config = wasmtime.Config()
-    # A module is one function, and idle threads would make it unsafe to fork.
+    # A module is mostly one function, and idle threads would make it unsafe to fork.
     config.parallel_compilation = False
     return wasmtime.Engine(config)
 
@@ -61,7 +62,7 @@ class Runtime:
         self._region: CompiledRegion | None = None
         self._breakpoints: frozenset[int] | None = None
         self._silent_loads: set[int] | None = None
-        self._stop_cells: frozenset[Cell] = frozenset()
+        self._watches: tuple[frozenset[Cell], tuple[StopFilter, ...]] = (frozenset(), ())
         self._watched: list[int] = []
 
     def run(
@@ -69,22 +70,27 @@ class Runtime:
     ) -> None:
         """Run whole blocks until one needs the stepper, which may be the first."""
         self._fill_tables(m, region, stops)
-        words, fuel = self.words, min(budget, shared.INFINITE_FUEL - 1)
+        words, fuel = self.words, min(budget, shared.INFINITE_FUEL // 2)
         words[Register.PC], words[Register.BASE], words[Register.TOP] = m.save_registers()
         words[Register.FUEL] = fuel
         words[Register.FLOOR], words[Register.CEILING] = self._unwatched_range(m)
         words[Register.LIMIT] = m.memory.limit
         words[Register.RETURN_BASE] = stops.return_base
-        words[Register.LOG] = 0
-        words[Register.LOG_STRIDE] = 0 if m.muted else shared.LOG_RECORD_WORDS * WORD
         words[Register.NEEDS_SPACE] = m.needs_space
         words[Register.BULK_FUEL] = shared.BULK_FUEL_PER_CALL
+        words[Register.MUTED], words[Register.END_STEP] = m.muted, m.steps + fuel
+        words[Register.LOG] = words[Register.TEXT] = 0
+        ignored = array("q", (min(f.hits_to_ignore(), fuel) for f in stops.filters))
+        ignore_counts = self._table(shared.IGNORE_COUNTS, len(ignored))
+        ignore_counts[:] = ignored
         region.function(self.store)
-        end_step = m.steps + fuel
         m.load_registers((words[Register.PC], words[Register.BASE], words[Register.TOP]))
-        m.steps = end_step - words[Register.FUEL]
-        self._read_log(m, region, end_step)
+        m.steps += fuel - words[Register.FUEL]
         m.needs_space = bool(words[Register.NEEDS_SPACE])
+        for stop_filter, before, after in zip(stops.filters, ignored, ignore_counts, strict=True):
+            stop_filter.passed(before - after)
+        if words[Register.LOG]:
+            m.output.append(self._read_log(region))
         if m.counts is not None:
             self._read_counts(region, m.counts)
 
@@ -106,16 +112,18 @@ class Runtime:
             self._silent_loads = silent_loads
             minimums = [UNSET if address in silent_loads else UNSET + 1 for address in loads]
             self._table(shared.LOAD_MINIMUMS, len(minimums))[:] = array("q", minimums)
-        if stops.cells is not self._stop_cells:
-            self._set_watch_flags(stops.cells)
+        if (stops.cells, stops.filters) != self._watches:
+            self._watches = stops.cells, stops.filters
+            self._set_watch_flags(stops)
 
-    def _set_watch_flags(self, cells: frozenset[Cell]) -> None:
+    def _set_watch_flags(self, stops: StopConditions) -> None:
         for cell in self._watched:
             self.bytes[shared.WATCHED + cell] = 0
-        self._stop_cells = cells
-        self._watched = sorted(c for c in cells if isinstance(c, int) and 0 <= c < MEMORY_CELLS)
+        stopping = {c for c in stops.cells if isinstance(c, int) and 0 <= c < MEMORY_CELLS}
+        self._watched = sorted(stopping.union(*(f.cells for f in stops.filters)))
         for cell in self._watched:
-            self.bytes[shared.WATCHED + cell] = 1
+            flag = shared.WATCH_STOPS if cell in stopping else shared.WATCH_IS_FILTERED
+            self.bytes[shared.WATCHED + cell] = flag
 
     def _unwatched_range(self, m: PCodeMachine) -> tuple[int, int]:
         """Return the bounds of the cells around the top in which nothing is watched."""
@@ -123,18 +131,19 @@ class Runtime:
         m.memory.mark_used(min(m.top * 3 // 2 + 256, m.memory.limit - 1))
         above = bisect_right(self._watched, m.top)
         floor = self._watched[above - 1] + 1 if above else 0
-        return floor, min([m.ceiling, *self._watched[above : above + 1]])
+        return floor, min([m.memory.ceiling, *self._watched[above : above + 1]])
 
-    def _read_log(self, m: PCodeMachine, region: CompiledRegion, end_step: int) -> None:
-        fields = iter(self._table(shared.LOG, self.words[Register.LOG] // WORD))
-        events = region.translation.events
-        for fuel, event, value in zip(fields, fields, fields, strict=True):
-            address, op, string = events[event]
-            step = end_step - fuel - 1
-            if op is stepper.STO:
-                m.record_store(step, address, value)
-            else:
-                operations.write_output(m, step, address, op, string or value)
+    def _read_log(self, region: CompiledRegion) -> OutputBatch:
+        log = array("q", bytes(self.bytes[shared.LOG : shared.LOG + self.words[Register.LOG]]))
+        data = bytes(self.bytes[shared.TEXT : shared.TEXT + self.words[Register.TEXT]])
+        stride, events = shared.LOG_RECORD_WORDS, region.translation.events
+
+        def details() -> Iterator[tuple[int, Channel, int | None]]:
+            for index, value in zip(log[1::stride], log[2::stride], strict=True):
+                address, channel, has_value = events[index]
+                yield address, channel, value if has_value else None
+
+        return OutputBatch(data, log[0::stride], log[3::stride], details)
 
     def _read_counts(self, region: CompiledRegion, counts: dict[int, int]) -> None:
         table = self._table(shared.COUNTS, len(region.translation.blocks))

@@ -1,6 +1,6 @@
 """Lays out the memory that Python and native code share, and makes the code that accesses it.
 
-Whatever the debugger changes between runs is in a table here, and never in the translated code.
+Breakpoints, watches and ignore counts are in tables here. Only a new filter needs a translation.
 """
 
 from enum import IntEnum
@@ -19,17 +19,20 @@ class Register(IntEnum):
     CEILING = 5  # up to here: no cell in between is watched, and snapshots cover them all
     LIMIT = 6  # the lowest of the variables declared during a pause
     RETURN_BASE = 7  # only the stepper may return from a frame with this base or a lower one
-    LOG = 8  # the bytes of the log that are in use
-    LOG_STRIDE = 9  # 0 when muted, so that the log never fills
-    NEEDS_SPACE = 10
-    BULK_FUEL = 11  # how many more cells the instructions on many cells may write
+    NEEDS_SPACE = 8
+    BULK_FUEL = 9  # how many more cells the instructions on many cells may write
+    MUTED = 10
+    END_STEP = 11  # the step count once the fuel is used up
+    LOG = 12  # the bytes of the log that are in use
+    TEXT = 13  # and those of the text
 
 
 WORD = 8
 TABLE_LENGTH = 1 << 15
 SLOT_MASK = (1 << 16) - 1
-LOG_RECORD_WORDS = 3  # the fuel left, the number of the event, and a value
-LOG_FULL = 4096 * LOG_RECORD_WORDS * WORD
+LOG_RECORD_WORDS = 4  # the step, the number of the event, a value, and where its text starts
+LOG_FULL = 16384 * LOG_RECORD_WORDS * WORD  # also for the text; each has room for one more block
+WATCH_STOPS, WATCH_IS_FILTERED = 1, 2  # the flags of a watched cell
 BULK_FUEL_PER_CALL = 4_000_000  # cells: a few milliseconds
 INFINITE_FUEL = 2**62  # more fuel than any run has
 
@@ -38,8 +41,10 @@ COSTS = 256  # by block: the fuel that it needs, or INFINITE_FUEL if it has a br
 COUNTS = COSTS + TABLE_LENGTH * WORD  # by block: how often it ran
 LOAD_MINIMUMS = COUNTS + TABLE_LENGTH * WORD  # by load: a lower value must be reported as unset
 SLOTS = LOAD_MINIMUMS + TABLE_LENGTH * WORD  # by address & SLOT_MASK: the tree that starts there
-LOG = SLOTS + (SLOT_MASK + 1) * WORD  # output and recorded stores, with room for a last block's
-WATCHED = LOG + 2 * LOG_FULL  # by cell: a byte that is 1 if the cell is watched
+IGNORE_COUNTS = SLOTS + (SLOT_MASK + 1) * WORD  # by filter: how many more hits it may pass
+LOG = IGNORE_COUNTS + TABLE_LENGTH * WORD  # a record for each output and each recorded store
+TEXT = LOG + 2 * LOG_FULL  # their text, in UTF-8
+WATCHED = TEXT + 2 * LOG_FULL  # by cell: a byte of flags
 CELLS = WATCHED + MEMORY_CELLS + 2048
 PAGES = (CELLS + MEMORY_BYTES) // 65536 + 1
 
@@ -66,6 +71,10 @@ def register(name: Register) -> str:
     return f"(i64.load {word(0, name)})"
 
 
+def set_register(name: Register, code: str) -> str:
+    return f"(i64.store {word(0, name)} {code})"
+
+
 def cell_bytes(cell: str) -> str:
     return f"(i32.shl (i32.wrap_i64 {cell}) (i32.const 3))"
 
@@ -75,7 +84,11 @@ def cell_at(cell: str, offset: int = 0) -> str:
 
 
 def watch_flag_at(cell: str, offset: int = 0) -> str:
-    return _with_offset(f"(i32.wrap_i64 {cell})", WATCHED + offset)
+    return byte_at(WATCHED + offset, cell)
+
+
+def byte_at(table: int, position: str) -> str:
+    return _with_offset(f"(i32.wrap_i64 {position})", table)
 
 
 def _with_offset(address: str, offset: int) -> str:

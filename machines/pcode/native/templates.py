@@ -1,11 +1,14 @@
 """Translates each instruction except jumps, calls and returns. Read it beside the stepper."""
 
+from typing import Protocol
+
+from plrepl.machines.output import Channel
 from plrepl.machines.pcode.instructions import Op
+from plrepl.machines.pcode.native import printing
 from plrepl.machines.pcode.native.block import CodeBlock, SymbolicValue, literal
 from plrepl.machines.pcode.native.shared import Register, const, plus
-from plrepl.machines.pcode.operations import is_character
+from plrepl.machines.pcode.stepper import is_character
 
-_WRITE_WORD = (Op.WRITE, Op.WRITE_BOOLEAN)  # the next value written needs a space before it
 _ARITHMETIC = {Op.ADD: "add", Op.SUBTRACT: "sub", Op.MULTIPLY: "mul"}
 _COMPARISONS = {
     Op.EQUAL: "eq",
@@ -15,6 +18,15 @@ _COMPARISONS = {
     Op.GREATER: "gt_s",
     Op.LESS_EQUAL: "le_s",
 }
+
+
+class OperandStack(Protocol):
+    """What an operator needs, from a block or from a condition."""
+
+    def push(self, value: SymbolicValue) -> None: ...
+    def pop_number(self) -> str: ...
+    def bind(self, code: str) -> str: ...
+    def fail_if(self, condition: str) -> None: ...
 
 
 def translate(block: CodeBlock, op: Op, level: int, a: int) -> None:
@@ -37,6 +49,20 @@ def translate(block: CodeBlock, op: Op, level: int, a: int) -> None:
             block.load_many(a)
         case Op.STI:
             block.store_many(a)
+        case Op.WRITE | Op.WRITE_LINE:
+            _write_number(block, "\n" if op is Op.WRITE_LINE else "")
+        case Op.WRITE_BOOLEAN:
+            _write_boolean(block)
+        case Op.NEWLINE:
+            _write_text(block, "\n")
+        case Op.WRS:
+            _write_string(block, a)
+        case _:
+            translate_operator(block, op, level, a)
+
+
+def translate_operator(block: OperandStack, op: Op, level: int, a: int) -> None:
+    match op:
         case Op.CHK:
             offset = block.bind(plus(block.pop_number(), -level))
             block.fail_if(f"(i64.ge_u {offset} {const(max(a - level + 1, 0))})")
@@ -48,16 +74,11 @@ def translate(block: CodeBlock, op: Op, level: int, a: int) -> None:
             block.push(SymbolicValue(odd, is_boolean=True))
         case Op.NOT:
             _push_boolean(block, f"(i64.eqz {block.pop_number()})")
-        case Op.WRITE | Op.WRITE_BOOLEAN | Op.WRITE_LINE | Op.NEWLINE:
-            block.append_log(op, literal(0) if op is Op.NEWLINE else block.pop())
-            block.set_register(Register.NEEDS_SPACE, const(int(op in _WRITE_WORD)))
-        case Op.WRS:
-            _write_string(block, a)
         case _:
             _binary(block, op)
 
 
-def _binary(block: CodeBlock, op: Op) -> None:
+def _binary(block: OperandStack, op: Op) -> None:
     right, left = block.pop_number(), block.pop_number()
     if op in _ARITHMETIC:
         _push_checked(block, f"(i64.{_ARITHMETIC[op]} {left} {right})")
@@ -71,14 +92,34 @@ def _binary(block: CodeBlock, op: Op) -> None:
         _push_checked(block, f"(i64.{'div_s' if op is Op.DIVIDE else 'rem_s'} {left} {right})")
 
 
-def _push_checked(block: CodeBlock, code: str) -> None:
+def _push_checked(block: OperandStack, code: str) -> None:
     result = block.bind(code)
     block.fail_if(f"(i64.ne {result} (i64.extend32_s {result}))")
     block.push(SymbolicValue(result))
 
 
-def _push_boolean(block: CodeBlock, condition: str) -> None:
+def _push_boolean(block: OperandStack, condition: str) -> None:
     block.push(SymbolicValue(block.bind(f"(i64.extend_i32_u {condition})"), is_boolean=True))
+
+
+def _write_number(block: CodeBlock, ending: str) -> None:
+    value = block.pop().or_zero
+    text = f"{printing.SPACE_IF_NEEDED} {printing.number(value)} {printing.text(ending)}"
+    block.append_log(Channel.OUTPUT, text, value)
+    block.set_register(Register.NEEDS_SPACE, const(0 if ending else 1))
+
+
+def _write_boolean(block: CodeBlock) -> None:
+    words = f"(then {printing.text('false')}) (else {printing.text('true')})"
+    text = f"{printing.SPACE_IF_NEEDED} (if (i64.eqz {block.pop().or_zero}) {words})"
+    block.append_log(Channel.OUTPUT, text)
+    block.set_register(Register.NEEDS_SPACE, const(1))
+
+
+def _write_text(block: CodeBlock, string: str) -> None:
+    space = "" if string[0].isspace() else printing.SPACE_IF_NEEDED
+    block.append_log(Channel.OUTPUT, f"{space} {printing.text(string)}")
+    block.set_register(Register.NEEDS_SPACE, const(0 if string[-1].isspace() else 1))
 
 
 def _write_string(block: CodeBlock, count: int) -> None:
@@ -89,5 +130,4 @@ def _write_string(block: CodeBlock, count: int) -> None:
     if len(string) < count:
         block.fail_always()
         return
-    block.append_log(Op.WRS, literal(0), string)
-    block.set_register(Register.NEEDS_SPACE, const(int(not string[-1].isspace())))
+    _write_text(block, string)

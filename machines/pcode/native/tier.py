@@ -11,7 +11,8 @@ from math import inf
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
-from plrepl.machines.protocol import MAX_CELLS, Outcome, StopConditions
+from plrepl.machines.pcode.instructions import instruction_at
+from plrepl.machines.protocol import MAX_CELLS, NO_STOPS, Outcome, StopConditions
 
 if TYPE_CHECKING:
     from plrepl.machines.pcode.machine import PCodeMachine
@@ -22,17 +23,17 @@ _MAX_REGIONS = 24
 _MAX_SEEDS = 16
 _MAX_SEEDED_FRAMES = 32
 _REGION_GROWTH = 6
-_COUNTING_COST = 10  # the cost of one step of `run_counting`, in ordinary steps
 _MAX_SLICE_SECONDS = 0.008
 
 
 class CostModel(NamedTuple):
     """What native code costs, in steps of the stepper, and the limits that follow from it."""
 
-    import_runtime: int = 300_000  # importing wasmtime
-    module: int = 30_000  # the fixed cost of a translation
-    instruction: int = 450  # translating one instruction
-    call: int = 150  # going into native code and back
+    import_runtime: int = 120_000  # importing wasmtime
+    module: int = 16_000  # the fixed cost of a translation
+    instruction: int = 250  # translating one instruction
+    call: int = 100  # going into native code and back
+    condition: int = 100  # returning to the debugger, which evaluates a condition
     stepper_batch: int = 1000  # the stepper's steps between checks of the clock and of the code
     max_backoff: int = 40_000  # steps between tries, while native code keeps returning at once
     min_region: int = 400  # instructions
@@ -50,14 +51,16 @@ MEASURED_COSTS = CostModel()
 class NativeTier:
     def __init__(self, costs: CostModel = MEASURED_COSTS) -> None:
         self.costs = costs
-        self.native_steps = 0
+        self.accelerated_steps = 0
         self.translations = 0
         self._runtime: Runtime | None = None
         self._regions: list[CompiledRegion] = []  # the newest last
         self._valid_regions: list[CompiledRegion] = []  # those for the current code and options
         self._entries: dict[int, CompiledRegion] = {}
         self._entries_key: tuple[int, TranslationOptions] | None = None
-        self._stops_cache: tuple[StopConditions, StopConditions] | None = None
+        self._stops = NO_STOPS  # those of the current run, from which the next two are made
+        self._stepper_stops = NO_STOPS  # the stepper stops at every filter
+        self._stops_and_entries: StopConditions | None = None
         self._seeds: list[tuple[int, int]] = []  # where native code was missing: pc, top - base
         self._stepper_cost = 0  # since the last translation
         self._debt = 0  # what translations have cost, and not yet saved
@@ -65,29 +68,35 @@ class NativeTier:
         self._wait = 0  # steps until native code is tried again
 
     def advance(self, m: PCodeMachine, budget: int, stops: StopConditions) -> Outcome:
-        """Continue a run that the stepper has begun, switching between the two as needed."""
-        end = m.steps + budget
+        """Run, and switch between the stepper and native code as needed."""
+        end, costs = m.steps + budget, self.costs
+        self._use_stops(stops)
         # A budget that takes native code a few milliseconds may take the stepper a minute.
         deadline = perf_counter() + _MAX_SLICE_SECONDS if m.is_time_sliced else inf
         while True:
             # The stepper goes first, as it must handle whatever made native code return.
             waiting, before = self._wait > 0 or not m.native, m.steps
-            batch = min(end - before, self.costs.stepper_batch)
-            outcome = m.run_stepper(batch, stops if waiting else self._with_entries(m, stops))
+            batch = min(end - before, costs.stepper_batch)
+            outcome = m.execute(batch, self._stepper_stops if waiting else self._with_entries(m))
             steps_run = m.steps - before
             self._wait -= steps_run
-            self._stepper_cost += steps_run * (1 if m.counts is None else _COUNTING_COST)
-            if outcome is Outcome.WATCHPOINT or m.pc in stops.addresses:
-                # Stops may cut every batch short, and still be far enough apart for native code.
-                if not waiting and steps_run > self.costs.break_even:
-                    self._record_miss(m)
-                return outcome
-            if outcome is not Outcome.PAUSED or m.steps == end:
-                return outcome
-            if not waiting:
+            self._stepper_cost += steps_run
+            # Stops may cut every batch short, and native code may still save time.
+            is_worth_translating = steps_run > costs.break_even or bool(stops.filters)
+            if not waiting and not m.must_stop(outcome, end, stops):
                 self._try_native(m, end - m.steps, stops)
-            if m.steps == end or m.pc in stops.addresses or perf_counter() > deadline:
-                return Outcome.PAUSED
+            elif not waiting and is_worth_translating and outcome is not Outcome.HALTED:
+                self._record_miss(m)
+            if m.must_stop(outcome, end, self._stepper_stops) or perf_counter() > deadline:
+                self._stepper_cost += costs.condition if stops.filters else 0
+                return outcome
+
+    def _use_stops(self, stops: StopConditions) -> None:
+        if stops != self._stops:
+            addresses = stops.addresses.union(*(f.addresses for f in stops.filters))
+            cells = stops.cells.union(*(f.cells for f in stops.filters))
+            self._stepper_stops = StopConditions(addresses, cells, stops.return_base)
+            self._stops, self._stops_and_entries = stops, None
 
     def _try_native(self, m: PCodeMachine, budget: int, stops: StopConditions) -> None:
         costs, before = self.costs, m.steps
@@ -99,7 +108,7 @@ class NativeTier:
             self._runtime.run(m, region, budget, stops)
             self._stepper_cost += costs.call
         steps_run = m.steps - before
-        self.native_steps += steps_run
+        self.accelerated_steps += steps_run
         self._debt = max(self._debt - steps_run, 0)
         if steps_run >= costs.break_even:
             self._backoff = 0
@@ -119,16 +128,20 @@ class NativeTier:
         # A loop that has outgrown its region gets a much larger one.
         largest = max((len(region.graph.code) for region in self._valid_regions), default=0)
         size = max(costs.min_region, _REGION_GROWTH * largest)
-        size = min(size, costs.max_region, len(m.decoded))
+        size = min(size, costs.max_region, len(m.code))
         cost = costs.module + size * costs.instruction if self._runtime else costs.import_runtime
         if self._stepper_cost >= cost + self._debt:
             self._translate(m, size)
 
     def _options_for(self, m: PCodeMachine) -> TranslationOptions:
-        from plrepl.machines.pcode.native.flow_graph import TranslationOptions
+        from plrepl.machines.pcode.native.flow_graph import FilterRule, TranslationOptions
 
+        filters = self._stops.filters
+        rules = tuple(
+            FilterRule(f.addresses, f.cells, f.condition, f.base, f.valid_at) for f in filters
+        )
         has_late_variables, counts = m.memory.limit <= MAX_CELLS, m.counts is not None
-        return TranslationOptions(m.layout, m.records_stores, counts, has_late_variables)
+        return TranslationOptions(m.layout, m.records_stores, counts, has_late_variables, rules)
 
     def _translate(self, m: PCodeMachine, size: int) -> None:
         try:
@@ -150,7 +163,7 @@ class NativeTier:
         seeds = [ProgramPoint(*seed) for seed in self._seeds]
         for callee, caller in pairwise(islice(m.frames(), _MAX_SEEDED_FRAMES)):
             seeds.append(ProgramPoint(caller.pc + 1, callee.base - 1 - caller.base))
-        graph = build_flow_graph(m.decoded, seeds, size)
+        graph = build_flow_graph(m.code, seeds, size)
         region = next((r for r in self._regions if (r.graph, r.options) == (graph, options)), None)
         if region:
             self._regions.remove(region)
@@ -161,23 +174,22 @@ class NativeTier:
         self._debt += costs.module + len(graph.code) * costs.instruction
         self._seeds, self._stepper_cost, self._entries_key = [], 0, None
 
-    def _with_entries(self, m: PCodeMachine, stops: StopConditions) -> StopConditions:
-        """Return `stops` plus every address at which native code can take over."""
+    def _with_entries(self, m: PCodeMachine) -> StopConditions:
+        """Return the stepper's stops, and every address at which native code can take over."""
+        stops = self._stepper_stops
         if not self._regions:
             return stops
         options = self._options_for(m)
         if self._entries_key != (m.code_version, options):
-            self._entries_key, self._stops_cache = (m.code_version, options), None
+            self._entries_key, self._stops_and_entries = (m.code_version, options), None
             valid = [r for r in self._regions if r.options == options and _matches_code(m, r)]
             self._valid_regions = valid
             self._entries = {a: region for region in valid for a in region.translation.roots}
-        if not self._stops_cache or self._stops_cache[0] != stops:
-            addresses = stops.addresses.union(self._entries)
-            self._stops_cache = stops, stops._replace(addresses=addresses)
-        return self._stops_cache[1]
+        if self._stops_and_entries is None:
+            self._stops_and_entries = stops._replace(addresses=stops.addresses.union(self._entries))
+        return self._stops_and_entries
 
 
 def _matches_code(m: PCodeMachine, region: CompiledRegion) -> bool:
     """Check that a region's code is loaded. Moving through time can remove it and bring it back."""
-    decoded = m.decoded
-    return all(a < len(decoded) and decoded[a] == i for a, i in region.graph.code.items())
+    return all(instruction_at(m.code, a) == i for a, i in region.graph.code.items())

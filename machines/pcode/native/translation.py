@@ -10,8 +10,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from plrepl.machines.pcode.instructions import Op
-from plrepl.machines.pcode.native import flow_graph, shared
+from plrepl.machines.output import Channel
+from plrepl.machines.pcode.native import conditions, flow_graph, printing, shared
 from plrepl.machines.pcode.native.flow_graph import FlowGraph, ProgramPoint, TranslationOptions
 from plrepl.machines.pcode.native.shared import Register, const, frame, plus, register
 from plrepl.machines.pcode.native.tree import BlockTree, set_registers
@@ -28,8 +28,8 @@ class LogEvent(NamedTuple):
     """An instruction that writes to the log."""
 
     address: int
-    op: Op
-    string: str
+    channel: Channel
+    has_value: bool
 
 
 class Translation:
@@ -60,8 +60,8 @@ class Translation:
     def add_load(self, address: int) -> int:
         return self.loads.setdefault(address, len(self.loads))
 
-    def add_event(self, address: int, op: Op, string: str) -> int:
-        self.events.append(LogEvent(address, op, string))
+    def add_event(self, address: int, channel: Channel, has_value: bool) -> int:
+        self.events.append(LogEvent(address, channel, has_value))
         return len(self.events) - 1
 
     def jump(self, root: int, target: ProgramPoint) -> str:
@@ -78,9 +78,11 @@ class Translation:
         names += [f"$frame{n}" for n in range(max((t.levels for t in trees), default=0) + 1)]
         names += [f"$v{n}" for n in range(max((t.locals for t in trees), default=0))]
         slot = f"(i64.and (local.get $pc) {const(shared.SLOT_MASK)})"
-        registers = _REGISTER_LOCALS.items()
+        registers, filters = _REGISTER_LOCALS.items(), enumerate(self.options.filters)
         lines = [
             f'(module (import "" "memory" (memory {shared.PAGES} {shared.PAGES}))',
+            printing.FUNCTIONS if self.events else "",
+            *(conditions.functions_for(n, rule, self.options.layout) for n, rule in filters),
             '(func (export "run")',
             *(f"(local {name} i64)" for name in names),
             *(f"(local.set {name} {register(r)})" for r, name in registers),
@@ -90,7 +92,7 @@ class Translation:
             f" (i32.load offset={shared.SLOTS} {shared.cell_bytes(slot)}))",
             *(f"end {_entry_check(tree.root)} end\n{tree.text()}" for tree in trees),
             "end end",
-            *(f"(i64.store {shared.word(0, r)} (local.get {name}))" for r, name in registers),
+            *(shared.set_register(r, f"(local.get {name})") for r, name in registers),
             "))",
         ]
         return "\n".join(lines)

@@ -78,6 +78,7 @@ class BlockTree:
 
     def _add_block(self, start: ProgramPoint, known: dict[FrameCell, SymbolicValue]) -> None:
         block, address = CodeBlock(self, start.depth, known), start.address
+        block.check_breakpoints(address)
         while True:
             op, level, a, _ = self.graph.code[address]
             block.addresses.append(address)
@@ -115,6 +116,10 @@ class BlockTree:
         if not self._can_include(ProgramPoint(address, block.depth)):
             return False
         op, _, a, _ = self.graph.code[address]
+        # A filter reads the cells in memory, so no write may be pending.
+        for rule in self.options.filters:
+            if address in rule.addresses or (rule.cells and op in (Op.STO, Op.STI)):
+                return False
         # A computed address might be that of a variable whose write is still pending.
         computed = op in (Op.LDI, Op.LDM, Op.STI) or (op in (Op.LOD, Op.STO) and self.is_late(a))
         return not (computed and block.has_stored)

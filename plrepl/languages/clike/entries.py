@@ -179,11 +179,11 @@ class EntrySymbolTable(SymbolTable):
         assert isinstance(machine, CLikeMachine)
         super().__init__(program.globals)
         self.data_end = max(program.data_end, HEADER)
-        self.free_cells = machine.room() - HEADER
+        self.free_cells = machine.memory.free_cells(machine.in_use) - HEADER
         # The outermost frame can grow only while nothing lies above it, or is about to.
         self.can_grow_frame = machine.halted and machine.top + 1 == program.data_end
         self.stack_limit: int | None = None  # the lowest cell of its variables above the stack
-        self._old_limit = machine.limit
+        self._old_limit = machine.memory.limit
         self._program, self._index = program, index
 
     def latest_function(self, key: FunctionKey) -> Scope | None:

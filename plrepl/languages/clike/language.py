@@ -88,7 +88,7 @@ class CLike(Language):
         return compile_expression(context, source)
 
     def create_machine(self, unit: Unit | None) -> CLikeMachine:
-        return CLikeMachine(self.options.seed)
+        return CLikeMachine(self.options.seed, self.options.native)
 
     def create_inspector(self, program: Program, machine: Machine[Any]) -> CLikeInspector:
         return CLikeInspector(program, machine)

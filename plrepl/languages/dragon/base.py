@@ -19,7 +19,7 @@ class StackLanguage(Language):
     calculator_operators = _OPERATORS
 
     def create_machine(self, unit: Unit | None) -> DragonMachine:
-        return DragonMachine()
+        return DragonMachine(self.options.native)
 
     def create_inspector(self, program: Program, machine: Machine[Any]) -> DragonInspector:
         return DragonInspector(program, machine)

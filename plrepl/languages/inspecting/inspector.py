@@ -10,7 +10,8 @@ from plrepl.common.source import Span
 from plrepl.languages.datatypes import DYNAMIC, Type, build_value, scalar_at, show_value
 from plrepl.languages.program import Program
 from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
-from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Namer, OutputEvent, Value
+from plrepl.machines.output import OutputEvent
+from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Namer, Value
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -265,6 +266,10 @@ class Expression(ABC):
     @abstractmethod
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
         """Return where it is stored, if it is a variable, an element or a field. Raises Fault."""
+
+    def condition_code(self) -> tuple[Any, ...] | None:
+        """Return code for a `StopFilter`: it leaves a truth value, and changes nothing."""
+        return None
 
     def value(self, machine: Machine[Any], frame: Frame) -> Value:
         return build_value(self.type, self.cells(machine, frame))

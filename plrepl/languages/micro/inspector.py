@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from plrepl.languages.inspecting.inspector import Inspector
-from plrepl.machines.plm.machine import S_BASE, PLMachine
+from plrepl.machines.plm.instructions import S_BASE
+from plrepl.machines.plm.machine import PLMachine
 
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.pictures import Picture, Table
@@ -29,7 +30,7 @@ class MicroInspector(Inspector):
             return Slot(n, str(n), str(machine.m[n]), self.cell_name(n), SlotRole.VARIABLE)
 
         def stack_slot(k: int) -> Slot:
-            pointers = ("k",) if k == machine.k else ()
+            pointers = ("k",) if k == machine.top else ()
             return Slot(S_BASE + k, str(k), str(machine.s[k]), pointers=pointers)
 
         cells = [symbol.address for symbol in self.program.globals.cells]
@@ -38,7 +39,9 @@ class MicroInspector(Inspector):
         groups = (
             folded_column("code", code, code_slot, rows, [min(machine.pc, code.stop - 1)]),
             folded_column("m", cells, variable_slot, rows, used),
-            folded_column("s", range(1, machine.k + 1), stack_slot, rows, [machine.k, *operands]),
+            folded_column(
+                "s", range(1, machine.top + 1), stack_slot, rows, [machine.top, *operands]
+            ),
         )
         return Picture(Shape.COLUMNS, groups)
 

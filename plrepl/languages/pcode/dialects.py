@@ -13,10 +13,11 @@ from plrepl.languages.compiling.listing import FORMAT
 from plrepl.languages.pcode.file_formats import OBJECT_FILE_DIALECT, Signature
 from plrepl.languages.pcode.flow import ENDINGS, Code, PCodeFlow
 from plrepl.languages.pcode.listing import Row
-from plrepl.machines.pcode.dialect import CELL_ACCESSES, Dialect
+from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, DEFAULT, dialect_from_table, load_built_in
 from plrepl.machines.pcode.instructions import (
     ARITHMETIC,
+    CELL_ACCESSES,
     COMPARISONS,
     OP_SYMBOLS,
     STACK_EFFECTS,

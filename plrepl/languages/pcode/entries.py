@@ -11,8 +11,8 @@ from plrepl.languages.pcode.loader import PCodeDetails, check_instructions, know
 from plrepl.languages.pcode.naming import ScopeBuilder, debug_info_for, name_cells
 from plrepl.languages.program import DebugInfo, Program, Unit
 from plrepl.languages.symbols import Scope
-from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS, Dialect
-from plrepl.machines.pcode.instructions import Instruction, Op
+from plrepl.machines.pcode.dialect import Dialect
+from plrepl.machines.pcode.instructions import JUMPS_AND_CALLS, Instruction, Op
 
 _END = Instruction(Op.HALT, text="(end)")
 

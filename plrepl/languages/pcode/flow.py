@@ -7,8 +7,14 @@ from enum import Enum
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS
-from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op, stack_effect
+from plrepl.machines.pcode.instructions import (
+    CELL_ACCESSES,
+    JUMPS_AND_CALLS,
+    FrameLayout,
+    Instruction,
+    Op,
+    stack_effect,
+)
 
 Code = Mapping[int, Instruction]
 ENDINGS = (Op.RETURN, Op.HALT)

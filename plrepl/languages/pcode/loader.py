@@ -14,9 +14,9 @@ from plrepl.languages.pcode.flow import Code, PCodeFlow
 from plrepl.languages.pcode.listing import SYNTAX_HINT, Row, read_rows
 from plrepl.languages.pcode.naming import NameMismatch, ScopeBuilder
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import WITH_LEVEL, WITH_OPERAND, Dialect
+from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
-from plrepl.machines.pcode.instructions import OUTPUTS, FrameLayout
+from plrepl.machines.pcode.instructions import OUTPUTS, WITH_LEVEL, WITH_OPERAND, FrameLayout
 
 
 class PCodeDetails(NamedTuple):

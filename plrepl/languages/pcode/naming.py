@@ -12,8 +12,7 @@ from plrepl.languages.pcode.listing import Row
 from plrepl.languages.program import DebugInfo
 from plrepl.languages.symbols import Scope, Symbol, SymbolKind
 from plrepl.lexers.base import NAME
-from plrepl.machines.pcode.dialect import CELL_ACCESSES
-from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
+from plrepl.machines.pcode.instructions import CELL_ACCESSES, FrameLayout, Instruction, Op
 
 # Past this offset, only the cells that the code mentions get names.
 _MAX_NAMED_OFFSET = 100

@@ -7,9 +7,15 @@ from plrepl.common.errors import UserError
 from plrepl.languages.pcode.flow import Code, PCodeFlow
 from plrepl.languages.pcode.loader import PCodeDetails
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS, Dialect
+from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import BUILT_IN, load_built_in
-from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
+from plrepl.machines.pcode.instructions import (
+    CELL_ACCESSES,
+    JUMPS_AND_CALLS,
+    FrameLayout,
+    Instruction,
+    Op,
+)
 
 # What replaces an operation that a dialect lacks. Where every write ends its line, so that
 # there is no newline, the values stay the same and only the line breaks differ.

@@ -12,8 +12,7 @@ from plrepl.languages.pcode.flow import FlowProblem, PCodeFlow, ProblemKind, Pro
 from plrepl.languages.pcode.loader import PCodeDetails
 from plrepl.languages.pcode.naming import NameMismatch
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import CELL_ACCESSES, JUMPS_AND_CALLS
-from plrepl.machines.pcode.instructions import Op, stack_effect
+from plrepl.machines.pcode.instructions import CELL_ACCESSES, JUMPS_AND_CALLS, Op, stack_effect
 
 _WRONG_NAME = "wrong-name"
 _LEVEL_RULE = "the level is the current block's level minus the level of the name's declaration"

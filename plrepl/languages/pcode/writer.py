@@ -13,9 +13,9 @@ from plrepl.languages.pcode.flow import PCodeFlow, Procedure
 from plrepl.languages.pcode.loader import PCodeDetails, load
 from plrepl.languages.pcode.translation import TargetCode, layout_of, translate
 from plrepl.languages.program import Unit
-from plrepl.machines.pcode.dialect import JUMPS_AND_CALLS, Dialect
+from plrepl.machines.pcode.dialect import Dialect
 from plrepl.machines.pcode.dialect_file import load_built_in
-from plrepl.machines.pcode.instructions import OP_SYMBOLS, OUTPUTS, Op
+from plrepl.machines.pcode.instructions import JUMPS_AND_CALLS, OP_SYMBOLS, OUTPUTS, Op
 
 _FORMS = ("listing", "numeric", "binary")
 # The reader detects an object file by its first byte, which is below that of any text.

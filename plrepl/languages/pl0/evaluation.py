@@ -5,7 +5,7 @@ from typing import Any
 from plrepl.common.errors import CompileError
 from plrepl.common.source import Source, Span
 from plrepl.languages.compiling.code_builder import CodeBuilder
-from plrepl.languages.datatypes import Type
+from plrepl.languages.datatypes import BOOLEAN, INTEGER, Type
 from plrepl.languages.inspecting.inspector import Expression, Place
 from plrepl.languages.language import Context, Options
 from plrepl.languages.pl0.checks import resolve
@@ -17,9 +17,10 @@ from plrepl.languages.pl0.parser import Parser, tokenize
 from plrepl.languages.pl0.recovery import hints
 from plrepl.languages.symbols import Symbol, SymbolKind
 from plrepl.machines.integers import MAX_INT, MIN_INT, overflow
-from plrepl.machines.pcode.instructions import Instruction, Op
-from plrepl.machines.pcode.stepper import BINARY, UNARY
+from plrepl.machines.pcode.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
+
+_IN_FILTERS = {Op.LIT, Op.LOD, Op.LDA, Op.LDI, Op.CHK, Op.JMP, Op.JPC, *UNARY, *BINARY}
 
 
 class CompiledExpression(Expression):
@@ -39,6 +40,12 @@ class CompiledExpression(Expression):
 
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
         return Place(self._evaluate(machine, frame, 1)[0], self.type) if self.is_place else None
+
+    def condition_code(self) -> tuple[Instruction, ...] | None:
+        is_simple = all(instruction.op in _IN_FILTERS for instruction in self.code)
+        if not is_simple or self.type not in (BOOLEAN, INTEGER):
+            return None
+        return (*self.code, Instruction(Op.LDI)) if self.is_place else tuple(self.code)
 
     def _evaluate(self, machine: Machine[Any], frame: Frame, count: int) -> list[Value]:
         if self.is_pure:

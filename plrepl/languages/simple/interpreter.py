@@ -16,8 +16,6 @@ from plrepl.machines.protocol import (
     Frame,
     Jump,
     Namer,
-    Outcome,
-    StopConditions,
     Value,
 )
 from plrepl.machines.simpletron import strings
@@ -55,6 +53,10 @@ class Instruction(NamedTuple):
         is_jump = self.op in (Opcode.IF, Opcode.FOR, Opcode.GOTO, Opcode.GOSUB)
         return f"{text} -> {self.target}" if is_jump else text
 
+    @property
+    def reads_string(self) -> bool:
+        return self.op is Opcode.INPUT and self.operands[0][0].term.kind is TermKind.STRING
+
 
 class _Plan(NamedTuple):
     """What an instruction will do. It is computed first, so that a fault changes nothing."""
@@ -74,50 +76,56 @@ class _Plan(NamedTuple):
         return range(self.cell, self.cell + len(self.words))
 
 
+def _plan_assignment(
+    next_pc: int, place: Formula, value: Word | str, evaluator: Evaluator
+) -> _Plan:
+    if isinstance(value, str):
+        strings.check(value)
+        if len(value) > place[0].bound:
+            raise string_too_long(place[0].term.text, len(value), place[0].bound)
+    return _Plan(next_pc, evaluator.cell_of(place), value)
+
+
 class Interpreter(WordMachine[Instruction]):
     def __init__(self, dialect: Dialect) -> None:
         super().__init__(dialect, 0)
         self.calls: tuple[int, ...] = ()  # the addresses of the gosubs in progress
         self.evaluator = Evaluator(self.memory, dialect)
 
-    @property
-    def next_instruction(self) -> Instruction:
-        return self.instruction or Instruction(Opcode.END)
+    def instruction_at(self, address: int) -> Instruction:
+        instruction = self.code[address] if address < len(self.code) else None
+        return instruction or Instruction(Opcode.END)
 
-    def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        for _ in range(budget):
-            instruction = self.next_instruction
-            if instruction.op is Opcode.INPUT and self.next_input() is None:
-                return Outcome.NEEDS_INPUT
-            plan = self.plan(instruction, self.evaluator)
-            cells = plan.cells
-            if cells:
-                self.memory[cells.start : cells.stop] = words = plan.words
-                if instruction.op is Opcode.INPUT:
-                    self.tape_position += 1
-                elif self.records_stores:
-                    self.record_store(self.steps, self.pc, words[0])
-            elif plan.value is not None:
-                self.write_output(self.steps, self.pc, plan.value)
-            elif instruction.op is Opcode.GOSUB:
-                self.calls += (self.pc,)
-            elif instruction.op is Opcode.RETURN:
-                self.calls = self.calls[:-1]
-            self.pc, self.steps = plan.next_pc, self.steps + 1
-            if instruction.op is Opcode.END:
-                return Outcome.HALTED
-            if not stops.cells.isdisjoint(cells):
-                return Outcome.WATCHPOINT
-            if self.pc in stops.addresses:
-                break
-        return Outcome.PAUSED
+    def fetch_and_execute(self) -> None:
+        address = self.pc - 1
+        instruction = self.instruction_at(address)
+        if instruction.op is Opcode.INPUT:
+            self.require_input()
+        plan = self.plan(address, self.evaluator)
+        if instruction.op is Opcode.INPUT:
+            self.read_into(plan.cell, plan.words)
+        elif plan.words:
+            self.set_words(plan.cell, plan.words)
+            if self.records_stores:
+                self.record_store(plan.words[0])
+        elif plan.value is not None:
+            self.print(plan.value)
+        elif instruction.op is Opcode.GOSUB:
+            self.calls += (address,)
+        elif instruction.op is Opcode.RETURN:
+            self.calls = self.calls[:-1]
+        elif instruction.op is Opcode.END:
+            self.halt()
+        self.pc = plan.next_pc
 
-    def plan(self, instruction: Instruction, evaluator: Evaluator) -> _Plan:
-        op, operands, relation, target = instruction
-        next_pc = self.pc + 1
+    def plan(self, address: int, evaluator: Evaluator) -> _Plan:
+        op, operands, relation, target = instruction = self.instruction_at(address)
+        next_pc = address + 1
         match op:
             case Opcode.LET:
-                return self.plan_assignment(operands[0], evaluator.value(operands[1]), evaluator)
+                return _plan_assignment(
+                    next_pc, operands[0], evaluator.value(operands[1]), evaluator
+                )
             case Opcode.IF:
                 is_true = evaluator.compare(operands[0], relation, operands[1])
                 return _Plan(target if is_true else next_pc)
@@ -133,24 +141,16 @@ class Interpreter(WordMachine[Instruction]):
                 return _Plan(next_pc, value="\n")
             case Opcode.INPUT:
                 text = self.next_input() or ""
-                value = text if self.is_reading_string() else parse_input(text or "0", self.dialect)
-                return self.plan_assignment(operands[0], value, evaluator)
+                value = text if instruction.reads_string else parse_input(text or "0", self.dialect)
+                return _plan_assignment(next_pc, operands[0], value, evaluator)
             case Opcode.RETURN if not self.calls:
                 raise return_without_gosub()
             case Opcode.RETURN:
                 return _Plan(self.calls[-1] + 1)
-        return _Plan(self.pc)
-
-    def plan_assignment(self, place: Formula, value: Word | str, evaluator: Evaluator) -> _Plan:
-        if isinstance(value, str):
-            strings.check(value)
-            if len(value) > place[0].bound:
-                raise string_too_long(place[0].term.text, len(value), place[0].bound)
-        return _Plan(self.pc + 1, evaluator.cell_of(place), value)
+        return _Plan(address)
 
     def is_reading_string(self) -> bool:
-        op, operands, _, _ = self.next_instruction
-        return op is Opcode.INPUT and operands[0][0].term.kind is TermKind.STRING
+        return self.instruction_at(self.pc).reads_string
 
     # ---- Saving and restoring the position
 
@@ -186,10 +186,10 @@ class Interpreter(WordMachine[Instruction]):
                 yield Jump(address, instruction.target, instruction.op is not Opcode.GOTO)
 
     def effect(self) -> Effect:
-        instruction, evaluator = self.next_instruction, Evaluator(self.memory, self.dialect)
+        instruction, evaluator = self.instruction_at(self.pc), Evaluator(self.memory, self.dialect)
         evaluator.reads = reads = list[int]()
         try:
-            writes = tuple(self.plan(instruction, evaluator).cells)
+            writes = tuple(self.plan(self.pc, evaluator).cells)
         except Fault:
             return Effect()
         let_flow = DataFlow.COMPUTE if reads else DataFlow.CONSTANT
@@ -198,9 +198,9 @@ class Interpreter(WordMachine[Instruction]):
         return Effect(flow, tuple(dict.fromkeys(reads)), writes)
 
     def explain(self, name: Namer) -> str:
-        op, operands, relation, _ = instruction = self.next_instruction
+        op, operands, relation, _ = self.instruction_at(self.pc)
         try:
-            plan = self.plan(instruction, self.evaluator)
+            plan = self.plan(self.pc, self.evaluator)
         except Fault as fault:
             return describe_fault(fault)
         place, value = name.cell(plan.cell) or f"cell {plan.cell}", show_value(plan.value)

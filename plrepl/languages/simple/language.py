@@ -94,7 +94,7 @@ class Simple(Language):
 
     def create_machine(self, unit: Unit | None) -> Machine[Any]:
         if not self.options.interpret:
-            return Simpletron(self.dialect)
+            return Simpletron(self.dialect, native=self.options.native)
         from plrepl.languages.simple.interpreter import Interpreter
 
         return Interpreter(self.dialect)

@@ -9,7 +9,8 @@ from plrepl.common.diagnostics import Diagnostic, warning
 from plrepl.common.errors import UserError
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.sml.reachability import Analysis, analyse
-from plrepl.machines.protocol import Fault, OutputEvent
+from plrepl.machines.output import OutputEvent
+from plrepl.machines.protocol import Fault
 from plrepl.machines.simpletron.machine import Simpletron
 
 if TYPE_CHECKING:

@@ -93,8 +93,9 @@ In commands, *07 is a word and acc is the accumulator: p *07, watch acc, set *07
 
     def create_machine(self, unit: Unit | None) -> Machine[Any]:
         if unit is None:
-            return Simpletron(self.dialect)
-        return Simpletron(unit.details_as(SMLDetails).dialect, analyse(unit).never_set())
+            return Simpletron(self.dialect, native=self.options.native)
+        dialect = unit.details_as(SMLDetails).dialect
+        return Simpletron(dialect, analyse(unit).never_set(), self.options.native)
 
     def create_inspector(self, program: Program, machine: Machine[Any]) -> SMLInspector:
         return SMLInspector(program, machine)

@@ -51,5 +51,6 @@ def test_each_step_writes_what_its_effect_says(seed):
 
 def test_work_on_long_numbers_pauses_early():
     machine = machine_for(f"push 1{'0' * 20_000}, label a, copy, copy, *, pop, goto a")
+    machine.is_time_sliced = True
     assert machine.run(1_000_000) is Outcome.PAUSED
     assert machine.steps < 100

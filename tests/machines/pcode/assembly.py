@@ -1,8 +1,8 @@
 """Builds machines for tests from p-code written as text."""
 
+from plrepl.machines.output import Channel, each_event
 from plrepl.machines.pcode.instructions import Instruction, Op
 from plrepl.machines.pcode.machine import TEXTBOOK_LAYOUT, PCodeMachine
-from plrepl.machines.protocol import Channel
 
 
 def assemble(text, origin=0):
@@ -25,4 +25,6 @@ def boot(code, layout=TEXTBOOK_LAYOUT, tape="", native=False):
 
 
 def printed(machine):
-    return "".join(item.text for item in machine.output if item.channel is Channel.OUTPUT)
+    return "".join(
+        item.text for item in each_event(machine.output) if item.channel is Channel.OUTPUT
+    )

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from plrepl.machines.integers import MAX_INT, MIN_INT
-from plrepl.machines.pcode.instructions import FrameLayout, Instruction, Op
-from plrepl.machines.pcode.stepper import BINARY, UNARY
+from plrepl.machines.pcode.instructions import BINARY, UNARY, FrameLayout, Instruction, Op
 from plrepl.machines.protocol import MAX_CELLS
 
 LAYOUTS = [

@@ -41,9 +41,9 @@ def test_code_entered_during_a_pause_runs_in_its_frame():
 )
 def test_evaluating_leaves_no_trace(text, value):
     machine = paused_in_inner()
-    before, code = machine.snapshot(), list(machine.decoded)
+    before, code = machine.snapshot(), list(machine.code)
     assert machine.evaluate(assemble(text, 17), Frame(5, 10)) == [value]
-    assert (machine.snapshot(), machine.decoded, machine.output) == (before, code, [])
+    assert (machine.snapshot(), machine.code, machine.output) == (before, code, [])
 
 
 def test_an_expression_that_faults_leaves_no_trace():

@@ -1,8 +1,9 @@
 import pytest
 
 from plrepl.machines.integers import MAX_INT, MIN_INT
+from plrepl.machines.output import Channel
 from plrepl.machines.pcode.instructions import FrameLayout
-from plrepl.machines.protocol import MAX_CELLS, Channel, Fault, Outcome, StopConditions
+from plrepl.machines.protocol import MAX_CELLS, Fault, Outcome, StopConditions
 from tests.machines.pcode.assembly import boot, printed
 
 # main has x at cell 4; outer has y; inner adds x to y and writes the sum.

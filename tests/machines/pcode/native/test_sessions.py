@@ -12,7 +12,7 @@ from plrepl.debugger.stop_event import StopReason
 from plrepl.debugger.why import why
 from plrepl.languages.language import Options
 from plrepl.machines.pcode.native.tier import CostModel
-from tests.machines.pcode.native.lockstep import make_eager
+from tests.machines.lockstep import make_eager
 
 # Costs like the real ones, scaled for a run a hundredth as long.
 CHEAP = CostModel(
@@ -60,18 +60,18 @@ class SessionPair:
 
     def natively(self, request):
         """Make a request that has to run many steps, and check that most of them are native."""
-        interpreted, run_stepper = [], self.machine.run_stepper
+        interpreted, execute = [], self.machine.execute
 
         def counting(budget, stops):
             before = self.machine.steps
-            outcome = run_stepper(budget, stops)
+            outcome = execute(budget, stops)
             interpreted.append(self.machine.steps - before)
             return outcome
 
-        self.machine.run_stepper, before = counting, self.machine.tier.native_steps
+        self.machine.execute, before = counting, self.machine.accelerator.accelerated_steps
         answer = self.both(request)
-        del self.machine.run_stepper
-        assert self.machine.tier.native_steps - before > sum(interpreted)
+        del self.machine.execute
+        assert self.machine.accelerator.accelerated_steps - before > sum(interpreted)
         return answer
 
     def enter(self, text):

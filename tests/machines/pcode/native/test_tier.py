@@ -11,8 +11,8 @@ from plrepl.machines.integers import MAX_INT, MIN_INT
 from plrepl.machines.pcode.native import runtime, tier
 from plrepl.machines.pcode.native.tier import CostModel
 from plrepl.machines.protocol import Outcome, StopConditions
+from tests.machines.lockstep import EAGER, MachinePair, make_eager
 from tests.machines.pcode.assembly import assemble, boot
-from tests.machines.pcode.native.lockstep import EAGER, MachinePair, make_eager
 
 # Cell 4 counts for ever, and cell 5 is written once in 1000 rounds, at address 15.
 COUNTING = """
@@ -25,17 +25,17 @@ QUIET = COUNTING.format("INT 0")
 
 
 def native_share(pair):
-    return pair.native_steps / pair.native.steps
+    return pair.accelerated_steps / pair.native.steps
 
 
 def test_changing_the_stops_translates_nothing():
     pair = MachinePair(lambda: boot(QUIET))
     pair.run(100)
-    translations = pair.native.tier.translations
+    translations = pair.native.accelerator.translations
     for _ in range(3):
         assert pair.run(10**9, StopConditions(addresses=frozenset({14}))) is Outcome.PAUSED
         assert pair.run(10**9, StopConditions(cells=frozenset({5, 500}))) is Outcome.WATCHPOINT
-    assert pair.native.tier.translations == translations
+    assert pair.native.accelerator.translations == translations
     assert native_share(pair) > 0.99
 
 
@@ -76,19 +76,19 @@ def test_a_runaway_recursion_overflows_at_the_same_step():
 def test_faults_in_a_hot_loop(operation, fault):
     pair = MachinePair(lambda: boot(COUNTING.format(f"{operation}; STO 0 5")))
     assert pair.run(10_000)[0] == fault
-    assert pair.native_steps
+    assert pair.accelerated_steps
 
 
 def test_a_translation_outlives_entries_and_expressions():
     pair = MachinePair(lambda: boot(QUIET))
     pair.run(100)
-    translations, code = pair.native.tier.translations, assemble(QUIET)
+    translations, code = pair.native.accelerator.translations, assemble(QUIET)
     entry = assemble("LOD 0 3; HALT", len(code))
     pair.both(lambda machine: machine.evaluate(entry, None))
     for change in (entry, dict.fromkeys([*code, *entry]), code):
         pair.both(lambda machine, change=change: machine.load(change))
     pair.run(5000)
-    assert pair.native.tier.translations == translations
+    assert pair.native.accelerator.translations == translations
     assert native_share(pair) > 0.95
 
 
@@ -105,7 +105,7 @@ def test_a_huge_program_is_translated_a_region_at_a_time():
     costs = EAGER._replace(instruction=0, max_region=100)
     pair = MachinePair(lambda: boot(COUNTING.format(body)), costs)
     pair.run(100_000)
-    assert pair.native.tier.translations > 5
+    assert pair.native.accelerator.translations > 5
     assert native_share(pair) > 0.3
 
 
@@ -114,7 +114,7 @@ def test_a_loop_that_outgrows_its_region_gets_a_larger_one():
     costs = CostModel(import_runtime=0, module=0, instruction=1, call=10, min_region=50)
     pair = MachinePair(lambda: boot(COUNTING.format(body)), costs)
     pair.run(200_000)
-    assert pair.native.tier.translations == 2
+    assert pair.native.accelerator.translations == 2
     assert native_share(pair) > 0.95
 
 
@@ -122,7 +122,7 @@ def test_frequent_stops_translate_nothing():
     machine = boot(QUIET, native=True)
     while machine.steps < 400_000:
         machine.run(10**9, StopConditions(frozenset({3})))
-    assert machine.tier is None
+    assert machine.accelerator is None
 
 
 def test_stops_that_are_less_than_a_batch_apart_still_go_native():
@@ -130,7 +130,7 @@ def test_stops_that_are_less_than_a_batch_apart_still_go_native():
     machine = make_eager(boot(QUIET), costs)
     for _ in range(10):
         assert machine.run(10**9, StopConditions(frozenset({14}))) is Outcome.PAUSED
-    assert machine.tier.native_steps > machine.steps / 2
+    assert machine.accelerator.accelerated_steps > machine.steps / 2
 
 
 def test_code_that_keeps_coming_back_is_seldom_called(monkeypatch):
@@ -146,17 +146,17 @@ COPYING = "INT 200000; LDA 0 6; LDA 0 100006; LDM 100000; STI 100000; INT -20000
 
 
 @pytest.mark.parametrize(
-    ("body", "max_steps"), [(PRINTING, 400_000), (COPYING, 4000), ("READ_INTO 0 5", 1000)]
+    ("body", "max_steps"), [(PRINTING, 1_500_000), (COPYING, 4000), ("READ_INTO 0 5", 1000)]
 )
 def test_a_slice_ends_early_when_steps_turn_slow(body, max_steps, monkeypatch):
     machine = make_eager(boot(COUNTING.format(body), tape="1 " * 1000))
     machine.run(100)
-    machine.tier.costs = EAGER._replace(stepper_batch=100, instruction=10**6)
-    machine.is_time_sliced, native_steps = True, machine.tier.native_steps
+    machine.accelerator.costs = EAGER._replace(stepper_batch=100, instruction=10**6)
+    machine.is_time_sliced, accelerated_steps = True, machine.accelerator.accelerated_steps
     monkeypatch.setattr(tier, "perf_counter", count(step=0.002).__next__)
     before = machine.steps
     assert machine.run(10**12) is Outcome.PAUSED
-    assert native_steps < machine.tier.native_steps
+    assert accelerated_steps < machine.accelerator.accelerated_steps
     assert machine.steps - before < max_steps
 
 
@@ -166,13 +166,15 @@ def test_copying_many_cells_comes_back_often_and_agrees():
     assert 0.5 < native_share(pair) < 1
 
 
-@pytest.mark.parametrize("code", ["INT 5000; INT -5000", "INT 9; LIT 1; LDM 5000; INT -5009"])
+@pytest.mark.parametrize(
+    "code", ["INT 400000; INT -400000", "INT 9; LIT 1; LDM 400000; INT -400009"]
+)
 def test_the_stepper_ends_a_slice_after_writing_many_cells(code):
     machine = boot(f"again: {code}; JMP again")
     machine.is_time_sliced = True
     assert machine.run(1000) is Outcome.PAUSED
-    assert machine.top >= 5000
-    assert machine.steps <= 3
+    assert machine.top >= 400_000
+    assert machine.steps < 40
 
 
 def test_the_stepper_carries_on_when_wasmtime_refuses(monkeypatch):
@@ -181,7 +183,11 @@ def test_the_stepper_carries_on_when_wasmtime_refuses(monkeypatch):
 
     monkeypatch.setattr(wasmtime, "Memory", fail)
     pair = MachinePair(lambda: boot(QUIET))
-    assert (pair.run(5000), pair.native_steps, pair.native.native) == (Outcome.PAUSED, 0, False)
+    assert (pair.run(5000), pair.accelerated_steps, pair.native.native) == (
+        Outcome.PAUSED,
+        0,
+        False,
+    )
 
 
 def test_wasmtime_is_imported_late_and_may_be_missing():

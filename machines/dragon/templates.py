@@ -1,0 +1,69 @@
+"""Translates each instruction of the stack machine for the accelerator.
+
+Read it beside the stepper. Arithmetic on fractions and on long numbers is left to that.
+"""
+
+from plrepl.machines.blocks.block import StackBlock
+from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, LValue, Op
+from plrepl.machines.dragon.stepper import DragonStepper
+from plrepl.machines.unbounded import LARGE
+
+_SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIV: "//", Op.MOD: "%"}
+
+
+class DragonBlock(StackBlock[DragonStepper]):
+    load_registers = "s, top, data_end = m.memory, m.top, m.data_end"
+    save_registers = "m.pc, m.top = pc, top"
+    direction = -1
+    overflow = "{cell} < data_end"
+    underflow = f"{{cell}} >= {MEMORY_SIZE}"
+
+    def translate(self) -> bool:
+        code = self.m.code
+        instruction = code[self.address] if self.address < len(code) else None
+        if instruction is None:
+            return False
+        op, _, number, address = instruction
+        match op:
+            case Op.PUSH:
+                self.push(self.constant(number))
+            case Op.RVALUE:
+                self.push(self.bind(f"s[{address:d}]"))
+            case Op.LVALUE:
+                self.push(self.constant(LValue(address)))
+            case Op.POP:
+                self.pop()
+            case Op.ASSIGN if not self.m.records_stores:
+                target, value = self.pop_many(2)
+                self.fail_once_if(f"{target} not in m.variables")
+                self.fail_if_watched(target)
+                self.emit(f"s[{target}] = {value}")
+            case Op.COPY:
+                value = self.pop()
+                self.pending.append(value)  # this cell is not written, so it may be watched
+                self.push(value)
+            case Op.ADD | Op.SUBTRACT | Op.MULTIPLY | Op.DIV | Op.MOD | Op.DIVIDE:
+                self.calculate(op)
+            case Op.LABEL:
+                pass
+            case Op.GOTO:
+                self.next_address = address
+            case Op.GOFALSE:
+                self.jump_if(f"not {self.pop()}", address)
+            case Op.GOTRUE:
+                self.jump_if(self.pop(), address)
+            case _:
+                return False
+        return True
+
+    def calculate(self, op: Op) -> None:
+        left, right = self.pop_many(2)
+        for value in left, right:
+            if not value.isdecimal():
+                self.fail_once_if(f"type({value}) is not int or abs({value}) > {LARGE}")
+        if op in (Op.DIV, Op.MOD):
+            self.fail_if(f"not {right}")
+        if op in _SIGNS:
+            self.push(self.bind(f"{left} {_SIGNS[op]} {right}"))
+        else:
+            self.push(self.attempt(f"{self.name_for(ARITHMETIC[op])}({left}, {right})"))
