@@ -7,6 +7,9 @@ from plrepl.machines.protocol import Fault
 
 MIN_INT = -(2**31)
 MAX_INT = 2**31 - 1
+# Python compares the integers between these much faster than others, so checks try them first.
+MIN_SMALL = -(2**30) + 1
+MAX_SMALL = 2**30 - 1
 
 
 def overflow(value: int) -> Fault:

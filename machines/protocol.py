@@ -188,6 +188,9 @@ class Machine(ABC, Generic[InstructionT]):
     Its `machine.py` then adds what only the debugger needs, such as snapshots.
     """
 
+    # Python 3.11 slows down every access to an object that has 30 attributes, not counting these.
+    __slots__ = ("code", "counts", "outcome", "pc", "records_stores", "steps", "top", "watched")
+
     # The registers that "watch", "why" and "set" accept as cells.
     register_cells: tuple[str, ...] = ()
     # A code address is shown multiplied by this scale, and padded with zeros to this width.
@@ -197,7 +200,8 @@ class Machine(ABC, Generic[InstructionT]):
 
     def __init__(self) -> None:
         self.code: list[InstructionT | None] = []
-        self.operations: dict[int, Operation] = {}  # the code, decoded for the run loop
+        self.operations: list[Operation] = []  # the code, decoded for the run loop
+        self.undecoded: Operation = (type(self).fetch_and_execute, None, None)  # for any gap
         self.code_version = 0
         self.pc = 0
         self.top = 0  # of the stack, on a machine that has one
@@ -226,6 +230,10 @@ class Machine(ABC, Generic[InstructionT]):
     def operation_for(self, instruction: InstructionT) -> Operation:
         """Decode an instruction: choose the stepper's method for it, and the arguments."""
 
+    def fetch_and_execute(self) -> None:
+        """Run an address that has no operation. A machine whose code is data overrides this."""
+        raise self.no_instruction(self.pc - 1)
+
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         """Run 1 to `budget` instructions on the stepper, and count them in `steps`.
 
@@ -237,8 +245,8 @@ class Machine(ABC, Generic[InstructionT]):
             address, top = self.pc, self.top
             try:
                 method, first, second = operations[address]
-            except KeyError:
-                raise self.no_instruction(address) from None
+            except IndexError:
+                method, first, second = self.undecoded
             self.pc = address + 1
             try:
                 # Python makes these calls four times as fast as `method(self, *operands)`.
@@ -257,7 +265,7 @@ class Machine(ABC, Generic[InstructionT]):
             self.steps = step
             if counts is not None:
                 counts[address] = counts.get(address, 0) + 1
-            if self.outcome is not None or self.pc in breakpoints:
+            if self.outcome is not None or (breakpoints and self.pc in breakpoints):
                 break
         return self.outcome or Outcome.PAUSED
 
@@ -355,12 +363,10 @@ class Machine(ABC, Generic[InstructionT]):
     def load(self, code: Mapping[int, InstructionT | None]) -> None:
         """Put instructions at their addresses. None removes an instruction."""
         self.code.extend([None] * (max(code, default=-1) + 1 - len(self.code)))
-        for address, instruction in code.items():
-            self.code[address] = instruction
-            if instruction is None:
-                self.operations.pop(address, None)
-            else:
-                self.operations[address] = self.operation_for(instruction)
+        self.operations.extend([self.undecoded] * (len(self.code) - len(self.operations)))
+        for address, new in code.items():
+            self.code[address] = new
+            self.operations[address] = self.undecoded if new is None else self.operation_for(new)
         while self.code and self.code[-1] is None:
             self.code.pop()
         self.code_version += 1

@@ -52,9 +52,7 @@ class BlockAccelerator:
             outcome = self._run_stepper(m, end - m.steps, stops, table)
             if m.must_stop(outcome, end, stops):
                 return outcome
-            if table.debt <= 0 and m.pc not in table.blocks:
-                self._translate(m, stops, table)
-            self._run_blocks(m, end - m.steps, table)
+            self._run_blocks(m, end - m.steps, stops, table)
             if m.must_stop(Outcome.PAUSED, end, stops):
                 return Outcome.PAUSED
         return m.execute(end - m.steps, stops)
@@ -80,12 +78,17 @@ class BlockAccelerator:
         table.debt -= m.steps - before
         return outcome
 
-    def _run_blocks(self, m: Machine[Any], budget: int, table: _Table) -> None:
+    def _run_blocks(
+        self, m: Machine[Any], budget: int, stops: StopConditions, table: _Table
+    ) -> None:
         """Run blocks until one needs the stepper. No block starts at a breakpoint."""
-        blocks, left = table.blocks, budget
-        has_block = m.pc in blocks
-        while (block := blocks.get(m.pc)) and (steps := block(m, left)):
+        blocks, left, has_block = table.blocks, budget, False
+        while block := blocks.get(m.pc) or self._translate(m, stops, table):
+            has_block, steps = True, block(m, left)
+            if not steps:
+                break
             left -= steps
+        table.debt -= self.costs.switch
         m.steps += budget - left
         self.accelerated_steps += budget - left
         if has_block and budget - left < self.costs.switch:
@@ -93,9 +96,14 @@ class BlockAccelerator:
         else:
             self._backoff = 0
 
-    def _translate(self, m: Machine[Any], stops: StopConditions, table: _Table) -> None:
+    def _translate(
+        self, m: Machine[Any], stops: StopConditions, table: _Table
+    ) -> BlockFunction | None:
+        if table.debt > 0 or m.pc in stops.addresses:
+            return None
         block = self.block_type(m, stops.addresses)
         table.blocks[m.pc] = block.compile(self.costs.max_length)
         table.breakpoints_and_blocks |= {m.pc}
         table.debt += self.costs.block + block.length * self.costs.instruction
         self.translations += 1
+        return table.blocks[m.pc]

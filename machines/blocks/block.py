@@ -13,7 +13,7 @@ a variable of the stack machine down, without its checks:
             v1 = s[20]
             v2 = v1 - 1
             s[20] = v2
-            steps += 9
+            steps += 9; continue
         m.pc, m.top = pc, top
         return steps
 
@@ -25,13 +25,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from plrepl.machines.integers import MAX_SMALL, MIN_SMALL
 from plrepl.machines.protocol import Fault, Machine, Value
+from plrepl.machines.unbounded import LARGE
 
 MachineT = TypeVar("MachineT", bound=Machine[Any])
 # Takes the machine and a budget of steps. Returns how many it ran, which may be none.
 BlockFunction = Callable[[Any, int], int]
-
-_MAX_WRITTEN_INTEGER = 10**18
 
 
 class Block(ABC, Generic[MachineT]):
@@ -43,8 +43,9 @@ class Block(ABC, Generic[MachineT]):
     def __init__(self, m: MachineT, breakpoints: frozenset[int]) -> None:
         self.m = m
         self.breakpoints = breakpoints
+        self.start = m.pc
         self.address = m.pc  # of the instruction that is being translated
-        self.next_address: int | None = None  # a template may change it; None ends the block
+        self.next_address: int | None = m.pc  # a template may change it; None ends the block
         self.length = 0  # instructions so far
         self.names: dict[str, Value] = {"Fault": Fault}  # the function's global variables
         self.known_false: set[str] = set()  # conditions that need not be checked again
@@ -63,7 +64,7 @@ class Block(ABC, Generic[MachineT]):
 
     def constant(self, value: Value) -> str:
         """Return the code for any value."""
-        if type(value) is int and 0 <= value < _MAX_WRITTEN_INTEGER:
+        if type(value) is int and 0 <= value < MAX_SMALL:
             return f"{value:d}"
         return self.name_for(value)
 
@@ -97,7 +98,7 @@ class Block(ABC, Generic[MachineT]):
             self.fail_if(condition)
 
     def jump_if(self, condition: str, target: int) -> None:
-        self.emit(f"if {condition}: {self._exit(f'{target:d}', self.length + 1)}")
+        self.emit(f"if {condition}: {self._jump(target)}")
 
     def end_with_jump(self, target: str) -> None:
         """End the block, with a jump to a computed address."""
@@ -115,15 +116,20 @@ class Block(ABC, Generic[MachineT]):
     def _exit(self, target: str, steps: int) -> str:
         return "; ".join([*self.pending_writes(), f"pc = {target}", f"steps += {steps}", "break"])
 
+    def _jump(self, target: int) -> str:
+        """Return the code for a jump by this instruction. One to the block's start is a loop."""
+        if target != self.start:
+            return self._exit(f"{target:d}", self.length + 1)
+        return "; ".join([*self.pending_writes(), f"steps += {self.length + 1}", "continue"])
+
     # ---- The function
 
     def compile(self, max_length: int) -> BlockFunction:
-        start = self.address
         self._add_instructions(max_length)
         lines = [
             "def block(m, budget):",
             f"    {self.load_registers}",
-            f"    pc, steps = {start:d}, 0",
+            f"    pc, steps = {self.start:d}, 0",
             f"    while steps + {self.length} <= budget:",
             *(f"        {line}" for line in self._lines),
             f"    {self.save_registers}",
@@ -134,22 +140,19 @@ class Block(ABC, Generic[MachineT]):
         return functions["block"]
 
     def _add_instructions(self, max_length: int) -> None:
-        start, visited = self.address, set()
-        while True:
+        visited = set()
+        while self.next_address is not None:
+            self.address, self.next_address = self.next_address, self.next_address + 1
             self.begin_instruction()
             is_end = self.address in visited or self.address in self.breakpoints
-            visited.add(self.address)
-            self.next_address = self.address + 1
             if is_end or self.length == max_length or not self.translate():
                 self.emit(self._exit_to_stepper)
                 return
+            if self.next_address == self.start:
+                self.emit(self._jump(self.start))
+                self.next_address = None
+            visited.add(self.address)
             self.length += 1
-            if self.next_address is None:
-                return
-            self.address = self.next_address
-            if self.address == start:
-                self._lines += [*self.pending_writes(), f"steps += {self.length}"]
-                return
 
 
 class StackBlock(Block[MachineT]):
@@ -161,7 +164,7 @@ class StackBlock(Block[MachineT]):
 
     def __init__(self, m: MachineT, breakpoints: frozenset[int]) -> None:
         super().__init__(m, breakpoints)
-        self.names["watched"] = m.watched
+        self.names.update(watched=m.watched, LARGE=LARGE)
         self.height = 0  # of the part of the stack that is in `s`, counted from `top`
         self.pending: list[str] = []  # the values above that part
 
@@ -184,6 +187,13 @@ class StackBlock(Block[MachineT]):
 
     def pop_many(self, count: int) -> list[str]:
         return [self.pop() for _ in range(count)][::-1]
+
+    def fail_unless_ordinary(self, value: str, types: str) -> None:
+        """Check that an operand is not LARGE, and has one of some types, such as "int, float"."""
+        if not value.isdecimal():
+            is_outside = f"{value} < {MIN_SMALL} or {value} > {MAX_SMALL}"
+            is_unusual = f"type({value}) not in ({types},) or abs({value}) > LARGE"
+            self.fail_once_if(f"(type({value}) is not int or {is_outside}) and ({is_unusual})")
 
     def fail_if_watched(self, cell: str) -> None:
         if self.m.watched:

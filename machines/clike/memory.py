@@ -74,7 +74,7 @@ class Memory:
 
     def fetch(self, cell: Value, top: int) -> Value:
         """Return the value of a cell of the stack up to `top`, or of a late variable."""
-        if type(cell) is int and 0 <= cell <= top:
+        if type(cell) is int and cell >= 0 and cell <= top:
             return self.cells[cell]
         if type(cell) is int and self.limit <= cell <= MAX_CELLS:
             return self.late[MAX_CELLS - cell]

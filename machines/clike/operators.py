@@ -11,12 +11,8 @@ from plrepl.machines.clike.arrays import Array
 from plrepl.machines.clike.instructions import Op
 from plrepl.machines.clike.values import MAX_CHARACTERS, describe, export_value, long_string_fault
 from plrepl.machines.protocol import Fault, Value
-from plrepl.machines.unbounded import LARGE
 
 Operator = Callable[..., Value]
-
-NUMBERS = frozenset([int, float, bool])
-DIVISIONS = frozenset([Op.DIV, Op.INTDIV, Op.MOD])
 
 _ORDER: dict[Op, Operator] = {
     Op.LT: operator.lt,
@@ -45,8 +41,9 @@ _ON_INTEGERS: dict[Op, Operator] = {
     Op.BITAND: lambda left, right: unbounded.check_size(left & right),
     Op.BITOR: operator.or_,
 }
-# On numbers that are not LARGE, these operators of Python's give the machine's own results.
-_SIMPLE: dict[Op, Operator] = {
+# On two ordinary numbers these give the same as `apply`, without most of its checks.
+ON_ORDINARY_NUMBERS: dict[Op, Operator] = {
+    **{op: _ON_NUMBERS[op] for op in (Op.DIV, Op.INTDIV, Op.MOD)},
     Op.ADD: operator.add,
     Op.SUB: operator.sub,
     Op.MUL: operator.mul,
@@ -54,16 +51,6 @@ _SIMPLE: dict[Op, Operator] = {
     Op.NEQ: operator.ne,
     **_ORDER,
 }
-
-
-def apply_simply(op: Op, left: Value, right: Value) -> Value:
-    """Return the result in the ordinary case: numbers that are not long. Otherwise return None."""
-    if type(left) in NUMBERS and type(right) in NUMBERS and abs(left) < LARGE > abs(right):
-        if op in _SIMPLE:
-            return _SIMPLE[op](left, right)
-        if op in DIVISIONS and right:
-            return _ON_NUMBERS[op](left, right)
-    return None
 
 
 def apply(op: Op, operands: list[Value]) -> Value:
@@ -74,7 +61,7 @@ def apply(op: Op, operands: list[Value]) -> Value:
         return (export_value(operands[0]) == export_value(operands[1])) == (op is Op.EQ)
     types = set(map(type, operands))
     values: list[Value] = [int(value) if type(value) is bool else value for value in operands]
-    if types <= NUMBERS and op in _ON_NUMBERS:
+    if types <= {int, bool, float} and op in _ON_NUMBERS:
         return _ON_NUMBERS[op](*values)
     if types <= {int, bool}:
         return _ON_INTEGERS[op](*values)

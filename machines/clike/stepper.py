@@ -22,6 +22,7 @@ from plrepl.machines.clike.instructions import (
     Op,
 )
 from plrepl.machines.clike.memory import PAGE_CELLS, Memory
+from plrepl.machines.clike.operators import ON_ORDINARY_NUMBERS, Operator
 from plrepl.machines.clike.values import MAX_DIMENSIONS, brief, describe, format_value
 from plrepl.machines.output import Channel
 from plrepl.machines.protocol import (
@@ -35,10 +36,12 @@ from plrepl.machines.protocol import (
     StopConditions,
     Value,
 )
+from plrepl.machines.unbounded import LARGE
 
 # What work on a long value costs, in steps for each cell that the value counts for.
 _COST_PER_CELL = 400
 _MAX_CHEAP_COUNT = 64
+_NUMBERS = (int, float)
 
 
 class CLikeStepper(Machine[Instruction]):
@@ -87,7 +90,8 @@ class CLikeStepper(Machine[Instruction]):
         """Store: pop into a variable of the frame that is `levels` static links out."""
         value = self.pop()
         self.store(self.base_of(levels) + offset, value)
-        self.record_store(value)
+        if self.records_stores:
+            self.record_store(value)
 
     def cal(self, levels: int, address: int) -> None:
         """Call: write the three links above the top. The callee's INT then claims them."""
@@ -148,8 +152,16 @@ class CLikeStepper(Machine[Instruction]):
     def opr_binary(self, op: Op) -> None:
         """Apply one of the operators from POW to GE to the top two values."""
         left, right = self.pop_two()
-        result = operators.apply_simply(op, left, right)
-        self.push(self.calculate(op, [left, right]) if result is None else result)
+        self.push(self.calculate(op, [left, right]))
+
+    def opr_arithmetic(self, op: Op, operate: Operator) -> None:
+        """Do the same for a common operator, which is simple unless the values are unusual."""
+        left, right = self.pop_two()
+        are_numbers = type(left) in _NUMBERS and type(right) in _NUMBERS
+        if are_numbers and abs(left) < LARGE and abs(right) < LARGE:
+            self.push(operate(left, right))
+        else:
+            self.push(self.calculate(op, [left, right]))
 
     def opr_print(self, count: int) -> None:
         """Pop `count` values, and print them on one line."""
@@ -196,7 +208,8 @@ class CLikeStepper(Machine[Instruction]):
         """Pop an array's address, some indices and a value. Store the value, and push it again."""
         cell, *indices, value = self.pop_many(count)
         self.store_element(cell, indices, value, self.top)
-        self.record_store(value)
+        if self.records_stores:
+            self.record_store(value)
         self.push(value)
 
     def opr_halt(self) -> None:
@@ -277,7 +290,7 @@ class CLikeStepper(Machine[Instruction]):
 
     def record_store(self, value: Value) -> None:
         """Record the store of a single value. An array is not a value that the program computed."""
-        if self.records_stores and not isinstance(value, Array):
+        if not isinstance(value, Array):
             self.emit(Channel.STORE, format_value(value) + "\n", value)
 
     def print(self, op: Op, values: list[Value]) -> None:
@@ -350,6 +363,8 @@ class CLikeStepper(Machine[Instruction]):
         op, x, y = instruction
         if op in UNARY:
             return CLikeStepper.opr_unary, op, None
+        if op in ON_ORDINARY_NUMBERS:
+            return CLikeStepper.opr_arithmetic, op, ON_ORDINARY_NUMBERS[op]
         if op in BINARY:
             return CLikeStepper.opr_binary, op, None
         if op in _WITH_X_AND_Y:

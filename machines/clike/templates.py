@@ -16,7 +16,6 @@ from plrepl.machines.clike.instructions import (
     Op,
 )
 from plrepl.machines.clike.memory import PAGE_CELLS
-from plrepl.machines.clike.operators import NUMBERS
 from plrepl.machines.clike.stepper import CLikeStepper
 from plrepl.machines.unbounded import LARGE
 
@@ -56,7 +55,7 @@ class CLikeBlock(StackBlock[CLikeStepper]):
 
     def __init__(self, m: CLikeStepper, breakpoints: frozenset[int]) -> None:
         super().__init__(m, breakpoints)
-        self.names.update(memory=m.memory, s=m.memory.cells, NUMBERS=NUMBERS)
+        self.names.update(memory=m.memory, s=m.memory.cells)
         self.names.update(divide=unbounded.divide, select=select_element, extra_size=extra_size)
         self.bases = ["b"]  # of the frames along the static chain, as far as it has been followed
 
@@ -185,10 +184,8 @@ class CLikeBlock(StackBlock[CLikeStepper]):
     # ---- Operators
 
     def calculate(self, op: Op, operands: list[str]) -> None:
-        wrong_type = "not in NUMBERS" if op in _ON_NUMBERS else "is not int"
         for value in operands:
-            if not value.isdecimal():
-                self.fail_once_if(f"type({value}) {wrong_type} or abs({value}) > {LARGE}")
+            self.fail_unless_ordinary(value, "float, int, bool" if op in _ON_NUMBERS else "int")
         if op in (Op.MOD, Op.INTDIV):
             self.fail_if(f"not {operands[1]}")
         if op in (Op.LSHIFT, Op.RSHIFT):

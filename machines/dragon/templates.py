@@ -6,7 +6,6 @@ Read it beside the stepper. Arithmetic on fractions and on long numbers is left 
 from plrepl.machines.blocks.block import StackBlock
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, LValue, Op
 from plrepl.machines.dragon.stepper import DragonStepper
-from plrepl.machines.unbounded import LARGE
 
 _SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIV: "//", Op.MOD: "%"}
 
@@ -59,8 +58,7 @@ class DragonBlock(StackBlock[DragonStepper]):
     def calculate(self, op: Op) -> None:
         left, right = self.pop_many(2)
         for value in left, right:
-            if not value.isdecimal():
-                self.fail_once_if(f"type({value}) is not int or abs({value}) > {LARGE}")
+            self.fail_unless_ordinary(value, "int")
         if op in (Op.DIV, Op.MOD):
             self.fail_if(f"not {right}")
         if op in _SIGNS:

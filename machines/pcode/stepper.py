@@ -5,9 +5,17 @@ instruction, adds 1 to pc, and calls the instruction's method. If that raises a 
 are put back. So a method may pop first, but makes every check before it writes anything else.
 """
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 
-from plrepl.machines.integers import check_range, parse_integer, quotient, remainder
+from plrepl.machines.integers import (
+    MAX_SMALL,
+    MIN_SMALL,
+    check_range,
+    parse_integer,
+    quotient,
+    remainder,
+)
 from plrepl.machines.output import Channel
 from plrepl.machines.pcode.instructions import (
     WITH_LEVEL,
@@ -38,6 +46,7 @@ class PCodeStepper(Machine[Instruction]):
         self.layout = layout
         self.memory = Memory()
         self.bottom = layout.base  # the lowest cell
+        self.static_link = layout.static_link  # its offset in a frame
         self.base = layout.base
         self.top = layout.top
         self.needs_space = False  # whether the next value written needs a space before it
@@ -61,7 +70,7 @@ class PCodeStepper(Machine[Instruction]):
         """Call: write the three links above the top. The callee's INT then claims them."""
         layout, frame, static_link = self.layout, self.top + 1, self.base_of(level)
         self.make_room(self.top + layout.header)
-        self.set_cell(frame + layout.static_link, static_link)
+        self.set_cell(frame + self.static_link, static_link)
         self.set_cell(frame + layout.dynamic_link, self.base)
         self.set_cell(frame + layout.return_address, layout.code_address(self.pc))
         self.base, self.pc = frame, address
@@ -101,23 +110,19 @@ class PCodeStepper(Machine[Instruction]):
 
     def opr_add(self) -> None:
         """Replace the top two values with their sum."""
-        left, right = self.pop_two()
-        self.push(check_range(left + right))
+        self.calculate(operator.add)
 
     def opr_subtract(self) -> None:
         """Subtract the top from the value below it."""
-        left, right = self.pop_two()
-        self.push(check_range(left - right))
+        self.calculate(operator.sub)
 
     def opr_multiply(self) -> None:
         """Replace the top two values with their product."""
-        left, right = self.pop_two()
-        self.push(check_range(left * right))
+        self.calculate(operator.mul)
 
     def opr_divide(self) -> None:
         """Divide the value below the top by the top, and drop any fraction."""
-        left, right = self.pop_two()
-        self.push(check_range(quotient(left, right)))
+        self.calculate(quotient)
 
     def opr_odd(self) -> None:
         """Replace the top with 1 if it is odd, and with 0 if it is even."""
@@ -125,33 +130,27 @@ class PCodeStepper(Machine[Instruction]):
 
     def opr_equal(self) -> None:
         """Compare with =. A cell holds true as 1, and false as 0."""
-        left, right = self.pop_two()
-        self.push(left == right)
+        self.calculate(operator.eq)
 
     def opr_not_equal(self) -> None:
         """Compare with <>."""
-        left, right = self.pop_two()
-        self.push(left != right)
+        self.calculate(operator.ne)
 
     def opr_less(self) -> None:
         """Compare with <."""
-        left, right = self.pop_two()
-        self.push(left < right)
+        self.calculate(operator.lt)
 
     def opr_greater_equal(self) -> None:
         """Compare with >=."""
-        left, right = self.pop_two()
-        self.push(left >= right)
+        self.calculate(operator.ge)
 
     def opr_greater(self) -> None:
         """Compare with >."""
-        left, right = self.pop_two()
-        self.push(left > right)
+        self.calculate(operator.gt)
 
     def opr_less_equal(self) -> None:
         """Compare with <=."""
-        left, right = self.pop_two()
-        self.push(left <= right)
+        self.calculate(operator.le)
 
     # ---- Input and output
 
@@ -191,8 +190,7 @@ class PCodeStepper(Machine[Instruction]):
 
     def opr_remainder(self) -> None:
         """Keep what is left over when the value below the top is divided by the top."""
-        left, right = self.pop_two()
-        self.push(check_range(remainder(left, right)))
+        self.calculate(remainder)
 
     def opr_not(self) -> None:
         """Replace the top with its logical opposite."""
@@ -200,13 +198,11 @@ class PCodeStepper(Machine[Instruction]):
 
     def opr_and(self) -> None:
         """Replace the top two values with 1 if both are true, and otherwise with 0."""
-        left, right = self.pop_two()
-        self.push(left != 0 and right != 0)
+        self.calculate(lambda left, right: left != 0 and right != 0)
 
     def opr_or(self) -> None:
         """Replace the top two values with 1 if either is true, and otherwise with 0."""
-        left, right = self.pop_two()
-        self.push(left != 0 or right != 0)
+        self.calculate(lambda left, right: left != 0 or right != 0)
 
     def opr_halt(self) -> None:
         """Stop, in any frame."""
@@ -252,8 +248,8 @@ class PCodeStepper(Machine[Instruction]):
         """Follow `level` static links from the current frame, as the textbook's base(l) does."""
         base = self.base if start is None else start
         while level:
-            link = self.memory.cells[base + self.layout.static_link]
-            if not self.bottom <= link < base:
+            link = self.memory.cells[base + self.static_link]
+            if link < self.bottom or link >= base:
                 raise self.broken_link(base)
             base = link
             level -= 1
@@ -273,24 +269,28 @@ class PCodeStepper(Machine[Instruction]):
         self.top -= 1
         return self.memory.cells[self.top + 1]
 
-    def pop_two(self) -> tuple[int, int]:
-        """Pop the left and right operands. The right one was on top."""
-        top, cells = self.top, self.memory.cells
-        if top <= self.bottom:
+    def calculate(self, operate: Callable[[int, int], int]) -> None:
+        """Replace the top two values with a result. The right operand is the one on top."""
+        cell, cells = self.top - 1, self.memory.cells
+        if cell < self.bottom:
             raise self.underflow()
-        self.top = top - 2
-        return cells[top - 1], cells[top]
+        result = operate(cells[cell], cells[cell + 1])
+        if result < MIN_SMALL or result > MAX_SMALL:
+            check_range(result)
+        self.top, cells[cell] = cell, result
+        if cell in self.watched:
+            self.outcome = Outcome.WATCHPOINT
 
     def fetch(self, cell: int) -> int:
         """Return the value of a variable."""
-        if not self.bottom <= cell < self.memory.ceiling:
+        if cell < self.bottom or cell >= self.memory.ceiling:
             self.checked_cell(cell)
         value = self.memory.cells[cell]
-        return self.read_unset(cell) if value == UNSET else value
+        return self.read_unset(cell) if value < 0 and value == UNSET else value
 
     def store(self, cell: int, value: int) -> None:
         """Assign to a variable."""
-        if not self.bottom <= cell < self.memory.ceiling:
+        if cell < self.bottom or cell >= self.memory.ceiling:
             self.checked_cell(cell)
         self.set_cell(cell, value)
         if self.records_stores:

@@ -4,7 +4,10 @@ The handout's i and k are called pc and top here. `Machine.execute` fetches an i
 to pc, and calls the instruction's method. If that raises a Fault, pc and top are put back.
 """
 
-from plrepl.machines.integers import check_range, quotient
+import operator
+from collections.abc import Callable
+
+from plrepl.machines.integers import MAX_SMALL, MIN_SMALL, check_range, quotient
 from plrepl.machines.output import Channel
 from plrepl.machines.plm.instructions import (
     M_SIZE,
@@ -33,13 +36,11 @@ class PLMStepper(Machine[Instruction]):
 
     def add(self) -> None:
         """Replace the top two values with their sum."""
-        left, right = self.pop_two()
-        self.push(check_range(left + right))
+        self.calculate(operator.add)
 
     def mul(self) -> None:
         """Replace the top two values with their product."""
-        left, right = self.pop_two()
-        self.push(check_range(left * right))
+        self.calculate(operator.mul)
 
     def lod(self, address: int) -> None:
         """Load: push a variable."""
@@ -59,13 +60,11 @@ class PLMStepper(Machine[Instruction]):
 
     def sub(self) -> None:
         """Subtract the top from the value below it."""
-        left, right = self.pop_two()
-        self.push(check_range(left - right))
+        self.calculate(operator.sub)
 
     def div(self) -> None:
         """Divide the value below the top by the top, and drop any fraction."""
-        left, right = self.pop_two()
-        self.push(check_range(quotient(left, right)))
+        self.calculate(quotient)
 
     def jpc(self, address: int) -> None:
         """Jump conditionally: pop, and jump if the value is 0, which is false."""
@@ -74,42 +73,36 @@ class PLMStepper(Machine[Instruction]):
 
     def eql(self) -> None:
         """Compare with =. The result is 1 for true, and 0 for false."""
-        left, right = self.pop_two()
-        self.push(int(left == right))
+        self.calculate(operator.eq)
 
     def neq(self) -> None:
         """Compare with <>."""
-        left, right = self.pop_two()
-        self.push(int(left != right))
+        self.calculate(operator.ne)
 
     def lss(self) -> None:
         """Compare with <."""
-        left, right = self.pop_two()
-        self.push(int(left < right))
+        self.calculate(operator.lt)
 
     def leq(self) -> None:
         """Compare with <=."""
-        left, right = self.pop_two()
-        self.push(int(left <= right))
+        self.calculate(operator.le)
 
     def gtr(self) -> None:
         """Compare with >."""
-        left, right = self.pop_two()
-        self.push(int(left > right))
+        self.calculate(operator.gt)
 
     def geq(self) -> None:
         """Compare with >=."""
-        left, right = self.pop_two()
-        self.push(int(left >= right))
+        self.calculate(operator.ge)
 
     # ---- The operations that they share. All the checks and watches are here.
 
     def push(self, value: int) -> None:
         if self.top == S_SIZE:
             raise self.stack_overflow()
-        self.top += 1
-        self.s[self.top] = value
-        if S_BASE + self.top in self.watched:
+        self.top = k = self.top + 1
+        self.s[k] = value
+        if S_BASE + k in self.watched:
             self.outcome = Outcome.WATCHPOINT
 
     def pop(self) -> int:
@@ -118,12 +111,17 @@ class PLMStepper(Machine[Instruction]):
         self.top -= 1
         return self.s[self.top + 1]
 
-    def pop_two(self) -> tuple[int, int]:
-        """Pop the left and right operands. The right one was on top."""
-        if self.top < 2:
+    def calculate(self, operate: Callable[[int, int], int]) -> None:
+        """Replace the top two values with a result. The right operand is the one on top."""
+        k, s = self.top - 1, self.s
+        if k < 1:
             raise self.underflow(self.pc - 1)
-        self.top -= 2
-        return self.s[self.top + 1], self.s[self.top + 2]
+        result = +operate(s[k], s[k + 1])  # the + converts a truth value to a number
+        if result < MIN_SMALL or result > MAX_SMALL:
+            check_range(result)
+        self.top, s[k] = k, result
+        if S_BASE + k in self.watched:
+            self.outcome = Outcome.WATCHPOINT
 
     def store(self, address: int, value: int) -> None:
         self.m[address] = value

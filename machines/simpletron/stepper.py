@@ -19,7 +19,7 @@ class SimpletronStepper(WordMachine[Word]):
         """A read from a word in `never_set` is reported on the UNSET channel."""
         super().__init__(dialect, dialect.size)
         self.size = dialect.size
-        self.max_word = dialect.max_word
+        self.min_word, self.max_word = -dialect.max_word, dialect.max_word
         self.methods = {code: _METHODS[op] for code, op in dialect.operations.items()}
         self.accumulator: Word = 0
         self.never_set = set(never_set)
@@ -31,11 +31,12 @@ class SimpletronStepper(WordMachine[Word]):
             raise self.no_instruction(address)
         instruction = self.memory[address]
         code, operand = instruction // self.size, instruction % self.size
-        if code not in self.methods or type(instruction) is float:
+        method = self.methods.get(code)
+        if method is None or type(instruction) is float:
             raise self.no_instruction(address)
-        if operand in self.never_set:
+        if self.never_set and operand in self.never_set:
             self.report_unset(address)
-        self.methods[code](self, operand)
+        method(self, operand)
 
     # ---- The book's instructions
 
@@ -127,11 +128,14 @@ class SimpletronStepper(WordMachine[Word]):
 
         A comparison may leave a difference that fits in no word. That can only be branched on.
         """
-        if abs(self.accumulator) > self.max_word:
+        highest, lowest = self.max_word, self.min_word
+        if self.accumulator > highest or self.accumulator < lowest:
             raise overflow(self.accumulator, self.dialect)
-        if abs(result) > self.max_word and not self.is_comparison(self.pc - 1):
+        if (result > highest or result < lowest) and not self.is_comparison(self.pc - 1):
             raise overflow(result, self.dialect)
-        self.set_accumulator(result)
+        self.accumulator = result
+        if "acc" in self.watched:
+            self.outcome = Outcome.WATCHPOINT
 
     def store(self, address: int, value: Word) -> None:
         if abs(value) > self.max_word:

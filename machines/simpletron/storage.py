@@ -1,7 +1,6 @@
 """The memory, input and output that the Simpletron shares with the Simple interpreter."""
 
 from abc import abstractmethod
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -32,16 +31,11 @@ class WordMachine(Machine[InstructionT]):
         super().__init__()
         self.dialect = dialect
         self.memory: list[Value] = [0] * size
-        # Nothing is decoded ahead, so the run loop finds the same operation at every address.
-        operation = (type(self).fetch_and_execute, None, None)
-        self.operations = defaultdict(lambda: operation)
+        self.operations = [self.undecoded] * size
 
     def operation_for(self, instruction: InstructionT) -> Operation:
-        return self.operations[0]
-
-    @abstractmethod
-    def fetch_and_execute(self) -> None:
-        """Run the instruction at pc - 1."""
+        """Decode nothing ahead: a subclass runs every instruction in `fetch_and_execute`."""
+        return self.undecoded
 
     # ---- Input and output
 

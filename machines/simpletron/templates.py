@@ -45,4 +45,4 @@ class SimpletronBlock(Block[SimpletronStepper]):
         self.emit(f"acc = {result}")
 
     def overflows(self, value: str) -> str:
-        return f"{value} > {self.m.max_word:d} or {value} < {-self.m.max_word:d}"
+        return f"{value} > {self.m.max_word:d} or {value} < {self.m.min_word:d}"

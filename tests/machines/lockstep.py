@@ -50,7 +50,8 @@ class MachinePair:
 
     def set(self, **attributes):
         for machine in (self.native, self.stepper):
-            vars(machine).update(attributes)
+            for name, value in attributes.items():
+                setattr(machine, name, value)
 
     def run(self, budget, stops=NO_STOPS):
         return self.both(lambda machine: machine.run(budget, stops))

@@ -15,16 +15,17 @@ from plrepl.machines.pcode.native.shared import (
 )
 
 _LOG_END, _TEXT_END = register(Register.LOG), register(Register.TEXT)
-IS_FULL = f"(i64.ge_u (i64.or {_LOG_END} {_TEXT_END}) {const(shared.LOG_FULL)})"  # a power of two
+_FULL = const(shared.LOG_FULL)
+IS_FULL = f"(i32.or (i64.ge_s {_LOG_END} {_FULL}) (i64.ge_s {_TEXT_END} {_FULL}))"
 
 FUNCTIONS = f"""
 (func $log (param $fuel i64) (param $event i64) (param $value i64)
-  (i64.store {byte_at(shared.LOG, _LOG_END)}
+  (i64.store {byte_at(shared.LOG_STEPS, _LOG_END)}
     (i64.sub {register(Register.END_STEP)} (local.get $fuel)))
-  (i64.store {byte_at(shared.LOG + WORD, _LOG_END)} (local.get $event))
-  (i64.store {byte_at(shared.LOG + 2 * WORD, _LOG_END)} (local.get $value))
-  (i64.store {byte_at(shared.LOG + 3 * WORD, _LOG_END)} {_TEXT_END})
-  {set_register(Register.LOG, plus(_LOG_END, shared.LOG_RECORD_WORDS * WORD))})
+  (i64.store {byte_at(shared.LOG_EVENTS, _LOG_END)} (local.get $event))
+  (i64.store {byte_at(shared.LOG_VALUES, _LOG_END)} (local.get $value))
+  (i64.store {byte_at(shared.LOG_STARTS, _LOG_END)} {_TEXT_END})
+  {set_register(Register.LOG, plus(_LOG_END, WORD))})
 
 ;; Append the lowest bytes of a word to the text.
 (func $bytes (param $word i64) (param $count i64)

@@ -2,7 +2,7 @@
 
 from array import array
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
 import wasmtime
@@ -134,16 +134,19 @@ class Runtime:
         return floor, min([m.memory.ceiling, *self._watched[above : above + 1]])
 
     def _read_log(self, region: CompiledRegion) -> OutputBatch:
-        log = array("q", bytes(self.bytes[shared.LOG : shared.LOG + self.words[Register.LOG]]))
         data = bytes(self.bytes[shared.TEXT : shared.TEXT + self.words[Register.TEXT]])
-        stride, events = shared.LOG_RECORD_WORDS, region.translation.events
+        indexes, values = self._log_column(shared.LOG_EVENTS), self._log_column(shared.LOG_VALUES)
 
         def details() -> Iterator[tuple[int, Channel, int | None]]:
-            for index, value in zip(log[1::stride], log[2::stride], strict=True):
-                address, channel, has_value = events[index]
+            for index, value in zip(indexes, values, strict=True):
+                address, channel, has_value = region.translation.events[index]
                 yield address, channel, value if has_value else None
 
-        return OutputBatch(data, log[0::stride], log[3::stride], details)
+        steps, starts = self._log_column(shared.LOG_STEPS), self._log_column(shared.LOG_STARTS)
+        return OutputBatch(data, steps, starts, details)
+
+    def _log_column(self, start: int) -> Sequence[int]:
+        return array("q", bytes(self.bytes[start : start + self.words[Register.LOG]]))
 
     def _read_counts(self, region: CompiledRegion, counts: dict[int, int]) -> None:
         table = self._table(shared.COUNTS, len(region.translation.blocks))

@@ -23,15 +23,15 @@ class Register(IntEnum):
     BULK_FUEL = 9  # how many more cells the instructions on many cells may write
     MUTED = 10
     END_STEP = 11  # the step count once the fuel is used up
-    LOG = 12  # the bytes of the log that are in use
+    LOG = 12  # the bytes that are in use in each column of the log
     TEXT = 13  # and those of the text
 
 
 WORD = 8
 TABLE_LENGTH = 1 << 15
 SLOT_MASK = (1 << 16) - 1
-LOG_RECORD_WORDS = 4  # the step, the number of the event, a value, and where its text starts
-LOG_FULL = 16384 * LOG_RECORD_WORDS * WORD  # also for the text; each has room for one more block
+LOG_FULL = 16384 * WORD  # the bytes in a column of the log, or in the text
+LOG_ROOM = 2 * LOG_FULL  # a block that has begun may write past the end
 WATCH_STOPS, WATCH_IS_FILTERED = 1, 2  # the flags of a watched cell
 BULK_FUEL_PER_CALL = 4_000_000  # cells: a few milliseconds
 INFINITE_FUEL = 2**62  # more fuel than any run has
@@ -42,9 +42,13 @@ COUNTS = COSTS + TABLE_LENGTH * WORD  # by block: how often it ran
 LOAD_MINIMUMS = COUNTS + TABLE_LENGTH * WORD  # by load: a lower value must be reported as unset
 SLOTS = LOAD_MINIMUMS + TABLE_LENGTH * WORD  # by address & SLOT_MASK: the tree that starts there
 IGNORE_COUNTS = SLOTS + (SLOT_MASK + 1) * WORD  # by filter: how many more hits it may pass
-LOG = IGNORE_COUNTS + TABLE_LENGTH * WORD  # a record for each output and each recorded store
-TEXT = LOG + 2 * LOG_FULL  # their text, in UTF-8
-WATCHED = TEXT + 2 * LOG_FULL  # by cell: a byte of flags
+# The log has a row for each output and each recorded store, in these four columns.
+LOG_STEPS = IGNORE_COUNTS + TABLE_LENGTH * WORD
+LOG_EVENTS = LOG_STEPS + LOG_ROOM  # the index into `Translation.events`
+LOG_VALUES = LOG_EVENTS + LOG_ROOM
+LOG_STARTS = LOG_VALUES + LOG_ROOM  # where in the text it starts
+TEXT = LOG_STARTS + LOG_ROOM  # in UTF-8
+WATCHED = TEXT + LOG_ROOM  # by cell: a byte of flags
 CELLS = WATCHED + MEMORY_CELLS + 2048
 PAGES = (CELLS + MEMORY_BYTES) // 65536 + 1
 
