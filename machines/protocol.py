@@ -189,7 +189,7 @@ class Machine(ABC, Generic[InstructionT]):
     """
 
     # Python 3.11 slows down every access to an object that has 30 attributes, not counting these.
-    __slots__ = ("code", "counts", "outcome", "pc", "records_stores", "steps", "top", "watched")
+    __slots__ = ("__dict__", "code", "counts", "outcome", "output", "pc", "steps", "top", "watched")
 
     # The registers that "watch", "why" and "set" accept as cells.
     register_cells: tuple[str, ...] = ()

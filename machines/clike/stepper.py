@@ -149,17 +149,12 @@ class CLikeStepper(Machine[Instruction]):
         """Apply one of the operators from POS to NOT to the top. `operators.py` defines them."""
         self.push(self.calculate(op, [self.pop()]))
 
-    def opr_binary(self, op: Op) -> None:
+    def opr_binary(self, op: Op, shortcut: Operator | None = None) -> None:
         """Apply one of the operators from POW to GE to the top two values."""
         left, right = self.pop_two()
-        self.push(self.calculate(op, [left, right]))
-
-    def opr_arithmetic(self, op: Op, operate: Operator) -> None:
-        """Do the same for a common operator, which is simple unless the values are unusual."""
-        left, right = self.pop_two()
         are_numbers = type(left) in _NUMBERS and type(right) in _NUMBERS
-        if are_numbers and abs(left) < LARGE and abs(right) < LARGE:
-            self.push(operate(left, right))
+        if shortcut and are_numbers and abs(left) < LARGE and abs(right) < LARGE:
+            self.push(shortcut(left, right))
         else:
             self.push(self.calculate(op, [left, right]))
 
@@ -363,10 +358,8 @@ class CLikeStepper(Machine[Instruction]):
         op, x, y = instruction
         if op in UNARY:
             return CLikeStepper.opr_unary, op, None
-        if op in ON_ORDINARY_NUMBERS:
-            return CLikeStepper.opr_arithmetic, op, ON_ORDINARY_NUMBERS[op]
         if op in BINARY:
-            return CLikeStepper.opr_binary, op, None
+            return CLikeStepper.opr_binary, op, ON_ORDINARY_NUMBERS.get(op)
         if op in _WITH_X_AND_Y:
             return _WITH_X_AND_Y[op], x, y
         if op in _WITH_X:

@@ -12,7 +12,7 @@ _CHUNK_BYTES = 64 * 1024
 
 
 class _Chunk:
-    """Some consecutive pieces of output. A batch is copied in whole, with no work for each piece."""
+    """Some consecutive pieces of output. A batch is copied whole, with no work for each piece."""
 
     def __init__(self) -> None:
         self.data = bytearray()

@@ -1,6 +1,7 @@
 """Compiles expressions over cells and registers, for debugging machine code.
 
-The parser turns each subexpression into a Python function, which the debugger calls later.
+The parser turns each subexpression into a Python function, which the debugger calls later. Where it
+can, it also makes p-code, so that native code can test the condition of a breakpoint in a listing.
 """
 
 import operator
@@ -13,11 +14,12 @@ from plrepl.common.errors import CompileError, UserError
 from plrepl.common.source import Source
 from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.compiling.cursor import Cursor, Token, TokenKind, scan
-from plrepl.languages.datatypes import DYNAMIC, Type
+from plrepl.languages.datatypes import DYNAMIC, INTEGER, Type
 from plrepl.languages.inspecting.inspector import Expression, Inspector, Place
-from plrepl.languages.symbols import STORED_KINDS, Scope, SymbolKind
+from plrepl.languages.symbols import STORED_KINDS, Scope, Symbol, SymbolKind
 from plrepl.lexers.base import NAME, CourseLexer
-from plrepl.machines.integers import quotient, remainder
+from plrepl.machines.integers import MAX_INT, MIN_INT, quotient, remainder
+from plrepl.machines.pcode.instructions import BINARY, UNARY, Instruction, Op
 from plrepl.machines.protocol import Fault, Frame, Machine, Value
 
 _MAX_NUMBER_LENGTH = 100
@@ -44,6 +46,7 @@ _PRECEDENCE_LEVELS: tuple[Operators, ...] = (
     {"+": operator.add, "-": operator.sub},
     {"*": operator.mul, "/": _divide, "div": quotient, "%": remainder, "mod": remainder},
 )
+_PCODE = {**{operate: op for op, operate in (BINARY | UNARY).items()}, _divide: Op.DIVIDE}
 
 
 class _Lexer(CourseLexer):
@@ -63,6 +66,7 @@ class _Node(NamedTuple):
     value: Callable[[Frame], Value]
     place: Callable[[Frame], Place] | None = None
     type: Type = DYNAMIC
+    code: tuple[Instruction, ...] = ()  # empty if p-code cannot compute it
 
 
 class _Calculation(Expression):
@@ -77,6 +81,9 @@ class _Calculation(Expression):
 
     def place(self, machine: Machine[Any], frame: Frame) -> Place | None:
         return self.node.place(frame) if self.node.place else None
+
+    def condition_code(self) -> tuple[Instruction, ...] | None:
+        return self.node.code or None
 
 
 def compile_calculation(
@@ -114,14 +121,14 @@ class _Parser:
         nodes = [self.conjunction()]
         while self.cursor.accept("or", "||"):
             nodes.append(self.conjunction())
-        return _short_circuit(any, nodes)
+        return _short_circuit(any, Op.OR, nodes)
 
     def conjunction(self) -> _Node:
         """conjunction = operation {("and"|"&&") operation}"""
         nodes = [self.operation()]
         while self.cursor.accept("and", "&&"):
             nodes.append(self.operation())
-        return _short_circuit(all, nodes)
+        return _short_circuit(all, Op.AND, nodes)
 
     def operation(self, level: int = 0) -> _Node:
         """operation = operand {OPERATOR operand}"""
@@ -163,7 +170,8 @@ class _Parser:
             except UserError as error:
                 raise Fault("bad-address", error.message, error.hint) from None
 
-        return self.value_at(place)
+        is_constant = [instruction.op for instruction in address.code] == [Op.LIT]
+        return self.value_at(place)._replace(code=_code(Op.LDI, address) if is_constant else ())
 
     def value_at(self, place: Callable[[Frame], Place], type_: Type = DYNAMIC) -> _Node:
         return _Node(lambda frame: self.inspector.value(place(frame)), place, type_)
@@ -171,7 +179,8 @@ class _Parser:
     def name(self, name: Token) -> _Node:
         machine, symbol = self.inspector.machine, self.scope.find(name.text)
         if symbol and symbol.kind in STORED_KINDS:
-            return self.value_at(lambda frame: self.inspector.place(symbol, frame), symbol.type)
+            node = self.value_at(lambda frame: self.inspector.place(symbol, frame), symbol.type)
+            return node._replace(code=self.variable_code(symbol))
         if symbol and symbol.kind is SymbolKind.CONSTANT:
             return _constant(symbol.value)
         register = name.text.removeprefix("$")
@@ -187,16 +196,33 @@ class _Parser:
         self.cursor.error(name.span, "name", f"{name} is not a variable or a register", hint)
         return _constant(0)
 
+    def variable_code(self, symbol: Symbol) -> tuple[Instruction, ...]:
+        if symbol.by_reference or symbol.type not in (INTEGER, DYNAMIC):
+            return ()
+        if symbol.level:
+            return (Instruction(Op.LOD, self.scope.level - symbol.level, symbol.address),)
+        # A global is found without the static links, which a student's code may have broken.
+        return _code(Op.LDI, _constant(self.inspector.outermost_frame().base + symbol.address))
+
 
 def _constant(value: Value) -> _Node:
-    return _Node(lambda frame: value)
+    fits = isinstance(value, int) and MIN_INT <= value <= MAX_INT
+    return _Node(lambda frame: value, code=(Instruction(Op.LIT, 0, int(value)),) if fits else ())
 
 
-def _short_circuit(test: Callable[[Iterable[Value]], bool], nodes: list[_Node]) -> _Node:
+def _code(op: Op | None, *operands: _Node) -> tuple[Instruction, ...]:
+    """Return p-code for an operation, if there is some for each of its operands."""
+    if op is None or not all(operand.code for operand in operands):
+        return ()
+    pushes = [instruction for operand in operands for instruction in operand.code]
+    return (*pushes, *[Instruction(op)] * max(len(operands) - 1, 1))
+
+
+def _short_circuit(test: Callable[[Iterable[Value]], bool], op: Op, nodes: list[_Node]) -> _Node:
     """Join nodes with `any` or `all`. These stop early, so `x <> 0 and 9 / x > 1` cannot fault."""
     if len(nodes) == 1:
         return nodes[0]
-    return _Node(lambda frame: test(node.value(frame) for node in nodes))
+    return _Node(lambda frame: test(node.value(frame) for node in nodes), code=_code(op, *nodes))
 
 
 def _apply(operate: Callable[..., Value], *operands: _Node) -> _Node:
@@ -209,4 +235,4 @@ def _apply(operate: Callable[..., Value], *operands: _Node) -> _Node:
         except OverflowError:
             raise Fault("overflow", "overflow: the result is too large") from None
 
-    return _Node(value)
+    return _Node(value, code=_code(_PCODE.get(operate), *operands))
