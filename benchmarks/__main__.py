@@ -9,7 +9,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import native, redraw, scaling, startup, steppers, travel
+from benchmarks import native, redraw, runaway, scaling, startup, steppers, travel
 from benchmarks.table import HEADER, Row, Skipped
 from plrepl.cli.main import reduce_garbage_collection
 
@@ -24,6 +24,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     **{f"stepper-{lang}": partial(steppers.stepper, lang) for lang in steppers.MACHINES},
     **{f"blocks-{lang}": partial(steppers.accelerated, lang) for lang in steppers.ACCELERATED},
     "redraw": redraw.redraw,
+    "runaway": runaway.runaway,
     "travel": travel.travel,
     "entry": scaling.entry,
     "tenfold": scaling.tenfold,

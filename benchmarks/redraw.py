@@ -31,13 +31,18 @@ _PROGRAMS = {
 }
 
 
-def step_costs(program: str, theme: str, *, from_blank: bool = False) -> list[float]:
+def step_costs(
+    program: str, theme: str, *, from_blank: bool = False, at_overflow: bool = False
+) -> list[float]:
     """Every pane is made afresh at each step, and the terminal is sent what differs."""
     opened = compile_file(str(PROGRAMS / program), None, Options())
     screen = Screen(theme, io.StringIO())
     shell = Shell(screen, ShellSettings(interactive=True), opened.language_name)
     shell.session.queue_input("1")
     shell.session.load(opened.unit)
+    if at_overflow:
+        shell.session.resume()
+        shell.session.back(_STEPS + 1)
     shell.full_screen = True
     size = Size(rows=40, columns=120)
     costs: list[float] = []

@@ -59,7 +59,7 @@ def _submit(path: Path, number: int) -> None:
     path.write_text(_SUBMISSION.format(number=number))
 
 
-def _one_run(folder: str) -> partial[float]:
+def one_run(folder: str) -> partial[float]:
     _submit(Path(folder, "gcd.pl0"), 0)
     return partial(_to_the_end, folder, *_PLREPL, "run", "gcd.pl0", "--input", "84 36")
 
@@ -78,7 +78,7 @@ def prompt() -> Iterator[Row]:
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         imports = partial(_to_the_end, folder, sys.executable, "-c", _BARE_IMPORTS)
-        ours, bare = side_by_side(_one_run(folder), imports, tries=2 * _TRIES, pick=median)
+        ours, bare = side_by_side(one_run(folder), imports, tries=2 * _TRIES, pick=median)
     yield times("`plrepl run`, small program; against bare imports", ours, bare, at_most=1.4)
 
 
@@ -88,5 +88,5 @@ def grading() -> Iterator[Row]:
             _submit(Path(folder, "class", f"student{number}.pl0"), number)
         Path(folder, "cases.toml").write_text(_CASES)
         test = partial(_to_the_end, folder, *_PLREPL, "test", "class", "--cases", "cases.toml")
-        ours, one = side_by_side(test, _one_run(folder), tries=5, pick=median)
+        ours, one = side_by_side(test, one_run(folder), tries=5, pick=median)
     yield times(f"grading {_SUBMISSIONS} submissions; against one `run`", ours, one, at_most=10)

@@ -151,11 +151,15 @@ class Snapshot(NamedTuple):
 
 
 class Differences(Mapping[Cell, Value]):
-    """The old values of changed cells, which may be too many to list. Every key is an address."""
+    """The old values of changed cells, which may be too many to list."""
 
     @abstractmethod
     def in_range(self, cells: range) -> Iterator[int]:
         """Yield the changed cells that are in a range, in order."""
+
+    def elements(self) -> list[tuple[int, ...]]:
+        """Return the changed elements of arrays that are each kept in one cell."""
+        return []
 
 
 class Predictor(Protocol):

@@ -1,38 +1,24 @@
 """What the debugger needs from the C-like machine: snapshots, inspection and code in a pause."""
 
 from collections.abc import Iterable, Iterator
-from itertools import count, zip_longest
-from typing import NamedTuple
 
 from plrepl.machines.clike import memory
 from plrepl.machines.clike.elements import select_element
-from plrepl.machines.clike.instructions import HEADER, Instruction, Op
-from plrepl.machines.clike.memory import PAGE_CELLS, Page, Pages
+from plrepl.machines.clike.instructions import DYNAMIC_LINK, HEADER, RETURN_ADDRESS, Instruction, Op
+from plrepl.machines.clike.memory import PAGE_CELLS, CLikeState, Page, Pages
 from plrepl.machines.clike.stepper import CLikeStepper
 from plrepl.machines.clike.values import export_value, import_value
 from plrepl.machines.protocol import (
     MAX_CELLS,
     Accelerator,
     Cell,
+    Differences,
     Fault,
     Frame,
     Jump,
     Predictor,
     Value,
 )
-
-
-class CLikeState(NamedTuple):
-    pc: int
-    b: int
-    top: int
-    random_count: int
-    uncounted_cells: int
-    reg: Page
-    late: Page
-    first_entries: tuple[tuple[int, int], ...]
-    redirects: tuple[tuple[int, int], ...]
-    pages: Pages
 
 
 class CLikeMachine(CLikeStepper):
@@ -94,16 +80,10 @@ class CLikeMachine(CLikeStepper):
         self.first_entries, self.redirects = dict(state.first_entries), dict(state.redirects)
         self.memory.restore(self.in_use, state.pages)
 
-    def differences(self, state: CLikeState) -> dict[Cell, Value]:
-        current = self.save_state()
-        changed = dict(memory.differences(["reg"], state.reg.values, current.reg.values))
-        late_cells = count(MAX_CELLS, -1)
-        changed.update(memory.differences(late_cells, state.late.values, current.late.values))
-        for number, (old, new) in enumerate(zip_longest(state.pages, current.pages)):
-            if new and new is not old:
-                cells = count(number * PAGE_CELLS)
-                changed.update(memory.differences(cells, old.values if old else (), new.values))
-        return {cell: export_value(value) for cell, value in changed.items()}
+    def differences(self, state: CLikeState) -> Differences:
+        from plrepl.machines.clike.differences import StateDifferences
+
+        return StateDifferences(state, self.save_state())
 
     def state_size(self, states: Iterable[CLikeState]) -> int:
         return memory.estimate_size(page for s in states for page in (s.reg, s.late, *s.pages))
@@ -163,16 +143,32 @@ class CLikeMachine(CLikeStepper):
                 yield Jump(address, instruction.y, instruction.op is Op.JPC)
 
     def frames(self) -> Iterator[Frame]:
-        cells, base, pc = self.memory.cells, self.b, self.pc
-        while base:
-            link, caller, address = cells[base : base + HEADER]
-            static_link = link if type(link) is int else None
-            if not (type(caller) is type(address) is int and 0 <= caller < base):
-                yield Frame(base, pc, None, static_link)  # its links have been overwritten
-                return
-            yield Frame(base, pc, address, static_link)
-            base, pc = caller, address - 1
-        yield Frame(base, pc)
+        frame = self.frame_at(self.b, self.pc)
+        yield frame
+        while frame.return_address is not None:
+            caller = self.memory.cells[frame.base + DYNAMIC_LINK]
+            frame = self.frame_at(caller, frame.return_address - 1)
+            yield frame
+
+    def frame_at(self, base: int, pc: int) -> Frame:
+        if base == 0:
+            return Frame(base, pc)
+        link, _, address = self.memory.cells[base : base + HEADER]
+        has_caller = self.follow_links(base, base)[1] is not None
+        return Frame(base, pc, address if has_caller else None, link if type(link) is int else None)
+
+    def follow_links(self, base: int, lowest: int) -> tuple[list[int], int | None]:
+        cells, bases = self.memory.cells, []
+        while base >= lowest:
+            bases.append(base)
+            caller, address = cells[base + DYNAMIC_LINK], cells[base + RETURN_ADDRESS]
+            if type(caller) is not int or type(address) is not int or not 0 <= caller < base:
+                return bases, None
+            base = caller
+        return bases, base
+
+    def pages_with_links(self, state: CLikeState, lowest: int, highest: int) -> Pages:
+        return state.pages[lowest // PAGE_CELLS : (highest + HEADER) // PAGE_CELLS + 1]
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> int:
         return self.base_of(levels, frame.base) + offset

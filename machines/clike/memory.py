@@ -1,15 +1,14 @@
 """The C-like machine's cells, and cheap snapshots of them."""
 
-from __future__ import annotations
-
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from array import array
+from collections.abc import Iterable
 from functools import cached_property
-from itertools import zip_longest
+from typing import NamedTuple
 
-from plrepl.machines.clike.arrays import Array, are_identical, extra_size, shape_of
+from plrepl.machines.clike.arrays import Array, are_identical, extra_size
 from plrepl.machines.clike.values import brief
-from plrepl.machines.protocol import MAX_CELLS, Cell, Fault, Value, stack_overflow
+from plrepl.machines.protocol import MAX_CELLS, Fault, Value, stack_overflow
 
 PAGE_CELLS = 512
 _NODE_BYTES = 800  # a list of 32 elements, with integers of their own in half of them
@@ -23,7 +22,11 @@ class Page:
 
     @cached_property
     def extra_size(self) -> int:
-        return sum(map(extra_size, self.values))
+        try:
+            array("q", self.values)  # much quicker, and most pages hold only small integers
+        except (TypeError, OverflowError):
+            return sum(map(extra_size, self.values))
+        return 0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Page) and are_identical(self.values, other.values)
@@ -33,6 +36,21 @@ class Page:
 
 
 Pages = tuple[Page, ...]
+
+
+class CLikeState(NamedTuple):
+    """The machine's registers and memory, as a snapshot keeps them."""
+
+    pc: int
+    b: int
+    top: int
+    random_count: int
+    uncounted_cells: int
+    reg: Page
+    late: Page
+    first_entries: tuple[tuple[int, int], ...]
+    redirects: tuple[tuple[int, int], ...]
+    pages: Pages
 
 
 class Memory:
@@ -124,17 +142,6 @@ class Memory:
                 self.cells[start : start + len(page.values)] = page.values
         self.dirty_from, self._last = in_use, pages
         self.dirty_pages.clear()
-
-
-def differences(
-    cells: Iterable[Cell], old: Sequence[Value], new: Sequence[Value]
-) -> Iterator[tuple[Cell, Value]]:
-    """Yield each cell or element of `new` that differs from `old`, with its old value or None."""
-    for cell, (before, after) in zip(cells, zip_longest(old[: len(new)], new), strict=False):
-        if isinstance(cell, int) and shape_of(before) == shape_of(after) != ():
-            yield from (((cell, *indices), value) for indices, value in after.differences(before))
-        elif type(before) is not type(after) or before != after:
-            yield cell, before
 
 
 def estimate_size(pages: Iterable[Page]) -> int:

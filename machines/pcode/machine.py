@@ -13,7 +13,7 @@ from plrepl.machines.pcode.instructions import (
     Op,
     has_valid_operands,
 )
-from plrepl.machines.pcode.memory import UNSET, MemoryImage
+from plrepl.machines.pcode.memory import UNSET, MemoryImage, Pages, page_of
 from plrepl.machines.pcode.stepper import PCodeStepper
 from plrepl.machines.protocol import (
     MAX_CELLS,
@@ -187,16 +187,32 @@ class PCodeMachine(PCodeStepper):
                 yield Jump(address, instruction.a, instruction.op is Op.JPC)
 
     def frames(self) -> Iterator[Frame]:
+        frame = self.frame_at(self.base, self.pc)
+        yield frame
+        while (caller := self.follow_links(frame.base, frame.base)[1]) is not None:
+            frame = self.frame_at(caller, (frame.return_address or 0) - 1)
+            yield frame
+
+    def frame_at(self, base: int, pc: int) -> Frame:
+        if base == self.bottom:
+            return Frame(base, pc)
         cells, layout = self.memory.cells, self.layout
-        base, pc = self.base, self.pc
-        while base != layout.base:
-            address = cells[base + layout.return_address] // layout.address_scale
-            yield Frame(base, pc, address, cells[base + layout.static_link])
-            caller = cells[base + layout.dynamic_link]
-            if not layout.base <= caller < base:
-                return
-            base, pc = caller, address - 1
-        yield Frame(base, pc)
+        address = cells[base + layout.return_address] // layout.address_scale
+        return Frame(base, pc, address, cells[base + layout.static_link])
+
+    def follow_links(self, base: int, lowest: int) -> tuple[list[int], int | None]:
+        links, bottom, bases = self.memory.cells[self.layout.dynamic_link :], self.bottom, []
+        while base >= lowest:
+            bases.append(base)
+            caller = links[base]
+            if caller < bottom or caller >= base:
+                return bases, None
+            base = caller
+        return bases, base
+
+    def pages_with_links(self, state: PCodeState, lowest: int, highest: int) -> Pages:
+        stack_pages, _ = state.image
+        return stack_pages[page_of(lowest) : page_of(highest + self.layout.header) + 1]
 
     def address_of(self, frame: Frame, levels: int, offset: int) -> int:
         return self.base_of(levels, frame.base) + offset

@@ -55,7 +55,5 @@ class Activation:
             return False
         if timeline.machine.paused_runs:
             return True  # an entry may be running in an outer frame, out of sight of this one
-        frame = next((f for f in timeline.inspector.frames() if f.base <= base), None)
-        if frame is None or frame.base != base:
-            return False
-        return call_step(timeline, frame, self.call_step + 1) is None
+        frame = timeline.inspector.frame_with_base(base)
+        return frame is not None and call_step(timeline, frame, self.call_step + 1) is None

@@ -1,6 +1,6 @@
 """Describes the calls in progress, and follows their static links."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from plrepl.common.errors import UserError
 from plrepl.common.source import Span
@@ -8,6 +8,9 @@ from plrepl.common.text import closest_match, did_you_mean
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.symbols import STORED_KINDS, Symbol, SymbolKind
 from plrepl.machines.protocol import Cell, Frame, Value
+
+if TYPE_CHECKING:
+    from plrepl.languages.inspecting.call_stack import CallStack
 
 
 class FrameInfo(NamedTuple):
@@ -38,13 +41,13 @@ def describe_frame(inspector: Inspector, frame: Frame) -> FrameInfo:
     return FrameInfo(inspector.frame_name(frame), arguments, statement, position)
 
 
-def paused_frames(inspector: Inspector) -> list[list[Frame]]:
+def paused_frames(inspector: Inspector) -> list["CallStack"]:
     """Return the frames of each suspended run, the latest first."""
     machine, chains = inspector.machine, []
     current = machine.save_registers()
     for context in reversed(machine.paused_runs):
         machine.load_registers(context)
-        chains.append(list(inspector.frames()))
+        chains.append(inspector.call_stack())
     machine.load_registers(current)
     return chains
 
@@ -52,14 +55,14 @@ def paused_frames(inspector: Inspector) -> list[list[Frame]]:
 def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
     """Return the frame, and those that its static links lead to."""
     chain, outermost = [frame], inspector.outermost_frame()
-    frames = inspector.frames()
+    frames = inspector.call_stack()
     while (link := chain[-1].static_link) is not None and link < chain[-1].base:
-        # The outermost frame is known, and may be a long way down a deep recursion.
-        linked = (candidate for candidate in frames if candidate.base == link)
-        parent = outermost if link == outermost.base else next(linked, None)
-        if parent is None:
+        if link == outermost.base:
+            chain.append(outermost)
+        elif (index := frames.index_of(link)) is not None:
+            chain.append(frames[index])
+        else:
             break
-        chain.append(parent)
     return chain
 
 

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from plrepl.common.diagnostics import Diagnostic, in_source_order
@@ -43,6 +42,7 @@ if TYPE_CHECKING:  # these modules are imported when first used, so that the pro
     from plrepl.debugger.compilation import Compilation
     from plrepl.debugger.history import ValueHistory
     from plrepl.debugger.why import Cause
+    from plrepl.languages.inspecting.call_stack import CallStack
 
 Warn = Callable[[Diagnostic], None]
 
@@ -214,7 +214,7 @@ class Session:
         output = entries.RepeatFilter(shown, write)
         self._undo_from(index, keep_input=True)
         if event.frame:
-            self.select(list(self.frames()).index(event.frame))
+            self.select(self.call_stack().count_above(event.frame.base))
 
         def report(stop: StopEvent) -> StopEvent:
             if (pending := self._pending) and self.busy:  # more output may come, so wait
@@ -316,8 +316,7 @@ class Session:
 
     def next(self, count: int = 1) -> StopEvent:
         """Run statements of the selected frame, passing over calls."""
-        callees = list(islice(self.frames(), self.selected))
-        callee = callees[-1] if callees else None
+        callee = self.call_stack()[self.selected - 1] if self.selected else None
         return self._move_forward(forward.over_calls(self._timeline, count, callee))
 
     def step_instructions(self, count: int = 1) -> StopEvent:
@@ -519,7 +518,7 @@ class Session:
         """Finish a move: add the variables that it changed to its event."""
         start, self._pending = self._move_start, None
         if stop.reason is StopReason.RESUMED and self._selections:
-            self.selected = self._count_frames(up_to=self._selections[-1] + 1) - 1
+            self.selected = min(self._selections[-1], len(self.call_stack()) - 1)
         del self._selections[len(self._machine.paused_runs) :]
         self._timeline.interrupted = False
         notes = (*stop.notes, *self._breakpoints.reactivate())
@@ -646,7 +645,7 @@ class Session:
         """The selected frame."""
         if not self.paused:
             return self.inspector.outermost_frame()
-        return next(islice(self.frames(), self.selected, None))
+        return self.call_stack()[self.selected] if self.selected else next(self.frames())
 
     @property
     def context(self) -> Context:
@@ -657,7 +656,11 @@ class Session:
         """Return the calls in progress, innermost first. Each is found only when it is needed."""
         return self.inspector.frames()
 
-    def paused_frames(self) -> list[list[Frame]]:
+    def call_stack(self) -> CallStack:
+        """Return them all, for use before the next move. It is quick even for a deep recursion."""
+        return self.inspector.call_stack()
+
+    def paused_frames(self) -> list[CallStack]:
         """Return the frames of each run that an entry has suspended, the latest first."""
         return frames.paused_frames(self.inspector)
 
@@ -669,7 +672,7 @@ class Session:
 
     def select(self, index: int) -> None:
         self.require_pause()
-        if index < 0 or self._count_frames(up_to=index + 1) <= index:
+        if not 0 <= index < len(self.call_stack()):
             edge = "innermost" if index < 0 else "outermost"
             raise UserError(f"there is no frame beyond the {edge}", "'backtrace' lists the frames")
         self.selected = index
@@ -712,9 +715,6 @@ class Session:
     def local(self, text: str) -> Local | None:
         """Return the variable, in all calls, that `PROC.NAME` or a name out of scope means."""
         return find_local(self.inspector, text, self.context.scope)
-
-    def _count_frames(self, up_to: int) -> int:
-        return sum(1 for _ in islice(self.frames(), up_to))
 
     # ---- Input and output
 

@@ -52,7 +52,7 @@ def _differing(changed: OldValues, cells: Sequence[Cell]) -> Iterator[Cell]:
 
 def _changed_elements(changed: OldValues) -> list[Element]:
     if isinstance(changed, Differences):
-        return []
+        return changed.elements()
     return [cell for cell in changed if isinstance(cell, tuple)]
 
 

@@ -1,6 +1,7 @@
 """Views of the calls in progress: the backtrace, the two chains of links, and a name's lookup."""
 
-from itertools import islice, pairwise
+from itertools import pairwise
+from typing import NamedTuple
 
 from rich.text import Text
 
@@ -8,6 +9,7 @@ from plrepl.common.text import pluralize
 from plrepl.debugger.frames import FrameInfo, NameLookup
 from plrepl.debugger.session import Session
 from plrepl.languages.datatypes import show_value
+from plrepl.languages.inspecting.call_stack import CallStack
 from plrepl.languages.inspecting.folding import choose_rows, rows_and_folds
 from plrepl.languages.symbols import STORED_KINDS
 from plrepl.machines.protocol import Frame
@@ -25,7 +27,17 @@ _INNERMOST, _OUTERMOST = 12, 3  # frames of a deep backtrace that are not folded
 _PIPED_FRAMES = 12  # shown in the chains on a pipe, besides those of the static chain
 _RESERVED_ROWS = 6  # around the chains: the headings, the summary and the prompt
 
-_NumberedFrames = list[tuple[int | None, Frame]]  # a paused call cannot be selected: it has None
+
+class _Calls(NamedTuple):
+    """Consecutive rows of a backtrace."""
+
+    stack: CallStack
+    indexes: range
+    is_paused: bool  # such a call cannot be selected, and has no number
+
+    def has_frame_at(self, base: int) -> bool:
+        index = self.stack.index_of(base)
+        return index is not None and index in self.indexes
 
 
 def call_text(frame: FrameInfo) -> Text:
@@ -37,34 +49,57 @@ def call_text(frame: FrameInfo) -> Text:
 
 def backtrace_view(session: Session, viewport: Viewport, count: int | None = None) -> Text:
     """List the calls, innermost first. A deep stack is folded after `count` of them."""
-    frames: _NumberedFrames = list(enumerate(session.frames()))
+    stack = session.call_stack()
+    groups = [_Calls(stack, range(len(stack)), is_paused=False)]
     for paused in session.paused_frames():
-        frames = _with_paused_calls(frames, paused, session.inspector.has_links)
-    selected = next(row for row, (number, _) in enumerate(frames) if number == session.selected)
-    visible = _unfolded_rows(len(frames), count or _INNERMOST, selected)
+        groups = _with_paused_calls(groups, paused, session.inspector.has_links)
+    total, selected = sum(len(group.indexes) for group in groups), _row_of(groups, session.selected)
+    visible = _unfolded_rows(total, count or _INNERMOST, selected)
     cells = []
     for index in visible:
-        number, frame = frames[index]
-        label = styled("paused", "faint") if number is None else Text(f"#{number}")
+        group, number = _call_at(groups, index)
+        frame = group.stack[number]
+        label = styled("paused", "faint") if group.is_paused else Text(f"#{number}")
         marker = styled("(selected)" if 0 < index == selected else "", "pointer")
         info = session.describe_frame(frame)
         statement = styled(session.program.text(info.statement))
         cells.append((label, call_text(info), styled(info.position, "faint"), marker, statement))
     lines = dict(zip(visible, align_columns(cells), strict=True))
-    parts = rows_and_folds(visible, len(frames))
+    parts = rows_and_folds(visible, total)
     rows = [_fold(part) if isinstance(part, range) else lines[part] for part in parts]
     return join_lines(rows, viewport.width)
 
 
-def _with_paused_calls(
-    frames: _NumberedFrames, paused: list[Frame], has_links: bool
-) -> _NumberedFrames:
+def _with_paused_calls(groups: list[_Calls], paused: CallStack, has_links: bool) -> list[_Calls]:
     """Insert a paused run's calls under the frame in which the statement was typed."""
-    bases = {frame.base for frame in paused} if has_links else {paused[-1].base}
-    base = max((frame.base for _, frame in frames if frame.base in bases), default=paused[-1].base)
-    row = max((n for n, (_, frame) in enumerate(frames) if frame.base >= base), default=0)
-    inserted = [(None, frame) for frame in paused if frame.base >= base]
-    return [*frames[: row + 1], *inserted, *frames[row + 1 :]]
+    shared = (b for b in paused.bases if any(g.has_frame_at(b) for g in groups))
+    base = next(shared, paused.bases[-1]) if has_links else paused.bases[-1]
+    inserted = _Calls(paused, range(paused.count_above(base - 1)), is_paused=True)
+    ends = [min(group.stack.count_above(base - 1), group.indexes.stop) for group in groups]
+    last = max((n for n, group in enumerate(groups) if ends[n] > group.indexes.start), default=0)
+    group = groups[last]
+    above = group._replace(indexes=range(group.indexes.start, max(ends[last], 1)))
+    below = group._replace(indexes=range(above.indexes.stop, group.indexes.stop))
+    return [*groups[:last], above, inserted, below, *groups[last + 1 :]]
+
+
+def _row_of(groups: list[_Calls], number: int) -> int:
+    """Return the row of the frame that has this number."""
+    row = 0
+    for group in groups:
+        if not group.is_paused and number in group.indexes:
+            return row + group.indexes.index(number)
+        row += len(group.indexes)
+    return 0
+
+
+def _call_at(groups: list[_Calls], row: int) -> tuple[_Calls, int]:
+    """Return the group that has a row, and the index of the row's frame in its stack."""
+    for group in groups:
+        if row < len(group.indexes):
+            break
+        row -= len(group.indexes)
+    return group, group.indexes[row]
 
 
 def _unfolded_rows(total: int, innermost: int, selected: int) -> list[int]:
@@ -80,10 +115,10 @@ def _fold(frames: range) -> Text:
 def chains_view(session: Session, viewport: Viewport) -> Text:
     """Draw the static chain beside the dynamic chain. A frame is on the same row in both."""
     first, frame_name = session.selected, session.inspector.frame_name
-    frames = list(islice(session.frames(), first, None))
+    frames = session.call_stack().starting_at(first)
     static_chain = session.static_chain(frames[0])
-    bases = {frame.base for frame in static_chain}
-    chain = [n for n, frame in enumerate(frames) if frame.base in bases]
+    indexes = (frames.index_of(frame.base) for frame in static_chain)
+    chain = [index for index in indexes if index is not None]
     kept = _choose_frames(chain, len(frames), viewport)
     label_width = len(f"#{first + max(kept)}   base {frames[0].base}")
     width = max(styled(frame_name(frames[n])).cell_len for n in kept)
@@ -106,7 +141,7 @@ def _choose_frames(chain: list[int], count: int, viewport: Viewport) -> set[int]
 
 
 def _static_column(
-    frames: list[Frame], titles: dict[int, Text], chain: list[int], viewport: Viewport
+    frames: CallStack, titles: dict[int, Text], chain: list[int], viewport: Viewport
 ) -> list[Text]:
     """Draw the frames whose indexes are in `chain`. A static link passes over the others."""
     rows = [styled("static chain", "title"), styled("where names are found", "faint")]
@@ -127,7 +162,7 @@ def _static_column(
     return rows[:-1]  # no link leaves the last frame
 
 
-def _dynamic_column(frames: list[Frame], titles: dict[int, Text], viewport: Viewport) -> list[Text]:
+def _dynamic_column(frames: CallStack, titles: dict[int, Text], viewport: Viewport) -> list[Text]:
     rows = [styled("dynamic chain", "title"), styled("who called whom", "faint")]
     for part in rows_and_folds(titles, len(frames)):
         if isinstance(part, range):
@@ -149,7 +184,7 @@ def _link(arrow: str, label: str, style: str, viewport: Viewport) -> Text:
     return styled(f"   {viewport.glyphs(arrow)} {label}".rstrip(), style)
 
 
-def _link_summary(session: Session, frames: list[Frame], static_chain: list[Frame]) -> list[Text]:
+def _link_summary(session: Session, frames: CallStack, static_chain: list[Frame]) -> list[Text]:
     frame_name = session.inspector.frame_name
     name = frame_name(frames[0])
     if len(frames) == 1:
@@ -168,12 +203,11 @@ def _link_summary(session: Session, frames: list[Frame], static_chain: list[Fram
 def lookup_view(session: Session, lookup: NameLookup, viewport: Viewport) -> Text:
     """Show each static link that is followed to find a name."""
     name, chain, hops = lookup.symbol.name, lookup.chain, lookup.level - lookup.symbol.level
-    bases = {frame.base for frame in chain}
-    numbers = {frame.base: n for n, frame in enumerate(session.frames()) if frame.base in bases}
+    frames = session.call_stack()
     width = max(styled(session.inspector.frame_name(frame)).cell_len for frame in chain)
     rows = []
     for hop, frame in enumerate(chain):
-        title = _frame_title(session, frame, numbers.get(frame.base, 0), width)
+        title = _frame_title(session, frame, frames.index_of(frame.base) or 0, width)
         if hop == hops:
             rows.append(concat(title, "   ", styled(f"{name} is here", "good")))
         else:

@@ -13,6 +13,7 @@ from plrepl.machines.clike.machine import CLikeMachine
 from plrepl.machines.protocol import Cell, Fault, Value
 
 if TYPE_CHECKING:
+    from plrepl.languages.inspecting.call_stack import CallStack
     from plrepl.languages.inspecting.pictures import Picture
 
 
@@ -30,13 +31,12 @@ class CLikeInspector(LinkedInspector):
     def return_value(self, function: Scope) -> Value:
         return self.machine.read("reg") if signature_of(function).returns_value else None
 
-    def picture(self, rows: int) -> Picture:
-        """Return the picture, with names for the arguments that lie just below each frame."""
-        picture = super().picture(rows)
-        visible = {slot.cell for group in picture.groups for slot in group.slots}
+    def add_names(self, picture: Picture, frames: CallStack) -> Picture:
+        """Name the arguments, which lie just below each frame."""
         names: dict[Cell | None, str] = {}
-        for frame in self.frames():
-            if frame.base - 1 in visible:
+        for group in picture.groups:
+            if index := frames.index_of(group.base):
+                frame = frames[index - 1]
                 parameters = signature_of(self.scope_of(frame)).parameters
                 for depth, parameter in enumerate(reversed(parameters), 1):
                     names[frame.base - depth] = f"argument for {parameter}"

@@ -14,10 +14,12 @@ from plrepl.machines.output import OutputEvent
 from plrepl.machines.protocol import Cell, Fault, Frame, Machine, Namer, Value
 
 if TYPE_CHECKING:
+    from plrepl.languages.inspecting.call_stack import CallStack
     from plrepl.languages.inspecting.pictures import Picture, Table
 
 _MAX_LISTED_CELLS = 6  # an instruction that reads more, or writes more, works on a block
 _MAX_ADDRESS_DIGITS = 12
+_FEW_CELLS = 500  # it is quicker to visit the frames in this many cells than to look one up
 
 
 class Place(NamedTuple):
@@ -102,7 +104,24 @@ class Inspector(ABC):
     # ---- Frames and variables
 
     def frames(self) -> Iterator[Frame]:
+        """Yield the frames one by one, innermost first. For all of them, use `call_stack`."""
         return self.machine.frames()
+
+    def call_stack(self) -> "CallStack":
+        from plrepl.languages.inspecting.call_stack import CallStack
+
+        return CallStack.of(self.frames())
+
+    def frames_near(self, cell: int) -> Iterator[Frame]:
+        """Do what `frames` does, but perhaps start only at the last frame above a cell."""
+        if self.depth() - cell < _FEW_CELLS:
+            return self.frames()
+        stack = self.call_stack()
+        return iter(stack.starting_at(max(stack.count_above(cell) - 1, 0)))
+
+    def frame_with_base(self, base: int) -> Frame | None:
+        frame = next((frame for frame in self.frames_near(base) if frame.base <= base), None)
+        return frame if frame and frame.base == base else None
 
     @property
     def top(self) -> int:
@@ -189,7 +208,7 @@ class Inspector(ABC):
         return Namer(
             self.cell_name,
             lambda address: self.program.scope_at(address).name,
-            lambda base: next((self.frame_name(f) for f in self.frames() if f.base == base), ""),
+            lambda base: self.frame_name(frame) if (frame := self.frame_with_base(base)) else "",
         )
 
     def show_cell(self, address: int) -> str:

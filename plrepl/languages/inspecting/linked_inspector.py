@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from plrepl.languages.inspecting.inspector import CellOwner, Inspector
 from plrepl.languages.symbols import Symbol
 from plrepl.machines.protocol import MAX_CELLS, Cell, Frame
 
 if TYPE_CHECKING:
+    from plrepl.languages.inspecting.call_stack import CallStack, LinkedMachine, LinkIndex
     from plrepl.languages.inspecting.pictures import Picture
 
 
 class LinkedInspector(Inspector):
     has_links = True
     base_name = "base"  # what the course calls the base register
+    _link_index: LinkIndex | None = None
 
     @property
     @abstractmethod
@@ -27,6 +29,12 @@ class LinkedInspector(Inspector):
     def header(self) -> Mapping[int, str]:
         """The names of a frame's first cells, by offset. The links are "SL", "DL" and "RA"."""
         return {0: "SL", 1: "DL", 2: "RA"}
+
+    def call_stack(self) -> CallStack:
+        from plrepl.languages.inspecting.call_stack import LinkIndex
+
+        self._link_index = self._link_index or LinkIndex(cast("LinkedMachine", self.machine))
+        return self._link_index.call_stack()
 
     def is_off_stack(self, cell: int) -> bool:
         """Return whether a cell is off the stack, like a variable declared during a pause."""
@@ -44,7 +52,7 @@ class LinkedInspector(Inspector):
         owner = super().owner(cell)
         if owner or not isinstance(cell, int) or cell > self.top:
             return owner
-        for frame in self.frames():
+        for frame in self.frames_near(cell):
             scope = self.scope_of(frame)
             # Parameters may lie below their frame's base.
             if scope.parent and (owner := self.owner_in(frame, scope, cell)):
@@ -57,4 +65,8 @@ class LinkedInspector(Inspector):
         from plrepl.languages.inspecting.stack_picture import LinkedStack, stack_picture
 
         stack = LinkedStack(self, self.header, self.base_name)
-        return stack_picture(stack, rows, self.is_off_stack)
+        return self.add_names(stack_picture(stack, rows, self.is_off_stack), stack.frames)
+
+    def add_names(self, picture: Picture, frames: CallStack) -> Picture:
+        """Name more of a picture's cells, where a language knows what they hold."""
+        return picture

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from plrepl.common.text import pluralize, shorten
@@ -20,6 +19,7 @@ _HEADER_ROLES = {
 }
 _MAX_RUN = 6  # cells of one array, or unnamed ones, before they are folded
 _MAX_VALUE_WIDTH = 24
+_MAX_FRAMES_VISITED = 100  # for the names in a fold, and along a static chain
 
 
 def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool]) -> Picture:
@@ -28,7 +28,8 @@ def stack_picture(stack: LinkedStack, rows: int, is_late: Callable[[int], bool])
     folds_cells = rows < MAX_CELLS
     for part in rows_and_folds(stack.frames_to_draw(rows), len(stack.frames)):
         if isinstance(part, range) and len(part) > 1:
-            by_call = {stack.frames[index].pc: stack.frames[index] for index in part[:1000]}
+            folded = (stack.frames[index] for index in part[:_MAX_FRAMES_VISITED])
+            by_call = {frame.pc: frame for frame in folded}
             groups.append(folded_frames(len(part), map(inspector.frame_name, by_call.values())))
             continue
         index = part.start if isinstance(part, range) else part
@@ -59,37 +60,25 @@ class LinkedStack:
 
     def __init__(self, inspector: Inspector, header: Mapping[int, str], base_name: str) -> None:
         self.inspector = inspector
-        self.frames = list(inspector.frames())
+        self.frames = inspector.call_stack()
         self.header = header
         self.base_name = base_name
         self.top = inspector.top
         self.outermost_base = inspector.outermost_frame().base
-        self._indices: dict[int, int | None] = {}
         self._names: dict[int, str] = {}
         self.used = {cell for cell in inspector.cells_used_next() if isinstance(cell, int)}
 
     def frames_to_draw(self, rows: int) -> set[int]:
         """Choose the innermost and outermost frames, those in use, and their static chains."""
         count = len(self.frames)
-        pending = [*range(min(max(rows, 2), count)), count - 1, *map(self._frame_with, self.used)]
-        kept = set()
-        while pending:
-            index = pending.pop()
-            if index not in kept:
-                kept.add(index)
-                parent = self.index_of(self.frames[index].static_link)
-                if parent is not None:
-                    pending.append(parent)
+        wanted = [*range(min(max(rows, 2), count)), count - 1, *map(self._frame_with, self.used)]
+        kept = set(wanted)
+        # A compiler that copies the dynamic link makes a static chain as long as the stack.
+        for _ in range(_MAX_FRAMES_VISITED):
+            parents = (self.frames.index_of(self.frames[index].static_link) for index in wanted)
+            wanted = [index for index in parents if index is not None and index not in kept]
+            kept.update(wanted)
         return kept
-
-    def index_of(self, base: object) -> int | None:
-        """Return the index of the frame that has this base, if any."""
-        if not isinstance(base, int):
-            return None
-        if base not in self._indices:
-            index = self._frame_at_or_below(base)
-            self._indices[base] = index if self.frames[index].base == base else None
-        return self._indices[base]
 
     def name(self, index: int) -> str:
         if index not in self._names:
@@ -112,14 +101,10 @@ class LinkedStack:
         if len(self.frames) == 1:
             return self.top
         # Between the call and the callee's first instruction, the links lie above the top.
-        return max(self.top, self.frames[0].base + len(self.header) - 1)
-
-    def _frame_at_or_below(self, cell: int) -> int:
-        index = bisect_left(self.frames, -cell, key=lambda frame: -frame.base)
-        return min(index, len(self.frames) - 1)
+        return max(self.top, self.frames.bases[0] + len(self.header) - 1)
 
     def _frame_with(self, cell: int) -> int:
-        index = self._frame_at_or_below(cell)
+        index = min(self.frames.count_above(cell), len(self.frames) - 1)
         return index - 1 if index > 0 and cell > self.top_of(index) else index
 
 
@@ -182,7 +167,7 @@ class _FrameDrawing:
         except Fault:
             value = None
         pointers: tuple[str, ...] = ("top",) if cell == stack.top else ()
-        pointers += (stack.base_name,) if cell == stack.frames[0].base else ()
+        pointers += (stack.base_name,) if cell == stack.frames.bases[0] else ()
         points_to, target = None, ""
         if offset in stack.header:
             name = stack.header[offset]
@@ -191,7 +176,7 @@ class _FrameDrawing:
             if has_caller and role is SlotRole.RETURN_ADDRESS:
                 name += self._call_line()
             elif has_caller and name in _HEADER_ROLES:
-                index = stack.index_of(value)
+                index = stack.frames.index_of(value)
                 target = "no frame" if index is None else stack.name(index)
                 points_to = value if isinstance(value, int) else None
         else:

@@ -90,8 +90,9 @@ def stack(shell: Shell, extent: str) -> View:
     session = shell.session
     if not extent:
         return picture_view(session.inspector.stack, session.changed, shell.viewport)
-    picture = session.inspector.stack(MAX_CELLS)
-    if sum(len(group.slots) for group in picture.groups) > _MAX_ROWS:
+    is_deep = len(session.call_stack()) > _MAX_ROWS  # too deep even to draw and count
+    picture = session.inspector.stack(1 if is_deep else MAX_CELLS)
+    if is_deep or sum(len(group.slots) for group in picture.groups) > _MAX_ROWS:
         raise UserError(f"the stack has over {_MAX_ROWS:,} cells", "'memory FROM..TO' shows a part")
     return unfolded_view(picture, session.changed, shell.viewport)
 
