@@ -167,15 +167,28 @@ class StackBlock(Block[MachineT]):
         self.names.update(watched=m.watched, LARGE=LARGE)
         self.height = 0  # of the part of the stack that is in `s`, counted from `top`
         self.pending: list[str] = []  # the values above that part
+        self._room: int | None = None  # the height up to which there is room
+        self._room_check = (0, "")  # the line that checks it, and that line's exit
 
     def cell(self, height: int) -> str:
         return f"top{height * self.direction:+d}" if height else "top"
 
     def push(self, value: str) -> None:
-        cell = self.cell(self.height + len(self.pending) + 1)
-        self.fail_once_if(self.overflow.format(cell=cell))
-        self.fail_if_watched(cell)
+        height = self.height + len(self.pending) + 1
+        self._check_room(height)
+        self.fail_if_watched(self.cell(height))
         self.pending.append(value)
+
+    def _check_room(self, height: int) -> None:
+        """Check for room once, at the first push. Each higher push rewrites that check."""
+        if self._room is not None and height <= self._room:
+            return
+        if self._room is None:
+            self._room_check = len(self._lines), self._exit_to_stepper
+            self.emit("")
+        line, exit_to_stepper = self._room_check
+        self._lines[line] = f"if {self.overflow.format(cell=self.cell(height))}: {exit_to_stepper}"
+        self._room = height
 
     def pop(self) -> str:
         if self.pending:
@@ -208,8 +221,12 @@ class StackBlock(Block[MachineT]):
 
     def write_pending(self) -> None:
         """Bring `s` and `top` up to date. Call it first in a template, or after its last check."""
-        for line in self.pending_writes():
-            self.emit(line)
-        self.height, self.pending = 0, []
+        if self.height or self.pending:
+            self._lines += self.pending_writes()
+            self.start_from_top()
+            self.begin_instruction()
+
+    def start_from_top(self) -> None:
+        """Forget what is known about the stack, as `top` has a new value."""
+        self.height, self.pending, self._room = 0, [], None
         self.known_false.clear()
-        self.begin_instruction()

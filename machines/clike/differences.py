@@ -17,7 +17,7 @@ class StateDifferences(Differences):
         self._changed = dict(_differences(["reg"], old.reg.values, new.reg.values))
         self._changed.update(_differences(count(MAX_CELLS, -1), old.late.values, new.late.values))
         for number, (before, after) in enumerate(zip(old.pages, new.pages, strict=False)):
-            if before is not after:
+            if before is not after and before != after:
                 cells, old_values = count(number * PAGE_CELLS), before.values
                 self._changed.update(
                     _differences(cells, old_values, after.values[: len(old_values)])

@@ -167,6 +167,13 @@ class CLikeMachine(CLikeStepper):
             base = caller
         return bases, base
 
+    def dynamic_links(self, bases: range) -> list[int]:
+        links, addresses = (
+            self.memory.cells[bases.start + offset : bases.stop + offset : bases.step]
+            for offset in (DYNAMIC_LINK, RETURN_ADDRESS)
+        )
+        return links if {*map(type, links), *map(type, addresses)} == {int} else []
+
     def pages_with_links(self, state: CLikeState, lowest: int, highest: int) -> Pages:
         return state.pages[lowest // PAGE_CELLS : (highest + HEADER) // PAGE_CELLS + 1]
 

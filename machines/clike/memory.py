@@ -87,7 +87,7 @@ class Memory:
 
     def _grow_to(self, cell: int) -> None:
         if cell >= len(self.cells):
-            self.cells.extend([0] * (cell + PAGE_CELLS - len(self.cells)))
+            self.cells.extend([0] * (cell + cell // 4 + PAGE_CELLS - len(self.cells)))
         self.capacity = min(len(self.cells), self.limit)
 
     def fetch(self, cell: Value, top: int) -> Value:

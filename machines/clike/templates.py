@@ -20,6 +20,7 @@ from plrepl.machines.clike.stepper import CLikeStepper
 from plrepl.machines.unbounded import LARGE
 
 _MAX_OPERAND = 64  # an instruction with more levels, values or new cells is left to the stepper
+_HAS_NO_FRAME = f"top < b + {HEADER - 1}"  # its INT has not run
 _ON_NUMBERS = {
     Op.POS: "+{}",
     Op.NEG: "-{}",
@@ -66,7 +67,7 @@ class CLikeBlock(StackBlock[CLikeStepper]):
             return False
         makes_frame = instruction.op is Op.INT and instruction.y >= HEADER
         if not makes_frame and instruction.op is not Op.JMP:
-            self.fail_once_if(f"top < b + {HEADER - 1}")  # the frame's INT has not run
+            self.fail_once_if(_HAS_NO_FRAME)
         return self.translate_instruction(instruction)
 
     def translate_instruction(self, instruction: Instruction) -> bool:
@@ -91,8 +92,8 @@ class CLikeBlock(StackBlock[CLikeStepper]):
                 self.jump_if(f"not {self.pop()}", y)
             case Op.MOV:
                 self.write_pending()
-                self.fail_if(f"top < {x:d} or top - {y:d} < b + {HEADER}")
-                self.store(f"top - {y:d}", f"s[top - {x:d}]", is_local=True)
+                self.fail_if(f"top < {x:d} or {self.cell(-y)} < b + {HEADER}")
+                self.store(self.cell(-y), f"s[{self.cell(-x)}]", is_local=True)
             case Op.RET:
                 self.ret()
             case Op.POP if "reg" not in m.watched:
@@ -127,7 +128,8 @@ class CLikeBlock(StackBlock[CLikeStepper]):
         for offset in range(HEADER, count):
             self.emit(f"s[b + {offset}] = 0")
         self.emit(f"top += {count:d}")
-        self.known_false.clear()
+        self.start_from_top()
+        self.known_false.add(_HAS_NO_FRAME)
 
     def cal(self, levels: int, address: int) -> None:
         self.next_address = target = self.m.call_target(address)
@@ -136,6 +138,7 @@ class CLikeBlock(StackBlock[CLikeStepper]):
             self.push(link)
         self.write_pending()
         self.emit(f"top -= {HEADER}; b = top + 1")
+        self.start_from_top()
         self.bases = ["b"]
 
     def ret(self) -> None:
@@ -143,7 +146,7 @@ class CLikeBlock(StackBlock[CLikeStepper]):
         address = self.bind(f"s[b + {RETURN_ADDRESS}]")
         self.fail_if(f"b <= m.return_base or not type({caller}) is type({address}) is int")
         self.fail_if(f"not 0 <= {caller} <= b - {HEADER} or {address} <= 0")
-        self.height, self.pending = 0, []
+        self.start_from_top()
         self.emit(f"top = b - 1; b = {caller}; memory.mark_dirty_from(b)")
         self.end_with_jump(address)
 

@@ -210,6 +210,10 @@ class PCodeMachine(PCodeStepper):
             base = caller
         return bases, base
 
+    def dynamic_links(self, bases: range) -> list[int]:
+        links = self.memory.cells[self.layout.dynamic_link :]
+        return links[bases.start : bases.stop : bases.step].tolist()
+
     def pages_with_links(self, state: PCodeState, lowest: int, highest: int) -> Pages:
         stack_pages, _ = state.image
         return stack_pages[page_of(lowest) : page_of(highest + self.layout.header) + 1]

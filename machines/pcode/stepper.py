@@ -79,7 +79,7 @@ class PCodeStepper(Machine[Instruction]):
         """Increment the top: make room for a frame's links and variables."""
         first_variable = max(self.top + 1, self.base + self.layout.header)
         self.move_top(count)
-        if self.layout.marks_unset:
+        if self.layout.marks_unset and first_variable <= self.top:
             self.mark_unset(range(first_variable, self.top + 1))
 
     def jmp(self, address: int) -> None:
@@ -370,10 +370,9 @@ class PCodeStepper(Machine[Instruction]):
         self.spend(len(values) // _CELLS_PER_STEP)
 
     def mark_unset(self, cells: range) -> None:
-        if cells:
-            self.memory.unset(cells)
-            self.wrote(cells)
-            self.spend(len(cells) // _CELLS_PER_STEP)
+        self.memory.unset(cells)
+        self.wrote(cells)
+        self.spend(len(cells) // _CELLS_PER_STEP)
 
     def check_cells(self, first: int, count: int) -> None:
         """Raise Fault unless the cells exist, and are all in the stack or all late variables."""

@@ -72,8 +72,8 @@ def backtrace_view(session: Session, viewport: Viewport, count: int | None = Non
 
 def _with_paused_calls(groups: list[_Calls], paused: CallStack, has_links: bool) -> list[_Calls]:
     """Insert a paused run's calls under the frame in which the statement was typed."""
-    shared = (b for b in paused.bases if any(g.has_frame_at(b) for g in groups))
-    base = next(shared, paused.bases[-1]) if has_links else paused.bases[-1]
+    shared = (f.base for f in paused if any(group.has_frame_at(f.base) for group in groups))
+    base = next(shared, paused[-1].base) if has_links else paused[-1].base
     inserted = _Calls(paused, range(paused.count_above(base - 1)), is_paused=True)
     ends = [min(group.stack.count_above(base - 1), group.indexes.stop) for group in groups]
     last = max((n for n, group in enumerate(groups) if ends[n] > group.indexes.start), default=0)

@@ -29,7 +29,7 @@ _MAX_SLICE_SECONDS = 0.008
 class CostModel(NamedTuple):
     """What native code costs, in steps of the stepper, and the limits that follow from it."""
 
-    import_runtime: int = 120_000  # importing wasmtime
+    import_runtime: int = 100_000  # importing wasmtime
     module: int = 16_000  # the fixed cost of a translation
     instruction: int = 250  # translating one instruction
     call: int = 100  # going into native code and back

@@ -3,52 +3,52 @@
 A recursion that never ends leaves 300,000 frames, of which a view shows about ten.
 """
 
-from array import array
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from operator import neg
+from functools import cache
+from itertools import accumulate
 from typing import NamedTuple, Protocol
 
 from plrepl.machines.protocol import Frame, SavedState
 
-_SEGMENT_CELLS = 4096
+_SEGMENT_CELLS = 8192
 
 
 class CallStack:
     """The frames, innermost first. Each is read when it is needed, so the machine must not move."""
 
-    def __init__(self, bases: Sequence[int], frame_at: Callable[[int], Frame]) -> None:
-        self.bases = bases  # they decrease
+    def __init__(self, count: int, frame_at: Callable[[int], Frame]) -> None:
+        self._indexes = range(count)
         self._frame_at = frame_at
 
     @staticmethod
     def of(frames: Iterable[Frame]) -> "CallStack":
         listed = list(frames)
-        return CallStack([frame.base for frame in listed], listed.__getitem__)
+        return CallStack(len(listed), listed.__getitem__)
 
     def __len__(self) -> int:
-        return len(self.bases)
+        return len(self._indexes)
 
     def __getitem__(self, index: int) -> Frame:
-        return self._frame_at(range(len(self.bases))[index])
+        return self._frame_at(self._indexes[index])
 
     def __iter__(self) -> Iterator[Frame]:
-        return map(self._frame_at, range(len(self.bases)))
+        return map(self._frame_at, self._indexes)
 
     def starting_at(self, first: int) -> "CallStack":
         """Return the stack without its `first` innermost frames."""
-        return CallStack(self.bases[first:], lambda index: self._frame_at(first + index))
+        return CallStack(len(self) - first, lambda index: self._frame_at(first + index))
 
     def count_above(self, cell: int) -> int:
         """Count the frames whose base is above a cell."""
-        return bisect_left(self.bases, -cell, key=neg)
+        return bisect_left(self._indexes, -cell, key=lambda index: -self._frame_at(index).base)
 
     def index_of(self, base: object) -> int | None:
         """Return the index of the frame that has this base, if any."""
         if not isinstance(base, int):
             return None
         index = self.count_above(base)
-        return index if index < len(self) and self.bases[index] == base else None
+        return index if index < len(self) and self[index].base == base else None
 
 
 class LinkedMachine(Protocol):
@@ -63,6 +63,9 @@ class LinkedMachine(Protocol):
     def follow_links(self, base: int, lowest: int) -> tuple[list[int], int | None]:
         """Return the bases from `base` down to `lowest`, and the next one if there is any."""
 
+    def dynamic_links(self, bases: range) -> list[int]:
+        """Read the links of evenly spaced frames at once. Return none if one has a wrong type."""
+
     def pages_with_links(self, state: SavedState, lowest: int, highest: int) -> object:
         """Return the pages of a state that hold the links of any frames between these bases."""
 
@@ -76,7 +79,7 @@ class _Segment(NamedTuple):
 
 
 class LinkIndex:
-    """Remembers where the dynamic links lead. It follows them again only where memory changed."""
+    """Remembers where the dynamic links lead. It reads them again only where memory has changed."""
 
     def __init__(self, machine: LinkedMachine) -> None:
         self._machine = machine
@@ -85,31 +88,44 @@ class LinkIndex:
     def call_stack(self) -> CallStack:
         machine = self._machine
         innermost = next(machine.frames())
-        bases = self._bases(innermost.base)
+        parts = self._bases_from(innermost.base)
+        starts = [0, *accumulate(map(len, parts))]
 
+        def base_at(index: int) -> int:
+            part = bisect_right(starts, index) - 1
+            return parts[part][index - starts[part]]
+
+        @cache
         def frame_at(index: int) -> Frame:
             if index == 0:
                 return innermost
-            callee = machine.frame_at(bases[index - 1], 0)
-            return machine.frame_at(bases[index], (callee.return_address or 0) - 1)
+            callee = machine.frame_at(base_at(index - 1), 0)
+            return machine.frame_at(base_at(index), (callee.return_address or 0) - 1)
 
-        return CallStack(bases, frame_at)
+        return CallStack(starts[-1], frame_at)
 
-    def _bases(self, innermost: int) -> Sequence[int]:
+    def _bases_from(self, innermost: int) -> list[Sequence[int]]:
+        """Return the bases of all the frames, a segment at a time."""
         machine = self._machine
         if innermost < _SEGMENT_CELLS:
-            return machine.follow_links(innermost, 0)[0]
+            return [machine.follow_links(innermost, 0)[0]]
         # An unchanged page is the same object in every state, so pages are quick to compare.
-        state, known = machine.save_state(), self._segments
-        bases, self._segments = array("q"), {}
+        state, known, self._segments = machine.save_state(), self._segments, {}
         base: int | None = innermost
         while base is not None:
             lowest = base - base % _SEGMENT_CELLS
-            pages, segment = machine.pages_with_links(state, lowest, base), known.get(base)
-            if segment is None or segment.pages != pages:
-                found, next_base = machine.follow_links(base, lowest)
-                segment = _Segment(pages, array("q", found), next_base)
-            self._segments[base] = segment
-            bases.extend(segment.bases)
+            pages, old = machine.pages_with_links(state, lowest, base), known.get(base)
+            chain = old[1:] if old and old.pages == pages else self._read_chain(base, lowest)
+            self._segments[base] = segment = _Segment(pages, *chain)
             base = segment.next_base
-        return bases
+        return [segment.bases for segment in self._segments.values()]
+
+    def _read_chain(self, base: int, lowest: int) -> tuple[Sequence[int], int | None]:
+        """Do what `follow_links` does. In most recursions all the frames have the same size."""
+        machine = self._machine
+        _, caller = machine.follow_links(base, base)
+        if caller is not None and lowest:
+            bases = range(base, lowest - 1, caller - base)
+            if machine.dynamic_links(bases[:-1]) == list(bases[1:]):
+                return bases, machine.follow_links(bases[-1], bases[-1])[1]
+        return machine.follow_links(base, lowest)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cache
 
 from plrepl.common.text import pluralize, shorten
 from plrepl.languages.datatypes import build_value, show_value
@@ -63,7 +64,8 @@ class LinkedStack:
         self.frames = inspector.call_stack()
         self.header = header
         self.base_name = base_name
-        self.top = inspector.top
+        self.base, self.top = self.frames[0].base, inspector.top
+        self.index_of = cache(self.frames.index_of)
         self.outermost_base = inspector.outermost_frame().base
         self._names: dict[int, str] = {}
         self.used = {cell for cell in inspector.cells_used_next() if isinstance(cell, int)}
@@ -75,7 +77,7 @@ class LinkedStack:
         kept = set(wanted)
         # A compiler that copies the dynamic link makes a static chain as long as the stack.
         for _ in range(_MAX_FRAMES_VISITED):
-            parents = (self.frames.index_of(self.frames[index].static_link) for index in wanted)
+            parents = (self.index_of(self.frames[index].static_link) for index in wanted)
             wanted = [index for index in parents if index is not None and index not in kept]
             kept.update(wanted)
         return kept
@@ -101,7 +103,7 @@ class LinkedStack:
         if len(self.frames) == 1:
             return self.top
         # Between the call and the callee's first instruction, the links lie above the top.
-        return max(self.top, self.frames.bases[0] + len(self.header) - 1)
+        return max(self.top, self.base + len(self.header) - 1)
 
     def _frame_with(self, cell: int) -> int:
         index = min(self.frames.count_above(cell), len(self.frames) - 1)
@@ -167,7 +169,7 @@ class _FrameDrawing:
         except Fault:
             value = None
         pointers: tuple[str, ...] = ("top",) if cell == stack.top else ()
-        pointers += (stack.base_name,) if cell == stack.frames.bases[0] else ()
+        pointers += (stack.base_name,) if cell == stack.base else ()
         points_to, target = None, ""
         if offset in stack.header:
             name = stack.header[offset]
@@ -176,7 +178,7 @@ class _FrameDrawing:
             if has_caller and role is SlotRole.RETURN_ADDRESS:
                 name += self._call_line()
             elif has_caller and name in _HEADER_ROLES:
-                index = stack.frames.index_of(value)
+                index = stack.index_of(value) if type(value) is int else None
                 target = "no frame" if index is None else stack.name(index)
                 points_to = value if isinstance(value, int) else None
         else:
