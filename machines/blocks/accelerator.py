@@ -17,7 +17,7 @@ class CostModel(NamedTuple):
     first_translation: int = 2000  # a shorter run translates nothing
     block: int = 300  # the fixed cost of a translation
     instruction: int = 100  # translating one instruction
-    switch: int = 4  # going from the stepper to a block and back
+    switch: int = 6  # going from the stepper to a block and back
     max_backoff: int = 1000  # steps between tries, while blocks keep returning at once
     max_length: int = 100  # of a block
 

@@ -1,12 +1,13 @@
 """Translates each instruction of the stack machine for the accelerator.
 
-Read it beside the stepper. Arithmetic on fractions and on long numbers is left to that.
+Read it beside the stepper. Output, and arithmetic on long numbers, are left to that.
 """
 
 from plrepl.machines.blocks.block import StackBlock
 from plrepl.machines.dragon.instructions import ARITHMETIC, MEMORY_SIZE, LValue, Op
 from plrepl.machines.dragon.stepper import DragonStepper
 
+# On two integers, of which the second is not 0, these give the machine's own results.
 _SIGNS = {Op.ADD: "+", Op.SUBTRACT: "-", Op.MULTIPLY: "*", Op.DIV: "//", Op.MOD: "%"}
 
 
@@ -58,10 +59,9 @@ class DragonBlock(StackBlock[DragonStepper]):
     def calculate(self, op: Op) -> None:
         left, right = self.pop_many(2)
         for value in left, right:
-            self.fail_unless_ordinary(value, "int")
-        if op in (Op.DIV, Op.MOD):
-            self.fail_if(f"not {right}")
+            self.fail_unless_ordinary(value, "float, int")
+        code = f"{self.name_for(ARITHMETIC[op])}({left}, {right})"
         if op in _SIGNS:
-            self.push(self.bind(f"{left} {_SIGNS[op]} {right}"))
-        else:
-            self.push(self.attempt(f"{self.name_for(ARITHMETIC[op])}({left}, {right})"))
+            are_simple = f"type({left}) is type({right}) is int and {right}"
+            code = f"{left} {_SIGNS[op]} {right} if {are_simple} else {code}"
+        self.push(self.attempt(code))
