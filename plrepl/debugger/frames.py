@@ -12,6 +12,9 @@ from plrepl.machines.protocol import Cell, Frame, Value
 if TYPE_CHECKING:
     from plrepl.languages.inspecting.call_stack import CallStack
 
+# No program nests this deep, but a compiler that copies the dynamic link makes such a chain.
+_MAX_STATIC_CHAIN = 500
+
 
 class FrameInfo(NamedTuple):
     """A call in progress, in the terms of the source program."""
@@ -57,6 +60,8 @@ def static_chain(inspector: Inspector, frame: Frame) -> list[Frame]:
     chain, outermost = [frame], inspector.outermost_frame()
     frames = inspector.call_stack()
     while (link := chain[-1].static_link) is not None and link < chain[-1].base:
+        if len(chain) == _MAX_STATIC_CHAIN:
+            break
         if link == outermost.base:
             chain.append(outermost)
         elif (index := frames.index_of(link)) is not None:

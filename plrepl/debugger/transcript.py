@@ -5,10 +5,11 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from itertools import accumulate
 
-from plrepl.machines.output import Output, OutputBatch, OutputEvent
+from plrepl.machines.output import Output, OutputEvent
 from plrepl.running.runner import MAX_OUTPUT
 
 _CHUNK_BYTES = 64 * 1024
+_MIN_BATCH = 50  # events; a smaller batch is not worth a chunk of its own
 
 
 class _Chunk:
@@ -35,12 +36,14 @@ class Transcript:
     def extend(self, output: Iterable[Output]) -> None:
         events: list[OutputEvent] = []
         for item in output:
-            if isinstance(item, OutputBatch):
+            if isinstance(item, OutputEvent):
+                events.append(item)
+            elif len(item.steps) < _MIN_BATCH:
+                events += item.events()
+            else:
                 self._add_events(events)
                 self._add(self._new_chunk(), item.data, item.steps, item.starts)
                 events = []
-            elif item.text:  # a warning of an unset cell has none
-                events.append(item)
         self._add_events(events)
         while self._size > MAX_OUTPUT:
             self._size -= len(self._chunks.pop(0).data)
@@ -70,6 +73,7 @@ class Transcript:
         return bisect_right(self._chunks, step, key=lambda chunk: chunk.steps[0])
 
     def _add_events(self, events: list[OutputEvent]) -> None:
+        events = [event for event in events if event.text]  # a warning of an unset cell has none
         if not events:
             return
         has_room = self._chunks and len(self._chunks[-1].data) < _CHUNK_BYTES

@@ -84,3 +84,11 @@ def test_a_runaway_recursion_is_shown_without_visiting_its_frames(lang, monkeypa
     shell(f"frame {count - 2}")
     assert f"#{count - 2}" in shell("backtrace")
     assert len(visited) < count / 5
+
+
+def test_a_static_chain_as_long_as_the_stack_is_cut():
+    shell = Driver("INT 0 4\nCAL 0 2\nINT 0 3\nCAL 0 2\n", "pcode")
+    assert "stack overflow" in shell("continue")
+    assert len(shell.session.static_chain(shell.session.frame)) == 500
+    assert "more frames" in shell("base-chain")
+    assert "more frames" in shell("stack")

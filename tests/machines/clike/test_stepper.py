@@ -30,7 +30,7 @@ def outcome_of(action, *arguments):
 
 
 @pytest.mark.parametrize("op", OPERATORS, ids=lambda op: op.name)
-def test_the_fast_operators_agree_with_the_full_operators(op):
+def test_the_shortcuts_agree_with_the_full_operators(op):
     def execute(operands):
         pushes = [Instruction(Op.LIT, 0, value) for value in operands]
         machine = boot([Instruction(Op.INT, 0, 3), *pushes, Instruction(op, len(operands))])

@@ -1,8 +1,10 @@
+from itertools import product
+
 import pytest
 
 from plrepl.machines.integers import MAX_INT, MIN_INT
 from plrepl.machines.output import Channel
-from plrepl.machines.pcode.instructions import FrameLayout
+from plrepl.machines.pcode.instructions import BINARY, UNARY, FrameLayout
 from plrepl.machines.protocol import MAX_CELLS, Fault, Outcome, StopConditions
 from tests.machines.pcode.assembly import boot, printed
 
@@ -120,3 +122,12 @@ def test_stores_are_recorded_on_request():
     machine.records_stores = True
     machine.run(9)
     assert [(w.step, w.value) for w in machine.output] == [(3, 7), (7, 8), (7, 9)]
+
+
+@pytest.mark.parametrize("op", [*BINARY, *UNARY], ids=lambda op: op.name)
+def test_the_tables_of_operators_predict_what_the_stepper_does(op):
+    operate = (BINARY | UNARY)[op]
+    for operands in product([-7, 0, 2, 7], [-2, 2, 7]) if op in BINARY else [(-3,), (0,), (4,)]:
+        machine = boot("".join(f"LIT {number}; " for number in operands) + op.name)
+        machine.run(len(operands) + 1)
+        assert machine.top_values(1) == [operate(*operands)]
