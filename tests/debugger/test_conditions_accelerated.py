@@ -210,6 +210,29 @@ def test_a_watch_may_use_a_local_of_the_call_that_it_was_made_in(monkeypatch):
     assert (hit.old, hit.new) == (sum(range(900)), sum(range(901)))
 
 
+def test_a_watch_sees_the_store_just_before_its_own(monkeypatch):
+    pair = SessionPair("pl0", PROGRAM.replace("to 29", "to 999"))
+    pair.both(lambda s: s.until("11"))
+    pair.both(lambda s: s.add_watch("n", f"total = {sum(range(900))}"))
+    (hit,) = resume_with_few_stops(pair, monkeypatch).hits
+    assert hit.new == 900
+
+
+@pytest.mark.parametrize("calls", ["call other", "call outer"])
+def test_a_local_of_a_call_that_has_returned_is_not_read_from_another(calls):
+    text = f"""var total;
+        procedure first; var n; begin n := 0; while n < 500 do begin
+          n := n + 1; total := n end end;
+        procedure other; var m; begin m := 0; total := 0 end;
+        procedure outer; call first;
+        while 1 = 1 do begin call first; {calls} end."""
+    pair = SessionPair("pl0", text)
+    pair.both(lambda s: s.until("3"))
+    pair.both(lambda s: s.add_watch("total", "n < 0"))
+    (hit,) = pair.both(Session.resume).hits
+    assert "'n' is not declared" in hit.problem
+
+
 def test_a_condition_on_the_cells_of_a_listing(monkeypatch):
     pair = SessionPair("pcode", listing(None))
     pair.both(lambda s: s.add_watch("*4", "*4 % 435 = 0 and -*5 < -9"))

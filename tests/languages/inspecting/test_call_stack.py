@@ -91,4 +91,4 @@ def test_a_static_chain_as_long_as_the_stack_is_cut():
     assert "stack overflow" in shell("continue")
     assert len(shell.session.static_chain(shell.session.frame)) == 500
     assert "more frames" in shell("base-chain")
-    assert "more frames" in shell("stack")
+    assert len(shell.session.inspector.stack(20).groups) < 150

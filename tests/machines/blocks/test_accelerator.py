@@ -54,6 +54,36 @@ def test_a_program_may_change_the_code_of_its_own_block():
     assert pair.accelerated_steps > 300
 
 
+@pytest.mark.parametrize(
+    ("lang", "text", "fault"),
+    [
+        ("dragon-asm", "push 1\nlabel a\ncopy\ncopy\npop\ngoto a", "stack-overflow"),
+        ("sml", "2008\n2008\n2007\n3108\n4100\n2109\n4000\n9999\n-9999", "overflow"),
+        ("clike", "func f(n) return f(n + 1); f(0).", "stack-overflow"),
+    ],
+)
+def test_a_fault_comes_at_the_same_step(lang, text, fault):
+    pair = MachinePair(lambda: machine_for(lang, text))
+    for machine in (pair.native, pair.stepper) if lang == "clike" else ():
+        machine.set_stack_limit(2000)
+    assert pair.run(10**6)[0] == fault
+    assert pair.accelerated_steps
+
+
+def test_an_outer_variable_may_overlap_the_values_that_a_block_holds():
+    words = [(Op.INT, 0, 3), (Op.CAL, 0, 2), (Op.INT, 0, 3), (Op.LIT, 0, 7), (Op.LOD, 1, 6)]
+    pair = MachinePair(lambda: boot([Instruction(*word) for word in [*words, (Op.HALT,)]]))
+    assert pair.run(100) is Outcome.HALTED
+    assert pair.native.top_values(2) == [7, 7]
+
+
+def test_calls_follow_a_function_that_is_declared_again():
+    words = [(Op.INT, 0, 3), (Op.JMP, 0, 2), (Op.CAL, 0, 5), (Op.DEF, 5, 7), (Op.JMP, 0, 1)]
+    words += [(Op.INT, 0, 3), (Op.RET,), (Op.HALT,)]
+    pair = MachinePair(lambda: boot([Instruction(*word) for word in words]))
+    assert pair.run(1000) is Outcome.HALTED
+
+
 def test_a_float_that_equals_an_instruction_is_not_one():
     pair = MachinePair(lambda: loaded(2005, 3005, 4000))
     pair.run(500)

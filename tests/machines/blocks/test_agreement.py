@@ -33,6 +33,21 @@ for (i := 0; i < 30; i := i + 1) begin
   if !(i >= 20) && a[1] != 3 then print(total, grid[0][1] >> 0)
 end.
 """
+# Its frames fill several pages of memory, and `step` is declared again.
+DEEP_CALLS = """\
+var total;
+func step(n) return n + 1;
+func deep(n) var a, b, c, d, e, f, g, h, i, j, k, l, m, o, p, q, r, s, t, u, v, w, x, y, z;
+begin
+  total := step(total);
+  if n then a := deep(n - 1);
+  z := a + total;
+  return z % 100
+end;
+print(deep(50)).
+func step(n) return n - 2;
+print(deep(50)).
+"""
 
 
 def random_simpletron(rng):
@@ -113,6 +128,7 @@ SOURCES = {
     "dragon": (compiled("dragon", dragon_programs.program, mutate_dragon), 30),
     "random C-like": (random_clike, 60),
     "C-like": (compiled("clike", clike_programs.program, mutate_clike), 15),
+    "deep calls": (compiled("clike", lambda rng: DEEP_CALLS), 6),
     "calls and arrays": (compiled("clike", lambda rng: CALLS_AND_ARRAYS, mutate_clike), 20),
 }
 
