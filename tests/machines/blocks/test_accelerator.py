@@ -84,6 +84,13 @@ def test_calls_follow_a_function_that_is_declared_again():
     assert pair.run(1000) is Outcome.HALTED
 
 
+def test_a_snapshot_sees_frames_that_were_left_and_made_again():
+    text = "var i; func f(n) return n % 500 ? f(n + 1) : 0; for (i := 1; 1; i := i + 500) f(i)."
+    pair = MachinePair(lambda: machine_for("clike", text))
+    for _ in range(12):
+        assert pair.run(7000) is Outcome.PAUSED
+
+
 def test_a_float_that_equals_an_instruction_is_not_one():
     pair = MachinePair(lambda: loaded(2005, 3005, 4000))
     pair.run(500)
