@@ -15,7 +15,7 @@ from enum import Enum, auto
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from plrepl.common.errors import PlreplError
-from plrepl.machines.output import Channel, Output, OutputEvent
+from plrepl.machines.output import Output
 
 MAX_CELLS = 1_000_000
 MAX_EVALUATION_STEPS = 5_000_000
@@ -30,9 +30,6 @@ Value = Any
 SavedState = Any  # all the registers and memory
 SavedRegisters = Any  # only what is needed to resume a paused run
 InstructionT = TypeVar("InstructionT")
-# An instruction as the run loop takes it: the stepper's method, and two operands that may be None.
-Method = Callable[..., None]
-Operation = tuple[Method, Any, Any]
 
 
 class Namer(NamedTuple):
@@ -94,10 +91,6 @@ class Fault(PlreplError):
     def __init__(self, code: str, message: str, hint: str = "") -> None:
         super().__init__(message, hint)
         self.code = code
-
-
-class _InputNeeded(PlreplError):
-    """Leaves an instruction that has to wait for input. Only the run loop sees it."""
 
 
 def stack_overflow() -> Fault:
@@ -186,14 +179,7 @@ def split_input(text: str) -> list[str]:
 
 
 class Machine(ABC, Generic[InstructionT]):
-    """The base of all virtual machines.
-
-    Each machine's `stepper.py` adds its registers, its memory and a method for each instruction.
-    Its `machine.py` then adds what only the debugger needs, such as snapshots.
-    """
-
-    # Python 3.11 slows down every access to an object that has 30 attributes, not counting these.
-    __slots__ = ("__dict__", "code", "counts", "outcome", "output", "pc", "steps", "top", "watched")
+    """What the debugger can ask of any virtual machine. `Stepper` adds the run loop."""
 
     # The registers that "watch", "why" and "set" accept as cells.
     register_cells: tuple[str, ...] = ()
@@ -204,11 +190,8 @@ class Machine(ABC, Generic[InstructionT]):
 
     def __init__(self) -> None:
         self.code: list[InstructionT | None] = []
-        self.operations: list[Operation] = []  # the code, decoded for the run loop
-        self.undecoded: Operation = (type(self).fetch_and_execute, None, None)  # for any gap
         self.code_version = 0
         self.pc = 0
-        self.top = 0  # of the stack, on a machine that has one
         self.steps = 0
         self.halted = True
         self.paused_runs: tuple[SavedRegisters, ...] = ()  # the innermost is last
@@ -222,95 +205,16 @@ class Machine(ABC, Generic[InstructionT]):
         self.counts: dict[int, int] | None = None  # only during `run_counting`
         # While the caller runs in time slices, a machine whose steps are slow may pause early.
         self.is_time_sliced = False
-        self.allowance = sys.maxsize  # how much more `spend` may take before such a pause
-        # The run loop shares these with the instructions.
-        self.watched: frozenset[Cell] = frozenset()
-        self.return_base = -1
-        self.outcome: Outcome | None = None  # an instruction sets this to end the loop
+        self.allowance = sys.maxsize  # the steps that slow work may cost before such a pause
 
-    # ---- The run loop
+    # ---- Running
 
     @abstractmethod
-    def operation_for(self, instruction: InstructionT) -> Operation:
-        """Decode an instruction: choose the stepper's method for it, and the arguments."""
-
-    def fetch_and_execute(self) -> None:
-        """Run an address that has no operation. A machine whose code is data overrides this."""
-        raise self.no_instruction(self.pc - 1)
-
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
         """Run 1 to `budget` instructions on the stepper, and count them in `steps`.
 
         The instruction that halts counts as a step, and leaves the variables readable.
         """
-        self.watched, self.return_base, self.outcome = stops.cells, stops.return_base, None
-        operations, breakpoints, counts = self.operations, stops.addresses, self.counts
-        for step in range(self.steps + 1, self.steps + budget + 1):
-            address, top = self.pc, self.top
-            try:
-                method, first, second = operations[address]
-            except IndexError:
-                method, first, second = self.undecoded
-            self.pc = address + 1
-            try:
-                # Python makes these calls four times as fast as `method(self, *operands)`.
-                if first is None:
-                    method(self)
-                elif second is None:
-                    method(self, first)
-                else:
-                    method(self, first, second)
-            except Fault:
-                self.pc, self.top = address, top
-                raise
-            except _InputNeeded:
-                self.pc, self.top = address, top
-                return Outcome.NEEDS_INPUT
-            self.steps = step
-            if counts is not None:
-                counts[address] = counts.get(address, 0) + 1
-            if self.outcome is not None or (breakpoints and self.pc in breakpoints):
-                break
-        return self.outcome or Outcome.PAUSED
-
-    # ---- What instructions use. While one runs, its own address is pc - 1.
-
-    def halt(self) -> None:
-        """End the run, with pc at the instruction that halts."""
-        self.pc -= 1
-        self.outcome = Outcome.HALTED
-
-    def require_input(self) -> str:
-        """Return the next word of the input. If there is none, the instruction waits for it."""
-        word = self.next_input()
-        if word is None:
-            raise _InputNeeded("the program is waiting for input")
-        return word
-
-    def emit(self, channel: Channel, text: str, value: Value = None) -> None:
-        """Append an event to `output`."""
-        if not self.muted:
-            self.output.append(OutputEvent(self.steps + 1, self.pc - 1, channel, text, value))
-
-    def wrote(self, cells: range) -> None:
-        """Stop after this instruction if any of these cells is watched."""
-        watched = self.watched
-        few, many = (cells, watched) if len(cells) < len(watched) else (watched, cells)
-        if watched and any(isinstance(cell, int) and cell in many for cell in few):
-            self.outcome = Outcome.WATCHPOINT
-
-    def left_frame(self, base: int) -> None:
-        """Stop after this return if the debugger is waiting for it."""
-        if base <= self.return_base:
-            self.outcome = Outcome.RETURNED
-
-    def spend(self, steps: int) -> None:
-        """Account for slow work, which took as long as this many ordinary instructions."""
-        self.allowance -= steps
-        if self.allowance < 0 and self.outcome is None:
-            self.outcome = Outcome.PAUSED
-
-    # ---- Running
 
     def run(self, budget: int, stops: StopConditions = NO_STOPS) -> Outcome:
         """Run at most `budget` instructions, and return the reason for stopping. Raises Fault."""
@@ -367,10 +271,8 @@ class Machine(ABC, Generic[InstructionT]):
     def load(self, code: Mapping[int, InstructionT | None]) -> None:
         """Put instructions at their addresses. None removes an instruction."""
         self.code.extend([None] * (max(code, default=-1) + 1 - len(self.code)))
-        self.operations.extend([self.undecoded] * (len(self.code) - len(self.operations)))
-        for address, new in code.items():
-            self.code[address] = new
-            self.operations[address] = self.undecoded if new is None else self.operation_for(new)
+        for address, instruction in code.items():
+            self.code[address] = instruction
         while self.code and self.code[-1] is None:
             self.code.pop()
         self.code_version += 1

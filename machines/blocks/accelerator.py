@@ -6,7 +6,8 @@ Every cost is measured in steps of the stepper, so that a run takes the same pat
 from typing import Any, NamedTuple
 
 from plrepl.machines.blocks.block import Block, BlockFunction
-from plrepl.machines.protocol import Machine, Outcome, StopConditions
+from plrepl.machines.protocol import Outcome, StopConditions
+from plrepl.machines.stepper import Stepper
 
 _MAX_TABLES = 8
 
@@ -43,7 +44,7 @@ class BlockAccelerator:
         self._tables: dict[object, _Table] = {}  # the most recently used last
         self._backoff = 0
 
-    def advance(self, m: Machine[Any], budget: int, stops: StopConditions) -> Outcome:
+    def advance(self, m: Stepper[Any], budget: int, stops: StopConditions) -> Outcome:
         if m.counts is not None:  # blocks do not count how often each address runs
             return m.execute(budget, stops)
         end, table = m.steps + budget, self._table_for(m, stops)
@@ -57,7 +58,7 @@ class BlockAccelerator:
                 return Outcome.PAUSED
         return m.execute(end - m.steps, stops)
 
-    def _table_for(self, m: Machine[Any], stops: StopConditions) -> _Table:
+    def _table_for(self, m: Stepper[Any], stops: StopConditions) -> _Table:
         key = m.code_version, m.records_stores, stops.addresses, stops.cells
         table = self._tables.pop(key, None) or _Table(stops.addresses, self.costs.first_translation)
         self._tables[key] = table
@@ -66,7 +67,7 @@ class BlockAccelerator:
         return table
 
     def _run_stepper(
-        self, m: Machine[Any], budget: int, stops: StopConditions, table: _Table
+        self, m: Stepper[Any], budget: int, stops: StopConditions, table: _Table
     ) -> Outcome:
         """Run until a block can take over, or until it is time to translate one."""
         before = m.steps
@@ -79,7 +80,7 @@ class BlockAccelerator:
         return outcome
 
     def _run_blocks(
-        self, m: Machine[Any], budget: int, stops: StopConditions, table: _Table
+        self, m: Stepper[Any], budget: int, stops: StopConditions, table: _Table
     ) -> None:
         """Run blocks until one needs the stepper. No block starts at a breakpoint."""
         blocks, left, has_block = table.blocks, budget, False
@@ -97,7 +98,7 @@ class BlockAccelerator:
             self._backoff = 0
 
     def _translate(
-        self, m: Machine[Any], stops: StopConditions, table: _Table
+        self, m: Stepper[Any], stops: StopConditions, table: _Table
     ) -> BlockFunction | None:
         if table.debt > 0 or m.pc in stops.addresses:
             return None

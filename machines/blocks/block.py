@@ -26,10 +26,11 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from plrepl.machines.integers import MAX_SMALL, MIN_SMALL
-from plrepl.machines.protocol import Fault, Machine, Value
+from plrepl.machines.protocol import Fault, Value
+from plrepl.machines.stepper import Stepper
 from plrepl.machines.unbounded import LARGE
 
-MachineT = TypeVar("MachineT", bound=Machine[Any])
+MachineT = TypeVar("MachineT", bound=Stepper[Any])
 # Takes the machine and a budget of steps. Returns how many it ran, which may be none.
 BlockFunction = Callable[[Any, int], int]
 

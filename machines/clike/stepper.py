@@ -1,6 +1,6 @@
 """The C-like machine's stepper, to be read beside the course's interpreter.
 
-`Machine.execute` fetches an instruction, adds 1 to pc, and calls the instruction's method. If that
+`Stepper.execute` fetches an instruction, adds 1 to pc, and calls the instruction's method. If that
 raises a Fault, pc and top are put back. So a method may pop first, but makes every check before it
 writes anything else. A frame's three links lie at b, b+1 and b+2, and nothing may pop them.
 """
@@ -25,17 +25,8 @@ from plrepl.machines.clike.memory import PAGE_CELLS, Memory
 from plrepl.machines.clike.operators import ON_ORDINARY_NUMBERS, Operator
 from plrepl.machines.clike.values import MAX_DIMENSIONS, brief, describe, format_value
 from plrepl.machines.output import Channel
-from plrepl.machines.protocol import (
-    MAX_CELLS,
-    Cell,
-    Fault,
-    Machine,
-    Method,
-    Operation,
-    Outcome,
-    StopConditions,
-    Value,
-)
+from plrepl.machines.protocol import MAX_CELLS, Cell, Fault, Outcome, StopConditions, Value
+from plrepl.machines.stepper import Method, Operation, Stepper
 from plrepl.machines.unbounded import LARGE
 
 # What work on a long value costs, in steps for each cell that the value counts for.
@@ -44,7 +35,7 @@ _MAX_CHEAP_COUNT = 64
 _NUMBERS = (int, float)
 
 
-class CLikeStepper(Machine[Instruction]):
+class CLikeStepper(Stepper[Instruction]):
     def __init__(self, seed: int) -> None:
         super().__init__()
         self.memory = Memory()

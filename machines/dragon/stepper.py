@@ -1,17 +1,18 @@
 """The stack machine's stepper. Code, variables and the stack share one address space.
 
-The stack grows down from the end of memory, so a push lowers `top`. `Machine.execute` fetches an
+The stack grows down from the end of memory, so a push lowers `top`. `Stepper.execute` fetches an
 instruction, adds 1 to pc, and calls its method. If that raises a Fault, pc and top are put back.
 """
 
 from plrepl.machines import unbounded
 from plrepl.machines.dragon.instructions import JUMPS, MEMORY_SIZE, POPS, Instruction, LValue, Op
 from plrepl.machines.output import Channel
-from plrepl.machines.protocol import Fault, Machine, Method, Operation, Outcome, Value
+from plrepl.machines.protocol import Fault, Outcome, Value
+from plrepl.machines.stepper import Method, Operation, Stepper
 from plrepl.machines.unbounded import LARGE, Number, Operator
 
 
-class DragonStepper(Machine[Instruction]):
+class DragonStepper(Stepper[Instruction]):
     def __init__(self) -> None:
         super().__init__()
         self.memory: list[Value] = [None] * MEMORY_SIZE  # the instructions are kept in `code`

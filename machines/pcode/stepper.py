@@ -1,8 +1,11 @@
 """The p-code machine's stepper, to be read beside the textbook's `interpret`.
 
-The textbook's registers p, b and t are called pc, base and top here. `Machine.execute` fetches an
+The textbook's registers p, b and t are called pc, base and top here. `Stepper.execute` fetches an
 instruction, adds 1 to pc, and calls the instruction's method. If that raises a Fault, pc and top
 are put back. So a method may pop first, but makes every check before it writes anything else.
+
+The stack always grows up here, and pc is an index into the code. A course's own code addresses
+appear only through `FrameLayout.code_address` and `code_index`.
 """
 
 import operator
@@ -26,21 +29,13 @@ from plrepl.machines.pcode.instructions import (
     has_valid_operands,
 )
 from plrepl.machines.pcode.memory import UNSET, Memory
-from plrepl.machines.protocol import (
-    MAX_CELLS,
-    Cell,
-    Fault,
-    Machine,
-    Method,
-    Operation,
-    Outcome,
-    stack_overflow,
-)
+from plrepl.machines.protocol import MAX_CELLS, Cell, Fault, Outcome, stack_overflow
+from plrepl.machines.stepper import Method, Operation, Stepper
 
 _CELLS_PER_STEP = 50  # copying this many cells takes about as long as an ordinary instruction
 
 
-class PCodeStepper(Machine[Instruction]):
+class PCodeStepper(Stepper[Instruction]):
     def __init__(self, layout: FrameLayout) -> None:
         super().__init__()
         self.layout = layout

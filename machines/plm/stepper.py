@@ -1,6 +1,6 @@
 """PL/M's stepper: code with the counter i, a memory m, and a stack s with the top k.
 
-The handout's i and k are called pc and top here. `Machine.execute` fetches an instruction, adds 1
+The handout's i and k are called pc and top here. `Stepper.execute` fetches an instruction, adds 1
 to pc, and calls the instruction's method. If that raises a Fault, pc and top are put back.
 """
 
@@ -18,10 +18,11 @@ from plrepl.machines.plm.instructions import (
     Instruction,
     Op,
 )
-from plrepl.machines.protocol import Fault, Machine, Method, Operation, Outcome
+from plrepl.machines.protocol import Fault, Outcome
+from plrepl.machines.stepper import Method, Operation, Stepper
 
 
-class PLMStepper(Machine[Instruction]):
+class PLMStepper(Stepper[Instruction]):
     def __init__(self) -> None:
         super().__init__()
         self.pc = 1

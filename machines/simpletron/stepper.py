@@ -1,17 +1,18 @@
 """The Simpletron's stepper: fetch, decode, execute.
 
-The book's instruction counter is called pc here. `Machine.execute` adds 1 to it, and calls
+The book's instruction counter is called pc here. `Stepper.execute` adds 1 to it, and calls
 `fetch_and_execute`. If that raises a Fault, pc is put back, and nothing else has changed.
 """
 
 from collections.abc import Iterable
 
 from plrepl.machines.output import Channel
-from plrepl.machines.protocol import Fault, Method, Outcome
+from plrepl.machines.protocol import Fault, Outcome
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import divide, overflow, parse_input, power, remainder
 from plrepl.machines.simpletron.instructions import CONDITIONAL, MEMORY_READS, Dialect, Op, Word
 from plrepl.machines.simpletron.storage import WordMachine
+from plrepl.machines.stepper import Method
 
 
 class SimpletronStepper(WordMachine[Word]):

@@ -5,19 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from plrepl.machines.output import Channel
-from plrepl.machines.protocol import (
-    Cell,
-    Fault,
-    InstructionT,
-    Machine,
-    Operation,
-    SavedRegisters,
-    Value,
-    split_input,
-)
+from plrepl.machines.protocol import Cell, Fault, InstructionT, SavedRegisters, Value, split_input
 from plrepl.machines.simpletron import strings
 from plrepl.machines.simpletron.arithmetic import overflow, parse_input, show_number
 from plrepl.machines.simpletron.instructions import Dialect, Word
+from plrepl.machines.stepper import Operation, Stepper
 
 
 class WordState(NamedTuple):
@@ -26,7 +18,7 @@ class WordState(NamedTuple):
     floats: tuple[int, ...]  # their addresses: 7 and 7.0 are equal, but divide differently
 
 
-class WordMachine(Machine[InstructionT]):
+class WordMachine(Stepper[InstructionT]):
     def __init__(self, dialect: Dialect, size: int) -> None:
         super().__init__()
         self.dialect = dialect
