@@ -55,7 +55,7 @@ class PCodeStepper(Stepper[Instruction]):
 
     def lod(self, level: int, offset: int) -> None:
         """Load: push a variable of the frame that is `level` static links out."""
-        self.push(self.fetch(self.base_of(level) + offset))
+        self.push_variable(self.base_of(level) + offset)
 
     def sto(self, level: int, offset: int) -> None:
         """Store: pop into a variable of the frame that is `level` static links out."""
@@ -213,7 +213,7 @@ class PCodeStepper(Stepper[Instruction]):
 
     def ldi(self) -> None:
         """Load indirect: replace the address on top with the value there."""
-        self.push(self.fetch(self.pop()))
+        self.push_variable(self.pop())
 
     def ldm(self, count: int) -> None:
         """Load many: replace the address on top with `count` cells from there, unset or not."""
@@ -259,10 +259,11 @@ class PCodeStepper(Stepper[Instruction]):
             self.outcome = Outcome.WATCHPOINT
 
     def pop(self) -> int:
-        if self.top < self.bottom:
+        top = self.top
+        if top < self.bottom:
             raise self.underflow()
-        self.top -= 1
-        return self.memory.cells[self.top + 1]
+        self.top = top - 1
+        return self.memory.cells[top]
 
     def calculate(self, operate: Callable[[int, int], int]) -> None:
         """Replace the top two values with a result. The right operand is the one on top."""
@@ -276,12 +277,18 @@ class PCodeStepper(Stepper[Instruction]):
         if cell in self.watched:
             self.outcome = Outcome.WATCHPOINT
 
-    def fetch(self, cell: int) -> int:
-        """Return the value of a variable."""
-        if cell < self.bottom or cell >= self.memory.ceiling:
+    def push_variable(self, cell: int) -> None:
+        """Push the value that is in a cell. This is the commonest step, so it calls no `push`."""
+        memory, top = self.memory, self.top + 1
+        if cell < self.bottom or cell >= memory.ceiling or top >= memory.ceiling:
             self.checked_cell(cell)
-        value = self.memory.cells[cell]
-        return self.read_unset(cell) if value < 0 and value == UNSET else value
+            self.make_room(top)
+        value = memory.cells[cell]
+        if value < 0 and value == UNSET:
+            value = self.read_unset(cell)
+        self.top, memory.cells[top] = top, value
+        if top in self.watched:
+            self.outcome = Outcome.WATCHPOINT
 
     def store(self, cell: int, value: int) -> None:
         """Assign to a variable."""
@@ -319,7 +326,6 @@ class PCodeStepper(Stepper[Instruction]):
 
     def read_unset(self, cell: int) -> int:
         """Return 0 for a cell that was never assigned, and report it once per instruction."""
-        self.make_room(self.top + 1)  # if the push is going to fault, there must be no report
         if self.pc - 1 not in self.reported_unset and not self.muted:
             self.reported_unset.add(self.pc - 1)
             self.emit(Channel.UNSET, "", cell)
