@@ -110,6 +110,10 @@ class Block(ABC, Generic[MachineT]):
         """Return the statements that would bring the machine's state up to date."""
         return []
 
+    def is_good_start(self) -> bool:
+        """Return whether a loop should begin at the next instruction. If not, the block goes on."""
+        return True
+
     def begin_instruction(self) -> None:
         """Note the state to which `fail_if` returns."""
         self._exit_to_stepper = self._exit(f"{self.address:d}", self.length)
@@ -145,11 +149,12 @@ class Block(ABC, Generic[MachineT]):
         while self.next_address is not None:
             self.address, self.next_address = self.next_address, self.next_address + 1
             self.begin_instruction()
-            is_end = self.address in visited or self.address in self.breakpoints
+            is_repeated = self.address in visited and self.is_good_start()
+            is_end = is_repeated or self.address in self.breakpoints
             if is_end or self.length == max_length or not self.translate():
                 self.emit(self._exit_to_stepper)
                 return
-            if self.next_address == self.start:
+            if self.next_address == self.start and self.is_good_start():
                 self.emit(self._jump(self.start))
                 self.next_address = None
             visited.add(self.address)
@@ -219,6 +224,9 @@ class StackBlock(Block[MachineT]):
         if height := self.height + len(self.pending):
             writes.append(f"top = {self.cell(height)}")
         return writes
+
+    def is_good_start(self) -> bool:
+        return not self.pending  # or each round would write these values and read them back
 
     def write_pending(self) -> None:
         """Bring `s` and `top` up to date. Call it first in a template, or after its last check."""

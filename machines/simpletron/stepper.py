@@ -51,7 +51,9 @@ class SimpletronStepper(WordMachine[Word]):
 
     def op_load(self, operand: int) -> None:
         """Load a word into the accumulator."""
-        self.set_accumulator(self.memory[operand])
+        self.accumulator = self.memory[operand]
+        if "acc" in self.watched:
+            self.outcome = Outcome.WATCHPOINT
 
     def op_store(self, operand: int) -> None:
         """Store the accumulator in a word."""
@@ -117,12 +119,7 @@ class SimpletronStepper(WordMachine[Word]):
         """Write the string that starts at a word."""
         self.print(strings.unpack(self.memory[operand:]))
 
-    # ---- The operations that they share. All the checks and watches are here.
-
-    def set_accumulator(self, value: Word) -> None:
-        self.accumulator = value
-        if "acc" in self.watched:
-            self.outcome = Outcome.WATCHPOINT
+    # ---- The operations that they share.
 
     def set_result(self, result: Word) -> None:
         """Check and keep the result of arithmetic.
@@ -139,7 +136,7 @@ class SimpletronStepper(WordMachine[Word]):
             self.outcome = Outcome.WATCHPOINT
 
     def store(self, address: int, value: Word) -> None:
-        if abs(value) > self.max_word:
+        if value > self.max_word or value < self.min_word:
             raise overflow(value, self.dialect)
         self.memory[address] = value
         if address in self.watched:
