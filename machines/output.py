@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 
 class Channel(Enum):
@@ -23,8 +23,6 @@ class OutputEvent(NamedTuple):
 
 class OutputBatch:
     """Thousands of events from an accelerator. Most readers need only their text and steps."""
-
-    channel = Channel.OUTPUT  # there may be stores too, but no read of an unset cell
 
     def __init__(
         self,
@@ -50,6 +48,11 @@ class OutputBatch:
 
 
 Output = OutputEvent | OutputBatch
+
+
+def is_unset_read(item: Output) -> TypeGuard[OutputEvent]:
+    """Only the stepper reports a read of an unset cell, so a batch never has one."""
+    return isinstance(item, OutputEvent) and item.channel is Channel.UNSET
 
 
 def each_event(output: Iterable[Output]) -> Iterator[OutputEvent]:

@@ -370,10 +370,14 @@ class Machine(ABC, Generic[InstructionT]):
 
     # ---- Inspection
 
+    def code_at(self, address: int) -> InstructionT | None:
+        """Return an instruction, if there is one, on a machine that keeps code apart from data."""
+        return self.code[address] if 0 <= address < len(self.code) else None
+
     @property
     def instruction(self) -> InstructionT | None:
-        """The next instruction, on a machine that keeps code separate from data."""
-        return self.code[self.pc] if 0 <= self.pc < len(self.code) else None
+        """The next instruction."""
+        return self.code_at(self.pc)
 
     @abstractmethod
     def registers(self) -> dict[str, Value]:
@@ -392,7 +396,7 @@ class Machine(ABC, Generic[InstructionT]):
 
     def disassemble(self, address: int) -> str:
         """Return an instruction as its course writes it: `LOD 1 3`, `+1099`, `lvalue val`."""
-        return str(self.code[address] or "") if 0 <= address < len(self.code) else ""
+        return str(self.code_at(address) or "")
 
     def predictor(self) -> Predictor:
         """Import the module for `effect` and `explain`. A machine without one overrides both."""

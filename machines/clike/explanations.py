@@ -193,7 +193,7 @@ class _Explainer:
     def explain_back(self, operands: list[Value]) -> str:
         m = self.machine
         values = _format_list(operands)
-        previous = m.code[m.pc - 1] if m.pc else None
+        previous = m.code_at(m.pc - 1)
         if previous is None or previous.op is not Op.CAL:
             return f"drop {values or 'nothing'} from the stack"
         dropped = f"drop the call's {quantity(len(operands), 'argument')} ({values})"

@@ -97,18 +97,13 @@ class CLikeMachine(CLikeStepper):
         """Return the value of a cell. Unlike `read`, it does not convert an Array to a list."""
         if cell == "reg":
             return self.reg
+        last = self.in_use - 1
         if isinstance(cell, tuple):
-            array = (
-                self.reg if str(cell[0]) == "reg" else self.memory.fetch(cell[0], self.in_use - 1)
-            )
+            array = self.reg if str(cell[0]) == "reg" else self.memory.fetch(cell[0], last)
             return select_element(array, cell[1:])
         if isinstance(cell, str) or not 0 <= cell <= MAX_CELLS:
             raise Fault("bad-address", f"there is no cell {cell}: cells run from 0 to {MAX_CELLS}")
-        return (
-            None
-            if self.in_use <= cell < self.memory.limit
-            else self.memory.fetch(cell, self.in_use - 1)
-        )
+        return None if last < cell < self.memory.limit else self.memory.fetch(cell, last)
 
     def read(self, cell: Cell) -> Value:
         return export_value(self.read_raw(cell))

@@ -61,8 +61,7 @@ class CLikeBlock(StackBlock[CLikeStepper]):
         self.bases = ["b"]  # of the frames along the static chain, as far as it has been followed
 
     def translate(self) -> bool:
-        code = self.m.code
-        instruction = code[self.address] if self.address < len(code) else None
+        instruction = self.m.code_at(self.address)
         if instruction is None or instruction.x > _MAX_OPERAND:
             return False
         makes_frame = instruction.op is Op.INT and instruction.y >= HEADER

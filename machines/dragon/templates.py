@@ -19,8 +19,7 @@ class DragonBlock(StackBlock[DragonStepper]):
     underflow = f"{{cell}} >= {MEMORY_SIZE}"
 
     def translate(self) -> bool:
-        code = self.m.code
-        instruction = code[self.address] if self.address < len(code) else None
+        instruction = self.m.code_at(self.address)
         if instruction is None:
             return False
         op, _, number, address = instruction

@@ -296,8 +296,7 @@ class Breakpoints:
         declaring = watch.declaring_frame(inspector)
         if not watch.condition or watch.frame.base == declaring.base:
             return declaring
-        base = watch.frame.base
-        frame = next((f for f in inspector.frames_near(base) if f.base <= base), declaring)
+        frame = next(inspector.frames_at_or_below(watch.frame.base), declaring)
         return frame if inspector.scope_of(frame) is inspector.scope_of(watch.frame) else declaring
 
     def _test_condition(self, trigger: Trigger, frame: Frame) -> list[Trigger]:

@@ -8,7 +8,7 @@ from plrepl.common.diagnostics import Diagnostic
 from plrepl.debugger.breakpoints import Breakpoints
 from plrepl.debugger.stop_event import StopEvent, StopReason
 from plrepl.debugger.timeline import Timeline
-from plrepl.machines.output import Channel, OutputEvent
+from plrepl.machines.output import is_unset_read
 from plrepl.machines.protocol import Fault, Frame, Outcome, StopConditions
 from plrepl.running.loop_detection import LoopDetector
 from plrepl.running.runner import step_limit_error
@@ -210,8 +210,7 @@ class ForwardRun:
     def _write_output(self) -> None:
         if not (events := self._timeline.take_output()):
             return
-        for event in events:
-            if isinstance(event, OutputEvent) and event.channel is Channel.UNSET:
-                self.warnings.append(self._timeline.inspector.diagnose_unset(event))
+        for event in filter(is_unset_read, events):
+            self.warnings.append(self._timeline.inspector.diagnose_unset(event))
         if text := "".join([event.text for event in events]):
             self._write(text)

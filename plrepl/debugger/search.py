@@ -164,7 +164,6 @@ def shared_depth(timeline: Timeline, step: int, depth: int) -> int:
         return outermost
     with timeline.preserve_position():
         timeline.seek(last)
-        outer = (frame for frame in inspector.frames_near(depth) if frame.base <= depth)
-        frames = list(islice(outer, _FEW_FRAMES))
+        frames = list(islice(inspector.frames_at_or_below(depth), _FEW_FRAMES))
         shared = (frame.base for frame in frames if call_step(timeline, frame, first + 1) is None)
         return next(shared, outermost)

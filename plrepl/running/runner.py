@@ -10,7 +10,7 @@ from plrepl.common.diagnostics import Diagnostic, error, in_source_order, warnin
 from plrepl.languages.inspecting.inspector import Inspector
 from plrepl.languages.language import Language
 from plrepl.languages.program import Unit
-from plrepl.machines.output import Channel, Output, OutputEvent, each_event
+from plrepl.machines.output import Channel, Output, each_event, is_unset_read
 from plrepl.machines.protocol import Fault, Outcome, StopConditions, Value, split_input
 from plrepl.running.loader import load_unit
 from plrepl.running.loop_detection import LoopDetector
@@ -184,10 +184,9 @@ class Run:
         """Remove the machine's output and return it. Reads of unset variables become warnings."""
         events = self.machine.output.copy()
         self.machine.output.clear()
-        for event in events:
-            if isinstance(event, OutputEvent) and event.channel is Channel.UNSET:
-                self._warn_once(self.inspector.diagnose_unset(event))
-        return [event for event in events if event.channel is not Channel.UNSET]
+        for event in filter(is_unset_read, events):
+            self._warn_once(self.inspector.diagnose_unset(event))
+        return [event for event in events if not is_unset_read(event)]
 
     def _warn_once(self, unset: Diagnostic) -> None:
         """Add a warning, unless this run or the compiler has already given the same one."""

@@ -255,10 +255,10 @@ class CodeBlock:
             return
         self.fail_if(f"(i32.and {flags} (i32.const {shared.WATCH_STOPS}))")
         for number, rule in rules:
-            if rule.valid_at is not None:
+            assert rule.base is not None  # a watch always has a frame
+            watch_frame = const(rule.base)
+            if rule.valid_at is not None:  # the condition checks that it is given that frame
                 watch_frame = frame(0) if self.addresses[-1] in rule.valid_at else const(-1)
-            else:
-                watch_frame = frame(0) if rule.base is None else const(rule.base)
             call = f"(call $watch{number} {watch_frame} {plus(base, offset)} {value.code})"
             hits = f"(if (result i64) {flags} (then {call}) (else {const(0)}))"
             self._ignore_or_fail(number, hits)

@@ -119,8 +119,11 @@ class Inspector(ABC):
         stack = self.call_stack()
         return iter(stack.starting_at(max(stack.count_above(cell) - 1, 0)))
 
+    def frames_at_or_below(self, base: int) -> Iterator[Frame]:
+        return (frame for frame in self.frames_near(base) if frame.base <= base)
+
     def frame_with_base(self, base: int) -> Frame | None:
-        frame = next((frame for frame in self.frames_near(base) if frame.base <= base), None)
+        frame = next(self.frames_at_or_below(base), None)
         return frame if frame and frame.base == base else None
 
     @property

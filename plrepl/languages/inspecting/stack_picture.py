@@ -79,6 +79,8 @@ class LinkedStack:
         for _ in range(_MAX_FRAMES_VISITED):
             parents = (self.index_of(self.frames[index].static_link) for index in wanted)
             wanted = [index for index in parents if index is not None and index not in kept]
+            if not wanted:
+                break
             kept.update(wanted)
         return kept
 

@@ -93,8 +93,7 @@ class Interpreter(WordMachine[Instruction]):
         self.evaluator = Evaluator(self.memory, dialect)
 
     def instruction_at(self, address: int) -> Instruction:
-        instruction = self.code[address] if address < len(self.code) else None
-        return instruction or Instruction(Opcode.END)
+        return self.code_at(address) or Instruction(Opcode.END)
 
     def fetch_and_execute(self) -> None:
         address = self.pc - 1
