@@ -1,4 +1,4 @@
-"""Records what a machine writes. Each piece is tied to its step, so that going back undoes it."""
+"""Records what a machine writes. Each piece has its step number, so that going back undoes it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, auto

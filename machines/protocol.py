@@ -19,7 +19,7 @@ from plrepl.machines.output import Output
 
 MAX_CELLS = 1_000_000
 MAX_EVALUATION_STEPS = 5_000_000
-# A time slice ends early once slow instructions have cost this many steps, so that Ctrl-C can act.
+# A time slice ends early once slow instructions have cost this many steps, so that Ctrl-C works.
 _MAX_COST_PER_SLICE = 50_000
 
 # An address; a register's name, such as "acc"; or an address and indices into the array there.
@@ -163,7 +163,7 @@ class Predictor(Protocol):
 
 
 class Accelerator(Protocol):
-    """Runs the ordinary case faster than the stepper does, and leaves all else to the stepper."""
+    """Runs the ordinary case faster than the stepper does, and leaves the rest to the stepper."""
 
     def advance(self, m: Any, budget: int, stops: StopConditions) -> Outcome:
         """Do exactly what `Machine.execute` does, but perhaps pause sooner."""
@@ -205,7 +205,7 @@ class Machine(ABC, Generic[InstructionT]):
         self.counts: dict[int, int] | None = None  # only during `run_counting`
         # While the caller runs in time slices, a machine whose steps are slow may pause early.
         self.is_time_sliced = False
-        self.allowance = sys.maxsize  # the steps that slow work may cost before such a pause
+        self.cost_left = sys.maxsize  # what slow work may still cost, in steps, before that
 
     # ---- Running
 
@@ -220,7 +220,7 @@ class Machine(ABC, Generic[InstructionT]):
         """Run at most `budget` instructions, and return the reason for stopping. Raises Fault."""
         if self.halted:
             return Outcome.HALTED
-        self.allowance = _MAX_COST_PER_SLICE if self.is_time_sliced else sys.maxsize
+        self.cost_left = _MAX_COST_PER_SLICE if self.is_time_sliced else sys.maxsize
         outcome = self._execute_fast(budget, stops)
         if outcome is Outcome.HALTED:
             if self.paused_runs:
@@ -252,7 +252,7 @@ class Machine(ABC, Generic[InstructionT]):
     def must_stop(self, outcome: Outcome, end: int, stops: StopConditions) -> bool:
         """Return whether a run that may last until step `end` has to return now."""
         has_arrived = self.steps == end or self.pc in stops.addresses
-        return outcome is not Outcome.PAUSED or has_arrived or self.allowance < 0
+        return outcome is not Outcome.PAUSED or has_arrived or self.cost_left < 0
 
     def create_accelerator(self) -> Accelerator:
         """Import and make the accelerator. Only a machine that sets `native` needs one."""
@@ -311,7 +311,7 @@ class Machine(ABC, Generic[InstructionT]):
         try:
             self.load(code)
             self.jump(min(code), frame)
-            self.allowance = MAX_EVALUATION_STEPS
+            self.cost_left = MAX_EVALUATION_STEPS
             outcome = self.execute(MAX_EVALUATION_STEPS, NO_STOPS)
             if outcome is Outcome.NEEDS_INPUT:
                 raise Fault("end-of-input", "the expression reads input")

@@ -39,7 +39,7 @@ class Stepper(Machine[InstructionT]):
         super().__init__()
         self.top = 0  # of the stack, on a machine that has one
         self.operations: list[Operation] = []  # the code, decoded for the run loop
-        self.undecoded: Operation = (type(self).fetch_and_execute, None, None)  # for any gap
+        self.undecoded: Operation = (type(self).fetch_and_execute, None, None)  # if not decoded
         # The run loop shares these with the instructions.
         self.watched: frozenset[Cell] = frozenset()
         self.return_base = -1
@@ -62,7 +62,7 @@ class Stepper(Machine[InstructionT]):
         raise self.no_instruction(self.pc - 1)
 
     def execute(self, budget: int, stops: StopConditions) -> Outcome:
-        """Fetch an instruction, advance pc, and call its method; and again until a stop."""
+        """Fetch an instruction, advance pc, and call its method. Repeat until a stop."""
         self.watched, self.return_base, self.outcome = stops.cells, stops.return_base, None
         operations, breakpoints, counts = self.operations, stops.addresses, self.counts
         for step in range(self.steps + 1, self.steps + budget + 1):
@@ -125,7 +125,7 @@ class Stepper(Machine[InstructionT]):
             self.outcome = Outcome.RETURNED
 
     def spend(self, steps: int) -> None:
-        """Account for slow work, which took as long as this many ordinary instructions."""
-        self.allowance -= steps
-        if self.allowance < 0 and self.outcome is None:
+        """Record slow work, which took as long as this many ordinary instructions."""
+        self.cost_left -= steps
+        if self.cost_left < 0 and self.outcome is None:
             self.outcome = Outcome.PAUSED

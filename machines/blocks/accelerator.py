@@ -29,10 +29,10 @@ MEASURED_COSTS = CostModel()
 class _Table:
     """The blocks for one version of the code. Its breakpoints and watches are built into them."""
 
-    def __init__(self, breakpoints: frozenset[int], debt: int) -> None:
+    def __init__(self, breakpoints: frozenset[int], wait: int) -> None:
         self.blocks: dict[int, BlockFunction] = {}  # by first address
         self.breakpoints_and_blocks = breakpoints
-        self.debt = debt  # the stepper must run this many more steps before the next translation
+        self.wait = wait  # the stepper must run this many more steps before the next translation
 
 
 class BlockAccelerator:
@@ -69,14 +69,14 @@ class BlockAccelerator:
     def _run_stepper(
         self, m: Stepper[Any], budget: int, stops: StopConditions, table: _Table
     ) -> Outcome:
-        """Run until a block can take over, or until it is time to translate one."""
+        """Run until a block can run, or until it is time to translate one."""
         before = m.steps
-        if table.debt > 0 and not self._backoff:
+        if table.wait > 0 and not self._backoff:
             stops = stops._replace(addresses=table.breakpoints_and_blocks)
-            outcome = m.execute(min(table.debt, budget), stops)
+            outcome = m.execute(min(table.wait, budget), stops)
         else:
             outcome = m.execute(min(self._backoff + 1, budget), stops)
-        table.debt -= m.steps - before
+        table.wait -= m.steps - before
         return outcome
 
     def _run_blocks(
@@ -89,7 +89,7 @@ class BlockAccelerator:
             if not steps:
                 break
             left -= steps
-        table.debt -= self.costs.switch
+        table.wait -= self.costs.switch
         m.steps += budget - left
         self.accelerated_steps += budget - left
         if has_block and budget - left < self.costs.switch:
@@ -100,11 +100,11 @@ class BlockAccelerator:
     def _translate(
         self, m: Stepper[Any], stops: StopConditions, table: _Table
     ) -> BlockFunction | None:
-        if table.debt > 0 or m.pc in stops.addresses:
+        if table.wait > 0 or m.pc in stops.addresses:
             return None
         block = self.block_type(m, stops.addresses)
         table.blocks[m.pc] = block.compile(self.costs.max_length)
         table.breakpoints_and_blocks |= {m.pc}
-        table.debt += self.costs.block + block.length * self.costs.instruction
+        table.wait += self.costs.block + block.length * self.costs.instruction
         self.translations += 1
         return table.blocks[m.pc]

@@ -1,8 +1,8 @@
 """Translates a block of code into a Python function.
 
 A block starts at any address, and follows jumps until it meets its own code again, a breakpoint,
-or an instruction that has no template. A conditional jump is a way out. This is a loop that counts
-a variable of the stack machine down, without its checks:
+or an instruction that has no template. A conditional jump may leave it early. Here is a loop of the
+stack machine that counts a variable down to 0, with the checks left out:
 
     def block(m, budget):
         top = m.top
@@ -70,7 +70,7 @@ class Block(ABC, Generic[MachineT]):
         return self.name_for(value)
 
     def name_for(self, value: Value) -> str:
-        """Return a global variable that holds this very object."""
+        """Return a global variable that holds this object itself."""
         name = f"c{len(self.names)}"
         self.names[name] = value
         return name
@@ -111,11 +111,11 @@ class Block(ABC, Generic[MachineT]):
         return []
 
     def is_good_start(self) -> bool:
-        """Return whether a loop should begin at the next instruction. If not, the block goes on."""
+        """Return whether a loop may begin at the next instruction. If not, the block continues."""
         return True
 
     def begin_instruction(self) -> None:
-        """Note the state to which `fail_if` returns."""
+        """Record the state to which `fail_if` returns."""
         self._exit_to_stepper = self._exit(f"{self.address:d}", self.length)
 
     def _exit(self, target: str, steps: int) -> str:
@@ -226,7 +226,7 @@ class StackBlock(Block[MachineT]):
         return writes
 
     def is_good_start(self) -> bool:
-        return not self.pending  # or each round would write these values and read them back
+        return not self.pending  # otherwise each round would write these values and read them back
 
     def write_pending(self) -> None:
         """Bring `s` and `top` up to date. Call it first in a template, or after its last check."""

@@ -311,7 +311,7 @@ class CLikeStepper(Stepper[Instruction]):
         return result
 
     def reserve(self, cells: int) -> None:
-        """Account for a new value of this many extra cells. Raises Fault if it does not fit."""
+        """Count a new value of this many extra cells. Raises Fault if it does not fit."""
         if cells <= 0:
             return
         self.spend(200)

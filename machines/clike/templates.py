@@ -1,6 +1,6 @@
 """Translates each instruction of the C-like machine for the accelerator.
 
-Read it beside the stepper. Work on strings, long numbers and late variables is left to that.
+Read it beside the stepper. Work on strings, long numbers and late variables runs there.
 """
 
 from plrepl.machines import unbounded

@@ -1,6 +1,6 @@
 """Translates each instruction of the stack machine for the accelerator.
 
-Read it beside the stepper. Output, and arithmetic on long numbers, are left to that.
+Read it beside the stepper. Output, and arithmetic on long numbers, run there.
 """
 
 from plrepl.machines.blocks.block import StackBlock

@@ -278,7 +278,7 @@ class PCodeStepper(Stepper[Instruction]):
             self.outcome = Outcome.WATCHPOINT
 
     def push_variable(self, cell: int) -> None:
-        """Push the value that is in a cell. This is the commonest step, so it calls no `push`."""
+        """Push the value that is in a cell. For speed, this does not call `push`."""
         memory, top = self.memory, self.top + 1
         if cell < self.bottom or cell >= memory.ceiling or top >= memory.ceiling:
             self.checked_cell(cell)

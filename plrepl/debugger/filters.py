@@ -1,6 +1,6 @@
-"""Hands conditions and ignore counts to the machine, so that it need not stop for each of them.
+"""Gives conditions and ignore counts to the machine, so that it need not stop for each of them.
 
-A filter only saves time. `breakpoints.py` defines what they mean, and still tests every stop.
+A filter only saves time. `breakpoints.py` defines the result, and still tests every stop.
 """
 
 import re
@@ -35,9 +35,9 @@ def make_filter(
     """Return a filter for a breakpoint or a watch, or None if only the debugger can test it."""
     result = _PointFilter(point, inspector, forwards)
     if isinstance(point, Watch):
-        scope = _aim_at_watch(result, point, inspector)
+        scope = _set_up_watch(result, point, inspector)
     else:
-        scope = _aim_at_breakpoint(result, point, inspector)
+        scope = _set_up_breakpoint(result, point, inspector)
     if scope is None:
         return None
     if point.condition:
@@ -51,7 +51,7 @@ def make_filter(
     return result
 
 
-def _aim_at_breakpoint(result: StopFilter, point: Breakpoint, inspector: Inspector) -> Scope | None:
+def _set_up_breakpoint(result: StopFilter, point: Breakpoint, inspector: Inspector) -> Scope | None:
     """Set the filter's addresses. Return the scope of its condition, if there is only one."""
     if point.location is None or point.location.after:
         return None
@@ -60,7 +60,7 @@ def _aim_at_breakpoint(result: StopFilter, point: Breakpoint, inspector: Inspect
     return scopes.pop() if len(scopes) == 1 else None
 
 
-def _aim_at_watch(result: StopFilter, watch: Watch, inspector: Inspector) -> Scope | None:
+def _set_up_watch(result: StopFilter, watch: Watch, inspector: Inspector) -> Scope | None:
     """Set the filter's cells and frame. Return the scope of its condition."""
     cells, frame = watch.place.cells, watch.declaring_frame(inspector)
     if not isinstance(cells, range):

@@ -9,7 +9,7 @@ from plrepl.machines.output import Output, OutputEvent
 from plrepl.running.runner import MAX_OUTPUT
 
 _CHUNK_BYTES = 64 * 1024
-_MIN_BATCH = 50  # events; a smaller batch is not worth a chunk of its own
+_MIN_BATCH = 50  # events; a smaller batch is added to the last chunk
 
 
 class _Chunk:
